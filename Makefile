@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
 .PHONY: run setup test test-e2e lint bench lambda
 
@@ -29,9 +30,13 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-# Each extra of pyproject.toml is installed when a target first needs it.
-.venv/has-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+.venv/has-local: pyproject.toml | $(BIN)/pip
+	$(INSTALL) --editable '.[local]'
+	@touch $@
+
+# Each set of tools is installed when a target first needs it.
+.venv/has-%: tests/requirements/%.txt | $(BIN)/pip
+	$(INSTALL) --requirement $<
 	@touch $@
 
 tests/e2e/node_modules: tests/e2e/package.json

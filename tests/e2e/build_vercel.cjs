@@ -4,7 +4,8 @@ const { build } = require("@vercel/python");
 const { download, glob } = require("@vercel/build-utils");
 
 async function main(workPath, output) {
-  const { functions } = JSON.parse(fs.readFileSync(`${workPath}/vercel.json`));
+  const { functions, build: options } = JSON.parse(fs.readFileSync(`${workPath}/vercel.json`));
+  Object.assign(process.env, options.env);
   const { result } = await build({
     files: await glob("**", workPath),
     entrypoint: "api/chat_rooms.py",

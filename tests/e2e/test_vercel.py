@@ -39,6 +39,7 @@ def test_the_built_function_signs_up_and_sends(project, tmp_path, python312, sta
     subprocess.run(["node", builder, project, bundle], env=environ, check=True)
 
     assert json.loads(bundle.with_suffix(".json").read_text())["runtime"] == "python3.12"
+    assert any(bundle.rglob("chat_rooms.*.pyc"))
     for unwanted in (
         "tests",
         "docs",
