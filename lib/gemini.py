@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from google.genai import Client
 
 SECONDS = 10  # also the shortest timeout that the API is reported to accept
-TEMPERATURE = 0.6
 
 
 class Gemini:
@@ -44,7 +43,6 @@ class Gemini:
             contents=list(parts),
             config={
                 "system_instruction": instructions,
-                "temperature": TEMPERATURE,
                 "automatic_function_calling": {"disable": True},
             },
         )

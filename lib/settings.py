@@ -99,7 +99,7 @@ class GeminiSettings:
         return cls(
             key=next(filter(None, (read(environ, name) for name in GEMINI_KEY_NAMES)), ""),
             base_url=read(environ, "GOOGLE_GEMINI_BASE_URL") or None,
-            models=_listed(environ, "CHAT_RYO_MODELS") or ("gemini-2.5-flash", "gemini-flash-latest"),
+            models=_listed(environ, "CHAT_RYO_MODELS") or ("gemini-3.5-flash-lite", "gemini-flash-latest"),
         )
 
 

@@ -28,7 +28,7 @@ def test_the_answer_is_filtered_stored_and_published(chat, stack, alice, room):
         "The message that mentions you:\nthree",
         "{four}",
     ]
-    assert (prompt["model"], prompt["generationConfig"]) == ("gemini-2.5-flash", {"temperature": 0.6})
+    assert (prompt["model"], prompt.get("generationConfig", {})) == ("gemini-3.5-flash-lite", {})
 
 
 def test_a_custom_persona_keeps_the_rules(start, stack, alice, room):
