@@ -1,5 +1,6 @@
 """What differs between Vercel, Lambda and a plain ASGI server."""
 
+import ipaddress
 from collections.abc import Callable
 from typing import Any
 
@@ -10,14 +11,29 @@ from lib import settings, text
 from lib.errors import SettingsError
 from lib.settings import Environ
 
+# A project can hide VERCEL. The others are the runtime's own.
+VERCEL_SIGNS = ("VERCEL", "VERCEL_IPC_PATH", "__VC_HANDLER_ENTRYPOINT")
+
 
 def address(request: Request, environ: Environ) -> str:
-    """The caller's address. X-Forwarded-For counts only where the platform sets it."""
+    """Whom limits by address count against. An IPv6 caller owns a whole /64."""
+    given = _peer(request, environ)
+    try:
+        parsed = ipaddress.ip_address(given)
+    except ValueError:
+        return given
+    if isinstance(parsed, ipaddress.IPv4Address):
+        return given
+    return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
+
+
+def _peer(request: Request, environ: Environ) -> str:
+    """X-Forwarded-For counts only where the platform sets it."""
     peer = (request.client and request.client.host) or "unknown"
     forwarded = ",".join(request.headers.getlist("x-forwarded-for"))
     if "aws.event" in request.scope:
         return peer
-    if environ.get("VERCEL"):
+    if any(environ.get(name) for name in VERCEL_SIGNS):
         return forwarded.split(",")[0].strip() or peer
     # Unasked, uvicorn believes the header from any local peer. Naming a proxy to it is asking.
     return "127.0.0.1" if peer in forwarded and not environ.get("FORWARDED_ALLOW_IPS") else peer

@@ -98,12 +98,30 @@ def test_listed_origins(start, broken):
 
 @pytest.mark.parametrize(
     ("platform", "address"),
-    [({}, "127.0.0.1"), ({"VERCEL": "1"}, "192.0.2.9"), ({"FORWARDED_ALLOW_IPS": "127.0.0.1"}, "192.0.2.9")],
+    [
+        ({}, "127.0.0.1"),
+        ({"VERCEL": "1"}, "192.0.2.9"),
+        ({"VERCEL_IPC_PATH": "/tmp/ipc"}, "192.0.2.9"),
+        ({"FORWARDED_ALLOW_IPS": "127.0.0.1"}, "192.0.2.9"),
+    ],
 )
 def test_a_forwarded_address_counts_only_where_the_platform_sets_it(stack, platform, address):
     with serving(create_app(dispatch, stack.environ() | platform)) as url, httpx.Client(base_url=url) as http:
         Chat(http).call("createUser", None, {}, {"X-Forwarded-For": "192.0.2.9"})
     assert stack.db.keys("rl:createUser:*") == [f"rl:createUser:ip:{address}"]
+
+
+@pytest.mark.parametrize(
+    ("peer", "counted_as"),
+    [
+        ("2001:DB8:0:1:aaaa::7", "2001:db8:0:1::/64"),
+        ("fe80::1%eth0", "fe80::/64"),
+        ("::ffff:192.0.2.7", "192.0.2.7"),
+    ],
+)
+def test_an_ipv6_network_is_one_address(start, stack, peer, counted_as):
+    start(address=peer).createUser()
+    assert stack.db.keys("rl:createUser:*") == [f"rl:createUser:ip:{counted_as}"]
 
 
 def test_each_request_logs_one_line_with_nothing_typed(chat, alice, capsys, monkeypatch):
