@@ -61,8 +61,12 @@ def visit(browser):
 
 
 def click(page, name):
-    scope = page.locator("dialog[open]") if page.locator("dialog[open]").count() else page
-    scope.get_by_role("button", name=name, exact=True).click()
+    """A button of the page itself. The locator waits until no dialog covers it."""
+    page.locator("body:not(:has(dialog[open]))").get_by_role("button", name=name, exact=True).click()
+
+
+def choose(page, name):
+    page.locator("dialog[open]").get_by_role("button", name=name, exact=True).click()
 
 
 def fill(page, label, value):
@@ -73,12 +77,13 @@ def sign_in(page, name, password, button):
     click(page, "Sign in")
     fill(page, "Username", name)
     fill(page, "Password", password)
-    click(page, button)
+    choose(page, button)
 
 
 def say(page, text):
-    page.get_by_role("textbox", name="Message").fill(text)
-    page.keyboard.press("Enter")
+    draft = page.locator("body:not(:has(dialog[open]))").get_by_role("textbox", name="Message")
+    draft.fill(text)
+    draft.press("Enter")
 
 
 def messages(page):
@@ -107,7 +112,7 @@ def test_a_private_room_stays_hidden_from_a_third_person(chat, general, visit):
     click(alice, "New private room")
     fill(alice, "Find people", "bo")
     alice.get_by_label("bob").check()
-    click(alice, "Create")
+    choose(alice, "Create")
     expect(alice.locator("#title")).to_have_text("bob")
     say(alice, "just us")
     expect(bob.locator("#private-rooms .unread")).to_have_text("1 unread")
@@ -181,11 +186,11 @@ def test_groups_and_ryo(chat, alice, visit):
     chat.group(alice, name="Locked", password="secret")
     bob = visit(chat, "bob")
     click(bob, "Join or create a group")
-    click(bob, "Join Open <i>")
+    choose(bob, "Join Open <i>")
     expect(bob.locator("#title")).to_have_text("Open <i>")
     click(bob, "Join or create a group")
     fill(bob, "Group name", "locked")
-    click(bob, "Join")
+    choose(bob, "Join")
     expect(bob.locator("dialog[open] .error")).to_have_text("password required.")
     fill(bob, "Group password", "secret")
     bob.keyboard.press("Enter")
@@ -194,7 +199,7 @@ def test_groups_and_ryo(chat, alice, visit):
     expect(messages(bob)).to_have_text(["@ryo lunch?", "sounds good"])
     click(bob, "Join or create a group")
     fill(bob, "Group name", "Mine")
-    click(bob, "Create")
+    choose(bob, "Create")
     expect(bob.locator("#group-rooms .name")).to_have_text(["Open <i>", "Locked", "Mine"])
 
 
@@ -202,8 +207,9 @@ def test_the_admin_creates_and_deletes(chat, ryo, visit):
     admin, guest = visit(chat, "ryo", "Sign in"), visit(chat)
     click(admin, "New public room")
     fill(admin, "Room name", "Tea Time")
-    click(admin, "Create")
+    choose(admin, "Create")
     expect(guest.locator("#title")).to_have_text("#tea-time")
+    expect(admin.locator("#title")).to_have_text("#tea-time")
     say(admin, "oops")
     expect(messages(guest)).to_have_text(["oops"])
     click(admin, "Delete")
