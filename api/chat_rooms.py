@@ -88,11 +88,14 @@ def dispatch(call: Call) -> Reply:
 
 
 def _run(action: Action, name: str, call: Call) -> Reply:
-    action.queue_checks(call, name)
+    action.queue_credentials(call)
+    if action.limit:
+        action.limit(call, name)
     try:
         while True:  # each conflict means that another request got through, and the deadline ends the rest
             with suppress(Conflict):
                 return action.run(call)
+            action.queue_credentials(call)
     finally:
         # If the action ended before its first load, the checks still run, and their refusal comes first.
         call.db.flush()

@@ -36,8 +36,8 @@ class Action:
     limit: Limit | None = None
     failure: str = "Internal server error"
 
-    def queue_checks(self, call: Call, name: str) -> None:
-        """They travel with the action's first load, so they cost no call of their own."""
+    def queue_credentials(self, call: Call) -> None:
+        """The checks travel with the action's next load, so they cost no call of their own."""
         if self.who is Who.SEAT and not seats.offered(call.request):
             raise Unauthorized
         if self.who not in (Who.ANYONE, Who.SEAT):
@@ -49,8 +49,6 @@ class Action:
             if not call.claimed:
                 raise Unauthorized
             call.db.queue(known(call).then(self._admit))
-        if self.limit:
-            self.limit(call, name)
 
     def _needs_credentials(self, call: Call) -> bool:
         if self.who is Who.USER_IF_STRICT:

@@ -64,6 +64,6 @@ def send_ephemeral_message(call: Call) -> Reply:
 def destroy_ephemeral_room(call: Call) -> Reply:
     room, _ = call.db.load(access.ephemeral_room(call, call.request.room_param()))
     change = Change()
-    store.ephemeral.destroy(change, room, posting.FLOOD)
+    store.ephemeral.destroy(change, room)
     call.db.commit(change)
     return success(events.about_room(call, room, "chat.destroy", {"isDestroyed": True}))

@@ -8,6 +8,10 @@ class ApiError(Exception):
         self.text = text
         self.retry_after = retry_after
 
+    def after(self, seconds: int) -> "ApiError":
+        """With the wait that a rate limit reported."""
+        return ApiError(429, self.text, max(seconds, 1)) if self.status == 429 else self
+
 
 class Unauthorized(ApiError):
     def __init__(self, text: str = "Unauthorized") -> None:

@@ -8,19 +8,22 @@ from lib.errors import ApiError
 from lib.reply import Reply
 from lib.request import Request
 from lib.store.change import Change
-from lib.store.limits import Window
+from lib.store.limits import Pace, Window
 from lib.store.room import Kind, Room
 
 MAX_LENGTH = 1000
 MAX_CLIENT_ID = 64
 
 TOO_QUICK = "You're sending messages too quickly. Please slow down."
-BURSTS = (
-    Window("s", 3, 10, TOO_QUICK),
-    Window("l", 20, 60, "Too many messages in a short period. Please wait a moment."),
+BURSTS = Pace(
+    (
+        Window(3, 10, TOO_QUICK, syaos_name="s"),
+        Window(20, 60, "Too many messages in a short period. Please wait a moment.", syaos_name="l"),
+        Window(1, 2, "Please wait a moment before sending another message."),
+    ),
+    counts_refusals=True,
 )
-GAP_SECONDS = 2
-FLOOD = Window("s", 20, 10, TOO_QUICK)
+FLOOD = Pace((Window(20, 10, TOO_QUICK),), counts_refusals=True)
 
 
 @dataclass(frozen=True)
@@ -82,9 +85,6 @@ def _life_seconds(call: Call, room: Room) -> int | None:
 
 def _limit_rate(call: Call, change: Change, room: Room, author: str) -> None:
     if room.kind is Kind.EPHEMERAL:
-        store.limits.count_message(change, FLOOD, room.id, author)
+        store.limits.keep_pace(change, FLOOD, room.id, author, call.now)
     elif room.kind is not Kind.PRIVATE:
-        for window in BURSTS:
-            store.limits.count_message(change, window, room.id, author)
-        too_soon = "Please wait a moment before sending another message."
-        store.limits.space_messages(change, GAP_SECONDS, too_soon, room.id, author, call.now)
+        store.limits.keep_pace(change, BURSTS, room.id, author, call.now)

@@ -158,10 +158,13 @@ def test_sending_keeps_other_fields_and_never_overwrites_a_ban(chat, stack, alic
     chat.say(alice, room, "one")
     record = json.loads(chat.db.get("chat:users:alice"))
     assert record["theme"] == "dark" and record["lastActive"] > 1
+    chat.say(alice, room, "within the hour")
+    assert json.loads(chat.db.get("chat:users:alice")) == record
+    chat.wait(3601)
     commit = stack.calls["redis"] + 2
     stack.faults["redis"] = lambda n: syaos.add_user(chat.db, "alice", banned=True) if n == commit else None
-    assert chat.say(alice, room, "two").status == 201
-    assert chat.say(alice, room, "three").refusal == BANNED
+    assert chat.say(alice, room, "two").refusal == BANNED
+    assert json.loads(chat.db.get("chat:users:alice"))["banned"] is True
 
 
 def test_the_eleventh_sign_up_in_a_minute_blocks_the_address_for_a_day(chat, start):

@@ -46,7 +46,9 @@ def test_the_reference_has_every_error_and_event():
     texts = literal_arguments(
         "ApiError", "Unauthorized", "Admin", "require_admin", "about_room", "about_message"
     )
-    texts |= {action.failure for action in ACTIONS.values()} | {window.refusal for window in posting.BURSTS}
+    texts |= {action.failure for action in ACTIONS.values()} | {
+        window.refusal for window in posting.BURSTS.windows
+    }
     assert {"Room not found", "room-message"} <= texts
     assert [text for text in texts if f"`{text}`" not in page("api.md")] == []
 

@@ -88,10 +88,10 @@ def test_three_attempts_in_ten_seconds(chat, alice, limited_room):
 
 
 def test_twenty_attempts_in_a_minute(chat, alice, limited_room):
-    for n in range(20):
-        chat.db.delete(*(f"rl:chat:b:{window}:{limited_room}:alice" for window in ("s", "last")))
+    chat.db.set(f"rl:chat:b:l:{limited_room}:alice", 17, ex=60)  # sent through the original function
+    for n in range(3):
         assert chat.say(alice, limited_room, f"number {n}").status == 201
-    chat.wait(11)
+        chat.wait(4)
     assert chat.say(alice, limited_room, "one more").refusal == TOO_MANY
     chat.wait(50)
     assert chat.say(alice, limited_room, "one more").status == 201

@@ -9,6 +9,7 @@ from lib.store.read import Read, known, reply_to, values_of
 from lib.text import Json, json_object, to_json
 
 RECORD_SECONDS = 90 * 86_400
+STALE_SECONDS = 3600
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Account:
     name: str
     stored: str | None = None
     password_hash: str | None = None
+    renewed: str | None = None  # set for an hour after this function wrote the record
 
     @property
     def exists(self) -> bool:
@@ -35,8 +37,10 @@ def read(name: str | None) -> Read[Account]:
 
 
 def read_many(names: Sequence[str]) -> Read[list[Account]]:
-    wanted = [key for name in names for key in (keys.user(name), keys.password(name))]
-    return values_of(wanted).then(lambda found: list(map(Account, names, found[::2], found[1::2])))
+    wanted = [key for name in names for key in (keys.user(name), keys.password(name), keys.renewed(name))]
+    return values_of(wanted).then(
+        lambda found: list(map(Account, names, found[::3], found[1::3], found[2::3]))
+    )
 
 
 def keep_forever(account: Account) -> Read[bool]:
@@ -44,15 +48,15 @@ def keep_forever(account: Account) -> Read[bool]:
 
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:
-    change.expect(("GET", keys.user(account.name)), None)
-    change.expect(("GET", keys.password(account.name)), None)
+    change.expect(keys.user(account.name), None)
+    change.expect(keys.password(account.name), None)
     change.write("SET", keys.user(account.name), to_json(account.record(now)))
     set_password(change, account, password_hash)
     change.write("SADD", keys.USER_INDEX, account.name)
 
 
 def expect_same_password(change: Change, account: Account) -> None:
-    change.expect(("GET", keys.password(account.name)), account.password_hash)
+    change.expect(keys.password(account.name), account.password_hash)
 
 
 def set_password(change: Change, account: Account, password_hash: str) -> None:
@@ -67,7 +71,12 @@ def note_sign_in(change: Change, account: Account, now: int) -> None:
 
 
 def note_activity(change: Change, account: Account, now: int) -> None:
-    """Renew the record, but never over a newer one: that may be a ban."""
+    """Renew the record once an hour, and never over a newer one: that may be a ban."""
+    last = account.record(0).get("lastActive")
+    if account.renewed and isinstance(last, int) and now - last < STALE_SECONDS * 1000:
+        return
     renewed = to_json(account.record(now) | {"lastActive": now})
-    change.replace(keys.user(account.name), account.stored, renewed, RECORD_SECONDS)
+    change.expect(keys.user(account.name), account.stored)
+    change.write("SET", keys.user(account.name), renewed, "EX", RECORD_SECONDS)
+    change.write("SET", keys.renewed(account.name), 1, "EX", STALE_SECONDS)
     change.write("SADD", keys.USER_INDEX, account.name)

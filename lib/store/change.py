@@ -1,5 +1,7 @@
 """One atomic step: checks that Redis makes in order, then writes that happen only if all of them pass."""
 
+from collections.abc import Iterable
+
 from lib.errors import ApiError, Conflict
 from lib.store import keys
 from lib.store.read import Command, Read, script
@@ -10,55 +12,59 @@ class Change:
     """A failed check raises the error given with it, or else `Conflict`. commit.lua does the work."""
 
     def __init__(self) -> None:
-        self._keys: dict[str, None] = {}
-        self._checks: list[Json] = []
-        self._errors: list[ApiError | None] = []
+        self.answers: list[int] = []  # what the writes answered, once it is committed
+        self._checks: list[tuple[Json, ApiError | None]] = []
         self._writes: list[Json] = []
-        self._plan: Json = {"checks": self._checks, "writes": self._writes}
+        self._strings: list[str] = []
+        self._keys: list[str] = []
 
-    def expect(self, command: Command, reply: str | None, error: ApiError | None = None) -> None:
-        self.check("equal", error, command=self.declare(command), value=reply or "")
+    def expect(self, key: str, value: str | None, error: ApiError | None = None) -> None:
+        self.check("equal", error, strings=[key], key=key, value=value or "")
+
+    def expect_present(self, key: str, error: ApiError | None = None) -> None:
+        self.check("present", error, strings=[key], key=key)
 
     def expect_between(self, command: Command, least: int, most: int, error: ApiError | None = None) -> None:
-        self.check("between", error, command=self.declare(command), least=least, most=most)
-
-    def stop_unless(self, command: Command) -> None:
-        """End the step quietly unless the command answers 1."""
-        self.check("between", None, command=self.declare(command), least=1, most=1, quiet=True)
-
-    def check(self, test: str, error: ApiError | None, **arguments: object) -> None:
-        """Add one of commit.lua's tests. A `key` among the arguments is declared."""
-        if "key" in arguments:
-            self._keys[str(arguments["key"])] = None
-        self._checks.append({"test": test, **arguments})
-        self._errors.append(error)
+        words = [str(word) for word in command]
+        self.check("between", error, uses=words[1:2], command=words, least=least, most=most)
 
     def write(self, *command: str | int) -> None:
-        self._writes.append({"command": self.declare(command)})
-
-    def replace(self, key: str, old: str | None, new: str, seconds: int) -> None:
-        """Set a key unless someone else has changed it, without failing the rest of the step."""
-        self._writes.append({"command": self.declare(("SET", key, new, "EX", seconds)), "over": old or ""})
-
-    def end_with(self, key: str) -> None:
-        """Let no key of this step outlive that one."""
-        self._keys[key] = None
-        self._plan["ends_with"] = key
-
-    def declare(self, command: Command) -> list[str]:
-        """Note the command's keys, which Upstash locks while the script runs."""
         words = [str(word) for word in command]
-        self._keys.update(dict.fromkeys(words[1:] if words[0] == "DEL" else words[1:2]))
-        return words
+        self.apply("command", words[1:] if words[0] in ("DEL", "SUNIONSTORE") else words[1:2], command=words)
+
+    def check(
+        self,
+        name: str,
+        error: ApiError | None,
+        *,
+        strings: Iterable[str] = (),
+        uses: Iterable[str] = (),
+        **arguments: object,
+    ) -> None:
+        """Add one of the script's tests. One MGET fetches all `strings`; `uses` are any other keys."""
+        self._strings += strings
+        self._keys += uses
+        self._checks.append(({"name": name, **arguments}, error))
+
+    def apply(
+        self, name: str, uses: Iterable[str], *, strings: Iterable[str] = (), **arguments: object
+    ) -> None:
+        """Add one of the script's writes."""
+        self._strings += strings
+        self._keys += uses
+        self._writes.append({"name": name, **arguments})
 
     def as_read(self) -> Read[None]:
-        return script("commit", [keys.receipt(new_id()), *self._keys], to_json(self._plan)).then(self._raise)
+        # Conflicts come first, so that nothing is refused or counted on the strength of a stale load.
+        checks = sorted(self._checks, key=lambda check: check[1] is not None)
+        reads = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
+        plan = {"reads": reads, "checks": [check for check, _ in checks], "writes": self._writes}
 
-    def _raise(self, outcome: str) -> None:
-        if outcome == "done":
-            return
-        position, wait = map(int, outcome.split())
-        error = self._errors[position - 1]
-        if error is None:
-            raise Conflict
-        raise ApiError(error.status, error.text, max(wait, 1) if error.status == 429 else None)
+        def settle(outcome: str) -> None:
+            failed, *numbers = map(int, outcome.split())
+            if failed:
+                error = checks[failed - 1][1]
+                raise error.after(numbers[0]) if error else Conflict()
+            self.answers = numbers
+
+        return script("commit", list(dict.fromkeys(reads + self._keys)), to_json(plan)).then(settle)

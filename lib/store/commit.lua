@@ -1,13 +1,21 @@
 #!lua flags=allow-key-locking
--- Runs a Change. Answers 'done', or the position of the check that failed and the seconds to wait.
--- The receipt keeps that answer, so a step that is resent after a lost reply does not run twice.
+-- Runs a Change. Answers the position of the check that failed and the seconds to wait, or 0 and what
+-- the writes answered. The receipt keeps that, so a step that is resent after a lost reply runs once.
 local receipt, plan = KEYS[1], cjson.decode(ARGV[1])
 
+local stored = {}
+for i, value in ipairs(redis.call('MGET', unpack(plan.reads))) do stored[plan.reads[i]] = value end
+if stored[receipt] then return stored[receipt] end
+
 -- A test answers nothing when it passes, and the seconds to wait when it fails.
-local tests = {}
+local tests, writes = {}, {}
 
 function tests.equal(check)
-  if (redis.call(unpack(check.command)) or '') ~= check.value then return 0 end
+  if (stored[check.key] or '') ~= check.value then return 0 end
+end
+
+function tests.present(check)
+  if not stored[check.key] then return 0 end
 end
 
 function tests.between(check)
@@ -15,53 +23,32 @@ function tests.between(check)
   if found < check.least or found > check.most then return 0 end
 end
 
-function tests.unblocked(check)
-  local ttl = redis.call('TTL', check.key)
-  if ttl ~= -2 then return ttl end
+function writes.command(write)
+  redis.call(unpack(write.command))
 end
 
-function tests.allowed(check)
-  local count = redis.call('INCR', check.key)
-  redis.call('EXPIRE', check.key, check.seconds, 'NX')
-  if count <= check.most then return end
-  if check.block then redis.call(unpack(check.block)) end
-  return redis.call('TTL', check.block and check.block[2] or check.key)
+function writes.expire_with(write)
+  local left = math.max(redis.call('PTTL', write.owner), 0)
+  for _, key in ipairs(write.keys) do redis.call('PEXPIRE', key, left, 'LT') end
 end
 
-function tests.spaced(check)
-  local last = tonumber(redis.call('GET', check.key) or 0) or 0
-  if last < 1e11 then last = last * 1000 end -- another writer may count in seconds
-  if tonumber(check.now) - last < check.seconds * 1000 then return check.seconds end
-  redis.call('SET', check.key, check.now, 'EX', check.seconds)
-end
+-- include limits
+-- include messages
 
-function tests.new(check)
-  local ok, newest = pcall(cjson.decode, redis.call('LINDEX', check.key, 0) or '')
-  if ok and type(newest) == 'table' and newest.username == check.username
-    and newest.content == check.content and (tonumber(newest.timestamp) or 1) > check.since then
-    return 0
+local outcome = { 0 }
+for position, check in ipairs(plan.checks) do
+  local wait = tests[check.name](check)
+  if wait then
+    outcome = { position, wait }
+    break
   end
 end
-
-local function run()
-  for position, check in ipairs(plan.checks) do
-    local wait = tests[check.test](check)
-    if wait then return check.quiet and 'done' or position .. ' ' .. wait end
-  end
+save_paces(outcome[1] == 0)
+if outcome[1] == 0 then
   for _, write in ipairs(plan.writes) do
-    if not write.over or (redis.call('GET', write.command[2]) or '') == write.over then
-      redis.call(unpack(write.command))
-    end
+    for _, number in ipairs(writes[write.name](write) or {}) do outcome[#outcome + 1] = number end
   end
-  return 'done'
 end
-
-local outcome = redis.call('GET', receipt)
-if outcome then return outcome end
-outcome = run()
-if plan.ends_with then
-  local left = math.max(redis.call('PTTL', plan.ends_with), 0)
-  for i = 2, #KEYS do redis.call('PEXPIRE', KEYS[i], left, 'LT') end
-end
-redis.call('SET', receipt, outcome, 'EX', 30)
-return outcome
+local answer = table.concat(outcome, ' ')
+redis.call('SET', receipt, answer, 'EX', 30)
+return answer

@@ -6,7 +6,6 @@ import math
 from lib.errors import ApiError
 from lib.store import keys, messages, rooms
 from lib.store.change import Change
-from lib.store.limits import Window
 from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
 from lib.text import Json, json_object
@@ -48,9 +47,10 @@ def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:
     rooms.expect_unchanged(change, room)
     change.expect_between(("LLEN", keys.seats(room.id)), 0, len(AUTHORS) - 1, full)
     change.write("RPUSH", keys.seats(room.id), digest(token))
+    messages.end_with_room(change, room, keys.seats(room.id))
 
 
-def destroy(change: Change, room: Room, flood_limit: Window) -> None:
+def destroy(change: Change, room: Room) -> None:
     rooms.expect_unchanged(change, room)
-    counters = (keys.burst(flood_limit.name, room.id, author) for author in AUTHORS)
+    counters = (keys.pace(room.id, author) for author in AUTHORS)
     change.write("DEL", keys.ephemeral(room.id), keys.seats(room.id), keys.messages(room.id), *counters)

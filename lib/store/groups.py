@@ -30,7 +30,7 @@ def members(room: Room) -> Read[tuple[str, ...]]:
 
 
 def expect_name_free(change: Change, name: str, taken: ApiError) -> None:
-    change.expect(("GET", _name_key(name)), None, taken)
+    change.expect(_name_key(name), None, taken)
 
 
 def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:

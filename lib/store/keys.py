@@ -66,6 +66,14 @@ def receipt(step_id: str) -> str:
     return f"rl:once:{step_id}"
 
 
+def pace(scope: str, name: str) -> str:
+    return f"rl:pace:{scope}:{name}"
+
+
+def renewed(name: str) -> str:
+    return f"chat:renewed:{name}"
+
+
 def token_lapses(name: str) -> str:
     return f"chat:lapses:{name}"
 

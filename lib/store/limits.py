@@ -1,29 +1,43 @@
-"""Rate-limit counters. Each is a check in a Change, and counts the attempts that it refuses."""
+"""Rate-limit counters. Each is a check in a Change; limits.lua does the counting."""
 
 from dataclasses import dataclass
 
-from lib.errors import ApiError
+from lib.errors import ApiError, Conflict
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.read import Read, known
 
 PER_MINUTE = 10
 BLOCK_SECONDS = 86_400
+SLOW_DOWN = "Too many requests, please slow down"
 
 
 @dataclass(frozen=True)
 class Window:
-    name: str
     most: int
     seconds: int
-    refusal: str
+    refusal: str = SLOW_DOWN
+    syaos_name: str = ""  # of the counter where the original function counts the same thing
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Windows that are checked in order."""
+
+    windows: tuple[Window, ...]
+    counts_refusals: bool = False
+
+
+def count(change: Change, action: str, who: str, most: int = PER_MINUTE) -> None:
+    """A call a minute, refused or not, in the counter that syaOS uses."""
+    key = keys.allowance(action, who)
+    change.check("allowed", ApiError(429, SLOW_DOWN), uses=[key], key=key, most=most, seconds=60)
 
 
 def allowance(action: str, who: str, change: Change | None = None) -> Read[None]:
     """Count a call. It counts only if the checks already in `change` pass."""
     change = change or Change()
-    slow_down = ApiError(429, "Too many requests, please slow down")
-    change.check("allowed", slow_down, key=keys.allowance(action, who), most=PER_MINUTE, seconds=60)
+    count(change, action, who)
     return change.as_read()
 
 
@@ -32,30 +46,40 @@ def sign_in_attempt(name: str | None) -> Read[None]:
     if not name:
         return known(None)
     change = Change()
-    change.stop_unless(("EXISTS", keys.password(name)))
-    return allowance("authenticateWithPassword", name, change)
+    change.expect_present(keys.password(name))
+    return allowance("authenticateWithPassword", name, change).ignoring(Conflict)
 
 
 def allowance_or_block(action: str, who: str, blocking: str, blocked: str) -> Read[None]:
     """Count a call. One too many blocks the caller for a day."""
-    change = Change()
-    change.check("unblocked", ApiError(429, blocked), key=keys.block(action, who))
+    change, key, block = Change(), keys.allowance(action, who), keys.block(action, who)
+    change.check("unblocked", ApiError(429, blocked), strings=[block], key=block)
     change.check(
         "allowed",
         ApiError(429, blocking),
-        key=keys.allowance(action, who),
+        uses=[key],
+        key=key,
         most=PER_MINUTE,
         seconds=60,
-        block=change.declare(("SET", keys.block(action, who), 1, "EX", BLOCK_SECONDS)),
+        block=block,
+        block_seconds=BLOCK_SECONDS,
     )
     return change.as_read()
 
 
-def count_message(change: Change, window: Window, room_id: str, author: str) -> None:
-    key = keys.burst(window.name, room_id, author)
-    change.check("allowed", ApiError(429, window.refusal), key=key, most=window.most, seconds=window.seconds)
-
-
-def space_messages(change: Change, seconds: int, refusal: str, room_id: str, author: str, now: int) -> None:
-    key = keys.burst("last", room_id, author)
-    change.check("spaced", ApiError(429, refusal), key=key, seconds=seconds, now=str(now))
+def keep_pace(change: Change, pace: Pace, scope: str, name: str, now: int) -> None:
+    key = keys.pace(scope, name)
+    for window in pace.windows:
+        theirs = keys.burst(window.syaos_name, scope, name) if window.syaos_name else ""
+        change.check(
+            "paced",
+            ApiError(429, window.refusal),
+            strings=filter(None, (key, theirs)),
+            key=key,
+            window=str(window.seconds),
+            most=window.most,
+            seconds=window.seconds,
+            now=now,
+            counted_elsewhere=theirs,
+            counts_refusals=pace.counts_refusals,
+        )

@@ -34,14 +34,22 @@ def sent_before(room_id: str, author: str, client_id: str) -> Read[Json | None]:
 
 def expect_first_try(change: Change, room: Room, author: str, client_id: str) -> None:
     if room.kind is Kind.EPHEMERAL:
-        change.expect(("HGET", keys.ephemeral(room.id), sent_field(author, client_id)), None)
+        change.expect_between(("HEXISTS", keys.ephemeral(room.id), sent_field(author, client_id)), 0, 0)
     else:
-        change.expect(("GET", keys.sent(room.id, author, client_id)), None)
+        change.expect(keys.sent(room.id, author, client_id), None)
 
 
 def expect_no_repeat(change: Change, message: Json, since: int, error: ApiError) -> None:
     key = keys.messages(message["roomId"])
-    change.check("new", error, key=key, username=message["username"], content=message["content"], since=since)
+    change.check(
+        "no_repeat",
+        error,
+        uses=[key],
+        key=key,
+        username=message["username"],
+        content=message["content"],
+        since=since,
+    )
 
 
 def append(change: Change, room: Room, message: Json, keep: int, life_seconds: int | None) -> None:
@@ -50,6 +58,8 @@ def append(change: Change, room: Room, message: Json, keep: int, life_seconds: i
     change.write("LTRIM", key, 0, keep - 1)
     if life_seconds:
         change.write("EXPIRE", key, life_seconds)
+    if room.kind is Kind.EPHEMERAL:
+        end_with_room(change, room, key, keys.pace(room.id, message["username"]))
     if "clientId" not in message:
         return
     if room.kind is Kind.EPHEMERAL:  # inside the room's own key, so that destroying the room takes it along
@@ -61,6 +71,12 @@ def append(change: Change, room: Room, message: Json, keep: int, life_seconds: i
         change.write(
             "SET", keys.sent(room.id, message["username"], message["clientId"]), stored, "EX", seconds
         )
+
+
+def end_with_room(change: Change, room: Room, *others: str) -> None:
+    change.apply(
+        "expire_with", [keys.ephemeral(room.id), *others], owner=keys.ephemeral(room.id), keys=others
+    )
 
 
 def sent_field(author: str, client_id: str) -> str:

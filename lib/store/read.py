@@ -1,5 +1,6 @@
 """A read that has not been sent yet, so that several can share one call."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +21,15 @@ class Read(Generic[T]):
 
     def then(self, step: Callable[[T], U]) -> "Read[U]":
         return Read(self.commands, lambda *replies: step(self.parse(*replies)))
+
+    def ignoring(self, kind: type[Exception]) -> "Read[T | None]":
+        def parse(*replies: Any) -> T | None:
+            try:
+                return self.parse(*replies)
+            except kind:
+                return None
+
+        return Read(self.commands, parse)
 
 
 def reply_to(*command: str | int) -> Read[Any]:
@@ -56,4 +66,7 @@ def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:
 
 @cache
 def _source(name: str) -> str:
-    return files("lib.store").joinpath(f"{name}.lua").read_text("utf-8")
+    """With each `-- include NAME` line replaced by that file, and without the comments and indents."""
+    source = files("lib.store").joinpath(f"{name}.lua").read_text("utf-8")
+    source = re.sub(r"^-- include (\w+)$", lambda line: _source(line[1]), source, flags=re.MULTILINE)
+    return re.sub(r"^\s*(--.*\n\s*)*", "", source, flags=re.MULTILINE)

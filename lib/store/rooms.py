@@ -49,10 +49,9 @@ def expect_unchanged(change: Change, room: Room) -> None:
     """The room is still there, with the members that the decision rested on."""
     if room.kind is Kind.EPHEMERAL:
         change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)
-        change.end_with(keys.ephemeral(room.id))
     else:
         key = keys.group(room.id) if room.kind is Kind.GROUP else keys.room(room.id)
-        change.expect(("GET", key), room.stored)
+        change.expect(key, room.stored)
 
 
 def expect_access(change: Change, room: Room, name: str) -> None:

@@ -74,13 +74,13 @@ def find_live(db: Database, name: str) -> dict[str, int | None]:
 
 
 def expect_live(change: Change, name: str, token: str, error: ApiError | None = None) -> None:
-    change.expect_between(("EXISTS", keys.token(name, token)), 1, 1, error)
+    change.expect_present(keys.token(name, token), error)
 
 
 def expect_same_lapse(change: Change, seen: History, token: str) -> None:
     lapse = seen.lapses.get(token, REVOKED)
     change.expect_between(("ZSCORE", keys.token_lapses(seen.name), token), lapse, lapse)
-    change.expect(("GET", keys.last_token(seen.name)), seen.last)
+    change.expect(keys.last_token(seen.name), seen.last)
 
 
 def expect_just_replaced(change: Change, seen: History, token: str) -> None:
@@ -129,8 +129,7 @@ def log_out(change: Change, name: str, token: str) -> None:
 def log_out_all(db: Database, change: Change, name: str, now: int, keep: str = "") -> int:
     """Revoke every token but `keep`, lapsed ones included. Returns how many were live."""
     # Every new token rewrites this record, so one that is issued behind the scan is noticed.
-    newest = ("GET", keys.last_token(name))
-    change.expect(newest, db.load(reply_to(*newest)))
+    change.expect(keys.last_token(name), db.load(reply_to("GET", keys.last_token(name))))
     live = [key for key in db.scan(keys.token(name, "*")) if key != keys.token(name, keep)]
     for batch in batches([*live, keys.last_token(name), keys.token_lapses(name), keys.replaced_tokens(name)]):
         change.write("DEL", *batch)

@@ -46,7 +46,7 @@ def build(db: Database) -> None:
         db.require_time_to_index()
         following, page = db.load(reply_to("SCAN", cursor or 0, "MATCH", keys.user("*"), "COUNT", 10 * BATCH))
         change = Change()
-        change.expect(("GET", keys.USER_INDEX_CURSOR), cursor)
+        change.expect(keys.USER_INDEX_CURSOR, cursor)
         for batch in batches(page):
             change.write("SADD", keys.USER_INDEX, *(key.removeprefix(keys.user("")) for key in batch))
         if following:

@@ -1,0 +1,41 @@
+-- Part of commit.lua: the rate limits.
+
+function tests.unblocked(check)
+  if stored[check.key] then return redis.call('TTL', check.key) end
+end
+
+function tests.allowed(check)
+  local count = redis.call('INCR', check.key)
+  redis.call('EXPIRE', check.key, check.seconds, 'NX')
+  if count <= check.most then return end
+  if not check.block then return redis.call('TTL', check.key) end
+  redis.call('SET', check.block, 1, 'EX', check.block_seconds)
+  return check.block_seconds
+end
+
+-- All the windows of a pace share one key, so that counting in them costs one write.
+local paces = {}
+
+function tests.paced(check)
+  local pace = paces[check.key] or { windows = cjson.decode(stored[check.key] or '{}'), check = check }
+  paces[check.key] = pace
+  local window = pace.windows[check.window]
+  if not window or window.ends <= check.now then
+    window = { count = 0, ends = check.now + check.seconds * 1000 }
+    pace.windows[check.window] = window
+  end
+  window.count = window.count + 1
+  if window.count + (tonumber(stored[check.counted_elsewhere] or 0) or 0) > check.most then
+    return math.ceil((window.ends - check.now) / 1000)
+  end
+end
+
+local function save_paces(passed)
+  for key, pace in pairs(paces) do
+    if passed or pace.check.counts_refusals then
+      local life = 1
+      for _, window in pairs(pace.windows) do life = math.max(life, window.ends - pace.check.now) end
+      redis.call('SET', key, cjson.encode(pace.windows), 'PX', life)
+    end
+  end
+end
