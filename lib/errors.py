@@ -33,9 +33,11 @@ class StillIndexing(ApiError):
 class ServiceError(Exception):
     """Redis, Pusher or Gemini failed. The driver's own text is dropped: it can quote keys and messages."""
 
-    def __init__(self, service: str, cause: Exception | int) -> None:
+    def __init__(self, service: str, cause: Exception | int, over_quota: bool = False) -> None:
         self.status = cause if isinstance(cause, int) else None
-        super().__init__(f"{service}: HTTP {cause}" if self.status else f"{service}: {type(cause).__name__}")
+        self.over_quota = over_quota or self.status == 429
+        kind = f"HTTP {cause}" if self.status else type(cause).__name__
+        super().__init__(f"{service}: {kind}, over its quota" if self.over_quota else f"{service}: {kind}")
 
 
 class Conflict(Exception):

@@ -97,7 +97,7 @@ class _Backend:
         response = self._http.request(
             request.method, request.url, headers=request.headers, content=request.body
         )
-        if not response.is_success:
-            raise ServiceError("Pusher", response.status_code)
+        if not response.is_success:  # 403 is also what an app gets that Pusher has disabled
+            raise ServiceError("Pusher", response.status_code, over_quota=response.status_code == 403)
         if "error" in (answer := response.json()):
             raise ServiceError("Pusher", int(answer.get("code", 400)))

@@ -139,6 +139,14 @@ def redis_names(environ: Environ) -> tuple[str, str]:
     return next((pair for pair in REDIS_NAMES if any(read(environ, name) for name in pair)), REDIS_NAMES[0])
 
 
+def names_redis(environ: Environ) -> bool:
+    return any(read(environ, name) for name in redis_names(environ))
+
+
+def names_pusher(environ: Environ) -> bool:
+    return any(read(environ, name) for name in ("PUSHER_URL", *PUSHER_NAMES[:3]))
+
+
 def allowed_origins(environ: Environ) -> tuple[str, ...]:
     return tuple(origin.rstrip("/").lower() for origin in _listed(environ, "CHAT_ALLOWED_ORIGINS")) or ("*",)
 

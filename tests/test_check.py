@@ -99,3 +99,18 @@ def test_a_value_that_the_locale_cannot_hold_is_named(tmp_path):
 def test_the_environment_wins_over_the_file(check, stack, tmp_path):
     (tmp_path / ".env").write_text((ROOT / ".env.example").read_text() + "PUSHER_SECRET=stale\n")
     assert check(**stack.environ())[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("service", "fault"), [("Redis", "spent"), ("Redis", "full"), ("Redis", "quota"), ("Pusher", "forbidden")]
+)
+def test_a_quota_fault_is_named_as_one(check, chat, ryo, stack, capsys, service, fault):
+    stack.faults[service.lower()] = fault
+    chat.createRoom(ryo, name="general")
+    assert "over its quota" in capsys.readouterr().out.splitlines()[-1]
+    code, lines = check(**stack.environ())
+    assert code == 1 and "over its quota" in lines[service]
+
+
+def test_with_no_service_named_it_points_to_make_run(check):
+    assert "`make run` embeds them" in check()[1]["Note"]

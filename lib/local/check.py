@@ -19,8 +19,10 @@ def run(environ: Environ) -> int:
         except SettingsError as error:
             verdict, failed = f"FAILED  {error}", True
         except ServiceError as error:
-            verdict, failed = f"FAILED  {error}. {_advice(label, error.status, environ)}", True
+            verdict, failed = f"FAILED  {error}. {_advice(label, error, environ)}", True
         print(f"{label:<9}{verdict}", flush=True)
+    if not (settings.names_redis(environ) and settings.names_pusher(environ)):
+        print("Note     Only a deployment needs Redis and Pusher named: `make run` embeds them.")
     return int(failed)
 
 
@@ -50,15 +52,16 @@ def _gemini(environ: Environ) -> str:
     return "ok"
 
 
-def _advice(service: str, status: int | None, environ: Environ) -> str:
-    if status == 429:
-        return "It is over its quota. Check the plan."
+def _advice(service: str, error: ServiceError, environ: Environ) -> str:
+    status = error.status
+    if error.over_quota:
+        return "Check the plan's limits, and that the account is not disabled."
     if status and status >= 500:
         return "The service itself is failing. Try again later."
     refused = status in (400, 401, 403)
     if service == "Redis":
         url, token = settings.redis_names(environ)
-        return f"Check {token}, that it may write, and the quota." if refused else f"Check {url}."
+        return f"Check {token}, and that it may write." if refused else f"Check {url}."
     if service == "Pusher":
         where = "PUSHER_URL" if settings.read(environ, "PUSHER_URL") else "PUSHER_CLUSTER"
         return f"Check PUSHER_APP_ID, PUSHER_KEY, PUSHER_SECRET and {where}." if status else f"Check {where}."

@@ -32,7 +32,7 @@ def run(port: int, data: Path) -> None:
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         routes = [*_embed_redis(stack, url, data), *_embed_pusher(url)]
         shown_password = "the one in CHAT_ADMIN_PASSWORD"
-        if not _is_set("CHAT_ADMIN_PASSWORD"):
+        if not settings.read(os.environ, "CHAT_ADMIN_PASSWORD"):
             shown_password = os.environ["CHAT_ADMIN_PASSWORD"] = _admin_password(data)
         # A proxy that the environment names must not get the calls to the stand-ins.
         os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy') or os.environ.get('NO_PROXY', '')}"
@@ -51,7 +51,7 @@ def listen(port: int) -> socket.socket:
 
 
 def _embed_redis(stack: ExitStack, url: str, data: Path) -> list[BaseRoute]:
-    if _is_set(*settings.redis_names(os.environ)):
+    if settings.names_redis(os.environ):
         return []
     token = secrets.token_hex(16)
     os.environ.update(REDIS_KV_REST_API_URL=url + upstash_gateway.PREFIX, REDIS_KV_REST_API_TOKEN=token)
@@ -59,15 +59,11 @@ def _embed_redis(stack: ExitStack, url: str, data: Path) -> list[BaseRoute]:
 
 
 def _embed_pusher(url: str) -> list[BaseRoute]:
-    if _is_set("PUSHER_URL", "PUSHER_APP_ID", "PUSHER_KEY", "PUSHER_SECRET"):
+    if settings.names_pusher(os.environ):
         return []
     app_id, key, secret = "1", "local", secrets.token_hex(16)
     os.environ.update(PUSHER_URL=url, PUSHER_APP_ID=app_id, PUSHER_KEY=key, PUSHER_SECRET=secret)
     return PusherServer(app_id, key, secret).routes
-
-
-def _is_set(*names: str) -> bool:
-    return any(settings.read(os.environ, name) for name in names)
 
 
 def _admin_password(data: Path) -> str:

@@ -4,6 +4,7 @@ import asyncio
 import base64
 import hmac
 import json
+import re
 from typing import Any
 
 from starlette.requests import Request
@@ -13,7 +14,7 @@ from starlette.routing import Route
 from lib.text import Json
 
 PREFIX = "/upstash"
-UPSTASH_ONLY_FLAG = " flags=allow-key-locking"
+SCAN_PAGE = 1000  # about what Upstash gives, whatever COUNT says
 
 Link = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
@@ -31,13 +32,21 @@ class UpstashGateway:
             Route(PREFIX + mode, self._serve, methods=["POST"]) for mode in ("", "/pipeline", "/multi-exec")
         ]
 
+    def for_valkey(self, words: list[str]) -> list[str]:
+        match words:
+            case ["EVAL" | "eval", source, *rest]:
+                return ["EVAL", re.sub("allow-key-locking,|,?allow-key-locking", "", source, count=1), *rest]
+            case ["SCAN", *options, "COUNT", count]:
+                return ["SCAN", *options, "COUNT", str(min(int(count), SCAN_PAGE))]
+        return words
+
     async def _serve(self, request: Request) -> JSONResponse:
         if not hmac.compare_digest(request.headers.get("authorization", "").encode(), self._authorization):
             return JSONResponse({"error": "Unauthorized"}, 401)
         mode = request.scope["path"].removeprefix(PREFIX)
         try:
             body = await request.json()
-            commands = [_encode(command) for command in (body if mode else [body])]
+            commands = [_encode(self.for_valkey(_words(command))) for command in (body if mode else [body])]
         except (ValueError, TypeError):
             return JSONResponse({"error": "ERR failed to parse command"}, 400)
         if mode == "/multi-exec":
@@ -61,12 +70,13 @@ class UpstashGateway:
         return replies
 
 
-def _encode(command: object) -> bytes:
+def _words(command: object) -> list[str]:
     if not isinstance(command, list) or not command:
         raise TypeError
-    words = [word if isinstance(word, str) else json.dumps(word) for word in command]
-    if words[0].upper() == "EVAL" and len(words) > 1:
-        words[1] = words[1].replace(UPSTASH_ONLY_FLAG, "", 1)
+    return [word if isinstance(word, str) else json.dumps(word) for word in command]
+
+
+def _encode(words: list[str]) -> bytes:
     parts = [word.encode() for word in words]
     return b"*%d\r\n" % len(parts) + b"".join(b"$%d\r\n%s\r\n" % (len(part), part) for part in parts)
 

@@ -1,10 +1,10 @@
 """One request's calls to Upstash: batched, bounded in time, and resent when a reply is lost."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar, overload
 
 import httpx
-from upstash_redis import Redis
 from upstash_redis.errors import UpstashError
 
 from lib.deadline import Deadline
@@ -12,6 +12,7 @@ from lib.errors import ServiceError, StillIndexing
 from lib.log import Log
 from lib.settings import RedisSettings
 from lib.store.change import Change
+from lib.store.connection import Connection, is_over_quota
 from lib.store.read import Command, Read, both, known, reply_to, together
 
 A = TypeVar("A")
@@ -24,13 +25,8 @@ ATTEMPTS = 2
 BATCH = 1000
 
 
-def connect(settings: RedisSettings) -> Redis:
-    redis = Redis(settings.url, settings.token, rest_encoding=None, rest_retries=0, allow_telemetry=False)
-    # The SDK has no option for a timeout, and ignores the HTTP status.
-    http = redis._http._client
-    http.timeout = httpx.Timeout(CALL_SECONDS / ATTEMPTS)
-    http.event_hooks = {"response": [httpx.Response.raise_for_status]}
-    return redis
+def connect(settings: RedisSettings) -> Connection:
+    return Connection(settings, CALL_SECONDS / ATTEMPTS)
 
 
 def batches(items: Sequence[A]) -> Iterator[Sequence[A]]:
@@ -38,7 +34,7 @@ def batches(items: Sequence[A]) -> Iterator[Sequence[A]]:
 
 
 class Database:
-    def __init__(self, redis: Redis, deadline: Deadline, log: Log) -> None:
+    def __init__(self, redis: Connection, deadline: Deadline, log: Log) -> None:
         self._redis = redis
         self._deadline = deadline
         self._log = log
@@ -104,15 +100,12 @@ class Database:
         deadline = self._deadline.within(CALL_SECONDS)
         for _ in range(ATTEMPTS):
             self._log.redis += 1
-            pipeline = self._redis.multi() if atomic else self._redis.pipeline()
-            for command in commands:
-                pipeline.execute(list(command))
             try:
-                return deadline.run(pipeline.exec)
+                return deadline.run(partial(self._redis.send, commands, atomic))
             except httpx.HTTPStatusError as error:
                 failure = ServiceError("Redis", error.response.status_code)
             except UpstashError as error:  # Redis did answer, and would say the same again
-                raise ServiceError("Redis", error) from None
+                raise ServiceError("Redis", error, over_quota=is_over_quota(error)) from None
             except Exception as error:  # the SDK raises whatever a bad reply happens to trip over
                 failure = ServiceError("Redis", error)
         raise failure

@@ -22,6 +22,9 @@ BROKEN = {
     "down": HTMLResponse("<h1>Unavailable</h1>", 503),
     "html": HTMLResponse("<h1>Please sign in to this network</h1>"),
     "quota": JSONResponse({"error": {"code": 429, "message": "Quota exceeded"}}, 429),
+    "spent": JSONResponse([{"error": "ERR max requests limit exceeded. Limit: 500000, Usage: 500000"}] * 9),
+    "full": JSONResponse({"error": "ERR DB capacity quota exceeded"}, 400),
+    "forbidden": HTMLResponse("Over quota", 403),
     "refused": JSONResponse({"error": "The event data should be less than 1 KB.", "code": 413}),
 }
 
@@ -36,6 +39,19 @@ class RecordingPusher(PusherServer):
         super().deliver(channel, name, data)
 
 
+class RecordingGateway(UpstashGateway):
+    """With `is_plain`, scripts reach Valkey as they were sent, as through a REST proxy."""
+
+    def __init__(self, socket_path):
+        super().__init__(socket_path, REDIS_TOKEN)
+        self.is_plain, self.shebangs = False, set()
+
+    def for_valkey(self, words):
+        if words[0] == "EVAL":
+            self.shebangs.add(words[1].partition("\n")[0])
+        return words if self.is_plain else super().for_valkey(words)
+
+
 class Stack:
     """`faults[service]` is "stall", "lose", a name in BROKEN, or a function from a call's number to one."""
 
@@ -43,14 +59,16 @@ class Stack:
         self.db = valkey.Valkey(unix_socket_path=socket_path, decode_responses=True)
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
         self.url = None
-        routes = [*UpstashGateway(socket_path, REDIS_TOKEN).routes, *RecordingPusher(self.events).routes]
+        self.gateway = RecordingGateway(socket_path)
+        routes = [*self.gateway.routes, *RecordingPusher(self.events).routes]
         self._router = Router([*routes, Route("/v1/models/{model}:{_}", self._gemini, methods=["POST"])])
         self.reset()
 
     def reset(self):
         self.db.flushall()
-        for record in (self.events, self.prompts, self.faults, self.calls):
+        for record in (self.events, self.prompts, self.faults, self.calls, self.gateway.shebangs):
             record.clear()
+        self.gateway.is_plain = False
         self.answer, self.retired_models, self.delay, self.largest_transfer = "sounds good", [], 0, 0
 
     def environ(self):
