@@ -85,6 +85,8 @@ def dispatch(call: Call) -> Reply:
     except Exception as error:
         call.log.note(error)
         raise ApiError(500, action.failure) from None
+    finally:
+        call.db.finish()
 
 
 def _run(action: Action, name: str, call: Call) -> Reply:

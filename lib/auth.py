@@ -61,7 +61,7 @@ def set_password(call: Call) -> Reply:
         current = call.request.string("currentPassword")
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
             raise Unauthorized("Current password is missing or wrong")
-        store.tokens.log_out_all(call.db, change, account.name, call.now, keep=call.request.bearer)
+        store.devices.log_out_all(call.db, change, account.name, call.now, keep=call.request.bearer)
     store.accounts.set_password(change, account, passwords.hashed(password))
     call.db.commit(change)
     return success()
@@ -91,7 +91,8 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
     change, now = Change(), call.now
     store.accounts.create(change, account, passwords.hashed(password), now)
     # A token can outlive an account that had no password, and must not open the next owner's.
-    store.tokens.revoke_remembered(change, history)
+    for old in history.remembered():
+        store.tokens.revoke(change, account.name, old)
     token = store.tokens.issue(change, history, now)
     call.db.commit(change)
     return Reply({"user": account.record(now), "token": token}, 201)

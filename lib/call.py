@@ -40,7 +40,7 @@ class Call:
             live, account = found
             self._account = account if live else None
 
-        token = store.tokens.use(self.claimed, self.request.bearer, self.now)
+        token = store.tokens.use(self.db, self.claimed, self.request.bearer, self.now)
         return both(token, store.accounts.read(self.claimed)).then(remember)
 
     @property

@@ -33,13 +33,13 @@ def refresh_token(call: Call) -> Reply:
         store.tokens.expect_live(change, account.name, old)
     elif history.in_grace(old, now):
         store.tokens.expect_same_lapse(change, history, old)
-    elif history.just_replaced(old, now):  # a second tab, or a reply that never arrived
-        store.tokens.expect_just_replaced(change, history, old)
+    elif given := history.just_replaced_by(old, now):  # a second tab, or a reply that never arrived
+        store.tokens.expect_repeatable(change, history, old, given, Unauthorized(INVALID))
     else:
         raise Unauthorized(INVALID)
     call.refuse_banned(account)
     token = store.tokens.issue(change, history, now)
-    store.tokens.replace(change, account.name, old, now)
+    store.tokens.replace(change, account.name, old, token, now)
     store.accounts.note_sign_in(change, account, now)
     call.db.commit(change)
     return Reply({"token": token}, 201)
@@ -66,21 +66,21 @@ def list_tokens(call: Call) -> Reply:
     tokens = [
         ({} if access.policy(call).tokens_are_masked else {"token": token})
         | {"createdAt": created, "isCurrent": token == call.request.bearer, "maskedToken": f"...{token[-8:]}"}
-        for token, created in store.tokens.find_live(call.db, text.name(call.request.claimed_name)).items()
+        for token, created in store.devices.find(call.db, text.name(call.request.claimed_name)).live.items()
     ]
     return Reply({"tokens": tokens, "count": len(tokens)})
 
 
 def logout_current(call: Call) -> Reply:
-    change = Change()
-    store.tokens.log_out(change, call.require_user(), call.request.bearer)
+    history, change = call.db.load(store.tokens.history(call.claimed)), Change()
+    store.tokens.log_out(change, history, call.request.bearer)
     call.db.commit(change)
     return Reply({"success": True, "message": "Logged out from current session"})
 
 
 def logout_all_devices(call: Call) -> Reply:
     change = Change()
-    count = store.tokens.log_out_all(call.db, change, text.name(call.request.claimed_name), call.now)
+    count = store.devices.log_out_all(call.db, change, text.name(call.request.claimed_name), call.now)
     call.db.commit(change)
     return Reply({"success": True, "message": f"Logged out from {count} devices", "deletedCount": count})
 
@@ -88,5 +88,7 @@ def logout_all_devices(call: Call) -> Reply:
 def _look_up(call: Call, typed_name: str, token: str) -> tuple[bool, History, Account]:
     name = text.name_or_none(typed_name)
     return call.db.load(
-        store.tokens.use(name, token, call.now), store.tokens.history(name), store.accounts.read(name)
+        store.tokens.use(call.db, name, token, call.now),
+        store.tokens.history(name),
+        store.accounts.read(name),
     )

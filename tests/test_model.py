@@ -120,7 +120,7 @@ class Tokens(RuleBasedStateMachine):
     def __init__(self, chat):
         super().__init__()
         chat.stack.reset()
-        self.chat, self.day, self.replaced = chat, 0, set()
+        self.chat, self.day, self.replaced = chat, 0, {}
         self.last_used = {chat.user("alice").token: 0}
 
     def idle_days(self, token):
@@ -143,11 +143,12 @@ class Tokens(RuleBasedStateMachine):
     @rule(target=tokens, token=tokens)
     def refresh(self, token):
         answer = self.chat.refreshToken(username="alice", oldToken=token)
-        assert answer.status == (201 if self.idle_days(token) < 120 or token in self.replaced else 401)
+        is_repeat = token in self.replaced and self.replaced[token] <= self.last_used.keys()
+        assert answer.status == (201 if self.idle_days(token) < 120 or is_repeat else 401)
         if answer.status == 401:
             return multiple()
         self.last_used.pop(token, None)
-        self.replaced.add(token)
+        self.replaced.setdefault(token, set()).add(answer["token"])
         return self.issued(answer)
 
     @rule(token=tokens, action=st.sampled_from(["listTokens", "logoutCurrent", "logoutAllDevices"]))

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from lib.store import devices
+from tests.support import syaos
 from tests.support.client import DAY, PASSWORD, Login
 
 INVALID = (401, "Invalid authentication token")
@@ -107,7 +109,7 @@ def test_logging_out_everywhere_ends_lapsed_tokens_without_counting_them(chat, a
 
 
 def test_a_refresh_cannot_slip_past_logging_out_everywhere(chat, stack, alice):
-    thief, commit = chat.device(alice), stack.calls["redis"] + 3
+    thief, commit = chat.device(alice), stack.calls["redis"] + 4
     stolen = []
     stack.faults["redis"] = lambda n: stolen.append(refresh(chat, thief)["token"]) if n == commit else None
     assert chat.logoutAllDevices(alice).status == 200
@@ -118,3 +120,43 @@ def test_logging_out_leaves_other_devices(chat, alice):
     phone = chat.device(alice)
     assert chat.logoutCurrent(alice).body == {"success": True, "message": "Logged out from current session"}
     assert [chat.checkPassword(login).status for login in (alice, phone)] == [401, 200]
+
+
+@pytest.mark.parametrize("how", ["logoutCurrent", "logoutAllDevices", "refreshToken", "deleted elsewhere"])
+def test_a_revoked_token_is_not_left_where_syaos_accepts_it(chat, alice, how):
+    if how == "deleted elsewhere":
+        chat.db.delete(f"chat:token:user:alice:{alice.token}")
+    else:
+        chat.call(how, alice, {"username": "alice", "oldToken": alice.token})
+    assert chat.checkPassword(alice).status == 401
+    assert alice.token not in (chat.db.get("chat:token:last:alice") or "")
+
+
+@pytest.mark.parametrize("how", ["deleted", "refreshed", "new owner"])
+def test_a_refresh_cannot_be_repeated_once_the_token_it_gave_is_gone(chat, alice, how):
+    given = Login("alice", refresh(chat, alice)["token"])
+    if how == "refreshed":
+        refresh(chat, given)
+    else:
+        chat.db.delete(f"chat:token:user:alice:{given.token}")
+    if how == "new owner":
+        chat.db.delete("chat:users:alice", "chat:password:alice", "chat:token:last:alice")
+        chat.user("alice")
+    assert refresh(chat, alice).refusal == INVALID
+
+
+@pytest.mark.parametrize("action", ["logoutAllDevices", "setPassword"])
+def test_tokens_that_the_scan_had_no_time_to_find_are_revoked_too(strict, alice, monkeypatch, action):
+    monkeypatch.setattr(devices, "SECONDS_TO_LOG_OUT", 0)
+    syaos.populate(strict.db, 3000)
+    phone, others = strict.device(alice), [Login("alice", f"made-elsewhere-{n}") for n in range(30)]
+    for other in others:
+        strict.db.set(f"chat:token:user:alice:{other.token}", int(strict.clock() * 1000) - 1, ex=600)
+    answer = strict.call(action, alice, {"password": PASSWORD, "currentPassword": PASSWORD})
+    assert answer.status == 200 and answer.calls["redis"] <= 5
+    fresh = Login("alice", strict.authenticateWithPassword(username="alice", password=PASSWORD)["token"])
+    kept = action == "setPassword"
+    assert strict.listTokens(fresh)["count"] == 1 + kept
+    assert (strict.checkPassword(alice).status == 200) is kept
+    assert {refresh(strict, login).status for login in (phone, *others[:5])} == {401}
+    assert {strict.checkPassword(login).status for login in (phone, *others)} == {401}

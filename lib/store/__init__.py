@@ -6,6 +6,7 @@ The few that need several calls take the database itself.
 
 from lib.store import (
     accounts,
+    devices,
     ephemeral,
     groups,
     limits,
@@ -19,6 +20,7 @@ from lib.store import (
 
 __all__ = [
     "accounts",
+    "devices",
     "ephemeral",
     "groups",
     "limits",

@@ -1,5 +1,6 @@
 """One request's calls to Upstash: batched, bounded in time, and resent when a reply is lost."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
@@ -39,10 +40,21 @@ class Database:
         self._deadline = deadline
         self._log = log
         self._queued: list[Read[Any]] = []
+        self._chores: list[Read[Any]] = []
 
     def queue(self, check: Read[Any]) -> None:
         """Send this with the next load, and let it raise before that load is looked at."""
         self._queued.append(check)
+
+    def later(self, chore: Read[Any]) -> None:
+        """Send this along with the next call, or else in `finish`. Nothing waits for its answer."""
+        self._chores.append(chore)
+
+    def finish(self) -> None:
+        try:
+            self._send(self._take_chores())
+        except ServiceError as error:
+            self._log.note(error)
 
     def flush(self) -> None:
         self.load(known(None))
@@ -56,7 +68,8 @@ class Database:
     def load(self, *reads: Read[Any]) -> Any:
         queued, self._queued = self._queued, []
         batch = both(together(queued), together(reads))
-        _, values = batch.parse(*self._send(batch.commands))
+        chores = self._take_chores() if batch.commands else []
+        _, values = batch.parse(*self._send([*chores, *batch.commands])[len(chores) :])
         return values[0] if len(reads) == 1 else tuple(values)
 
     def commit(self, change: Change) -> None:
@@ -72,10 +85,14 @@ class Database:
         return self._send(commands, atomic=True)
 
     def scan(self, pattern: str) -> list[str]:
-        return self._pages(["SCAN"], ["MATCH", pattern])
+        return self.scan_until(math.inf, pattern)[0]
+
+    def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
+        """The keys found before the request was this old, and whether they are all."""
+        return self._pages(["SCAN"], ["MATCH", pattern], seconds)
 
     def members(self, key: str) -> list[str]:
-        return self._pages(["SSCAN", key], [])
+        return self._pages(["SSCAN", key], [], math.inf)[0]
 
     def ping(self) -> None:
         """An empty step, since a read-only token or a full database would still answer PING."""
@@ -85,14 +102,18 @@ class Database:
         if self._deadline.left < 4:
             raise StillIndexing
 
-    def _pages(self, command: Command, options: Command) -> list[str]:
+    def _pages(self, command: Command, options: Command, seconds: float) -> tuple[list[str], bool]:
         found: set[str] = set()
         cursor = 0
         while True:
             cursor, page = self.load(reply_to(*command, cursor, *options, "COUNT", 10 * BATCH))
             found.update(page)
-            if cursor == 0:
-                return sorted(found)
+            if cursor == 0 or self._log.seconds > seconds:
+                return sorted(found), cursor == 0
+
+    def _take_chores(self) -> Sequence[Command]:
+        chores, self._chores = self._chores, []
+        return together(chores).commands
 
     def _send(self, commands: Sequence[Command], atomic: bool = False) -> list[Any]:
         if not commands:

@@ -78,6 +78,10 @@ def token_lapses(name: str) -> str:
     return f"chat:lapses:{name}"
 
 
+def token_cutoff(name: str) -> str:
+    return f"chat:revoked:{name}"
+
+
 def replaced_tokens(name: str) -> str:
     return f"chat:replaced:{name}"
 

@@ -89,4 +89,4 @@ def delete(change: Change, room: Room, entry: Entry, missing: ApiError) -> None:
 
 def clear_rooms(db: Database, ids: Sequence[str]) -> None:
     for batch in batches(ids):
-        db.transact(("DEL", *map(keys.messages, batch)))
+        db.load(reply_to("DEL", *map(keys.messages, batch)))

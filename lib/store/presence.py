@@ -41,7 +41,7 @@ def drop_lapsed(room_id: str, now: int) -> Read[int]:
 
 def clear_rooms(db: Database, ids: Sequence[str]) -> None:
     for batch in batches(ids):
-        db.transact(("DEL", *map(keys.presence, batch), *map(keys.old_room_users, batch)))
+        db.load(reply_to("DEL", *map(keys.presence, batch), *map(keys.old_room_users, batch)))
 
 
 def old_keys(db: Database) -> Json:

@@ -1,4 +1,4 @@
-#!lua flags=allow-key-locking
+#!lua flags=no-writes,allow-key-locking
 -- Answers up to `most` indexed names that match, or nil while the index is not built.
 local index, build_cursor = unpack(KEYS)
 local pattern, most = ARGV[1], tonumber(ARGV[2])

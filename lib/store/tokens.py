@@ -5,15 +5,33 @@ from dataclasses import dataclass
 from lib.errors import ApiError
 from lib.store import keys
 from lib.store.change import Change
-from lib.store.database import Database, batches
-from lib.store.read import Read, known, reply_to, script, values_of
+from lib.store.database import Database
+from lib.store.read import Read, both, known, reply_to, script, values_of
 from lib.text import json_object, new_token, to_json
 
 LIFE_SECONDS = 90 * 86_400
 GRACE_SECONDS = 30 * 86_400
 MEMORY_SECONDS = LIFE_SECONDS + GRACE_SECONDS
+STALE_SECONDS = 3600
 REPLAY_SECONDS = 60
 REVOKED = 0  # as a time of lapse, it is long past any grace
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """Every token made up to this time is revoked, except the one that is spared."""
+
+    time: int = -1
+    spared: str = ""
+
+    @classmethod
+    def parse(cls, stored: str | None) -> "Cutoff":
+        return cls(**json_object(stored) or {})
+
+    def admits(self, token: str, created: str | None) -> bool:
+        if created is None:
+            return False
+        return token == self.spared or (int(created) if created.isdecimal() else 0) > self.time
 
 
 @dataclass(frozen=True)
@@ -22,8 +40,9 @@ class History:
 
     name: str
     last: str | None  # syaOS's record of the newest token
+    cutoff: str | None
     lapses: dict[str, int]
-    replaced: dict[str, int]
+    replaced: dict[str, int]  # by "new:old"
 
     def last_lapse(self) -> dict[str, int]:
         match json_object(self.last):
@@ -31,46 +50,47 @@ class History:
                 return {token: int(lapse)}
         return {}
 
+    def remembered(self) -> dict[str, int]:
+        return self.last_lapse() | self.lapses
+
     def in_grace(self, token: str, now: int) -> bool:
-        lapse = (self.last_lapse() | self.lapses).get(token, REVOKED)
+        lapse = self.remembered().get(token, REVOKED)
         return lapse <= now < lapse + GRACE_SECONDS * 1000
 
-    def just_replaced(self, token: str, now: int) -> bool:
-        return now < self.replaced.get(token, 0) + REPLAY_SECONDS * 1000
+    def just_replaced_by(self, token: str, now: int) -> list[str]:
+        """What refreshing this token gave, while that may still be repeated."""
+        given = {pair[:64]: time for pair, time in self.replaced.items() if pair[64:] == f":{token}"}
+        return list(given) if given and now < min(given.values()) + REPLAY_SECONDS * 1000 else []
 
 
-def use(name: str | None, token: str, now: int) -> Read[bool]:
-    """Whether the token is live. If so, its 90 days restart."""
+def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
+    """Whether the token is live. If so its 90 days restart, though only once an hour."""
     if not name:
         return known(False)
-    wanted = [keys.token(name, token), keys.token_lapses(name), keys.last_token(name)]
-    lapse = now + LIFE_SECONDS * 1000
-    return script("use_token", wanted, token, now, lapse, LIFE_SECONDS, MEMORY_SECONDS).then(bool)
+    key = keys.token(name, token)
+
+    def judge(found: tuple[list[str | None], int]) -> bool:
+        (created, cutoff), seconds_left = found
+        live = Cutoff.parse(cutoff).admits(token, created)
+        if not live or seconds_left < LIFE_SECONDS - STALE_SECONDS:
+            wanted = [key, keys.token_lapses(name), keys.last_token(name)]
+            db.later(script("note_token", wanted, token, int(live), now, LIFE_SECONDS, MEMORY_SECONDS))
+        return live
+
+    return both(values_of([key, keys.token_cutoff(name)]), reply_to("TTL", key)).then(judge)
 
 
 def history(name: str | None) -> Read[History]:
     if not name:
-        return known(History("", None, {}, {}))
+        return known(History("", None, None, {}, {}))
 
-    def parse(last: str | None, *scored: list[tuple[str, float]]) -> History:
+    def parse(strings: list[str | None], *scored: list[tuple[str, float]]) -> History:
         lapses, replaced = ({token: int(time) for token, time in pairs} for pairs in scored)
-        return History(name, last, lapses, replaced)
+        return History(name, strings[0], strings[1], lapses, replaced)
 
     sets = keys.token_lapses(name), keys.replaced_tokens(name)
-    return Read(
-        [("GET", keys.last_token(name)), *(("ZRANGE", key, 0, -1, "WITHSCORES") for key in sets)], parse
-    )
-
-
-def find_live(db: Database, name: str) -> dict[str, int | None]:
-    """Each token with its creation time. Other functions add tokens too, so only a scan finds them all."""
-    prefix = keys.token(name, "")
-    live = {}
-    for batch in batches(db.scan(prefix + "*")):
-        for key, created in zip(batch, db.load(values_of(batch)), strict=True):
-            if created is not None:
-                live[key.removeprefix(prefix)] = int(created) if created.isdecimal() else None
-    return live
+    strings = ("MGET", keys.last_token(name), keys.token_cutoff(name))
+    return Read([strings, *(("ZRANGE", key, 0, -1, "WITHSCORES") for key in sets)], parse)
 
 
 def expect_live(change: Change, name: str, token: str, error: ApiError | None = None) -> None:
@@ -83,9 +103,11 @@ def expect_same_lapse(change: Change, seen: History, token: str) -> None:
     change.expect(keys.last_token(seen.name), seen.last)
 
 
-def expect_just_replaced(change: Change, seen: History, token: str) -> None:
-    when = seen.replaced[token]
-    change.expect_between(("ZSCORE", keys.replaced_tokens(seen.name), token), when, when)
+def expect_repeatable(change: Change, seen: History, token: str, given: list[str], error: ApiError) -> None:
+    for new in given:
+        when = seen.replaced[f"{new}:{token}"]
+        change.expect_between(("ZSCORE", keys.replaced_tokens(seen.name), f"{new}:{token}"), when, when)
+        expect_live(change, seen.name, new, error)
 
 
 def issue(change: Change, seen: History, now: int) -> str:
@@ -94,50 +116,38 @@ def issue(change: Change, seen: History, now: int) -> str:
     for other, other_lapse in seen.last_lapse().items():
         if other not in seen.lapses:
             change.write("ZADD", lapses, "NX", other_lapse, other)
+    change.expect(keys.token_cutoff(seen.name), seen.cutoff)
+    created = max(now, Cutoff.parse(seen.cutoff).time + 1)
     record = to_json({"token": token, "expiredAt": lapse})
-    change.write("SET", keys.token(seen.name, token), now, "EX", LIFE_SECONDS)
+    change.write("SET", keys.token(seen.name, token), created, "EX", LIFE_SECONDS)
     change.write("SET", keys.last_token(seen.name), record, "EX", MEMORY_SECONDS)
     change.write("ZREMRANGEBYSCORE", lapses, "-inf", now - GRACE_SECONDS * 1000)
-    _note_lapse(change, seen.name, token, lapse)
+    note_lapse(change, seen.name, token, lapse)
     return token
 
 
 def revoke(change: Change, name: str, token: str) -> None:
+    """In a step that also issues a token, and so rewrites syaOS's record of the newest."""
     change.write("DEL", keys.token(name, token))
-    _note_lapse(change, name, token, REVOKED)
+    note_lapse(change, name, token, REVOKED)
 
 
-def revoke_remembered(change: Change, seen: History) -> None:
-    for token in seen.last_lapse() | seen.lapses:
-        revoke(change, seen.name, token)
-
-
-def replace(change: Change, name: str, token: str, now: int) -> None:
-    revoke(change, name, token)
+def replace(change: Change, name: str, old: str, new: str, now: int) -> None:
+    revoke(change, name, old)
     replaced = keys.replaced_tokens(name)
-    change.write("ZREMRANGEBYSCORE", replaced, "-inf", now - REPLAY_SECONDS * 1000)
-    change.write("ZADD", replaced, "NX", now, token)
+    change.write("ZREMRANGEBYSCORE", replaced, "-inf", now - 2 * REPLAY_SECONDS * 1000)
+    change.write("ZADD", replaced, now, f"{new}:{old}")
     change.write("EXPIRE", replaced, REPLAY_SECONDS)
 
 
-def log_out(change: Change, name: str, token: str) -> None:
-    revoke(change, name, token)
-    # Or the token that this one replaced could bring the session back.
-    change.write("DEL", keys.replaced_tokens(name))
+def log_out(change: Change, seen: History, token: str) -> None:
+    revoke(change, seen.name, token)
+    change.write("DEL", keys.replaced_tokens(seen.name))
+    if token in seen.last_lapse():  # syaOS's other functions accept whatever that record names
+        change.expect(keys.last_token(seen.name), seen.last)
+        change.write("DEL", keys.last_token(seen.name))
 
 
-def log_out_all(db: Database, change: Change, name: str, now: int, keep: str = "") -> int:
-    """Revoke every token but `keep`, lapsed ones included. Returns how many were live."""
-    # Every new token rewrites this record, so one that is issued behind the scan is noticed.
-    change.expect(keys.last_token(name), db.load(reply_to("GET", keys.last_token(name))))
-    live = [key for key in db.scan(keys.token(name, "*")) if key != keys.token(name, keep)]
-    for batch in batches([*live, keys.last_token(name), keys.token_lapses(name), keys.replaced_tokens(name)]):
-        change.write("DEL", *batch)
-    if keep:
-        _note_lapse(change, name, keep, now + LIFE_SECONDS * 1000)
-    return len(live)
-
-
-def _note_lapse(change: Change, name: str, token: str, lapse: int) -> None:
+def note_lapse(change: Change, name: str, token: str, lapse: int) -> None:
     change.write("ZADD", keys.token_lapses(name), lapse, token)
     change.write("EXPIRE", keys.token_lapses(name), MEMORY_SECONDS)

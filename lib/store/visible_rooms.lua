@@ -1,4 +1,4 @@
-#!lua flags=allow-key-locking
+#!lua flags=allow-key-locking,allow-oom
 -- Answers the index entries of the given viewers, or nil if another writer has left the index behind.
 local rooms, indexed, by_viewer, compared = unpack(KEYS)
 local always_compare_up_to, compare_every_seconds = tonumber(ARGV[1]), ARGV[2]
@@ -10,7 +10,7 @@ if count ~= redis.call('SCARD', indexed) then return nil end
 local small = count <= always_compare_up_to
 if small or redis.call('EXISTS', compared) == 0 then
   if #redis.call('SDIFF', rooms, indexed) > 0 then return nil end
-  if not small then redis.call('SET', compared, 1, 'EX', compare_every_seconds) end
+  if not small then redis.pcall('SET', compared, 1, 'EX', compare_every_seconds) end
 end
 
 local entries = {}
