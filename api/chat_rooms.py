@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 
 from lib import admin, auth, ephemeral, groups, messages, presence, realtime, rooms, ryo, tokens
-from lib.action import Action, Admin, Who, per_address, per_address_then_block, per_name, per_user
+from lib.action import Action, Admin, Who, per_address, per_address_then_block, per_name_and_address, per_user
 from lib.call import Call
 from lib.endpoint import create_app
 from lib.errors import ApiError, Conflict
@@ -19,13 +19,15 @@ ACTIONS = {
     "createUser": Action(
         "POST", auth.create_user, Who.ANYONE, per_address_then_block, "Failed to create user"
     ),
-    "authenticateWithPassword": Action("POST", auth.authenticate_with_password, Who.ANYONE, per_name),
+    "authenticateWithPassword": Action(
+        "POST", auth.authenticate_with_password, Who.ANYONE, per_name_and_address
+    ),
     "checkPassword": Action("GET", auth.check_password, Who.USER),
     "setPassword": Action("POST", auth.set_password, Who.USER, per_user),
     "getUsers": Action("GET", auth.get_users, Who.USER_IF_STRICT),
     # Tokens
     "generateToken": Action("POST", tokens.generate_token, Who.USER, per_user),
-    "refreshToken": Action("POST", tokens.refresh_token, Who.ANYONE, per_name),
+    "refreshToken": Action("POST", tokens.refresh_token, Who.ANYONE),
     "verifyToken": Action("POST", tokens.verify_token, Who.ANYONE),
     "listTokens": Action("POST", tokens.list_tokens, Who.USER),
     "logoutCurrent": Action("POST", tokens.logout_current, Who.USER),

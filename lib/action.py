@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from lib import access, seats, store, text
+from lib import access, invisible, seats, store, text
 from lib.call import Call
 from lib.errors import Unauthorized
 from lib.reply import Reply
 from lib.store.change import Change
 from lib.store.read import known
+
+RELAXED_SIGN_UPS = 60
 
 
 class Who(Enum):
@@ -68,9 +70,11 @@ def per_user(call: Call, action: str) -> None:
     call.db.queue(store.limits.allowance(action, name, change))
 
 
-def per_name(call: Call, action: str) -> None:
-    if name := call.request.string("username"):
-        call.db.queue(store.limits.allowance(action, name[:64].lower()))
+def per_name_and_address(call: Call, action: str) -> None:
+    if typed := call.request.string("username"):
+        call.db.queue(
+            store.limits.sign_in_attempt(text.name_or_none(invisible.trim(typed)), call.request.address)
+        )
 
 
 def per_address(call: Call, action: str) -> None:
@@ -78,6 +82,9 @@ def per_address(call: Call, action: str) -> None:
 
 
 def per_address_then_block(call: Call, action: str) -> None:
+    if call.settings.relaxed:
+        call.db.queue(store.limits.allowance(action, f"ip:{call.request.address}", most=RELAXED_SIGN_UPS))
+        return
     blocking = "Too many user creation attempts. You're blocked for 24 hours."
     blocked = "User creation temporarily blocked due to excessive attempts. Try again in 24 hours."
     call.db.queue(store.limits.allowance_or_block(action, f"ip:{call.request.address}", blocking, blocked))

@@ -1,8 +1,6 @@
 """Accounts: signing up and in, passwords, and finding users."""
 
-import hmac
-
-from lib import access, passwords, profanity, store, text
+from lib import access, invisible, passwords, profanity, store, text
 from lib.call import Call
 from lib.errors import ApiError, Unauthorized
 from lib.reply import Reply, success
@@ -19,7 +17,9 @@ def create_user(call: Call) -> Reply:
         raise ApiError(400, "Username is required")
     name = text.name_or_none(typed)
     account, history, _ = call.db.load(
-        store.accounts.read(name), store.tokens.history(name), store.limits.sign_in_attempt(name)
+        store.accounts.read(name),
+        store.tokens.history(name),
+        store.limits.sign_up_as_sign_in(name, call.request.address),
     )
     if not account.exists and profanity.found_in(typed[:1000]):
         raise ApiError(400, "Username contains inappropriate language")
@@ -40,7 +40,7 @@ def authenticate_with_password(call: Call) -> Reply:
     old_token = call.request.old_token()
     if not typed or not password:
         raise ApiError(400, "Username and password are required")
-    name = text.name_or_none(typed)
+    name = text.name_or_none(invisible.trim(typed))
     account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
     if not passwords.matches(password, account.password_hash):
         raise Unauthorized("Invalid username or password")
@@ -68,7 +68,7 @@ def set_password(call: Call) -> Reply:
 
 
 def get_users(call: Call) -> Reply:
-    part = call.request.param("search").lower()
+    part = invisible.trim(call.request.param("search")).lower()
     if not 2 <= len(part) <= 30:
         return Reply({"users": []})
     return Reply({"users": store.user_index.search(call.db, part, MAX_SEARCH_RESULTS)})
@@ -85,8 +85,8 @@ def _check_new_password(password: str) -> None:
 def _register(call: Call, account: Account, history: History, password: str) -> Reply:
     if account.name == text.RESERVED_NAME:
         raise ApiError(409, "Username already taken")
-    is_admins = hmac.compare_digest(password.encode(), call.settings.admin_password.encode())
-    if account.name == call.settings.admin and not is_admins:
+    is_admins = passwords.are_same(password, call.settings.admin_password)
+    if account.name in (call.settings.admin, text.RYO) and not is_admins:
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")
     change, now = Change(), call.now
     store.accounts.create(change, account, passwords.hashed(password), now)

@@ -21,7 +21,8 @@ from lib.request import Request, parse_query
 from lib.services import Services
 from lib.settings import Environ
 
-MAX_BODY_BYTES = 2**20
+BODY_MB = 1
+LARGER_BODIES_MB = {"generateRyoReply": 4}  # the stock client sends its whole desktop along
 
 Dispatch = Callable[[Call], Reply]
 
@@ -47,12 +48,13 @@ class _Endpoint:
             return
         http = HttpRequest(scope, receive)
         with suppress(ClientDisconnect):
-            body = await _read_body(http)
-            response = await run_in_threadpool(self._respond, http, body, Log())
+            query = parse_query(scope["query_string"])
+            body = await _read_body(http, _most_mb(query) * 2**20)
+            response = await run_in_threadpool(self._respond, http, query, body, Log())
             await response(scope, receive, send)
 
-    def _respond(self, http: HttpRequest, body: bytes | None, log: Log) -> Response:
-        query, path = parse_query(http.scope["query_string"]), http.scope["path"]
+    def _respond(self, http: HttpRequest, query: dict[str, str], body: bytes | None, log: Log) -> Response:
+        path = http.scope["path"]
         if http.method in ("GET", "HEAD") and "action" not in query and page.has(path):
             with suppress(SettingsError):  # the page will show that error itself
                 self._start(http)
@@ -74,7 +76,7 @@ class _Endpoint:
         try:
             services = self._start(http)
             if body is None:
-                raise ApiError(413, "Request body is larger than 1 MB")
+                raise ApiError(413, f"Request body is larger than {_most_mb(query)} MB")
             is_https = "https" in (http.scope.get("scheme"), http.headers.get("x-forwarded-proto"))
             address = hosting.address(http, self._environ)
             request = Request(http.method, query, http.headers, body, http.cookies, address, is_https)
@@ -98,14 +100,18 @@ class _Endpoint:
             return self._services
 
 
-async def _read_body(http: HttpRequest) -> bytes | None:
+def _most_mb(query: dict[str, str]) -> int:
+    return LARGER_BODIES_MB.get(query.get("action", ""), BODY_MB)
+
+
+async def _read_body(http: HttpRequest, most: int) -> bytes | None:
     """None if it is too large, which is noticed before it is all held."""
     declared = http.headers.get("content-length", "")
-    if declared.isdecimal() and float(declared) > MAX_BODY_BYTES:
+    if declared.isdecimal() and float(declared) > most:
         return None
     body = bytearray()
     async for chunk in http.stream():
         body += chunk
-        if len(body) > MAX_BODY_BYTES:
+        if len(body) > most:
             return None
     return bytes(body)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lib import access, events, listing, passwords, store, text
+from lib import access, events, listing, paces, passwords, store, text
 from lib.call import Call
 from lib.errors import ApiError
 from lib.reply import Reply
@@ -19,15 +19,17 @@ def create_group(call: Call) -> Reply:
     if locked and not password.strip():
         raise ApiError(400, "password cannot be blank")
     text.at_most(passwords.MAX_LENGTH, password, "password")
-    creator, change = call.require_user(), Change()
+    change = Change()
+    store.group_names.take(call.db, change, name, ApiError(400, "A group with that name already exists"))
+    creator = call.require_user()
     record = {"id": text.new_id(), "name": name, "type": "group", "createdAt": call.now, "creator": creator}
-    store.groups.expect_name_free(change, name, ApiError(400, "A group with that name already exists"))
     if locked:
         record["passwordHash"] = passwords.hashed(password)
     else:
         most = call.settings.max_open_groups
         no_slot = ApiError(400, f"Maximum number of open groups reached ({most}). Give this one a password.")
         store.groups.expect_fewer_open(change, most, no_slot)
+    paces.count_new_room(call, change)
     room = store.groups.create(change, record)
     store.presence.mark(change, room.id, creator, call.now)
     call.db.commit(change)

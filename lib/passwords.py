@@ -1,5 +1,8 @@
 """bcrypt, compatible both ways with the hashes that syaOS stores."""
 
+import hmac
+import unicodedata
+
 import bcrypt
 
 from lib import text
@@ -16,9 +19,19 @@ def matches(password: str, stored: str | None) -> bool:
     if stored is None or text.length(password) > MAX_LENGTH:
         return False
     try:
-        return bcrypt.checkpw(_secret(password), stored.encode())
+        return any(bcrypt.checkpw(_secret(form), stored.encode()) for form in _forms(password))
     except ValueError:  # a malformed hash
         return False
+
+
+def are_same(typed: str, known: str) -> bool:
+    return any(hmac.compare_digest(form.encode(), known.encode()) for form in _forms(typed))
+
+
+def _forms(password: str) -> list[str]:
+    """As typed first. Keyboards differ in how they encode the same letters."""
+    normal = (unicodedata.normalize(form, password) for form in ("NFC", "NFD", "NFKC", "NFKD"))
+    return list(dict.fromkeys([password, *normal]))
 
 
 def _secret(password: str) -> bytes:

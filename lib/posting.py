@@ -2,28 +2,16 @@
 
 from dataclasses import dataclass
 
-from lib import events, store, text
+from lib import events, invisible, paces, store, text
 from lib.call import Call
 from lib.errors import ApiError
 from lib.reply import Reply
 from lib.request import Request
 from lib.store.change import Change
-from lib.store.limits import Pace, Window
 from lib.store.room import Kind, Room
 
 MAX_LENGTH = 1000
 MAX_CLIENT_ID = 64
-
-TOO_QUICK = "You're sending messages too quickly. Please slow down."
-BURSTS = Pace(
-    (
-        Window(3, 10, TOO_QUICK, syaos_name="s"),
-        Window(20, 60, "Too many messages in a short period. Please wait a moment.", syaos_name="l"),
-        Window(1, 2, "Please wait a moment before sending another message."),
-    ),
-    counts_refusals=True,
-)
-FLOOD = Pace((Window(20, 10, TOO_QUICK),), counts_refusals=True)
 
 
 @dataclass(frozen=True)
@@ -34,7 +22,7 @@ class Draft:
     @classmethod
     def read(cls, request: Request) -> "Draft":
         content = request.string("content")
-        if not content.strip():
+        if invisible.is_blank(content):
             raise ApiError(400, "Content is required")
         return cls(content, text.at_most(MAX_CLIENT_ID, request.string("clientId"), "clientId"))
 
@@ -48,8 +36,8 @@ def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, 
     _limit_rate(call, change, room, author)
     content = draft.content.strip() if room.kind is Kind.GROUP else draft.content
     if text.length(content) > MAX_LENGTH:
-        call.db.commit(change)  # nothing to write, but the attempt counts
-        raise ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters")
+        change.refuse(ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters"))
+        call.db.commit(change)  # the earlier checks come first, and may count the attempt
     message = new_message(call, room, author, content)
     return change, message | {"clientId": draft.client_id} if draft.client_id else message
 
@@ -84,7 +72,6 @@ def _life_seconds(call: Call, room: Room) -> int | None:
 
 
 def _limit_rate(call: Call, change: Change, room: Room, author: str) -> None:
-    if room.kind is Kind.EPHEMERAL:
-        store.limits.keep_pace(change, FLOOD, room.id, author, call.now)
-    elif room.kind is not Kind.PRIVATE:
-        store.limits.keep_pace(change, BURSTS, room.id, author, call.now)
+    shared = paces.RELAXED if call.settings.relaxed else paces.SYAOS
+    pace = {Kind.EPHEMERAL: paces.SEATS, Kind.PRIVATE: paces.PRIVATE}.get(room.kind, shared)
+    paces.keep(call, change, pace, room.id, author)

@@ -1,8 +1,10 @@
 """What the client sent, with checked access to its fields."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from encodings.aliases import aliases
 from functools import cached_property
 from urllib.parse import parse_qsl
 
@@ -11,6 +13,8 @@ from lib.errors import ApiError
 
 # Far longer than a real token, and short enough to be part of a Redis key.
 MAX_TOKEN_LENGTH = 256
+
+_CHARSET = re.compile(r"""charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,8 @@ class Request:
     @cached_property
     def body(self) -> text.Json:
         try:
-            decoded = self.raw_body.decode(json.detect_encoding(self.raw_body), "replace")
             # No field is a number, and `int` refuses very long ones.
-            value = json.loads(decoded, parse_int=float)
+            value = json.loads(self._decoded(), parse_int=float)
         except RecursionError:
             raise ApiError(400, "Request body is nested too deeply") from None
         except ValueError:
@@ -75,6 +78,21 @@ class Request:
 
     def old_token(self) -> str:
         return self.string("oldToken")[:MAX_TOKEN_LENGTH]
+
+    def _decoded(self) -> str:
+        """By its byte-order mark, else by its declared charset, else as UTF-8."""
+        encoding: str = json.detect_encoding(self.raw_body)
+        label = _CHARSET.search(self.headers.get("content-type", ""))
+        if label and encoding == "utf-8":
+            declared = label[1].lower().replace("-", "_")
+            if declared in aliases or declared in aliases.values():
+                encoding = declared
+        try:
+            return self.raw_body.decode(encoding)
+        except (UnicodeError, LookupError):
+            raise ApiError(
+                400, "Request body is not valid UTF-8, or not in the charset it declares"
+            ) from None
 
 
 def parse_query(raw: bytes) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Listing, creating and deleting rooms."""
 
-from lib import access, events, leaving, listing, store, text
+from lib import access, events, invisible, leaving, listing, paces, store, text
 from lib.access import Intent
 from lib.call import Call
 from lib.errors import ApiError
@@ -52,6 +52,7 @@ def create_room(call: Call) -> Reply:
     record = {"id": text.new_id(), "name": name, "type": kind or "public", "createdAt": call.now}
     record |= {"userCount": len(members), "members": members} if members else {"userCount": 0}
     change = Change()
+    paces.count_new_room(call, change)
     room = store.rooms.create(change, record)
     for member in members:
         store.presence.mark(change, room.id, member, call.now)
@@ -69,7 +70,7 @@ def delete_room(call: Call) -> Reply:
 
 def _public_name(call: Call) -> str:
     typed = call.request.string("name")
-    if not typed.strip():
+    if invisible.is_blank(typed):
         raise ApiError(400, "Room name is required for public rooms")
     access.require_admin(call, "Forbidden - Only admin can create public rooms")
     return text.room_name(typed).lower().replace(" ", "-")

@@ -1,6 +1,6 @@
 """Ryo, the AI that answers in a room."""
 
-from lib import access, gemini, posting, store, text
+from lib import access, gemini, invisible, posting, store, text
 from lib.access import Intent
 from lib.call import Call
 from lib.errors import ApiError, Conflict
@@ -8,7 +8,6 @@ from lib.reply import Reply
 from lib.request import Request
 from lib.store.change import Change
 
-NAME = "ryo"
 FAILURE = "Failed to generate reply"
 MAX_PROMPT = 4000
 MAX_CONTEXT = 8000
@@ -34,10 +33,10 @@ def generate_ryo_reply(call: Call) -> Reply:
     instructions = f"{call.settings.persona or PERSONA}\n\n{RULES}"
     deadline = call.deadline.within(gemini.SECONDS, reserve=SECONDS_TO_POST)
     answer = call.services.gemini.answer(instructions, parts, deadline, call.log).strip()
-    if not answer:
+    if invisible.is_blank(answer):
         raise ApiError(500, FAILURE)
     message = posting.new_message(
-        call, room, NAME, text.first(posting.MAX_LENGTH, text.without_half_pairs(answer))
+        call, room, text.RYO, text.first(posting.MAX_LENGTH, text.without_half_pairs(answer))
     )
     while True:
         change = Change()
@@ -51,7 +50,7 @@ def generate_ryo_reply(call: Call) -> Reply:
 def _question(request: Request) -> list[str]:
     """Separate parts, so that no text in one can pose as the start of another."""
     prompt = request.string("prompt")
-    if not prompt.strip():
+    if invisible.is_blank(prompt):
         raise ApiError(400, "Prompt is required")
     text.at_most(MAX_PROMPT, prompt, "prompt")
     mention = text.last(MAX_CONTEXT, request.string("systemState", "chatRoomContext", "mentionedMessage"))

@@ -106,6 +106,7 @@ class GeminiSettings:
 @dataclass(frozen=True)
 class ChatSettings:
     strict: bool
+    relaxed: bool
     admin: str
     admin_password: str = field(repr=False)
     persona: str
@@ -116,14 +117,12 @@ class ChatSettings:
 
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":
-        access = read(environ, "CHAT_ACCESS").lower() or "syaos"
-        if access not in ("syaos", "strict"):
-            raise SettingsError("CHAT_ACCESS must be syaos or strict")
         admin = text.name_or_none(read(environ, "CHAT_ADMIN") or "ryo")
         if admin is None or admin == text.RESERVED_NAME:
             raise SettingsError(f"CHAT_ADMIN must be a username: {text.NAME_RULE}")
         return cls(
-            strict=access == "strict",
+            strict=_choice(environ, "CHAT_ACCESS", "syaos", "strict") == "strict",
+            relaxed=_choice(environ, "CHAT_PACE", "syaos", "relaxed") == "relaxed",
             admin=admin,
             admin_password=read(environ, "CHAT_ADMIN_PASSWORD"),
             persona=read(environ, "CHAT_RYO_PERSONA"),
@@ -161,6 +160,14 @@ def _required(values: Mapping[str, str]) -> list[str]:
 
 def _listed(environ: Environ, name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"""[^\s,"']+""", read(environ, name)))
+
+
+def _choice(environ: Environ, name: str, *choices: str) -> str:
+    """The first is the default."""
+    value = read(environ, name).lower() or choices[0]
+    if value not in choices:
+        raise SettingsError(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}")
+    return value
 
 
 def _number(environ: Environ, name: str, default: int, least: int = 1, most: int = 999_999_999) -> int:

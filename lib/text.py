@@ -5,7 +5,7 @@ import re
 import secrets
 from typing import Any
 
-from lib import profanity
+from lib import invisible, profanity
 from lib.errors import ApiError
 
 Json = dict[str, Any]
@@ -13,6 +13,7 @@ Json = dict[str, Any]
 NAME_RULE = "use 3-30 letters/numbers; '-' or '_' allowed between characters; no spaces or symbols"
 # `chats-public` is everybody's channel, so it must not also be somebody's.
 RESERVED_NAME = "public"
+RYO = "ryo"  # the AI posts under this name, whoever the admin is
 MAX_ROOM_NAME = 100
 
 _NAME = re.compile(r"[A-Za-z](?:[-_]?[A-Za-z0-9])*")
@@ -43,6 +44,8 @@ def room_id(typed: str) -> str:
 
 def room_name(typed: str) -> str:
     at_most(MAX_ROOM_NAME, typed, "Room name")
+    if invisible.is_blank(typed) or invisible.CONTROL_OR_DIRECTION.search(typed):
+        raise ApiError(400, "Room name must be visible, with no control or direction characters")
     if profanity.found_in(typed):
         raise ApiError(400, "Room name contains inappropriate language")
     return typed

@@ -1,5 +1,7 @@
 """Sessions: issuing, checking, refreshing and ending tokens."""
 
+from typing import NoReturn
+
 from lib import access, store, text
 from lib.call import Call
 from lib.errors import ApiError, Unauthorized
@@ -27,7 +29,7 @@ def refresh_token(call: Call) -> Reply:
         raise ApiError(400, "Username and oldToken are required")
     live, history, account = _look_up(call, typed, old)
     if not account.exists:
-        raise ApiError(404, "User not found")
+        _refuse_refresh(call, typed, ApiError(404, "User not found"))
     change, now = Change(), call.now
     if live:
         store.tokens.expect_live(change, account.name, old)
@@ -36,8 +38,9 @@ def refresh_token(call: Call) -> Reply:
     elif given := history.just_replaced_by(old, now):  # a second tab, or a reply that never arrived
         store.tokens.expect_repeatable(change, history, old, given, Unauthorized(INVALID))
     else:
-        raise Unauthorized(INVALID)
+        _refuse_refresh(call, typed, Unauthorized(INVALID))
     call.refuse_banned(account)
+    store.limits.count(change, "refreshToken", account.name)
     token = store.tokens.issue(change, history, now)
     store.tokens.replace(change, account.name, old, token, now)
     store.accounts.note_sign_in(change, account, now)
@@ -83,6 +86,13 @@ def logout_all_devices(call: Call) -> Reply:
     count = store.devices.log_out_all(call.db, change, text.name(call.request.claimed_name), call.now)
     call.db.commit(change)
     return Reply({"success": True, "message": f"Logged out from {count} devices", "deletedCount": count})
+
+
+def _refuse_refresh(call: Call, typed_name: str, error: ApiError) -> NoReturn:
+    """Failures have a counter of their own, so that strangers cannot use up the owner's."""
+    who = store.limits.at_address(text.name_or_none(typed_name), call.request.address)
+    call.db.load(store.limits.allowance("refreshToken", who))
+    raise error
 
 
 def _look_up(call: Call, typed_name: str, token: str) -> tuple[bool, History, Account]:

@@ -73,6 +73,7 @@ def test_reserved_names(start):
     status, error = chat.createUser(username="boss", password="first come").refusal
     assert status == 403 and "CHAT_ADMIN_PASSWORD" in error
     assert start(CHAT_ADMIN_PASSWORD="").createUser(username="ryo", password=PASSWORD).status == 403
+    assert chat.createUser(username="Ryo", password="first come").status == 403
     assert chat.createRoom(chat.user("boss"), name="general").status == 201
 
 

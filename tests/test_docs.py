@@ -4,7 +4,7 @@ import ast
 import re
 
 from api.chat_rooms import ACTIONS
-from lib import posting
+from lib import paces
 from lib.action import Admin
 from tests.support.processes import ROOT
 
@@ -47,7 +47,10 @@ def test_the_reference_has_every_error_and_event():
         "ApiError", "Unauthorized", "Admin", "require_admin", "about_room", "about_message"
     )
     texts |= {action.failure for action in ACTIONS.values()} | {
-        window.refusal for window in posting.BURSTS.windows
+        paces.TOO_QUICK,
+        paces.TOO_MANY,
+        paces.TOO_SOON,
+        paces.TOO_MANY_ROOMS,
     }
     assert {"Room not found", "room-message"} <= texts
     assert [text for text in texts if f"`{text}`" not in page("api.md")] == []

@@ -44,9 +44,31 @@ def test_json_is_read_however_it_is_labelled(chat, encoding):
     )
 
 
-@pytest.mark.parametrize("body", [b"", b"{not json", b"null", b"[1]", b"\xff\xfe\xfd", b"9" * 5000])
+@pytest.mark.parametrize("body", [b"", b"{not json", b"null", b"[1]", b"9" * 5000])
 def test_a_body_that_is_no_json_object_counts_as_empty(chat, body):
     assert chat.request("POST", SIGN_UP, body=body).refusal == (400, "Username is required")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label", "status"),
+    [
+        ("latin-1", "", 400),
+        ("latin-1", "; charset=utf-8", 400),
+        ("latin-1", "; charset=punycode", 400),
+        ("latin-1", "; charset=base64", 400),
+        ("latin-1", "; charset=ISO-8859-1", 201),
+        ("cp1252", '; Charset="windows-1252"', 201),
+        ("utf-8-sig", "; charset=iso-8859-1", 201),
+        ("utf-8", "; charset=nonsense", 201),
+    ],
+)
+def test_a_body_is_read_in_its_charset_or_refused(chat, alice, encoding, label, status):
+    room = chat.private(alice, "bob")
+    body = json.dumps({"roomId": room, "username": "alice", "content": "café"}, ensure_ascii=False)
+    headers = {"Content-Type": f"application/json{label}"}
+    answer = chat.request("POST", {"action": "sendMessage"}, alice, body.encode(encoding), headers)
+    assert answer.status == status
+    assert chat.contents(room) == ["café"] if status == 201 else "UTF-8" in answer["error"]
 
 
 def test_very_deep_json_is_refused(chat):

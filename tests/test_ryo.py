@@ -87,3 +87,11 @@ def test_someone_who_leaves_while_ryo_thinks_does_not_hear_the_answer(strict, st
         "private-chats-bob",
     ]
     assert len(stack.prompts) == 1
+
+
+def test_a_whole_desktop_may_come_along(chat, alice, room):
+    def ask(size):
+        return chat.generateRyoReply(alice, roomId=room, prompt="hi", systemState={"apps": "x" * size})
+
+    assert ask(4_000_000).status == 201
+    assert ask(4_200_000).refusal == (413, "Request body is larger than 4 MB")

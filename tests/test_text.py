@@ -71,7 +71,7 @@ def test_any_text_comes_back_escaped_and_otherwise_whole(shown):
 
 @pytest.mark.parametrize("character", ['"', "\x01", "茶", "🦊", "ass "])
 def test_the_longest_messages_fit_an_event(shown, character):
-    assert shown(character * (1000 // text.length(character)))
+    assert shown(character * (999 // text.length(character)) + ".")
 
 
 def test_every_listed_word_is_masked_unless_it_is_ordinary():

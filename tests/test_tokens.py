@@ -25,7 +25,8 @@ def test_refusals(chat, alice):
     assert chat.generateToken(alice).refusal == (400, "Username is required")
     assert chat.refreshToken(username="alice").refusal == (400, "Username and oldToken are required")
     assert refresh(chat, Login("nobody", alice.token)).refusal == (404, "User not found")
-    assert [refresh(chat, Login("alice", "*")).status for _ in range(10)] == [401] * 9 + [429]
+    assert [refresh(chat, Login("alice", "*")).status for _ in range(11)] == [401] * 10 + [429]
+    assert refresh(chat, alice).status == 201
 
 
 def test_ninety_days_restart_at_each_use(chat, alice):

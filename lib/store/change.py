@@ -28,6 +28,9 @@ class Change:
         words = [str(word) for word in command]
         self.check("between", error, uses=words[1:2], command=words, least=least, most=most)
 
+    def refuse(self, error: ApiError) -> None:
+        self.check("never", error)
+
     def write(self, *command: str | int) -> None:
         words = [str(word) for word in command]
         self.apply("command", words[1:] if words[0] in ("DEL", "SUNIONSTORE") else words[1:2], command=words)

@@ -23,6 +23,10 @@ function tests.between(check)
   if found < check.least or found > check.most then return 0 end
 end
 
+function tests.never()
+  return 0
+end
+
 function writes.command(write)
   redis.call(unpack(write.command))
 end

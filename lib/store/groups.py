@@ -1,10 +1,9 @@
 """Group rooms. They stay outside syaOS's room keys, where the original function would show them to anyone."""
 
 import sys
-import unicodedata
 
 from lib.errors import ApiError
-from lib.store import keys, presence, rooms
+from lib.store import group_names, keys, presence, rooms
 from lib.store.change import Change
 from lib.store.read import Read, reply_to
 from lib.store.room import Kind, Room
@@ -12,7 +11,7 @@ from lib.text import Json, to_json
 
 
 def named(name: str) -> Read[Room | None]:
-    return reply_to("GET", _name_key(name)).then(rooms.parse_group)
+    return reply_to("GET", group_names.key(name)).then(rooms.parse_group)
 
 
 def open_ids() -> Read[list[str]]:
@@ -29,10 +28,6 @@ def members(room: Room) -> Read[tuple[str, ...]]:
     return reply_to("SMEMBERS", keys.group_members(room.id)).then(lambda names: tuple(sorted(names)))
 
 
-def expect_name_free(change: Change, name: str, taken: ApiError) -> None:
-    change.expect(_name_key(name), None, taken)
-
-
 def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
     change.expect_between(("SCARD", keys.OPEN_GROUPS), 0, most - 1, error)
 
@@ -46,7 +41,7 @@ def create(change: Change, record: Json) -> Room:
     room = Room(record["id"], Kind.GROUP, record, (record["creator"],), to_json(record))
     # The record never changes, so a copy under its name lets joinGroup load it in one call.
     change.write("SET", keys.group(room.id), room.stored)
-    change.write("SET", _name_key(record["name"]), room.stored)
+    change.write("SET", group_names.key(record["name"]), room.stored)
     if "passwordHash" not in record:
         change.write("SADD", keys.OPEN_GROUPS, room.id)
     add_member(change, room, record["creator"])
@@ -74,10 +69,7 @@ def delete(change: Change, room: Room) -> None:
     for name in room.members:
         change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
     own = (key(room.id) for key in (keys.group, keys.group_members, keys.messages, keys.presence))
-    change.write("DEL", _name_key(room.record["name"]), *own)
+    change.write("DEL", *own)
+    group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))
-
-
-def _name_key(name: str) -> str:
-    return keys.group_named(unicodedata.normalize("NFKC", name).casefold())

@@ -58,6 +58,8 @@ ROOM_INDEX_COMPARED = "chat:index:rooms:compared"
 ROOMS_BY_VIEWER = "chat:index:viewers"
 USER_INDEX = "chat:index:users"
 USER_INDEX_CURSOR = "chat:index:users:cursor"
+GROUP_LOOKS = "chat:index:groups"
+GROUP_LOOKS_CURSOR = "chat:index:groups:cursor"
 OPEN_GROUPS = "chat:groups:open"
 GROUPS_BY_MEMBER = "chat:groups:members"
 

@@ -8,6 +8,8 @@ from lib.store.change import Change
 from lib.store.read import Read, known
 
 PER_MINUTE = 10
+SIGN_IN = "authenticateWithPassword"
+SIGN_INS_PER_NAME = 100
 BLOCK_SECONDS = 86_400
 SLOW_DOWN = "Too many requests, please slow down"
 
@@ -26,6 +28,7 @@ class Pace:
 
     windows: tuple[Window, ...]
     counts_refusals: bool = False
+    spares_admin: bool = False
 
 
 def count(change: Change, action: str, who: str, most: int = PER_MINUTE) -> None:
@@ -34,20 +37,31 @@ def count(change: Change, action: str, who: str, most: int = PER_MINUTE) -> None
     change.check("allowed", ApiError(429, SLOW_DOWN), uses=[key], key=key, most=most, seconds=60)
 
 
-def allowance(action: str, who: str, change: Change | None = None) -> Read[None]:
+def allowance(action: str, who: str, change: Change | None = None, most: int = PER_MINUTE) -> Read[None]:
     """Count a call. It counts only if the checks already in `change` pass."""
     change = change or Change()
-    count(change, action, who)
+    count(change, action, who, most)
     return change.as_read()
 
 
-def sign_in_attempt(name: str | None) -> Read[None]:
-    """Signing up under a name that has a password is a guess at it, so it shares the sign-in allowance."""
+def at_address(name: str | None, address: str) -> str:
+    return f"{name or '-'}:ip:{address}"
+
+
+def sign_in_attempt(name: str | None, address: str, change: Change | None = None) -> Read[None]:
+    """What one address has been refused does not count against the name, so it cannot lock the owner out."""
+    change = change or Change()
+    count(change, SIGN_IN, at_address(name, address))
+    return allowance(SIGN_IN, name, change, SIGN_INS_PER_NAME) if name else change.as_read()
+
+
+def sign_up_as_sign_in(name: str | None, address: str) -> Read[None]:
+    """Signing up under a name that has a password is a guess at it."""
     if not name:
         return known(None)
     change = Change()
     change.expect_present(keys.password(name))
-    return allowance("authenticateWithPassword", name, change).ignoring(Conflict)
+    return sign_in_attempt(name, address, change).ignoring(Conflict)
 
 
 def allowance_or_block(action: str, who: str, blocking: str, blocked: str) -> Read[None]:

@@ -44,7 +44,7 @@ class Chat:
 
     def __init__(self, http, stack=None):
         self.http, self.stack, self.db = http, stack, stack and stack.db
-        self.ahead = 0
+        self.ahead, self.stopped_at = 0, None
 
     def __getattr__(self, action):
         if action not in ACTIONS:
@@ -72,7 +72,11 @@ class Chat:
         )
 
     def clock(self):
-        return time.time() + self.ahead
+        return (self.stopped_at or time.time()) + self.ahead
+
+    def stop_clock(self):
+        """From here on, the app's time moves only when the test moves it."""
+        self.stopped_at = int(time.time()) + 1
 
     def wait(self, seconds):
         """Move the app's clock on, and age every expiring key to match."""
