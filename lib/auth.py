@@ -1,6 +1,6 @@
 """Accounts: signing up and in, passwords, and finding users."""
 
-from lib import access, invisible, passwords, profanity, store, text
+from lib import access, invisible, passwords, store, text
 from lib.call import Call
 from lib.errors import ApiError, Unauthorized
 from lib.reply import Reply, success
@@ -21,7 +21,7 @@ def create_user(call: Call) -> Reply:
         store.tokens.history(name),
         store.limits.sign_up_as_sign_in(name, call.request.address),
     )
-    if not account.exists and profanity.found_in(typed[:1000]):
+    if not account.exists and call.settings.words.found_in(typed[:1000]):
         raise ApiError(400, "Username contains inappropriate language")
     if text.length(typed) < 3:
         raise ApiError(400, "Username must be at least 3 characters")

@@ -14,7 +14,7 @@ MAX_MEMBERS = 500
 
 
 def create_group(call: Call) -> Reply:
-    name, password = text.room_name(_name(call)), call.request.string("password")
+    name, password = text.room_name(_name(call), call.settings.words), call.request.string("password")
     locked = call.request.body.get("password") is not None
     if locked and not password.strip():
         raise ApiError(400, "password cannot be blank")

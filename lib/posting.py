@@ -43,7 +43,9 @@ def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, 
 
 
 def new_message(call: Call, room: Room, author: str, content: str) -> text.Json:
-    shown = text.for_display(content)
+    is_open = room.kind is Kind.PUBLIC or (room.kind is Kind.GROUP and "passwordHash" not in room.record)
+    is_masked = call.settings.masking == "all" or (call.settings.masking == "public" and is_open)
+    shown = text.escaped(call.settings.words.mask(content) if is_masked else content)
     return {
         "id": text.new_id(),
         "roomId": room.id,

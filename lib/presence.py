@@ -1,6 +1,6 @@
 """Coming into rooms and going out of them."""
 
-from lib import access, events, leaving, profanity, store, text
+from lib import access, events, leaving, store, text
 from lib.access import Intent
 from lib.call import Call
 from lib.errors import ApiError, Unauthorized
@@ -21,7 +21,7 @@ def get_room_users(call: Call) -> Reply:
 
 def join_room(call: Call) -> Reply:
     room_id, name = _room_and_name(call)
-    account, room = call.db.load(_account(name), access.room(call, room_id, Intent.ENTER, name))
+    account, room = call.db.load(_account(call, name), access.room(call, room_id, Intent.ENTER, name))
     return _move(call, account, into=room)
 
 
@@ -31,7 +31,7 @@ def switch_room(call: Call) -> Reply:
     name = text.name(call.request.string("username"))
     previous_id, next_id = call.request.string("previousRoomId"), call.request.string("nextRoomId")
     account, previous, following = call.db.load(
-        _account(name),
+        _account(call, name),
         _optional_room(call, previous_id, Intent.SWITCH_AWAY, name),
         _optional_room(call, next_id, Intent.ENTER, name),
     )
@@ -45,7 +45,7 @@ def switch_room(call: Call) -> Reply:
 def leave_room(call: Call) -> Reply:
     room_id, name = _room_and_name(call)
     _, room, present = call.db.load(
-        _account(name),
+        _account(call, name),
         access.room(call, room_id, Intent.LEAVE, name),
         store.presence.includes(room_id, name, call.now),
     )
@@ -90,9 +90,9 @@ def _optional_room(call: Call, typed_id: str, intent: Intent, name: str) -> Read
     return access.room_if_any(call, text.room_id(typed_id), intent, name) if typed_id else known(None)
 
 
-def _account(name: str) -> Read[Account]:
+def _account(call: Call, name: str) -> Read[Account]:
     def unless_profane(account: Account) -> Account:
-        if not account.exists and profanity.found_in(name):
+        if not account.exists and call.settings.words.found_in(name):
             raise Unauthorized
         return account
 

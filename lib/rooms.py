@@ -73,7 +73,7 @@ def _public_name(call: Call) -> str:
     if invisible.is_blank(typed):
         raise ApiError(400, "Room name is required for public rooms")
     access.require_admin(call, "Forbidden - Only admin can create public rooms")
-    return text.room_name(typed).lower().replace(" ", "-")
+    return text.room_name(typed, call.settings.words).lower().replace(" ", "-")
 
 
 def _private_members(call: Call) -> list[str]:

@@ -7,6 +7,7 @@ from urllib.parse import SplitResult, unquote, urlsplit
 
 from lib import text
 from lib.errors import SettingsError
+from lib.profanity import Filter, filter_for
 
 Environ = Mapping[str, str]
 
@@ -18,6 +19,7 @@ REDIS_NAMES = (
 )
 PUSHER_NAMES = ("PUSHER_APP_ID", "PUSHER_KEY", "PUSHER_SECRET", "PUSHER_CLUSTER")
 GEMINI_KEY_NAMES = ("GOOGLE_GENERATIVE_AI_API_KEY", "GEMINI_API_KEY", "GOOGLE_API_KEY")
+MAX_PHRASE = 60
 
 
 def read(environ: Environ, name: str) -> str:
@@ -107,6 +109,8 @@ class GeminiSettings:
 class ChatSettings:
     strict: bool
     relaxed: bool
+    masking: str
+    words: Filter
     admin: str
     admin_password: str = field(repr=False)
     persona: str
@@ -123,6 +127,10 @@ class ChatSettings:
         return cls(
             strict=_choice(environ, "CHAT_ACCESS", "syaos", "strict") == "strict",
             relaxed=_choice(environ, "CHAT_PACE", "syaos", "relaxed") == "relaxed",
+            masking=_choice(environ, "CHAT_PROFANITY", "all", "public", "off"),
+            words=filter_for(
+                _phrases(environ, "CHAT_ALLOWED_WORDS"), _phrases(environ, "CHAT_BLOCKED_WORDS")
+            ),
             admin=admin,
             admin_password=read(environ, "CHAT_ADMIN_PASSWORD"),
             persona=read(environ, "CHAT_RYO_PERSONA"),
@@ -160,6 +168,16 @@ def _required(values: Mapping[str, str]) -> list[str]:
 
 def _listed(environ: Environ, name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"""[^\s,"']+""", read(environ, name)))
+
+
+def _phrases(environ: Environ, name: str) -> tuple[str, ...]:
+    parts = re.split("[,\n\u060c\u3001\uff0c]", read(environ, name))
+    phrases = tuple(filter(None, (part.strip().strip("\"'") for part in parts)))
+    if any(len(phrase) > MAX_PHRASE for phrase in phrases):
+        raise SettingsError(
+            f"{name} takes words and phrases of up to {MAX_PHRASE} characters, between commas"
+        )
+    return phrases
 
 
 def _choice(environ: Environ, name: str, *choices: str) -> str:

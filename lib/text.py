@@ -5,8 +5,9 @@ import re
 import secrets
 from typing import Any
 
-from lib import invisible, profanity
+from lib import invisible
 from lib.errors import ApiError
+from lib.profanity import Filter
 
 Json = dict[str, Any]
 
@@ -42,11 +43,11 @@ def room_id(typed: str) -> str:
     return typed
 
 
-def room_name(typed: str) -> str:
+def room_name(typed: str, words: Filter) -> str:
     at_most(MAX_ROOM_NAME, typed, "Room name")
     if invisible.is_blank(typed) or invisible.CONTROL_OR_DIRECTION.search(typed):
         raise ApiError(400, "Room name must be visible, with no control or direction characters")
-    if profanity.found_in(typed):
+    if words.found_in(typed):
         raise ApiError(400, "Room name contains inappropriate language")
     return typed
 
@@ -83,8 +84,8 @@ def without_half_pairs(typed: str) -> str:
     return typed if typed.isascii() else _SURROGATE.sub("\ufffd", typed)
 
 
-def for_display(typed: str) -> str:
-    return profanity.mask(typed).translate(_ESCAPES)
+def escaped(typed: str) -> str:
+    return typed.translate(_ESCAPES)
 
 
 def to_json(value: object) -> str:

@@ -8,10 +8,13 @@ from better_profanity import profanity as library
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lib import profanity, text
-from lib.profanity import MASK
+from lib import text
+from lib.profanity import MASK, filter_for
 
-ORDINARY = set(files("lib").joinpath("ordinary_words.txt").read_text().splitlines()[1:])
+profanity = filter_for()
+ORDINARY = {
+    line for line in files("lib").joinpath("ordinary_words.txt").read_text().splitlines() if line[0] != "#"
+}
 LISTED = set(files("better_profanity").joinpath("profanity_wordlist.txt").read_text().lower().splitlines())
 PROFANE = sorted(LISTED - ORDINARY)
 
@@ -39,6 +42,10 @@ def test_masking(shown):
         "你fuck你": "你███你",
         "İ shit": "İ ███",
         "shit HTTPS://example.com/shit?a=1&b=2 shit": "███ HTTPS://example.com/shit?a=1&amp;b=2 ███",
+        "oh sh\u200bit\u200b!": "oh ███\u200b!",
+        "ｏｈ ｓｈｉｔ, 𝐟𝐮𝐜𝐤 ⓢⓗⓘⓣ™ ﬁne": "ｏｈ ███, ███ ███™ ﬁne",  # noqa: RUF001
+        "cum laude, cum": "cum laude, ███",
+        "shit@ shit@home": "███@ ███@home",
         "brb \ud83e": "brb \ufffd",
     }.items():
         assert shown(typed) == expected
@@ -51,7 +58,9 @@ def test_ordinary_text_is_left_alone(shown):
         "the pen is mightier, as she said",
         "took 45s, then 4.5s; see A.5.5 and 7175; 7*7",
         "**** * * *** [[AQUARIUM]]",
-        "cumé assé",
+        "cumé assé asse\u0301, er aß",
+        "à plus tard, je suis en retard, ja hoor, magna cum laude, Homo sapiens, a KVM switch",
+        "www.example.org/blue-ass ftp://example.org/ass git+ssh://host/ass dick.ass+1@mail.example.org",
     ):
         assert shown(typed) == typed
 
@@ -75,7 +84,6 @@ def test_the_longest_messages_fit_an_event(shown, character):
 
 
 def test_every_listed_word_is_masked_unless_it_is_ordinary():
-    assert ORDINARY <= LISTED
     assert [word for word in PROFANE if MASK not in profanity.mask(f"so {word} then")] == []
     assert [word for word in ORDINARY if profanity.found_in(word)] == []
 
@@ -96,3 +104,36 @@ def test_cutting_never_splits_a_character(typed, units):
     assert typed.startswith(start) and typed.endswith(end)
     for part in (start, end):
         assert min(units - 1, text.length(typed)) <= text.length(part) <= units
+
+
+@pytest.mark.parametrize(("where", "masked"), [("all", 5), ("public", 2), ("off", 0)])
+def test_where_messages_are_masked(start, ryo, where, masked):
+    chat = start(CHAT_PROFANITY=where)
+    rooms = (
+        chat.public(ryo),
+        chat.group(ryo),
+        chat.group(ryo, name="B", password="b"),
+        chat.private(ryo, "bob"),
+    )
+    answers = [chat.say(ryo, room, "<shit>") for room in rooms]
+    room, seat, _ = chat.ephemeral()
+    answers.append(chat.sendEphemeralMessage(seat, roomId=room, content="<shit>"))
+    expected = ["&lt;███&gt;"] * masked + ["&lt;shit&gt;"] * (5 - masked)
+    assert [answer["message"]["content"] for answer in answers] == expected
+
+
+def test_an_operators_own_words(start, alice):
+    chat = start(
+        CHAT_ALLOWED_WORDS="Damn, bad ass, dick",
+        CHAT_BLOCKED_WORDS=' "Crypto scam", хуй，笨蛋, enculé, 1488, c++, hell, 🍆, 씨발,,',  # noqa: RUF001
+    )
+    room = chat.private(alice, "bob")
+    for typed, expected in {
+        "damn, a bad ass ass": "damn, a bad ass ███",
+        "a CRYPTO scam from hell, 1488": "a ███ from ███, ███",
+        "ХУЙ страхуйте 你是笨蛋吗": "███ страхуйте 你是███吗",
+        "encule\u0301 c++ c a🍆 씨발": "███ ███ c a███ ███",
+    }.items():
+        assert chat.say(alice, room, typed)["message"]["content"] == expected
+    assert chat.user("dick")
+    assert chat.createGroup(alice, name="crypto scam").status == 400

@@ -9,7 +9,7 @@ from statistics import median
 
 import httpx
 
-from lib import text
+from lib.profanity import filter_for
 from tests.support import syaos
 from tests.support.client import PASSWORD, Chat
 from tests.support.processes import uvicorn_process
@@ -30,6 +30,10 @@ HARD_TO_FILTER = [
     "http://",
     '"',
     "你好",
+    "a@b.",
+    "ｓｈ\u200bｉｔ ",  # noqa: RUF001
+    "한국어",
+    "\ufdfa",
 ]
 
 
@@ -124,7 +128,7 @@ def cold_start(environ, app, http):
 
 def slowest_filtering():
     messages = [(part * 1000)[:1000] for part in HARD_TO_FILTER]
-    return max(median(timed(text.for_display, message)[0] for _ in range(21)) for message in messages)
+    return max(median(timed(filter_for().mask, message)[0] for _ in range(21)) for message in messages)
 
 
 def main():
