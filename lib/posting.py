@@ -58,8 +58,9 @@ def new_message(call: Call, room: Room, author: str, content: str) -> text.Json:
 def post(call: Call, change: Change, room: Room, message: text.Json) -> Reply:
     store.messages.append(change, room, message, call.settings.history_limit, _life_seconds(call, room))
     call.db.commit(change)
+    heard = store.messages.without_client_id(message) if change.answers[0] else message
     return Reply(
-        {"message": message}, 201, [events.about_message(call, room, "room-message", {"message": message})]
+        {"message": message}, 201, [events.about_message(call, room, "room-message", {"message": heard})]
     )
 
 

@@ -201,3 +201,15 @@ def test_deleting(chat, ryo, alice, room):
     ]
     assert chat.deleteMessage(ryo, roomId=room, messageId=message).refusal == (404, "Message not found")
     assert chat.contents(room) == ["stays"]
+
+
+def test_a_client_id_cannot_stand_for_another_message(chat, alice, bob, room):
+    first = chat.say(alice, room, "hello", clientId='é"1')["message"]
+    for n, taken in enumerate((first["id"], 'é"1')):
+        answer = chat.say(bob, room, f"mine {n}", clientId=taken)
+        shown = [data["message"] for _, _, data in answer.events] + chat.getMessages(roomId=room)["messages"][
+            :1
+        ]
+        assert len(shown) == 4 and not any("clientId" in message for message in shown)
+        assert chat.say(bob, room, f"mine {n}", clientId=taken)["message"] == answer["message"]
+    assert chat.say(bob, room, "a word", clientId="hello").events[0][2]["message"]["clientId"] == "hello"

@@ -54,8 +54,17 @@ def expect_no_repeat(change: Change, message: Json, since: int, error: ApiError)
 
 def append(change: Change, room: Room, message: Json, keep: int, life_seconds: int | None) -> None:
     key, stored = keys.messages(room.id), to_json(message)
-    change.write("LPUSH", key, stored)
-    change.write("LTRIM", key, 0, keep - 1)
+    change.apply(
+        "append",
+        [key],
+        key=key,
+        entry=stored,
+        keep=keep,
+        client_id=to_json(message["clientId"])
+        if "clientId" in message and room.kind is not Kind.EPHEMERAL
+        else "",
+        without_client_id=to_json(without_client_id(message)),
+    )
     if life_seconds:
         change.write("EXPIRE", key, life_seconds)
     if room.kind is Kind.EPHEMERAL:
@@ -71,6 +80,10 @@ def append(change: Change, room: Room, message: Json, keep: int, life_seconds: i
         change.write(
             "SET", keys.sent(room.id, message["username"], message["clientId"]), stored, "EX", seconds
         )
+
+
+def without_client_id(message: Json) -> Json:
+    return {field: value for field, value in message.items() if field != "clientId"}
 
 
 def end_with_room(change: Change, room: Room, *others: str) -> None:
