@@ -75,12 +75,12 @@ def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> R
 
 
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
-    def checked(found: list[Room | None]) -> Room | None:
-        if found[0]:
-            check(call, found[0], intent, name)
-        return found[0]
+    def checked(found: Room | None) -> Room | None:
+        if found:
+            check(call, found, intent, name)
+        return found
 
-    return store.rooms.read_many([room_id], group_members=bool(call.claimed)).then(checked)
+    return store.rooms.read(room_id, group_members=bool(call.claimed)).then(checked)
 
 
 def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
@@ -91,7 +91,7 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
             return False
         return True
 
-    found = store.rooms.read_many(ids, group_members=bool(call.claimed))
+    found = store.rooms.read_many(ids, call.claimed)
     return found.then(lambda rooms: {room.id: room for room in rooms if room and readable(room)})
 
 

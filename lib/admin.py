@@ -1,13 +1,17 @@
 """The admin's maintenance. These go through every public and private room, a batch at a time."""
 
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 
 from lib import listing, store
 from lib.call import Call
 from lib.errors import StillIndexing
-from lib.reply import Reply
+from lib.reply import Reply, fitting
 from lib.store.database import batches
 from lib.store.read import together
+
+MAX_OLD_KEYS = 4000
 
 
 def cleanup_presence(call: Call) -> Reply:
@@ -28,11 +32,13 @@ def cleanup_presence(call: Call) -> Reply:
 def debug_presence(call: Call) -> Reply:
     rooms = [
         {"id": room.id, "name": room.record.get("name"), "userCount": len(users), "users": users}
-        for ids in batches(store.room_index.all_ids(call.db))
-        for room, users in call.db.load(listing.with_users(call, ids))
+        for room, users in call.db.load_each(
+            partial(listing.with_users, call), store.room_index.all_ids(call.db)
+        )
     ]
     old = store.presence.old_keys(call.db)
-    return Reply({"presenceKeys": len(old), "presenceData": old, "rooms": rooms})
+    shown = dict(islice(old.items(), MAX_OLD_KEYS))
+    return Reply({"presenceKeys": len(old), "presenceData": shown, "rooms": fitting(rooms)})
 
 
 def reset_user_counts(call: Call) -> Reply:

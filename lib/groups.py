@@ -41,7 +41,7 @@ def list_groups(call: Call) -> Reply:
     ids, joined = call.db.load(
         store.groups.open_ids(), store.groups.ids_of(text.name(call.request.claimed_name))
     )
-    groups = call.db.load(listing.groups(call, ids))
+    groups = listing.rooms(call, [], None, ids)
     return Reply({"rooms": [group | {"joined": group["id"] in joined} for group in groups]})
 
 

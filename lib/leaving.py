@@ -6,6 +6,7 @@ from lib import events, listing, publisher, store
 from lib.call import Call
 from lib.reply import Event
 from lib.store.change import Change
+from lib.store.database import BATCH
 from lib.store.read import both
 from lib.store.room import Kind, Room
 from lib.store.rooms import EVERYONE
@@ -42,6 +43,8 @@ def delete(call: Call, room: Room) -> Event:
 def _dissolve(call: Call, room: Room) -> list[Event]:
     """Delete a private room, and send each who was in it the rooms that they still have."""
     ids, change = store.room_index.visible_ids(call.db, [EVERYONE, *room.members]), Change()
+    if len(ids) > BATCH:  # too many to read at once, and too many for an event
+        return [delete(call, room)]
     store.rooms.delete(change, room)
     found = call.db.commit_and_load(change, listing.with_users(call, ids))
     remaining = {name: listing.seen_by(name, found) for name in room.members}

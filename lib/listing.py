@@ -4,16 +4,28 @@ from collections.abc import Sequence
 
 from lib import access, store
 from lib.call import Call
+from lib.reply import fitting
 from lib.store.read import Read, both, together
 from lib.store.room import Room
 from lib.text import Json
 
 
-def rooms(call: Call, ids: Sequence[str], viewer: str | None) -> Read[list[Json]]:
-    listed = store.room_index.read_listed(ids).then(
-        lambda found: [room if room and access.is_listed(room, viewer) else None for room in found]
-    )
-    return _counted(call, ids, listed)
+def rooms(call: Call, ids: Sequence[str], viewer: str | None, group_ids: Sequence[str] = ()) -> list[Json]:
+    """Those of these rooms and groups that still exist, and that the viewer may see."""
+    groups = set(group_ids)
+
+    def counted(batch: Sequence[str]) -> Read[list[Json]]:
+        plain, own = [i for i in batch if i not in groups], [i for i in batch if i in groups]
+        found = both(store.room_index.read_listed(plain), store.rooms.read_many(own))
+        return both(found, store.presence.counts([*plain, *own], call.now)).then(
+            lambda columns: [
+                room.shown(count)
+                for room, count in zip([*columns[0][0], *columns[0][1]], columns[1], strict=True)
+                if room and (room.id in groups or access.is_listed(room, viewer))
+            ]
+        )
+
+    return fitting(_in_order(call.db.load_each(counted, [*ids, *group_ids])))
 
 
 def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str]]]]:
@@ -26,18 +38,8 @@ def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str
 
 def seen_by(viewer: str, found: Sequence[tuple[Room, list[str]]]) -> list[Json]:
     listed = ((room, users) for room, users in found if access.is_listed(room, viewer))
-    return in_order([room.shown(len(users)) | {"users": users} for room, users in listed])
+    return _in_order([room.shown(len(users)) | {"users": users} for room, users in listed])
 
 
-def groups(call: Call, ids: Sequence[str]) -> Read[list[Json]]:
-    return _counted(call, ids, store.rooms.read_many(ids))
-
-
-def in_order(shown: Sequence[Json]) -> list[Json]:
+def _in_order(shown: Sequence[Json]) -> list[Json]:
     return sorted(shown, key=lambda room: room["createdAt"] if isinstance(room.get("createdAt"), int) else 0)
-
-
-def _counted(call: Call, ids: Sequence[str], found: Read[list[Room | None]]) -> Read[list[Json]]:
-    return both(found, store.presence.counts(ids, call.now)).then(
-        lambda columns: in_order([room.shown(count) for room, count in zip(*columns, strict=True) if room])
-    )

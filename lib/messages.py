@@ -6,10 +6,9 @@ from lib import access, events, posting, store, text
 from lib.access import Intent
 from lib.call import Call
 from lib.errors import ApiError
-from lib.reply import Reply, success
+from lib.reply import LIST_BYTES, Reply, fitting, success
 from lib.store.change import Change
 from lib.store.messages import Entry
-from lib.store.read import together
 from lib.store.room import Room
 from lib.text import Json
 
@@ -45,7 +44,9 @@ def get_messages(call: Call) -> Reply:
         store.messages.newest(room_id, None if before or after else limit),
     )
     messages = _unexpired(call, room, entries)
-    return Reply(_page(messages, limit, before, after) if before or after else {"messages": messages})
+    return Reply(
+        _page(messages, limit, before, after) if before or after else {"messages": fitting(messages)}
+    )
 
 
 def get_bulk_messages(call: Call) -> Reply:
@@ -59,7 +60,7 @@ def get_bulk_messages(call: Call) -> Reply:
     distinct = list(dict.fromkeys(ids))
     rooms, lists = call.db.load(
         access.readable_rooms(call, distinct),
-        together([store.messages.newest(i, DEFAULT_LIMIT) for i in distinct]),
+        store.messages.newest_of_many(distinct, DEFAULT_LIMIT, LIST_BYTES),
     )
     entries = dict(zip(distinct, lists, strict=True))
     return Reply(
@@ -105,6 +106,7 @@ def _page(messages: list[Json], limit: int, before: str, after: str) -> Json:
     """By position in the list, because timestamps can tie."""
     at = next((i for i, message in enumerate(messages) if message.get("id") == (before or after)), None)
     if at is None:
-        return {"messages": messages[:limit] if after else [], "hasMore": False, "gap": True}
+        return {"messages": fitting(messages[:limit]) if after else [], "hasMore": False, "gap": True}
     side = messages[:at] if after else messages[at + 1 :]
-    return {"messages": side[-limit:] if after else side[:limit], "hasMore": len(side) > limit, "gap": False}
+    page = fitting(side[::-1][:limit])[::-1] if after else fitting(side[:limit])
+    return {"messages": page, "hasMore": len(side) > len(page), "gap": False}

@@ -2,9 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import TypeVar
 
 from lib.errors import ApiError
-from lib.text import Json
+from lib.text import Json, to_json
+
+# What the one long list of a reply may take, so that the whole stays under 4 MB. Vercel sends 4.5.
+LIST_BYTES = 3_200_000
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,14 @@ class Reply:
     status: int = 200
     events: Sequence[Event] = ()
     headers: Mapping[str, str] = field(default_factory=dict)
+
+
+def fitting(items: Sequence[T]) -> list[T]:
+    """As many from the start as a reply can hold."""
+    if len(to_json(items).encode()) <= LIST_BYTES:
+        return list(items)
+    sizes = accumulate(len(to_json(item).encode()) + 1 for item in items)
+    return [item for item, size in zip(items, sizes, strict=True) if size <= LIST_BYTES]
 
 
 def success(*events: Event) -> Reply:

@@ -18,7 +18,7 @@ def get_rooms(call: Call) -> Reply:
     ids = store.room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
     if must_prove:  # the credentials were checked in that same call
         viewer = call.signed_in_as
-    return Reply({"rooms": call.db.load(listing.rooms(call, ids, viewer))})
+    return Reply({"rooms": listing.rooms(call, ids, viewer)})
 
 
 def get_user_rooms(call: Call) -> Reply:
@@ -26,8 +26,7 @@ def get_user_rooms(call: Call) -> Reply:
     private_ids, group_ids = call.db.load(store.room_index.read_ids([name]), store.groups.ids_of(name))
     if private_ids is None:
         private_ids = store.room_index.visible_ids(call.db, [name])
-    private, groups = call.db.load(listing.rooms(call, private_ids, name), listing.groups(call, group_ids))
-    return Reply({"rooms": listing.in_order(private + groups)})
+    return Reply({"rooms": listing.rooms(call, private_ids, name, group_ids)})
 
 
 def get_room(call: Call) -> Reply:

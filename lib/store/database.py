@@ -1,7 +1,7 @@
 """One request's calls to Upstash: batched, bounded in time, and resent when a reply is lost."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar, overload
 
@@ -71,6 +71,10 @@ class Database:
         chores = self._take_chores() if batch.commands else []
         _, values = batch.parse(*self._send([*chores, *batch.commands])[len(chores) :])
         return values[0] if len(reads) == 1 else tuple(values)
+
+    def load_each(self, read: Callable[[Sequence[str]], Read[list[A]]], ids: Sequence[str]) -> list[A]:
+        """A batch at a time, so that no reply from Upstash is too large."""
+        return [item for batch in batches(ids) for item in self.load(read(batch))]
 
     def commit(self, change: Change) -> None:
         self.commit_and_load(change, known(None))

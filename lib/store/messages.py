@@ -7,7 +7,7 @@ from lib.errors import ApiError
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database, batches
-from lib.store.read import Read, known, reply_to
+from lib.store.read import Read, known, reply_to, script
 from lib.store.room import Kind, Room
 from lib.text import Json, json_object, to_json
 
@@ -21,9 +21,16 @@ class Entry:
 
 
 def newest(room_id: str, most: int | None = None) -> Read[list[Entry]]:
-    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1 if most else -1).then(
-        lambda found: [Entry(message, stored) for stored in found if (message := json_object(stored))]
-    )
+    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1 if most else -1).then(_parse)
+
+
+def newest_of_many(ids: Sequence[str], most: int, most_bytes: int) -> Read[list[list[Entry]]]:
+    lists = script("newest_of_many", [keys.messages(room_id) for room_id in ids], most, most_bytes)
+    return lists.then(lambda found: [_parse(entries) for entries in found])
+
+
+def _parse(entries: Sequence[str]) -> list[Entry]:
+    return [Entry(message, stored) for stored in entries if (message := json_object(stored))]
 
 
 def sent_before(room_id: str, author: str, client_id: str) -> Read[Json | None]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lib.store import keys, presence
 from lib.store.change import Change
-from lib.store.read import Read, both, known, reply_to, together, values_of
+from lib.store.read import Read, both, known, reply_to, values_of
 from lib.store.room import Kind, Room
 from lib.text import Json, json_object, to_json
 
@@ -30,15 +30,28 @@ def parse_group(stored: str | None, members: Sequence[str] = ()) -> Room | None:
     )
 
 
-def read_many(ids: Sequence[str], group_members: bool = False) -> Read[list[Room | None]]:
+def read(room_id: str, group_members: bool) -> Read[Room | None]:
+    members = reply_to("SMEMBERS", keys.group_members(room_id)) if group_members else known(())
+    return both(values_of([keys.room(room_id), keys.group(room_id)]), members).then(
+        lambda found: parse(room_id, found[0][0]) or parse_group(found[0][1], found[1])
+    )
+
+
+def read_many(ids: Sequence[str], viewer: str | None = None) -> Read[list[Room | None]]:
+    """Of a group's members these hold only the viewer, since all of them could be megabytes."""
     records = values_of([key for room_id in ids for key in (keys.room(room_id), keys.group(room_id))])
-    members = [reply_to("SMEMBERS", keys.group_members(i)) if group_members else known(()) for i in ids]
+    joined: Read[list[float | None]] = known([None] * len(ids))
+    if viewer and ids:
+        joined = reply_to("ZMSCORE", keys.GROUPS_BY_MEMBER, *(f"{viewer}:{room_id}" for room_id in ids))
 
-    def parse_each(found: tuple[list[str | None], list[Sequence[str]]]) -> list[Room | None]:
+    def parse_each(found: tuple[list[str | None], list[float | None]]) -> list[Room | None]:
         rows = zip(ids, found[0][::2], found[0][1::2], found[1], strict=True)
-        return [parse(room_id, room) or parse_group(group, names) for room_id, room, group, names in rows]
+        return [
+            parse(room_id, room) or parse_group(group, [viewer] if viewer and score is not None else [])
+            for room_id, room, group, score in rows
+        ]
 
-    return both(records, together(members)).then(parse_each)
+    return both(records, joined).then(parse_each)
 
 
 def index_entries(room: Room) -> list[str]:

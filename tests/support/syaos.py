@@ -28,3 +28,14 @@ def populate(db, users):
         add_user(pipeline, f"person{n}", f"{n:064x}")
         add_room(pipeline, f"{n:032x}", [f"person{n}", f"person{(n + 1) % users}"])
     pipeline.execute()
+
+
+def message(room_id, message_id, content, **fields):
+    return {
+        "id": message_id,
+        "roomId": room_id,
+        "username": "alice",
+        "content": content,
+        "timestamp": 1,
+        **fields,
+    }
