@@ -47,9 +47,15 @@ def create_room(call: Call) -> Reply:
     if kind not in (None, "public", "private"):
         raise ApiError(400, "Invalid room type. Must be 'public' or 'private'")
     members = _private_members(call) if kind == "private" else []
+    must_exist = members if access.policy(call).members_must_exist else []
+    accounts, are_listed = call.db.load(store.accounts.read_many(must_exist), store.room_index.are_listed())
+    if not all(account.exists for account in accounts):
+        raise ApiError(404, "User not found")
     name = ", ".join(f"@{member}" for member in sorted(members)) if members else _public_name(call)
     record = {"id": text.new_id(), "name": name, "type": kind or "public", "createdAt": call.now}
     record |= {"userCount": len(members), "members": members} if members else {"userCount": 0}
+    if not are_listed:  # or the new room would start a set that hides the old ones
+        store.room_index.ensure_listed(call.db)
     change = Change()
     paces.count_new_room(call, change)
     room = store.rooms.create(change, record)
@@ -84,8 +90,4 @@ def _private_members(call: Call) -> list[str]:
     members = list(dict.fromkeys(name.lower() for name in [*typed, call.request.claimed_name]))
     if len(members) > MAX_MEMBERS:
         raise ApiError(400, f"A private room can have at most {MAX_MEMBERS} members")
-    if access.policy(call).members_must_exist and not all(
-        account.exists for account in call.db.load(store.accounts.read_many(members))
-    ):
-        raise ApiError(404, "User not found")
     return members

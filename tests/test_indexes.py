@@ -15,6 +15,19 @@ def test_a_room_without_a_type_is_public_and_comes_back_as_stored(chat):
     assert chat.getRooms().calls == {"redis": 2}
 
 
+@pytest.mark.parametrize("first", ["getRooms", "createRoom", "clearAllMessages"])
+def test_rooms_are_found_once_without_their_set(chat, stack, ryo, first):
+    syaos.add_room(chat.db, "old")
+    chat.db.sadd("chat:room:users:old", "alice")
+    chat.db.delete("chat:rooms")
+    assert chat.call(first, ryo, {"name": "new"}).status < 300
+    assert chat.db.sismember("chat:rooms", "old") and chat.room_ids()[0] == "old"
+    for room in chat.room_ids():
+        chat.deleteRoom(ryo, roomId=room)
+    scans = stack.commands_run()["scan"]
+    assert chat.room_ids() == [] and stack.commands_run()["scan"] == scans
+
+
 def test_a_hash_from_syaos_verifies(chat):
     # Made by bcryptjs, which cuts this password in the middle of a character, at byte 72.
     chat.db.set("chat:password:alice", "$2a$04$yrJ0GNIQkquNdH1bvRIBMuYZrU.FaR7X3ErH5T./YeENkvPtdSne2")

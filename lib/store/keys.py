@@ -55,6 +55,8 @@ def burst(window: str, room_id: str, name: str) -> str:
 INDEXED_ROOMS = "chat:index:rooms"
 ROOMS_TO_INDEX = "chat:index:rooms:pending"
 ROOM_INDEX_COMPARED = "chat:index:rooms:compared"
+FOUND_ROOMS = "chat:index:rooms:found"
+FOUND_ROOMS_CURSOR = "chat:index:rooms:cursor"
 ROOMS_BY_VIEWER = "chat:index:viewers"
 USER_INDEX = "chat:index:users"
 USER_INDEX_CURSOR = "chat:index:users:cursor"

@@ -6,9 +6,11 @@ The index only narrows the search: a room's own record has the last word on who 
 from collections.abc import Sequence
 
 from lib.store import keys, rooms
+from lib.store.change import Change
 from lib.store.database import BATCH, Database
 from lib.store.read import Command, Read, both, known, reply_to, script, values_of
 from lib.store.room import Room
+from lib.store.sweep import DONE, sweep
 
 ALWAYS_COMPARE_UP_TO = 2000
 COMPARE_EVERY_SECONDS = 5
@@ -16,7 +18,13 @@ COMPARE_EVERY_SECONDS = 5
 
 def read_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
     """The rooms of these viewers, or None while the index is behind. `rooms.EVERYONE` has the public ones."""
-    wanted = [keys.ROOMS, keys.INDEXED_ROOMS, keys.ROOMS_BY_VIEWER, keys.ROOM_INDEX_COMPARED]
+    wanted = [
+        keys.ROOMS,
+        keys.INDEXED_ROOMS,
+        keys.ROOMS_BY_VIEWER,
+        keys.ROOM_INDEX_COMPARED,
+        keys.FOUND_ROOMS_CURSOR,
+    ]
     return script("visible_rooms", wanted, ALWAYS_COMPARE_UP_TO, COMPARE_EVERY_SECONDS, *viewers).then(
         lambda found: found and sorted({entry.rpartition(":")[2] for entries in found for entry in entries})
     )
@@ -39,7 +47,28 @@ def read_listed(ids: Sequence[str]) -> Read[list[Room | None]]:
 
 
 def all_ids(db: Database) -> list[str]:
+    ensure_listed(db)
     return db.members(keys.ROOMS)
+
+
+def are_listed() -> Read[bool]:
+    """False for an early syaOS database, which has rooms but no set of them."""
+    return both(reply_to("EXISTS", keys.ROOMS), reply_to("GET", keys.FOUND_ROOMS_CURSOR)).then(
+        lambda found: bool(found[0]) or found[1] == DONE
+    )
+
+
+def ensure_listed(db: Database) -> None:
+    def keep(change: Change, ends: list[str]) -> None:
+        if ids := [end for end in ends if end.isalnum()]:
+            change.write("SADD", keys.FOUND_ROOMS, *ids)
+
+    def finish(change: Change) -> None:
+        change.write("SUNIONSTORE", keys.ROOMS, keys.ROOMS, keys.FOUND_ROOMS)
+        change.write("DEL", keys.FOUND_ROOMS)
+
+    if not db.load(are_listed()):
+        sweep(db, keys.room("*"), keys.FOUND_ROOMS_CURSOR, keep, finish)
 
 
 def forget(db: Database) -> None:
@@ -49,6 +78,7 @@ def forget(db: Database) -> None:
 def catch_up(db: Database) -> None:
     """Index the rooms that are missing, a batch at a time. Progress survives the request."""
     next_batch = ("SRANDMEMBER", keys.ROOMS_TO_INDEX, BATCH)
+    ensure_listed(db)
     db.require_time_to_index()
     *_, ids = db.transact(
         ("DEL", keys.ROOM_INDEX_COMPARED),

@@ -1,10 +1,11 @@
 #!lua flags=allow-key-locking,allow-oom
 -- Answers the index entries of the given viewers, or nil if another writer has left the index behind.
-local rooms, indexed, by_viewer, compared = unpack(KEYS)
+local rooms, indexed, by_viewer, compared, scan_cursor = unpack(KEYS)
 local always_compare_up_to, compare_every_seconds = tonumber(ARGV[1]), ARGV[2]
 
 local count = redis.call('SCARD', rooms)
 if count ~= redis.call('SCARD', indexed) then return nil end
+if count == 0 and redis.call('GET', scan_cursor) ~= 'done' then return nil end
 
 -- One room added and one removed leave the counts equal. Only comparing the sets shows that.
 local small = count <= always_compare_up_to
