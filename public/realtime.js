@@ -4,29 +4,38 @@
 /**
  * @typedef {{ key: string, cluster: string, forceTLS: boolean, wsHost?: string, wsPort?: number }} Options
  * @typedef {(event: string, data: any) => void} Listener
+ * @typedef {{ listener: Listener, isLive: boolean, failures: number, timer?: number }} Channel
  */
 
 /** Events are not replayed, so fetch what was missed whenever a listener gets this one. */
 export const SUBSCRIBED = "pusher_internal:subscription_succeeded";
+const REFUSED = "pusher:subscription_error";
 
 const QUIET_MS = 30_000;
 const PONG_MS = 10_000;
-const RETRY_MS = 3_000;
-const LONGEST_BACKOFF_MS = 15_000;
+// A connection that is dropped right after its handshake must not reset the backoff.
+const STABLE_MS = 60_000;
+const LONGEST_BACKOFF_MS = 30_000;
+
+/** @param {number} failures @returns at least a second */
+const backoff = (failures) => Math.min(1000 * 2 ** failures, LONGEST_BACKOFF_MS) * (1 + Math.random() / 2);
 
 export class Realtime {
-  /** @type {Map<string, Listener>} */
-  #listeners = new Map();
+  /** @type {Map<string, Channel>} */
+  #channels = new Map();
   /** @type {WebSocket | undefined} */
   #socket;
   #socketId = "";
+  #connectedAt = 0;
   #failures = 0;
+  /** The code of a `pusher:error`, for servers that then close without one. */
+  #announcedCode = 0;
   #timer = 0;
 
   /**
    * @param {Options} options `pusher` from getConfig
    * @param {(socketId: string, channel: string) => Promise<{ auth: string }>} authorize calls pusherAuth
-   * @param {(connected: boolean) => void} onStatus
+   * @param {(connected: boolean, isFinal?: boolean) => void} onStatus final if the server forbids reconnecting
    */
   constructor(options, authorize, onStatus) {
     const host = options.wsHost ? `${options.wsHost}:${options.wsPort}` : `ws-${options.cluster}.pusher.com`;
@@ -36,67 +45,104 @@ export class Realtime {
     this.#connect();
   }
 
-  /** @param {string} channel @param {Listener} listener replaces the channel's earlier one */
-  subscribe(channel, listener) {
-    const isNew = !this.#listeners.has(channel);
-    this.#listeners.set(channel, listener);
-    if (isNew) this.#join(channel);
+  /** @param {string} name @param {Listener} listener replaces the channel's earlier one */
+  subscribe(name, listener) {
+    const known = this.#channels.get(name);
+    this.#channels.set(name, Object.assign(known ?? { isLive: false, failures: 0 }, { listener }));
+    if (!known) this.#join(name);
   }
 
-  /** @param {string} channel */
-  unsubscribe(channel) {
-    if (this.#listeners.delete(channel)) this.#send("pusher:unsubscribe", { channel });
+  /** @param {string} name */
+  unsubscribe(name) {
+    clearTimeout(this.#channels.get(name)?.timer);
+    if (this.#channels.delete(name)) this.#send("pusher:unsubscribe", { channel: name });
   }
 
-  #connect() {
-    this.#socket = new WebSocket(this.url);
-    this.#socket.onmessage = (frame) => this.#receive(JSON.parse(frame.data));
-    this.#socket.onclose = () => this.#reconnect();
-    this.#after(PONG_MS, () => this.#reconnect());
-  }
-
-  #reconnect() {
+  /** Leaves no socket and no timer. */
+  close() {
     if (this.#socket) {
       this.#socket.onmessage = this.#socket.onclose = null;
       this.#socket.close();
     }
     this.#socketId = "";
-    this.onStatus(false);
-    const backoff = Math.min(500 * 2 ** this.#failures++, LONGEST_BACKOFF_MS);
-    this.#after(backoff * (0.5 + Math.random() / 2), () => this.#connect());
+    clearTimeout(this.#timer);
+    for (const channel of this.#channels.values()) {
+      clearTimeout(channel.timer);
+      channel.isLive = false;
+    }
+  }
+
+  #connect() {
+    this.#announcedCode = 0;
+    this.#socket = new WebSocket(this.url);
+    this.#socket.onmessage = (frame) => this.#receive(JSON.parse(frame.data));
+    this.#socket.onclose = ({ code }) => this.#reconnect(code >= 4000 ? code : this.#announcedCode);
+    this.#after(PONG_MS, () => this.#reconnect());
+  }
+
+  /** Pusher's close codes: 40xx never reconnect, 41xx back off, 42xx reconnect at once. */
+  #reconnect(code = 0) {
+    if (this.#socketId && Date.now() - this.#connectedAt > STABLE_MS) this.#failures = 0;
+    this.close();
+    const family = Math.floor(code / 100);
+    if (family !== 40) {
+      this.#after(family === 42 && !this.#failures ? 0 : backoff(this.#failures), () => this.#connect());
+      this.#failures++;
+    }
+    this.onStatus(false, family === 40);
   }
 
   /** @param {{ event: string, channel?: string, data?: any }} frame */
-  #receive({ event, channel, data }) {
+  #receive({ event, channel: name = "", data }) {
     // A socket that dies in a tunnel or in sleep never closes, so silence has to be tested.
     this.#after(QUIET_MS, () => {
       this.#send("pusher:ping", {});
       this.#after(PONG_MS, () => this.#reconnect());
     });
     const payload = data && typeof data === "string" ? JSON.parse(data) : data;
+    const channel = this.#channels.get(name);
+    this.#announcedCode = event === "pusher:error" ? (payload?.code ?? 0) : 0;
     if (event === "pusher:connection_established") {
       this.#socketId = payload.socket_id;
-      this.#failures = 0;
+      this.#connectedAt = Date.now();
+      for (const wanted of this.#channels.keys()) this.#join(wanted);
       this.onStatus(true);
-      for (const name of this.#listeners.keys()) this.#join(name);
     } else if (event === "pusher:ping") {
       this.#send("pusher:pong", {});
+    } else if (event === "pusher:error") {
+      // It names no channel, so it may be the refusal of any that is still waiting.
+      for (const [waiting, { isLive }] of this.#channels) if (!isLive) this.#retry(waiting, payload);
+    } else if (event === REFUSED) {
+      this.#retry(name, payload);
     } else if (channel) {
-      this.#listeners.get(channel)?.(event, payload);
+      if (event === SUBSCRIBED) {
+        clearTimeout(channel.timer);
+        Object.assign(channel, { isLive: true, failures: 0 });
+      }
+      channel.listener(event, payload);
     }
   }
 
-  /** @param {string} channel */
-  async #join(channel, socketId = this.#socketId) {
-    const isWanted = () => socketId && socketId === this.#socketId && this.#listeners.has(channel);
+  /** @param {string} name */
+  async #join(name) {
+    const [socketId, channel] = [this.#socketId, this.#channels.get(name)];
+    const isWanted = () => socketId && socketId === this.#socketId && channel === this.#channels.get(name);
     if (!isWanted()) return;
     try {
-      const signature = channel.startsWith("private-") ? await this.authorize(socketId, channel) : {};
-      if (isWanted()) this.#send("pusher:subscribe", { channel, ...signature });
+      const signature = name.startsWith("private-") ? await this.authorize(socketId, name) : {};
+      if (isWanted()) this.#send("pusher:subscribe", { channel: name, ...signature });
     } catch (error) {
-      this.#listeners.get(channel)?.("pusher:subscription_error", error);
-      setTimeout(() => this.#join(channel, socketId), RETRY_MS);
+      if (isWanted()) this.#retry(name, error);
     }
+  }
+
+  /** @param {string} name @param {unknown} error */
+  #retry(name, error) {
+    const channel = this.#channels.get(name);
+    if (!channel) return;
+    clearTimeout(channel.timer);
+    channel.timer = setTimeout(() => this.#join(name), backoff(channel.failures++));
+    channel.listener(REFUSED, error);
   }
 
   /** @param {string} event @param {object} data */
