@@ -4,12 +4,20 @@ import os
 from contextlib import suppress
 
 from lib import admin, auth, ephemeral, groups, messages, presence, realtime, rooms, ryo, tokens
-from lib.action import Action, Admin, Who, per_address, per_address_then_block, per_name_and_address, per_user
-from lib.call import Call
-from lib.endpoint import create_app
-from lib.errors import ApiError, Conflict
-from lib.hosting import lambda_handler
-from lib.reply import Reply
+from lib.base.errors import ApiError, Conflict
+from lib.base.reply import Reply
+from lib.edge.action import (
+    Action,
+    Admin,
+    Who,
+    per_address,
+    per_address_then_block,
+    per_name_and_address,
+    per_user,
+)
+from lib.edge.endpoint import create_app
+from lib.edge.hosting import lambda_handler
+from lib.rules.call import Call
 
 ADMIN_GET = Admin("Unauthorized - Admin access required")
 ADMIN_POST = Admin("Forbidden - Admin access required")

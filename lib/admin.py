@@ -4,10 +4,11 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 
-from lib import listing, store
-from lib.call import Call
-from lib.errors import StillIndexing
-from lib.reply import Reply, fitting
+from lib import store
+from lib.base.errors import StillIndexing
+from lib.base.reply import Reply, fitting
+from lib.rules import listing
+from lib.rules.call import Call
 from lib.store.database import batches
 from lib.store.read import together
 

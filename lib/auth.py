@@ -1,9 +1,11 @@
 """Accounts: signing up and in, passwords, and finding users."""
 
-from lib import access, invisible, passwords, store, text
-from lib.call import Call
-from lib.errors import ApiError, Unauthorized
-from lib.reply import Reply, success
+from lib import store
+from lib.base import invisible, passwords, text
+from lib.base.errors import ApiError, Unauthorized
+from lib.base.reply import Reply, success
+from lib.rules import access
+from lib.rules.call import Call
 from lib.store.accounts import Account
 from lib.store.change import Change
 from lib.store.tokens import History

@@ -3,10 +3,12 @@
 import secrets
 import string
 
-from lib import access, events, posting, seats, store, text
-from lib.call import Call
-from lib.errors import ApiError
-from lib.reply import Reply, success
+from lib import store
+from lib.base import text
+from lib.base.errors import ApiError
+from lib.base.reply import Reply, success
+from lib.rules import access, events, posting, seats
+from lib.rules.call import Call
 from lib.store.change import Change
 
 ID_LENGTH = 21

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from lib import access, events, listing, paces, passwords, store, text
-from lib.call import Call
-from lib.errors import ApiError
-from lib.reply import Reply
+from lib import store
+from lib.base import passwords, text
+from lib.base.errors import ApiError
+from lib.base.reply import Reply
+from lib.rules import access, events, listing, paces
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.read import both
 from lib.store.room import Room

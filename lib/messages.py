@@ -2,15 +2,17 @@
 
 import re
 
-from lib import access, events, posting, store, text
-from lib.access import Intent
-from lib.call import Call
-from lib.errors import ApiError
-from lib.reply import LIST_BYTES, Reply, fitting, success
+from lib import store
+from lib.base import text
+from lib.base.errors import ApiError
+from lib.base.reply import LIST_BYTES, Reply, fitting, success
+from lib.base.text import Json
+from lib.rules import access, events, posting
+from lib.rules.access import Intent
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.messages import Entry
 from lib.store.room import Room
-from lib.text import Json
 
 DEFAULT_LIMIT = 20
 MAX_LIMIT = 500

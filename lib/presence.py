@@ -1,10 +1,12 @@
 """Coming into rooms and going out of them."""
 
-from lib import access, events, leaving, store, text
-from lib.access import Intent
-from lib.call import Call
-from lib.errors import ApiError, Unauthorized
-from lib.reply import Reply, success
+from lib import store
+from lib.base import text
+from lib.base.errors import ApiError, Unauthorized
+from lib.base.reply import Reply, success
+from lib.rules import access, events, leaving
+from lib.rules.access import Intent
+from lib.rules.call import Call
 from lib.store.accounts import Account
 from lib.store.change import Change
 from lib.store.read import Read, known

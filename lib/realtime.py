@@ -2,11 +2,12 @@
 
 import re
 
-from lib import events, seats, store
-from lib.call import Call
-from lib.errors import ApiError
-from lib.reply import Reply
-from lib.request import parse_query
+from lib import store
+from lib.base.errors import ApiError
+from lib.base.reply import Reply
+from lib.base.request import parse_query
+from lib.rules import events, seats
+from lib.rules.call import Call
 
 _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
 _SEATS_CHANNEL = re.compile(events.seats_channel("([A-Za-z0-9]{1,64})"))

@@ -1,10 +1,12 @@
 """Listing, creating and deleting rooms."""
 
-from lib import access, events, invisible, leaving, listing, paces, store, text
-from lib.access import Intent
-from lib.call import Call
-from lib.errors import ApiError
-from lib.reply import Reply, success
+from lib import store
+from lib.base import invisible, text
+from lib.base.errors import ApiError
+from lib.base.reply import Reply, success
+from lib.rules import access, events, leaving, listing, paces
+from lib.rules.access import Intent
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.room import Kind
 from lib.store.rooms import EVERYONE

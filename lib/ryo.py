@@ -1,11 +1,14 @@
 """Ryo, the AI that answers in a room."""
 
-from lib import access, gemini, invisible, posting, store, text
-from lib.access import Intent
-from lib.call import Call
-from lib.errors import ApiError, Conflict
-from lib.reply import Reply
-from lib.request import Request
+from lib import store
+from lib.base import invisible, text
+from lib.base.errors import ApiError, Conflict
+from lib.base.reply import Reply
+from lib.base.request import Request
+from lib.clients import gemini
+from lib.rules import access, posting
+from lib.rules.access import Intent
+from lib.rules.call import Call
 from lib.store.change import Change
 
 FAILURE = "Failed to generate reply"

@@ -2,10 +2,12 @@
 
 from typing import NoReturn
 
-from lib import access, store, text
-from lib.call import Call
-from lib.errors import ApiError, Unauthorized
-from lib.reply import Reply
+from lib import store
+from lib.base import text
+from lib.base.errors import ApiError, Unauthorized
+from lib.base.reply import Reply
+from lib.rules import access
+from lib.rules.call import Call
 from lib.store.accounts import Account
 from lib.store.change import Change
 from lib.store.tokens import History

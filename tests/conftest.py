@@ -5,8 +5,8 @@ from hypothesis import HealthCheck, settings
 from starlette.testclient import TestClient
 
 from api.chat_rooms import dispatch
-from lib import passwords
-from lib.endpoint import create_app
+from lib.base import passwords
+from lib.edge.endpoint import create_app
 from tests.support.client import PASSWORD, Chat
 from tests.support.stack import running_stack
 

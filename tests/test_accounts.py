@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from lib import passwords
-from lib.passwords import COST
-from lib.text import NAME_RULE
+from lib.base import passwords
+from lib.base.passwords import COST
+from lib.base.text import NAME_RULE
 from tests.support import syaos
 from tests.support.client import DAY, PASSWORD, Login
 

@@ -4,8 +4,8 @@ import ast
 import re
 
 from api.chat_rooms import ACTIONS
-from lib import paces
-from lib.action import Admin
+from lib.edge.action import Admin
+from lib.rules import paces
 from tests.support.processes import ROOT
 
 SOURCES = [

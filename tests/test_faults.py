@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from api.chat_rooms import ACTIONS
-from lib import gemini, publisher
+from lib.clients import gemini, publisher
 from lib.store import database
 from tests.support.client import PASSWORD, Login
 from tests.support.invariants import check_database

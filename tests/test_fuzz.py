@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from api.chat_rooms import ACTIONS
-from lib.request import Request
+from lib.base.request import Request
 from tests.support.client import PASSWORD
 
 ODD = [

@@ -6,7 +6,7 @@ import pytest
 
 from api.chat_rooms import dispatch
 from lib import presence
-from lib.endpoint import create_app
+from lib.edge.endpoint import create_app
 from tests.support.client import PASSWORD, Chat, Login
 from tests.support.stack import serving
 

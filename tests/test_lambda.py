@@ -93,7 +93,7 @@ def test_a_forged_address_does_not_move_the_rate_limit(invoke, stack):
 def test_the_page_is_served(invoke):
     assert "<title>" in invoke("GET", {}, path="/")["body"]
     assert invoke("GET", {}, path="/api.js")["headers"]["content-type"].startswith("text/javascript")
-    assert invoke("GET", {}, path="/../lib/settings.py")["statusCode"] == 401
+    assert invoke("GET", {}, path="/../lib/base/settings.py")["statusCode"] == 401
 
 
 def test_a_secret_is_read_once_and_fills_in_what_is_not_set(cold_start, secrets, stack):

@@ -3,7 +3,7 @@ from unittest.mock import ANY
 
 import pytest
 
-from lib.text import NAME_RULE
+from lib.base.text import NAME_RULE
 
 TOO_SOON = (429, "Please wait a moment before sending another message.")
 TOO_QUICK = (429, "You're sending messages too quickly. Please slow down.")

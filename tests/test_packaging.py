@@ -2,7 +2,7 @@ import json
 import re
 import tomllib
 
-from lib import page
+from lib.edge import page
 from tests.support.processes import ROOT
 
 
@@ -31,3 +31,9 @@ def test_a_deploy_resolves_no_test_tool():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     assert list(project["project"]["optional-dependencies"]) == ["local"]
     assert "dependency-groups" not in project
+
+
+def test_every_module_at_the_top_of_lib_is_in_the_layer_of_actions():
+    [contract] = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
+    actions = {f"lib.{path.stem}" for path in (ROOT / "lib").glob("[!_]*.py")}
+    assert set(contract["layers"][2].split(" | ")) == actions

@@ -2,7 +2,7 @@ from unittest.mock import ANY
 
 import pytest
 
-from lib.text import NAME_RULE
+from lib.base.text import NAME_RULE
 from tests.support import syaos
 
 NOT_FOUND = (404, "Room not found")

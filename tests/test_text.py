@@ -8,12 +8,14 @@ from better_profanity import profanity as library
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lib import text
-from lib.profanity import MASK, filter_for
+from lib.base import text
+from lib.base.profanity import MASK, filter_for
 
 profanity = filter_for()
 ORDINARY = {
-    line for line in files("lib").joinpath("ordinary_words.txt").read_text().splitlines() if line[0] != "#"
+    line
+    for line in files("lib.base").joinpath("ordinary_words.txt").read_text().splitlines()
+    if line[0] != "#"
 }
 LISTED = set(files("better_profanity").joinpath("profanity_wordlist.txt").read_text().lower().splitlines())
 PROFANE = sorted(LISTED - ORDINARY)

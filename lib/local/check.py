@@ -1,11 +1,12 @@
 """`chat-rooms check`: one harmless call to each service, and a line that says what to mend."""
 
-from lib import gemini, settings
-from lib.deadline import Deadline
-from lib.errors import ServiceError, SettingsError
-from lib.log import Log
-from lib.publisher import Publisher
-from lib.settings import ChatSettings, Environ, GeminiSettings, PusherSettings, RedisSettings
+from lib.base import settings
+from lib.base.deadline import Deadline
+from lib.base.errors import ServiceError, SettingsError
+from lib.base.log import Log
+from lib.base.settings import ChatSettings, Environ, GeminiSettings, PusherSettings, RedisSettings
+from lib.clients import gemini
+from lib.clients.publisher import Publisher
 from lib.store import database
 
 SECONDS = 15

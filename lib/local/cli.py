@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from lib.errors import ApiError, ServiceError
+from lib.base.errors import ApiError, ServiceError
 from lib.local import env_file
 from lib.local.errors import CommandError
 

@@ -14,12 +14,12 @@ import websockets  # noqa: F401 - uvicorn would start without it, and then refus
 from starlette.routing import BaseRoute, Router
 
 from api.chat_rooms import app
-from lib import settings
-from lib.errors import ApiError, ServiceError
+from lib.base import settings
+from lib.base.errors import ApiError, ServiceError
+from lib.clients.services import Services
 from lib.local import first_start, upstash_gateway, valkey_server
 from lib.local.errors import CommandError
 from lib.local.pusher_server import PusherServer
-from lib.services import Services
 
 HOST = "127.0.0.1"
 

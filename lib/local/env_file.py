@@ -4,9 +4,9 @@ import codecs
 import io
 from pathlib import Path
 
-from lib import settings
+from lib.base import settings
+from lib.base.settings import Environ
 from lib.local.errors import CommandError
-from lib.settings import Environ
 
 
 def load(path: Path, environ: Environ) -> dict[str, str]:

@@ -3,11 +3,12 @@
 import time
 
 from api.chat_rooms import dispatch
-from lib import passwords, store, text
-from lib.call import Call
-from lib.log import Log
-from lib.request import Request
-from lib.services import Services
+from lib import store
+from lib.base import passwords, text
+from lib.base.log import Log
+from lib.base.request import Request
+from lib.clients.services import Services
+from lib.rules.call import Call
 
 
 def prepare(services: Services) -> bool:

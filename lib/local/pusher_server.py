@@ -14,8 +14,8 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from lib.publisher import CHANNELS_PER_TRIGGER, EVENTS_PER_BATCH
-from lib.text import Json, json_object
+from lib.base.text import Json, json_object
+from lib.clients.publisher import CHANNELS_PER_TRIGGER, EVENTS_PER_BATCH
 
 MAX_EVENT_BYTES = 10_240
 _CHANNEL = re.compile(r"[A-Za-z0-9_\-=@,.;]{1,164}")

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse
 from starlette.routing import Route
 
-from lib.text import Json
+from lib.base.text import Json
 
 PREFIX = "/upstash"
 SCAN_PAGE = 1000  # about what Upstash gives, whatever COUNT says

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lib.base.text import Json, json_object, to_json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.read import Read, known, reply_to, values_of
-from lib.text import Json, json_object, to_json
 
 RECORD_SECONDS = 90 * 86_400
 STALE_SECONDS = 3600

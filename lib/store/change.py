@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from lib.errors import ApiError, Conflict
+from lib.base.errors import ApiError, Conflict
+from lib.base.text import Json, new_id, to_json
 from lib.store import keys
 from lib.store.read import Command, Read, script
-from lib.text import Json, new_id, to_json
 
 
 class Change:

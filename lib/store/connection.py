@@ -8,9 +8,9 @@ import httpx
 from upstash_redis import Redis
 from upstash_redis.errors import UpstashError
 
-from lib.settings import RedisSettings
+from lib.base.settings import RedisSettings
+from lib.base.text import json_object
 from lib.store.read import Command
-from lib.text import json_object
 
 _SCRIPT_FLAG = re.compile(r"flag.*?\b(allow-key-locking|allow-oom)\b")
 _QUOTA = re.compile(r"quota|limit exceeded|\bOOM\b")

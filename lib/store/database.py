@@ -8,10 +8,10 @@ from typing import Any, TypeVar, overload
 import httpx
 from upstash_redis.errors import UpstashError
 
-from lib.deadline import Deadline
-from lib.errors import ServiceError, StillIndexing
-from lib.log import Log
-from lib.settings import RedisSettings
+from lib.base.deadline import Deadline
+from lib.base.errors import ServiceError, StillIndexing
+from lib.base.log import Log
+from lib.base.settings import RedisSettings
 from lib.store.change import Change
 from lib.store.connection import Connection, is_over_quota
 from lib.store.read import Command, Read, both, known, reply_to, together

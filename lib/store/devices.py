@@ -2,12 +2,12 @@
 
 from dataclasses import asdict, dataclass
 
+from lib.base.text import to_json
 from lib.store import keys, tokens
 from lib.store.change import Change
 from lib.store.database import Database, batches
 from lib.store.read import values_of
 from lib.store.tokens import Cutoff, History
-from lib.text import to_json
 
 # How far into the request each may go on scanning.
 SECONDS_TO_LIST = 9

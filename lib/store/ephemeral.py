@@ -3,12 +3,12 @@
 import hashlib
 import math
 
-from lib.errors import ApiError
+from lib.base.errors import ApiError
+from lib.base.text import Json, json_object
 from lib.store import keys, messages, rooms
 from lib.store.change import Change
 from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
-from lib.text import Json, json_object
 
 AUTHORS = ("seat-1", "seat-2")
 

@@ -3,8 +3,8 @@
 import hashlib
 import unicodedata
 
-from lib import invisible
-from lib.errors import ApiError
+from lib.base import invisible
+from lib.base.errors import ApiError
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database

@@ -2,12 +2,12 @@
 
 import sys
 
-from lib.errors import ApiError
+from lib.base.errors import ApiError
+from lib.base.text import Json, to_json
 from lib.store import group_names, keys, presence, rooms
 from lib.store.change import Change
 from lib.store.read import Read, reply_to
 from lib.store.room import Kind, Room
-from lib.text import Json, to_json
 
 
 def named(name: str) -> Read[Room | None]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lib.errors import ApiError, Conflict
+from lib.base.errors import ApiError, Conflict
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.read import Read, known

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lib.errors import ApiError
+from lib.base.errors import ApiError
+from lib.base.text import Json, json_object, to_json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database, batches
 from lib.store.read import Read, known, reply_to, script
 from lib.store.room import Kind, Room
-from lib.text import Json, json_object, to_json
 
 RETRY_SECONDS = 600
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from lib.base.text import Json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database, batches
 from lib.store.read import Read, reply_to, together, values_of
-from lib.text import Json
 
 PRESENT_MS = 86_400_000
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from lib.text import Json
+from lib.base.text import Json
 
 
 class Kind(Enum):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lib.base.text import Json, json_object, to_json
 from lib.store import keys, presence
 from lib.store.change import Change
 from lib.store.read import Read, both, known, reply_to, values_of
 from lib.store.room import Kind, Room
-from lib.text import Json, json_object, to_json
 
 EVERYONE = ""  # the viewer that public rooms are indexed under
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from lib.errors import Conflict
+from lib.base.errors import Conflict
 from lib.store.change import Change
 from lib.store.database import BATCH, Database
 from lib.store.read import reply_to

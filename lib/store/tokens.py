@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from lib.errors import ApiError
+from lib.base.errors import ApiError
+from lib.base.text import json_object, new_token, to_json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database
 from lib.store.read import Read, both, known, reply_to, script, values_of
-from lib.text import json_object, new_token, to_json
 
 LIFE_SECONDS = 90 * 86_400
 GRACE_SECONDS = 30 * 86_400

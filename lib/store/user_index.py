@@ -2,12 +2,12 @@
 
 import re
 
+from lib.base.text import Json, json_object
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database
 from lib.store.read import script, values_of
 from lib.store.sweep import sweep
-from lib.text import Json, json_object
 
 
 def search(db: Database, part: str, most: int) -> list[Json]:

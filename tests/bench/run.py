@@ -9,7 +9,7 @@ from statistics import median
 
 import httpx
 
-from lib.profanity import filter_for
+from lib.base.profanity import filter_for
 from tests.support import syaos
 from tests.support.client import PASSWORD, Chat
 from tests.support.processes import uvicorn_process

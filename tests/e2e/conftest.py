@@ -11,8 +11,8 @@ import httpx
 import pytest
 
 from api.chat_rooms import dispatch
-from lib import passwords
-from lib.endpoint import create_app
+from lib.base import passwords
+from lib.edge.endpoint import create_app
 from tests.support.client import PASSWORD, Chat
 from tests.support.processes import ROOT, clean_environ, free_port, is_listening, running, until
 from tests.support.stack import PUSHER_KEY, PUSHER_SECRET, serving

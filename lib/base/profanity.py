@@ -13,7 +13,7 @@ from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 from itertools import accumulate, groupby
 
-from lib import invisible
+from lib.base import invisible
 
 MASK = "███"
 

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from lib import events, listing, publisher, store
-from lib.call import Call
-from lib.reply import Event
+from lib import store
+from lib.base.reply import Event
+from lib.clients import publisher
+from lib.rules import events, listing
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.database import BATCH
 from lib.store.read import both

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from lib.deadline import Deadline
-from lib.errors import ServiceError, SettingsError
-from lib.log import Log
-from lib.settings import GEMINI_KEY_NAMES, GeminiSettings
+from lib.base.deadline import Deadline
+from lib.base.errors import ServiceError, SettingsError
+from lib.base.log import Log
+from lib.base.settings import GEMINI_KEY_NAMES, GeminiSettings
 
 if TYPE_CHECKING:
     from google.genai import Client

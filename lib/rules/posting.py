@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from lib import events, invisible, paces, store, text
-from lib.call import Call
-from lib.errors import ApiError
-from lib.reply import Reply
-from lib.request import Request
+from lib import store
+from lib.base import invisible, text
+from lib.base.errors import ApiError
+from lib.base.reply import Reply
+from lib.base.request import Request
+from lib.rules import events, paces
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.room import Kind, Room
 

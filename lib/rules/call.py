@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from lib import store, text
-from lib.deadline import Deadline
-from lib.errors import ApiError, Unauthorized
-from lib.log import Log
-from lib.request import Request
-from lib.services import Services
+from lib import store
+from lib.base import text
+from lib.base.deadline import Deadline
+from lib.base.errors import ApiError, Unauthorized
+from lib.base.log import Log
+from lib.base.request import Request
+from lib.clients.services import Services
 from lib.store.accounts import Account
 from lib.store.database import Database
 from lib.store.read import Read, both

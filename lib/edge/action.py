@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from lib import access, invisible, seats, store, text
-from lib.call import Call
-from lib.errors import Unauthorized
-from lib.reply import Reply
+from lib import store
+from lib.base import invisible, text
+from lib.base.errors import Unauthorized
+from lib.base.reply import Reply
+from lib.rules import access, seats
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.read import known
 
@@ -16,7 +18,7 @@ RELAXED_SIGN_UPS = 60
 
 class Who(Enum):
     ANYONE = auto()
-    DEPENDS = auto()  # credentials are checked if sent, and lib.access decides whether they are needed
+    DEPENDS = auto()  # credentials are checked if sent, and lib.rules.access decides whether they are needed
     USER_IF_STRICT = auto()
     USER = auto()
     SEAT = auto()  # a token from joinEphemeralRoom

@@ -6,8 +6,8 @@ import time
 import traceback
 from pathlib import Path
 
-from lib import text
-from lib.errors import ServiceError, SettingsError
+from lib.base import text
+from lib.base.errors import ServiceError, SettingsError
 
 
 class Log:

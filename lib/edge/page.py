@@ -5,9 +5,9 @@ from pathlib import Path
 
 from starlette.responses import Response
 
-from lib.settings import PusherSettings
+from lib.base.settings import PusherSettings
 
-FOLDER = Path(__file__).parent.parent / "public"
+FOLDER = Path(__file__).parents[2] / "public"
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 

@@ -12,14 +12,15 @@ from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from lib import cors, hosting, page, settings, text
-from lib.call import Call
-from lib.errors import ApiError, SettingsError
-from lib.log import Log
-from lib.reply import Reply, refusal
-from lib.request import Request, parse_query
-from lib.services import Services
-from lib.settings import Environ
+from lib.base import settings, text
+from lib.base.errors import ApiError, SettingsError
+from lib.base.log import Log
+from lib.base.reply import Reply, refusal
+from lib.base.request import Request, parse_query
+from lib.base.settings import Environ
+from lib.clients.services import Services
+from lib.edge import cors, hosting, page
+from lib.rules.call import Call
 
 BODY_MB = 1
 LARGER_BODIES_MB = {"generateRyoReply": 4}  # the stock client sends its whole desktop along

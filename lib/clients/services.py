@@ -1,9 +1,16 @@
 """The settings and clients of one process."""
 
-from lib.errors import SettingsError
-from lib.gemini import Gemini
-from lib.publisher import Publisher
-from lib.settings import ChatSettings, Environ, GeminiSettings, PusherSettings, RedisSettings, allowed_origins
+from lib.base.errors import SettingsError
+from lib.base.settings import (
+    ChatSettings,
+    Environ,
+    GeminiSettings,
+    PusherSettings,
+    RedisSettings,
+    allowed_origins,
+)
+from lib.clients.gemini import Gemini
+from lib.clients.publisher import Publisher
 from lib.store.database import connect
 
 

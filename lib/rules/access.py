@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from lib import seats, store
-from lib.call import Call
-from lib.errors import ApiError, Unauthorized
+from lib import store
+from lib.base.errors import ApiError, Unauthorized
+from lib.rules import seats
+from lib.rules.call import Call
 from lib.store.read import Read
 from lib.store.room import Kind, Room
 

@@ -5,7 +5,7 @@ import unicodedata
 
 import bcrypt
 
-from lib import text
+from lib.base import text
 
 COST = 10
 MAX_LENGTH = 128

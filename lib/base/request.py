@@ -8,8 +8,8 @@ from encodings.aliases import aliases
 from functools import cached_property
 from urllib.parse import parse_qsl
 
-from lib import text
-from lib.errors import ApiError
+from lib.base import text
+from lib.base.errors import ApiError
 
 # Far longer than a real token, and short enough to be part of a Redis key.
 MAX_TOKEN_LENGTH = 256

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lib import store
-from lib.errors import Unauthorized
-from lib.request import Request
+from lib.base.errors import Unauthorized
+from lib.base.request import Request
 from lib.store.room import Room
 
 COOKIE = "x-auth-token"

@@ -7,12 +7,12 @@ from typing import Any
 import httpx
 from pusher import Pusher
 
-from lib.deadline import Deadline
-from lib.errors import ServiceError
-from lib.log import Log
-from lib.reply import Event
-from lib.settings import PusherSettings
-from lib.text import Json, to_json
+from lib.base.deadline import Deadline
+from lib.base.errors import ServiceError
+from lib.base.log import Log
+from lib.base.reply import Event
+from lib.base.settings import PusherSettings
+from lib.base.text import Json, to_json
 
 SECONDS = 3
 MAX_EVENT_BYTES = 10_000

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from lib import access, text
-from lib.call import Call
-from lib.reply import Event
+from lib.base import text
+from lib.base.reply import Event
+from lib.rules import access
+from lib.rules.call import Call
 from lib.store.room import Kind, Room
 
 PUBLIC_CHANNEL = "chats-public"

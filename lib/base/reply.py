@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TypeVar
 
-from lib.errors import ApiError
-from lib.text import Json, to_json
+from lib.base.errors import ApiError
+from lib.base.text import Json, to_json
 
 # What the one long list of a reply may take, so that the whole stays under 4 MB. Vercel sends 4.5.
 LIST_BYTES = 3_200_000

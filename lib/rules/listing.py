@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from lib import access, store
-from lib.call import Call
-from lib.reply import fitting
+from lib import store
+from lib.base.reply import fitting
+from lib.base.text import Json
+from lib.rules import access
+from lib.rules.call import Call
 from lib.store.read import Read, both, together
 from lib.store.room import Room
-from lib.text import Json
 
 
 def rooms(call: Call, ids: Sequence[str], viewer: str | None, group_ids: Sequence[str] = ()) -> list[Json]:

@@ -5,9 +5,9 @@ import re
 import secrets
 from typing import Any
 
-from lib import invisible
-from lib.errors import ApiError
-from lib.profanity import Filter
+from lib.base import invisible
+from lib.base.errors import ApiError
+from lib.base.profanity import Filter
 
 Json = dict[str, Any]
 

@@ -1,7 +1,7 @@
 """How quickly people may write and create."""
 
 from lib import store
-from lib.call import Call
+from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.limits import Pace, Window
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import SplitResult, unquote, urlsplit
 
-from lib import text
-from lib.errors import SettingsError
-from lib.profanity import Filter, filter_for
+from lib.base import text
+from lib.base.errors import SettingsError
+from lib.base.profanity import Filter, filter_for
 
 Environ = Mapping[str, str]
 

@@ -7,9 +7,9 @@ from typing import Any
 from starlette.applications import Starlette
 from starlette.requests import Request
 
-from lib import settings, text
-from lib.errors import SettingsError
-from lib.settings import Environ
+from lib.base import settings, text
+from lib.base.errors import SettingsError
+from lib.base.settings import Environ
 
 # A project can hide VERCEL. The others are the runtime's own.
 VERCEL_SIGNS = ("VERCEL", "VERCEL_IPC_PATH", "__VC_HANDLER_ENTRYPOINT")

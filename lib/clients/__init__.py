@@ -1,0 +1,1 @@
+"""Pusher, Gemini, and the clients of one process."""
