@@ -60,12 +60,16 @@ def send_ephemeral_message(call: Call) -> Reply:
     if earlier.get(seat.author):
         return Reply({"message": earlier[seat.author]}, 201)
     change, message = posting.prepare(call, room, seat.author, draft)
-    return posting.post(call, change, room, message | {"seat": seat.number})
+    message["seat"] = seat.number
+    store.ephemeral.append(change, room, message, call.settings.history_limit)
+    call.db.commit(change)
+    body = {"message": message}
+    return Reply(body, 201, [events.about_message(call, room, "room-message", body)])
 
 
 def destroy_ephemeral_room(call: Call) -> Reply:
     room, _ = call.db.load(access.ephemeral_room(call, call.request.room_param()))
     change = Change()
-    store.ephemeral.destroy(change, room)
+    store.ephemeral.delete(change, room)
     call.db.commit(change)
     return success(events.about_room(call, room, "chat.destroy", {"isDestroyed": True}))

@@ -1,7 +1,5 @@
 """Group rooms: named, joined by choice, and optionally locked with a password."""
 
-from dataclasses import replace
-
 from lib import store
 from lib.base import passwords, text
 from lib.base.errors import ApiError
@@ -56,16 +54,16 @@ def join_group(call: Call) -> Reply:
     if is_new or password:
         _check_password(room, password)
     if is_new:
-        store.rooms.expect_unchanged(change, room)
+        store.kinds.of(room).expect_unchanged(change, room)
         store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
         store.groups.add_member(change, room, name)
     else:
-        store.rooms.expect_access(change, room, name)
+        store.kinds.of(room).expect_access(change, room, name)
     store.presence.mark(change, room.id, name, call.now)
-    members, count = call.db.commit_and_load(
-        change, both(store.groups.members(room), store.presence.count(room.id, call.now))
+    room, count = call.db.commit_and_load(
+        change, both(store.groups.with_members(room), store.presence.count(room.id, call.now))
     )
-    updated = events.room_updated(call, replace(room, members=members), count)
+    updated = events.room_updated(call, room, count)
     return Reply(updated.data, events=[updated] if is_new else [])
 
 
@@ -77,7 +75,7 @@ def _name(call: Call) -> str:
 
 
 def _check_password(room: Room, password: str) -> None:
-    if "passwordHash" not in room.record:
+    if not room.is_locked:
         return
     if not password:
         raise ApiError(403, "password required")

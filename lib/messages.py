@@ -7,7 +7,7 @@ from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.reply import LIST_BYTES, Reply, fitting, success
 from lib.base.text import Json
-from lib.rules import access, events, posting
+from lib.rules import access, events, kinds, posting
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.change import Change
@@ -30,7 +30,7 @@ def send_message(call: Call) -> Reply:
         return Reply({"message": earlier}, 201)
     change, message = posting.prepare(call, room, name, draft)
     duplicate = ApiError(400, "Duplicate message detected")
-    store.messages.expect_no_repeat(change, message, posting.expired_up_to(call, room), duplicate)
+    store.messages.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
     store.presence.mark(change, room.id, name, call.now)
     store.accounts.note_activity(change, call.require_account(), call.now)
     return posting.post(call, change, room, message)
@@ -100,7 +100,7 @@ def _limit(typed: str) -> int:
 
 
 def _unexpired(call: Call, room: Room, entries: list[Entry]) -> list[Json]:
-    cutoff = posting.expired_up_to(call, room)
+    cutoff = kinds.expired_up_to(call, room)
     return [entry.message for entry in entries if not cutoff or entry.message["timestamp"] > cutoff]
 
 

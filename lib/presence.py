@@ -4,13 +4,13 @@ from lib import store
 from lib.base import text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.reply import Reply, success
-from lib.rules import access, events, leaving
+from lib.rules import access, events, kinds, leaving
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.accounts import Account
 from lib.store.change import Change
 from lib.store.read import Read, known
-from lib.store.room import Kind, Room
+from lib.store.room import Room
 
 
 def get_room_users(call: Call) -> Reply:
@@ -41,7 +41,8 @@ def switch_room(call: Call) -> Reply:
         return Reply({"success": True, "noop": True})
     if next_id and not following:
         raise ApiError(404, "Next room not found")
-    return _move(call, account, previous if previous and previous.kind is Kind.PUBLIC else None, following)
+    clears = previous and kinds.traits(call, previous).switching_clears_presence
+    return _move(call, account, previous if clears else None, following)
 
 
 def leave_room(call: Call) -> Reply:
@@ -51,12 +52,12 @@ def leave_room(call: Call) -> Reply:
         access.room(call, room_id, Intent.LEAVE, name),
         store.presence.includes(room_id, name, call.now),
     )
-    if name in room.members and name == call.signed_in_as:
+    if name in room.members and name == call.load_user():
         return success(*leaving.leave(call, room, name))
     if not present:
         return success()
     change = Change()
-    store.rooms.expect_unchanged(change, room)
+    store.kinds.of(room).expect_unchanged(change, room)
     store.presence.clear(change, room.id, name)
     count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
     return success(events.room_updated(call, room, count))
@@ -69,10 +70,10 @@ def _move(call: Call, account: Account, out_of: Room | None = None, into: Room |
     if not touched:
         return success()
     if out_of:
-        store.rooms.expect_unchanged(change, out_of)
+        store.kinds.of(out_of).expect_unchanged(change, out_of)
         store.presence.clear(change, out_of.id, account.name)
     if into:
-        store.rooms.expect_access(change, into, account.name)
+        store.kinds.of(into).expect_access(change, into, account.name)
         store.presence.mark(change, into.id, account.name, call.now)
     counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in touched], call.now))
     return success(

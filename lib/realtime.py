@@ -6,11 +6,11 @@ from lib import store
 from lib.base.errors import ApiError
 from lib.base.reply import Reply
 from lib.base.request import parse_query
-from lib.rules import events, seats
+from lib.rules import channels, seats
 from lib.rules.call import Call
 
 _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
-_SEATS_CHANNEL = re.compile(events.seats_channel("([A-Za-z0-9]{1,64})"))
+_SEATS_CHANNEL = re.compile(channels.seats("([A-Za-z0-9]{1,64})"))
 
 
 def get_config(call: Call) -> Reply:
@@ -42,4 +42,4 @@ def _may_subscribe(call: Call, channel: str) -> bool:
     if wanted and tokens:
         room = call.db.load(store.ephemeral.read(wanted[1]))
         return room is not None and seats.find(tokens, room) is not None
-    return channel == events.own_channel(call.require_user())
+    return channel == channels.own(call.require_user())

@@ -4,11 +4,10 @@ from lib import store
 from lib.base import invisible, text
 from lib.base.errors import ApiError
 from lib.base.reply import Reply, success
-from lib.rules import access, events, leaving, listing, paces
+from lib.rules import access, events, kinds, leaving, listing, paces
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.change import Change
-from lib.store.room import Kind
 from lib.store.rooms import EVERYONE
 
 MAX_MEMBERS = 100
@@ -19,7 +18,7 @@ def get_rooms(call: Call) -> Reply:
     viewer = call.claimed if must_prove else text.name_or_none(call.request.param("username"))
     ids = store.room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
     if must_prove:  # the credentials were checked in that same call
-        viewer = call.signed_in_as
+        viewer = call.load_user()
     return Reply({"rooms": listing.rooms(call, ids, viewer)})
 
 
@@ -70,7 +69,7 @@ def create_room(call: Call) -> Reply:
 def delete_room(call: Call) -> Reply:
     room = call.db.load(access.room(call, call.request.room_param(), Intent.DELETE))
     name = call.require_user()
-    if room.kind is Kind.PRIVATE and leaving.outlives_a_member(room):
+    if kinds.traits(call, room).is_conversation and leaving.outlives_a_member(call, room):
         return success(events.room_deleted(call, room, to=[name]), leaving.remove_member(call, room, name))
     return success(leaving.delete(call, room))
 

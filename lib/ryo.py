@@ -43,7 +43,7 @@ def generate_ryo_reply(call: Call) -> Reply:
     )
     while True:
         change = Change()
-        store.rooms.expect_access(change, room, call.require_user())
+        store.kinds.of(room).expect_access(change, room, call.require_user())
         try:
             return posting.post(call, change, room, message)
         except Conflict:  # handled here, because running the whole action again would ask Gemini twice

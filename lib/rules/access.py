@@ -81,7 +81,7 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
             check(call, found, intent, name)
         return found
 
-    return store.rooms.read(room_id, group_members=bool(call.claimed)).then(checked)
+    return store.kinds.read(room_id, group_members=bool(call.claimed)).then(checked)
 
 
 def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
@@ -92,7 +92,7 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
             return False
         return True
 
-    found = store.rooms.read_many(ids, call.claimed)
+    found = store.kinds.read_many(ids, call.claimed)
     return found.then(lambda rooms: {room.id: room for room in rooms if room and readable(room)})
 
 

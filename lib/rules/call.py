@@ -44,8 +44,8 @@ class Call:
         token = store.tokens.use(self.db, self.claimed, self.request.bearer, self.now)
         return both(token, store.accounts.read(self.claimed)).then(remember)
 
-    @property
-    def signed_in_as(self) -> str | None:
+    def load_user(self) -> str | None:
+        """Who is signed in. Like the two below, it calls Redis if the credentials are still unchecked."""
         self.db.flush()
         return self._account.name if self._account and not self._account.banned else None
 

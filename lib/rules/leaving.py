@@ -1,43 +1,36 @@
 """A member going, and a room going with them: shared by leaveRoom and deleteRoom."""
 
-from dataclasses import replace
-
 from lib import store
 from lib.base.reply import Event
 from lib.clients import publisher
-from lib.rules import events, listing
+from lib.rules import events, kinds, listing
 from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.database import BATCH
 from lib.store.read import both
-from lib.store.room import Kind, Room
+from lib.store.room import Room
 from lib.store.rooms import EVERYONE
 
 
 def leave(call: Call, room: Room, name: str) -> list[Event]:
-    if outlives_a_member(room):
+    if outlives_a_member(call, room):
         return [remove_member(call, room, name)]
-    return [delete(call, room)] if room.kind is Kind.GROUP else _dissolve(call, room)
+    return _dissolve(call, room) if kinds.traits(call, room).is_conversation else [delete(call, room)]
 
 
-def outlives_a_member(room: Room) -> bool:
-    """A conversation needs two people. A group waits with one for more to join."""
-    return len(room.members) > (1 if room.kind is Kind.GROUP else 2)
+def outlives_a_member(call: Call, room: Room) -> bool:
+    return len(room.members) > kinds.traits(call, room).fewest_members
 
 
 def remove_member(call: Call, room: Room, name: str) -> Event:
-    change, count = Change(), store.presence.count(room.id, call.now)
-    if room.kind is Kind.GROUP:
-        store.groups.remove_member(change, room, name)
-        members, present = call.db.commit_and_load(change, both(store.groups.members(room), count))
-        return events.room_updated(call, replace(room, members=members), present)
-    room = store.rooms.remove_member(change, room, name)
-    return events.room_updated(call, room, call.db.commit_and_load(change, count))
+    change = Change()
+    afterwards = both(store.kinds.remove_member(change, room, name), store.presence.count(room.id, call.now))
+    return events.room_updated(call, *call.db.commit_and_load(change, afterwards))
 
 
 def delete(call: Call, room: Room) -> Event:
     change = Change()
-    (store.groups if room.kind is Kind.GROUP else store.rooms).delete(change, room)
+    store.kinds.of(room).delete(change, room)
     call.db.commit(change)
     return events.room_deleted(call, room)
 

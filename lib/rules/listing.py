@@ -17,7 +17,7 @@ def rooms(call: Call, ids: Sequence[str], viewer: str | None, group_ids: Sequenc
 
     def counted(batch: Sequence[str]) -> Read[list[Json]]:
         plain, own = [i for i in batch if i not in groups], [i for i in batch if i in groups]
-        found = both(store.room_index.read_listed(plain), store.rooms.read_many(own))
+        found = both(store.room_index.read_listed(plain), store.kinds.read_many(own))
         return both(found, store.presence.counts([*plain, *own], call.now)).then(
             lambda columns: [
                 room.shown(count)

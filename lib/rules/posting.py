@@ -7,10 +7,10 @@ from lib.base import invisible, text
 from lib.base.errors import ApiError
 from lib.base.reply import Reply
 from lib.base.request import Request
-from lib.rules import events, paces
+from lib.rules import events, kinds, paces
 from lib.rules.call import Call
 from lib.store.change import Change
-from lib.store.room import Kind, Room
+from lib.store.room import Room
 
 MAX_LENGTH = 1000
 MAX_CLIENT_ID = 64
@@ -32,11 +32,10 @@ class Draft:
 def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, text.Json]:
     """The message, and a change that holds the checks on a person's message in the contract's order."""
     change = Change()
-    store.rooms.expect_access(change, room, author)
-    if draft.client_id:
-        store.messages.expect_first_try(change, room, author, draft.client_id)
-    _limit_rate(call, change, room, author)
-    content = draft.content.strip() if room.kind is Kind.GROUP else draft.content
+    store.kinds.of(room).expect_access(change, room, author)
+    traits = kinds.traits(call, room)
+    paces.keep(call, change, traits.pace, room.id, author)
+    content = draft.content.strip() if traits.trims_messages else draft.content
     if text.length(content) > MAX_LENGTH:
         change.refuse(ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters"))
         call.db.commit(change)  # the earlier checks come first, and may count the attempt
@@ -45,7 +44,7 @@ def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, 
 
 
 def new_message(call: Call, room: Room, author: str, content: str) -> text.Json:
-    is_open = room.kind is Kind.PUBLIC or (room.kind is Kind.GROUP and "passwordHash" not in room.record)
+    is_open = kinds.traits(call, room).is_open
     is_masked = call.settings.masking == "all" or (call.settings.masking == "public" and is_open)
     shown = text.escaped(call.settings.words.mask(content) if is_masked else content)
     return {
@@ -58,25 +57,11 @@ def new_message(call: Call, room: Room, author: str, content: str) -> text.Json:
 
 
 def post(call: Call, change: Change, room: Room, message: text.Json) -> Reply:
-    store.messages.append(change, room, message, call.settings.history_limit, _life_seconds(call, room))
+    store.messages.append(
+        change, room, message, call.settings.history_limit, kinds.traits(call, room).message_seconds
+    )
     call.db.commit(change)
     heard = store.messages.without_client_id(message) if change.answers[0] else message
     return Reply(
         {"message": message}, 201, [events.about_message(call, room, "room-message", {"message": heard})]
     )
-
-
-def expired_up_to(call: Call, room: Room) -> int:
-    """The timestamp at or before which this room's messages are gone, or 0."""
-    life = _life_seconds(call, room)
-    return call.now - life * 1000 if life else 0
-
-
-def _life_seconds(call: Call, room: Room) -> int | None:
-    return call.settings.group_message_seconds if room.kind is Kind.GROUP else None
-
-
-def _limit_rate(call: Call, change: Change, room: Room, author: str) -> None:
-    shared = paces.RELAXED if call.settings.relaxed else paces.SYAOS
-    pace = {Kind.EPHEMERAL: paces.SEATS, Kind.PRIVATE: paces.PRIVATE}.get(room.kind, shared)
-    paces.keep(call, change, pace, room.id, author)

@@ -4,8 +4,8 @@ import hashlib
 import math
 
 from lib.base.errors import ApiError
-from lib.base.text import Json, json_object
-from lib.store import keys, messages, rooms
+from lib.base.text import Json, json_object, to_json
+from lib.store import keys
 from lib.store.change import Change
 from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
@@ -32,7 +32,7 @@ def sent_before(room_id: str, client_id: str) -> Read[dict[str, Json | None]]:
     """What each seat has already sent under this clientId."""
     if not client_id:
         return known({})
-    fields = (messages.sent_field(author, client_id) for author in AUTHORS)
+    fields = (_sent_field(author, client_id) for author in AUTHORS)
     return reply_to("HMGET", keys.ephemeral(room_id), *fields).then(
         lambda found: dict(zip(AUTHORS, map(json_object, found), strict=True))
     )
@@ -43,14 +43,44 @@ def create(change: Change, room_id: str, seconds: int, now: int) -> None:
     change.write("EXPIRE", keys.ephemeral(room_id), seconds)
 
 
+def expect_unchanged(change: Change, room: Room) -> None:
+    change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)
+
+
+def expect_access(change: Change, room: Room, name: str) -> None:
+    expect_unchanged(change, room)
+
+
 def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:
-    rooms.expect_unchanged(change, room)
+    expect_unchanged(change, room)
     change.expect_between(("LLEN", keys.seats(room.id)), 0, len(AUTHORS) - 1, full)
     change.write("RPUSH", keys.seats(room.id), digest(token))
-    messages.end_with_room(change, room, keys.seats(room.id))
+    _end_with_room(change, room)
 
 
-def destroy(change: Change, room: Room) -> None:
-    rooms.expect_unchanged(change, room)
-    counters = (keys.pace(room.id, author) for author in AUTHORS)
-    change.write("DEL", keys.ephemeral(room.id), keys.seats(room.id), keys.messages(room.id), *counters)
+def append(change: Change, room: Room, message: Json, keep: int) -> None:
+    change.write("LPUSH", keys.messages(room.id), to_json(message))
+    change.write("LTRIM", keys.messages(room.id), 0, keep - 1)
+    if "clientId" in message:  # inside the room's own key, so that destroying the room takes it along
+        field = _sent_field(message["username"], message["clientId"])
+        change.expect_between(("HEXISTS", keys.ephemeral(room.id), field), 0, 0)
+        change.write("HSET", keys.ephemeral(room.id), field, to_json(message))
+    _end_with_room(change, room)
+
+
+def delete(change: Change, room: Room) -> None:
+    expect_unchanged(change, room)
+    change.write("DEL", keys.ephemeral(room.id), *_other_keys(room))
+
+
+def _end_with_room(change: Change, room: Room) -> None:
+    owner, others = keys.ephemeral(room.id), _other_keys(room)
+    change.apply("expire_with", [owner, *others], owner=owner, keys=others)
+
+
+def _other_keys(room: Room) -> list[str]:
+    return [keys.seats(room.id), keys.messages(room.id), *(keys.pace(room.id, author) for author in AUTHORS)]
+
+
+def _sent_field(author: str, client_id: str) -> str:
+    return f"sent:{author}:{client_id}"

@@ -1,17 +1,26 @@
 """Group rooms. They stay outside syaOS's room keys, where the original function would show them to anyone."""
 
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
 
 from lib.base.errors import ApiError
-from lib.base.text import Json, to_json
-from lib.store import group_names, keys, presence, rooms
+from lib.base.text import Json, json_object, to_json
+from lib.store import group_names, keys, presence
 from lib.store.change import Change
 from lib.store.read import Read, reply_to
 from lib.store.room import Kind, Room
 
 
+def parse(stored: str | None, members: Sequence[str] = ()) -> Room | None:
+    record = json_object(stored)
+    if not (stored and record):
+        return None
+    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored)
+
+
 def named(name: str) -> Read[Room | None]:
-    return reply_to("GET", group_names.key(name)).then(rooms.parse_group)
+    return reply_to("GET", group_names.key(name)).then(parse)
 
 
 def open_ids() -> Read[list[str]]:
@@ -24,8 +33,19 @@ def ids_of(member: str) -> Read[list[str]]:
     )
 
 
-def members(room: Room) -> Read[tuple[str, ...]]:
-    return reply_to("SMEMBERS", keys.group_members(room.id)).then(lambda names: tuple(sorted(names)))
+def with_members(room: Room) -> Read[Room]:
+    members = reply_to("SMEMBERS", keys.group_members(room.id))
+    return members.then(lambda names: replace(room, members=tuple(sorted(names))))
+
+
+def expect_unchanged(change: Change, room: Room) -> None:
+    change.expect(keys.group(room.id), room.stored)
+
+
+def expect_access(change: Change, room: Room, name: str) -> None:
+    """Members are kept beside the record, so that joins do not conflict."""
+    expect_unchanged(change, room)
+    change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
 
 
 def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
@@ -53,17 +73,18 @@ def add_member(change: Change, room: Room, name: str) -> None:
     change.write("ZADD", keys.GROUPS_BY_MEMBER, 0, f"{name}:{room.id}")
 
 
-def remove_member(change: Change, room: Room, name: str) -> None:
+def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     """For a member who is not the last one."""
-    rooms.expect_access(change, room, name)
+    expect_access(change, room, name)
     change.expect_between(("SCARD", keys.group_members(room.id)), 2, sys.maxsize)
     change.write("SREM", keys.group_members(room.id), name)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
     presence.clear(change, room.id, name)
+    return with_members(room)
 
 
 def delete(change: Change, room: Room) -> None:
-    rooms.expect_unchanged(change, room)
+    expect_unchanged(change, room)
     size = len(room.members)
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:

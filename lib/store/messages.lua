@@ -27,3 +27,7 @@ function writes.append(write)
   redis.call('LTRIM', write.key, 0, write.keep - 1)
   return { hides and 1 or 0 }
 end
+
+function tests.held(check)
+  if not redis.call('LPOS', check.key, check.entry) then return 0 end
+end

@@ -9,7 +9,7 @@ from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database, batches
 from lib.store.read import Read, known, reply_to, script
-from lib.store.room import Kind, Room
+from lib.store.room import Room
 
 RETRY_SECONDS = 600
 
@@ -39,13 +39,6 @@ def sent_before(room_id: str, author: str, client_id: str) -> Read[Json | None]:
     )
 
 
-def expect_first_try(change: Change, room: Room, author: str, client_id: str) -> None:
-    if room.kind is Kind.EPHEMERAL:
-        change.expect_between(("HEXISTS", keys.ephemeral(room.id), sent_field(author, client_id)), 0, 0)
-    else:
-        change.expect(keys.sent(room.id, author, client_id), None)
-
-
 def expect_no_repeat(change: Change, message: Json, since: int, error: ApiError) -> None:
     key = keys.messages(message["roomId"])
     change.check(
@@ -59,52 +52,30 @@ def expect_no_repeat(change: Change, message: Json, since: int, error: ApiError)
     )
 
 
-def append(change: Change, room: Room, message: Json, keep: int, life_seconds: int | None) -> None:
+def append(change: Change, room: Room, message: Json, keep: int, life_seconds: int) -> None:
     key, stored = keys.messages(room.id), to_json(message)
+    client_id = to_json(message["clientId"]) if "clientId" in message else ""
+    without = to_json(without_client_id(message))
     change.apply(
-        "append",
-        [key],
-        key=key,
-        entry=stored,
-        keep=keep,
-        client_id=to_json(message["clientId"])
-        if "clientId" in message and room.kind is not Kind.EPHEMERAL
-        else "",
-        without_client_id=to_json(without_client_id(message)),
+        "append", [key], key=key, entry=stored, keep=keep, client_id=client_id, without_client_id=without
     )
     if life_seconds:
         change.write("EXPIRE", key, life_seconds)
-    if room.kind is Kind.EPHEMERAL:
-        end_with_room(change, room, key, keys.pace(room.id, message["username"]))
-    if "clientId" not in message:
-        return
-    if room.kind is Kind.EPHEMERAL:  # inside the room's own key, so that destroying the room takes it along
-        change.write(
-            "HSET", keys.ephemeral(room.id), sent_field(message["username"], message["clientId"]), stored
-        )
-    else:
-        seconds = min(RETRY_SECONDS, life_seconds or RETRY_SECONDS)
-        change.write(
-            "SET", keys.sent(room.id, message["username"], message["clientId"]), stored, "EX", seconds
-        )
+    if client_id:
+        sent = keys.sent(room.id, message["username"], message["clientId"])
+        change.expect(sent, None)
+        change.write("SET", sent, stored, "EX", min(RETRY_SECONDS, life_seconds or RETRY_SECONDS))
 
 
 def without_client_id(message: Json) -> Json:
     return {field: value for field, value in message.items() if field != "clientId"}
 
 
-def end_with_room(change: Change, room: Room, *others: str) -> None:
-    change.apply(
-        "expire_with", [keys.ephemeral(room.id), *others], owner=keys.ephemeral(room.id), keys=others
-    )
-
-
-def sent_field(author: str, client_id: str) -> str:
-    return f"sent:{author}:{client_id}"
-
-
 def delete(change: Change, room: Room, entry: Entry, missing: ApiError) -> None:
-    change.expect_between(("LREM", keys.messages(room.id), 1, entry.stored), 1, 1, missing)
+    change.check(
+        "held", missing, uses=[keys.messages(room.id)], key=keys.messages(room.id), entry=entry.stored
+    )
+    change.write("LREM", keys.messages(room.id), 1, entry.stored)
 
 
 def clear_rooms(db: Database, ids: Sequence[str]) -> None:

@@ -21,8 +21,12 @@ class Room:
     members: tuple[str, ...] = ()  # names, or in an ephemeral room the digests of its seat tokens
     stored: str = ""  # the exact text in Redis, for a Change to check against
 
+    @property
+    def is_locked(self) -> bool:
+        return "passwordHash" in self.record
+
     def shown(self, user_count: int) -> Json:
         if self.kind is Kind.GROUP:
             public = {field: self.record[field] for field in ("id", "name", "type", "createdAt")}
-            return public | {"userCount": user_count, "locked": "passwordHash" in self.record}
+            return public | {"userCount": user_count, "locked": self.is_locked}
         return self.record | {"userCount": user_count}
