@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from typing import Any
 
 from lib import admin, auth, ephemeral, groups, messages, presence, realtime, rooms, ryo, tokens
 from lib.base.errors import ApiError, Conflict
@@ -21,11 +22,12 @@ from lib.rules.call import Call
 
 ADMIN_GET = Admin("Unauthorized - Admin access required")
 ADMIN_POST = Admin("Forbidden - Admin access required")
+CREATED, MAY_CREATE = (201,), (200, 201)
 
 ACTIONS = {
     # Accounts
     "createUser": Action(
-        "POST", auth.create_user, Who.ANYONE, per_address_then_block, "Failed to create user"
+        "POST", auth.create_user, Who.ANYONE, per_address_then_block, "Failed to create user", MAY_CREATE
     ),
     "authenticateWithPassword": Action(
         "POST", auth.authenticate_with_password, Who.ANYONE, per_name_and_address
@@ -34,8 +36,8 @@ ACTIONS = {
     "setPassword": Action("POST", auth.set_password, Who.USER, per_user),
     "getUsers": Action("GET", auth.get_users, Who.USER_IF_STRICT),
     # Tokens
-    "generateToken": Action("POST", tokens.generate_token, Who.USER, per_user),
-    "refreshToken": Action("POST", tokens.refresh_token, Who.ANYONE),
+    "generateToken": Action("POST", tokens.generate_token, Who.USER, per_user, statuses=CREATED),
+    "refreshToken": Action("POST", tokens.refresh_token, Who.ANYONE, statuses=CREATED),
     "verifyToken": Action("POST", tokens.verify_token, Who.ANYONE),
     "listTokens": Action("POST", tokens.list_tokens, Who.USER),
     "logoutCurrent": Action("POST", tokens.logout_current, Who.USER),
@@ -43,7 +45,7 @@ ACTIONS = {
     # Rooms
     "getRooms": Action("GET", rooms.get_rooms, Who.DEPENDS, failure="Failed to fetch rooms"),
     "getRoom": Action("GET", rooms.get_room, Who.USER),
-    "createRoom": Action("POST", rooms.create_room, Who.USER),
+    "createRoom": Action("POST", rooms.create_room, Who.USER, statuses=CREATED),
     "deleteRoom": Action("DELETE", rooms.delete_room, Who.USER),
     # Presence
     "getRoomUsers": Action("GET", presence.get_room_users, Who.USER),
@@ -53,9 +55,9 @@ ACTIONS = {
     # Messages
     "getMessages": Action("GET", messages.get_messages, Who.DEPENDS),
     "getBulkMessages": Action("GET", messages.get_bulk_messages, Who.DEPENDS),
-    "sendMessage": Action("POST", messages.send_message, Who.USER),
+    "sendMessage": Action("POST", messages.send_message, Who.USER, statuses=CREATED),
     "deleteMessage": Action("DELETE", messages.delete_message, Who.USER),
-    "generateRyoReply": Action("POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE),
+    "generateRyoReply": Action("POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED),
     # Maintenance
     "cleanupPresence": Action("GET", admin.cleanup_presence, ADMIN_GET),
     "debugPresence": Action("GET", admin.debug_presence, ADMIN_GET),
@@ -65,22 +67,24 @@ ACTIONS = {
     "getConfig": Action("GET", realtime.get_config, Who.ANYONE),
     "pusherAuth": Action("POST", realtime.pusher_auth, Who.DEPENDS),
     # Groups
-    "createGroup": Action("POST", groups.create_group, Who.USER),
+    "createGroup": Action("POST", groups.create_group, Who.USER, statuses=CREATED),
     "listGroups": Action("GET", groups.list_groups, Who.USER),
     "joinGroup": Action("POST", groups.join_group, Who.USER, per_user),
     "getUserRooms": Action("GET", rooms.get_user_rooms, Who.USER),
     "getRoomMembers": Action("GET", rooms.get_room_members, Who.USER),
     # Self-destructing rooms
-    "createEphemeralRoom": Action("POST", ephemeral.create_ephemeral_room, Who.ANYONE, per_address),
+    "createEphemeralRoom": Action(
+        "POST", ephemeral.create_ephemeral_room, Who.ANYONE, per_address, statuses=CREATED
+    ),
     "joinEphemeralRoom": Action("POST", ephemeral.join_ephemeral_room, Who.ANYONE),
     "getEphemeralRoom": Action("GET", ephemeral.get_ephemeral_room, Who.SEAT),
-    "sendEphemeralMessage": Action("POST", ephemeral.send_ephemeral_message, Who.SEAT),
+    "sendEphemeralMessage": Action("POST", ephemeral.send_ephemeral_message, Who.SEAT, statuses=CREATED),
     "destroyEphemeralRoom": Action("DELETE", ephemeral.destroy_ephemeral_room, Who.SEAT),
 }
 
 
-def dispatch(call: Call) -> Reply:
-    method, name = call.request.method, call.request.param("action")
+def dispatch(call: Call) -> Reply[Any]:
+    method, name = call.request.method, call.request.query.get("action", "")
     if method not in ("GET", "POST", "DELETE"):
         raise ApiError(405, "Method not allowed")
     action = ACTIONS.get(name)
@@ -99,21 +103,21 @@ def dispatch(call: Call) -> Reply:
         call.db.finish()
 
 
-def _run(action: Action, name: str, call: Call) -> Reply:
+def _run(action: Action, name: str, call: Call) -> Reply[Any]:
     action.queue_credentials(call)
     if action.limit:
         action.limit(call, name)
     try:
         while True:  # each conflict means that another request got through, and the deadline ends the rest
             with suppress(Conflict):
-                return action.run(call)
+                return action.perform(call)
             action.queue_credentials(call)
     finally:
         # If the action ended before its first load, the checks still run, and their refusal comes first.
         call.db.flush()
 
 
-def _refuse_unknown(call: Call) -> Reply:
+def _refuse_unknown(call: Call) -> Reply[Any]:
     raise ApiError(400, "Invalid action")
 
 

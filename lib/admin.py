@@ -3,8 +3,10 @@
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from typing import TypedDict
 
 from lib import store
+from lib.base import shapes
 from lib.base.errors import StillIndexing
 from lib.base.reply import Reply, fitting
 from lib.rules import listing
@@ -15,7 +17,29 @@ from lib.store.read import together
 MAX_OLD_KEYS = 4000
 
 
-def cleanup_presence(call: Call) -> Reply:
+class CleanedUp(shapes.Success):
+    roomsUpdated: int
+
+
+class OldKey(TypedDict):
+    value: int | str | None
+    ttl: int
+
+
+class RoomPresence(TypedDict):
+    id: str
+    name: str | None
+    userCount: int
+    users: list[str]
+
+
+class PresenceReport(TypedDict):
+    presenceKeys: int
+    presenceData: dict[str, OldKey]
+    rooms: list[RoomPresence]
+
+
+def cleanup_presence(call: Call) -> Reply[CleanedUp]:
     updated = 0
     for ids in batches(store.room_index.all_ids(call.db)):
         pruning = together([store.presence.drop_lapsed(room_id, call.now) for room_id in ids])
@@ -30,26 +54,26 @@ def cleanup_presence(call: Call) -> Reply:
     return Reply({"success": True, "roomsUpdated": updated})
 
 
-def debug_presence(call: Call) -> Reply:
-    rooms = [
+def debug_presence(call: Call) -> Reply[PresenceReport]:
+    rooms: list[RoomPresence] = [
         {"id": room.id, "name": room.record.get("name"), "userCount": len(users), "users": users}
         for room, users in call.db.load_each(
             partial(listing.with_users, call), store.room_index.all_ids(call.db)
         )
     ]
     old = store.presence.old_keys(call.db)
-    shown = dict(islice(old.items(), MAX_OLD_KEYS))
+    shown = {key: OldKey(value=value, ttl=ttl) for key, (value, ttl) in islice(old.items(), MAX_OLD_KEYS)}
     return Reply({"presenceKeys": len(old), "presenceData": shown, "rooms": fitting(rooms)})
 
 
-def reset_user_counts(call: Call) -> Reply:
+def reset_user_counts(call: Call) -> Reply[shapes.Done]:
     ids = store.room_index.all_ids(call.db)
     store.presence.clear_rooms(call.db, ids)
     message = f"Reset user counts for {len(ids)} rooms" if ids else "No rooms to update"
     return Reply({"success": True, "message": message})
 
 
-def clear_all_messages(call: Call) -> Reply:
+def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     ids = store.room_index.all_ids(call.db)
     store.messages.clear_rooms(call.db, ids)
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"

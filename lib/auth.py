@@ -1,9 +1,13 @@
 """Accounts: signing up and in, passwords, and finding users."""
 
+from typing import TypedDict
+
 from lib import store
-from lib.base import invisible, passwords, text
+from lib.base import invisible, passwords, shapes, text
 from lib.base.errors import ApiError, Unauthorized
+from lib.base.fields import Fields, Text
 from lib.base.reply import Reply, success
+from lib.base.request import MAX_TOKEN_LENGTH
 from lib.rules import access
 from lib.rules.call import Call
 from lib.store.accounts import Account
@@ -13,8 +17,45 @@ from lib.store.tokens import History
 MAX_SEARCH_RESULTS = 20
 
 
-def create_user(call: Call) -> Reply:
-    typed, password = call.request.string("username"), call.request.string("password")
+class SignUp(Fields):
+    username = Text()
+    password = Text()
+
+
+class SignIn(SignUp):
+    old_token = Text(optional=True, about="A token to retire")
+
+
+class NewPassword(Fields):
+    password = Text()
+    current_password = Text(optional=True, about="Required with CHAT_ACCESS=strict")
+
+
+class Search(Fields):
+    search = Text(optional=True, about="Part of a name, of 2 characters or more")
+
+
+class SignedUp(TypedDict):
+    user: shapes.User
+    token: str
+
+
+class SignedIn(TypedDict):
+    token: str
+    username: str
+
+
+class PasswordStatus(TypedDict):
+    hasPassword: bool
+    username: str
+
+
+class Users(TypedDict):
+    users: list[shapes.User]
+
+
+def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
+    typed, password = fields.username, fields.password
     if not typed:
         raise ApiError(400, "Username is required")
     name = text.name_or_none(typed)
@@ -37,9 +78,9 @@ def create_user(call: Call) -> Reply:
     return Reply({"user": account.record(call.now), "token": _sign_in(call, account, history)})
 
 
-def authenticate_with_password(call: Call) -> Reply:
-    typed, password = call.request.string("username"), call.request.string("password")
-    old_token = call.request.old_token()
+def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
+    typed, password = fields.username, fields.password
+    old_token = fields.old_token[:MAX_TOKEN_LENGTH]
     if not typed or not password:
         raise ApiError(400, "Username and password are required")
     name = text.name_or_none(invisible.trim(typed))
@@ -49,18 +90,18 @@ def authenticate_with_password(call: Call) -> Reply:
     return Reply({"token": _sign_in(call, account, history, old_token), "username": account.name})
 
 
-def check_password(call: Call) -> Reply:
+def check_password(call: Call) -> Reply[PasswordStatus]:
     has_password = call.require_account().password_hash is not None
     return Reply({"hasPassword": has_password, "username": call.request.claimed_name})
 
 
-def set_password(call: Call) -> Reply:
-    password = call.request.string("password")
+def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
+    password = fields.password
     _check_new_password(password)
     account, change = call.require_account(), Change()
     store.tokens.expect_live(change, account.name, call.request.bearer, Unauthorized())
     if access.policy(call).password_change_needs_password:
-        current = call.request.string("currentPassword")
+        current = fields.current_password
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
             raise Unauthorized("Current password is missing or wrong")
         store.devices.log_out_all(call.db, change, account.name, call.now, keep=call.request.bearer)
@@ -69,8 +110,8 @@ def set_password(call: Call) -> Reply:
     return success()
 
 
-def get_users(call: Call) -> Reply:
-    part = invisible.trim(call.request.param("search")).lower()
+def get_users(call: Call, fields: Search) -> Reply[Users]:
+    part = invisible.trim(fields.search).lower()
     if not 2 <= len(part) <= 30:
         return Reply({"users": []})
     return Reply({"users": store.user_index.search(call.db, part, MAX_SEARCH_RESULTS)})
@@ -84,7 +125,7 @@ def _check_new_password(password: str) -> None:
     text.at_most(passwords.MAX_LENGTH, password, "Password")
 
 
-def _register(call: Call, account: Account, history: History, password: str) -> Reply:
+def _register(call: Call, account: Account, history: History, password: str) -> Reply[SignedUp]:
     if account.name == text.RESERVED_NAME:
         raise ApiError(409, "Username already taken")
     is_admins = passwords.are_same(password, call.settings.admin_password)

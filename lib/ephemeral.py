@@ -2,11 +2,13 @@
 
 import secrets
 import string
+from typing import TypedDict
 
 from lib import store
-from lib.base import text
+from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.reply import Reply, success
+from lib.base.fields import InRoom
+from lib.base.reply import Reply, fitting, success
 from lib.rules import access, events, posting, seats
 from lib.rules.call import Call
 from lib.store.change import Change
@@ -14,7 +16,27 @@ from lib.store.change import Change
 ID_LENGTH = 21
 
 
-def create_ephemeral_room(call: Call) -> Reply:
+class NewEphemeralRoom(TypedDict):
+    roomId: str
+    ttl: int
+
+
+class Seated(TypedDict):
+    token: str
+    seat: int
+    ttl: int
+
+
+class EphemeralRoom(TypedDict):
+    """ttl is the seconds left, and participants the number of seats taken."""
+
+    ttl: int
+    seat: int
+    participants: int
+    messages: list[shapes.Message]
+
+
+def create_ephemeral_room(call: Call) -> Reply[NewEphemeralRoom]:
     room_id = "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(ID_LENGTH))
     change = Change()
     store.ephemeral.create(change, room_id, call.settings.ephemeral_seconds, call.now)
@@ -22,8 +44,8 @@ def create_ephemeral_room(call: Call) -> Reply:
     return Reply({"roomId": room_id, "ttl": call.settings.ephemeral_seconds}, 201)
 
 
-def join_ephemeral_room(call: Call) -> Reply:
-    read_room = store.ephemeral.read(text.room_id(call.request.string("roomId"))).then(access.existing)
+def join_ephemeral_room(call: Call, fields: InRoom) -> Reply[Seated]:
+    read_room = store.ephemeral.read(fields.room_id).then(access.existing)
     room = call.db.load(read_room)
     seat = seats.find(seats.offered(call.request), room)
     if seat is None:
@@ -37,8 +59,8 @@ def join_ephemeral_room(call: Call) -> Reply:
     )
 
 
-def get_ephemeral_room(call: Call) -> Reply:
-    room_id = call.request.room_param()
+def get_ephemeral_room(call: Call, fields: InRoom) -> Reply[EphemeralRoom]:
+    room_id = fields.room_id
     (room, seat), entries = call.db.load(access.ephemeral_room(call, room_id), store.messages.newest(room_id))
     messages = [entry.message for entry in entries]
     return Reply(
@@ -46,30 +68,30 @@ def get_ephemeral_room(call: Call) -> Reply:
             "ttl": room.record["ttl"],
             "seat": seat.number,
             "participants": len(room.members),
-            "messages": messages,
+            "messages": fitting(messages),
         }
     )
 
 
-def send_ephemeral_message(call: Call) -> Reply:
-    room_id = text.room_id(call.request.string("roomId"))
-    draft = posting.Draft.read(call.request)
+def send_ephemeral_message(call: Call, fields: posting.DraftFields) -> Reply[shapes.OneMessage]:
+    room_id = fields.room_id
+    draft = posting.Draft.read(fields)
     (room, seat), earlier = call.db.load(
         access.ephemeral_room(call, room_id), store.ephemeral.sent_before(room_id, draft.client_id)
     )
-    if earlier.get(seat.author):
-        return Reply({"message": earlier[seat.author]}, 201)
+    if first := earlier.get(seat.author):
+        return Reply({"message": first}, 201)
     change, message = posting.prepare(call, room, seat.author, draft)
     message["seat"] = seat.number
     store.ephemeral.append(change, room, message, call.settings.history_limit)
     call.db.commit(change)
-    body = {"message": message}
-    return Reply(body, 201, [events.about_message(call, room, "room-message", body)])
+    heard = events.about_message(call, room, shapes.ROOM_MESSAGE({"roomId": room.id, "message": message}))
+    return Reply({"message": message}, 201, [heard])
 
 
-def destroy_ephemeral_room(call: Call) -> Reply:
-    room, _ = call.db.load(access.ephemeral_room(call, call.request.room_param()))
+def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
+    room, _ = call.db.load(access.ephemeral_room(call, fields.room_id))
     change = Change()
     store.ephemeral.delete(change, room)
     call.db.commit(change)
-    return success(events.about_room(call, room, "chat.destroy", {"isDestroyed": True}))
+    return success(events.about_room(call, room, shapes.DESTROYED({"isDestroyed": True})))

@@ -1,8 +1,11 @@
 """Group rooms: named, joined by choice, and optionally locked with a password."""
 
+from typing import TypedDict
+
 from lib import store
-from lib.base import passwords, text
+from lib.base import passwords, shapes, text
 from lib.base.errors import ApiError
+from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.rules import access, events, listing, paces
 from lib.rules.call import Call
@@ -13,9 +16,18 @@ from lib.store.room import Room
 MAX_MEMBERS = 500
 
 
-def create_group(call: Call) -> Reply:
-    name, password = text.room_name(_name(call), call.settings.words), call.request.string("password")
-    locked = call.request.body.get("password") is not None
+class NamedGroup(Fields):
+    name = Text()
+    password = Text(optional=True, about="Locks a new group, and opens a locked one")
+
+
+class OpenGroups(TypedDict):
+    rooms: list[shapes.OpenGroup]
+
+
+def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
+    name, password = text.room_name(_name(fields), call.settings.words), fields.password
+    locked = call.request.value("password") is not None
     if locked and not password.strip():
         raise ApiError(400, "password cannot be blank")
     text.at_most(passwords.MAX_LENGTH, password, "password")
@@ -33,22 +45,22 @@ def create_group(call: Call) -> Reply:
     room = store.groups.create(change, record)
     store.presence.mark(change, room.id, creator, call.now)
     call.db.commit(change)
-    body = {"room": room.shown(1)}
-    return Reply(body, 201, [events.about_room(call, room, "room-created", body)])
+    body: shapes.OneRoom = {"room": room.shown(1)}
+    return Reply(body, 201, [events.about_room(call, room, shapes.ROOM_CREATED(body))])
 
 
-def list_groups(call: Call) -> Reply:
+def list_groups(call: Call) -> Reply[OpenGroups]:
     ids, joined = call.db.load(
         store.groups.open_ids(), store.groups.ids_of(text.name(call.request.claimed_name))
     )
     groups = listing.rooms(call, [], None, ids)
-    return Reply({"rooms": [group | {"joined": group["id"] in joined} for group in groups]})
+    return Reply({"rooms": [{**group, "joined": group["id"] in joined} for group in groups]})
 
 
-def join_group(call: Call) -> Reply:
-    name, password = text.name(call.request.claimed_name), call.request.string("password")
+def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
+    name, password = text.name(call.request.claimed_name), fields.password
     room, joined = call.db.load(
-        store.groups.named(_name(call)).then(access.existing), store.groups.ids_of(name)
+        store.groups.named(_name(fields)).then(access.existing), store.groups.ids_of(name)
     )
     is_new, change = room.id not in joined, Change()
     if is_new or password:
@@ -64,11 +76,11 @@ def join_group(call: Call) -> Reply:
         change, both(store.groups.with_members(room), store.presence.count(room.id, call.now))
     )
     updated = events.room_updated(call, room, count)
-    return Reply(updated.data, events=[updated] if is_new else [])
+    return Reply({"room": room.shown(count)}, events=[updated] if is_new else [])
 
 
-def _name(call: Call) -> str:
-    name = call.request.string("name").strip()
+def _name(fields: NamedGroup) -> str:
+    name = fields.name.strip()
     if not name:
         raise ApiError(400, "Group name is required")
     return text.at_most(text.MAX_ROOM_NAME, name, "Room name")

@@ -1,12 +1,13 @@
 """Sending, reading and deleting messages."""
 
 import re
+from typing import NotRequired, TypedDict
 
 from lib import store
-from lib.base import text
+from lib.base import shapes, text
 from lib.base.errors import ApiError
+from lib.base.fields import Fields, InRoom, Text
 from lib.base.reply import LIST_BYTES, Reply, fitting, success
-from lib.base.text import Json
 from lib.rules import access, events, kinds, posting
 from lib.rules.access import Intent
 from lib.rules.call import Call
@@ -19,10 +20,43 @@ MAX_LIMIT = 500
 MAX_BULK_ROOMS = 500
 
 
-def send_message(call: Call) -> Reply:
-    name = text.name(call.request.string("username"))
-    room_id = text.room_id(call.request.string("roomId"))
-    draft = posting.Draft.read(call.request)
+class NewMessage(posting.DraftFields):
+    username = Text()
+
+
+class Paging(InRoom):
+    limit = Text(optional=True, about="20 by default, and at most 500")
+    before = Text(optional=True, about="A message's id")
+    after = Text(optional=True, about="A message's id")
+
+
+class ManyRooms(Fields):
+    room_ids = Text(about="Up to 500, separated by commas")
+
+
+class Doomed(Fields):
+    room_id = Text()
+    message_id = Text()
+
+
+class Page(TypedDict):
+    """Newest first. With a cursor, gap says that its message is no longer held."""
+
+    messages: list[shapes.Message]
+    hasMore: NotRequired[bool]
+    gap: NotRequired[bool]
+
+
+class Bulk(TypedDict):
+    messagesMap: dict[str, list[shapes.Message]]
+    validRoomIds: list[str]
+    invalidRoomIds: list[str]
+
+
+def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
+    name = text.name(fields.username)
+    room_id = fields.room_id
+    draft = posting.Draft.read(fields)
     room, earlier = call.db.load(
         access.room(call, room_id, Intent.USE), store.messages.sent_before(room_id, name, draft.client_id)
     )
@@ -36,9 +70,9 @@ def send_message(call: Call) -> Reply:
     return posting.post(call, change, room, message)
 
 
-def get_messages(call: Call) -> Reply:
-    room_id, limit = call.request.room_param(), _limit(call.request.param("limit"))
-    before, after = call.request.param("before"), call.request.param("after")
+def get_messages(call: Call, fields: Paging) -> Reply[Page]:
+    room_id, limit = fields.room_id, _limit(fields.limit)
+    before, after = fields.before, fields.after
     if before and after:
         raise ApiError(400, "Use either before or after, not both")
     room, entries = call.db.load(
@@ -51,10 +85,10 @@ def get_messages(call: Call) -> Reply:
     )
 
 
-def get_bulk_messages(call: Call) -> Reply:
-    if not call.request.param("roomIds"):
+def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
+    if not fields.room_ids:
         raise ApiError(400, "roomIds query parameter is required")
-    ids = [text.room_id(part.strip()) for part in call.request.param("roomIds").split(",") if part.strip()]
+    ids = [text.room_id(part.strip()) for part in fields.room_ids.split(",") if part.strip()]
     if not ids:
         raise ApiError(400, "At least one room ID is required")
     if len(ids) > MAX_BULK_ROOMS:
@@ -74,11 +108,11 @@ def get_bulk_messages(call: Call) -> Reply:
     )
 
 
-def delete_message(call: Call) -> Reply:
-    message_id = call.request.param("messageId")
-    if not message_id or not call.request.param("roomId"):
+def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
+    message_id = fields.message_id
+    if not message_id or not fields.room_id:
         raise ApiError(400, "roomId and messageId query parameters are required")
-    room_id = call.request.room_param()
+    room_id = text.room_id(fields.room_id)
     found, entries = call.db.load(
         access.room_if_any(call, room_id, Intent.MODERATE), store.messages.newest(room_id)
     )
@@ -90,7 +124,9 @@ def delete_message(call: Call) -> Reply:
         raise missing
     store.messages.delete(change, room, entry, missing)
     call.db.commit(change)
-    return success(events.about_message(call, room, "message-deleted", {"messageId": message_id}))
+    return success(
+        events.about_message(call, room, shapes.MESSAGE_DELETED({"roomId": room.id, "messageId": message_id}))
+    )
 
 
 def _limit(typed: str) -> int:
@@ -99,12 +135,12 @@ def _limit(typed: str) -> int:
     return min(int(digits[1]), MAX_LIMIT) if digits else DEFAULT_LIMIT
 
 
-def _unexpired(call: Call, room: Room, entries: list[Entry]) -> list[Json]:
+def _unexpired(call: Call, room: Room, entries: list[Entry]) -> list[shapes.Message]:
     cutoff = kinds.expired_up_to(call, room)
     return [entry.message for entry in entries if not cutoff or entry.message["timestamp"] > cutoff]
 
 
-def _page(messages: list[Json], limit: int, before: str, after: str) -> Json:
+def _page(messages: list[shapes.Message], limit: int, before: str, after: str) -> Page:
     """By position in the list, because timestamps can tie."""
     at = next((i for i, message in enumerate(messages) if message.get("id") == (before or after)), None)
     if at is None:

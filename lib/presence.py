@@ -1,8 +1,11 @@
 """Coming into rooms and going out of them."""
 
+from typing import Literal, NotRequired
+
 from lib import store
-from lib.base import text
+from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
+from lib.base.fields import Fields, InRoom, Text
 from lib.base.reply import Reply, success
 from lib.rules import access, events, kinds, leaving
 from lib.rules.access import Intent
@@ -13,25 +16,40 @@ from lib.store.read import Read, known
 from lib.store.room import Room
 
 
-def get_room_users(call: Call) -> Reply:
-    room_id = call.request.room_param()
+class Visit(Fields):
+    room_id = Text()
+    username = Text()
+
+
+class Switch(Fields):
+    username = Text()
+    previous_room_id = Text(optional=True)
+    next_room_id = Text(optional=True)
+
+
+class Moved(shapes.Success):
+    noop: NotRequired[Literal[True]]
+
+
+def get_room_users(call: Call, fields: InRoom) -> Reply[shapes.Names]:
+    room_id = fields.room_id
     room, names = call.db.load(
         access.room_if_any(call, room_id, Intent.USE), store.presence.names(room_id, call.now)
     )
     return Reply({"users": names if room else []})
 
 
-def join_room(call: Call) -> Reply:
-    room_id, name = _room_and_name(call)
+def join_room(call: Call, fields: Visit) -> Reply[Moved]:
+    room_id, name = _room_and_name(fields)
     account, room = call.db.load(_account(call, name), access.room(call, room_id, Intent.ENTER, name))
     return _move(call, account, into=room)
 
 
-def switch_room(call: Call) -> Reply:
-    if not call.request.string("username"):
+def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
+    if not fields.username:
         raise ApiError(400, "Username is required")
-    name = text.name(call.request.string("username"))
-    previous_id, next_id = call.request.string("previousRoomId"), call.request.string("nextRoomId")
+    name = text.name(fields.username)
+    previous_id, next_id = fields.previous_room_id, fields.next_room_id
     account, previous, following = call.db.load(
         _account(call, name),
         _optional_room(call, previous_id, Intent.SWITCH_AWAY, name),
@@ -45,8 +63,8 @@ def switch_room(call: Call) -> Reply:
     return _move(call, account, previous if clears else None, following)
 
 
-def leave_room(call: Call) -> Reply:
-    room_id, name = _room_and_name(call)
+def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
+    room_id, name = _room_and_name(fields)
     _, room, present = call.db.load(
         _account(call, name),
         access.room(call, room_id, Intent.LEAVE, name),
@@ -63,12 +81,12 @@ def leave_room(call: Call) -> Reply:
     return success(events.room_updated(call, room, count))
 
 
-def _move(call: Call, account: Account, out_of: Room | None = None, into: Room | None = None) -> Reply:
+def _move(call: Call, account: Account, out_of: Room | None = None, into: Room | None = None) -> Reply[Moved]:
     if not account.exists:
         raise ApiError(404, "User not found")
     touched, change = [room for room in (out_of, into) if room], Change()
     if not touched:
-        return success()
+        return Reply({"success": True})
     if out_of:
         store.kinds.of(out_of).expect_unchanged(change, out_of)
         store.presence.clear(change, out_of.id, account.name)
@@ -76,13 +94,12 @@ def _move(call: Call, account: Account, out_of: Room | None = None, into: Room |
         store.kinds.of(into).expect_access(change, into, account.name)
         store.presence.mark(change, into.id, account.name, call.now)
     counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in touched], call.now))
-    return success(
-        *(events.room_updated(call, room, count) for room, count in zip(touched, counts, strict=True))
-    )
+    updates = [events.room_updated(call, room, count) for room, count in zip(touched, counts, strict=True)]
+    return Reply({"success": True}, events=updates)
 
 
-def _room_and_name(call: Call) -> tuple[str, str]:
-    room_id, typed = call.request.string("roomId"), call.request.string("username")
+def _room_and_name(fields: Visit) -> tuple[str, str]:
+    room_id, typed = fields.room_id, fields.username
     if not room_id or not typed:
         raise ApiError(400, "Room ID and username are required")
     name = text.name(typed)

@@ -1,9 +1,12 @@
 """What a browser needs to subscribe: where to connect, and signatures for private channels."""
 
 import re
+from typing import Literal, TypedDict
 
 from lib import store
+from lib.base import shapes
 from lib.base.errors import ApiError
+from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
 from lib.rules import channels, seats
@@ -13,7 +16,25 @@ _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
 _SEATS_CHANNEL = re.compile(channels.seats("([A-Za-z0-9]{1,64})"))
 
 
-def get_config(call: Call) -> Reply:
+class Subscription(Fields):
+    """As JSON, or as the form that pusher-js posts."""
+
+    socket_id = Text("socket_id")
+    channel_name = Text("channel_name")
+
+
+class Config(TypedDict):
+    pusher: shapes.PusherOptions
+    access: Literal["syaos", "strict"]
+    admin: str
+    ryo: bool
+
+
+class Signature(TypedDict):
+    auth: str
+
+
+def get_config(call: Call) -> Reply[Config]:
     return Reply(
         {
             "pusher": call.services.pusher_settings.for_browser(),
@@ -24,10 +45,11 @@ def get_config(call: Call) -> Reply:
     )
 
 
-def pusher_auth(call: Call) -> Reply:
+def pusher_auth(call: Call, fields: Subscription) -> Reply[Signature]:
     form = {} if call.request.body else parse_query(call.request.raw_body)
     socket_id, channel = (
-        form.get(name) or call.request.string(name) for name in ("socket_id", "channel_name")
+        form.get("socket_id") or fields.socket_id,
+        form.get("channel_name") or fields.channel_name,
     )
     allowed = _may_subscribe(call, channel)
     if not _SOCKET_ID.fullmatch(socket_id):

@@ -1,10 +1,10 @@
 """Ryo, the AI that answers in a room."""
 
 from lib import store
-from lib.base import invisible, text
+from lib.base import invisible, shapes, text
 from lib.base.errors import ApiError, Conflict
+from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
-from lib.base.request import Request
 from lib.clients import gemini
 from lib.rules import access, posting
 from lib.rules.access import Intent
@@ -28,9 +28,15 @@ RULES = (
 )
 
 
-def generate_ryo_reply(call: Call) -> Reply:
-    room_id = text.room_id(call.request.string("roomId"))
-    parts = _question(call.request)
+class Question(InRoom):
+    prompt = Text()
+    mention = Text("systemState", "chatRoomContext", "mentionedMessage", optional=True)
+    recent = Text("systemState", "chatRoomContext", "recentMessages", optional=True)
+
+
+def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]:
+    room_id = fields.room_id
+    parts = _parts(fields)
     read_room = access.room(call, room_id, Intent.USE)
     room = call.db.load(read_room)
     instructions = f"{call.settings.persona or PERSONA}\n\n{RULES}"
@@ -50,16 +56,15 @@ def generate_ryo_reply(call: Call) -> Reply:
             room = call.db.load(read_room)
 
 
-def _question(request: Request) -> list[str]:
+def _parts(fields: Question) -> list[str]:
     """Separate parts, so that no text in one can pose as the start of another."""
-    prompt = request.string("prompt")
+    prompt = fields.prompt
     if invisible.is_blank(prompt):
         raise ApiError(400, "Prompt is required")
     text.at_most(MAX_PROMPT, prompt, "prompt")
-    mention = text.last(MAX_CONTEXT, request.string("systemState", "chatRoomContext", "mentionedMessage"))
-    recent = request.string("systemState", "chatRoomContext", "recentMessages")
+    mention = text.last(MAX_CONTEXT, fields.mention)
     context = {
-        "Recent messages in the room": text.last(MAX_CONTEXT - text.length(mention), recent),
+        "Recent messages in the room": text.last(MAX_CONTEXT - text.length(mention), fields.recent),
         "The message that mentions you": mention,
     }
     return [*(f"{label}:\n{quoted}" for label, quoted in context.items() if quoted), prompt]

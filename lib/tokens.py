@@ -1,11 +1,13 @@
 """Sessions: issuing, checking, refreshing and ending tokens."""
 
-from typing import NoReturn
+from typing import Literal, NoReturn, NotRequired, TypedDict
 
 from lib import store
-from lib.base import text
+from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
+from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
+from lib.base.request import MAX_TOKEN_LENGTH
 from lib.rules import access
 from lib.rules.call import Call
 from lib.store.accounts import Account
@@ -15,8 +17,45 @@ from lib.store.tokens import History
 INVALID = "Invalid authentication token"
 
 
-def generate_token(call: Call) -> Reply:
-    if not call.request.string("username"):
+class Owner(Fields):
+    username = Text()
+
+
+class Refresh(Owner):
+    old_token = Text()
+
+
+class NewToken(TypedDict):
+    token: str
+
+
+class Verdict(TypedDict):
+    valid: Literal[True]
+    username: str
+    expired: NotRequired[Literal[True]]
+    message: str
+
+
+class Device(TypedDict):
+    """Without the token itself if CHAT_ACCESS=strict."""
+
+    token: NotRequired[str]
+    createdAt: int | None
+    isCurrent: bool
+    maskedToken: str
+
+
+class Devices(TypedDict):
+    tokens: list[Device]
+    count: int
+
+
+class LoggedOut(shapes.Done):
+    deletedCount: int
+
+
+def generate_token(call: Call, fields: Owner) -> Reply[NewToken]:
+    if not fields.username:
         raise ApiError(400, "Username is required")
     history, change = call.db.load(store.tokens.history(call.claimed)), Change()
     store.tokens.expect_live(change, call.require_user(), call.request.bearer, Unauthorized())
@@ -25,8 +64,8 @@ def generate_token(call: Call) -> Reply:
     return Reply({"token": token}, 201)
 
 
-def refresh_token(call: Call) -> Reply:
-    typed, old = call.request.string("username"), call.request.old_token()
+def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
+    typed, old = fields.username, fields.old_token[:MAX_TOKEN_LENGTH]
     if not typed or not old:
         raise ApiError(400, "Username and oldToken are required")
     live, history, account = _look_up(call, typed, old)
@@ -50,7 +89,7 @@ def refresh_token(call: Call) -> Reply:
     return Reply({"token": token}, 201)
 
 
-def verify_token(call: Call) -> Reply:
+def verify_token(call: Call) -> Reply[Verdict]:
     typed, token = call.request.claimed_name, call.request.bearer
     if not token:
         raise Unauthorized("Authorization token required")
@@ -67,23 +106,24 @@ def verify_token(call: Call) -> Reply:
     )
 
 
-def list_tokens(call: Call) -> Reply:
-    tokens = [
-        ({} if access.policy(call).tokens_are_masked else {"token": token})
-        | {"createdAt": created, "isCurrent": token == call.request.bearer, "maskedToken": f"...{token[-8:]}"}
-        for token, created in store.devices.find(call.db, text.name(call.request.claimed_name)).live.items()
-    ]
+def list_tokens(call: Call) -> Reply[Devices]:
+    tokens: list[Device] = []
+    for token, created in store.devices.find(call.db, text.name(call.request.claimed_name)).live.items():
+        device = Device(
+            createdAt=created, isCurrent=token == call.request.bearer, maskedToken=f"...{token[-8:]}"
+        )
+        tokens.append(device if access.policy(call).tokens_are_masked else {"token": token, **device})
     return Reply({"tokens": tokens, "count": len(tokens)})
 
 
-def logout_current(call: Call) -> Reply:
+def logout_current(call: Call) -> Reply[shapes.Done]:
     history, change = call.db.load(store.tokens.history(call.claimed)), Change()
     store.tokens.log_out(change, history, call.request.bearer)
     call.db.commit(change)
     return Reply({"success": True, "message": "Logged out from current session"})
 
 
-def logout_all_devices(call: Call) -> Reply:
+def logout_all_devices(call: Call) -> Reply[LoggedOut]:
     change = Change()
     count = store.devices.log_out_all(call.db, change, text.name(call.request.claimed_name), call.now)
     call.db.commit(change)

@@ -43,9 +43,7 @@ def test_the_reference_has_every_action_with_its_method_and_caller():
 
 
 def test_the_reference_has_every_error_and_event():
-    texts = literal_arguments(
-        "ApiError", "Unauthorized", "Admin", "require_admin", "about_room", "about_message"
-    )
+    texts = literal_arguments("ApiError", "Unauthorized", "Admin", "require_admin", "EventType")
     texts |= {action.failure for action in ACTIONS.values()} | {
         paces.TOO_QUICK,
         paces.TOO_MANY,

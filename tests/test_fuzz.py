@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from api.chat_rooms import ACTIONS
-from lib.base.request import Request
+from lib.base.fields import declared
 from tests.support.client import PASSWORD
 
 ODD = [
@@ -64,22 +64,9 @@ def sender(start):
     return send, sorted(valid)
 
 
-def fields_read_by(action, send, monkeypatch):
-    """Found by watching a valid call, so that a new field is covered without being listed."""
-    asked = set()
-    with monkeypatch.context() as patch:
-        for reader in ("string", "strings", "param"):
-            real = getattr(Request, reader)
-            patch.setattr(
-                Request, reader, lambda self, *path, real=real: asked.add(path[0]) or real(self, *path)
-            )
-        send(action, {})
-    return sorted(asked - {"action"})
-
-
-def test_odd_values_in_each_field(sender, monkeypatch):
+def test_odd_values_in_each_field(sender):
     send, _ = sender
-    pairs = [(action, field) for action in ACTIONS for field in fields_read_by(action, send, monkeypatch)]
+    pairs = sorted({(name, field.path[0]) for name, row in ACTIONS.items() for field in declared(row.fields)})
     assert ("generateRyoReply", "systemState") in pairs
     for action, field in pairs:
         for value in ODD:

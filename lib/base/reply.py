@@ -3,27 +3,29 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import TypeVar
+from typing import Generic, TypeVar
 
+from lib.base import shapes
 from lib.base.errors import ApiError
-from lib.base.text import Json, to_json
+from lib.base.text import to_json
 
 # What the one long list of a reply may take, so that the whole stays under 4 MB. Vercel sends 4.5.
 LIST_BYTES = 3_200_000
 
 T = TypeVar("T")
+Body = TypeVar("Body", covariant=True)
 
 
 @dataclass(frozen=True)
 class Event:
     channels: Sequence[str]
     name: str
-    data: Json
+    data: Mapping[str, object]
 
 
 @dataclass(frozen=True)
-class Reply:
-    body: Json
+class Reply(Generic[Body]):
+    body: Body
     status: int = 200
     events: Sequence[Event] = ()
     headers: Mapping[str, str] = field(default_factory=dict)
@@ -37,10 +39,10 @@ def fitting(items: Sequence[T]) -> list[T]:
     return [item for item, size in zip(items, sizes, strict=True) if size <= LIST_BYTES]
 
 
-def success(*events: Event) -> Reply:
+def success(*events: Event) -> Reply[shapes.Success]:
     return Reply({"success": True}, events=events)
 
 
-def refusal(error: ApiError) -> Reply:
+def refusal(error: ApiError) -> Reply[shapes.Error]:
     headers = {"Retry-After": str(error.retry_after)} if error.retry_after else {}
     return Reply({"error": error.text}, error.status, headers=headers)

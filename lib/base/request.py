@@ -48,36 +48,15 @@ class Request:
             return {}
         return value if isinstance(value, dict) else {}
 
-    def param(self, name: str) -> str:
-        return self.query.get(name, "")
-
-    def room_param(self) -> str:
-        if not self.param("roomId"):
-            raise ApiError(400, "roomId query parameter is required")
-        return text.room_id(self.param("roomId"))
-
-    def string(self, *path: str) -> str:
-        """The string at this path in the body, or "" if it is absent or null."""
-        value: object = self.body
+    def value(self, *path: str) -> object:
+        """What a POST's body has at this path, or the query of another method. None if it is absent."""
+        value: object = self.body if self.method == "POST" else dict(self.query)
         for depth, name in enumerate(path):
             if not isinstance(value, dict):
                 raise ApiError(400, f"{'.'.join(path[:depth])} must be an object")
             if (value := value.get(name)) is None:
-                return ""
-        if not isinstance(value, str):
-            raise ApiError(400, f"{'.'.join(path)} must be a string")
-        return text.without_half_pairs(value)
-
-    def strings(self, name: str) -> list[str]:
-        values = self.body.get(name)
-        if values is None:
-            return []
-        if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
-            raise ApiError(400, f"{name} must be a list of strings")
-        return values
-
-    def old_token(self) -> str:
-        return self.string("oldToken")[:MAX_TOKEN_LENGTH]
+                break
+        return value
 
     def _decoded(self) -> str:
         """By its byte-order mark, else by its declared charset, else as UTF-8."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import SplitResult, unquote, urlsplit
 
-from lib.base import text
+from lib.base import shapes, text
 from lib.base.errors import SettingsError
 from lib.base.profanity import Filter, filter_for
 
@@ -81,13 +81,12 @@ class PusherSettings:
             raise SettingsError("PUSHER_CLUSTER must be a cluster's name, such as mt1 or eu")
         return cls(app_id, key, secret, cluster, host, port, tls)
 
-    def for_browser(self) -> text.Json:
-        """The public key, and the options that pusher-js needs with it."""
-        options = {"key": self.key, "cluster": self.cluster, "forceTLS": self.tls}
-        if not self.host:
-            return options
-        address = {"wsHost": self.host, "wsPort": self.port, "wssPort": self.port}
-        return options | address | {"enabledTransports": ["ws", "wss"]}
+    def for_browser(self) -> shapes.PusherOptions:
+        options: shapes.PusherOptions = {"key": self.key, "cluster": self.cluster, "forceTLS": self.tls}
+        if self.host:
+            options |= {"wsHost": self.host, "wsPort": self.port, "wssPort": self.port}
+            options["enabledTransports"] = ["ws", "wss"]
+        return options
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from lib.base.errors import ServiceError
 from lib.base.log import Log
 from lib.base.reply import Event
 from lib.base.settings import PusherSettings
-from lib.base.text import Json, to_json
+from lib.base.text import to_json
 
 SECONDS = 3
 MAX_EVENT_BYTES = 10_000
@@ -20,7 +20,7 @@ EVENTS_PER_BATCH = 10
 CHANNELS_PER_TRIGGER = 100
 
 
-def fits(data: Json) -> bool:
+def fits(data: object) -> bool:
     return len(to_json(data).encode()) <= MAX_EVENT_BYTES
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any
 
 from lib import store
 from lib.base import invisible, text
 from lib.base.errors import Unauthorized
+from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.rules import access, seats
 from lib.rules.call import Call
@@ -24,6 +26,10 @@ class Who(Enum):
     SEAT = auto()  # a token from joinEphemeralRoom
 
 
+class _Speaker(Fields):
+    username = Text()
+
+
 @dataclass(frozen=True)
 class Admin:
     refusal: str  # syaOS words it differently from action to action
@@ -35,10 +41,19 @@ Limit = Callable[[Call, str], None]
 @dataclass(frozen=True)
 class Action:
     method: str
-    run: Callable[[Call], Reply]
+    run: Callable[[Call], Reply[Any]] | Callable[[Call, Any], Reply[Any]]
     who: Who | Admin
     limit: Limit | None = None
     failure: str = "Internal server error"
+    statuses: tuple[int, ...] = (200,)
+
+    @property
+    def fields(self) -> type[Fields] | None:
+        return self.run.__annotations__.get("fields")
+
+    def perform(self, call: Call) -> Reply[object]:
+        run: Callable[..., Reply[object]] = self.run
+        return run(call, self.fields(call.request)) if self.fields else run(call)
 
     def queue_credentials(self, call: Call) -> None:
         """The checks travel with the action's next load, so they cost no call of their own."""
@@ -47,7 +62,7 @@ class Action:
         if self.who not in (Who.ANYONE, Who.SEAT):
             call.db.queue(call.identify())
         if self._needs_credentials(call):
-            sender = call.request.string("username") if self.method == "POST" else ""
+            sender = _Speaker(call.request).username if self.method == "POST" else ""
             if sender and sender.lower() != call.request.claimed_name.lower():
                 raise Unauthorized("Username mismatch")
             if not call.claimed:
@@ -73,7 +88,7 @@ def per_user(call: Call, action: str) -> None:
 
 
 def per_name_and_address(call: Call, action: str) -> None:
-    if typed := call.request.string("username"):
+    if typed := _Speaker(call.request).username:
         call.db.queue(
             store.limits.sign_in_attempt(text.name_or_none(invisible.trim(typed)), call.request.address)
         )

@@ -25,7 +25,7 @@ from lib.rules.call import Call
 BODY_MB = 1
 LARGER_BODIES_MB = {"generateRyoReply": 4}  # the stock client sends its whole desktop along
 
-Dispatch = Callable[[Call], Reply]
+Dispatch = Callable[[Call], Reply[object]]
 
 
 def create_app(dispatch: Dispatch, environ: Environ, clock: Callable[[], float] = time.time) -> Starlette:
@@ -73,7 +73,7 @@ class _Endpoint:
         log.write(response.status_code)
         return response
 
-    def _reply(self, http: HttpRequest, query: dict[str, str], body: bytes | None, log: Log) -> Reply:
+    def _reply(self, http: HttpRequest, query: dict[str, str], body: bytes | None, log: Log) -> Reply[object]:
         try:
             services = self._start(http)
             if body is None:

@@ -98,7 +98,7 @@ async def _serve(
 
 
 def _banner(services: Services, url: str, password: str) -> str:
-    options = services.pusher_settings.for_browser()
+    options = dict(services.pusher_settings.for_browser())
     key = options.pop("key")
     ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
     return f"""

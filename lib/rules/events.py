@@ -2,30 +2,32 @@
 
 from collections.abc import Sequence
 
-from lib.base import text
+from lib.base import shapes, text
 from lib.base.reply import Event
 from lib.rules import kinds
 from lib.rules.call import Call
 from lib.store.room import Room
 
 
-def about_room(call: Call, room: Room, name: str, data: text.Json, to: Sequence[str] | None = None) -> Event:
+def about_room(call: Call, room: Room, news: shapes.News, to: Sequence[str] | None = None) -> Event:
     """For the room's members, or for those of them in `to`."""
     traits = kinds.traits(call, room)
-    return Event(_channels(traits, traits.room_channel, room.members if to is None else to), name, data)
+    return Event(
+        _channels(traits, traits.room_channel, room.members if to is None else to), news.name, news.data
+    )
 
 
-def about_message(call: Call, room: Room, name: str, data: text.Json) -> Event:
+def about_message(call: Call, room: Room, news: shapes.News) -> Event:
     traits = kinds.traits(call, room)
-    return Event(_channels(traits, traits.message_channel, room.members), name, {"roomId": room.id} | data)
+    return Event(_channels(traits, traits.message_channel, room.members), news.name, news.data)
 
 
 def room_updated(call: Call, room: Room, user_count: int) -> Event:
-    return about_room(call, room, "room-updated", {"room": room.shown(user_count)})
+    return about_room(call, room, shapes.ROOM_UPDATED({"room": room.shown(user_count)}))
 
 
 def room_deleted(call: Call, room: Room, to: Sequence[str] | None = None) -> Event:
-    return about_room(call, room, "room-deleted", {"roomId": room.id}, to)
+    return about_room(call, room, shapes.ROOM_DELETED({"roomId": room.id}), to)
 
 
 def _channels(traits: kinds.Traits, shared: str | None, members: Sequence[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """A member going, and a room going with them: shared by leaveRoom and deleteRoom."""
 
 from lib import store
+from lib.base import shapes
 from lib.base.reply import Event
 from lib.clients import publisher
 from lib.rules import events, kinds, listing
@@ -44,7 +45,7 @@ def _dissolve(call: Call, room: Room) -> list[Event]:
     found = call.db.commit_and_load(change, listing.with_users(call, ids))
     remaining = {name: listing.seen_by(name, found) for name in room.members}
     return [
-        events.about_room(call, room, "rooms-updated", {"rooms": rooms}, to=[name])
+        events.about_room(call, room, shapes.ROOMS_UPDATED({"rooms": rooms}), to=[name])
         if publisher.fits({"rooms": rooms})
         else events.room_deleted(call, room, to=[name])
         for name, rooms in remaining.items()

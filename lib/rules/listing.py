@@ -1,21 +1,26 @@
 """Lists of rooms as clients see them: oldest first, each with who is present."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from lib import store
+from lib.base import shapes
 from lib.base.reply import fitting
-from lib.base.text import Json
 from lib.rules import access
 from lib.rules.call import Call
 from lib.store.read import Read, both, together
 from lib.store.room import Room
 
+Shown = TypeVar("Shown", bound=shapes.Room)
 
-def rooms(call: Call, ids: Sequence[str], viewer: str | None, group_ids: Sequence[str] = ()) -> list[Json]:
+
+def rooms(
+    call: Call, ids: Sequence[str], viewer: str | None, group_ids: Sequence[str] = ()
+) -> list[shapes.Room]:
     """Those of these rooms and groups that still exist, and that the viewer may see."""
     groups = set(group_ids)
 
-    def counted(batch: Sequence[str]) -> Read[list[Json]]:
+    def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in groups], [i for i in batch if i in groups]
         found = both(store.room_index.read_listed(plain), store.kinds.read_many(own))
         return both(found, store.presence.counts([*plain, *own], call.now)).then(
@@ -37,10 +42,10 @@ def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str
     )
 
 
-def seen_by(viewer: str, found: Sequence[tuple[Room, list[str]]]) -> list[Json]:
+def seen_by(viewer: str, found: Sequence[tuple[Room, list[str]]]) -> list[shapes.RoomWithUsers]:
     listed = ((room, users) for room, users in found if access.is_listed(room, viewer))
-    return _in_order([room.shown(len(users)) | {"users": users} for room, users in listed])
+    return _in_order([{**room.shown(len(users)), "users": users} for room, users in listed])
 
 
-def _in_order(shown: Sequence[Json]) -> list[Json]:
+def _in_order(shown: Sequence[Shown]) -> list[Shown]:
     return sorted(shown, key=lambda room: room["createdAt"] if isinstance(room.get("createdAt"), int) else 0)

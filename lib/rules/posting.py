@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from lib import store
-from lib.base import invisible, text
+from lib.base import invisible, shapes, text
 from lib.base.errors import ApiError
+from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
-from lib.base.request import Request
+from lib.base.shapes import Message
 from lib.rules import events, kinds, paces
 from lib.rules.call import Call
 from lib.store.change import Change
@@ -16,20 +17,25 @@ MAX_LENGTH = 1000
 MAX_CLIENT_ID = 64
 
 
+class DraftFields(InRoom):
+    content = Text()
+    client_id = Text(optional=True, about="Makes a retry safe for 10 minutes")
+
+
 @dataclass(frozen=True)
 class Draft:
     content: str
     client_id: str = ""
 
     @classmethod
-    def read(cls, request: Request) -> "Draft":
-        content = request.string("content")
+    def read(cls, fields: DraftFields) -> "Draft":
+        content = fields.content
         if invisible.is_blank(content):
             raise ApiError(400, "Content is required")
-        return cls(content, text.at_most(MAX_CLIENT_ID, request.string("clientId"), "clientId"))
+        return cls(content, text.at_most(MAX_CLIENT_ID, fields.client_id, "clientId"))
 
 
-def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, text.Json]:
+def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, Message]:
     """The message, and a change that holds the checks on a person's message in the contract's order."""
     change = Change()
     store.kinds.of(room).expect_access(change, room, author)
@@ -40,10 +46,12 @@ def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, 
         change.refuse(ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters"))
         call.db.commit(change)  # the earlier checks come first, and may count the attempt
     message = new_message(call, room, author, content)
-    return change, message | {"clientId": draft.client_id} if draft.client_id else message
+    if draft.client_id:
+        message["clientId"] = draft.client_id
+    return change, message
 
 
-def new_message(call: Call, room: Room, author: str, content: str) -> text.Json:
+def new_message(call: Call, room: Room, author: str, content: str) -> Message:
     is_open = kinds.traits(call, room).is_open
     is_masked = call.settings.masking == "all" or (call.settings.masking == "public" and is_open)
     shown = text.escaped(call.settings.words.mask(content) if is_masked else content)
@@ -56,12 +64,14 @@ def new_message(call: Call, room: Room, author: str, content: str) -> text.Json:
     }
 
 
-def post(call: Call, change: Change, room: Room, message: text.Json) -> Reply:
+def post(call: Call, change: Change, room: Room, message: Message) -> Reply[shapes.OneMessage]:
     store.messages.append(
         change, room, message, call.settings.history_limit, kinds.traits(call, room).message_seconds
     )
     call.db.commit(change)
     heard = store.messages.without_client_id(message) if change.answers[0] else message
     return Reply(
-        {"message": message}, 201, [events.about_message(call, room, "room-message", {"message": heard})]
+        {"message": message},
+        201,
+        [events.about_message(call, room, shapes.ROOM_MESSAGE({"roomId": room.id, "message": heard}))],
     )

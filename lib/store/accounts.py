@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
-from lib.base.text import Json, json_object, to_json
+from lib.base.shapes import User
+from lib.base.text import json_object, to_json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.read import Read, known, reply_to, values_of
@@ -28,8 +30,8 @@ class Account:
     def banned(self) -> bool:
         return bool((json_object(self.stored) or {}).get("banned"))
 
-    def record(self, now: int) -> Json:
-        return json_object(self.stored) or {"username": self.name, "lastActive": now}
+    def record(self, now: int) -> User:
+        return cast(User | None, json_object(self.stored)) or {"username": self.name, "lastActive": now}
 
 
 def read(name: str | None) -> Read[Account]:

@@ -4,8 +4,9 @@ import hashlib
 import math
 
 from lib.base.errors import ApiError
-from lib.base.text import Json, json_object, to_json
-from lib.store import keys
+from lib.base.shapes import Message
+from lib.base.text import to_json
+from lib.store import keys, messages
 from lib.store.change import Change
 from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
@@ -28,13 +29,13 @@ def read(room_id: str) -> Read[Room | None]:
     return Read([("PTTL", keys.ephemeral(room_id)), ("LRANGE", keys.seats(room_id), 0, -1)], parse)
 
 
-def sent_before(room_id: str, client_id: str) -> Read[dict[str, Json | None]]:
+def sent_before(room_id: str, client_id: str) -> Read[dict[str, Message | None]]:
     """What each seat has already sent under this clientId."""
     if not client_id:
         return known({})
     fields = (_sent_field(author, client_id) for author in AUTHORS)
     return reply_to("HMGET", keys.ephemeral(room_id), *fields).then(
-        lambda found: dict(zip(AUTHORS, map(json_object, found), strict=True))
+        lambda found: dict(zip(AUTHORS, map(messages.parse, found), strict=True))
     )
 
 
@@ -58,7 +59,7 @@ def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:
     _end_with_room(change, room)
 
 
-def append(change: Change, room: Room, message: Json, keep: int) -> None:
+def append(change: Change, room: Room, message: Message, keep: int) -> None:
     change.write("LPUSH", keys.messages(room.id), to_json(message))
     change.write("LTRIM", keys.messages(room.id), 0, keep - 1)
     if "clientId" in message:  # inside the room's own key, so that destroying the room takes it along

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from lib.base.errors import ApiError
-from lib.base.text import Json, json_object, to_json
+from lib.base.shapes import Message
+from lib.base.text import json_object, to_json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database, batches
@@ -16,30 +18,32 @@ RETRY_SECONDS = 600
 
 @dataclass(frozen=True)
 class Entry:
-    message: Json
+    message: Message
     stored: str
 
 
 def newest(room_id: str, most: int | None = None) -> Read[list[Entry]]:
-    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1 if most else -1).then(_parse)
+    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1 if most else -1).then(_entries)
 
 
 def newest_of_many(ids: Sequence[str], most: int, most_bytes: int) -> Read[list[list[Entry]]]:
     lists = script("newest_of_many", [keys.messages(room_id) for room_id in ids], most, most_bytes)
-    return lists.then(lambda found: [_parse(entries) for entries in found])
+    return lists.then(lambda found: [_entries(entries) for entries in found])
 
 
-def _parse(entries: Sequence[str]) -> list[Entry]:
-    return [Entry(message, stored) for stored in entries if (message := json_object(stored))]
+def parse(stored: str | None) -> Message | None:
+    return cast(Message | None, json_object(stored))
 
 
-def sent_before(room_id: str, author: str, client_id: str) -> Read[Json | None]:
-    return (
-        reply_to("GET", keys.sent(room_id, author, client_id)).then(json_object) if client_id else known(None)
-    )
+def _entries(entries: Sequence[str]) -> list[Entry]:
+    return [Entry(message, stored) for stored in entries if (message := parse(stored))]
 
 
-def expect_no_repeat(change: Change, message: Json, since: int, error: ApiError) -> None:
+def sent_before(room_id: str, author: str, client_id: str) -> Read[Message | None]:
+    return reply_to("GET", keys.sent(room_id, author, client_id)).then(parse) if client_id else known(None)
+
+
+def expect_no_repeat(change: Change, message: Message, since: int, error: ApiError) -> None:
     key = keys.messages(message["roomId"])
     change.check(
         "no_repeat",
@@ -52,7 +56,7 @@ def expect_no_repeat(change: Change, message: Json, since: int, error: ApiError)
     )
 
 
-def append(change: Change, room: Room, message: Json, keep: int, life_seconds: int) -> None:
+def append(change: Change, room: Room, message: Message, keep: int, life_seconds: int) -> None:
     key, stored = keys.messages(room.id), to_json(message)
     client_id = to_json(message["clientId"]) if "clientId" in message else ""
     without = to_json(without_client_id(message))
@@ -67,8 +71,10 @@ def append(change: Change, room: Room, message: Json, keep: int, life_seconds: i
         change.write("SET", sent, stored, "EX", min(RETRY_SECONDS, life_seconds or RETRY_SECONDS))
 
 
-def without_client_id(message: Json) -> Json:
-    return {field: value for field, value in message.items() if field != "clientId"}
+def without_client_id(message: Message) -> Message:
+    copy = message.copy()
+    copy.pop("clientId", None)
+    return copy
 
 
 def delete(change: Change, room: Room, entry: Entry, missing: ApiError) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from lib.base.text import Json
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database, batches
@@ -44,11 +43,11 @@ def clear_rooms(db: Database, ids: Sequence[str]) -> None:
         db.load(reply_to("DEL", *map(keys.presence, batch), *map(keys.old_room_users, batch)))
 
 
-def old_keys(db: Database) -> Json:
-    """The one-key-per-user presence that syaOS used to write."""
+def old_keys(db: Database) -> dict[str, tuple[int | str | None, int]]:
+    """The one-key-per-user presence that syaOS used to write, each with its seconds left."""
     found = {}
     for batch in batches(db.scan(keys.OLD_PRESENCE_PATTERN)):
         values, ttls = db.load(values_of(batch), together([reply_to("TTL", key) for key in batch]))
         for key, value, ttl in zip(batch, values, ttls, strict=True):
-            found[key] = {"value": int(value) if value and value.isdecimal() else value, "ttl": ttl}
+            found[key] = int(value) if value and value.isdecimal() else value, ttl
     return found

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import cast
 
+from lib.base import shapes
 from lib.base.text import Json
 
 
@@ -25,8 +27,9 @@ class Room:
     def is_locked(self) -> bool:
         return "passwordHash" in self.record
 
-    def shown(self, user_count: int) -> Json:
-        if self.kind is Kind.GROUP:
-            public = {field: self.record[field] for field in ("id", "name", "type", "createdAt")}
-            return public | {"userCount": user_count, "locked": self.is_locked}
-        return self.record | {"userCount": user_count}
+    def shown(self, user_count: int) -> shapes.Room:
+        record = self.record
+        if self.kind is Kind.GROUP:  # without its creator and its password's hash
+            record = {field: record[field] for field in ("id", "name", "type", "createdAt")}
+            record["locked"] = self.is_locked
+        return cast(shapes.Room, record | {"userCount": user_count})

@@ -1,8 +1,10 @@
 """The set of usernames that search runs over, in place of the keyspace."""
 
 import re
+from typing import cast
 
-from lib.base.text import Json, json_object
+from lib.base.shapes import User
+from lib.base.text import json_object
 from lib.store import keys
 from lib.store.change import Change
 from lib.store.database import Database
@@ -10,7 +12,7 @@ from lib.store.read import script, values_of
 from lib.store.sweep import sweep
 
 
-def search(db: Database, part: str, most: int) -> list[Json]:
+def search(db: Database, part: str, most: int) -> list[User]:
     """Records of users whose name holds `part`, an exact match first."""
     pattern = "*" + re.sub(r"[\\*?\[\]]", r"\\\g<0>", part) + "*"
     candidates = 2 * most
@@ -26,7 +28,7 @@ def search(db: Database, part: str, most: int) -> list[Json]:
             filter(None, map(json_object, db.load(values_of([keys.user(name) for name in names]))))
         )
         if len(records) >= most or len(found) < candidates:
-            return records[:most]
+            return cast(list[User], records[:most])
         candidates *= 10  # most of those had expired
 
 

@@ -1,0 +1,79 @@
+"""What an action takes, declared once: mypy checks its use, and openapi.json is written from it.
+
+A field is checked when the action first reads it, so the action decides the order of its refusals.
+"""
+
+import re
+from typing import ClassVar, Generic, TypeVar
+
+from lib.base import text
+from lib.base.errors import ApiError
+from lib.base.request import Request
+
+T = TypeVar("T")
+
+
+class Fields:
+    """From the body of a POST, and otherwise from the query."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+
+class Field(Generic[T]):
+    schema: ClassVar[text.Json]
+
+    def __init__(self, *path: str, optional: bool = False, about: str = "") -> None:
+        self.path, self.optional, self.about = path, optional, about
+
+    def __set_name__(self, owner: type[Fields], name: str) -> None:
+        self.path = self.path or (re.sub("_(.)", lambda letter: letter[1].upper(), name),)
+
+    def __get__(self, fields: Fields, owner: type[Fields]) -> T:
+        return self.check(fields.request.value(*self.path), fields.request)
+
+    def check(self, value: object, request: Request) -> T:
+        raise NotImplementedError
+
+    def must_be(self, kind: str) -> ApiError:
+        return ApiError(400, f"{'.'.join(self.path)} must be {kind}")
+
+
+class Text(Field[str]):
+    """Empty when absent, because the contract words each such refusal in its own way."""
+
+    schema: ClassVar[text.Json] = {"type": "string"}
+
+    def check(self, value: object, request: Request) -> str:
+        if not isinstance(value, str | None):
+            raise self.must_be("a string")
+        return text.without_half_pairs(value or "")
+
+
+class RoomId(Text):
+    schema: ClassVar[text.Json] = {"type": "string", "pattern": "^[A-Za-z0-9]+$"}
+
+    def check(self, value: object, request: Request) -> str:
+        if not value and request.method != "POST":
+            raise ApiError(400, "roomId query parameter is required")
+        return text.room_id(super().check(value, request))
+
+
+class Texts(Field[list[str]]):
+    schema: ClassVar[text.Json] = {"type": "array", "items": {"type": "string"}}
+
+    def check(self, value: object, request: Request) -> list[str]:
+        if value is None:
+            return []
+        if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+            raise self.must_be("a list of strings")
+        return value
+
+
+class InRoom(Fields):
+    room_id = RoomId()
+
+
+def declared(fields: type[Fields] | None) -> list[Field[object]]:
+    classes = reversed(fields.__mro__) if fields else ()
+    return [field for each in classes for field in vars(each).values() if isinstance(field, Field)]

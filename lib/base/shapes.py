@@ -1,0 +1,127 @@
+"""What the API answers and publishes. openapi.json is written from these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Generic, Literal, NotRequired, TypedDict, TypeVar
+
+T = TypeVar("T", bound=Mapping[str, object])
+
+
+class User(TypedDict):
+    """As stored, so with any fields that another writer added."""
+
+    username: str
+    lastActive: int
+
+
+class Room(TypedDict):
+    """As stored. Without a type it is public. userCount is the number present in the last 24 hours."""
+
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+
+
+class RoomWithUsers(Room):
+    users: list[str]
+
+
+class OpenGroup(Room):
+    joined: bool
+
+
+class Message(TypedDict):
+    """Its content is escaped for HTML."""
+
+    id: str
+    roomId: str
+    username: str
+    content: str
+    timestamp: int
+    clientId: NotRequired[str]
+    seat: NotRequired[int]
+
+
+class Error(TypedDict):
+    error: str
+
+
+class Success(TypedDict):
+    success: Literal[True]
+
+
+class Done(Success):
+    message: str
+
+
+class OneRoom(TypedDict):
+    room: Room
+
+
+class OneMessage(TypedDict):
+    message: Message
+
+
+class Names(TypedDict):
+    users: list[str]
+
+
+class PusherOptions(TypedDict):
+    """The public key, and the options that pusher-js needs with it."""
+
+    key: str
+    cluster: str
+    forceTLS: bool
+    wsHost: NotRequired[str]
+    wsPort: NotRequired[int]
+    wssPort: NotRequired[int]
+    enabledTransports: NotRequired[list[Literal["ws", "wss"]]]
+
+
+@dataclass(frozen=True)
+class News:
+    name: str
+    data: Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class EventType(Generic[T]):
+    name: str
+
+    def __call__(self, data: T) -> News:
+        return News(self.name, data)
+
+
+class RoomDeleted(TypedDict):
+    roomId: str
+
+
+class RoomsUpdated(TypedDict):
+    rooms: list[RoomWithUsers]
+
+
+class RoomMessage(TypedDict):
+    roomId: str
+    message: Message
+
+
+class MessageDeleted(TypedDict):
+    roomId: str
+    messageId: str
+
+
+class Destroyed(TypedDict):
+    isDestroyed: Literal[True]
+
+
+ROOM_CREATED: EventType[OneRoom] = EventType("room-created")
+ROOM_UPDATED: EventType[OneRoom] = EventType("room-updated")
+ROOM_DELETED: EventType[RoomDeleted] = EventType("room-deleted")
+ROOMS_UPDATED: EventType[RoomsUpdated] = EventType("rooms-updated")
+ROOM_MESSAGE: EventType[RoomMessage] = EventType("room-message")
+MESSAGE_DELETED: EventType[MessageDeleted] = EventType("message-deleted")
+DESTROYED: EventType[Destroyed] = EventType("chat.destroy")
