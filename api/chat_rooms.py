@@ -1,12 +1,16 @@
 """The table of actions and the dispatch. Exports `app` (ASGI) and `handler` (Lambda)."""
 
 import os
+import time
 from contextlib import suppress
 from typing import Any
+
+from starlette.applications import Starlette
 
 from lib import admin, auth, ephemeral, groups, messages, presence, realtime, rooms, ryo, tokens
 from lib.base.errors import ApiError, Conflict
 from lib.base.reply import Reply
+from lib.base.settings import Environ
 from lib.edge.action import (
     Action,
     Admin,
@@ -16,7 +20,7 @@ from lib.edge.action import (
     per_name_and_address,
     per_user,
 )
-from lib.edge.endpoint import create_app
+from lib.edge.endpoint import Clock, create_app
 from lib.edge.hosting import lambda_handler
 from lib.rules.call import Call
 
@@ -57,7 +61,9 @@ ACTIONS = {
     "getBulkMessages": Action("GET", messages.get_bulk_messages, Who.DEPENDS),
     "sendMessage": Action("POST", messages.send_message, Who.USER, statuses=CREATED),
     "deleteMessage": Action("DELETE", messages.delete_message, Who.USER),
-    "generateRyoReply": Action("POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED),
+    "generateRyoReply": Action(
+        "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4
+    ),
     # Maintenance
     "cleanupPresence": Action("GET", admin.cleanup_presence, ADMIN_GET),
     "debugPresence": Action("GET", admin.debug_presence, ADMIN_GET),
@@ -121,5 +127,9 @@ def _refuse_unknown(call: Call) -> Reply[Any]:
     raise ApiError(400, "Invalid action")
 
 
-app = create_app(dispatch, os.environ)
+def build_app(environ: Environ, clock: Clock = time.time) -> Starlette:
+    return create_app(dispatch, environ, clock, ACTIONS)
+
+
+app = build_app(os.environ)
 handler = lambda_handler(app)

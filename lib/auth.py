@@ -74,7 +74,7 @@ def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
     if not account.exists:
         return _register(call, account, history, password)
     if not passwords.matches(password, account.password_hash):
-        raise ApiError(409, "Username already taken")
+        raise ApiError(409, "Username already taken", code="name_taken")
     return Reply({"user": account.record(call.now), "token": _sign_in(call, account, history)})
 
 
@@ -86,7 +86,7 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
     name = text.name_or_none(invisible.trim(typed))
     account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
     if not passwords.matches(password, account.password_hash):
-        raise Unauthorized("Invalid username or password")
+        raise Unauthorized("Invalid username or password", code="wrong_password")
     return Reply({"token": _sign_in(call, account, history, old_token), "username": account.name})
 
 
@@ -103,7 +103,7 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
     if access.policy(call).password_change_needs_password:
         current = fields.current_password
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
-            raise Unauthorized("Current password is missing or wrong")
+            raise Unauthorized("Current password is missing or wrong", code="wrong_password")
         store.devices.log_out_all(call.db, change, account.name, call.now, keep=call.request.bearer)
     store.accounts.set_password(change, account, passwords.hashed(password))
     call.db.commit(change)
@@ -127,7 +127,7 @@ def _check_new_password(password: str) -> None:
 
 def _register(call: Call, account: Account, history: History, password: str) -> Reply[SignedUp]:
     if account.name == text.RESERVED_NAME:
-        raise ApiError(409, "Username already taken")
+        raise ApiError(409, "Username already taken", code="name_taken")
     is_admins = passwords.are_same(password, call.settings.admin_password)
     if account.name in (call.settings.admin, text.RYO) and not is_admins:
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")

@@ -32,14 +32,20 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
         raise ApiError(400, "password cannot be blank")
     text.at_most(passwords.MAX_LENGTH, password, "password")
     change = Change()
-    store.group_names.take(call.db, change, name, ApiError(400, "A group with that name already exists"))
+    store.group_names.take(
+        call.db, change, name, ApiError(400, "A group with that name already exists", code="name_taken")
+    )
     creator = call.require_user()
     record = {"id": text.new_id(), "name": name, "type": "group", "createdAt": call.now, "creator": creator}
     if locked:
         record["passwordHash"] = passwords.hashed(password)
     else:
         most = call.settings.max_open_groups
-        no_slot = ApiError(400, f"Maximum number of open groups reached ({most}). Give this one a password.")
+        no_slot = ApiError(
+            400,
+            f"Maximum number of open groups reached ({most}). Give this one a password.",
+            code="limit_reached",
+        )
         store.groups.expect_fewer_open(change, most, no_slot)
     paces.count_new_room(call, change)
     room = store.groups.create(change, record)
@@ -90,6 +96,6 @@ def _check_password(room: Room, password: str) -> None:
     if not room.is_locked:
         return
     if not password:
-        raise ApiError(403, "password required")
+        raise ApiError(403, "password required", code="wrong_password")
     if not passwords.matches(password, room.record["passwordHash"]):
-        raise ApiError(403, "wrong password")
+        raise ApiError(403, "wrong password", code="wrong_password")

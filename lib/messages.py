@@ -63,7 +63,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if earlier:
         return Reply({"message": earlier}, 201)
     change, message = posting.prepare(call, room, name, draft)
-    duplicate = ApiError(400, "Duplicate message detected")
+    duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
     store.messages.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
     store.presence.mark(change, room.id, name, call.now)
     store.accounts.note_activity(change, call.require_account(), call.now)

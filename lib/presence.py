@@ -58,7 +58,7 @@ def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
     if previous_id == next_id:
         return Reply({"success": True, "noop": True})
     if next_id and not following:
-        raise ApiError(404, "Next room not found")
+        raise ApiError(404, "Next room not found", code="room_not_found")
     clears = previous and kinds.traits(call, previous).switching_clears_presence
     return _move(call, account, previous if clears else None, following)
 

@@ -4,9 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from starlette.testclient import TestClient
 
-from api.chat_rooms import dispatch
+from api.chat_rooms import build_app
 from lib.base import passwords
-from lib.edge.endpoint import create_app
 from tests.support.client import PASSWORD, Chat
 from tests.support.stack import running_stack
 
@@ -36,9 +35,7 @@ def start(stack, monkeypatch):
 
         def start_with(address="192.0.2.1", **changes):
             chat = Chat(None, stack)
-            app = create_app(
-                dispatch, stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes, chat.clock
-            )
+            app = build_app(stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes, chat.clock)
             chat.http = clients.enter_context(TestClient(app, client=(address, 50_000)))
             return chat
 
@@ -53,6 +50,14 @@ def chat(start):
 @pytest.fixture
 def strict(start):
     return start(CHAT_ACCESS="strict")
+
+
+@pytest.fixture
+def v2(start):
+    """Asks for api=2, at a pace that lets a test talk."""
+    chat = start(CHAT_PACE="relaxed")
+    chat.always = {"api": 2}
+    return chat
 
 
 @pytest.fixture

@@ -2,8 +2,10 @@
 
 import ast
 import re
+from typing import get_args
 
 from api.chat_rooms import ACTIONS
+from lib.base.errors import Code
 from lib.edge.action import Admin
 from lib.rules import paces
 from tests.support.processes import ROOT
@@ -50,6 +52,7 @@ def test_the_reference_has_every_error_and_event():
         paces.TOO_SOON,
         paces.TOO_MANY_ROOMS,
     }
+    texts |= set(get_args(Code))
     assert {"Room not found", "room-message"} <= texts
     assert [text for text in texts if f"`{text}`" not in page("api.md")] == []
 

@@ -4,9 +4,8 @@ import json
 import httpx
 import pytest
 
-from api.chat_rooms import dispatch
+from api.chat_rooms import build_app
 from lib import presence
-from lib.edge.endpoint import create_app
 from tests.support.client import PASSWORD, Chat, Login
 from tests.support.stack import serving
 
@@ -95,7 +94,7 @@ def test_an_oversized_body_is_refused_without_being_read_whole(stack, headers, c
         "headers": headers,
     }
     loop = asyncio.new_event_loop()
-    loop.run_until_complete(create_app(dispatch, stack.environ())(scope, receive, send))
+    loop.run_until_complete(build_app(stack.environ())(scope, receive, send))
     loop.close()
     assert (sent[0]["status"], len(read), stack.calls) == (413, chunks_read, {})
 
@@ -128,7 +127,7 @@ def test_listed_origins(start, broken):
     ],
 )
 def test_a_forwarded_address_counts_only_where_the_platform_sets_it(stack, platform, address):
-    with serving(create_app(dispatch, stack.environ() | platform)) as url, httpx.Client(base_url=url) as http:
+    with serving(build_app(stack.environ() | platform)) as url, httpx.Client(base_url=url) as http:
         Chat(http).call("createUser", None, {}, {"X-Forwarded-For": "192.0.2.9"})
     assert stack.db.keys("rl:createUser:*") == [f"rl:createUser:ip:{address}"]
 
@@ -166,3 +165,39 @@ def test_each_request_logs_one_line_with_nothing_typed(chat, alice, capsys, monk
     assert unknown["action"] is None
     assert crashed["error"].startswith("ValueError at ")
     assert "secret" not in output and alice.token not in output
+
+
+def test_errors_have_a_code_when_it_is_asked_for(chat, v2, start, alice, eve):
+    room = v2.private(alice, "bob")
+    v2.say(alice, room, "twice")
+    broken = start(PUSHER_KEY="")
+    broken.always = v2.always
+    assert [
+        answer.code
+        for answer in (
+            v2.getRoom(roomId=room),
+            v2.getRoom(eve, roomId=room),
+            v2.getRoom(alice, roomId="gone"),
+            v2.say(alice, room, "twice"),
+            v2.say(alice, room, "x" * 2**20),
+            v2.createUser(username="alice", password="not hers"),
+            v2.authenticateWithPassword(username="alice", password="not hers"),
+            broken.getRooms(),
+        )
+    ] == [
+        (401, "unauthorized"),
+        (403, "not_a_member"),
+        (404, "room_not_found"),
+        (400, "duplicate_message"),
+        (413, "invalid_request"),
+        (409, "name_taken"),
+        (401, "wrong_password"),
+        (500, "server_error"),
+    ]
+    assert chat.getRoom(roomId=room).body == {"error": "Unauthorized"}
+
+
+def test_an_action_can_be_named_in_the_path(chat):
+    assert chat.http.post("/api/chat-rooms/createUser?action=getRooms", content=ALICE).status_code == 201
+    assert chat.http.get("/api/chat-rooms/getUsers?search=lic").json()["users"][0]["username"] == "alice"
+    assert chat.http.post("/api/chat-rooms/nonsense").json() == {"error": "Invalid action"}

@@ -69,6 +69,10 @@ def test_signing_up_and_sending(invoke, stack):
     )
 
 
+def test_an_action_can_be_named_in_the_path(invoke):
+    assert body(invoke("GET", {}, path="/api/chat-rooms/getRooms")) == {"rooms": []}
+
+
 def test_the_seat_cookie_goes_out_and_comes_back(invoke):
     room = body(invoke("POST", {"action": "createEphemeralRoom"}))["roomId"]
     joined = invoke("POST", {"action": "joinEphemeralRoom"}, {"roomId": room})

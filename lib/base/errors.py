@@ -1,12 +1,45 @@
 """What can go wrong in a request. Only an ApiError's text ever reaches the client."""
 
+from typing import Literal
+
+# One for each thing that a client would do differently.
+Code = Literal[
+    "invalid_request",
+    "duplicate_message",
+    "unauthorized",
+    "wrong_password",
+    "forbidden",
+    "not_a_member",
+    "banned",
+    "not_found",
+    "room_not_found",
+    "name_taken",
+    "limit_reached",
+    "rate_limited",
+    "server_error",
+    "unavailable",
+]
+
+_USUAL_CODES: dict[int, Code] = {
+    401: "unauthorized",
+    403: "forbidden",
+    404: "not_found",
+    409: "limit_reached",
+    429: "rate_limited",
+    500: "server_error",
+    503: "unavailable",
+}
+
 
 class ApiError(Exception):
-    def __init__(self, status: int, text: str, retry_after: int | None = None) -> None:
+    def __init__(
+        self, status: int, text: str, retry_after: int | None = None, code: Code | None = None
+    ) -> None:
         super().__init__(text)
         self.status = status
         self.text = text
         self.retry_after = retry_after
+        self.code: Code = code or _USUAL_CODES.get(status, "invalid_request")
 
     def after(self, seconds: int) -> "ApiError":
         """With the wait that a rate limit reported."""
@@ -14,8 +47,8 @@ class ApiError(Exception):
 
 
 class Unauthorized(ApiError):
-    def __init__(self, text: str = "Unauthorized") -> None:
-        super().__init__(401, text)
+    def __init__(self, text: str = "Unauthorized", code: Code | None = None) -> None:
+        super().__init__(401, text, code=code)
 
 
 class SettingsError(ApiError):

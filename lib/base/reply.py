@@ -43,6 +43,8 @@ def success(*events: Event) -> Reply[shapes.Success]:
     return Reply({"success": True}, events=events)
 
 
-def refusal(error: ApiError) -> Reply[shapes.Error]:
-    headers = {"Retry-After": str(error.retry_after)} if error.retry_after else {}
-    return Reply({"error": error.text}, error.status, headers=headers)
+def refusal(error: ApiError, with_code: bool) -> Reply[shapes.Error]:
+    body: shapes.Error = {"error": error.text, "code": error.code} if with_code else {"error": error.text}
+    return Reply(
+        body, error.status, headers={"Retry-After": str(error.retry_after)} if error.retry_after else {}
+    )

@@ -28,6 +28,10 @@ class Request:
     is_https: bool = False
 
     @property
+    def is_v2(self) -> bool:
+        return asks_for_v2(self.query)
+
+    @property
     def bearer(self) -> str:
         scheme, _, token = self.headers.get("authorization", "").partition(" ")
         return token.strip()[:MAX_TOKEN_LENGTH] if scheme.lower() == "bearer" else ""
@@ -72,6 +76,10 @@ class Request:
             raise ApiError(
                 400, "Request body is not valid UTF-8, or not in the charset it declares"
             ) from None
+
+
+def asks_for_v2(query: Mapping[str, str]) -> bool:
+    return query.get("api") == "2"
 
 
 def parse_query(raw: bytes) -> dict[str, str]:

@@ -2,7 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Generic, Literal, NotRequired, TypedDict, TypeVar
+from typing import Annotated, Generic, Literal, NotRequired, TypedDict, TypeVar
+
+from lib.base.errors import Code
+
+V2 = "Only with api=2"
 
 T = TypeVar("T", bound=Mapping[str, object])
 
@@ -48,6 +52,7 @@ class Message(TypedDict):
 
 class Error(TypedDict):
     error: str
+    code: NotRequired[Annotated[Code, V2]]
 
 
 class Success(TypedDict):

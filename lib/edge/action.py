@@ -15,6 +15,7 @@ from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.read import known
 
+BODY_MB = 1
 RELAXED_SIGN_UPS = 60
 
 
@@ -46,6 +47,8 @@ class Action:
     limit: Limit | None = None
     failure: str = "Internal server error"
     statuses: tuple[int, ...] = (200,)
+    body_mb: int = BODY_MB
+    is_v2: bool = False  # whether or not the query says api=2
 
     @property
     def fields(self) -> type[Fields] | None:

@@ -1,8 +1,9 @@
 """The HTTP edge: reads a request, runs it on a worker thread, publishes its events and answers in JSON."""
 
+import re
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from starlette.applications import Starlette
@@ -16,30 +17,39 @@ from lib.base import settings, text
 from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
 from lib.base.reply import Reply, refusal
-from lib.base.request import Request, parse_query
+from lib.base.request import Request, asks_for_v2, parse_query
 from lib.base.settings import Environ
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
+from lib.edge.action import BODY_MB, Action
 from lib.rules.call import Call
 
-BODY_MB = 1
-LARGER_BODIES_MB = {"generateRyoReply": 4}  # the stock client sends its whole desktop along
+_ALIAS = re.compile(r"/api/chat[-_]rooms/(\w+)/?$")
 
 Dispatch = Callable[[Call], Reply[object]]
+Clock = Callable[[], float]
 
 
-def create_app(dispatch: Dispatch, environ: Environ, clock: Callable[[], float] = time.time) -> Starlette:
+def create_app(
+    dispatch: Dispatch,
+    environ: Environ,
+    clock: Clock = time.time,
+    actions: Mapping[str, Action] | None = None,
+) -> Starlette:
     app = Starlette()
     # Every path, because each platform rewrites it in its own way.
-    app.router.default = _Endpoint(dispatch, environ, clock)
+    app.router.default = _Endpoint(dispatch, environ, clock, actions or {})
     return app
 
 
 class _Endpoint:
-    def __init__(self, dispatch: Dispatch, environ: Environ, clock: Callable[[], float]) -> None:
+    def __init__(
+        self, dispatch: Dispatch, environ: Environ, clock: Clock, actions: Mapping[str, Action]
+    ) -> None:
         self._dispatch = dispatch
         self._environ = environ
         self._clock = clock
+        self._actions = actions
         self._services: Services | None = None
         self._starting = threading.Lock()
 
@@ -49,10 +59,21 @@ class _Endpoint:
             return
         http = HttpRequest(scope, receive)
         with suppress(ClientDisconnect):
-            query = parse_query(scope["query_string"])
-            body = await _read_body(http, _most_mb(query) * 2**20)
+            query = self._query(scope)
+            body = await _read_body(http, self._most_mb(query) * 2**20)
             response = await run_in_threadpool(self._respond, http, query, body, Log())
             await response(scope, receive, send)
+
+    def _query(self, scope: Scope) -> dict[str, str]:
+        query = parse_query(scope["query_string"])
+        if alias := _ALIAS.search(scope["path"]):
+            query["action"] = alias[1]
+        action = self._actions.get(query.get("action", ""))
+        return query | {"api": "2"} if action and action.is_v2 else query
+
+    def _most_mb(self, query: dict[str, str]) -> int:
+        action = self._actions.get(query.get("action", ""))
+        return action.body_mb if action else BODY_MB
 
     def _respond(self, http: HttpRequest, query: dict[str, str], body: bytes | None, log: Log) -> Response:
         path = http.scope["path"]
@@ -77,7 +98,7 @@ class _Endpoint:
         try:
             services = self._start(http)
             if body is None:
-                raise ApiError(413, f"Request body is larger than {_most_mb(query)} MB")
+                raise ApiError(413, f"Request body is larger than {self._most_mb(query)} MB")
             is_https = "https" in (http.scope.get("scheme"), http.headers.get("x-forwarded-proto"))
             address = hosting.address(http, self._environ)
             request = Request(http.method, query, http.headers, body, http.cookies, address, is_https)
@@ -87,10 +108,10 @@ class _Endpoint:
         except ApiError as error:
             if isinstance(error, SettingsError):
                 log.note(error)
-            return refusal(error)
+            return refusal(error, asks_for_v2(query))
         except Exception as error:
             log.note(error)
-            return refusal(ApiError(500, "Internal server error"))
+            return refusal(ApiError(500, "Internal server error"), asks_for_v2(query))
         return reply
 
     def _start(self, http: HttpRequest) -> Services:
@@ -99,10 +120,6 @@ class _Endpoint:
             if self._services is None:
                 self._services = Services(hosting.with_secrets(self._environ, http))
             return self._services
-
-
-def _most_mb(query: dict[str, str]) -> int:
-    return LARGER_BODIES_MB.get(query.get("action", ""), BODY_MB)
 
 
 async def _read_body(http: HttpRequest, most: int) -> bytes | None:

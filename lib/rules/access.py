@@ -110,7 +110,7 @@ def is_listed(room: Room, viewer: str | None) -> bool:
 
 def existing(room: Room | None) -> Room:
     if room is None:
-        raise ApiError(404, "Room not found")
+        raise ApiError(404, "Room not found", code="room_not_found")
     return room
 
 
@@ -121,4 +121,4 @@ def require_admin(call: Call, refusal: str) -> None:
 
 def _require_member(room: Room, name: str | None) -> None:
     if name not in room.members:
-        raise ApiError(403, "Unauthorized - not a member of this room")
+        raise ApiError(403, "Unauthorized - not a member of this room", code="not_a_member")

@@ -65,4 +65,4 @@ class Call:
         if not self._ban_is_kept:  # a bulk read is refused room by room
             self.db.load(store.accounts.keep_forever(account))
             self._ban_is_kept = True
-        raise ApiError(403, "This account is banned")
+        raise ApiError(403, "This account is banned", code="banned")

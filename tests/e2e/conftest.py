@@ -10,9 +10,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from api.chat_rooms import dispatch
+from api.chat_rooms import build_app
 from lib.base import passwords
-from lib.edge.endpoint import create_app
 from tests.support.client import PASSWORD, Chat
 from tests.support.processes import ROOT, clean_environ, free_port, is_listening, running, until
 from tests.support.stack import PUSHER_KEY, PUSHER_SECRET, serving
@@ -63,7 +62,7 @@ def site(stack, monkeypatch):
     with ExitStack() as cleanup:
 
         def serve(**changes):
-            app = create_app(dispatch, stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes)
+            app = build_app(stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes)
             return Chat(
                 cleanup.enter_context(httpx.Client(base_url=cleanup.enter_context(serving(app)))), stack
             )

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.processes import clean_environ
+from tests.support.processes import ROOT, clean_environ
 
 FLOW = """
 import base64, json
@@ -55,3 +55,13 @@ def test_the_built_function_signs_up_and_sends(project, tmp_path, python312, sta
     subprocess.run([python312, "-S", "-c", FLOW], cwd=bundle, env=environ, check=True)
     assert stack.events[-1][2]["message"]["content"] == "███, it works"
     assert stack.db.exists("rl:createUser:ip:192.0.2.9")
+
+
+def test_vercels_route_compiler_sends_both_forms_to_the_function():
+    def routed(path):
+        script = Path(__file__).with_name("route_vercel.cjs")
+        return subprocess.check_output(["node", script, ROOT / "vercel.json", path], text=True).strip()
+
+    assert routed("/api/chat-rooms") == "/api/chat_rooms"
+    assert routed("/api/chat-rooms/getRooms") == "/api/chat_rooms?action=getRooms"
+    assert routed("/openapi.json") == "/openapi.json"

@@ -31,8 +31,12 @@ class Answer:
 
     @property
     def refusal(self):
-        assert list(self.body) == ["error"], f"not refused: {self.status} {self.body}"
+        assert "error" in self.body, f"not refused: {self.status} {self.body}"
         return self.status, self.body["error"]
+
+    @property
+    def code(self):
+        return self.status, self["code"]
 
     @property
     def sent(self):
@@ -45,6 +49,7 @@ class Chat:
     def __init__(self, http, stack=None):
         self.http, self.stack, self.db = http, stack, stack and stack.db
         self.ahead, self.stopped_at = 0, None
+        self.always = {}  # added to every query
 
     def __getattr__(self, action):
         if action not in ACTIONS:
@@ -65,7 +70,9 @@ class Chat:
         seen, calls = (len(self.stack.events), self.stack.calls.copy()) if self.stack else (0, None)
         # An empty Cookie header keeps the client's jar out of it, so that one client can play several people.
         headers = {"Cookie": "", **(headers or {})}
-        response = self.http.request(method, "/api/chat-rooms", params=query, content=body, headers=headers)
+        response = self.http.request(
+            method, "/api/chat-rooms", params=query | self.always, content=body, headers=headers
+        )
         events, calls = (self.stack.events[seen:], self.stack.calls - calls) if self.stack else ([], None)
         return Answer(
             response.status_code, response.json() if response.content else {}, response.headers, events, calls
