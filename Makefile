@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run setup test test-e2e lint bench lambda
+.PHONY: run setup test test-e2e lint bench lambda openapi
 
 run: setup
 	@exec $(BIN)/chat-rooms dev $(ARGS)
@@ -17,6 +17,9 @@ test-e2e: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
 
 bench: setup .venv/has-test
 	$(BIN)/python -m tests.bench.run $(ARGS)
+
+openapi: setup
+	$(BIN)/python -m lib.local.openapi
 
 lambda: | $(BIN)/pip
 	$(BIN)/python deploy/build_lambda.py build/lambda.zip

@@ -8,10 +8,12 @@ from tests.support.client import PASSWORD, Login
 
 
 def test_a_room_without_a_type_is_public_and_comes_back_as_stored(chat):
-    chat.db.set("chat:room:old", '{"id":"old","name":"old","userCount":9,"topic":[]}')
+    chat.db.set("chat:room:old", '{"id":"old","name":"old","createdAt":1,"userCount":9,"topic":[]}')
     chat.db.set("chat:room:broken", "{")
     chat.db.sadd("chat:rooms", "old", "broken", "gone")
-    assert chat.getRooms()["rooms"] == [{"id": "old", "name": "old", "userCount": 0, "topic": []}]
+    assert chat.getRooms()["rooms"] == [
+        {"id": "old", "name": "old", "createdAt": 1, "userCount": 0, "topic": []}
+    ]
     assert chat.getRooms().calls == {"redis": 2}
 
 

@@ -4,6 +4,7 @@ from unittest.mock import ANY
 import pytest
 
 from lib.base.text import NAME_RULE
+from tests.support import syaos
 
 TOO_SOON = (429, "Please wait a moment before sending another message.")
 TOO_QUICK = (429, "You're sending messages too quickly. Please slow down.")
@@ -23,7 +24,7 @@ def limited_room(request, chat, ryo, alice):
 def fill(chat, room, count):
     """Messages m0, m1 and so on, all of the same millisecond."""
     for n in range(count):
-        chat.db.lpush(f"chat:messages:{room}", json.dumps({"id": f"m{n}", "content": str(n), "timestamp": 1}))
+        chat.db.lpush(f"chat:messages:{room}", json.dumps(syaos.message(room, f"m{n}", str(n))))
 
 
 def test_sending(chat, ryo, alice, room):
@@ -138,7 +139,7 @@ def test_the_limit_is_read_by_its_leading_digits(chat, room):
 
 
 def test_entries_that_do_not_parse_are_skipped(chat, alice, room):
-    chat.db.lpush(f"chat:messages:{room}", '{"content":"half \\ud83e"}', "5", b"\xff{")
+    chat.db.lpush(f"chat:messages:{room}", json.dumps(syaos.message(room, "m", "half \ud83e")), "5", b"\xff{")
     assert chat.say(alice, room, "fine").status == 201
     assert chat.contents(room) == ["fine", "half \ufffd"]
 

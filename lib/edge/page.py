@@ -8,7 +8,13 @@ from starlette.responses import Response
 from lib.base.settings import PusherSettings
 
 FOLDER = Path(__file__).parents[2] / "public"
-TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+}
 
 
 def has(path: str) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from api.chat_rooms import ACTIONS
+from tests.support import contract
 
 PASSWORD = "correct horse"
 DAY = 86_400
@@ -74,9 +75,16 @@ class Chat:
             method, "/api/chat-rooms", params=query | self.always, content=body, headers=headers
         )
         events, calls = (self.stack.events[seen:], self.stack.calls - calls) if self.stack else ([], None)
-        return Answer(
+        answer = Answer(
             response.status_code, response.json() if response.content else {}, response.headers, events, calls
         )
+        if method != "OPTIONS":
+            contract.check_answer(
+                query.get("action"), method, query | self.always, answer.status, answer.body
+            )
+        for _, name, data in events:
+            contract.check_event(name, data, contract.is_v2(query.get("action"), query | self.always))
+        return answer
 
     def clock(self):
         return (self.stopped_at or time.time()) + self.ahead
