@@ -7,7 +7,20 @@ from typing import Any
 
 from starlette.applications import Starlette
 
-from lib import admin, auth, ephemeral, groups, messages, presence, realtime, rooms, ryo, tokens
+from lib import (
+    admin,
+    auth,
+    editing,
+    ephemeral,
+    groups,
+    history,
+    messages,
+    presence,
+    realtime,
+    rooms,
+    ryo,
+    tokens,
+)
 from lib.base.errors import ApiError, Conflict
 from lib.base.reply import Reply
 from lib.base.settings import Environ
@@ -57,10 +70,11 @@ ACTIONS = {
     "leaveRoom": Action("POST", presence.leave_room, Who.USER_IF_STRICT),
     "switchRoom": Action("POST", presence.switch_room, Who.USER_IF_STRICT),
     # Messages
-    "getMessages": Action("GET", messages.get_messages, Who.DEPENDS),
-    "getBulkMessages": Action("GET", messages.get_bulk_messages, Who.DEPENDS),
+    "getMessages": Action("GET", history.get_messages, Who.DEPENDS),
+    "getBulkMessages": Action("GET", history.get_bulk_messages, Who.DEPENDS),
+    "syncRoom": Action("GET", history.sync_room, Who.DEPENDS, is_v2=True),
     "sendMessage": Action("POST", messages.send_message, Who.USER, statuses=CREATED),
-    "deleteMessage": Action("DELETE", messages.delete_message, Who.USER),
+    "deleteMessage": Action("DELETE", editing.delete_message, Who.USER),
     "generateRyoReply": Action(
         "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4
     ),

@@ -14,6 +14,7 @@ from lib.rules.call import Call
 from lib.store.change import Change
 
 ID_LENGTH = 21
+MAX_SHOWN = 1000
 
 
 class NewEphemeralRoom(TypedDict):
@@ -61,8 +62,9 @@ def join_ephemeral_room(call: Call, fields: InRoom) -> Reply[Seated]:
 
 def get_ephemeral_room(call: Call, fields: InRoom) -> Reply[EphemeralRoom]:
     room_id = fields.room_id
-    (room, seat), entries = call.db.load(access.ephemeral_room(call, room_id), store.messages.newest(room_id))
-    messages = [entry.message for entry in entries]
+    (room, seat), messages = call.db.load(
+        access.ephemeral_room(call, room_id), store.history.newest(room_id, MAX_SHOWN)
+    )
     return Reply(
         {
             "ttl": room.record["ttl"],

@@ -1,7 +1,7 @@
 """What a browser needs to subscribe: where to connect, and signatures for private channels."""
 
 import re
-from typing import Literal, TypedDict
+from typing import Annotated, Literal, NotRequired, TypedDict
 
 from lib import store
 from lib.base import shapes
@@ -9,7 +9,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
-from lib.rules import channels, seats
+from lib.rules import channels, posting, seats
 from lib.rules.call import Call
 
 _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
@@ -23,11 +23,18 @@ class Subscription(Fields):
     channel_name = Text("channel_name")
 
 
+class Limits(TypedDict):
+    messageLength: int
+    history: int
+    groupMessageSeconds: int
+
+
 class Config(TypedDict):
     pusher: shapes.PusherOptions
     access: Literal["syaos", "strict"]
     admin: str
     ryo: bool
+    limits: NotRequired[Annotated[Limits, shapes.V2]]
 
 
 class Signature(TypedDict):
@@ -35,14 +42,20 @@ class Signature(TypedDict):
 
 
 def get_config(call: Call) -> Reply[Config]:
-    return Reply(
-        {
-            "pusher": call.services.pusher_settings.for_browser(),
-            "access": "strict" if call.settings.strict else "syaos",
-            "admin": call.settings.admin,
-            "ryo": call.services.gemini.is_set_up,
+    settings = call.settings
+    config: Config = {
+        "pusher": call.services.pusher_settings.for_browser(),
+        "access": "strict" if settings.strict else "syaos",
+        "admin": settings.admin,
+        "ryo": call.services.gemini.is_set_up,
+    }
+    if call.request.is_v2:
+        config["limits"] = {
+            "messageLength": posting.MAX_LENGTH,
+            "history": settings.history_limit,
+            "groupMessageSeconds": settings.group_message_seconds,
         }
-    )
+    return Reply(config)
 
 
 def pusher_auth(call: Call, fields: Subscription) -> Reply[Signature]:

@@ -55,6 +55,10 @@ TABLE = {
     ("getMessages", "private"): [OPEN, MEMBERS],
     ("getMessages", "group"): [MEMBERS],
     ("getMessages", "ephemeral"): ["404 404 404 404 404"],
+    ("syncRoom", "public"): [OPEN],
+    ("syncRoom", "private"): [OPEN, MEMBERS],
+    ("syncRoom", "group"): [MEMBERS],
+    ("syncRoom", "ephemeral"): ["404 404 404 404 404"],
     # For this action, 403 stands for the room being among the invalid ids.
     ("getBulkMessages", "public"): [OPEN],
     ("getBulkMessages", "private"): [OPEN, "403 403 403 200 403"],

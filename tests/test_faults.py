@@ -26,7 +26,7 @@ IN_A_ROOM = (
     "deleteRoom",
 )
 READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list"))}
-READ_ONLY |= {"checkPassword", "verifyToken", "debugPresence", "pusherAuth"}
+READ_ONLY |= {"syncRoom", "checkPassword", "verifyToken", "debugPresence", "pusherAuth"}
 WRITES = [
     (name, kind)
     for name in ACTIONS
@@ -187,7 +187,7 @@ def test_without_pusher_messages_are_still_stored(world, stack, monkeypatch, bre
     break_service("pusher", publisher, "SECONDS")
     for action, kind in sends:
         message = world.send(action, kind)["message"]
-        assert json.loads(stack.db.lindex(f"chat:messages:{message['roomId']}", 0)) == message
+        assert json.loads(stack.db.lindex(f"chat:messages:{message['roomId']}", 0)).items() >= message.items()
         assert json.loads(capsys.readouterr().out.splitlines()[-1])["error"].startswith("Pusher: ")
     recover(stack, monkeypatch)
     assert world.send("sendMessage", "pair").events

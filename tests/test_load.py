@@ -85,5 +85,5 @@ def test_every_acknowledged_message_is_stored_once(chat, stack):
     for room, messages in acknowledged.items():
         stored = [json.loads(entry) for entry in stack.db.lrange(f"chat:messages:{room}", 0, -1)]
         assert len({message["clientId"] for message in stored}) == len(stored) == min(len(messages), HISTORY)
-        assert all(message in messages for message in stored)
+        assert {message["id"] for message in stored} <= {message["id"] for message in messages}
     check_database(stack.db)

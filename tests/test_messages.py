@@ -21,12 +21,6 @@ def limited_room(request, chat, ryo, alice):
     return chat.public(ryo) if request.param == "public" else chat.group(alice, ryo)
 
 
-def fill(chat, room, count):
-    """Messages m0, m1 and so on, all of the same millisecond."""
-    for n in range(count):
-        chat.db.lpush(f"chat:messages:{room}", json.dumps(syaos.message(room, f"m{n}", str(n))))
-
-
 def test_sending(chat, ryo, alice, room):
     public = chat.public(ryo)
     answer = chat.say(alice, public, " <b>\"Tom\" & 'Jerry'</b>\n")
@@ -114,14 +108,14 @@ def test_a_retry_gets_the_first_message_back_for_ten_minutes(chat, ryo, alice, l
 @pytest.mark.parametrize(("setting", "kept"), [("", 100), ("3", 3), ("1000", 601)])
 def test_the_history_limit(start, alice, room, setting, kept):
     chat = start(CHAT_HISTORY_LIMIT=setting)
-    fill(chat, room, 600)
+    syaos.fill(chat.db, room, 600)
     chat.say(alice, room, "newest")
     assert chat.db.llen(f"chat:messages:{room}") == kept
     assert chat.contents(room)[:2] == ["newest", "599"]
 
 
 def test_the_limit_is_read_by_its_leading_digits(chat, room):
-    fill(chat, room, 600)
+    syaos.fill(chat.db, room, 600)
     expected = {
         "": 20,
         "0": 20,
@@ -145,7 +139,7 @@ def test_entries_that_do_not_parse_are_skipped(chat, alice, room):
 
 
 def test_paging(chat, room):
-    fill(chat, room, 7)
+    syaos.fill(chat.db, room, 7)
 
     def page(**cursor):
         answer = chat.getMessages(roomId=room, limit=3, **cursor)
@@ -173,7 +167,7 @@ def test_paging(chat, room):
 
 def test_reading_in_bulk(chat, ryo, room):
     empty = chat.public(ryo)
-    fill(chat, room, 25)
+    syaos.fill(chat.db, room, 25)
     answer = chat.getBulkMessages(roomIds=f"{room}, nosuchroom,{empty},")
     assert (answer["validRoomIds"], answer["invalidRoomIds"]) == ([room, empty], ["nosuchroom"])
     assert answer["messagesMap"] == {room: chat.getMessages(roomId=room)["messages"], empty: []}

@@ -30,7 +30,7 @@ def test_every_missing_setting_is_named_at_once(start):
         ("PUSHER_APP_ID", "app-id", "digits"),
         ("CHAT_ACCESS", "stricter", "syaos or strict"),
         ("CHAT_ADMIN", "public", "a username"),
-        ("CHAT_HISTORY_LIMIT", "1001", "from 1 to 1000"),
+        ("CHAT_HISTORY_LIMIT", "100001", "from 1 to 100000"),
         ("CHAT_EPHEMERAL_SECONDS", "10m", "a whole number"),
     ],
 )

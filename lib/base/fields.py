@@ -12,6 +12,8 @@ from lib.base.request import Request
 
 T = TypeVar("T")
 
+LARGEST = 1e13  # ahead of any room, and still exact in Redis's scripts
+
 
 class Fields:
     """From the body of a POST, and otherwise from the query."""
@@ -70,8 +72,41 @@ class Texts(Field[list[str]]):
         return value
 
 
+class Needed(Text):
+    def check(self, value: object, request: Request) -> str:
+        if typed := super().check(value, request):
+            return typed
+        raise ApiError(400, f"{self.path[0]} is required")
+
+
+class Flag(Field[bool]):
+    schema: ClassVar[text.Json] = {"type": "boolean"}
+
+    def check(self, value: object, request: Request) -> bool:
+        if not isinstance(value, bool) and not (value is None and self.optional):
+            raise self.must_be("true or false")
+        return bool(value)
+
+
+class Count(Field[int | None]):
+    schema: ClassVar[text.Json] = {"type": "integer", "minimum": 0}
+
+    def check(self, value: object, request: Request) -> int | None:
+        if value in (None, "") and self.optional:
+            return None
+        if request.method != "POST" and isinstance(value, str) and value.isascii() and value.isdecimal():
+            value = float(value)
+        if not isinstance(value, float) or not value >= 0 or not min(value, LARGEST).is_integer():
+            raise self.must_be("a whole number, 0 or more")
+        return int(min(value, LARGEST))
+
+
 class InRoom(Fields):
     room_id = RoomId()
+
+
+class AtMessage(InRoom):
+    message_id = Needed()
 
 
 def declared(fields: type[Fields] | None) -> list[Field[object]]:

@@ -44,7 +44,7 @@ class Request:
     @cached_property
     def body(self) -> text.Json:
         try:
-            # No field is a number, and `int` refuses very long ones.
+            # As in JavaScript, every number is a float. `int` would refuse very long ones.
             value = json.loads(self._decoded(), parse_int=float)
         except RecursionError:
             raise ApiError(400, "Request body is nested too deeply") from None

@@ -133,7 +133,7 @@ class ChatSettings:
             admin=admin,
             admin_password=read(environ, "CHAT_ADMIN_PASSWORD"),
             persona=read(environ, "CHAT_RYO_PERSONA"),
-            history_limit=_number(environ, "CHAT_HISTORY_LIMIT", 100, most=1000),
+            history_limit=_number(environ, "CHAT_HISTORY_LIMIT", 100, most=100_000),
             max_open_groups=_number(environ, "CHAT_MAX_OPEN_GROUPS", 5, least=0),
             group_message_seconds=_number(environ, "CHAT_GROUP_MESSAGE_SECONDS", 54_000),
             ephemeral_seconds=_number(environ, "CHAT_EPHEMERAL_SECONDS", 600),

@@ -39,7 +39,7 @@ class OpenGroup(Room):
 
 
 class Message(TypedDict):
-    """Its content is escaped for HTML."""
+    """Its content is escaped for HTML. seq is the version that its send made, and version its last."""
 
     id: str
     roomId: str
@@ -48,6 +48,11 @@ class Message(TypedDict):
     timestamp: int
     clientId: NotRequired[str]
     seat: NotRequired[int]
+    seq: NotRequired[Annotated[int, V2]]
+    version: NotRequired[Annotated[int, V2]]
+    replyTo: NotRequired[Annotated[str, V2]]
+    editedAt: NotRequired[Annotated[int, V2]]
+    reactions: NotRequired[Annotated[dict[str, list[str]], V2]]
 
 
 class Error(TypedDict):
@@ -109,13 +114,16 @@ class RoomsUpdated(TypedDict):
     rooms: list[RoomWithUsers]
 
 
-class RoomMessage(TypedDict):
+class Versioned(TypedDict):
     roomId: str
+    version: NotRequired[Annotated[int, V2]]
+
+
+class RoomMessage(Versioned):
     message: Message
 
 
-class MessageDeleted(TypedDict):
-    roomId: str
+class MessageDeleted(Versioned):
     messageId: str
 
 

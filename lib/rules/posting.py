@@ -8,7 +8,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.rules import events, kinds, paces
+from lib.rules import events, kinds, paces, showing
 from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.room import Room
@@ -29,32 +29,43 @@ class Draft:
 
     @classmethod
     def read(cls, fields: DraftFields) -> "Draft":
-        content = fields.content
-        if invisible.is_blank(content):
-            raise ApiError(400, "Content is required")
-        return cls(content, text.at_most(MAX_CLIENT_ID, fields.client_id, "clientId"))
+        return cls(visible(fields.content), text.at_most(MAX_CLIENT_ID, fields.client_id, "clientId"))
 
 
 def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, Message]:
     """The message, and a change that holds the checks on a person's message in the contract's order."""
     change = Change()
     store.kinds.of(room).expect_access(change, room, author)
-    traits = kinds.traits(call, room)
-    paces.keep(call, change, traits.pace, room.id, author)
-    content = draft.content.strip() if traits.trims_messages else draft.content
-    if text.length(content) > MAX_LENGTH:
-        change.refuse(ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters"))
+    paces.keep(call, change, kinds.traits(call, room).pace, room.id, author)
+    try:
+        message = new_message(call, room, author, draft.content)
+    except ApiError as too_long:
+        change.refuse(too_long)
         call.db.commit(change)  # the earlier checks come first, and may count the attempt
-    message = new_message(call, room, author, content)
+        raise
     if draft.client_id:
         message["clientId"] = draft.client_id
     return change, message
 
 
-def new_message(call: Call, room: Room, author: str, content: str) -> Message:
-    is_open = kinds.traits(call, room).is_open
-    is_masked = call.settings.masking == "all" or (call.settings.masking == "public" and is_open)
-    shown = text.escaped(call.settings.words.mask(content) if is_masked else content)
+def visible(typed: str) -> str:
+    if invisible.is_blank(typed):
+        raise ApiError(400, "Content is required")
+    return typed
+
+
+def content(call: Call, room: Room, typed: str) -> str:
+    """As this room stores it: trimmed, masked and escaped."""
+    traits, masking = kinds.traits(call, room), call.settings.masking
+    typed = typed.strip() if traits.trims_messages else typed
+    if text.length(typed) > MAX_LENGTH:
+        raise ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters")
+    is_masked = masking == "all" or (masking == "public" and traits.is_open)
+    return text.escaped(call.settings.words.mask(typed) if is_masked else typed)
+
+
+def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
+    shown = content(call, room, typed)
     return {
         "id": text.new_id(),
         "roomId": room.id,
@@ -64,14 +75,14 @@ def new_message(call: Call, room: Room, author: str, content: str) -> Message:
     }
 
 
-def post(call: Call, change: Change, room: Room, message: Message) -> Reply[shapes.OneMessage]:
-    store.messages.append(
-        change, room, message, call.settings.history_limit, kinds.traits(call, room).message_seconds
-    )
+def post(
+    call: Call, change: Change, room: Room, message: Message, reader: str = ""
+) -> Reply[shapes.OneMessage]:
+    life = kinds.traits(call, room).message_seconds
+    store.messages.append(change, room, message, call.settings.history_limit, life, reader)
     call.db.commit(change)
-    heard = store.messages.without_client_id(message) if change.answers[0] else message
-    return Reply(
-        {"message": message},
-        201,
-        [events.about_message(call, room, shapes.ROOM_MESSAGE({"roomId": room.id, "message": heard}))],
-    )
+    version, hides_client_id = change.answers
+    shown = showing.message(call, {**message, "seq": version, "version": version})
+    heard = store.messages.without_client_id(shown) if hides_client_id else shown
+    news = shapes.ROOM_MESSAGE({**showing.versioned(call, room, version), "message": heard})
+    return Reply({"message": shown}, 201, [events.about_message(call, room, news)])

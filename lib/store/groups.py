@@ -80,6 +80,7 @@ def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     change.write("SREM", keys.group_members(room.id), name)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
     presence.clear(change, room.id, name)
+    change.write("HDEL", keys.reads(room.id), name)
     return with_members(room)
 
 
@@ -89,8 +90,8 @@ def delete(change: Change, room: Room) -> None:
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:
         change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
-    own = (key(room.id) for key in (keys.group, keys.group_members, keys.messages, keys.presence))
-    change.write("DEL", *own)
+    own = (key(room.id) for key in (keys.group, keys.group_members, keys.presence))
+    change.write("DEL", *own, *keys.history(room.id))
     group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))

@@ -94,6 +94,31 @@ def sent(room_id: str, author: str, client_id: str) -> str:
     return f"chat:sent:{room_id}:{author}:{client_id}"
 
 
+def version(room_id: str) -> str:
+    return f"chat:version:{room_id}"
+
+
+def places(room_id: str) -> str:
+    return f"chat:places:{room_id}"
+
+
+def changes(room_id: str) -> str:
+    return f"chat:changes:{room_id}"
+
+
+def deleted(room_id: str) -> str:
+    return f"chat:deleted:{room_id}"
+
+
+def reads(room_id: str) -> str:
+    return f"chat:reads:{room_id}"
+
+
+def history(room_id: str) -> list[str]:
+    """All that is kept about a room's messages, in the order that places.lua names them."""
+    return [key(room_id) for key in (messages, version, places, changes, deleted, reads)]
+
+
 def group(room_id: str) -> str:
     return f"chat:group:{room_id}"
 

@@ -1,4 +1,4 @@
-"""Each room's list of messages, newest first."""
+"""Writing a room's messages. messages.lua numbers each change, inside the atomic step."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,53 +22,80 @@ class Entry:
     stored: str
 
 
-def newest(room_id: str, most: int | None = None) -> Read[list[Entry]]:
-    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1 if most else -1).then(_entries)
-
-
-def newest_of_many(ids: Sequence[str], most: int, most_bytes: int) -> Read[list[list[Entry]]]:
-    lists = script("newest_of_many", [keys.messages(room_id) for room_id in ids], most, most_bytes)
-    return lists.then(lambda found: [_entries(entries) for entries in found])
-
-
 def parse(stored: str | None) -> Message | None:
     return cast(Message | None, json_object(stored))
 
 
-def _entries(entries: Sequence[str]) -> list[Entry]:
-    return [Entry(message, stored) for stored in entries if (message := parse(stored))]
-
-
 def sent_before(room_id: str, author: str, client_id: str) -> Read[Message | None]:
+    """Without its text, which only the room's list may hold."""
     return reply_to("GET", keys.sent(room_id, author, client_id)).then(parse) if client_id else known(None)
 
 
 def expect_no_repeat(change: Change, message: Message, since: int, error: ApiError) -> None:
-    key = keys.messages(message["roomId"])
+    history, author = keys.history(message["roomId"]), message["username"]
     change.check(
         "no_repeat",
         error,
-        uses=[key],
-        key=key,
-        username=message["username"],
+        uses=history,
+        room=history,
+        username=author,
         content=message["content"],
         since=since,
     )
 
 
-def append(change: Change, room: Room, message: Message, keep: int, life_seconds: int) -> None:
-    key, stored = keys.messages(room.id), to_json(message)
-    client_id = to_json(message["clientId"]) if "clientId" in message else ""
-    without = to_json(without_client_id(message))
-    change.apply(
-        "append", [key], key=key, entry=stored, keep=keep, client_id=client_id, without_client_id=without
-    )
-    if life_seconds:
-        change.write("EXPIRE", key, life_seconds)
-    if client_id:
+def append(change: Change, room: Room, message: Message, keep: int, life_seconds: int, reader: str) -> None:
+    """Answers the new version, and whether the clientId was left out. `reader` has now read the room."""
+    arguments: dict[str, object] = {
+        "id": message["id"],
+        "entry": to_json(message),
+        "keep": keep,
+        "reader": reader,
+    }
+    if "clientId" in message:
         sent = keys.sent(room.id, message["username"], message["clientId"])
         change.expect(sent, None)
-        change.write("SET", sent, stored, "EX", min(RETRY_SECONDS, life_seconds or RETRY_SECONDS))
+        arguments["retry"] = {
+            "key": sent,
+            "note": to_json(_without_text(message)),
+            "seconds": min(RETRY_SECONDS, life_seconds or RETRY_SECONDS),
+            "client_id": to_json(message["clientId"]),
+            "hidden": to_json(without_client_id(message)),
+        }
+    apply(change, "append", room.id, arguments)
+    if life_seconds:
+        change.write("EXPIRE", keys.messages(room.id), life_seconds)
+
+
+def expect_unchanged(change: Change, room: Room, entry: Entry) -> None:
+    history = keys.history(room.id)
+    change.check("held", None, uses=history, room=history, id=entry.message["id"], entry=entry.stored)
+
+
+def replace(change: Change, room: Room, entry: Entry, message: Message) -> None:
+    """Answers the new version."""
+    expect_unchanged(change, room, entry)
+    unnumbered = {field: value for field, value in message.items() if field != "version"}
+    apply(change, "replace", room.id, {"id": message["id"], "entry": to_json(unnumbered)})
+    _forget_text(change, room, entry.message)
+
+
+def remove(change: Change, room: Room, entry: Entry) -> None:
+    """Answers the new version."""
+    history = keys.history(room.id)
+    change.check("held", None, uses=history, room=history, id=entry.message["id"], entry="")
+    apply(change, "remove", room.id, {"id": entry.message["id"]})
+    _forget_text(change, room, entry.message)
+
+
+def clear_rooms(db: Database, ids: Sequence[str]) -> None:
+    for batch in batches(ids):
+        db.load(script("clear", [key for room_id in batch for key in keys.history(room_id)]))
+
+
+def apply(change: Change, write: str, room_id: str, arguments: dict[str, object]) -> None:
+    history = keys.history(room_id)
+    change.apply(write, history, strings=[keys.version(room_id)], room=history, **arguments)
 
 
 def without_client_id(message: Message) -> Message:
@@ -77,13 +104,12 @@ def without_client_id(message: Message) -> Message:
     return copy
 
 
-def delete(change: Change, room: Room, entry: Entry, missing: ApiError) -> None:
-    change.check(
-        "held", missing, uses=[keys.messages(room.id)], key=keys.messages(room.id), entry=entry.stored
-    )
-    change.write("LREM", keys.messages(room.id), 1, entry.stored)
+def _without_text(message: Message) -> Message:
+    return {**message, "content": ""}
 
 
-def clear_rooms(db: Database, ids: Sequence[str]) -> None:
-    for batch in batches(ids):
-        db.load(reply_to("DEL", *map(keys.messages, batch)))
+def _forget_text(change: Change, room: Room, message: Message) -> None:
+    """The first release, whose messages have no seq, kept a whole copy for retries."""
+    if "clientId" in message and "seq" not in message:
+        sent = keys.sent(room.id, message["username"], message["clientId"])
+        change.write("SET", sent, to_json(_without_text(message)), "XX", "KEEPTTL")

@@ -52,14 +52,14 @@ def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     change.write("SET", keys.room(room.id), to_json(record))
     change.write("ZREM", keys.ROOMS_BY_VIEWER, f"{name}:{room.id}")
     presence.clear(change, room.id, name)
+    change.write("HDEL", keys.reads(room.id), name)
     return known(replace(room, record=record, members=members))
 
 
 def delete(change: Change, room: Room) -> None:
     expect_unchanged(change, room)
-    change.write(
-        "DEL", *(key(room.id) for key in (keys.room, keys.messages, keys.presence, keys.old_room_users))
-    )
+    change.write("DEL", keys.room(room.id), keys.presence(room.id), keys.old_room_users(room.id))
+    change.write("DEL", *keys.history(room.id))
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)
     change.write("ZREM", keys.ROOMS_BY_VIEWER, *index_entries(room))

@@ -19,8 +19,17 @@ def check_database(db):
     members = {f"{name}:{i}" for i in groups for name in db.smembers(f"chat:group:members:{i}")}
     assert members == set(db.zrange("chat:groups:members", 0, -1))
 
-    for pattern in ("chat:messages:*", "chat:presencez:*", "chat:ephemeral:seats:*"):
-        for room_id in (key.rpartition(":")[2] for key in db.keys(pattern)):
+    for kind in (
+        "messages",
+        "presencez",
+        "ephemeral:seats",
+        "version",
+        "places",
+        "changes",
+        "deleted",
+        "reads",
+    ):
+        for room_id in (key.rpartition(":")[2] for key in db.keys(f"chat:{kind}:*")):
             assert room_id in rooms or room_id in groups or db.exists(f"chat:ephemeral:{room_id}")
     for name in (key.split(":")[2] for key in db.keys("chat:users:*")):
         assert db.exists(f"chat:password:{name}") and db.sismember("chat:index:users", name)

@@ -39,3 +39,10 @@ def message(room_id, message_id, content, **fields):
         "timestamp": 1,
         **fields,
     }
+
+
+def fill(db, room_id, count):
+    """Messages m0, m1 and so on, all of the same millisecond."""
+    for start in range(0, count, 5000):
+        batch = (message(room_id, f"m{n}", str(n)) for n in range(start, min(start + 5000, count)))
+        db.lpush(f"chat:messages:{room_id}", *map(json.dumps, batch))

@@ -1,0 +1,138 @@
+"""Reading messages: a page of one room, the newest of many, and what has changed."""
+
+import re
+from typing import Annotated, NotRequired, TypedDict
+
+from lib import store
+from lib.base import shapes, text
+from lib.base.errors import ApiError
+from lib.base.fields import Count, Fields, InRoom, Text
+from lib.base.reply import Reply, fitting
+from lib.rules import access, kinds, showing
+from lib.rules.access import Intent
+from lib.rules.call import Call
+from lib.store.history import Side
+
+DEFAULT_LIMIT = 20
+MAX_LIMIT = 500
+MAX_BULK_ROOMS = 500
+
+
+class Paging(InRoom):
+    limit = Text(optional=True, about="20 by default, and at most 500")
+    before = Text(optional=True, about="A message's id")
+    after = Text(optional=True, about="A message's id")
+
+
+class ManyRooms(Fields):
+    room_ids = Text(about="Up to 500, separated by commas")
+
+
+class Since(InRoom):
+    since = Count(optional=True, about="The version that the client has")
+
+
+class Page(TypedDict):
+    """Newest first. With a cursor, gap says that its message is no longer held."""
+
+    messages: list[shapes.Message]
+    hasMore: NotRequired[bool]
+    gap: NotRequired[bool]
+    version: NotRequired[Annotated[int, shapes.V2]]
+
+
+class Bulk(TypedDict):
+    messagesMap: dict[str, list[shapes.Message]]
+    validRoomIds: list[str]
+    invalidRoomIds: list[str]
+
+
+class Sync(TypedDict):
+    """What was sent, changed or deleted, newest first. On a reset, the messages replace all others."""
+
+    version: int
+    reset: bool
+    messages: list[shapes.Message]
+    deleted: list[str]
+    hasMore: bool
+    reads: NotRequired[dict[str, int]]
+
+
+def get_messages(call: Call, fields: Paging) -> Reply[Page]:
+    room_id, limit = fields.room_id, _limit(fields.limit)
+    if fields.before and fields.after:
+        raise ApiError(400, "Use either before or after, not both")
+    if fields.before or fields.after or call.request.is_v2 or limit > 100:
+        side: Side = "before" if fields.before else "after" if fields.after else ""
+        return Reply(_page(call, room_id, limit, side, fields.before or fields.after))
+    # The contract's everyday read needs no script, which would be billed too.
+    room, newest = call.db.load(access.room(call, room_id, Intent.READ), store.history.newest(room_id, limit))
+    return Reply({"messages": fitting(showing.messages(call, room, newest))})
+
+
+def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
+    if not fields.room_ids:
+        raise ApiError(400, "roomIds query parameter is required")
+    ids = [text.room_id(part.strip()) for part in fields.room_ids.split(",") if part.strip()]
+    if not ids:
+        raise ApiError(400, "At least one room ID is required")
+    if len(ids) > MAX_BULK_ROOMS:
+        raise ApiError(400, f"roomIds can hold at most {MAX_BULK_ROOMS} ids")
+    distinct = list(dict.fromkeys(ids))
+    rooms, lists = call.db.load(
+        access.readable_rooms(call, distinct), store.history.newest_of_many(distinct, DEFAULT_LIMIT)
+    )
+    newest = dict(zip(distinct, lists, strict=True))
+    return Reply(
+        {
+            "messagesMap": {
+                room.id: showing.messages(call, room, newest[room.id]) for room in rooms.values()
+            },
+            "validRoomIds": [room_id for room_id in ids if room_id in rooms],
+            "invalidRoomIds": [room_id for room_id in ids if room_id not in rooms],
+        }
+    )
+
+
+def sync_room(call: Call, fields: Since) -> Reply[Sync]:
+    room, found = call.db.load(
+        access.room(call, fields.room_id, Intent.READ),
+        store.history.since(fields.room_id, fields.since, with_reads=bool(call.claimed)),
+    )
+    body: Sync = {
+        "version": found.version,
+        "reset": found.is_reset,
+        "messages": showing.messages(call, room, found.messages),
+        "deleted": found.deleted,
+        "hasMore": found.has_more(kinds.expired_up_to(call, room)),
+    }
+    if kinds.traits(call, room).is_conversation and call.load_user() in room.members:
+        body["reads"] = {name: seq for name, seq in found.reads.items() if name in room.members}
+    return Reply(body)
+
+
+def _limit(typed: str) -> int:
+    """By its leading digits, as JavaScript's parseInt reads it."""
+    digits = re.match(r"\s*\+?0*([1-9][0-9]{0,3})", typed)
+    return min(int(digits[1]), MAX_LIMIT) if digits else DEFAULT_LIMIT
+
+
+def _page(call: Call, room_id: str, limit: int, side: Side, cursor: str) -> Page:
+    room, found = call.db.load(
+        access.room(call, room_id, Intent.READ),
+        store.history.page(room_id, limit, side, cursor, past_deletions=call.request.is_v2),
+    )
+    cutoff, messages = kinds.expired_up_to(call, room), showing.messages(call, room, found.messages)
+    gap = found.cursor_timestamp is None
+    has_expired = 0 < (found.cursor_timestamp or 0) <= cutoff or (
+        side == "after" and len(messages) < len(found.messages)
+    )
+    if has_expired and not gap:
+        found, gap = call.db.load(store.history.page(room_id, limit)), True
+        messages = showing.messages(call, room, found.messages) if side == "after" else []
+    page: Page = {"messages": messages[::-1] if side == "after" and not gap else messages}
+    if side:
+        page |= {"hasMore": not gap and found.has_more(cutoff), "gap": gap}
+    if call.request.is_v2:
+        page["version"] = found.version
+    return page

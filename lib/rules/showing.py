@@ -1,0 +1,35 @@
+"""Stored messages as this caller is to see them."""
+
+from collections.abc import Sequence
+from typing import cast
+
+from lib.base.errors import ApiError
+from lib.base.shapes import Message, Versioned
+from lib.rules import kinds
+from lib.rules.call import Call
+from lib.store.history import Found
+from lib.store.messages import Entry
+from lib.store.room import Room
+
+ONLY_IN_V2 = frozenset(("seq", "version", "replyTo", "editedAt", "reactions"))
+
+
+def message(call: Call, stored: Message) -> Message:
+    if call.request.is_v2:
+        return {**stored, "seq": stored.get("seq", 0), "version": stored.get("version", 0)}
+    return cast(Message, {field: value for field, value in stored.items() if field not in ONLY_IN_V2})
+
+
+def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]:
+    cutoff = kinds.expired_up_to(call, room)
+    return [message(call, each) for each in stored if not cutoff or each["timestamp"] > cutoff]
+
+
+def versioned(call: Call, room: Room, version: int) -> Versioned:
+    return {"roomId": room.id, "version": version} if call.request.is_v2 else {"roomId": room.id}
+
+
+def held(call: Call, room: Room, found: Found) -> Entry:
+    if not found.entry or not messages(call, room, [found.entry.message]):
+        raise ApiError(404, "Message not found")
+    return found.entry
