@@ -74,6 +74,9 @@ ACTIONS = {
     "getBulkMessages": Action("GET", history.get_bulk_messages, Who.DEPENDS),
     "syncRoom": Action("GET", history.sync_room, Who.DEPENDS, is_v2=True),
     "sendMessage": Action("POST", messages.send_message, Who.USER, statuses=CREATED),
+    "editMessage": Action("POST", editing.edit_message, Who.USER, is_v2=True),
+    "setReaction": Action("POST", editing.set_reaction, Who.USER, is_v2=True),
+    "unsendMessage": Action("DELETE", editing.unsend_message, Who.USER, is_v2=True),
     "deleteMessage": Action("DELETE", editing.delete_message, Who.USER),
     "generateRyoReply": Action(
         "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4

@@ -1,11 +1,12 @@
 """Changing and deleting messages that were sent."""
 
 from lib import store
-from lib.base import shapes, text
+from lib.base import reactions, shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Fields, Text
+from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reply import Reply, success
-from lib.rules import access, events, showing
+from lib.clients import publisher
+from lib.rules import access, events, paces, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.change import Change
@@ -13,9 +14,43 @@ from lib.store.messages import Entry
 from lib.store.room import Room
 
 
+class Edit(AtMessage):
+    content = Text()
+
+
+class Reaction(AtMessage):
+    emoji = Text(about="Exactly one")
+    on = Flag()
+
+
 class Doomed(Fields):
     room_id = Text()
     message_id = Text()
+
+
+def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
+    typed = posting.visible(fields.content)
+    change, room, entry = _begin(call, fields)
+    _require_author(call, entry)
+    edited = entry.message.copy()
+    if (content := posting.content(call, room, typed)) != edited["content"]:
+        edited |= {"content": content, "editedAt": call.now}
+    return _replace(call, change, room, entry, edited)
+
+
+def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
+    emoji, apply = reactions.emoji(fields.emoji), reactions.added if fields.on else reactions.removed
+    change, room, entry = _begin(call, fields)
+    message, before = entry.message.copy(), entry.message.get("reactions", {})
+    if (after := apply(before, emoji, call.require_user())) != before:
+        message["reactions"] = after
+    return _replace(call, change, room, entry, message)
+
+
+def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
+    change, room, entry = _begin(call, fields)
+    _require_author(call, entry)
+    return _remove(call, change, room, entry)
 
 
 def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
@@ -30,6 +65,43 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     room, change = access.existing(room), Change()
     store.kinds.of(room).expect_unchanged(change, room)
     return _remove(call, change, room, showing.held(call, room, found))
+
+
+def _begin(call: Call, fields: AtMessage) -> tuple[Change, Room, Entry]:
+    room, found = call.db.load(
+        access.room(call, fields.room_id, Intent.USE), store.history.find(fields.room_id, fields.message_id)
+    )
+    name, change = call.require_user(), Change()
+    store.kinds.of(room).expect_access(change, room, name)
+    paces.keep(call, change, paces.CHANGES, "own-changes", name)
+    return change, room, showing.held(call, room, found)
+
+
+def _require_author(call: Call, entry: Entry) -> None:
+    if entry.message.get("username") != call.require_user():
+        raise ApiError(403, "Only its author can change a message")
+
+
+def _replace(
+    call: Call, change: Change, room: Room, entry: Entry, message: shapes.Message
+) -> Reply[shapes.OneMessage]:
+    if message == entry.message:
+        store.messages.expect_unchanged(change, room, entry)
+        call.db.commit(change)
+        return Reply({"message": showing.message(call, message)})
+    store.messages.replace(change, room, entry, message)
+    call.db.commit(change)
+    [version] = change.answers
+    shown = showing.message(call, {**message, "version": version})
+    data: shapes.MessageUpdated = {
+        "roomId": room.id,
+        "messageId": shown["id"],
+        "version": version,
+        "message": shown,
+    }
+    if not publisher.fits(data):
+        del data["message"]
+    return Reply({"message": shown}, events=[events.about_message(call, room, shapes.MESSAGE_UPDATED(data))])
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:

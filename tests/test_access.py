@@ -8,6 +8,7 @@ from api.chat_rooms import ACTIONS
 from tests.support.client import PASSWORD
 
 CALLERS = ("anonymous", "outsider", "former", "member", "admin")
+WITH_ACCOUNTS = ("public", "private", "group")
 
 OPEN = "200 200 200 200 200"
 SIGNED_IN = "401 200 200 200 200"
@@ -18,7 +19,7 @@ ADMIN = "401 403 403 403 200"
 SEATED = "401 401 401 200 401"
 
 # (action, room): statuses for CALLERS, then the statuses in strict mode where they differ.
-# An anonymous caller speaks in the member's name. The member made the group and holds a seat.
+# An anonymous caller speaks in the member's name. The member made the group and each message, and has a seat.
 TABLE = {
     ("createUser", None): ["201 201 201 201 201"],
     ("authenticateWithPassword", None): [OPEN],
@@ -72,7 +73,11 @@ TABLE = {
     ("generateRyoReply", "group"): [MEMBERS_CREATE],
     ("deleteMessage", "public"): [ADMIN],
     ("deleteMessage", "private"): [ADMIN],
-    ("deleteMessage", "group"): [ADMIN],
+    ("deleteMessage", "group"): ["401 403 403 200 200"],
+    **{(action, kind): [MEMBERS] for action in ("editMessage", "unsendMessage") for kind in WITH_ACCOUNTS},
+    ("setReaction", "public"): [SIGNED_IN],
+    ("setReaction", "private"): [MEMBERS],
+    ("setReaction", "group"): [MEMBERS],
     ("cleanupPresence", None): [ADMIN],
     ("debugPresence", None): [ADMIN],
     ("resetUserCounts", None): [ADMIN],
@@ -100,7 +105,7 @@ def build_world(chat):
     ephemeral, seat, _ = chat.ephemeral()
     rooms = {"public": chat.public(admin), "private": chat.private(member, "bob", "fred")}
     rooms["group"] = chat.group(member, other, former)
-    messages = {kind: chat.say(other, room, "hello")["message"]["id"] for kind, room in rooms.items()}
+    messages = {kind: chat.say(member, room, "hello")["message"]["id"] for kind, room in rooms.items()}
     for kind in ("private", "group"):
         chat.leaveRoom(former, roomId=rooms[kind], username="fred")
     logins = dict(zip(CALLERS, (None, outsider, former, member, admin), strict=True))
@@ -117,6 +122,7 @@ def attempt(chat, world, action, kind, caller):
         "oldToken": login.token if login else "none",
         "messageId": world.messages.get(kind),
         "socket_id": "1.2",
+        **{"emoji": "👍", "on": True},
         "channel_name": f"private-room-{room}" if room else "private-chats-alice",
         **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
         **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),

@@ -42,11 +42,13 @@ def sender(start):
     chat = start(CHAT_ACCESS="strict")
     ryo, _ = chat.users("ryo", "bob")
     room, (ephemeral, seat, _) = chat.group(ryo, password=PASSWORD), chat.ephemeral()
+    message = chat.say(ryo, room, "hello")["message"]["id"]
     saved = chat.snapshot()
     valid = {
         **dict.fromkeys(("password", "currentPassword", "content", "prompt", "clientId", "search"), PASSWORD),
         **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
-        **dict.fromkeys(("messageId", "before", "after", "limit", "previousRoomId", "systemState")),
+        **{"messageId": message, "emoji": "👍", "on": True},
+        **dict.fromkeys(("replyTo", "since", "before", "after", "limit", "previousRoomId", "systemState")),
         **{"username": "ryo", "oldToken": ryo.token, "name": "Team", "type": "private", "members": ["bob"]},
         **{"socket_id": "1.1", "channel_name": "private-chats-ryo"},
     }

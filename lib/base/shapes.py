@@ -123,6 +123,13 @@ class RoomMessage(Versioned):
     message: Message
 
 
+class MessageUpdated(Versioned):
+    """Without the message where that would pass Pusher's 10 KB."""
+
+    messageId: str
+    message: NotRequired[Message]
+
+
 class MessageDeleted(Versioned):
     messageId: str
 
@@ -136,5 +143,6 @@ ROOM_UPDATED: EventType[OneRoom] = EventType("room-updated")
 ROOM_DELETED: EventType[RoomDeleted] = EventType("room-deleted")
 ROOMS_UPDATED: EventType[RoomsUpdated] = EventType("rooms-updated")
 ROOM_MESSAGE: EventType[RoomMessage] = EventType("room-message")
+MESSAGE_UPDATED: EventType[MessageUpdated] = EventType("message-updated")
 MESSAGE_DELETED: EventType[MessageDeleted] = EventType("message-deleted")
 DESTROYED: EventType[Destroyed] = EventType("chat.destroy")

@@ -50,6 +50,8 @@ def check(call: Call, room: Room, intent: Intent, name: str | None = None) -> No
             seats.require(seats.offered(call.request), room)
         case _, Intent.SWITCH_AWAY:
             pass
+        case Kind.GROUP, Intent.MODERATE if call.require_user() == room.record["creator"]:
+            pass
         case _, Intent.MODERATE:
             require_admin(call, "Forbidden")
         case Kind.PUBLIC, Intent.DELETE:

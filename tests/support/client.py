@@ -110,6 +110,16 @@ class Chat:
             pipeline.restore(*entry)
         pipeline.execute()
 
+    def keys_holding(self, needle):
+        """Every key whose name or value has this text."""
+        readers = {"string": self.db.get, "set": self.db.smembers, "hash": self.db.hgetall}
+        readers |= {
+            "list": lambda key: self.db.lrange(key, 0, -1),
+            "zset": lambda key: self.db.zrange(key, 0, -1),
+        }
+        values = {key: readers.get(self.db.type(key), str)(key) for key in self.db.keys("*")}
+        return sorted(key for key, value in values.items() if needle in f"{key} {value}")
+
     def calm(self):
         for key in self.db.keys("rl:*"):
             self.db.delete(key)
