@@ -62,7 +62,7 @@ ACTIONS = {
     # Rooms
     "getRooms": Action("GET", rooms.get_rooms, Who.DEPENDS, failure="Failed to fetch rooms"),
     "getRoom": Action("GET", rooms.get_room, Who.USER),
-    "createRoom": Action("POST", rooms.create_room, Who.USER, statuses=CREATED),
+    "createRoom": Action("POST", rooms.create_room, Who.USER, statuses=MAY_CREATE),
     "deleteRoom": Action("DELETE", rooms.delete_room, Who.USER),
     # Presence
     "getRoomUsers": Action("GET", presence.get_room_users, Who.USER),

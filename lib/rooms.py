@@ -5,13 +5,15 @@ from typing import ClassVar, TypedDict
 from lib import store
 from lib.base import invisible, shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Field, Fields, InRoom, Text, Texts
+from lib.base.fields import Field, Fields, Flag, InRoom, Text, Texts
 from lib.base.reply import Reply, success
 from lib.base.request import Request
 from lib.rules import access, events, kinds, leaving, listing, paces
 from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.store.accounts import Account
 from lib.store.change import Change
+from lib.store.read import Read
 from lib.store.rooms import EVERYONE
 
 MAX_MEMBERS = 100
@@ -30,6 +32,7 @@ class NewRoom(Fields):
     type = RoomType(optional=True)
     name = Text(optional=True, about="Of a public room, which only the admin can create")
     members = Texts(optional=True, about="Of a private room. The caller is added")
+    distinct = Flag(optional=True, about="Answer 200 with the oldest room of exactly these members, if any")
 
 
 class Viewer(Fields):
@@ -55,9 +58,8 @@ def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
 
 def get_user_rooms(call: Call) -> Reply[Rooms]:
     name = text.name(call.request.claimed_name)
-    private_ids, group_ids = call.db.load(store.room_index.read_ids([name]), store.groups.ids_of(name))
-    if private_ids is None:
-        private_ids = store.room_index.visible_ids(call.db, [name])
+    own = store.room_index.read_ids([name])
+    private_ids, group_ids = store.room_index.load_with(call.db, own, store.groups.ids_of(name))
     return Reply({"rooms": listing.rooms(call, private_ids, name, group_ids)})
 
 
@@ -75,25 +77,21 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
 
 
 def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
-    kind = fields.type
-    members = _private_members(call, fields) if kind == "private" else []
-    must_exist = members if access.policy(call).members_must_exist else []
-    accounts, are_listed = call.db.load(store.accounts.read_many(must_exist), store.room_index.are_listed())
-    if not all(account.exists for account in accounts):
-        raise ApiError(404, "User not found")
-    name = ", ".join(f"@{member}" for member in sorted(members)) if members else _public_name(call, fields)
-    record = {"id": text.new_id(), "name": name, "type": kind, "createdAt": call.now}
-    record |= {"userCount": len(members), "members": members} if members else {"userCount": 0}
-    if not are_listed:  # or the new room would start a set that hides the old ones
-        store.room_index.ensure_listed(call.db)
-    change = Change()
-    paces.count_new_room(call, change)
-    room = store.rooms.create(change, record)
-    for member in members:
-        store.presence.mark(change, room.id, member, call.now)
-    call.db.commit(change)
-    body: shapes.OneRoom = {"room": room.shown(len(members))}
-    return Reply(body, 201, [events.about_room(call, room, shapes.ROOM_CREATED(body))])
+    if fields.type == "public":
+        are_listed, name = call.db.load(store.room_index.are_listed()), _public_name(call, fields)
+        return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
+    members, change = _private_members(call, fields), Change()
+    call.db.queue(_require_accounts(call, members))
+    if fields.distinct:
+        shared = store.room_index.read_shared_ids([members[0], members[-1]])
+        ids, opening = store.room_index.load_with(call.db, shared, store.rooms.last_opening(members))
+        for room in listing.rooms(call, ids, call.require_user()):
+            if set(room.get("members", ())) == set(members):
+                return Reply({"room": room})
+        store.rooms.expect_sole_opening(change, members, opening)
+    name = ", ".join(f"@{member}" for member in sorted(members))
+    record = {"name": name, "type": "private", "userCount": len(members), "members": members}
+    return _create(call, change, record, fields.distinct or call.db.load(store.room_index.are_listed()))
 
 
 def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
@@ -102,6 +100,26 @@ def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
     if kinds.traits(call, room).is_conversation and leaving.outlives_a_member(call, room):
         return success(events.room_deleted(call, room, to=[name]), leaving.remove_member(call, room, name))
     return success(leaving.delete(call, room))
+
+
+def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> Reply[shapes.OneRoom]:
+    if not are_listed:  # or the new room would start a set that hides the old ones
+        store.room_index.ensure_listed(call.db)
+    paces.count_new_room(call, change)
+    room = store.rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
+    for member in room.members:
+        store.presence.mark(change, room.id, member, call.now)
+    call.db.commit(change)
+    body: shapes.OneRoom = {"room": room.shown(len(room.members))}
+    return Reply(body, 201, [events.about_room(call, room, shapes.ROOM_CREATED(body))])
+
+
+def _require_accounts(call: Call, members: list[str]) -> Read[None]:
+    def require(accounts: list[Account]) -> None:
+        if not all(account.exists for account in accounts):
+            raise ApiError(404, "User not found")
+
+    return store.accounts.read_many(members if access.policy(call).members_must_exist else []).then(require)
 
 
 def _public_name(call: Call, fields: NewRoom) -> str:

@@ -110,3 +110,20 @@ def test_members_that_syaos_never_checked_get_no_events(chat, alice):
         ("chats-alice", "room-message"),
         ("room-old", "room-message"),
     ]
+
+
+def test_a_distinct_conversation_is_opened_once(chat, alice, bob):
+    def open_with(login, *members):
+        return chat.createRoom(login, type="private", members=members, distinct=True)
+
+    chat.private(alice, "bob", "eve")
+    answers = chat.at_once(lambda login: open_with(login, "Alice", "bob"), [alice, bob] * 4)
+    assert sorted(answer.status for answer in answers) == [200] * 7 + [201]
+    [room] = {answer["room"]["id"] for answer in answers}
+    chat.wait(60)
+    later = chat.private(bob, "alice")
+    again = open_with(bob, "alice")
+    assert (again.status, again["room"]["id"], again.events, again.calls) == (200, room, [], {"redis": 2})
+    for gone in (room, later):
+        chat.deleteRoom(alice, roomId=gone)
+    assert [open_with(alice, name).status for name in ("bob", "alice", "alice")] == [201, 201, 200]

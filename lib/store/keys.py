@@ -78,6 +78,10 @@ def renewed(name: str) -> str:
     return f"chat:renewed:{name}"
 
 
+def opening(members_digest: str) -> str:
+    return f"rl:opening:{members_digest}"
+
+
 def token_lapses(name: str) -> str:
     return f"chat:lapses:{name}"
 

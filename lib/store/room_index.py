@@ -4,6 +4,7 @@ The index only narrows the search: a room's own record has the last word on who 
 """
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from lib.store import keys, rooms
 from lib.store.change import Change
@@ -12,12 +13,23 @@ from lib.store.read import Command, Read, both, known, reply_to, script, values_
 from lib.store.room import Room
 from lib.store.sweep import DONE, sweep
 
+T = TypeVar("T")
+
 ALWAYS_COMPARE_UP_TO = 2000
 COMPARE_EVERY_SECONDS = 5
 
 
 def read_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
     """The rooms of these viewers, or None while the index is behind. `rooms.EVERYONE` has the public ones."""
+    return _read_each(viewers).then(lambda found: None if found is None else sorted(set().union(*found)))
+
+
+def read_shared_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
+    """The rooms that all of these viewers are in."""
+    return _read_each(viewers).then(lambda found: None if found is None else sorted(set.intersection(*found)))
+
+
+def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
     wanted = [
         keys.ROOMS,
         keys.INDEXED_ROOMS,
@@ -26,14 +38,21 @@ def read_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
         keys.FOUND_ROOMS_CURSOR,
     ]
     return script("visible_rooms", wanted, ALWAYS_COMPARE_UP_TO, COMPARE_EVERY_SECONDS, *viewers).then(
-        lambda found: found and sorted({entry.rpartition(":")[2] for entries in found for entry in entries})
+        lambda found: found and [{entry.rpartition(":")[2] for entry in entries} for entries in found]
     )
 
 
 def visible_ids(db: Database, viewers: Sequence[str]) -> list[str]:
-    while (ids := db.load(read_ids(viewers))) is None:
+    return load_with(db, read_ids(viewers), known(None))[0]
+
+
+def load_with(db: Database, ids: Read[list[str] | None], other: Read[T]) -> tuple[list[str], T]:
+    """Load both, with `other` first, and bring the index up to date if it is behind."""
+    value, found = db.load(other, ids)
+    while found is None:
         catch_up(db)
-    return ids
+        found = db.load(ids)
+    return found, value
 
 
 def read_listed(ids: Sequence[str]) -> Read[list[Room | None]]:

@@ -1,14 +1,17 @@
 """Public and private rooms, in syaOS's layout."""
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 
-from lib.base.text import Json, json_object, to_json
+from lib.base.text import Json, json_object, new_id, to_json
 from lib.store import keys, presence
 from lib.store.change import Change
-from lib.store.read import Read, known
+from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
 
 EVERYONE = ""  # the viewer that public rooms are indexed under
+OPENING_SECONDS = 30  # longer than any request
 
 
 def parse(room_id: str, stored: str | None) -> Room | None:
@@ -63,3 +66,17 @@ def delete(change: Change, room: Room) -> None:
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)
     change.write("ZREM", keys.ROOMS_BY_VIEWER, *index_entries(room))
+
+
+def last_opening(members: Sequence[str]) -> Read[str | None]:
+    return reply_to("GET", _opening_key(members))
+
+
+def expect_sole_opening(change: Change, members: Sequence[str], seen: str | None) -> None:
+    """Of the requests that each found no room for these members, only one may create it."""
+    change.expect(_opening_key(members), seen)
+    change.write("SET", _opening_key(members), new_id(), "EX", OPENING_SECONDS)
+
+
+def _opening_key(members: Sequence[str]) -> str:
+    return keys.opening(hashlib.sha256(" ".join(sorted(members)).encode()).hexdigest())
