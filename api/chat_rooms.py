@@ -16,6 +16,7 @@ from lib import (
     history,
     messages,
     presence,
+    reading,
     realtime,
     rooms,
     ryo,
@@ -81,6 +82,10 @@ ACTIONS = {
     "generateRyoReply": Action(
         "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4
     ),
+    # Reading and typing
+    "getInbox": Action("GET", reading.get_inbox, Who.USER, is_v2=True),
+    "markRead": Action("POST", reading.mark_read, Who.USER, is_v2=True),
+    "setTyping": Action("POST", reading.set_typing, Who.USER, is_v2=True),
     # Maintenance
     "cleanupPresence": Action("GET", admin.cleanup_presence, ADMIN_GET),
     "debugPresence": Action("GET", admin.debug_presence, ADMIN_GET),

@@ -75,6 +75,7 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
         store.kinds.of(room).expect_unchanged(change, room)
         store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
         store.groups.add_member(change, room, name)
+        store.reading.mark(change, room, name)
     else:
         store.kinds.of(room).expect_access(change, room, name)
     store.presence.mark(change, room.id, name, call.now)

@@ -106,7 +106,7 @@ def sync_room(call: Call, fields: Since) -> Reply[Sync]:
         "deleted": found.deleted,
         "hasMore": found.has_more(kinds.expired_up_to(call, room)),
     }
-    if kinds.traits(call, room).is_conversation and call.load_user() in room.members:
+    if kinds.traits(call, room).shares_reads and call.load_user() in room.members:
         body["reads"] = {name: seq for name, seq in found.reads.items() if name in room.members}
     return Reply(body)
 

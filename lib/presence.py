@@ -59,7 +59,7 @@ def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
         return Reply({"success": True, "noop": True})
     if next_id and not following:
         raise ApiError(404, "Next room not found", code="room_not_found")
-    clears = previous and kinds.traits(call, previous).switching_clears_presence
+    clears = previous and kinds.traits(call, previous).is_for_passers_by
     return _move(call, account, previous if clears else None, following)
 
 

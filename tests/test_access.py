@@ -75,9 +75,12 @@ TABLE = {
     ("deleteMessage", "private"): [ADMIN],
     ("deleteMessage", "group"): ["401 403 403 200 200"],
     **{(action, kind): [MEMBERS] for action in ("editMessage", "unsendMessage") for kind in WITH_ACCOUNTS},
-    ("setReaction", "public"): [SIGNED_IN],
-    ("setReaction", "private"): [MEMBERS],
-    ("setReaction", "group"): [MEMBERS],
+    **{
+        (action, kind): [SIGNED_IN if kind == "public" else MEMBERS]
+        for action in ("setReaction", "markRead", "setTyping")
+        for kind in WITH_ACCOUNTS
+    },
+    ("getInbox", None): [SIGNED_IN],
     ("cleanupPresence", None): [ADMIN],
     ("debugPresence", None): [ADMIN],
     ("resetUserCounts", None): [ADMIN],
@@ -122,7 +125,7 @@ def attempt(chat, world, action, kind, caller):
         "oldToken": login.token if login else "none",
         "messageId": world.messages.get(kind),
         "socket_id": "1.2",
-        **{"emoji": "👍", "on": True},
+        **{"emoji": "👍", "on": True, "seq": 1, "typing": True},
         "channel_name": f"private-room-{room}" if room else "private-chats-alice",
         **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
         **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),

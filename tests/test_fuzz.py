@@ -47,7 +47,7 @@ def sender(start):
     valid = {
         **dict.fromkeys(("password", "currentPassword", "content", "prompt", "clientId", "search"), PASSWORD),
         **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
-        **{"messageId": message, "emoji": "👍", "on": True},
+        **{"messageId": message, "emoji": "👍", "on": True, "seq": 1, "typing": True},
         **dict.fromkeys(("replyTo", "since", "before", "after", "limit", "previousRoomId", "systemState")),
         **{"username": "ryo", "oldToken": ryo.token, "name": "Team", "type": "private", "members": ["bob"]},
         **{"socket_id": "1.1", "channel_name": "private-chats-ryo"},

@@ -43,7 +43,11 @@ class ApiError(Exception):
 
     def after(self, seconds: int) -> "ApiError":
         """With the wait that a rate limit reported."""
-        return ApiError(429, self.text, max(seconds, 1)) if self.status == 429 else self
+        return RateLimited(429, self.text, max(seconds, 1)) if self.status == 429 else self
+
+
+class RateLimited(ApiError):
+    pass
 
 
 class Unauthorized(ApiError):

@@ -134,6 +134,18 @@ class MessageDeleted(Versioned):
     messageId: str
 
 
+class RoomRead(TypedDict):
+    roomId: str
+    username: str
+    seq: int
+
+
+class Typing(TypedDict):
+    roomId: str
+    username: str
+    typing: bool
+
+
 class Destroyed(TypedDict):
     isDestroyed: Literal[True]
 
@@ -145,4 +157,6 @@ ROOMS_UPDATED: EventType[RoomsUpdated] = EventType("rooms-updated")
 ROOM_MESSAGE: EventType[RoomMessage] = EventType("room-message")
 MESSAGE_UPDATED: EventType[MessageUpdated] = EventType("message-updated")
 MESSAGE_DELETED: EventType[MessageDeleted] = EventType("message-deleted")
+ROOM_READ: EventType[RoomRead] = EventType("room-read")
+TYPING: EventType[Typing] = EventType("typing")
 DESTROYED: EventType[Destroyed] = EventType("chat.destroy")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lib.base import shapes, text
 from lib.base.reply import Event
-from lib.rules import kinds
+from lib.rules import channels, kinds
 from lib.rules.call import Call
 from lib.store.room import Room
 
@@ -20,6 +20,11 @@ def about_room(call: Call, room: Room, news: shapes.News, to: Sequence[str] | No
 def about_message(call: Call, room: Room, news: shapes.News) -> Event:
     traits = kinds.traits(call, room)
     return Event(_channels(traits, traits.message_channel, room.members), news.name, news.data)
+
+
+def to_people(names: Sequence[str], news: shapes.News) -> Event:
+    """On their signed channels, in either access mode."""
+    return Event([channels.own(name) for name in names if text.is_name(name)], news.name, news.data)
 
 
 def room_updated(call: Call, room: Room, user_count: int) -> Event:

@@ -21,7 +21,8 @@ class Traits:
     message_seconds: int = 0  # or for as long as the history holds them
     fewest_members: int = 0  # with fewer, the room goes
     is_conversation: bool = False  # deleting it is leaving it, and its end sends everyone their other rooms
-    switching_clears_presence: bool = False
+    shares_reads: bool = False
+    is_for_passers_by: bool = False  # switching away clears presence, and only a mark starts an unread count
 
 
 def traits(call: Call, room: Room) -> Traits:
@@ -33,7 +34,7 @@ def traits(call: Call, room: Room) -> Traits:
                 room_channel=channels.PUBLIC,
                 message_channel=channels.room(room.id),
                 is_open=True,
-                switching_clears_presence=True,
+                is_for_passers_by=True,
             )
         case Kind.PRIVATE:
             is_signed = access.policy(call).private_events_are_signed
@@ -43,6 +44,7 @@ def traits(call: Call, room: Room) -> Traits:
                 member_channel=channels.own if is_signed else channels.unsigned,
                 fewest_members=2,
                 is_conversation=True,
+                shares_reads=True,
             )
         case Kind.GROUP:
             return Traits(
@@ -62,3 +64,7 @@ def expired_up_to(call: Call, room: Room) -> int:
     """The timestamp at or before which this room's messages are gone, or 0."""
     seconds = traits(call, room).message_seconds
     return call.now - seconds * 1000 if seconds else 0
+
+
+def groups_expired_up_to(call: Call) -> int:
+    return expired_up_to(call, Room("", Kind.GROUP, {}))

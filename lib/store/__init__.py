@@ -14,6 +14,7 @@ from lib.store import kinds as kinds
 from lib.store import limits as limits
 from lib.store import messages as messages
 from lib.store import presence as presence
+from lib.store import reading as reading
 from lib.store import room_index as room_index
 from lib.store import rooms as rooms
 from lib.store import tokens as tokens

@@ -82,6 +82,10 @@ def opening(members_digest: str) -> str:
     return f"rl:opening:{members_digest}"
 
 
+def typing(room_id: str, name: str) -> str:
+    return f"rl:typing:{room_id}:{name}"
+
+
 def token_lapses(name: str) -> str:
     return f"chat:lapses:{name}"
 

@@ -55,10 +55,13 @@ def load_with(db: Database, ids: Read[list[str] | None], other: Read[T]) -> tupl
     return found, value
 
 
+def each_is_listed(ids: Sequence[str]) -> Read[list[bool]]:
+    return reply_to("SMISMEMBER", keys.ROOMS, *ids) if ids else known([])
+
+
 def read_listed(ids: Sequence[str]) -> Read[list[Room | None]]:
     """Each room, or None where it is gone or no longer in syaOS's set of rooms."""
-    listed = reply_to("SMISMEMBER", keys.ROOMS, *ids) if ids else known([])
-    return both(values_of([keys.room(room_id) for room_id in ids]), listed).then(
+    return both(values_of([keys.room(room_id) for room_id in ids]), each_is_listed(ids)).then(
         lambda found: [
             rooms.parse(i, stored) if ok else None for i, stored, ok in zip(ids, *found, strict=True)
         ]
