@@ -15,6 +15,7 @@ from lib import (
     groups,
     history,
     messages,
+    own_users,
     presence,
     reading,
     realtime,
@@ -22,9 +23,9 @@ from lib import (
     ryo,
     tokens,
 )
+from lib.base.environ import Environ
 from lib.base.errors import ApiError, Conflict
 from lib.base.reply import Reply
-from lib.base.settings import Environ
 from lib.edge.action import (
     Action,
     Admin,
@@ -50,6 +51,7 @@ ACTIONS = {
     "authenticateWithPassword": Action(
         "POST", auth.authenticate_with_password, Who.ANYONE, per_name_and_address
     ),
+    "signInWithJwt": Action("POST", own_users.sign_in_with_jwt, Who.JWT, statuses=MAY_CREATE, is_v2=True),
     "checkPassword": Action("GET", auth.check_password, Who.USER),
     "setPassword": Action("POST", auth.set_password, Who.USER, per_user),
     "getUsers": Action("GET", auth.get_users, Who.USER_IF_STRICT),

@@ -69,7 +69,7 @@ def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
     if text.length(typed) < 3:
         raise ApiError(400, "Username must be at least 3 characters")
     text.at_most(30, typed, "Username")
-    _check_new_password(password)
+    passwords.acceptable(password)
     text.name(typed)
     if not account.exists:
         return _register(call, account, history, password)
@@ -91,15 +91,15 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
 
 
 def check_password(call: Call) -> Reply[PasswordStatus]:
-    has_password = call.require_account().password_hash is not None
+    has_password = call.require_account().has_password
     return Reply({"hasPassword": has_password, "username": call.request.claimed_name})
 
 
 def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
-    password = fields.password
-    _check_new_password(password)
     account, change = call.require_account(), Change()
-    store.tokens.expect_live(change, account.name, call.request.bearer, Unauthorized())
+    access.require_token_holder(account)
+    password = passwords.acceptable(fields.password)
+    call.credential().expect_valid(change)
     if access.policy(call).password_change_needs_password:
         current = fields.current_password
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
@@ -117,15 +117,9 @@ def get_users(call: Call, fields: Search) -> Reply[Users]:
     return Reply({"users": store.user_index.search(call.db, part, MAX_SEARCH_RESULTS)})
 
 
-def _check_new_password(password: str) -> None:
-    if not password:
-        raise ApiError(400, "Password is required")
-    if text.length(password) < 8:
-        raise ApiError(400, "Password must be at least 8 characters")
-    text.at_most(passwords.MAX_LENGTH, password, "Password")
-
-
 def _register(call: Call, account: Account, history: History, password: str) -> Reply[SignedUp]:
+    if not call.settings.is_sign_up_open and account.name != call.settings.admin:
+        raise ApiError(403, "Sign-up is closed")
     if account.name == text.RESERVED_NAME:
         raise ApiError(409, "Username already taken", code="name_taken")
     is_admins = passwords.are_same(password, call.settings.admin_password)
@@ -133,9 +127,7 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")
     change, now = Change(), call.now
     store.accounts.create(change, account, passwords.hashed(password), now)
-    # A token can outlive an account that had no password, and must not open the next owner's.
-    for old in history.remembered():
-        store.tokens.revoke(change, account.name, old)
+    store.tokens.revoke_remembered(change, history)
     token = store.tokens.issue(change, history, now)
     call.db.commit(change)
     return Reply({"user": account.record(now), "token": token}, 201)

@@ -35,6 +35,8 @@ class Config(TypedDict):
     admin: str
     ryo: bool
     limits: NotRequired[Annotated[Limits, shapes.V2]]
+    signUp: NotRequired[Annotated[Literal["open", "closed"], shapes.V2]]
+    jwt: NotRequired[Annotated[bool, shapes.V2]]
 
 
 class Signature(TypedDict):
@@ -50,6 +52,8 @@ def get_config(call: Call) -> Reply[Config]:
         "ryo": call.services.gemini.is_set_up,
     }
     if call.request.is_v2:
+        config["signUp"] = "open" if settings.is_sign_up_open else "closed"
+        config["jwt"] = call.services.jwts is not None
         config["limits"] = {
             "messageLength": posting.MAX_LENGTH,
             "history": settings.history_limit,

@@ -10,9 +10,7 @@ from lib.base.reply import Reply
 from lib.base.request import MAX_TOKEN_LENGTH
 from lib.rules import access
 from lib.rules.call import Call
-from lib.store.accounts import Account
 from lib.store.change import Change
-from lib.store.tokens import History
 
 INVALID = "Invalid authentication token"
 
@@ -55,10 +53,11 @@ class LoggedOut(shapes.Done):
 
 
 def generate_token(call: Call, fields: Owner) -> Reply[NewToken]:
+    history, change = call.db.load(store.tokens.history(call.claimed)), Change()
+    access.require_token_holder(call.require_account())
     if not fields.username:
         raise ApiError(400, "Username is required")
-    history, change = call.db.load(store.tokens.history(call.claimed)), Change()
-    store.tokens.expect_live(change, call.require_user(), call.request.bearer, Unauthorized())
+    call.credential().expect_valid(change)
     token = store.tokens.issue(change, history, call.now)
     call.db.commit(change)
     return Reply({"token": token}, 201)
@@ -68,9 +67,14 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
     typed, old = fields.username, fields.old_token[:MAX_TOKEN_LENGTH]
     if not typed or not old:
         raise ApiError(400, "Username and oldToken are required")
-    live, history, account = _look_up(call, typed, old)
+    name = text.name_or_none(typed)
+    live, history, account = call.db.load(
+        store.tokens.use(call.db, name, old, call.now), store.tokens.history(name), store.accounts.read(name)
+    )
     if not account.exists:
         _refuse_refresh(call, typed, ApiError(404, "User not found"))
+    if not account.takes_tokens:
+        _refuse_refresh(call, typed, Unauthorized(INVALID))
     change, now = Change(), call.now
     if live:
         store.tokens.expect_live(change, account.name, old)
@@ -95,11 +99,13 @@ def verify_token(call: Call) -> Reply[Verdict]:
         raise Unauthorized("Authorization token required")
     if not typed:
         raise ApiError(400, "X-Username header required")
-    live, history, account = _look_up(call, typed, token)
-    if not live and not history.in_grace(token, call.now):
-        raise Unauthorized(INVALID)
+    caller, history, account = call.db.load(
+        call.identify(), store.tokens.history(call.claimed), store.accounts.read(call.claimed)
+    )
+    if isinstance(caller, Unauthorized) and not history.in_grace(token, call.now):
+        raise Unauthorized(INVALID, caller.code)
     call.refuse_banned(account)
-    if live:
+    if not isinstance(caller, Unauthorized):
         return Reply({"valid": True, "username": typed, "message": "Token is valid"})
     return Reply(
         {"valid": True, "username": typed, "expired": True, "message": "Token is within grace period"}
@@ -118,7 +124,7 @@ def list_tokens(call: Call) -> Reply[Devices]:
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
     history, change = call.db.load(store.tokens.history(call.claimed)), Change()
-    store.tokens.log_out(change, history, call.request.bearer)
+    call.credential().end(change, history)
     call.db.commit(change)
     return Reply({"success": True, "message": "Logged out from current session"})
 
@@ -135,12 +141,3 @@ def _refuse_refresh(call: Call, typed_name: str, error: ApiError) -> NoReturn:
     who = store.limits.at_address(text.name_or_none(typed_name), call.request.address)
     call.db.load(store.limits.allowance("refreshToken", who))
     raise error
-
-
-def _look_up(call: Call, typed_name: str, token: str) -> tuple[bool, History, Account]:
-    name = text.name_or_none(typed_name)
-    return call.db.load(
-        store.tokens.use(call.db, name, token, call.now),
-        store.tokens.history(name),
-        store.accounts.read(name),
-    )

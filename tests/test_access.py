@@ -23,6 +23,7 @@ SEATED = "401 401 401 200 401"
 TABLE = {
     ("createUser", None): ["201 201 201 201 201"],
     ("authenticateWithPassword", None): [OPEN],
+    ("signInWithJwt", None): ["401 401 401 401 401"],  # none of these has a JWT
     ("checkPassword", None): [SIGNED_IN],
     ("setPassword", None): [SIGNED_IN],
     ("getUsers", None): [OPEN, SIGNED_IN],

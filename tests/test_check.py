@@ -5,6 +5,8 @@ import subprocess
 import sys
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec
+from jwt.algorithms import ECAlgorithm
 
 from lib.local import cli
 from tests.support.processes import COMMAND, ROOT, clean_environ, free_port
@@ -114,3 +116,14 @@ def test_a_quota_fault_is_named_as_one(check, chat, ryo, stack, capsys, service,
 
 def test_with_no_service_named_it_points_to_make_run(check):
     assert "`make run` embeds them" in check()[1]["Note"]
+
+
+def test_it_fetches_the_keys_for_jwts(check, stack):
+    settings = stack.environ() | {
+        "CHAT_JWT_ISSUER": "https://id.example",
+        "CHAT_JWKS_URL": f"{stack.url}/jwks",
+    }
+    code, lines = check(**settings)
+    assert code == 1 and "NoUsableKey" in lines["JWT"] and "CHAT_JWKS_URL" in lines["JWT"]
+    stack.keys = [ECAlgorithm.to_jwk(ec.generate_private_key(ec.SECP256R1()).public_key(), as_dict=True)]
+    assert check(**settings)[1]["JWT"] == "ok      keys fetched: ES256"

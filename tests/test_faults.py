@@ -9,6 +9,7 @@ import pytest
 from api.chat_rooms import ACTIONS
 from lib.clients import gemini, publisher
 from lib.store import database
+from tests.support import jwts
 from tests.support.client import PASSWORD, Login
 from tests.support.invariants import check_database
 
@@ -42,7 +43,7 @@ WRITES = [
 
 @pytest.fixture
 def world(start):
-    chat = start(CHAT_ACCESS="strict")
+    chat = start(CHAT_ACCESS="strict", **jwts.HS256)
     ryo, alice, bob = chat.users("ryo", "alice", "bob")
     chat.device(ryo)
     rooms = {
@@ -70,6 +71,8 @@ def world(start):
             **dict.fromkeys(("roomId", "nextRoomId"), room),
             **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),
         }
+        if action == "signInWithJwt":
+            return chat.signInWithJwt(jwts.signed(username="newcomer"))
         return chat.call(action, seat if action.startswith(("sendEph", "destroyEph")) else ryo, fields)
 
     saved = chat.snapshot()
@@ -160,7 +163,8 @@ def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
     break_service("redis", database, "CALL_SECONDS")
     assert chat.getRooms().refusal == (500, "Failed to fetch rooms")
     assert chat.createUser(username="eve", password=PASSWORD).refusal == (500, "Failed to create user")
-    for action in set(ACTIONS) - {"getConfig"}:
+    assert world.send("signInWithJwt", None).status == 500
+    for action in set(ACTIONS) - {"getConfig", "signInWithJwt"}:
         fields = {
             "username": "ryo",
             "password": PASSWORD,

@@ -135,7 +135,7 @@ import sys
 from starlette.testclient import TestClient
 from api.chat_rooms import app
 assert TestClient(app).get("/?action=getRooms").status_code == 200
-print([name for name in ("boto3", "google.genai", "lib.local", "mangum") if name in sys.modules])
+print(sorted({"boto3", "emoji", "google.genai", "jwt", "lib.local", "mangum"} & set(sys.modules)))
 """
     environ = clean_environ(**stack.environ(), CHAT_SECRETS_ID="chat")
     assert subprocess.check_output(

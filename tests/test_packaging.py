@@ -9,7 +9,7 @@ from tests.support.processes import ROOT
 def test_the_two_lists_of_runtime_dependencies_agree_and_are_pinned():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert (ROOT / "requirements.txt").read_text().split() == listed
-    assert all(re.fullmatch(r"[\w-]+==[\d.]+", line) for line in listed)
+    assert all(re.fullmatch(r"[\w\[\]-]+==[\d.]+", line) for line in listed)
 
 
 def test_vercel_sends_the_same_headers_with_the_page():

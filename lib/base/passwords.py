@@ -6,9 +6,18 @@ import unicodedata
 import bcrypt
 
 from lib.base import text
+from lib.base.errors import ApiError
 
 COST = 10
 MAX_LENGTH = 128
+
+
+def acceptable(password: str) -> str:
+    if not password:
+        raise ApiError(400, "Password is required")
+    if text.length(password) < 8:
+        raise ApiError(400, "Password must be at least 8 characters")
+    return text.at_most(MAX_LENGTH, password, "Password")
 
 
 def hashed(password: str) -> str:

@@ -33,8 +33,12 @@ class Request:
 
     @property
     def bearer(self) -> str:
+        return self.whole_bearer[:MAX_TOKEN_LENGTH]
+
+    @property
+    def whole_bearer(self) -> str:
         scheme, _, token = self.headers.get("authorization", "").partition(" ")
-        return token.strip()[:MAX_TOKEN_LENGTH] if scheme.lower() == "bearer" else ""
+        return token.strip() if scheme.lower() == "bearer" else ""
 
     @property
     def claimed_name(self) -> str:

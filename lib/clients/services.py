@@ -1,15 +1,17 @@
 """The settings and clients of one process."""
 
+from lib.base.environ import Environ
 from lib.base.errors import SettingsError
 from lib.base.settings import (
     ChatSettings,
-    Environ,
     GeminiSettings,
+    JwtSettings,
     PusherSettings,
     RedisSettings,
     allowed_origins,
 )
 from lib.clients.gemini import Gemini
+from lib.clients.jwts import Jwts
 from lib.clients.publisher import Publisher
 from lib.store.database import connect
 
@@ -22,13 +24,14 @@ class Services:
         self.pusher_settings = PusherSettings.load(environ)
         self.publisher = Publisher(self.pusher_settings)
         self.redis = connect(RedisSettings.load(environ))
+        self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
         self.gemini = Gemini(GeminiSettings.load(environ))
 
 
 def _report_every_fault(environ: Environ) -> None:
     """All at once, since each round of mending costs a deployment."""
     faults = []
-    for load in (RedisSettings.load, PusherSettings.load, ChatSettings.load):
+    for load in (RedisSettings.load, PusherSettings.load, ChatSettings.load, JwtSettings.load):
         try:
             load(environ)
         except SettingsError as error:

@@ -24,6 +24,7 @@ class Who(Enum):
     DEPENDS = auto()  # credentials are checked if sent, and lib.rules.access decides whether they are needed
     USER_IF_STRICT = auto()
     USER = auto()
+    JWT = auto()  # which may have no account yet
     SEAT = auto()  # a token from joinEphemeralRoom
 
 
@@ -62,7 +63,7 @@ class Action:
         """The checks travel with the action's next load, so they cost no call of their own."""
         if self.who is Who.SEAT and not seats.offered(call.request):
             raise Unauthorized
-        if self.who not in (Who.ANYONE, Who.SEAT):
+        if self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
             call.db.queue(call.identify())
         if self._needs_credentials(call):
             sender = _Speaker(call.request).username if self.method == "POST" else ""
@@ -84,9 +85,9 @@ class Action:
 
 
 def per_user(call: Call, action: str) -> None:
-    """Only calls with a live token count, so that strangers cannot use up the allowance."""
+    """Only calls with valid credentials count, so that strangers cannot use up the allowance."""
     name, change = text.name(call.request.claimed_name), Change()
-    store.tokens.expect_live(change, name, call.request.bearer, Unauthorized())
+    call.credential().expect_valid(change)
     call.db.queue(store.limits.allowance(action, name, change))
 
 

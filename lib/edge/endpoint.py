@@ -14,11 +14,11 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from lib.base import settings, text
+from lib.base.environ import Environ
 from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
 from lib.base.reply import Reply, refusal
 from lib.base.request import Request, asks_for_v2, parse_query
-from lib.base.settings import Environ
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
 from lib.edge.action import BODY_MB, Action

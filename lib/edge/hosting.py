@@ -7,9 +7,9 @@ from typing import Any
 from starlette.applications import Starlette
 from starlette.requests import Request
 
-from lib.base import settings, text
+from lib.base import text
+from lib.base.environ import Environ, read
 from lib.base.errors import SettingsError
-from lib.base.settings import Environ
 
 # A project can hide VERCEL. The others are the runtime's own.
 VERCEL_SIGNS = ("VERCEL", "VERCEL_IPC_PATH", "__VC_HANDLER_ENTRYPOINT")
@@ -41,7 +41,7 @@ def _peer(request: Request, environ: Environ) -> str:
 
 def with_secrets(environ: Environ, request: Request) -> Environ:
     """On Lambda, the settings in the secret that CHAT_SECRETS_ID names fill in those that are not set."""
-    secret_id = settings.read(environ, "CHAT_SECRETS_ID")
+    secret_id = read(environ, "CHAT_SECRETS_ID")
     if not secret_id or not ("aws.event" in request.scope or "AWS_LAMBDA_FUNCTION_NAME" in environ):
         return environ
     values = text.json_object(_read_secret(secret_id).lstrip("\ufeff"))

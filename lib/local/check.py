@@ -2,11 +2,13 @@
 
 from lib.base import settings
 from lib.base.deadline import Deadline
+from lib.base.environ import Environ, read
 from lib.base.errors import ServiceError, SettingsError
 from lib.base.log import Log
-from lib.base.settings import ChatSettings, Environ, GeminiSettings, PusherSettings, RedisSettings
+from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherSettings, RedisSettings
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
+from lib.clients.signing_keys import SigningKeys
 from lib.store import database
 
 SECONDS = 15
@@ -14,7 +16,8 @@ SECONDS = 15
 
 def run(environ: Environ) -> int:
     failed = False
-    for label, check in (("Settings", _chat), ("Redis", _redis), ("Pusher", _pusher), ("Gemini", _gemini)):
+    checks = {"Settings": _chat, "Redis": _redis, "Pusher": _pusher, "Gemini": _gemini, "JWT": _jwt}
+    for label, check in checks.items():
         try:
             verdict = check(environ)
         except SettingsError as error:
@@ -53,6 +56,16 @@ def _gemini(environ: Environ) -> str:
     return "ok"
 
 
+def _jwt(environ: Environ) -> str:
+    jwt = JwtSettings.load(environ)
+    if jwt is None:
+        return "off     an app's own users can sign in once CHAT_JWT_ISSUER is set"
+    if jwt.secret:
+        return "ok      HS256"
+    keys = SigningKeys(jwt.keys_url).fetch(Deadline(SECONDS))
+    return f"ok      keys fetched: {', '.join(key.algorithm_name for key in keys)}"
+
+
 def _advice(service: str, error: ServiceError, environ: Environ) -> str:
     status = error.status
     if error.over_quota:
@@ -60,11 +73,13 @@ def _advice(service: str, error: ServiceError, environ: Environ) -> str:
     if status and status >= 500:
         return "The service itself is failing. Try again later."
     refused = status in (400, 401, 403)
+    if service == "JWT":
+        return "Check CHAT_JWKS_URL."
     if service == "Redis":
         url, token = settings.redis_names(environ)
         return f"Check {token}, and that it may write." if refused else f"Check {url}."
     if service == "Pusher":
-        where = "PUSHER_URL" if settings.read(environ, "PUSHER_URL") else "PUSHER_CLUSTER"
+        where = "PUSHER_URL" if read(environ, "PUSHER_URL") else "PUSHER_CLUSTER"
         return f"Check PUSHER_APP_ID, PUSHER_KEY, PUSHER_SECRET and {where}." if status else f"Check {where}."
     if status == 404:
         return "No model in CHAT_RYO_MODELS was found."

@@ -58,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     dev = commands.add_parser("dev", help="serve the API and the chat page on this machine")
     dev.add_argument("--port", type=_port, default=3000, help="default: 3000")
     dev.add_argument("--data", type=Path, default=Path(".data"), metavar="DIR", help="default: .data")
-    commands.add_parser("check", help="try the settings against Redis, Pusher and Gemini")
+    commands.add_parser("check", help="try the settings against each service")
     return parser
 
 

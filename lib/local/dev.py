@@ -15,6 +15,7 @@ from starlette.routing import BaseRoute, Router
 
 from api.chat_rooms import app
 from lib.base import settings
+from lib.base.environ import read
 from lib.base.errors import ApiError, ServiceError
 from lib.clients.services import Services
 from lib.local import first_start, upstash_gateway, valkey_server
@@ -32,7 +33,7 @@ def run(port: int, data: Path) -> None:
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         routes = [*_embed_redis(stack, url, data), *_embed_pusher(url)]
         shown_password = "the one in CHAT_ADMIN_PASSWORD"
-        if not settings.read(os.environ, "CHAT_ADMIN_PASSWORD"):
+        if not read(os.environ, "CHAT_ADMIN_PASSWORD"):
             shown_password = os.environ["CHAT_ADMIN_PASSWORD"] = _admin_password(data)
         # A proxy that the environment names must not get the calls to the stand-ins.
         os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy') or os.environ.get('NO_PROXY', '')}"

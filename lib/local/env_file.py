@@ -4,8 +4,7 @@ import codecs
 import io
 from pathlib import Path
 
-from lib.base import settings
-from lib.base.settings import Environ
+from lib.base.environ import Environ, read
 from lib.local.errors import CommandError
 
 
@@ -21,7 +20,7 @@ def load(path: Path, environ: Environ) -> dict[str, str]:
         if line.error or (line.key and (line.value is None or "\0" in line.original.string)):
             blank_lines = line.original.string.removesuffix(line.original.string.lstrip()).count("\n")
             raise CommandError(f"{path} line {line.original.line + blank_lines} is not NAME=value")
-        if line.key and not settings.read(environ, line.key):
+        if line.key and not read(environ, line.key):
             values[line.key] = line.value or ""
     return values
 

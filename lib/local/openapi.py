@@ -18,13 +18,18 @@ ABOUT = (
     " data of each Pusher event, and a property marked `x-api: 2` comes only with `api=2`."
 )
 SCHEMES = {
-    "bearer": {"type": "http", "scheme": "bearer", "description": "An account's token, or a seat's"},
+    "bearer": {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "An account's token, a JWT, or a seat's token",
+    },
     "username": {"type": "apiKey", "in": "header", "name": "X-Username"},
     "seatCookie": {"type": "apiKey", "in": "cookie", "name": seats.COOKIE},
 }
 USER: Json = {"bearer": [], "username": []}
 SECURITY: dict[Who, list[Json]] = {
     Who.USER: [USER],
+    Who.JWT: [{"bearer": []}],
     Who.SEAT: [{"bearer": []}, {"seatCookie": []}],
     Who.ANYONE: [{}, USER],
     Who.DEPENDS: [{}, USER],

@@ -8,6 +8,7 @@ from lib import store
 from lib.base.errors import ApiError, Unauthorized
 from lib.rules import seats
 from lib.rules.call import Call
+from lib.store.accounts import Account
 from lib.store.read import Read
 from lib.store.room import Kind, Room
 
@@ -114,6 +115,12 @@ def existing(room: Room | None) -> Room:
     if room is None:
         raise ApiError(404, "Room not found", code="room_not_found")
     return room
+
+
+def require_token_holder(account: Account) -> None:
+    """Or someone whom the app has signed out could keep a way in."""
+    if not account.takes_tokens:
+        raise ApiError(403, "This account signs in with a JWT, and can have no token or password")
 
 
 def require_admin(call: Call, refusal: str) -> None:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from lib import store
 from lib.base import text
 from lib.base.deadline import Deadline
-from lib.base.errors import ApiError, Unauthorized
+from lib.base.errors import ApiError, ServiceError, Unauthorized
 from lib.base.log import Log
 from lib.base.request import Request
+from lib.clients.jwts import Identity
 from lib.clients.services import Services
+from lib.rules.credentials import Credential, Invalid, Jwt, Token
 from lib.store.accounts import Account
 from lib.store.database import Database
-from lib.store.read import Read, both
+from lib.store.read import Read
 
 # Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
 REQUEST_SECONDS = 13.5
@@ -27,34 +29,52 @@ class Call:
         self.db = Database(services.redis, self.deadline, log)
         self.claimed = text.name_or_none(request.claimed_name) if request.bearer else None
         self._clock = clock
-        self._account: Account | None = None
+        self._credential: Credential | None = None
+        self._caller: Account | Unauthorized = Unauthorized()
         self._ban_is_kept = False
 
     @property
     def now(self) -> int:
         return int(self._clock() * 1000)
 
-    def identify(self) -> Read[None]:
+    def credential(self) -> Credential:
+        """What the request offers. Checking a JWT can mean fetching its issuer's keys, once."""
+        if self._credential is None:
+            try:
+                self._credential = self._offered()
+            except Unauthorized as reason:
+                self._credential = Invalid(reason)
+        return self._credential
+
+    def verify_jwt(self) -> Identity:
+        if not self.services.jwts:
+            raise Unauthorized
+        try:
+            return self.services.jwts.verify(self.request.whole_bearer, self._clock, self.deadline)
+        except ServiceError as error:
+            self.log.note(error)
+            raise ApiError(503, "The keys for checking JWTs cannot be fetched", retry_after=5) from None
+
+    def identify(self) -> Read[Account | Unauthorized]:
         """Check the credentials, if there are any."""
 
-        def remember(found: tuple[bool, Account]) -> None:
-            live, account = found
-            self._account = account if live else None
+        def remember(caller: Account | Unauthorized) -> Account | Unauthorized:
+            self._caller = caller
+            return caller
 
-        token = store.tokens.use(self.db, self.claimed, self.request.bearer, self.now)
-        return both(token, store.accounts.read(self.claimed)).then(remember)
+        return self.credential().check(self.db, self.now).then(remember)
 
     def load_user(self) -> str | None:
         """Who is signed in. Like the two below, it calls Redis if the credentials are still unchecked."""
         self.db.flush()
-        return self._account.name if self._account and not self._account.banned else None
+        return self._caller.name if isinstance(self._caller, Account) and not self._caller.banned else None
 
     def require_account(self) -> Account:
         self.db.flush()
-        if self._account is None:
-            raise Unauthorized
-        self.refuse_banned(self._account)
-        return self._account
+        if isinstance(self._caller, Unauthorized):
+            raise self._caller
+        self.refuse_banned(self._caller)
+        return self._caller
 
     def require_user(self) -> str:
         return self.require_account().name
@@ -66,3 +86,10 @@ class Call:
             self.db.load(store.accounts.keep_forever(account))
             self._ban_is_kept = True
         raise ApiError(403, "This account is banned", code="banned")
+
+    def _offered(self) -> Credential:
+        if not self.claimed:
+            raise Unauthorized
+        if self.services.jwts and self.request.whole_bearer.count(".") == 2:
+            return Jwt(self.claimed, self.verify_jwt().subject)
+        return Token(self.claimed, self.request.bearer)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
+from lib.base.errors import ApiError
 from lib.base.shapes import User
 from lib.base.text import json_object, to_json
 from lib.store import keys
@@ -12,6 +13,8 @@ from lib.store.read import Read, known, reply_to, values_of
 
 RECORD_SECONDS = 90 * 86_400
 STALE_SECONDS = 3600
+# In the password's key this matches no password, and keeps the name taken for every release and for syaOS.
+SUBJECT = "jwt:"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,20 @@ class Account:
     def exists(self) -> bool:
         """The record of an idle user expires, but the password keeps the name theirs."""
         return self.stored is not None or self.password_hash is not None
+
+    @property
+    def subject(self) -> str | None:
+        """Of the JWTs that open it, if it is one of an app's own users."""
+        stored = self.password_hash or ""
+        return stored.removeprefix(SUBJECT) if stored.startswith(SUBJECT) else None
+
+    @property
+    def takes_tokens(self) -> bool:
+        return self.subject is None
+
+    @property
+    def has_password(self) -> bool:
+        return self.password_hash is not None and self.takes_tokens
 
     @property
     def banned(self) -> bool:
@@ -55,6 +72,20 @@ def create(change: Change, account: Account, password_hash: str, now: int) -> No
     change.write("SET", keys.user(account.name), to_json(account.record(now)))
     set_password(change, account, password_hash)
     change.write("SADD", keys.USER_INDEX, account.name)
+
+
+def name_of(subject: str) -> Read[str | None]:
+    return reply_to("GET", keys.subject(subject))
+
+
+def create_for_subject(change: Change, account: Account, subject: str, named: str | None, now: int) -> None:
+    create(change, account, SUBJECT + subject, now)
+    change.expect(keys.subject(subject), named)
+    change.write("SET", keys.subject(subject), account.name)
+
+
+def expect_subject(change: Change, name: str, subject: str, error: ApiError) -> None:
+    change.expect(keys.password(name), SUBJECT + subject, error)
 
 
 def expect_same_password(change: Change, account: Account) -> None:

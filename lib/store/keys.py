@@ -74,6 +74,10 @@ def pace(scope: str, name: str) -> str:
     return f"rl:pace:{scope}:{name}"
 
 
+def subject(digest: str) -> str:
+    return f"chat:subject:{digest}"
+
+
 def renewed(name: str) -> str:
     return f"chat:renewed:{name}"
 

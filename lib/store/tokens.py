@@ -132,6 +132,13 @@ def revoke(change: Change, name: str, token: str) -> None:
     note_lapse(change, name, token, REVOKED)
 
 
+def revoke_remembered(change: Change, seen: History) -> None:
+    """A token can outlive an account that had no password, and must not open the next owner's."""
+    for token in seen.remembered():
+        revoke(change, seen.name, token)
+    change.write("DEL", keys.last_token(seen.name), keys.replaced_tokens(seen.name))
+
+
 def replace(change: Change, name: str, old: str, new: str, now: int) -> None:
     revoke(change, name, old)
     replaced = keys.replaced_tokens(name)

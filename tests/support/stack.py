@@ -1,4 +1,4 @@
-"""The local stack's services and a stand-in for Gemini on one loopback port, watched and breakable."""
+"""The local stack's services and stand-ins for Gemini and a key server on loopback, watched and breakable."""
 
 import asyncio
 import json
@@ -17,7 +17,7 @@ from lib.local.pusher_server import PusherServer
 from lib.local.upstash_gateway import UpstashGateway
 
 REDIS_TOKEN, PUSHER_KEY, PUSHER_SECRET, GEMINI_KEY = "redis-token", "pusherkey", "pusher-secret", "gemini-key"
-SERVICES = {"upstash": "redis", "apps": "pusher", "v1": "gemini"}
+SERVICES = {"upstash": "redis", "apps": "pusher", "v1": "gemini", "jwks": "keys"}
 BROKEN = {
     "down": HTMLResponse("<h1>Unavailable</h1>", 503),
     "html": HTMLResponse("<h1>Please sign in to this network</h1>"),
@@ -61,14 +61,20 @@ class Stack:
         self.url = None
         self.gateway = RecordingGateway(socket_path)
         routes = [*self.gateway.routes, *RecordingPusher(self.events).routes]
-        self._router = Router([*routes, Route("/v1/models/{model}:{_}", self._gemini, methods=["POST"])])
+        self._router = Router(
+            [
+                *routes,
+                Route("/v1/models/{model}:{_}", self._gemini, methods=["POST"]),
+                Route("/jwks", lambda _: JSONResponse({"keys": self.keys})),
+            ]
+        )
         self.reset()
 
     def reset(self):
         self.db.flushall()
         for record in (self.events, self.prompts, self.faults, self.calls, self.gateway.shebangs):
             record.clear()
-        self.gateway.is_plain = False
+        self.gateway.is_plain, self.keys = False, []
         self.answer, self.retired_models, self.delay, self.largest_transfer = "sounds good", [], 0, 0
 
     def environ(self):
@@ -105,7 +111,7 @@ class Stack:
             return await BROKEN[fault](scope, receive, send)
 
         async def watched(message):
-            sizes = len(message.get("body", b"")), int(dict(scope["headers"])[b"content-length"])
+            sizes = len(message.get("body", b"")), int(dict(scope["headers"]).get(b"content-length", 0))
             self.largest_transfer = max(self.largest_transfer, *sizes)
             if not (fault == "lose" and "body" in message):  # with no body, uvicorn drops the connection
                 await send(message)

@@ -1,0 +1,89 @@
+"""The public keys that an app's JWTs are signed with, from the one URL that the settings name."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import httpx
+
+from lib.base.deadline import Deadline
+from lib.base.errors import ServiceError
+
+if TYPE_CHECKING:
+    from jwt import PyJWK
+
+SECONDS = 3
+REFETCH_SECONDS = 60
+FRESH_SECONDS = 600
+USABLE_SECONDS = 3600  # while the key server is down
+ALGORITHMS = {"RSA": "RS256", "EC": "ES256"}
+
+
+class SigningKeys:
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._keys: list[PyJWK] = []
+        self._fetched_at = self._refetched_at = float("-inf")
+        self._failure: ServiceError | None = None
+        self._fetching = threading.Lock()
+
+    def matching(self, key_id: str | None, clock: Callable[[], float], deadline: Deadline) -> "list[PyJWK]":
+        """Empty if the issuer has no such key. Raises ServiceError if that cannot be told."""
+
+        def known(seconds: float) -> "list[PyJWK]":
+            is_recent = clock() - self._fetched_at < seconds
+            return [key for key in self._keys if is_recent and key_id in (None, key.key_id)]
+
+        deadline = deadline.within(SECONDS)
+        if not known(FRESH_SECONDS):
+            with self._fetching:
+                if not known(FRESH_SECONDS):
+                    self._refresh(clock(), deadline)
+        if not known(USABLE_SECONDS) and self._failure:
+            raise self._failure.with_traceback(None)
+        return known(USABLE_SECONDS)
+
+    def fetch(self, deadline: Deadline) -> "list[PyJWK]":
+        try:
+            response = deadline.run(lambda: self._http.get(self._url))
+            if not response.is_success:
+                raise ServiceError("Key server", response.status_code)
+            return _usable(response.json()["keys"])
+        except ServiceError:
+            raise
+        except Exception as error:
+            raise ServiceError("Key server", error) from None
+
+    def _refresh(self, now: float, deadline: Deadline) -> None:
+        if now - self._fetched_at < USABLE_SECONDS:  # made-up key ids must not become a flood of fetches
+            if now - self._refetched_at < REFETCH_SECONDS:
+                return
+            self._refetched_at = now
+        try:
+            self._keys, self._fetched_at, self._failure = self.fetch(deadline), now, None
+        except ServiceError as error:
+            self._failure = error
+
+    @cached_property
+    def _http(self) -> httpx.Client:
+        return httpx.Client(timeout=SECONDS)
+
+
+class NoUsableKey(Exception):
+    pass
+
+
+def _usable(listed: list[dict[str, str]]) -> "list[PyJWK]":
+    from jwt import PyJWK, PyJWTError
+
+    keys = []
+    for key in listed:
+        algorithm = ALGORITHMS.get(key.get("kty", ""))
+        if algorithm and key.get("alg", algorithm) == algorithm and key.get("use", "sig") == "sig":
+            with suppress(PyJWTError, ValueError):
+                keys.append(PyJWK(key, algorithm))
+    if not keys:
+        raise NoUsableKey
+    return keys

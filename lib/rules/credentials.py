@@ -1,0 +1,69 @@
+"""The two things that can prove who is calling: one of our tokens, or a JWT from the app's own sign-in."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from lib import store
+from lib.base.errors import Unauthorized
+from lib.store.accounts import Account
+from lib.store.change import Change
+from lib.store.database import Database
+from lib.store.read import Read, both, known
+from lib.store.tokens import History
+
+
+class Credential(Protocol):
+    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
+        """The account that it opens, or why it opens none."""
+
+    def expect_valid(self, change: Change) -> None: ...
+
+    def end(self, change: Change, history: History) -> None: ...
+
+
+@dataclass(frozen=True)
+class Token:
+    name: str
+    value: str = field(repr=False)
+
+    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
+        found = both(store.tokens.use(db, self.name, self.value, now), store.accounts.read(self.name))
+        return found.then(lambda pair: pair[1] if pair[0] and pair[1].takes_tokens else Unauthorized())
+
+    def expect_valid(self, change: Change) -> None:
+        store.tokens.expect_live(change, self.name, self.value, Unauthorized())
+
+    def end(self, change: Change, history: History) -> None:
+        store.tokens.log_out(change, history, self.value)
+
+
+@dataclass(frozen=True)
+class Jwt:
+    """One that has been verified. It lasts until it expires: only its issuer can end it."""
+
+    name: str
+    subject: str
+
+    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
+        found = store.accounts.read(self.name)
+        return found.then(lambda account: account if account.subject == self.subject else Unauthorized())
+
+    def expect_valid(self, change: Change) -> None:
+        store.accounts.expect_subject(change, self.name, self.subject, Unauthorized())
+
+    def end(self, change: Change, history: History) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Invalid:
+    reason: Unauthorized
+
+    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
+        return known(self.reason)
+
+    def expect_valid(self, change: Change) -> None:
+        change.refuse(self.reason)
+
+    def end(self, change: Change, history: History) -> None:
+        pass
