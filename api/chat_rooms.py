@@ -15,6 +15,7 @@ from lib import (
     groups,
     history,
     messages,
+    moderation,
     own_users,
     presence,
     reading,
@@ -88,7 +89,14 @@ ACTIONS = {
     "getInbox": Action("GET", reading.get_inbox, Who.USER, is_v2=True),
     "markRead": Action("POST", reading.mark_read, Who.USER, is_v2=True),
     "setTyping": Action("POST", reading.set_typing, Who.USER, is_v2=True),
+    # Moderation
+    "banUser": Action("POST", moderation.ban_user, ADMIN_POST, is_v2=True),
+    "resetPassword": Action("POST", moderation.reset_password, ADMIN_POST, is_v2=True),
+    "barMember": Action("POST", moderation.bar_member, Who.USER, is_v2=True),
+    "blockUser": Action("POST", moderation.block_user, Who.USER, is_v2=True),
+    "getBlocked": Action("GET", moderation.get_blocked, Who.USER, is_v2=True),
     # Maintenance
+    "health": Action("GET", admin.health, Who.ANYONE, is_v2=True),
     "cleanupPresence": Action("GET", admin.cleanup_presence, ADMIN_GET),
     "debugPresence": Action("GET", admin.debug_presence, ADMIN_GET),
     "resetUserCounts": Action("POST", admin.reset_user_counts, ADMIN_POST),

@@ -1,13 +1,13 @@
-"""The admin's maintenance. These go through every public and private room, a batch at a time."""
+"""Health, and the admin's maintenance, which goes through every public and private room, a batch at a time."""
 
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from lib import store
 from lib.base import shapes
-from lib.base.errors import StillIndexing
+from lib.base.errors import ApiError, ServiceError, StillIndexing
 from lib.base.reply import Reply, fitting
 from lib.rules import listing
 from lib.rules.call import Call
@@ -15,6 +15,10 @@ from lib.store.database import batches
 from lib.store.read import together
 
 MAX_OLD_KEYS = 4000
+
+
+class Healthy(TypedDict):
+    ok: Literal[True]
 
 
 class CleanedUp(shapes.Success):
@@ -37,6 +41,16 @@ class PresenceReport(TypedDict):
     presenceKeys: int
     presenceData: dict[str, OldKey]
     rooms: list[RoomPresence]
+
+
+def health(call: Call) -> Reply[Healthy]:
+    """503 unless Redis answers."""
+    try:
+        call.db.load(store.accounts.read(call.settings.admin))
+    except ServiceError as error:
+        call.log.note(error)
+        raise ApiError(503, "The database does not answer", retry_after=5) from None
+    return Reply({"ok": True})
 
 
 def cleanup_presence(call: Call) -> Reply[CleanedUp]:

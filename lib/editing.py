@@ -48,7 +48,7 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
 
 
 def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
-    change, room, entry = _begin(call, fields)
+    change, room, entry = _begin(call, fields, shows=False)
     _require_author(call, entry)
     return _remove(call, change, room, entry)
 
@@ -64,15 +64,19 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
         access.require_admin(call, "Forbidden")
     room, change = access.existing(room), Change()
     store.kinds.of(room).expect_unchanged(change, room)
-    return _remove(call, change, room, showing.held(call, room, found))
+    entry = showing.held(call, room, found)
+    reply = _remove(call, change, room, entry)
+    author = text.name_or_none(str(entry.message.get("username")))
+    call.log.note_moderation(call.require_user(), author or "", roomId=room.id)
+    return reply
 
 
-def _begin(call: Call, fields: AtMessage) -> tuple[Change, Room, Entry]:
+def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, Room, Entry]:
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.USE), store.history.find(fields.room_id, fields.message_id)
     )
     name, change = call.require_user(), Change()
-    store.kinds.of(room).expect_access(change, room, name)
+    (access.expect_to_show if shows else store.kinds.of(room).expect_access)(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own-changes", name)
     return change, room, showing.held(call, room, found)
 

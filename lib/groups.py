@@ -73,12 +73,14 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
         _check_password(room, password)
     if is_new:
         store.kinds.of(room).expect_unchanged(change, room)
+        store.groups.expect_not_barred(change, room, name, ApiError(403, "You are barred from this group"))
         store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
         store.groups.add_member(change, room, name)
         store.reading.mark(change, room, name)
     else:
         store.kinds.of(room).expect_access(change, room, name)
     store.presence.mark(change, room.id, name, call.now)
+    call.look_for_bans(room)
     room, count = call.db.commit_and_load(
         change, both(store.groups.with_members(room), store.presence.count(room.id, call.now))
     )

@@ -32,6 +32,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if not (call.request.is_v2 and draft.client_id):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         store.messages.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
+    call.credential().expect_valid(change)
     store.presence.mark(change, room.id, name, call.now)
     store.accounts.note_activity(change, call.require_account(), call.now)
     return posting.post(call, change, room, message, reader=name)

@@ -82,8 +82,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
 
 
 def _move(call: Call, account: Account, out_of: Room | None = None, into: Room | None = None) -> Reply[Moved]:
-    if not account.exists:
-        raise ApiError(404, "User not found")
+    access.active(account)
     touched, change = [room for room in (out_of, into) if room], Change()
     if not touched:
         return Reply({"success": True})

@@ -68,16 +68,17 @@ def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
 
 
 def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
-    room_id, seq = fields.room_id, fields.seq or 0
-    room, change = call.db.load(access.room(call, room_id, Intent.USE)), Change()
-    name = call.require_user()
+    name, room_id, seq = text.name(call.request.claimed_name), fields.room_id, fields.seq or 0
+    room, blockers = call.db.load(access.room(call, room_id, Intent.USE), store.blocks.blockers_of(name))
+    change = Change()
     store.kinds.of(room).expect_access(change, room, name)
     store.reading.mark(change, room, name, seq)
     call.db.commit(change)
     before, mark = change.answers
-    hearers = room.members if kinds.traits(call, room).shares_reads else [name]
+    is_shared = kinds.traits(call, room).shares_reads and access.partner(room, name) not in blockers
+    hearers = room.members if is_shared else [name]
     news = shapes.ROOM_READ({"roomId": room.id, "username": name, "seq": mark})
-    return Reply({"readSeq": mark}, events=[events.to_people(hearers, news)] if mark > before else [])
+    return Reply({"readSeq": mark}, events=[events.to_people(call, hearers, news)] if mark > before else [])
 
 
 def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
@@ -89,7 +90,7 @@ def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
     )
     if said != str(typing) and (len(room.members) or present) <= MOST_TO_HEAR_TYPING:
         change = Change()
-        store.kinds.of(room).expect_access(change, room, name)
+        access.expect_to_show(change, room, name)
         store.reading.say_typing(change, room, name, said, str(typing))
         paces.keep(call, change, paces.TYPING, f"typing-{room.id}", name)
         with suppress(RateLimited):

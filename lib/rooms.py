@@ -13,7 +13,7 @@ from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.accounts import Account
 from lib.store.change import Change
-from lib.store.read import Read
+from lib.store.read import Read, both
 from lib.store.rooms import EVERYONE
 
 MAX_MEMBERS = 100
@@ -81,7 +81,7 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
         are_listed, name = call.db.load(store.room_index.are_listed()), _public_name(call, fields)
         return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
     members, change = _private_members(call, fields), Change()
-    call.db.queue(_require_accounts(call, members))
+    call.db.queue(_require_willing(call, members))
     if fields.distinct:
         shared = store.room_index.read_shared_ids([members[0], members[-1]])
         ids, opening = store.room_index.load_with(call.db, shared, store.rooms.last_opening(members))
@@ -107,6 +107,7 @@ def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> 
         store.room_index.ensure_listed(call.db)
     paces.count_new_room(call, change)
     room = store.rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
+    call.look_for_bans(room)
     for member in room.members:
         store.presence.mark(change, room.id, member, call.now)
     call.db.commit(change)
@@ -114,12 +115,15 @@ def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> 
     return Reply(body, 201, [events.about_room(call, room, shapes.ROOM_CREATED(body))])
 
 
-def _require_accounts(call: Call, members: list[str]) -> Read[None]:
-    def require(accounts: list[Account]) -> None:
-        if not all(account.exists for account in accounts):
-            raise ApiError(404, "User not found")
+def _require_willing(call: Call, members: list[str]) -> Read[None]:
+    def require(found: tuple[list[Account], list[str]]) -> None:
+        for account in found[0]:
+            access.active(account)
+        if set(found[1]) & set(members):
+            raise ApiError(403, access.BLOCKED)
 
-    return store.accounts.read_many(members if access.policy(call).members_must_exist else []).then(require)
+    accounts = store.accounts.read_many(members if access.policy(call).members_must_exist else [])
+    return both(accounts, store.blocks.blockers_of(text.name(call.request.claimed_name))).then(require)
 
 
 def _public_name(call: Call, fields: NewRoom) -> str:

@@ -38,7 +38,10 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     room_id = fields.room_id
     parts = _parts(fields)
     read_room = access.room(call, room_id, Intent.USE)
-    room = call.db.load(read_room)
+    name = text.name(call.request.claimed_name)
+    room, blockers = call.db.load(read_room, store.blocks.blockers_of(name))
+    if access.partner(room, name) in blockers:  # before Gemini is paid for
+        raise ApiError(403, access.BLOCKED)
     instructions = f"{call.settings.persona or PERSONA}\n\n{RULES}"
     deadline = call.deadline.within(gemini.SECONDS, reserve=SECONDS_TO_POST)
     answer = call.services.gemini.answer(instructions, parts, deadline, call.log).strip()
@@ -49,7 +52,7 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     )
     while True:
         change = Change()
-        store.kinds.of(room).expect_access(change, room, call.require_user())
+        access.expect_to_show(change, room, name)
         try:
             return posting.post(call, change, room, message)
         except Conflict:  # handled here, because running the whole action again would ask Gemini twice

@@ -8,7 +8,7 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import MAX_TOKEN_LENGTH
-from lib.rules import access
+from lib.rules import access, events
 from lib.rules.call import Call
 from lib.store.change import Change
 
@@ -133,7 +133,10 @@ def logout_all_devices(call: Call) -> Reply[LoggedOut]:
     change = Change()
     count = store.devices.log_out_all(call.db, change, text.name(call.request.claimed_name), call.now)
     call.db.commit(change)
-    return Reply({"success": True, "message": f"Logged out from {count} devices", "deletedCount": count})
+    ended = [events.session_ended(call.require_user(), "logged-out")] if call.request.is_v2 else []
+    return Reply(
+        {"success": True, "message": f"Logged out from {count} devices", "deletedCount": count}, events=ended
+    )
 
 
 def _refuse_refresh(call: Call, typed_name: str, error: ApiError) -> NoReturn:

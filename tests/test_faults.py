@@ -32,12 +32,12 @@ IN_A_ROOM = (
     "deleteRoom",
 )
 READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list"))}
-READ_ONLY |= {"syncRoom", "checkPassword", "verifyToken", "debugPresence", "pusherAuth"}
+READ_ONLY |= {"health", "syncRoom", "checkPassword", "verifyToken", "debugPresence", "pusherAuth"}
 WRITES = [
     (name, kind)
     for name in ACTIONS
     if name not in READ_ONLY
-    for kind in (ROOM_KINDS if name in IN_A_ROOM else [None])
+    for kind in (ROOM_KINDS if name in IN_A_ROOM else ["group", "solo"] if name == "barMember" else [None])
 ]
 
 
@@ -67,6 +67,8 @@ def world(start):
             "previousRoomId": None if kind == "public" else rooms["public"],
             "type": "private",
             **{"emoji": "👍", "on": True, "seq": 1, "typing": True},
+            "user": "alice",
+            **dict.fromkeys(("banned", "barred", "blocked"), True),
             "members": ["alice"],
             **dict.fromkeys(("roomId", "nextRoomId"), room),
             **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),
@@ -163,8 +165,9 @@ def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
     break_service("redis", database, "CALL_SECONDS")
     assert chat.getRooms().refusal == (500, "Failed to fetch rooms")
     assert chat.createUser(username="eve", password=PASSWORD).refusal == (500, "Failed to create user")
+    assert chat.health().code == (503, "unavailable")
     assert world.send("signInWithJwt", None).status == 500
-    for action in set(ACTIONS) - {"getConfig", "signInWithJwt"}:
+    for action in set(ACTIONS) - {"getConfig", "health", "signInWithJwt"}:
         fields = {
             "username": "ryo",
             "password": PASSWORD,

@@ -48,6 +48,8 @@ def sender(start):
         **dict.fromkeys(("password", "currentPassword", "content", "prompt", "clientId", "search"), PASSWORD),
         **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
         **{"messageId": message, "emoji": "👍", "on": True, "seq": 1, "typing": True},
+        "user": "bob",
+        **dict.fromkeys(("banned", "barred", "blocked"), True),
         **dict.fromkeys(("replyTo", "since", "before", "after", "limit", "previousRoomId", "systemState")),
         **{"username": "ryo", "oldToken": ryo.token, "name": "Team", "type": "private", "members": ["bob"]},
         **{"socket_id": "1.1", "channel_name": "private-chats-ryo"},

@@ -79,6 +79,11 @@ class Needed(Text):
         raise ApiError(400, f"{self.path[0]} is required")
 
 
+class Name(Needed):
+    def check(self, value: object, request: Request) -> str:
+        return "" if self.optional and value is None else text.name(super().check(value, request))
+
+
 class Flag(Field[bool]):
     schema: ClassVar[text.Json] = {"type": "boolean"}
 

@@ -1,4 +1,4 @@
-"""The one JSON line that each request leaves. Nothing that a client typed goes into it."""
+"""The one JSON line that each request leaves. No free text from a client goes into it."""
 
 import json
 import sys
@@ -15,7 +15,7 @@ class Log:
         self.id = text.new_id()
         self.action: str | None = None
         self.redis = self.pusher = self.gemini = 0
-        self._error: str | None = None
+        self._more: dict[str, object] = {}
         self._started = time.perf_counter()
 
     @property
@@ -24,10 +24,14 @@ class Log:
 
     def note(self, error: Exception) -> None:
         if isinstance(error, ServiceError | SettingsError):
-            self._error = str(error)
+            self._more["error"] = str(error)
         else:  # its text could quote a message or a token, so say only what and where
             frame = traceback.extract_tb(error.__traceback__)[-1]
-            self._error = f"{type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}"
+            self._more["error"] = f"{type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}"
+
+    def note_moderation(self, actor: str, target: str, **details: str | bool) -> None:
+        """Names that have been checked, and room ids."""
+        self._more |= {"by": actor, "user": target, **details}
 
     def write(self, status: int) -> None:
         line = {
@@ -37,5 +41,5 @@ class Log:
             "durationMs": round(self.seconds * 1000, 1),
             "calls": {"redis": self.redis, "pusher": self.pusher, "gemini": self.gemini},
         }
-        sys.stdout.write(json.dumps(line | {"error": self._error} if self._error else line) + "\n")
+        sys.stdout.write(json.dumps(line | self._more) + "\n")
         sys.stdout.flush()

@@ -146,6 +146,14 @@ class Typing(TypedDict):
     typing: bool
 
 
+Ending = Literal["banned", "password-reset", "account-deleted", "logged-out"]
+
+
+class SessionEnded(TypedDict):
+    username: str
+    reason: Ending
+
+
 class Destroyed(TypedDict):
     isDestroyed: Literal[True]
 
@@ -159,4 +167,5 @@ MESSAGE_UPDATED: EventType[MessageUpdated] = EventType("message-updated")
 MESSAGE_DELETED: EventType[MessageDeleted] = EventType("message-deleted")
 ROOM_READ: EventType[RoomRead] = EventType("room-read")
 TYPING: EventType[Typing] = EventType("typing")
+SESSION_ENDED: EventType[SessionEnded] = EventType("session-ended")
 DESTROYED: EventType[Destroyed] = EventType("chat.destroy")

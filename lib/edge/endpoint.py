@@ -104,7 +104,7 @@ class _Endpoint:
             request = Request(http.method, query, http.headers, body, http.cookies, address, is_https)
             call = Call(request, services, self._clock, log)
             reply = self._dispatch(call)
-            services.publisher.publish(reply.events, call.deadline, log)
+            call.publish(reply.events)
         except ApiError as error:
             if isinstance(error, SettingsError):
                 log.note(error)

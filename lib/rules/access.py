@@ -9,8 +9,11 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.rules import seats
 from lib.rules.call import Call
 from lib.store.accounts import Account
+from lib.store.change import Change
 from lib.store.read import Read
 from lib.store.room import Kind, Room
+
+BLOCKED = "This person has blocked you"
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,8 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
     def checked(found: Room | None) -> Room | None:
         if found:
             check(call, found, intent, name)
+            if intent is not Intent.READ:
+                call.look_for_bans(found)
         return found
 
     return store.kinds.read(room_id, group_members=bool(call.claimed)).then(checked)
@@ -105,6 +110,25 @@ def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
         return room, seats.require(seats.offered(call.request), room)
 
     return store.ephemeral.read(room_id).then(existing).then(checked)
+
+
+def expect_to_show(change: Change, room: Room, name: str) -> None:
+    """For a step that others will see: this person is still in the room, and is not blocked there."""
+    store.kinds.of(room).expect_access(change, room, name)
+    if other := partner(room, name):
+        store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
+
+
+def partner(room: Room, name: str) -> str | None:
+    """The other member of a two-person private room."""
+    others = set(room.members) - {name}
+    return others.pop() if room.kind is Kind.PRIVATE and len(others) == 1 else None
+
+
+def active(account: Account) -> Account:
+    if not account.is_active:
+        raise ApiError(404, "User not found")
+    return account
 
 
 def is_listed(room: Room, viewer: str | None) -> bool:

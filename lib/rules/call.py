@@ -1,12 +1,13 @@
 """Everything an action works with: the request, who is asking, the database and the time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from lib import store
 from lib.base import text
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError, Unauthorized
 from lib.base.log import Log
+from lib.base.reply import Event
 from lib.base.request import Request
 from lib.clients.jwts import Identity
 from lib.clients.services import Services
@@ -14,6 +15,7 @@ from lib.rules.credentials import Credential, Invalid, Jwt, Token
 from lib.store.accounts import Account
 from lib.store.database import Database
 from lib.store.read import Read
+from lib.store.room import Room
 
 # Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
 REQUEST_SECONDS = 13.5
@@ -28,10 +30,11 @@ class Call:
         self.deadline = Deadline(REQUEST_SECONDS - log.seconds)
         self.db = Database(services.redis, self.deadline, log)
         self.claimed = text.name_or_none(request.claimed_name) if request.bearer else None
+        self.banned: set[str] = set()  # members who are to hear no event
         self._clock = clock
         self._credential: Credential | None = None
         self._caller: Account | Unauthorized = Unauthorized()
-        self._ban_is_kept = False
+        self._bans_noted: set[str] = set()
 
     @property
     def now(self) -> int:
@@ -60,6 +63,8 @@ class Call:
 
         def remember(caller: Account | Unauthorized) -> Account | Unauthorized:
             self._caller = caller
+            if isinstance(caller, Account):
+                self._note_ban(caller)
             return caller
 
         return self.credential().check(self.db, self.now).then(remember)
@@ -80,12 +85,21 @@ class Call:
         return self.require_account().name
 
     def refuse_banned(self, account: Account) -> None:
-        if not account.banned:
-            return
-        if not self._ban_is_kept:  # a bulk read is refused room by room
-            self.db.load(store.accounts.keep_forever(account))
-            self._ban_is_kept = True
-        raise ApiError(403, "This account is banned", code="banned")
+        self._note_ban(account)
+        if account.banned:
+            raise ApiError(403, "This account is banned", code="banned")
+
+    def look_for_bans(self, room: Room) -> None:
+        """With the next call, which is the commit of any action that has events to send."""
+        self.db.along(store.kinds.of(room).banned_members(room).then(self.banned.update))
+
+    def publish(self, events: Sequence[Event]) -> None:
+        self.services.publisher.publish(events, self.deadline, self.log)
+
+    def _note_ban(self, account: Account) -> None:
+        if account.name not in self._bans_noted:
+            self._bans_noted.add(account.name)
+            self.db.later(store.bans.catch_up(account))
 
     def _offered(self) -> Credential:
         if not self.claimed:

@@ -23,8 +23,8 @@ def outlives_a_member(call: Call, room: Room) -> bool:
     return len(room.members) > kinds.traits(call, room).fewest_members
 
 
-def remove_member(call: Call, room: Room, name: str) -> Event:
-    change = Change()
+def remove_member(call: Call, room: Room, name: str, change: Change | None = None) -> Event:
+    change = change or Change()
     afterwards = both(store.kinds.remove_member(change, room, name), store.presence.count(room.id, call.now))
     return events.room_updated(call, *call.db.commit_and_load(change, afterwards))
 

@@ -8,7 +8,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.rules import events, kinds, paces, showing
+from lib.rules import access, events, kinds, paces, showing
 from lib.rules.call import Call
 from lib.store.change import Change
 from lib.store.room import Room
@@ -35,7 +35,7 @@ class Draft:
 def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, Message]:
     """The message, and a change that holds the checks on a person's message in the contract's order."""
     change = Change()
-    store.kinds.of(room).expect_access(change, room, author)
+    access.expect_to_show(change, room, author)
     paces.keep(call, change, kinds.traits(call, room).pace, room.id, author)
     try:
         message = new_message(call, room, author, draft.content)

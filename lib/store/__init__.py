@@ -5,6 +5,8 @@ The few that need several calls take the database itself.
 """
 
 from lib.store import accounts as accounts
+from lib.store import bans as bans
+from lib.store import blocks as blocks
 from lib.store import devices as devices
 from lib.store import ephemeral as ephemeral
 from lib.store import group_names as group_names

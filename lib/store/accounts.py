@@ -13,8 +13,9 @@ from lib.store.read import Read, known, reply_to, values_of
 
 RECORD_SECONDS = 90 * 86_400
 STALE_SECONDS = 3600
-# In the password's key this matches no password, and keeps the name taken for every release and for syaOS.
+# In the password's key these match no password, and keep the name taken for every release and for syaOS.
 SUBJECT = "jwt:"
+DELETED = "deleted"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Account:
         return self.stored is not None or self.password_hash is not None
 
     @property
+    def is_active(self) -> bool:
+        return self.exists and self.password_hash != DELETED
+
+    @property
     def subject(self) -> str | None:
         """Of the JWTs that open it, if it is one of an app's own users."""
         stored = self.password_hash or ""
@@ -37,7 +42,7 @@ class Account:
 
     @property
     def takes_tokens(self) -> bool:
-        return self.subject is None
+        return self.subject is None and self.password_hash != DELETED
 
     @property
     def has_password(self) -> bool:
@@ -60,10 +65,6 @@ def read_many(names: Sequence[str]) -> Read[list[Account]]:
     return values_of(wanted).then(
         lambda found: list(map(Account, names, found[::3], found[1::3], found[2::3]))
     )
-
-
-def keep_forever(account: Account) -> Read[bool]:
-    return reply_to("PERSIST", keys.user(account.name))
 
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:

@@ -40,21 +40,28 @@ class Database:
         self._deadline = deadline
         self._log = log
         self._queued: list[Read[Any]] = []
-        self._chores: list[Read[Any]] = []
+        self._riders: list[Read[Any]] = []
+        self._has_chores = False
 
     def queue(self, check: Read[Any]) -> None:
         """Send this with the next load, and let it raise before that load is looked at."""
         self._queued.append(check)
 
+    def along(self, read: Read[Any]) -> None:
+        """Send this ahead of the next call, if there is one."""
+        self._riders.append(read)
+
     def later(self, chore: Read[Any]) -> None:
-        """Send this along with the next call, or else in `finish`. Nothing waits for its answer."""
-        self._chores.append(chore)
+        """Send this ahead of the next call, or else in `finish`."""
+        self.along(chore)
+        self._has_chores |= bool(chore.commands)
 
     def finish(self) -> None:
-        try:
-            self._send(self._take_chores())
-        except ServiceError as error:
-            self._log.note(error)
+        if self._has_chores:
+            try:
+                self.load(self._take_riders())
+            except ServiceError as error:
+                self._log.note(error)
 
     def flush(self) -> None:
         self.load(known(None))
@@ -68,8 +75,9 @@ class Database:
     def load(self, *reads: Read[Any]) -> Any:
         queued, self._queued = self._queued, []
         batch = both(together(queued), together(reads))
-        chores = self._take_chores() if batch.commands else []
-        _, values = batch.parse(*self._send([*chores, *batch.commands])[len(chores) :])
+        if batch.commands:
+            batch = both(self._take_riders(), batch).then(lambda pair: pair[1])
+        _, values = batch.parse(*self._send(batch.commands))
         return values[0] if len(reads) == 1 else tuple(values)
 
     def load_each(self, read: Callable[[Sequence[str]], Read[list[A]]], ids: Sequence[str]) -> list[A]:
@@ -115,9 +123,9 @@ class Database:
             if cursor == 0 or self._log.seconds > seconds:
                 return sorted(found), cursor == 0
 
-    def _take_chores(self) -> Sequence[Command]:
-        chores, self._chores = self._chores, []
-        return together(chores).commands
+    def _take_riders(self) -> Read[list[Any]]:
+        riders, self._riders, self._has_chores = self._riders, [], False
+        return together(riders)
 
     def _send(self, commands: Sequence[Command], atomic: bool = False) -> list[Any]:
         if not commands:

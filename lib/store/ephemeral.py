@@ -52,6 +52,10 @@ def expect_access(change: Change, room: Room, name: str) -> None:
     expect_unchanged(change, room)
 
 
+def banned_members(room: Room) -> Read[list[str]]:
+    return known([])
+
+
 def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:
     expect_unchanged(change, room)
     change.expect_between(("LLEN", keys.seats(room.id)), 0, len(AUTHORS) - 1, full)

@@ -38,6 +38,10 @@ def with_members(room: Room) -> Read[Room]:
     return members.then(lambda names: replace(room, members=tuple(sorted(names))))
 
 
+def banned_members(room: Room) -> Read[list[str]]:
+    return reply_to("SINTER", keys.group_members(room.id), keys.BANNED)
+
+
 def expect_unchanged(change: Change, room: Room) -> None:
     change.expect(keys.group(room.id), room.stored)
 
@@ -55,6 +59,17 @@ def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
 def expect_space(change: Change, room: Room, name: str, most: int, full: ApiError) -> None:
     change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
     change.expect_between(("SCARD", keys.group_members(room.id)), 0, most - 1, full)
+
+
+def expect_not_barred(change: Change, room: Room, name: str, error: ApiError) -> None:
+    change.expect_between(("SISMEMBER", keys.barred(room.id), name), 0, 0, error)
+
+
+def set_barred(change: Change, room: Room, name: str, barred: bool) -> None:
+    expect_unchanged(change, room)
+    if barred and name not in room.members:  # or a join that races with this would stand
+        change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
+    change.write("SADD" if barred else "SREM", keys.barred(room.id), name)
 
 
 def create(change: Change, record: Json) -> Room:
@@ -90,7 +105,7 @@ def delete(change: Change, room: Room) -> None:
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:
         change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
-    own = (key(room.id) for key in (keys.group, keys.group_members, keys.presence))
+    own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred, keys.presence))
     change.write("DEL", *own, *keys.history(room.id))
     group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)

@@ -62,6 +62,7 @@ USER_INDEX = "chat:index:users"
 USER_INDEX_CURSOR = "chat:index:users:cursor"
 GROUP_LOOKS = "chat:index:groups"
 GROUP_LOOKS_CURSOR = "chat:index:groups:cursor"
+BANNED = "chat:banned"
 OPEN_GROUPS = "chat:groups:open"
 GROUPS_BY_MEMBER = "chat:groups:members"
 
@@ -76,6 +77,14 @@ def pace(scope: str, name: str) -> str:
 
 def subject(digest: str) -> str:
     return f"chat:subject:{digest}"
+
+
+def blocked_by(name: str) -> str:
+    return f"chat:blocked:{name}"
+
+
+def blockers_of(name: str) -> str:
+    return f"chat:blockers:{name}"
 
 
 def renewed(name: str) -> str:
@@ -141,6 +150,10 @@ def group_named(folded_name: str) -> str:
 
 def group_members(room_id: str) -> str:
     return f"chat:group:members:{room_id}"
+
+
+def barred(room_id: str) -> str:
+    return f"chat:group:barred:{room_id}"
 
 
 def ephemeral(room_id: str) -> str:

@@ -16,6 +16,8 @@ class Layout(Protocol):
     def expect_access(self, change: Change, room: Room, name: str) -> None:
         """That, and this person is still in it."""
 
+    def banned_members(self, room: Room) -> Read[list[str]]: ...
+
     def delete(self, change: Change, room: Room) -> None: ...
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lib.base.text import Json, json_object, new_id, to_json
-from lib.store import keys, presence
+from lib.store import bans, keys, presence
 from lib.store.change import Change
 from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
@@ -35,6 +35,10 @@ def expect_unchanged(change: Change, room: Room) -> None:
 
 def expect_access(change: Change, room: Room, name: str) -> None:
     expect_unchanged(change, room)
+
+
+def banned_members(room: Room) -> Read[list[str]]:
+    return bans.among(room.members)
 
 
 def create(change: Change, record: Json) -> Room:

@@ -23,6 +23,7 @@ def check_database(db):
         "messages",
         "presencez",
         "ephemeral:seats",
+        "group:barred",
         "version",
         "places",
         "changes",

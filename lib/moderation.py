@@ -1,0 +1,99 @@
+"""Bans, password resets, bars and blocks. The target is `user`, since `username` means the caller."""
+
+from lib import store
+from lib.base import passwords, shapes, text
+from lib.base.errors import ApiError
+from lib.base.fields import Fields, Flag, InRoom, Name, Text
+from lib.base.reply import Reply, success
+from lib.rules import access, events, leaving
+from lib.rules.access import Intent
+from lib.rules.call import Call
+from lib.store.change import Change
+from lib.store.room import Kind
+
+MAX_BLOCKED = 1000
+
+
+class Target(Fields):
+    user = Name()
+
+
+class Ban(Target):
+    banned = Flag()
+
+
+class Reset(Target):
+    password = Text()
+
+
+class Bar(InRoom, Target):
+    barred = Flag()
+
+
+class Block(Target):
+    blocked = Flag()
+
+
+def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
+    name, banned = fields.user, fields.banned
+    if name == call.settings.admin:
+        raise ApiError(403, "The admin cannot be banned")
+    account, change = access.active(call.db.load(store.accounts.read(name))), Change()
+    store.bans.set_banned(change, account, banned, call.now)
+    call.db.commit(change)
+    call.log.note_moderation(call.require_user(), name, banned=banned)
+    return success(events.session_ended(name, "banned")) if banned else success()
+
+
+def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
+    name, password = fields.user, passwords.acceptable(fields.password)
+    account, change = access.active(call.db.load(store.accounts.read(name))), Change()
+    access.require_token_holder(account)
+    store.accounts.expect_same_password(change, account)
+    store.accounts.set_password(change, account, passwords.hashed(password))
+    store.devices.log_out_all(call.db, change, name, call.now)
+    call.db.commit(change)
+    call.log.note_moderation(call.require_user(), name)
+    return success(events.session_ended(name, "password-reset"))
+
+
+def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
+    name, barred = _someone_else(call, fields), fields.barred
+    room, account = call.db.load(
+        access.room(call, fields.room_id, Intent.MODERATE), store.accounts.read(name)
+    )
+    if room.kind is not Kind.GROUP:
+        raise ApiError(400, "Only a group can bar someone")
+    change, news = Change(), []
+    store.groups.set_barred(change, room, access.active(account).name if barred else name, barred)
+    if not (barred and name in room.members):
+        call.db.commit(change)
+    elif leaving.outlives_a_member(call, room):
+        news = [leaving.remove_member(call, room, name, change), events.room_deleted(call, room, to=[name])]
+    else:
+        news = [leaving.delete(call, room)]
+    call.log.note_moderation(call.require_user(), name, roomId=room.id, barred=barred)
+    return success(*news)
+
+
+def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
+    blocker, name, blocked = text.name(call.request.claimed_name), _someone_else(call, fields), fields.blocked
+    account, already = call.db.load(store.accounts.read(name), store.blocks.blocked_by(blocker))
+    change = Change()
+    if blocked and access.active(account).name not in already:
+        full = ApiError(409, f"You can block at most {MAX_BLOCKED} people")
+        store.blocks.expect_fewer(change, blocker, MAX_BLOCKED, full)
+    store.blocks.set_blocked(change, blocker, name, blocked)
+    call.db.commit(change)
+    call.log.note_moderation(blocker, name, blocked=blocked)
+    return success()
+
+
+def get_blocked(call: Call) -> Reply[shapes.Names]:
+    return Reply({"users": call.db.load(store.blocks.blocked_by(text.name(call.request.claimed_name)))})
+
+
+def _someone_else(call: Call, fields: Target) -> str:
+    if fields.user == call.claimed:
+        raise ApiError(400, "user must be someone else")
+    return fields.user
