@@ -10,6 +10,7 @@ from starlette.applications import Starlette
 from lib import (
     admin,
     auth,
+    deletion,
     editing,
     ephemeral,
     groups,
@@ -92,6 +93,7 @@ ACTIONS = {
     # Moderation
     "banUser": Action("POST", moderation.ban_user, ADMIN_POST, is_v2=True),
     "resetPassword": Action("POST", moderation.reset_password, ADMIN_POST, is_v2=True),
+    "deleteAccount": Action("POST", deletion.delete_account, Who.USER, is_v2=True),
     "barMember": Action("POST", moderation.bar_member, Who.USER, is_v2=True),
     "blockUser": Action("POST", moderation.block_user, Who.USER, is_v2=True),
     "getBlocked": Action("GET", moderation.get_blocked, Who.USER, is_v2=True),

@@ -1,4 +1,4 @@
-"""Health, and the admin's maintenance, which goes through every public and private room, a batch at a time."""
+"""Health, and the admin's maintenance, which goes through public and private rooms a batch at a time."""
 
 from contextlib import suppress
 from functools import partial

@@ -90,10 +90,10 @@ def _replace(
     call: Call, change: Change, room: Room, entry: Entry, message: shapes.Message
 ) -> Reply[shapes.OneMessage]:
     if message == entry.message:
-        store.messages.expect_unchanged(change, room, entry)
+        store.messages.expect_unchanged(change, room.id, entry)
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
-    store.messages.replace(change, room, entry, message)
+    store.messages.replace(change, room.id, entry, message)
     call.db.commit(change)
     [version] = change.answers
     shown = showing.message(call, {**message, "version": version})
@@ -109,7 +109,7 @@ def _replace(
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
-    store.messages.remove(change, room, entry)
+    store.messages.remove(change, room.id, entry)
     call.db.commit(change)
     versioned = showing.versioned(call, room, change.answers[0])
     news = shapes.MESSAGE_DELETED({**versioned, "messageId": entry.message["id"]})

@@ -84,6 +84,7 @@ TABLE = {
     ("getInbox", None): [SIGNED_IN],
     ("banUser", None): [ADMIN],
     ("resetPassword", None): [ADMIN],
+    ("deleteAccount", None): [ADMIN],  # someone else's
     ("barMember", "group"): ["401 403 403 200 200"],
     ("barMember", "private"): ["401 403 403 403 400"],
     ("blockUser", None): [SIGNED_IN],

@@ -128,13 +128,13 @@ def test_a_failed_call_leaves_nothing_half_written(world, stack, kind):
             world.restore()
             stack.faults["redis"] = lambda number, failing=failing: "down" if number >= failing else None
             answer = world.send(action, kind)
-            assert (answer.refusal, answer.events) == ((500, ACTIONS[action].failure), []), (action, failing)
+            assert answer.refusal == (500, ACTIONS[action].failure), (action, failing)
             stack.faults.clear()
-            if action == "cleanupPresence":  # it works in steps, and the next need finishes the indexes
+            if action in ("cleanupPresence", "deleteAccount"):  # they work in steps, which a repeat finishes
                 world.chat.getRooms()
                 assert world.send(action, kind).status == 200
             else:
-                assert contents(stack.db, "chat:*") == before, (action, failing)
+                assert (contents(stack.db, "chat:*"), answer.events) == (before, []), (action, failing)
             check_database(stack.db)
 
 

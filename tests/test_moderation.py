@@ -165,7 +165,7 @@ def test_each_action_logs_who_did_it_to_whom(chat, ryo, alice, capsys):
     group = chat.group(alice)
     fields = {"user": "alice", "roomId": group, "messageId": chat.say(alice, group, "hello")["message"]["id"]}
     fields |= {"password": "a new password", "banned": True, "barred": True, "blocked": True}
-    for action in ("deleteMessage", "barMember", "blockUser", "resetPassword", "banUser"):
+    for action in ("deleteMessage", "barMember", "blockUser", "resetPassword", "banUser", "deleteAccount"):
         chat.call(action, ryo, fields)
         line = capsys.readouterr().out.splitlines()[-1]
         assert json.loads(line).items() >= {"action": action, "by": "ryo", "user": "alice"}.items()

@@ -9,6 +9,7 @@ from lib.store import bans as bans
 from lib.store import blocks as blocks
 from lib.store import devices as devices
 from lib.store import ephemeral as ephemeral
+from lib.store import erasure as erasure
 from lib.store import group_names as group_names
 from lib.store import groups as groups
 from lib.store import history as history

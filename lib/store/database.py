@@ -30,8 +30,8 @@ def connect(settings: RedisSettings) -> Connection:
     return Connection(settings, CALL_SECONDS / ATTEMPTS)
 
 
-def batches(items: Sequence[A]) -> Iterator[Sequence[A]]:
-    return (items[start : start + BATCH] for start in range(0, len(items), BATCH))
+def batches(items: Sequence[A], size: int = BATCH) -> Iterator[Sequence[A]]:
+    return (items[start : start + size] for start in range(0, len(items), size))
 
 
 class Database:

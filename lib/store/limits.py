@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from lib.base.errors import ApiError, Conflict
 from lib.store import keys
 from lib.store.change import Change
-from lib.store.read import Read, known
+from lib.store.read import Read, known, reply_to
 
 PER_MINUTE = 10
 SIGN_IN = "authenticateWithPassword"
@@ -42,6 +42,10 @@ def allowance(action: str, who: str, change: Change | None = None, most: int = P
     change = change or Change()
     count(change, action, who, most)
     return change.as_read()
+
+
+def is_spent(action: str, who: str) -> Read[bool]:
+    return reply_to("GET", keys.allowance(action, who)).then(lambda count: int(count or 0) >= PER_MINUTE)
 
 
 def at_address(name: str | None, address: str) -> str:

@@ -67,25 +67,25 @@ def append(change: Change, room: Room, message: Message, keep: int, life_seconds
         change.write("EXPIRE", keys.messages(room.id), life_seconds)
 
 
-def expect_unchanged(change: Change, room: Room, entry: Entry) -> None:
-    history = keys.history(room.id)
+def expect_unchanged(change: Change, room_id: str, entry: Entry) -> None:
+    history = keys.history(room_id)
     change.check("held", None, uses=history, room=history, id=entry.message["id"], entry=entry.stored)
 
 
-def replace(change: Change, room: Room, entry: Entry, message: Message) -> None:
+def replace(change: Change, room_id: str, entry: Entry, message: Message) -> None:
     """Answers the new version."""
-    expect_unchanged(change, room, entry)
+    expect_unchanged(change, room_id, entry)
     unnumbered = {field: value for field, value in message.items() if field != "version"}
-    apply(change, "replace", room.id, {"id": message["id"], "entry": to_json(unnumbered)})
-    _forget_text(change, room, entry.message)
+    apply(change, "replace", room_id, {"id": message["id"], "entry": to_json(unnumbered)})
+    _forget_text(change, room_id, entry.message)
 
 
-def remove(change: Change, room: Room, entry: Entry) -> None:
+def remove(change: Change, room_id: str, entry: Entry) -> None:
     """Answers the new version."""
-    history = keys.history(room.id)
+    history = keys.history(room_id)
     change.check("held", None, uses=history, room=history, id=entry.message["id"], entry="")
-    apply(change, "remove", room.id, {"id": entry.message["id"]})
-    _forget_text(change, room, entry.message)
+    apply(change, "remove", room_id, {"id": entry.message["id"]})
+    _forget_text(change, room_id, entry.message)
 
 
 def clear_rooms(db: Database, ids: Sequence[str]) -> None:
@@ -108,8 +108,8 @@ def _without_text(message: Message) -> Message:
     return {**message, "content": ""}
 
 
-def _forget_text(change: Change, room: Room, message: Message) -> None:
+def _forget_text(change: Change, room_id: str, message: Message) -> None:
     """The first release, whose messages have no seq, kept a whole copy for retries."""
     if "clientId" in message and "seq" not in message:
-        sent = keys.sent(room.id, message["username"], message["clientId"])
+        sent = keys.sent(room_id, message["username"], message["clientId"])
         change.write("SET", sent, to_json(_without_text(message)), "XX", "KEEPTTL")

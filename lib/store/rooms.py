@@ -57,10 +57,14 @@ def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     record = room.record | {"members": members, "userCount": len(members)}
     expect_unchanged(change, room)
     change.write("SET", keys.room(room.id), to_json(record))
-    change.write("ZREM", keys.ROOMS_BY_VIEWER, f"{name}:{room.id}")
+    unindex(change, name, room.id)
     presence.clear(change, room.id, name)
     change.write("HDEL", keys.reads(room.id), name)
     return known(replace(room, record=record, members=members))
+
+
+def unindex(change: Change, name: str, room_id: str) -> None:
+    change.write("ZREM", keys.ROOMS_BY_VIEWER, f"{name}:{room_id}")
 
 
 def delete(change: Change, room: Room) -> None:

@@ -1,0 +1,108 @@
+"""Deleting an account. Each step removes what it finds, so a repeat carries on where the last one stopped."""
+
+from collections.abc import Sequence
+
+from lib import store
+from lib.base import passwords, reactions, shapes, text
+from lib.base.errors import ApiError, Unauthorized
+from lib.base.fields import Fields, Name, Text
+from lib.base.reply import Reply, success
+from lib.rules import access, events, leaving
+from lib.rules.call import Call
+from lib.store.accounts import Account
+from lib.store.change import Change
+from lib.store.database import batches
+from lib.store.limits import SLOW_DOWN
+from lib.store.rooms import EVERYONE
+
+ROOMS_PER_STEP = 25
+SECONDS_FOR_A_STEP = 4
+
+
+class Deletion(Fields):
+    password = Text(optional=True, about="The caller's own, unless they have a JWT")
+    user = Name(optional=True, about="For the admin: whose account")
+
+
+def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
+    """If it runs short of time it answers 503, and carries on when repeated."""
+    account = _target(call, fields)
+    name = account.name
+    public, group_ids = store.room_index.load_with(
+        call.db, store.room_index.read_ids([EVERYONE]), store.groups.ids_of(name)
+    )
+    for room_id in [*store.room_index.visible_ids(call.db, [name]), *group_ids]:
+        _leave(call, name, room_id)
+    for ids in batches(public, ROOMS_PER_STEP):
+        _erase_messages(call, name, ids)
+    _forget_blocks(call, name)
+    change = Change()
+    store.erasure.forget_visits(change, name, public)
+    store.devices.log_out_all(call.db, change, name, call.now)
+    store.erasure.close(change, account)
+    call.db.commit(change)
+    call.log.note_moderation(call.require_user(), name)
+    return success(events.session_ended(name, "account-deleted"))
+
+
+def _target(call: Call, fields: Deletion) -> Account:
+    name = fields.user or text.name(call.request.claimed_name)
+    account, has_guessed_enough = call.db.load(
+        store.accounts.read(name), store.limits.is_spent("deleteAccount", name)
+    )
+    is_own = name == call.require_user()
+    if not is_own:
+        access.require_admin(call, "Forbidden - Admin access required")
+    if name == call.settings.admin:
+        raise ApiError(403, "The admin's account cannot be deleted")
+    if not (is_own or account.exists):
+        raise ApiError(404, "User not found")
+    if is_own and account.takes_tokens:
+        if has_guessed_enough:
+            raise ApiError(429, SLOW_DOWN, retry_after=60)
+        if not passwords.matches(fields.password, account.password_hash):
+            call.db.load(store.limits.allowance("deleteAccount", name))
+            raise Unauthorized("Current password is missing or wrong", code="wrong_password")
+    return account
+
+
+def _leave(call: Call, name: str, room_id: str) -> None:
+    """Their messages go first, while the room can still be found by its member."""
+    _erase_messages(call, name, [room_id])
+    room = call.db.load(store.kinds.read(room_id, group_members=True))
+    if room and name in room.members:
+        call.look_for_bans(room)
+        call.publish(leaving.leave(call, room, name))
+    else:
+        change = Change()
+        store.rooms.unindex(change, name, room_id)
+        call.db.commit(change)
+
+
+def _erase_messages(call: Call, name: str, ids: Sequence[str]) -> None:
+    _require_time(call)
+    while found := call.db.load(store.erasure.traces(name, ids)):
+        change = Change()
+        for room_id, entry in found:
+            if entry.message["username"] == name:
+                store.erasure.remove_message(change, room_id, entry)
+            else:
+                left = reactions.removed(entry.message["reactions"], None, name)
+                store.messages.replace(change, room_id, entry, {**entry.message, "reactions": left})
+        call.db.commit(change)
+        _require_time(call)
+
+
+def _forget_blocks(call: Call, name: str) -> None:
+    blocked, blockers = call.db.load(store.blocks.blocked_by(name), store.blocks.blockers_of(name))
+    for pairs in batches([*((name, other) for other in blocked), *((other, name) for other in blockers)]):
+        _require_time(call)
+        change = Change()
+        for blocker, other in pairs:
+            store.blocks.set_blocked(change, blocker, other, False)
+        call.db.commit(change)
+
+
+def _require_time(call: Call) -> None:
+    if call.deadline.left < SECONDS_FOR_A_STEP:
+        raise ApiError(503, "Still deleting the account. Try again.", retry_after=1)
