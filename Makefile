@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NODE_BIN := tests/e2e/node_modules/.bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run setup test test-e2e lint bench lambda openapi
+.PHONY: run setup test test-e2e lint lint-js bench lambda openapi
 
 run: setup
 	@exec $(BIN)/chat-rooms dev $(ARGS)
@@ -29,6 +30,10 @@ lint: setup .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports --no-cache
+
+lint-js: tests/e2e/node_modules
+	$(NODE_BIN)/biome ci .
+	$(NODE_BIN)/tsc --project tests/e2e
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12")'

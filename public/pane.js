@@ -168,7 +168,9 @@ composer.onsubmit = (event) => {
   deliver(current, entry);
 };
 
-draft.oninput = () => current && (current.timeline.draft = draft.value);
+draft.oninput = () => {
+  if (current) current.timeline.draft = draft.value;
+};
 
 draft.onkeydown = (event) => {
   if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;

@@ -81,8 +81,9 @@ function actions(rooms, room, isAdmin) {
 
 /** @param {Rooms} rooms @param {string} roomId @param {string} prompt @param {Config} config */
 async function askRyo(rooms, roomId, prompt, config) {
-  const say = (/** @type {string} */ text) =>
-    rooms.openId === roomId && (byId("activity").textContent = text);
+  const say = (/** @type {string} */ text) => {
+    if (rooms.openId === roomId) byId("activity").textContent = text;
+  };
   if (!config.ryo) return void say("Ryo cannot answer: this server has no Gemini key.");
   const timeline = rooms.timeline(roomId);
   const recentMessages = timeline.messages

@@ -46,7 +46,7 @@ export class Timeline {
 
   /** @param {(cursor: Record<string, string>) => Promise<Page>} read */
   async catchUp(read) {
-    for (let more = true; more;) {
+    for (let more = true; more; ) {
       const after = this.#fetched.at(-1)?.id;
       const page = await read(after ? { after } : {});
       if (after !== this.#fetched.at(-1)?.id) continue; // another catch-up finished first

@@ -43,6 +43,6 @@ def headers(pusher: PusherSettings | None) -> dict[str, str]:
 
 @cache
 def _files() -> dict[str, Path]:
-    found = (file for file in FOLDER.glob("*") if file.suffix in TYPES)
-    files = {f"/{file.name}": file for file in found}
+    found = (file for file in FOLDER.rglob("*") if file.suffix in TYPES)
+    files = {f"/{file.relative_to(FOLDER).as_posix()}": file for file in found}
     return files | {"/": files["/index.html"]} if "/index.html" in files else files

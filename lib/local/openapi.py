@@ -11,6 +11,7 @@ from lib.base.fields import Field, declared
 from lib.base.text import Json
 from lib.edge import page
 from lib.edge.action import Action, Admin, Who
+from lib.local import typescript
 from lib.rules import seats
 
 ABOUT = (
@@ -153,7 +154,12 @@ def _described(about: str | None) -> Json:
 
 
 def files() -> dict[str, str]:
-    return {"openapi.json": json.dumps(document(), indent=1) + "\n"}
+    api = document()
+    return {
+        "openapi.json": json.dumps(api, indent=1) + "\n",
+        "client/wire.d.ts": typescript.wire_types(api),
+        "client/methods.js": typescript.methods(api),
+    }
 
 
 if __name__ == "__main__":

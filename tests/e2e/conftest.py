@@ -9,12 +9,15 @@ from pathlib import Path
 
 import httpx
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from api.chat_rooms import build_app
 from lib.base import passwords
 from tests.support.client import PASSWORD, Chat
 from tests.support.processes import ROOT, clean_environ, free_port, is_listening, running, until
 from tests.support.stack import PUSHER_KEY, PUSHER_SECRET, serving
+
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="session")
@@ -68,3 +71,28 @@ def site(stack, monkeypatch):
             )
 
         yield serve
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = (
+        shutil.which("google-chrome") or shutil.which("chromium") or pytest.fail("Chromium is needed on PATH")
+    )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+@pytest.fixture(scope="session")
+def node_project(tmp_path_factory):
+    """An app's folder, with the client installed from its tarball beside its peers."""
+    folder = tmp_path_factory.mktemp("app")
+    (folder / "package.json").write_text('{"type": "module"}')
+    tarball = subprocess.check_output(
+        ["npm", "pack", "--silent", ROOT / "public/client"], cwd=folder, text=True
+    )
+    subprocess.run(
+        ["npm", "install", "--offline", "--no-audit", f"./{tarball.strip()}"], cwd=folder, check=True
+    )
+    for peer in ("pusher-js", "react", "react-dom", "@types"):
+        (folder / "node_modules" / peer).symlink_to(ROOT / "tests/e2e/node_modules" / peer)
+    return folder

@@ -1,26 +1,12 @@
 """The chat page in real Chromium, with a browser context for each person."""
 
 import re
-import shutil
-import subprocess
 from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support.client import PASSWORD
-
-expect.set_options(timeout=15_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = (
-        shutil.which("google-chrome") or shutil.which("chromium") or pytest.fail("Chromium is needed on PATH")
-    )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
 
 
 @pytest.fixture(params=["syaos", "strict"])
@@ -88,12 +74,6 @@ def say(page, text):
 
 def messages(page):
     return page.locator("#messages li:not(.pending, .failed) .text")
-
-
-def test_the_types_check():
-    here = Path(__file__).parent
-    result = subprocess.run([here / "node_modules/.bin/tsc", "-p", here], capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
 
 
 def test_a_message_crosses_as_typed(chat, general, visit):

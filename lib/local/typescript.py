@@ -1,0 +1,76 @@
+"""The client's wire types and its table of methods, written from the OpenAPI document."""
+
+import json
+
+from lib.base.text import Json
+
+HEADER = "// Written by `make openapi` from openapi.json.\n\n"
+PLAIN = {"string": "string", "integer": "number", "boolean": "boolean", "null": "null"}
+
+
+def wire_types(document: Json) -> str:
+    shapes = [
+        f"{_comment(schema)}export interface {name} {_type(schema)}\n"
+        for name, schema in document["components"]["schemas"].items()
+    ]
+    actions = [
+        f"  {name}: {{ fields: {_type(_fields(operation))}; answer: {_type(_answer(operation))} }};\n"
+        for name, _, operation in _operations(document)
+    ]
+    events = [f'  "{name}": {_type(schema)};\n' for name, schema in document["x-events"].items()]
+    tables = ["export interface Actions {\n", *actions, "}\nexport interface Events {\n", *events, "}\n"]
+    return HEADER + "".join(shapes + tables)
+
+
+def methods(document: Json) -> str:
+    rows = "".join(
+        f'  {name}: "{method}",\n' for name, method, _ in _operations(document) if method != "POST"
+    )
+    comment = "/** @type {Record<string, string | undefined>} The rest are POST. */"
+    return f"{HEADER}{comment}\nexport const METHODS = {{\n{rows}}};\n"
+
+
+def _operations(document: Json) -> list[tuple[str, str, Json]]:
+    pairs = (pair for path in document["paths"].values() for pair in path.items())
+    return [(operation["operationId"], method.upper(), operation) for method, operation in pairs]
+
+
+def _fields(operation: Json) -> Json:
+    if "requestBody" in operation:
+        return dict(operation["requestBody"]["content"]["application/json"]["schema"])
+    named = [parameter for parameter in operation["parameters"] if "name" in parameter]
+    required = [parameter["name"] for parameter in named if parameter["required"]]
+    return {
+        "type": "object",
+        "properties": {each["name"]: each["schema"] for each in named},
+        "required": required,
+    }
+
+
+def _answer(operation: Json) -> Json:
+    return dict(next(iter(operation["responses"].values()))["content"]["application/json"]["schema"])
+
+
+def _type(schema: Json) -> str:
+    match schema:
+        case {"$ref": str(reference)}:
+            return reference.rpartition("/")[2]
+        case {"enum": list(values)}:
+            return " | ".join(map(json.dumps, values))
+        case {"anyOf": list(choices)}:
+            return " | ".join(map(_type, choices))
+        case {"items": items}:
+            return f"Array<{_type(items)}>"
+        case {"additionalProperties": values}:
+            return f"Record<string, {_type(values)}>"
+        case {"properties": dict(properties)}:
+            required = schema.get("required", ())
+            parts = [
+                f"{name}{'' if name in required else '?'}: {_type(each)}" for name, each in properties.items()
+            ]
+            return f"{{ {'; '.join(parts)} }}" if parts else "Record<string, never>"
+    return PLAIN[schema["type"]]
+
+
+def _comment(schema: Json) -> str:
+    return f"/** {schema['description']} */\n" if "description" in schema else ""

@@ -1,0 +1,64 @@
+// One request to the API, and the one kind of error.
+
+import { METHODS } from "./methods.js";
+
+/** @import { Scope } from "./scope.js" */
+/** @import * as Types from "./types.js" */
+
+const TIMEOUT_MS = 20_000;
+
+export class ChatError extends Error {
+  name = "ChatError";
+
+  /** @param {string} message @param {Types.ChatError["code"]} code */
+  constructor(message, code, status = 0, retryAfter = 0) {
+    super(message);
+    this.code = code;
+    this.status = status;
+    this.retryAfter = retryAfter;
+    this.isPassing = code === "network" || status === 429 || status >= 500;
+  }
+}
+
+/**
+ * @typedef {{ username?: string, token: string }} Credentials
+ * @typedef {(action: string, fields?: object, credentials?: Credentials | null) => Promise<any>} Send
+ */
+
+/** @param {Types.Options} options @param {Scope} scope @returns {Send} */
+export const sender =
+  (options, scope) =>
+  async (action, fields = {}, credentials = null) => {
+    const method = METHODS[action] ?? "POST";
+    const inQuery = method === "POST" ? [] : Object.entries(fields).filter(([, value]) => value != null);
+    const query = new URLSearchParams([["action", action], ["api", "2"], ...inQuery]);
+    const headers = new Headers(method === "POST" ? { "Content-Type": "application/json" } : {});
+    if (credentials) headers.set("Authorization", `Bearer ${credentials.token}`);
+    if (credentials?.username) headers.set("X-Username", credentials.username);
+
+    const [request, controller] = [scope.child(), new AbortController()];
+    request.add(() => controller.abort());
+    request.after(TIMEOUT_MS, () => request.close());
+    try {
+      const body = method === "POST" ? JSON.stringify(fields) : null;
+      const init = { method, headers, body, signal: controller.signal };
+      const response = await (options.fetch ?? fetch)(`${options.url}?${query}`, init);
+      const answer = await response.json().catch((error) => (response.ok ? Promise.reject(error) : null));
+      if (response.ok) return answer;
+      throw new ChatError(
+        answer?.error ?? `The server answered ${response.status}`,
+        answer?.code ?? "server_error",
+        response.status,
+        Number(response.headers.get("Retry-After")) || 0,
+      );
+    } catch (error) {
+      if (!scope.isOpen) throw new ChatError("The chat is closed", "closed");
+      throw error instanceof ChatError ? error : new ChatError("Could not reach the server", "network");
+    } finally {
+      request.close();
+    }
+  };
+
+/** @param {unknown} error from the app's own `getJwt`, if it is not ours @returns {ChatError} */
+export const asChatError = (error) =>
+  error instanceof ChatError ? error : new ChatError(String(error), "network");

@@ -1,0 +1,40 @@
+// Timers and listeners that end together.
+
+export class Scope {
+  isOpen = true;
+  /** @type {Set<() => void>} */
+  #cleanups = new Set();
+
+  /** @param {() => void} cleanup @returns {() => void} runs it early */
+  add(cleanup) {
+    if (this.isOpen) this.#cleanups.add(cleanup);
+    else cleanup();
+    return () => this.#cleanups.delete(cleanup) && cleanup();
+  }
+
+  /** @param {number} ms @param {() => void} step @returns {() => void} cancels it */
+  after(ms, step) {
+    const run = () => {
+      cancel();
+      step();
+    };
+    const timer = setTimeout(run, Math.min(ms, 2 ** 31 - 1));
+    const cancel = this.add(() => clearTimeout(timer));
+    return cancel;
+  }
+
+  /** A scope that ends with this one at the latest. */
+  child() {
+    const child = new Scope();
+    child.add(this.add(() => child.close()));
+    return child;
+  }
+
+  close() {
+    this.isOpen = false;
+    for (const cleanup of this.#cleanups) if (this.#cleanups.delete(cleanup)) cleanup();
+  }
+}
+
+/** @param {number} failures @returns {number} milliseconds */
+export const backoff = (failures) => Math.min(500 * 2 ** failures, 15_000) * (1 + Math.random() / 2);

@@ -1,0 +1,160 @@
+import type * as Wire from "./wire.js";
+
+export type { Wire };
+
+/** Opens nothing until something is called or subscribed to. */
+export function createChat(options: Options): Chat;
+
+export interface Options {
+  /** The API, such as `https://example.com/api/chat-rooms`. */
+  url: string | URL;
+  /** pusher-js's class. */
+  Pusher?: new (
+    key: string,
+    options: any,
+  ) => unknown;
+  /** In place of `Pusher`. */
+  connect?: Connect;
+  /** Keeps the token and unsent messages across reloads: `localStorage`, for one. */
+  storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
+  fetch?: typeof fetch;
+}
+
+export type Connect = (
+  options: Wire.PusherOptions,
+  authorize: (socketId: string, channel: string) => Promise<Wire.Signature>,
+  onStatus: (connected: boolean, isFinal?: boolean) => void,
+) => Socket;
+
+export interface Socket {
+  /** The listener also gets an event that ends in `subscription_succeeded`, each time it does. */
+  subscribe(channel: string, listener: Listener): void;
+  unsubscribe(channel: string): void;
+  close(): void;
+}
+
+export type Listener = (event: string, data: any) => void;
+
+export interface Live<State> {
+  /** A frozen value, replaced on each change. */
+  getSnapshot(): State;
+  /** Calls the listener at once and on each change. Returns a function that stops that. */
+  subscribe(listener: (state: State) => void): () => void;
+}
+
+export type Action = keyof Wire.Actions;
+
+export type Call = <Name extends Action>(
+  action: Name,
+  ...rest: Record<string, never> extends Wire.Actions[Name]["fields"]
+    ? [fields?: Wire.Actions[Name]["fields"], seatToken?: string]
+    : [fields: Wire.Actions[Name]["fields"], seatToken?: string]
+) => Promise<Wire.Actions[Name]["answer"]>;
+
+export interface Password {
+  username: string;
+  password: string;
+}
+
+export interface OwnUser {
+  /** Called again whenever the last one has expired. */
+  getJwt(): string | Promise<string>;
+  /** For a new account whose JWT has no `username` claim. */
+  username?: string;
+}
+
+export interface Chat {
+  signUp(credentials: Password): Promise<void>;
+  signIn(credentials: Password | OwnUser): Promise<void>;
+  signOut(): Promise<void>;
+  readonly session: Live<SessionState>;
+  readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
+  readonly inbox: Live<InboxState>;
+  /** The same object for the same id. It stays in step while it has a subscriber. */
+  room(id: string): Room;
+  /** Any action, with `api=2` and the session's credentials. */
+  readonly call: Call;
+  config(): Promise<Required<Wire.Config>>;
+  /** Raw events of one channel. Returns a function that stops them. */
+  listen(channel: string, listener: Listener): () => void;
+  /** For good. Leaves no timer, socket or request. */
+  close(): void;
+}
+
+export interface SessionState {
+  readonly username: string | null;
+  /** Why the last session ended, unless it was by `signOut`. */
+  readonly ended: Wire.SessionEnded["reason"] | "expired" | null;
+}
+
+export interface Message {
+  /** The same from pending to sent. */
+  readonly key: string;
+  /** Absent until it is sent. */
+  readonly id?: string;
+  readonly seq?: number;
+  readonly status: "pending" | "failed" | "sent";
+  /** Why it failed, or why a pending one is waiting. */
+  readonly error?: ChatError;
+  readonly username: string;
+  /** As typed: for `textContent`, never `innerHTML`. */
+  readonly text: string;
+  readonly timestamp: number;
+  readonly editedAt?: number;
+  readonly replyTo?: string;
+  readonly reactions: Readonly<Record<string, readonly string[]>>;
+}
+
+export interface RoomState {
+  /** `gone` if the room does not exist, or is not this user's to read. */
+  readonly status: "loading" | "ready" | "gone";
+  /** Of the last sync, which is tried again unless the room is gone. */
+  readonly error: ChatError | null;
+  /** Known only to someone who is signed in. */
+  readonly details: Readonly<Wire.Room> | null;
+  /** Oldest first, and then this user's unsent ones. */
+  readonly messages: readonly Message[];
+  readonly hasOlder: boolean;
+  readonly typing: readonly string[];
+  /** In a private room, the `seq` up to which each member has read. */
+  readonly reads: Readonly<Record<string, number>>;
+}
+
+export interface Room extends Live<RoomState> {
+  readonly id: string;
+  /** Queues it. Never rejects: resolves to whether it was sent, rather than refused or discarded. */
+  send(text: string, options?: { replyTo?: string }): Promise<boolean>;
+  retry(key: string): void;
+  /** One that is already on its way may still arrive. */
+  discard(key: string): void;
+  edit(messageId: string, text: string): Promise<void>;
+  unsend(messageId: string): Promise<void>;
+  react(messageId: string, emoji: string, on?: boolean): Promise<void>;
+  /** Call it at every keystroke. It sends once in five seconds. */
+  setTyping(typing?: boolean): void;
+  /** Marks all that is loaded. It sends nothing if that is done already. */
+  markRead(): Promise<void>;
+  loadOlder(): Promise<void>;
+}
+
+export interface InboxRoom extends Readonly<Omit<Wire.InboxRoom, "lastMessage">> {
+  readonly lastMessage?: Message;
+}
+
+export interface InboxState {
+  readonly status: "loading" | "ready";
+  readonly error: ChatError | null;
+  /** Latest message first. Signed out, the public rooms with nothing unread. */
+  readonly rooms: readonly InboxRoom[];
+}
+
+export class ChatError extends Error {
+  constructor(message: string, code: ChatError["code"], status?: number, retryAfter?: number);
+  readonly code: NonNullable<Wire.Error["code"]> | "network" | "closed";
+  /** 0 if the server was not reached. */
+  readonly status: number;
+  /** Seconds, or 0. */
+  readonly retryAfter: number;
+  /** Whether the same request may work later. */
+  readonly isPassing: boolean;
+}

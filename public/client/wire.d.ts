@@ -1,0 +1,134 @@
+// Written by `make openapi` from openapi.json.
+
+export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
+export interface CleanedUp { success: true; roomsUpdated: number }
+export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean }
+export interface Destroyed { isDestroyed: true }
+/** Without the token itself if CHAT_ACCESS=strict. */
+export interface Device { token?: string; createdAt: number | null; isCurrent: boolean; maskedToken: string }
+export interface Devices { tokens: Array<Device>; count: number }
+export interface Done { success: true; message: string }
+/** ttl is the seconds left, and participants the number of seats taken. */
+export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
+export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rate_limited" | "server_error" | "unavailable" }
+export interface Healthy { ok: true }
+export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
+/** unread is the number of held messages after readSeq, up to 100. */
+export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; version: number; lastMessage?: Message; readSeq: number; unread: number }
+export interface Limits { messageLength: number; history: number; groupMessageSeconds: number }
+export interface LoggedOut { success: true; message: string; deletedCount: number }
+export interface Marked { readSeq: number }
+export interface Members { members: Array<string> }
+/** Its content is escaped for HTML. seq is the version that its send made, and version its last. */
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>> }
+export interface MessageDeleted { roomId: string; version?: number; messageId: string }
+/** Without the message where that would pass Pusher's 10 KB. */
+export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
+export interface Moved { success: true; noop?: true }
+export interface Names { users: Array<string> }
+export interface NewEphemeralRoom { roomId: string; ttl: number }
+export interface NewToken { token: string }
+export interface OldKey { value: number | string | null; ttl: number }
+export interface OneMessage { message: Message }
+export interface OneRoom { room: Room }
+export interface OneUser { user: User }
+export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; joined: boolean }
+export interface OpenGroups { rooms: Array<OpenGroup> }
+/** Newest first. With a cursor, gap says that its message is no longer held. */
+export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boolean; version?: number }
+export interface PasswordStatus { hasPassword: boolean; username: string }
+export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
+/** The public key, and the options that pusher-js needs with it. */
+export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; enabledTransports?: Array<"ws" | "wss"> }
+/** As stored. Without a type it is public. userCount is the number present in the last 24 hours. */
+export interface Room { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean }
+export interface RoomDeleted { roomId: string }
+export interface RoomMessage { roomId: string; version?: number; message: Message }
+export interface RoomPresence { id: string; name: string | null; userCount: number; users: Array<string> }
+export interface RoomRead { roomId: string; username: string; seq: number }
+export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; users: Array<string> }
+export interface Rooms { rooms: Array<Room> }
+export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
+export interface Seated { token: string; seat: number; ttl: number }
+export interface SessionEnded { username: string; reason: "banned" | "password-reset" | "account-deleted" | "logged-out" }
+export interface Signature { auth: string }
+export interface SignedIn { token: string; username: string }
+export interface SignedUp { user: User; token: string }
+export interface Success { success: true }
+/** What was sent, changed or deleted, newest first. On a reset, the messages replace all others. */
+export interface Sync { version: number; reset: boolean; messages: Array<Message>; deleted: Array<string>; hasMore: boolean; reads?: Record<string, number> }
+export interface Typing { roomId: string; username: string; typing: boolean }
+/** As stored, so with any fields that another writer added. */
+export interface User { username: string; lastActive: number }
+export interface Users { users: Array<User> }
+export interface Verdict { valid: true; username: string; expired?: true; message: string }
+export interface Actions {
+  createUser: { fields: { username: string; password: string }; answer: SignedUp };
+  authenticateWithPassword: { fields: { username: string; password: string; oldToken?: string }; answer: SignedIn };
+  signInWithJwt: { fields: { username?: string }; answer: OneUser };
+  checkPassword: { fields: Record<string, never>; answer: PasswordStatus };
+  setPassword: { fields: { password: string; currentPassword?: string }; answer: Success };
+  getUsers: { fields: { search?: string }; answer: Users };
+  generateToken: { fields: { username: string }; answer: NewToken };
+  refreshToken: { fields: { username: string; oldToken: string }; answer: NewToken };
+  verifyToken: { fields: Record<string, never>; answer: Verdict };
+  listTokens: { fields: Record<string, never>; answer: Devices };
+  logoutCurrent: { fields: Record<string, never>; answer: Done };
+  logoutAllDevices: { fields: Record<string, never>; answer: LoggedOut };
+  getRooms: { fields: { username?: string }; answer: Rooms };
+  getRoom: { fields: { roomId: string }; answer: OneRoom };
+  createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
+  deleteRoom: { fields: { roomId: string }; answer: Success };
+  getRoomUsers: { fields: { roomId: string }; answer: Names };
+  joinRoom: { fields: { roomId: string; username: string }; answer: Moved };
+  leaveRoom: { fields: { roomId: string; username: string }; answer: Success };
+  switchRoom: { fields: { username: string; previousRoomId?: string; nextRoomId?: string }; answer: Moved };
+  getMessages: { fields: { roomId: string; limit?: string; before?: string; after?: string }; answer: Page };
+  getBulkMessages: { fields: { roomIds: string }; answer: Bulk };
+  syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username: string; replyTo?: string }; answer: OneMessage };
+  editMessage: { fields: { roomId: string; messageId: string; content: string }; answer: OneMessage };
+  setReaction: { fields: { roomId: string; messageId: string; emoji: string; on: boolean }; answer: OneMessage };
+  unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
+  deleteMessage: { fields: { roomId: string; messageId: string }; answer: Success };
+  generateRyoReply: { fields: { roomId: string; prompt: string; systemState?: { chatRoomContext?: { mentionedMessage?: string; recentMessages?: string } } }; answer: OneMessage };
+  getInbox: { fields: { offset?: number }; answer: Inbox };
+  markRead: { fields: { roomId: string; seq: number }; answer: Marked };
+  setTyping: { fields: { roomId: string; typing: boolean }; answer: Success };
+  banUser: { fields: { user: string; banned: boolean }; answer: Success };
+  resetPassword: { fields: { user: string; password: string }; answer: Success };
+  deleteAccount: { fields: { password?: string; user?: string }; answer: Success };
+  barMember: { fields: { user: string; roomId: string; barred: boolean }; answer: Success };
+  blockUser: { fields: { user: string; blocked: boolean }; answer: Success };
+  getBlocked: { fields: Record<string, never>; answer: Names };
+  health: { fields: Record<string, never>; answer: Healthy };
+  cleanupPresence: { fields: Record<string, never>; answer: CleanedUp };
+  debugPresence: { fields: Record<string, never>; answer: PresenceReport };
+  resetUserCounts: { fields: Record<string, never>; answer: Done };
+  clearAllMessages: { fields: Record<string, never>; answer: Done };
+  getConfig: { fields: Record<string, never>; answer: Config };
+  pusherAuth: { fields: { socket_id: string; channel_name: string }; answer: Signature };
+  createGroup: { fields: { name: string; password?: string }; answer: OneRoom };
+  listGroups: { fields: Record<string, never>; answer: OpenGroups };
+  joinGroup: { fields: { name: string; password?: string }; answer: OneRoom };
+  getUserRooms: { fields: Record<string, never>; answer: Rooms };
+  getRoomMembers: { fields: { roomId: string }; answer: Members };
+  createEphemeralRoom: { fields: Record<string, never>; answer: NewEphemeralRoom };
+  joinEphemeralRoom: { fields: { roomId: string }; answer: Seated };
+  getEphemeralRoom: { fields: { roomId: string }; answer: EphemeralRoom };
+  sendEphemeralMessage: { fields: { roomId: string; content: string; clientId?: string }; answer: OneMessage };
+  destroyEphemeralRoom: { fields: { roomId: string }; answer: Success };
+}
+export interface Events {
+  "room-created": OneRoom;
+  "room-updated": OneRoom;
+  "room-deleted": RoomDeleted;
+  "rooms-updated": RoomsUpdated;
+  "room-message": RoomMessage;
+  "message-updated": MessageUpdated;
+  "message-deleted": MessageDeleted;
+  "room-read": RoomRead;
+  "typing": Typing;
+  "session-ended": SessionEnded;
+  "chat.destroy": Destroyed;
+}

@@ -1,0 +1,100 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import fc from "fast-check";
+import { HISTORY, settle, World } from "./world.js";
+
+const pick = (list, n) => list[n % list.length];
+const also = (item, step) => item && step(item);
+
+const MOVES = {
+  theySend: ({ server }) => server.send("them", `theirs ${server.version}`),
+  theyEdit: ({ server }, n) => also(pick(server.held, n), (message) => server.edit(message)),
+  theyDelete: ({ server }, n) => also(pick(server.held, n), (message) => server.remove(message)),
+  adminClears: ({ server }, n) => n === 0 && server.clear(),
+  iSend: (world) => world.room.send(`mine ${world.typed.push(`mine ${world.typed.length + 1}`)}`),
+  iRead: ({ room }) => room.markRead().catch(() => {}),
+  iPage: ({ room }) => room.loadOlder().catch(() => {}),
+  eventsArrive: (world) => world.server.events.splice(0).map((event) => world.hear(...event)),
+  eventOvertakes: (world, n) => also(pick(world.server.events, n), (event) => world.hear(...event)),
+  eventIsLost: ({ server }) => server.events.shift(),
+  requestArrives: (world, n) => also(pick(world.requests, n), (request) => world.process(request)),
+  replyArrives: (world, n) => also(pick(world.requests, n), (request) => world.finish(request)),
+  replyIsLost: (world, n) => also(pick(world.requests, n), (request) => world.finish(request, true)),
+  allButPagesArrive: (world) => world.pass(150, ({ action }) => action === "getMessages"),
+  timePasses: ({ timers }, n) => timers.tick(n * 200),
+};
+
+const moves = fc.array(fc.tuple(fc.constantFrom(...Object.keys(MOVES)), fc.nat(7)), {
+  maxLength: 80,
+  size: "max",
+});
+
+test("whatever is lost, repeated or reordered, the room and the inbox end up right", async (t) => {
+  t.mock.timers.enable({ apis: ["setTimeout", "Date"] });
+  const property = fc.asyncProperty(moves, async (script) => {
+    const world = Object.assign(new World(t.mock.timers), { typed: [] });
+    const { server, room, chat } = world;
+    for (let n = 0; n < HISTORY; n++) MOVES.theySend(world);
+    const [editsSeen, faults] = [new Map(), []];
+    room.subscribe(({ messages }) => {
+      const seqs = messages.flatMap(({ seq }) => seq ?? []);
+      if (seqs.some((seq, i) => i && seq <= seqs[i - 1])) faults.push(`out of order: ${seqs}`);
+      if (new Set(messages.map(({ key }) => key)).size < messages.length) faults.push("a key twice");
+      for (const { id, text } of messages) {
+        const edit = Number(/^edited (\d+)/.exec(text)?.[1] ?? 0);
+        if (edit < (editsSeen.get(id) ?? 0)) faults.push(`an edit of ${id} was undone`);
+        editsSeen.set(id, edit);
+      }
+    });
+    chat.inbox.subscribe(() => {});
+    await world.pass(100);
+    for (const [move, n] of script) {
+      const waits = MOVES[move](world, n);
+      await (move === "allButPagesArrive" ? waits : settle());
+    }
+
+    await world.pass(230_000);
+    while (room.getSnapshot().hasOlder) await Promise.all([room.loadOlder(), world.pass(50)]);
+    chat.close();
+    assert.deepEqual(faults, []);
+    assert.deepEqual(
+      room.getSnapshot().messages.map(({ id, text }) => [id, text]),
+      server.held.map(({ id, content }) => [id, content]).reverse(),
+    );
+    const sent = world.asked.filter(({ action }) => action === "sendMessage").map(({ fields }) => fields);
+    const stored = server.all.filter(({ username }) => username === "me").reverse();
+    assert.deepEqual(
+      stored.map(({ clientId }) => sent.find((fields) => fields.clientId === clientId).content),
+      world.typed,
+    );
+    assert.equal(chat.inbox.getSnapshot().rooms[0].unread, server.unread);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("with events in order, the room and its unread count are right at every step", async (t) => {
+  t.mock.timers.enable({ apis: ["setTimeout", "Date"] });
+  const steps = fc.tuple(
+    fc.constantFrom("theySend", "theySend", "theyEdit", "theyDelete", "iSend", "iRead"),
+    fc.nat(7),
+  );
+  const property = fc.asyncProperty(fc.array(steps, { maxLength: 30, size: "max" }), async (script) => {
+    const world = Object.assign(new World(t.mock.timers), { typed: [] });
+    for (const live of [world.room, world.chat.inbox]) live.subscribe(() => {});
+    for (const [move, n] of [["timePasses", 0], ...script]) {
+      MOVES[move](world, n);
+      await world.pass(50);
+      MOVES.eventsArrive(world);
+      await world.pass(200);
+      const [{ unread, lastMessage }] = world.chat.inbox.getSnapshot().rooms;
+      const texts = world.server.held.map(({ content }) => content);
+      assert.deepEqual([unread, lastMessage?.text], [world.server.unread, texts[0]]);
+      assert.deepEqual(
+        world.room.getSnapshot().messages.map(({ text }) => text),
+        texts.reverse(),
+      );
+    }
+    world.chat.close();
+  });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
+});

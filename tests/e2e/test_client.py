@@ -1,0 +1,120 @@
+"""The npm package, from its tarball, as an app would use it."""
+
+import gzip
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.client import PASSWORD
+from tests.support.processes import ROOT
+
+HERE = Path(__file__).parent
+BIN = HERE / "node_modules/.bin"
+
+ON_THE_SERVER = """
+import { createChat } from "chat-rooms-client";
+import { renderToString } from "react-dom/server";
+import { app } from "./view.js";
+const refuse = () => { throw new Error("opened something"); };
+console.log(renderToString(app(createChat({ url: "unused", fetch: refuse, connect: refuse }), "room")));
+"""
+IN_THE_BROWSER = """
+import { createChat } from "chat-rooms-client";
+import Pusher from "pusher-js";
+import { hydrateRoot } from "react-dom/client";
+import { app } from "./view.js";
+window.start = async (html, id, password) => {
+  const chat = createChat({ url: "/api/chat-rooms", Pusher });
+  await chat.signIn({ username: "alice", password });
+  document.body.innerHTML = `<main>${html}</main>`;
+  hydrateRoot(document.querySelector("main"), app(chat, id));
+};
+"""
+
+
+def run(folder, *command, **options):
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=90, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def app(node_project):
+    """The sources in app/, compiled with `tsc --strict`."""
+    sources = [shutil.copy(path, node_project) for path in (HERE / "app").glob("*.ts")]
+    run(
+        node_project,
+        BIN / "tsc",
+        "--strict",
+        "--target",
+        "es2022",
+        "--module",
+        "esnext",
+        "--moduleResolution",
+        "bundler",
+        *sources,
+    )
+    return node_project
+
+
+@pytest.mark.parametrize(
+    ("access", "server"), [("syaos", "local"), ("strict", "local"), ("strict", "soketi")]
+)
+def test_two_people_with_pusher_js(app, site, stack, request, access, server):
+    chat = site(
+        CHAT_ACCESS=access, PUSHER_URL=stack.url if server == "local" else request.getfixturevalue("soketi")
+    )
+    hers, his, *rest = run(
+        app, "node", "conversation.js", str(chat.http.base_url.join("/api/chat-rooms"))
+    ).splitlines()
+    assert (
+        json.loads(hers)
+        == json.loads(his)
+        == [["<i>one</i>", {"👍": ["bob"]}, False], ["two", {}, False], ["a reply", {}, True]]
+    )
+    assert rest == ["forbidden", "logged-out"]
+
+
+def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, browser):
+    html = run(app, "node", "--input-type=module", "--eval", ON_THE_SERVER).strip()
+    assert "loading, 0 listed" in html
+    chat = site(CHAT_ACCESS="strict")
+    alice, bob = chat.users("alice", "bob")
+    room, problems = chat.private(alice, "bob"), []
+    with browser.new_context(bypass_csp=True) as context:
+        page = context.new_page()
+        page.goto(str(chat.http.base_url.join("/client/package.json")))
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on(
+            "console",
+            lambda line: (
+                line.type == "error" and "favicon" not in line.location["url"] and problems.append(line.text)
+            ),
+        )
+        page.add_script_tag(content=run(app, BIN / "esbuild", "--bundle", input=IN_THE_BROWSER))
+        page.evaluate("(given) => start(...given)", [html, room, PASSWORD])
+        expect(page.get_by_role("button")).to_have_text("ready, 1 listed:")
+        chat.say(bob, room, "hello")
+        page.get_by_role("button").click()
+        expect(page.get_by_role("button")).to_have_text("ready, 1 listed: hello clicked")
+    assert problems == []
+
+
+def test_it_is_under_ten_kilobytes(app):
+    entry = 'export * from "chat-rooms-client"; export * from "chat-rooms-client/react";'
+    bundle = run(
+        app, BIN / "esbuild", "--bundle", "--minify", "--format=esm", "--external:react", input=entry
+    )
+    assert len(gzip.compress(bundle.encode())) < 10_000
+
+
+def test_the_first_releases_modules_keep_their_exports():
+    program = "for (const file of process.argv.slice(1)) console.log(Object.keys(await import(file)).join())"
+    exports = run(
+        ROOT / "public", "node", "--input-type=module", "--eval", program, "./api.js", "./realtime.js"
+    ).split()
+    assert exports == ["Api,ApiError,plainText", "Realtime,SUBSCRIBED"]
