@@ -1,6 +1,6 @@
 """Listing, creating and deleting rooms."""
 
-from typing import ClassVar, TypedDict
+from typing import Annotated, ClassVar, NotRequired, TypedDict
 
 from lib import store
 from lib.base import invisible, shapes, text
@@ -45,6 +45,7 @@ class Rooms(TypedDict):
 
 class Members(TypedDict):
     members: list[str]
+    creator: NotRequired[Annotated[str, shapes.V2]]
 
 
 def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
@@ -73,7 +74,10 @@ def get_room(call: Call, fields: InRoom) -> Reply[shapes.OneRoom]:
 
 def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
     room = call.db.load(access.room(call, fields.room_id, Intent.LIST_MEMBERS))
-    return Reply({"members": list(room.members)})
+    body: Members = {"members": list(room.members)}
+    if call.request.is_v2 and "creator" in room.record:
+        body["creator"] = room.record["creator"]
+    return Reply(body)
 
 
 def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:

@@ -1,101 +1,102 @@
 // A public room, private room or group in the main pane.
 
-import { plainText } from "./api.js";
-import { button, byId, inWords } from "./dom.js";
+import { chat, kindOf, me, titleOf } from "./chat.js";
+import { showConversation } from "./conversation.js";
+import { button, duration, inWords } from "./dom.js";
+import { showMessageActions } from "./message-dialog.js";
 import * as pane from "./pane.js";
-import { kindOf, titleOf } from "./rooms.js";
 
-/**
- * @import { Room } from "./api.js"
- * @import { Rooms } from "./rooms.js"
- * @typedef {{ admin: string, ryo: boolean }} Config
- */
+/** @import { Config } from "./chat.js" */
+/** @import { Scope } from "./client/scope.js" */
+/** @import { Room, Wire } from "./client/types.js" */
 
 const MENTIONS_RYO = /(^|\s)@ryo(?![\w-])/i;
 
-/** @param {Rooms} rooms @param {Room} room @param {Config} config */
-export function showRoom(rooms, room, config) {
-  const { api, me } = rooms;
-  const roomId = room.id;
-  const timeline = rooms.timeline(roomId);
-  const isAdmin = me === config.admin;
-  pane.showConversation(
-    {
-      timeline,
-      me,
-      placeholder: `Message ${titleOf(room, me)}${config.ryo ? ", or ask @ryo" : ""}`,
-      loadOlder: () => timeline.loadOlder(rooms.reader(roomId)),
-      async send({ text, clientId }) {
-        const { message } = await api.post("sendMessage", { roomId, username: me, content: text, clientId });
-        if (MENTIONS_RYO.test(text)) askRyo(rooms, roomId, text, config);
-        return message;
-      },
-      remove: isAdmin ? ({ id }) => remove(id) : undefined,
+/** @param {Scope} scope @param {Wire.Room} details @param {Config} config */
+export function showRoom(scope, details, config) {
+  const [room, kind] = [chat.room(details.id), kindOf(details)];
+  let mayModerate = me() === config.admin;
+  showConversation(scope, {
+    id: room.id,
+    me: me(),
+    placeholder: `Message ${titleOf(details)}${config.ryo ? ", or ask @ryo" : ""}`,
+    maxLength: config.limits.messageLength,
+    live: room,
+    outbox: room,
+    room,
+    showActions: me() ? (message) => showMessageActions(room, message, mayModerate) : undefined,
+    async send(text, replyTo) {
+      if ((await room.send(text, { replyTo })) && MENTIONS_RYO.test(text)) askRyo(scope, room, text, config);
     },
-    ...actions(rooms, room, isAdmin),
-  );
+  });
+  pane.setActions(...actions(details, mayModerate));
+  if (kind !== "group") return;
+  pane.tryInRoom(async () => {
+    const { creator } = await chat.call("getRoomMembers", { roomId: room.id });
+    if (mayModerate || creator !== me() || !scope.isOpen) return;
+    mayModerate = true;
+    pane.setActions(...actions(details, mayModerate));
+  });
+}
 
-  /** @param {string} messageId */
-  async function remove(messageId) {
-    await api.delete("deleteMessage", { roomId, messageId });
-    timeline.remove(messageId);
-    pane.render();
+/** @param {Wire.Room} room @param {Config} config */
+export function showHeading(room, config) {
+  const here = `${room.userCount} here today`;
+  const members = `${room.members?.length} members`;
+  const detail = {
+    public: `Public room · ${here}`,
+    private:
+      config.access === "strict"
+        ? `Private room · ${members}`
+        : `${members} · anyone can read it on this server`,
+    group: `${room.locked ? "Locked" : "Open"} group · messages go after ${duration(config.limits.groupMessageSeconds)}`,
+  };
+  pane.setHeading(titleOf(room), detail[kindOf(room)]);
+}
+
+/** @param {Wire.Room} details @param {boolean} mayDelete */
+function actions(details, mayDelete) {
+  const [roomId, kind] = [details.id, kindOf(details)];
+  const listMembers = async () => (await chat.call("getRoomMembers", { roomId })).members;
+
+  async function leave() {
+    const others = (await listMembers()).filter((name) => name !== me());
+    const isLast = others.length < (kind === "private" ? 2 : 1);
+    const warning = `Leaving deletes this room and all of its messages${others.length ? `, for ${others[0]} too` : ""}.`;
+    if (!confirm(isLast ? `${warning} Leave?` : "Leave this room?")) return;
+    await chat.call("leaveRoom", { roomId, username: me() ?? "" });
+    location.hash = "";
   }
+
+  async function remove() {
+    if (!confirm("Delete this room and its messages, for everyone?")) return;
+    await chat.call("deleteRoom", { roomId });
+    location.hash = "";
+  }
+
+  const showMembers = async () => pane.mention(`Members: ${(await listMembers()).join(", ")}`, 30_000);
+  return [
+    kind === "group" && button("Members", () => pane.tryInRoom(showMembers)),
+    kind !== "public" && button("Leave", () => pane.tryInRoom(leave), "danger"),
+    kind !== "private" && mayDelete && button("Delete room", () => pane.tryInRoom(remove), "danger"),
+  ];
 }
 
-/** @param {Room} room @param {string | undefined} me */
-export function showHeading(room, me) {
-  const kind = {
-    public: "Public room",
-    private: "Private room",
-    group: room.locked ? "Locked group" : "Open group",
-  };
-  pane.setHeading(titleOf(room, me), `${kind[kindOf(room)]} · ${room.userCount} here`);
-}
-
-/** @param {Rooms} rooms @param {Room} room @param {boolean} isAdmin */
-function actions(rooms, room, isAdmin) {
-  const { api, me } = rooms;
-  const roomId = room.id;
-  /** @param {string} label @param {string} question @param {() => Promise<unknown>} call */
-  const ending = (label, question, call) => {
-    const run = async () => {
-      await call();
-      rooms.drop(roomId);
-      location.hash = "";
-    };
-    return button(label, () => confirm(question) && pane.tryInRoom(run), "danger");
-  };
-  const leave = ending("Leave", "Leave this room?", () => api.post("leaveRoom", { roomId, username: me }));
-  const remove = ending("Delete room", "Delete this room and its messages?", () =>
-    api.delete("deleteRoom", { roomId }),
-  );
-  const members = button("Members", () =>
-    pane.tryInRoom(async () => {
-      byId("activity").textContent =
-        `Members: ${(await api.get("getRoomMembers", { roomId })).members.join(", ")}`;
-    }),
-  );
-  return { public: isAdmin ? [remove] : [], private: [leave], group: [members, leave, remove] }[kindOf(room)];
-}
-
-/** @param {Rooms} rooms @param {string} roomId @param {string} prompt @param {Config} config */
-async function askRyo(rooms, roomId, prompt, config) {
-  const say = (/** @type {string} */ text) => {
-    if (rooms.openId === roomId) byId("activity").textContent = text;
-  };
-  if (!config.ryo) return void say("Ryo cannot answer: this server has no Gemini key.");
-  const timeline = rooms.timeline(roomId);
-  const recentMessages = timeline.messages
-    .slice(-20)
-    .map((m) => `${m.username}: ${plainText(m)}`)
-    .join("\n");
-  const systemState = { chatRoomContext: { recentMessages } };
-  say("Ryo is thinking…");
+/** @param {Scope} scope @param {Room} room @param {string} prompt @param {Config} config */
+async function askRyo(scope, room, prompt, config) {
+  /** @param {string} text @param {number} [ms] */
+  const say = (text, ms) => scope.isOpen && pane.mention(text, ms);
+  if (!config.ryo) return say("Ryo cannot answer: this server has no Gemini key.");
+  const recent = room.getSnapshot().messages.slice(-20);
+  const recentMessages = recent.map(({ username, text }) => `${username}: ${text}`).join("\n");
+  say("Ryo is thinking…", 20_000);
   try {
-    timeline.add((await rooms.api.post("generateRyoReply", { roomId, prompt, systemState })).message);
+    await chat.call("generateRyoReply", {
+      roomId: room.id,
+      prompt,
+      systemState: { chatRoomContext: { recentMessages } },
+    });
     say("");
-    pane.render();
   } catch (error) {
     say(`Ryo could not answer. ${inWords(error)}`);
   }

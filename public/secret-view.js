@@ -1,15 +1,18 @@
-// A self-destructing room in the main pane. The seat is held by a cookie, which scripts cannot read.
+// A self-destructing room in the main pane. It has no versions, so it is fetched whole.
 
-import { ApiError, plainText } from "./api.js";
-import { button, byId, element } from "./dom.js";
+import { chat } from "./chat.js";
+import { ChatError } from "./client/index.js";
+import { Outbox } from "./client/outbox.js";
+import { Store } from "./client/store.js";
+import { showConversation } from "./conversation.js";
+import { button, element } from "./dom.js";
 import * as pane from "./pane.js";
 import { SUBSCRIBED } from "./realtime.js";
-import { Timeline } from "./timeline.js";
+import { noteSeat } from "./secret-rooms.js";
 
-/**
- * @import { Api } from "./api.js"
- * @import { Realtime } from "./realtime.js"
- */
+/** @import { Config } from "./chat.js" */
+/** @import { Scope } from "./client/scope.js" */
+/** @import { Message, Wire } from "./client/types.js" */
 
 const ENDINGS = {
   missing: ["Room not found", "It has ended, or the link is wrong."],
@@ -19,29 +22,38 @@ const ENDINGS = {
 };
 const WAITING_POLL_SECONDS = 5;
 
-/** @param {Api} api */
-export async function createSecretRoom(api) {
-  const { roomId } = await api.post("createEphemeralRoom");
-  await api.post("joinEphemeralRoom", { roomId });
+export async function createSecretRoom() {
+  const { roomId } = await chat.call("createEphemeralRoom");
+  await chat.call("joinEphemeralRoom", { roomId });
   location.hash = `secret/${roomId}`;
 }
 
-/** @param {Api} api @param {Realtime} realtime @param {string} roomId @returns {() => void} closes the view */
-export function showSecretRoom(api, realtime, roomId) {
-  const channel = `private-room-${roomId}`;
-  const timeline = new Timeline();
-  let [isOpen, endsAt, participants, ticks, ticker] = [true, 0, 0, 0, 0];
+/** @param {Scope} scope @param {string} roomId @param {Config} config */
+export function showSecretRoom(scope, roomId, config) {
+  const live = new Store({ messages: /** @type {Message[]} */ ([]) });
+  const outbox = new Outbox(scope, deliver, () => take([]));
+  /** @type {Wire.Message[]} */
+  let held = [];
+  let [me, endsAt, participants, ticks] = ["", 0, 0, 0];
 
-  function close() {
-    isOpen = false;
-    clearInterval(ticker);
-    realtime.unsubscribe(channel);
+  /** @param {Wire.Message[]} fetched oldest first @param {Wire.Message[]} heard */
+  function take(fetched, heard = []) {
+    held = [...new Map([...fetched, ...held, ...heard].map((message) => [message.id, message])).values()];
+    live.set({ messages: outbox.after(held, me, 0) });
+  }
+
+  /** @param {import("./client/outbox.js").Unsent} unsent */
+  async function deliver({ text, key }) {
+    const { message } = await chat.call("sendEphemeralMessage", { roomId, content: text, clientId: key });
+    take([], [message]);
+    return message;
   }
 
   /** @param {keyof typeof ENDINGS} ending */
   function end(ending) {
-    if (!isOpen) return;
-    close();
+    if (!scope.isOpen) return;
+    scope.close();
+    noteSeat(roomId);
     const [title, text] = ENDINGS[ending];
     pane.showNotice(title, text, element("a", { href: "#" }, "Back to the rooms"));
   }
@@ -49,57 +61,53 @@ export function showSecretRoom(api, realtime, roomId) {
   /** @param {() => Promise<unknown>} work */
   const orEnd = (work) =>
     work().catch((error) => {
-      const status = error instanceof ApiError ? error.status : 0;
-      if (status === 401 && isOpen && !endsAt) invite();
+      const status = error instanceof ChatError ? error.status : 0;
+      if (status === 401 && scope.isOpen && !endsAt) invite();
       else if (status === 409) end("full");
       else if (status === 400 || status === 404)
         end(!endsAt ? "missing" : Date.now() < endsAt - 2000 ? "destroyed" : "expired");
-      else if (isOpen) pane.tryInRoom(() => Promise.reject(error));
+      else if (scope.isOpen) pane.tryInRoom(() => Promise.reject(error));
     });
 
   // Joining takes a click, so that a link preview that runs scripts cannot take the seat.
   function invite() {
-    const join = () => orEnd(() => api.post("joinEphemeralRoom", { roomId }).then(refresh));
+    const join = () => orEnd(() => chat.call("joinEphemeralRoom", { roomId }).then(refresh));
     const text = "It has two seats and needs no account. When its time is up, everything in it is deleted.";
     pane.showNotice("A self-destructing room", text, button("Take a seat", join, "primary"));
   }
 
   async function refresh() {
-    const room = await api.get("getEphemeralRoom", { roomId });
-    if (!isOpen) return;
+    const room = await chat.call("getEphemeralRoom", { roomId });
+    if (!scope.isOpen) return;
     participants = room.participants;
-    timeline.reset(room.messages);
-    if (!endsAt) enter(`seat-${room.seat}`, room.ttl);
-    pane.render();
+    take(room.messages.toReversed());
+    if (!endsAt) enter(room.seat, room.ttl);
   }
 
-  /** @param {string} me @param {number} ttl */
-  function enter(me, ttl) {
-    endsAt = Date.now() + ttl * 1000;
-    const label = (/** @type {string} */ author) => (author === me ? "You" : "Them");
-    const destroy = () =>
-      orEnd(() => api.delete("destroyEphemeralRoom", { roomId }).then(() => end("destroyed")));
-    pane.showConversation(
-      {
-        timeline,
-        me,
-        label,
-        placeholder: "Message",
-        send: async ({ text, clientId }) =>
-          (await api.post("sendEphemeralMessage", { roomId, content: text, clientId })).message,
-      },
-      button("Copy link", copyLink),
-      button("Destroy now", destroy, "danger"),
-    );
-    realtime.subscribe(channel, (event, data) => {
-      if (event === SUBSCRIBED || event === "pusher:subscription_error") orEnd(refresh);
-      if (event === "chat.destroy") end("destroyed");
-      if (event === "room-message" && timeline.add(data.message)) {
-        if (data.message.username !== me) pane.announce(`Them: ${plainText(data.message)}`);
-        pane.render();
-      }
+  /** @param {number} seat @param {number} ttl */
+  function enter(seat, ttl) {
+    [me, endsAt] = [`seat-${seat}`, Date.now() + ttl * 1000];
+    noteSeat(roomId, endsAt);
+    showConversation(scope, {
+      id: roomId,
+      me,
+      placeholder: "Message",
+      maxLength: config.limits.messageLength,
+      live,
+      outbox,
+      send: (text) => outbox.send(text),
+      label: (author) => (author === me ? "You" : "Them"),
     });
-    ticker = setInterval(tick, 1000);
+    const destroy = () =>
+      orEnd(() => chat.call("destroyEphemeralRoom", { roomId }).then(() => end("destroyed")));
+    pane.setActions(button("Copy link", copyLink), button("Destroy now", destroy, "danger"));
+    scope.add(
+      chat.listen(`private-room-${roomId}`, (event, data) => {
+        if (event === SUBSCRIBED || event === "pusher:subscription_error") orEnd(refresh);
+        if (event === "chat.destroy") end("destroyed");
+        if (event === "room-message") take([], [data.message]);
+      }),
+    );
     tick();
   }
 
@@ -112,18 +120,18 @@ export function showSecretRoom(api, realtime, roomId) {
       `Ends in ${clock}${participants < 2 ? " · waiting for someone" : ""}`,
     );
     if (participants < 2 && ++ticks % WAITING_POLL_SECONDS === 0) orEnd(refresh); // joining sends no event
+    scope.after(1000, tick);
   }
 
   pane.showNotice("Opening the room…", "");
   orEnd(refresh);
-  return close;
 }
 
 async function copyLink() {
   try {
     await navigator.clipboard.writeText(location.href);
-    byId("activity").textContent = "Link copied. Send it to one person.";
+    pane.mention("Link copied. Send it to one person.");
   } catch {
-    byId("activity").textContent = "This browser would not copy it. The link is in the address bar.";
+    pane.mention("This browser would not copy it. The link is in the address bar.");
   }
 }

@@ -113,3 +113,8 @@ def test_embedded_parts_give_way_to_services_named_in_the_env_file(tmp_path, sta
     assert PASSWORD not in banner
     assert stack.db.exists("chat:users:ryo") and stack.events[-1][1] == "room-updated"
     assert not (tmp_path / ".data/appendonlydir").exists()
+
+
+def test_the_banner_says_that_private_rooms_are_open(tmp_path):
+    with dev_process(tmp_path) as (_, _, banner):
+        assert 'anyone can read "private" rooms' in banner

@@ -102,10 +102,16 @@ def _banner(services: Services, url: str, password: str) -> str:
     options = dict(services.pusher_settings.for_browser())
     key = options.pop("key")
     ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
+    access = (
+        "strict"
+        if services.settings.strict
+        else 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
+    )
     return f"""
   Chat       {url}/
   API        {url}/api/chat-rooms
   Admin      {services.settings.admin}, password: {password}
+  Access     {access}
   pusher-js  new Pusher({json.dumps(key)}, {json.dumps(options)})
   Ryo        {ryo}
 """

@@ -18,7 +18,7 @@ export interface InboxRoom { id: string; name: string; type?: "public" | "privat
 export interface Limits { messageLength: number; history: number; groupMessageSeconds: number }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
-export interface Members { members: Array<string> }
+export interface Members { members: Array<string>; creator?: string }
 /** Its content is escaped for HTML. seq is the version that its send made, and version its last. */
 export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>> }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }

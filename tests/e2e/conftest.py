@@ -1,5 +1,6 @@
 """These tests need Node 20, Chromium, Python 3.12 and the package registries. None of them skips."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -96,3 +97,37 @@ def node_project(tmp_path_factory):
     for peer in ("pusher-js", "react", "react-dom", "@types"):
         (folder / "node_modules" / peer).symlink_to(ROOT / "tests/e2e/node_modules" / peer)
     return folder
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens the page in a new context, signed in if given a login. A script error fails the test."""
+    problems = []
+    with ExitStack() as contexts:
+
+        def open_page(chat, login=None, path="/", prepare=None, **options):
+            url = chat.http.base_url.join(path)
+            session = login and {
+                "name": "chat-rooms:session",
+                "value": json.dumps({"username": login.name, "token": login.token}),
+            }
+            stored = {
+                "origins": [
+                    {"origin": f"http://{url.netloc.decode()}", "localStorage": [session] if login else []}
+                ]
+            }
+            page = contexts.enter_context(browser.new_context(storage_state=stored, **options)).new_page()
+            page.on("pageerror", lambda error: problems.append(error))
+            page.on(
+                "console", lambda line: "Content Security Policy" in line.text and problems.append(line.text)
+            )
+            page.questions = []
+            page.on("dialog", lambda dialog: page.questions.append(dialog.message) or dialog.accept())
+            if prepare:
+                prepare(page)
+            page.goto(str(url))
+            expect(page.locator("#connection")).to_have_text("Live")
+            return page
+
+        yield open_page
+    assert problems == []

@@ -1,11 +1,21 @@
-"""The chat page in real Chromium, with a browser context for each person."""
+"""Rooms on the chat page, in real Chromium and in both access modes."""
 
 import re
-from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.e2e.browsing import (
+    PHONE,
+    actions_for,
+    choose,
+    click,
+    enter,
+    fill,
+    messages,
+    say,
+    sign_in,
+)
 from tests.support.client import PASSWORD
 
 
@@ -14,71 +24,15 @@ def chat(request, site):
     return site(CHAT_ACCESS=request.param)
 
 
-@pytest.fixture
-def general(chat, ryo):
-    return chat.public(ryo)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens the page in a new context. Any script error or breach of the page's policy fails the test."""
-    problems = []
-    with ExitStack() as contexts:
-
-        def open_page(chat, name=None, button="Create account", path="/", prepare=None, **options):
-            page = contexts.enter_context(browser.new_context(**options)).new_page()
-            page.on("pageerror", lambda error: problems.append(error))
-            page.on(
-                "console", lambda line: "Content Security Policy" in line.text and problems.append(line.text)
-            )
-            page.on("dialog", lambda dialog: dialog.accept())
-            if prepare:
-                prepare(page)
-            page.goto(str(chat.http.base_url.join(path)))
-            expect(page.locator("#connection")).to_have_text("Live")
-            if name:
-                sign_in(page, name, PASSWORD, button)
-                expect(page.locator("#me")).to_have_text(name)
-                expect(page.locator("#connection")).to_have_text("Live")
-            return page
-
-        yield open_page
-    assert problems == []
-
-
-def click(page, name):
-    """A button of the page itself. The locator waits until no dialog covers it."""
-    page.locator("body:not(:has(dialog[open]))").get_by_role("button", name=name, exact=True).click()
-
-
-def choose(page, name):
-    page.locator("dialog[open]").get_by_role("button", name=name, exact=True).click()
-
-
-def fill(page, label, value):
-    page.locator("dialog[open]").get_by_label(label).fill(value)
-
-
-def sign_in(page, name, password, button):
-    click(page, "Sign in")
-    fill(page, "Username", name)
-    fill(page, "Password", password)
-    choose(page, button)
-
-
-def say(page, text):
-    draft = page.locator("body:not(:has(dialog[open]))").get_by_role("textbox", name="Message")
-    draft.fill(text)
-    draft.press("Enter")
-
-
-def messages(page):
-    return page.locator("#messages li:not(.pending, .failed) .text")
-
-
-def test_a_message_crosses_as_typed(chat, general, visit):
-    alice, bob = visit(chat, "alice"), visit(chat, "bob")
-    expect(alice.locator("#detail")).to_have_text("Public room · 2 here")
+def test_a_new_user_signs_up_and_a_message_crosses_as_typed(chat, ryo, bob, visit):
+    chat.public(ryo)
+    alice, bob = visit(chat), visit(chat, bob)
+    click(alice, "Sign in")
+    expect(alice.locator("dialog[open]")).to_contain_text(re.compile("3 to 30 letters.*8 to 128", re.DOTALL))
+    choose(alice, "Cancel")
+    sign_in(alice, "Alice ", PASSWORD, "Create account")
+    expect(alice.locator("#detail")).to_have_text("Public room · 2 here today")
+    expect(bob.locator("#messages:not(.loading)")).to_be_visible()
     typed = '<b>Tom</b> &amp; "Jerry\'s" <img src=x> https://example.com/?a=1&b=2.'
     say(alice, typed)
     for page in (alice, bob):
@@ -87,120 +41,106 @@ def test_a_message_crosses_as_typed(chat, general, visit):
     expect(bob.locator("#announcer")).to_have_text(f"alice: {typed}")
 
 
-def test_a_private_room_stays_hidden_from_a_third_person(chat, general, visit):
-    alice, bob, eve = (visit(chat, name) for name in ("alice", "bob", "eve"))
-    click(alice, "New private room")
-    fill(alice, "Find people", "bo")
-    alice.get_by_label("bob").check()
-    choose(alice, "Create")
-    expect(alice.locator("#title")).to_have_text("bob")
+def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice, bob, eve, visit):
+    chat.public(ryo)
+    alice, bob, eve = (visit(chat, login) for login in (alice, bob, eve))
+    for _ in range(2):
+        enter(alice, "#general")
+        click(alice, "New private room")
+        fill(alice, "Find people", "bo")
+        alice.locator("dialog[open]").get_by_label("bob").check()
+        choose(alice, "Create")
+        expect(alice.locator("#title")).to_have_text("bob")
+    assert chat.db.scard("chat:rooms") == 2
+    is_strict = chat.getConfig()["access"] == "strict"
+    expect(alice.locator("#open-warning")).to_be_visible(visible=not is_strict)
+    expect(alice.locator("#detail")).to_have_text(
+        "Private room · 2 members" if is_strict else "2 members · anyone can read it on this server"
+    )
+
     say(alice, "just us")
     expect(bob.locator("#private-rooms .unread")).to_have_text("1 unread")
-    bob.locator("#private-rooms a").click()
+    bob.reload()
+    expect(bob.locator("#private-rooms .unread")).to_have_text("1 unread")
+    enter(bob, "alice")
     expect(messages(bob)).to_have_text(["just us"])
     expect(bob.locator(".unread")).to_have_count(0)
+    expect(alice.locator(".receipt")).to_have_text("Read by bob")
     eve.goto(alice.url)
     expect(eve.locator("#notice h2")).to_have_text("Room not found")
-    expect(eve.locator("#private-rooms li")).to_have_count(0)
     click(bob, "Leave")
+    expect(bob.locator("#private-rooms li")).to_have_count(0)
     expect(alice.locator("#private-rooms li")).to_have_count(0)
+    assert bob.questions == ["Leaving deletes this room and all of its messages, for alice too. Leave?"]
 
 
-def test_a_dropped_socket_catches_up_and_older_messages_load(chat, ryo, visit):
-    links, online, cursors = [], [True], []
+def test_a_dropped_socket_catches_up_and_older_messages_load(chat, ryo, bob, visit):
+    links, online = [], [True]
 
-    def intercept(page):
-        page.on("request", lambda request: "after=" in request.url and cursors.append(request.url))
-        page.route_web_socket(
-            re.compile("/app/"), lambda link: links.append((link, online[0] and link.connect_to_server()))
-        )
+    def link_up(link):
+        links.append(link)
+        link.connect_to_server() if online[0] else link.close()
 
-    chat.user("bob")
     room = chat.private(ryo, "bob")
-    for n in range(25):
-        chat.say(ryo, room, f"number {n}")
-    bob = visit(chat, "bob", "Sign in", prepare=intercept)
-    expect(messages(bob)).to_have_count(20)
-    click(bob, "Load older messages")
-    expect(messages(bob)).to_have_count(25)
-    expect(bob.locator("#older")).to_be_hidden()
+    ids = [chat.say(ryo, room, f"number {n}")["message"]["id"] for n in range(55)]
+    page = visit(chat, bob, prepare=lambda page: page.route_web_socket(re.compile("/app/"), link_up))
+    expect(messages(page)).to_have_count(50)
+    click(page, "Load older messages")
+    expect(messages(page)).to_have_count(55)
+    expect(page.locator("#older")).to_be_hidden()
 
     online[0] = False
-    links[-1][0].close()
-    expect(bob.locator("#connection")).to_have_text("Reconnecting…")
-    for n in range(25, 70):
+    links[-1].close()
+    expect(page.locator("#offline")).to_contain_text("Not connected")
+    chat.deleteMessage(ryo, roomId=room, messageId=ids[0])
+    for n in range(55, 70):
         chat.say(ryo, room, f"number {n}")
-    cursors.clear()
     online[0] = True
-    links[-1][0].close()
-    expect(messages(bob)).to_have_text([f"number {n}" for n in range(70)])
-    assert cursors
+    expect(messages(page)).to_have_text([f"number {n}" for n in range(1, 70)])
+    expect(page.locator("#offline")).to_be_empty()
 
 
-def test_a_refused_or_lost_message_keeps_its_text_and_is_stored_once(chat, general, visit):
-    alice = visit(chat, "alice")
-    say(alice, "one")
-    expect(messages(alice)).to_have_text(["one"])
-    chat.db.set(f"rl:chat:b:s:{general}:alice", 3, ex=60)
-    say(alice, "two")
-    expect(alice.locator(".failed")).to_contain_text(re.compile(r"two.*too quickly.*Try again in \d+ s"))
-    click(alice, "Edit")
-    expect(alice.locator("#draft")).to_have_value("two")
-
-    chat.calm()
-    chat.stack.faults["pusher"] = "down"
-    alice.route(re.compile("sendMessage"), lambda route: route.fetch() and route.abort(), times=1)
-    click(alice, "Send")
-    expect(alice.locator(".failed")).to_contain_text("Could not reach the server.")
-    click(alice, "Retry")
-    expect(messages(alice)).to_have_text(["one", "two"])
-    assert chat.contents(general) == ["two", "one"]
-
-    chat.db.delete(*chat.db.keys("chat:token:user:alice:*"))
-    say(alice, "three")
-    expect(alice.locator(".failed")).to_contain_text(re.compile("three.*Your session has ended"))
-
-
-def test_groups_and_ryo(chat, alice, visit):
+def test_groups_and_ryo(chat, alice, bob, visit):
     chat.group(alice, name="Open <i>")
     chat.group(alice, name="Locked", password="secret")
-    bob = visit(chat, "bob")
+    bob = visit(chat, bob)
     click(bob, "Join or create a group")
     choose(bob, "Join Open <i>")
     expect(bob.locator("#title")).to_have_text("Open <i>")
     click(bob, "Join or create a group")
     fill(bob, "Group name", "locked")
     choose(bob, "Join")
-    expect(bob.locator("dialog[open] .error")).to_have_text("password required.")
+    expect(bob.locator("dialog[open] .error")).to_have_text("Password required.")
     fill(bob, "Group password", "secret")
     bob.keyboard.press("Enter")
-    expect(bob.locator("#detail")).to_have_text("Locked group · 2 here")
+    expect(bob.locator("#detail")).to_have_text("Locked group · messages go after 15 hours")
     say(bob, "@ryo lunch?")
     expect(messages(bob)).to_have_text(["@ryo lunch?", "sounds good"])
+    expect(bob.locator("#actions button")).to_have_text(["Members", "Leave"])
     click(bob, "Join or create a group")
     fill(bob, "Group name", "Mine")
     choose(bob, "Create")
-    expect(bob.locator("#group-rooms .name")).to_have_text(["Open <i>", "Locked", "Mine"])
+    expect(bob.locator("#group-rooms .name")).to_have_text(["Locked", "Open <i>", "Mine"])
+    expect(bob.locator("#actions button")).to_have_text(["Members", "Leave", "Delete room"])
 
 
-def test_the_admin_creates_and_deletes(chat, ryo, visit):
-    admin, guest = visit(chat, "ryo", "Sign in"), visit(chat)
+def test_the_admin_creates_and_deletes(chat, ryo, alice, visit):
+    admin, guest = visit(chat, chat.device(ryo)), visit(chat)
     click(admin, "New public room")
     fill(admin, "Room name", "Tea Time")
     choose(admin, "Create")
     expect(guest.locator("#title")).to_have_text("#tea-time")
-    expect(admin.locator("#title")).to_have_text("#tea-time")
-    say(admin, "oops")
+    chat.say(alice, chat.room_ids()[0], "oops")
     expect(messages(guest)).to_have_text(["oops"])
-    click(admin, "Delete")
+    actions_for(admin, "oops").click()
+    choose(admin, "Delete")
     expect(messages(guest)).to_have_count(0)
     click(admin, "Delete room")
     expect(guest.locator("#public-rooms li")).to_have_count(0)
     click(admin, "Sign out")
-    expect(admin.locator("#connection")).to_have_text("Live")
     expect(admin.locator("#sign-in")).to_be_visible()
     assert chat.listTokens(ryo)["count"] == 1
-    sign_in(guest, "ryo", "not the password", "Sign in")
+    sign_in(guest, "ryo", "not the password")
     expect(guest.locator("dialog[open] .error")).to_have_text("Invalid username or password.")
 
 
@@ -208,7 +148,9 @@ def test_a_destroyed_room_ends_for_both(chat, visit):
     host = visit(chat, permissions=["clipboard-read", "clipboard-write"])
     click(host, "Start a self-destructing room")
     expect(host.locator("#detail")).to_contain_text(re.compile(r"Ends in (10:00|9:\d\d)"))
+    expect(host.locator("#secret-rooms a")).to_have_attribute("aria-current", "true")
     click(host, "Copy link")
+    expect(host.locator("#activity")).to_contain_text("Link copied")
     link = host.evaluate("navigator.clipboard.readText()")
     guest, third = visit(chat, path=link), visit(chat, path=link)
     click(guest, "Take a seat")
@@ -221,24 +163,27 @@ def test_a_destroyed_room_ends_for_both(chat, visit):
     click(guest, "Destroy now")
     for page in (host, guest):
         expect(page.locator("#notice h2")).to_have_text("Room destroyed")
-        assert "psst" not in page.locator("#messages").inner_html()
+        expect(page.locator("#secret-list")).to_be_hidden()
+        assert "psst" not in page.content()
     host.reload()
     expect(host.locator("#notice h2")).to_have_text("Room not found")
 
 
 def test_a_room_expires_on_a_phone(site, visit):
-    phone = visit(site(CHAT_EPHEMERAL_SECONDS="3"), viewport={"width": 360, "height": 640})
+    phone = visit(site(), prepare=lambda page: page.clock.install(), **PHONE)
     click(phone, "Rooms")
     click(phone, "Start a self-destructing room")
+    expect(phone.locator("#detail")).to_contain_text("Ends in")
     expect(phone.locator("#sidebar")).to_be_hidden()
     assert phone.evaluate("document.documentElement.scrollWidth") == 360
+    phone.clock.fast_forward("10:01")
     expect(phone.locator("#notice h2")).to_have_text("Room expired")
 
 
-def test_the_page_works_with_soketi(site, soketi, visit):
+def test_the_page_works_with_soketi(site, soketi, alice, bob, visit):
     chat = site(PUSHER_URL=soketi, CHAT_ACCESS="strict")
-    bob, alice = visit(chat, "bob"), chat.user("alice")
+    page = visit(chat, bob)
     room = chat.private(alice, "bob")
-    expect(bob.locator("#title")).to_have_text("alice")
+    expect(page.locator("#title")).to_have_text("alice")
     chat.say(alice, room, "through soketi")
-    expect(messages(bob)).to_have_text(["through soketi"])
+    expect(messages(page)).to_have_text(["through soketi"])

@@ -34,6 +34,9 @@ class RecordingPusher(PusherServer):
         super().__init__("1", PUSHER_KEY, PUSHER_SECRET)
         self.events = events
 
+    def listeners(self, channel):
+        return sum(channel in connection.channels for connection in list(self._connections))
+
     def deliver(self, channel, name, data):
         self.events.append((channel, name, json.loads(data)))
         super().deliver(channel, name, data)
@@ -60,7 +63,8 @@ class Stack:
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
         self.url = None
         self.gateway = RecordingGateway(socket_path)
-        routes = [*self.gateway.routes, *RecordingPusher(self.events).routes]
+        self.pusher = RecordingPusher(self.events)
+        routes = [*self.gateway.routes, *self.pusher.routes]
         self._router = Router(
             [
                 *routes,
