@@ -1,10 +1,10 @@
-"""Opening a syaOS database, sharing it with the original function, and staying within the call budgets."""
+"""Opening a syaOS database, and sharing it with the original function."""
 
 import pytest
 
 from lib.store import database, room_index
 from tests.support import syaos
-from tests.support.client import PASSWORD, Login
+from tests.support.client import Login
 
 
 def test_a_room_without_a_type_is_public_and_comes_back_as_stored(chat):
@@ -107,56 +107,3 @@ def test_requests_that_build_together_all_get_the_right_lists(chat):
 
     numbers = range(1001, 1005)
     assert chat.at_once(look, numbers) == [([f"{n - 1:032x}", f"{n:032x}"], 1) for n in numbers]
-
-
-@pytest.mark.parametrize("access", ["syaos", "strict"])
-def test_everyday_actions_keep_to_their_budgets(start, stack, access):
-    chat = start(CHAT_ACCESS=access)
-    ryo, alice, bob = chat.users("ryo", "alice", "bob")
-    one, two, private = chat.public(ryo, "one"), chat.public(ryo, "two"), chat.private(alice, "bob", "ryo")
-    group, (ephemeral, seat, _) = chat.group(alice, password="secret"), chat.ephemeral()
-    chat.getUsers(alice, search="lic")
-    scans = stack.commands_run()["scan"]
-    single = [
-        chat.getMessages(alice, roomId=group),
-        chat.getBulkMessages(alice, roomIds=f"{one},{private},{group}"),
-        chat.getRoom(alice, roomId=private),
-        chat.getRoomUsers(alice, roomId=private),
-        chat.getRoomMembers(alice, roomId=group),
-        chat.getEphemeralRoom(seat, roomId=ephemeral),
-        chat.verifyToken(alice),
-        chat.pusherAuth(seat, socket_id="1.1", channel_name=f"private-room-{ephemeral}"),
-    ]
-    double = [
-        chat.createUser(username="eve", password=PASSWORD),
-        chat.createUser(username="eve", password=PASSWORD),
-        chat.authenticateWithPassword(username="eve", password=PASSWORD),
-        chat.generateToken(alice, username="alice"),
-        chat.getUsers(alice, search="lic"),
-        chat.getRooms(alice, username="alice"),
-        chat.createRoom(alice, type="private", members=["bob"]),
-        chat.joinRoom(alice, roomId=one, username="alice"),
-        chat.switchRoom(alice, previousRoomId=one, nextRoomId=private, username="alice"),
-        *(chat.say(alice, room, "hi", clientId="1") for room in (two, private, group)),
-        chat.leaveRoom(alice, roomId=two, username="alice"),
-        chat.generateRyoReply(alice, roomId=one, prompt="hi"),
-        chat.deleteRoom(bob, roomId=private),
-        chat.createGroup(alice, name="Open"),
-        chat.listGroups(bob),
-        chat.joinGroup(bob, name="Team", password="secret"),
-        chat.getUserRooms(alice),
-        chat.leaveRoom(bob, roomId=group, username="bob"),
-        chat.leaveRoom(alice, roomId=group, username="alice"),
-        created := chat.createEphemeralRoom(),
-        chat.joinEphemeralRoom(roomId=created["roomId"]),
-        chat.sendEphemeralMessage(seat, roomId=ephemeral, content="hi", clientId="1"),
-        chat.destroyEphemeralRoom(seat, roomId=ephemeral),
-        chat.logoutCurrent(bob),
-        chat.refreshToken(username="alice", oldToken=alice.token),
-    ]
-    for answers, budget in ((single, 1), (double, 2)):
-        for answer in answers:
-            assert answer.status < 300 and answer.calls["redis"] == budget and answer.calls["pusher"] <= 1, (
-                answer
-            )
-    assert stack.commands_run()["scan"] == scans

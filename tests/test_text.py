@@ -8,10 +8,9 @@ from better_profanity import profanity as library
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lib.base import text
-from lib.base.profanity import MASK, filter_for
+from lib.base import profanity, text
+from lib.base.profanity import MASK
 
-profanity = filter_for()
 ORDINARY = {
     line
     for line in files("lib.base").joinpath("ordinary_words.txt").read_text().splitlines()

@@ -87,9 +87,17 @@ class Filter:
 
 
 @cache
-def filter_for(allowed: tuple[str, ...] = (), blocked: tuple[str, ...] = ()) -> Filter:
+def filter_for(allowed: tuple[str, ...], blocked: tuple[str, ...]) -> Filter:
     """Compiled once per process, on first use."""
     return Filter(allowed, blocked)
+
+
+def found_in(typed: str) -> bool:
+    return filter_for((), ()).found_in(typed)
+
+
+def mask(typed: str) -> str:
+    return filter_for((), ()).mask(typed)
 
 
 @lru_cache(maxsize=8192)

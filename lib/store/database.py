@@ -14,7 +14,7 @@ from lib.base.log import Log
 from lib.base.settings import RedisSettings
 from lib.store.change import Change
 from lib.store.connection import Connection, is_over_quota
-from lib.store.read import Command, Read, both, known, reply_to, together
+from lib.store.read import Command, Read, both, known, reply_to, together, with_one_mget
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -76,7 +76,7 @@ class Database:
         queued, self._queued = self._queued, []
         batch = both(together(queued), together(reads))
         if batch.commands:
-            batch = both(self._take_riders(), batch).then(lambda pair: pair[1])
+            batch = with_one_mget(both(self._take_riders(), batch).then(lambda pair: pair[1]))
         _, values = batch.parse(*self._send(batch.commands))
         return values[0] if len(reads) == 1 else tuple(values)
 

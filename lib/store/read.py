@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from itertools import islice
+from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -57,6 +58,31 @@ def together(reads: Sequence[Read[T]]) -> Read[list[T]]:
 def both(one: Read[T], other: Read[U]) -> Read[tuple[T, U]]:
     reads: list[Read[Any]] = [one, other]
     return together(reads).then(lambda values: (values[0], values[1]))
+
+
+def with_one_mget(read: Read[T]) -> Read[T]:
+    """The same read, billed less: between one script and the next, every GET and MGET becomes one MGET."""
+    commands: list[Command] = []
+    pickers: list[Callable[[Sequence[Any]], Any]] = []
+    mget: list[str | int] = []
+    for command in read.commands:
+        if command[0] not in ("GET", "MGET"):
+            mget = [] if command[0] == "EVAL" else mget  # a script may write what is read after it
+            pickers.append(itemgetter(len(commands)))
+            commands.append(command)
+            continue
+        if not mget:
+            mget, position = ["MGET"], len(commands)
+            commands.append(mget)
+        start = len(mget) - 1
+        part = start if command[0] == "GET" else slice(start, start + len(command) - 1)
+        pickers.append(partial(_pick, position, part))
+        mget += command[1:]
+    return Read(commands, lambda *replies: read.parse(*(pick(replies) for pick in pickers)))
+
+
+def _pick(position: int, part: int | slice, replies: Sequence[Any]) -> Any:
+    return replies[position][part]
 
 
 def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:

@@ -47,7 +47,8 @@ class Answer:
 class Chat:
     """`chat.sendMessage(login, roomId=...)` calls that action. A `login` that is a string is a seat token."""
 
-    def __init__(self, http, stack=None):
+    def __init__(self, http, stack=None, is_checked=True):
+        self.is_checked = is_checked  # against openapi.json
         self.http, self.stack, self.db = http, stack, stack and stack.db
         self.ahead, self.stopped_at = 0, None
         self.always = {}  # added to every query
@@ -57,11 +58,11 @@ class Chat:
             raise AttributeError(action)
         return lambda login=None, /, **fields: self.call(action, login, fields)
 
-    def call(self, action, login, fields, headers=None):
-        method = ACTIONS[action].method
+    def call(self, action, login, fields, headers=None, query=None):
+        method, query = ACTIONS[action].method, {"action": action, **(query or {})}
         if method == "POST":
-            return self.request(method, {"action": action}, login, json.dumps(fields), headers)
-        return self.request(method, {"action": action, **fields}, login, None, headers)
+            return self.request(method, query, login, json.dumps(fields), headers)
+        return self.request(method, query | fields, login, None, headers)
 
     def request(self, method, query, login=None, body=None, headers=None):
         if isinstance(login, str):
@@ -78,6 +79,8 @@ class Chat:
         answer = Answer(
             response.status_code, response.json() if response.content else {}, response.headers, events, calls
         )
+        if not self.is_checked:
+            return answer
         if method != "OPTIONS":
             contract.check_answer(
                 query.get("action"), method, query | self.always, answer.status, answer.body
