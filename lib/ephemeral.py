@@ -8,7 +8,7 @@ from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import InRoom
-from lib.base.reply import Reply, fitting, success
+from lib.base.reply import Reply, success
 from lib.rules import access, events, posting, seats
 from lib.rules.call import Call
 from lib.store.change import Change
@@ -70,7 +70,7 @@ def get_ephemeral_room(call: Call, fields: InRoom) -> Reply[EphemeralRoom]:
             "ttl": room.record["ttl"],
             "seat": seat.number,
             "participants": len(room.members),
-            "messages": fitting(messages),
+            "messages": messages,
         }
     )
 

@@ -7,7 +7,7 @@ from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Count, Fields, InRoom, Text
-from lib.base.reply import Reply, fitting
+from lib.base.reply import Reply
 from lib.rules import access, kinds, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
@@ -67,7 +67,7 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
         return Reply(_page(call, room_id, limit, side, fields.before or fields.after))
     # The contract's everyday read needs no script, which would be billed too.
     room, newest = call.db.load(access.room(call, room_id, Intent.READ), store.history.newest(room_id, limit))
-    return Reply({"messages": fitting(showing.messages(call, room, newest))})
+    return Reply({"messages": showing.messages(call, room, newest)})
 
 
 def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:

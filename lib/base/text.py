@@ -20,6 +20,7 @@ MAX_ROOM_NAME = 100
 _NAME = re.compile(r"[A-Za-z](?:[-_]?[A-Za-z0-9])*")
 _ROOM_ID = re.compile(r"[A-Za-z0-9]{1,1024}")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":"))
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"})
 
 
@@ -89,7 +90,7 @@ def escaped(typed: str) -> str:
 
 
 def to_json(value: object) -> str:
-    return without_half_pairs(json.dumps(value, ensure_ascii=False, separators=(",", ":")))
+    return without_half_pairs(_ENCODER.encode(value))
 
 
 def json_object(stored: str | None) -> Json | None:

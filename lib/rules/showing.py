@@ -11,13 +11,16 @@ from lib.store.history import Found
 from lib.store.messages import Entry
 from lib.store.room import Room
 
-ONLY_IN_V2 = frozenset(("seq", "version", "replyTo", "editedAt", "reactions"))
+ONLY_IN_V2 = ("seq", "version", "replyTo", "editedAt", "reactions")
 
 
 def message(call: Call, stored: Message) -> Message:
     if call.request.is_v2:
-        return {**stored, "seq": stored.get("seq", 0), "version": stored.get("version", 0)}
-    return cast(Message, {field: value for field, value in stored.items() if field not in ONLY_IN_V2})
+        return stored if "seq" in stored else {"seq": 0, "version": 0, **stored}
+    shown = dict(stored)
+    for field in ONLY_IN_V2:
+        shown.pop(field, None)
+    return cast(Message, shown)
 
 
 def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 from lib.base.errors import ApiError
@@ -48,7 +49,7 @@ class Account:
     def has_password(self) -> bool:
         return self.password_hash is not None and self.takes_tokens
 
-    @property
+    @cached_property
     def banned(self) -> bool:
         return bool((json_object(self.stored) or {}).get("banned"))
 

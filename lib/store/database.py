@@ -14,7 +14,7 @@ from lib.base.log import Log
 from lib.base.settings import RedisSettings
 from lib.store.change import Change
 from lib.store.connection import Connection, is_over_quota
-from lib.store.read import Command, Read, both, known, reply_to, together, with_one_mget
+from lib.store.read import Command, Read, known, reply_to, together, with_one_mget
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -59,12 +59,13 @@ class Database:
     def finish(self) -> None:
         if self._has_chores:
             try:
-                self.load(self._take_riders())
+                self.load(together(self._take_riders()))
             except ServiceError as error:
                 self._log.note(error)
 
     def flush(self) -> None:
-        self.load(known(None))
+        if self._queued:
+            self.load(known(None))
 
     @overload
     def load(self, a: Read[A], /) -> A: ...
@@ -73,11 +74,10 @@ class Database:
     @overload
     def load(self, a: Read[A], b: Read[B], c: Read[C], /) -> tuple[A, B, C]: ...
     def load(self, *reads: Read[Any]) -> Any:
-        queued, self._queued = self._queued, []
-        batch = both(together(queued), together(reads))
-        if batch.commands:
-            batch = with_one_mget(both(self._take_riders(), batch).then(lambda pair: pair[1]))
-        _, values = batch.parse(*self._send(batch.commands))
+        wanted, self._queued = [*self._queued, *reads], []
+        riders = self._take_riders() if any(read.commands for read in wanted) else []
+        batch = with_one_mget(together([*riders, *wanted]))
+        values = batch.parse(*self._send(batch.commands))[-len(reads) :]
         return values[0] if len(reads) == 1 else tuple(values)
 
     def load_each(self, read: Callable[[Sequence[str]], Read[list[A]]], ids: Sequence[str]) -> list[A]:
@@ -123,9 +123,9 @@ class Database:
             if cursor == 0 or self._log.seconds > seconds:
                 return sorted(found), cursor == 0
 
-    def _take_riders(self) -> Read[list[Any]]:
+    def _take_riders(self) -> list[Read[Any]]:
         riders, self._riders, self._has_chores = self._riders, [], False
-        return together(riders)
+        return riders
 
     def _send(self, commands: Sequence[Command], atomic: bool = False) -> list[Any]:
         if not commands:

@@ -1,8 +1,11 @@
 """Reading a room's messages. Each read moves about as much whatever the room holds."""
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from itertools import accumulate
+from typing import Any, Literal, cast
 
 from lib.base.reply import LIST_BYTES
 from lib.base.shapes import Message
@@ -47,8 +50,8 @@ class Difference(Slice):
     reads: dict[str, int]
 
 
-def newest(room_id: str, most: int | None = None) -> Read[list[Message]]:
-    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1 if most else -1).then(_parse_each)
+def newest(room_id: str, most: int) -> Read[list[Message]]:
+    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1).then(_fitting).then(_parse_each)
 
 
 def newest_of_many(ids: Sequence[str], most: int) -> Read[list[list[Message]]]:
@@ -91,4 +94,14 @@ def since(room_id: str, version: int | None, with_reads: bool) -> Read[Differenc
 
 
 def _parse_each(entries: Sequence[str]) -> list[Message]:
+    """All at once, which is quicker, unless another writer has left something that is not a message."""
+    with suppress(ValueError):
+        found = json.loads(f"[{','.join(entries)}]")
+        if len(found) == len(entries) and all(type(message) is dict and message for message in found):
+            return cast(list[Message], found)
     return [message for stored in entries if (message := parse(stored))]
+
+
+def _fitting(entries: list[str]) -> list[str]:
+    sizes = accumulate(len(entry.encode(errors="replace")) for entry in entries)
+    return [entry for entry, size in zip(entries, sizes, strict=True) if size <= LIST_BYTES]
