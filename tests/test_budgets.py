@@ -94,3 +94,8 @@ def test_billed_commands(start, stack, api):
     chat.db.set("chat:index:rooms:compared", 1)
     assert billed("getRooms", username="alice") <= 19
     assert billed("logoutCurrent", alice) <= 12
+
+
+def test_a_busy_process_keeps_its_connections(chat, stack):
+    answers = chat.at_once(lambda _: [chat.health().status for _ in range(5)], range(32))
+    assert answers == [[200] * 5] * 32 and len(stack.peers) <= 32

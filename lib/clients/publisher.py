@@ -1,14 +1,14 @@
 """Sends events through Pusher in as few calls as its limits allow."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
-import httpx
 from pusher import Pusher
 
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
+from lib.base.http_pool import HttpPool
 from lib.base.log import Log
 from lib.base.reply import Event
 from lib.base.settings import PusherSettings
@@ -87,16 +87,10 @@ class _Backend:
     """The SDK's own backend trusts a CA file from 2021, and takes soketi's refusals for success."""
 
     def __init__(self, client: object) -> None:
-        pass
-
-    @cached_property
-    def _http(self) -> httpx.Client:
-        return httpx.Client(timeout=SECONDS)
+        self._http = HttpPool(SECONDS)
 
     def send_request(self, request: Any) -> None:
-        response = self._http.request(
-            request.method, request.url, headers=request.headers, content=request.body
-        )
+        response = self._http.post(request.url, headers=request.headers, content=request.body)
         if not response.is_success:  # 403 is also what an app gets that Pusher has disabled
             raise ServiceError("Pusher", response.status_code, over_quota=response.status_code == 403)
         if "error" in (answer := response.json()):

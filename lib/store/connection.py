@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import httpx
 from upstash_redis import Redis
 from upstash_redis.errors import UpstashError
 
+from lib.base.http_pool import HttpPool
 from lib.base.settings import RedisSettings
 from lib.base.text import json_object
 from lib.store.read import Command
@@ -23,9 +24,7 @@ class Connection:
         )
         self._refused_flags: set[str] = set()
         # The SDK has no option for a timeout, and ignores the HTTP status.
-        http = self._redis._http._client
-        http.timeout = httpx.Timeout(seconds)
-        http.event_hooks = {"response": [_raise_refusal]}
+        self._redis._http._client = cast(httpx.Client, _CheckedPool(seconds, self._redis._http._client))
 
     def send(self, commands: Sequence[Command], atomic: bool) -> list[Any]:
         """A script flag that this server does not know is left out from then on."""
@@ -55,10 +54,11 @@ def _without_flags(command: Command, flags: set[str]) -> list[str | int]:
     return ["EVAL", f"#!lua flags={','.join(kept)}\n{body}", *command[2:]]
 
 
-def _raise_refusal(response: httpx.Response) -> None:
-    """An error for the whole call can say what the status does not."""
-    if response.read().startswith(b"{"):
-        error = str((json_object(response.text) or {}).get("error"))
-        if _QUOTA.search(error) or _SCRIPT_FLAG.search(error):
-            raise UpstashError(error)
-    response.raise_for_status()
+class _CheckedPool(HttpPool):
+    def post(self, url: str, **options: Any) -> httpx.Response:
+        response = super().post(url, **options)
+        if response.content.startswith(b"{"):  # an error for the whole call can say what the status does not
+            error = str((json_object(response.text) or {}).get("error"))
+            if _QUOTA.search(error) or _SCRIPT_FLAG.search(error):
+                raise UpstashError(error)
+        return response.raise_for_status()

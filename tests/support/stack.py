@@ -61,7 +61,7 @@ class Stack:
     def __init__(self, socket_path):
         self.db = valkey.Valkey(unix_socket_path=socket_path, decode_responses=True)
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
-        self.url = None
+        self.url, self.peers = None, set()
         self.gateway = RecordingGateway(socket_path)
         self.pusher = RecordingPusher(self.events)
         routes = [*self.gateway.routes, *self.pusher.routes]
@@ -76,7 +76,7 @@ class Stack:
 
     def reset(self):
         self.db.flushall()
-        for record in (self.events, self.prompts, self.faults, self.calls, self.gateway.shebangs):
+        for record in (self.events, self.prompts, self.faults, self.calls, self.peers, self.gateway.shebangs):
             record.clear()
         self.gateway.is_plain, self.keys = False, []
         self.answer, self.retired_models, self.delay, self.largest_transfer = "sounds good", [], 0, 0
@@ -102,6 +102,7 @@ class Stack:
         if service is None:
             return await self._router(scope, receive, send)
         self.calls[service] += 1
+        self.peers.add(scope["client"])
         fault = self.faults.get(service)
         if callable(fault):
             fault = await asyncio.to_thread(fault, self.calls[service])
