@@ -8,7 +8,9 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 run: setup
 	@exec $(BIN)/chat-rooms dev $(ARGS)
 
+# With bytecode, as a deployment has it.
 setup: .venv/has-local
+	@$(BIN)/python -m compileall -q api lib
 
 test: setup .venv/has-test
 	$(BIN)/pytest --ignore=tests/e2e $(ARGS)
