@@ -1,0 +1,57 @@
+"""Timing one kind of request beside the bare app."""
+
+import time
+from contextlib import contextmanager
+from statistics import median
+from typing import NamedTuple
+
+import httpx
+
+from tests.support.client import Chat
+from tests.support.processes import uvicorn_process
+
+OURS, BARE = "api.chat_rooms:app", "tests.bench.bare_app:app"
+
+
+class Result(NamedTuple):
+    redis: int
+    pusher: int
+    billed: float
+    ms: float
+    bare_ms: float
+
+    @property
+    def counts(self):
+        return f"{self.redis} + {self.pusher} | {self.billed:.0f}"
+
+    def __str__(self):
+        return f"{self.ms:.1f} ({self.ms / self.bare_ms:.2f})"
+
+
+def timed(work, *arguments):
+    started = time.perf_counter()
+    result = work(*arguments)
+    return (time.perf_counter() - started) * 1000, result
+
+
+@contextmanager
+def serving(stack, environ, app=OURS):
+    """Yields a client of a new server process, and the process."""
+    with uvicorn_process(environ, app) as (process, url), httpx.Client(base_url=url, timeout=20) as http:
+        yield Chat(http, stack, is_checked=False), process
+
+
+def measure(chat, bare, call, runs):
+    """Ours and the baseline take turns, so that both meet the same noise. The first turn warms them up."""
+    turns, counters = [], []
+    for n in range(runs + 1):
+        for key in counters:
+            chat.db.delete(key)
+        before = chat.stack.commands_run()
+        ms, answer = timed(call, n)
+        assert answer.status < 300, answer
+        billed = (chat.stack.commands_run() - before).total() - 1  # less the INFO that counted them
+        counters = counters if n else [key for key in chat.db.keys("rl:*") if not key.startswith("rl:once:")]
+        calls = {"redis": answer.calls["redis"], "pusher": answer.calls["pusher"]}
+        turns.append((*calls.values(), billed, ms, timed(bare.request, "GET", calls)[0]))
+    return Result(*(median(column) for column in zip(*turns[1:], strict=True)))
