@@ -122,3 +122,14 @@ def test_a_send_that_races_the_end_leaves_nothing(chat, stack, ending):
     stack.faults["redis"] = end_before_the_commit
     assert chat.sendEphemeralMessage(one, roomId=room, content="hi", clientId="1").refusal == NOT_FOUND
     assert traces(chat, room) == []
+
+
+def test_a_refused_page_leaves_nothing_behind_the_room(chat):
+    rooms = [chat.ephemeral() for _ in range(2)]
+    for room, seat, _ in rooms:
+        chat.sendEphemeralMessage(seat, roomId=room, content="psst")
+        assert chat.getMessages(roomId=room, before="any").status == 404
+    chat.destroyEphemeralRoom(seat, roomId=room)
+    assert chat.keys_holding(room) == []
+    chat.wait(601)
+    assert chat.db.keys("*") == []

@@ -84,7 +84,9 @@ def _end_with_room(change: Change, room: Room) -> None:
 
 
 def _other_keys(room: Room) -> list[str]:
-    return [keys.seats(room.id), keys.messages(room.id), *(keys.pace(room.id, author) for author in AUTHORS)]
+    # Its messages have no places, but a page that is asked for and refused can build them.
+    own = (key(room.id) for key in (keys.seats, keys.messages, keys.places))
+    return [*own, *(keys.pace(room.id, author) for author in AUTHORS)]
 
 
 def _sent_field(author: str, client_id: str) -> str:

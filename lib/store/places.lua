@@ -40,6 +40,8 @@ local function rebuild(room, length)
     end
     redis.call('ZADD', room.places, unpack(scored))
   end
+  local life = redis.call('PTTL', room.list)
+  if life > 0 then redis.call('PEXPIRE', room.places, life) end
 end
 
 -- Whatever another writer adds or removes moves an end of the list out of line.
