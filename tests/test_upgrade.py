@@ -50,3 +50,21 @@ def test_its_messages_page_edit_and_delete(chat, kind):
     assert (changes["messages"], changes["deleted"]) == ([new, edited], [two["id"]])
     stored = chat.db.lrange(f"chat:messages:{room}", 0, -1)
     assert [json.loads(entry)["content"] for entry in stored] == ["new", f"{kind} 3", "edited"]
+
+
+def test_a_client_id_that_it_stored_cannot_stand_for_another_message(chat):
+    room = SAVED["rooms"]["public"]
+    newest = chat.getMessages(roomId=room)["messages"][0]
+    for n, taken in enumerate((newest["id"], newest["clientId"]), 1):
+        posing = newest | {
+            "id": f"m{n}",
+            "username": "bob",
+            "clientId": taken,
+            "timestamp": newest["timestamp"] + n,
+        }
+        chat.db.lpush(f"chat:messages:{room}", json.dumps(posing))
+    assert [message.get("clientId") for message in chat.getMessages(roomId=room)["messages"]] == [
+        None,
+        None,
+        *"321",
+    ]

@@ -8,7 +8,7 @@ from lib.base.shapes import Message, Versioned
 from lib.rules import kinds
 from lib.rules.call import Call
 from lib.store.history import Found
-from lib.store.messages import Entry
+from lib.store.messages import Entry, without_client_id
 from lib.store.room import Room
 
 ONLY_IN_V2 = ("seq", "version", "replyTo", "editedAt", "reactions")
@@ -25,7 +25,8 @@ def message(call: Call, stored: Message) -> Message:
 
 def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]:
     cutoff = kinds.expired_up_to(call, room)
-    return [message(call, each) for each in stored if not cutoff or each["timestamp"] > cutoff]
+    alive = [each for each in stored if not cutoff or each["timestamp"] > cutoff]
+    return [message(call, each) for each in _without_posing_client_ids(alive)]
 
 
 def versioned(call: Call, room: Room, version: int) -> Versioned:
@@ -36,3 +37,16 @@ def held(call: Call, room: Room, found: Found) -> Entry:
     if not found.entry or not messages(call, room, [found.entry.message]):
         raise ApiError(404, "Message not found")
     return found.entry
+
+
+def _without_posing_client_ids(stored: list[Message]) -> list[Message]:
+    """The first release, whose messages have no seq, stored a clientId that stood for another message."""
+    unchecked = [each for each in stored if "seq" not in each and "clientId" in each]
+    if not unchecked:
+        return stored
+    taken, posing = {each.get("id") for each in stored}, set()
+    for each in sorted(unchecked, key=lambda each: each["timestamp"]):
+        if each["clientId"] in taken:
+            posing.add(each["id"])
+        taken.add(each["clientId"])
+    return [without_client_id(each) if each.get("id") in posing else each for each in stored]
