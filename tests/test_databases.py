@@ -16,6 +16,11 @@ def test_the_key_locking_flag_is_dropped_only_where_it_is_refused(chat, stack, i
     assert {"allow-key-locking" in shebang for shebang in stack.gateway.shebangs} == {not is_plain}
 
 
+def test_a_proxy_may_refuse_the_flag_with_a_status(chat, stack):
+    stack.faults["redis"] = {1: "flag"}.get
+    assert chat.createEphemeralRoom().status == 201
+
+
 def test_a_full_database_can_be_read_and_cleared(strict, ryo):
     room = strict.public(ryo)
     strict.say(ryo, room, "hello")

@@ -10,7 +10,6 @@ from upstash_redis.errors import UpstashError
 
 from lib.base.http_pool import HttpPool
 from lib.base.settings import RedisSettings
-from lib.base.text import json_object
 from lib.store.read import Command
 
 _SCRIPT_FLAG = re.compile(r"flag.*?\b(allow-key-locking|allow-oom)\b")
@@ -57,8 +56,8 @@ def _without_flags(command: Command, flags: set[str]) -> list[str | int]:
 class _CheckedPool(HttpPool):
     def post(self, url: str, **options: Any) -> httpx.Response:
         response = super().post(url, **options)
-        if response.content.startswith(b"{"):  # an error for the whole call can say what the status does not
-            error = str((json_object(response.text) or {}).get("error"))
-            if _QUOTA.search(error) or _SCRIPT_FLAG.search(error):
-                raise UpstashError(error)
+        # A refusal of the whole call can say what its status does not.
+        is_refusal = response.is_error or response.content.startswith(b"{")
+        if is_refusal and (_QUOTA.search(response.text) or _SCRIPT_FLAG.search(response.text)):
+            raise UpstashError(response.text)
         return response.raise_for_status()

@@ -24,6 +24,7 @@ BROKEN = {
     "quota": JSONResponse({"error": {"code": 429, "message": "Quota exceeded"}}, 429),
     "spent": JSONResponse([{"error": "ERR max requests limit exceeded. Limit: 500000, Usage: 500000"}] * 9),
     "full": JSONResponse({"error": "ERR DB capacity quota exceeded"}, 400),
+    "flag": JSONResponse([{"error": "ERR Unexpected flag in script shebang: allow-key-locking"}], 400),
     "forbidden": HTMLResponse("Over quota", 403),
     "refused": JSONResponse({"error": "The event data should be less than 1 KB.", "code": 413}),
 }
