@@ -3,11 +3,11 @@
 import json
 import re
 import secrets
+from collections.abc import Callable
 from typing import Any
 
-from lib.base import invisible
+from lib.base import invisible, profanity
 from lib.base.errors import ApiError
-from lib.base.profanity import Filter
 
 Json = dict[str, Any]
 
@@ -44,7 +44,7 @@ def room_id(typed: str) -> str:
     return typed
 
 
-def room_name(typed: str, words: Filter) -> str:
+def room_name(typed: str, words: profanity.Filter) -> str:
     at_most(MAX_ROOM_NAME, typed, "Room name")
     if invisible.is_blank(typed) or invisible.CONTROL_OR_DIRECTION.search(typed):
         raise ApiError(400, "Room name must be visible, with no control or direction characters")
@@ -85,8 +85,8 @@ def without_half_pairs(typed: str) -> str:
     return typed if typed.isascii() else _SURROGATE.sub("\ufffd", typed)
 
 
-def escaped(typed: str) -> str:
-    return typed.translate(_ESCAPES)
+def for_display(typed: str, mask: Callable[[str], str] = profanity.mask) -> str:
+    return mask(typed).translate(_ESCAPES)
 
 
 def to_json(value: object) -> str:

@@ -61,7 +61,7 @@ def content(call: Call, room: Room, typed: str) -> str:
     if text.length(typed) > MAX_LENGTH:
         raise ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters")
     is_masked = masking == "all" or (masking == "public" and traits.is_open)
-    return text.escaped(call.settings.words.mask(typed) if is_masked else typed)
+    return text.for_display(typed, call.settings.words.mask if is_masked else str)
 
 
 def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
