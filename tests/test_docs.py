@@ -53,8 +53,9 @@ def test_the_reference_has_every_error_and_event():
         paces.TOO_MANY_ROOMS,
     }
     texts |= set(get_args(Code))
+    reference = "".join(map(page, ("errors.md", "events.md", "rate-limits.md")))
     assert {"Room not found", "room-message"} <= texts
-    assert [text for text in texts if f"`{text}`" not in page("api.md")] == []
+    assert [text for text in texts if f"`{text}`" not in reference] == []
 
 
 def test_every_setting_is_documented():

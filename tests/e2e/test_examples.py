@@ -10,10 +10,34 @@ from tests.support.processes import ROOT, dev_process
 
 
 @pytest.mark.parametrize("access", ["syaos", "strict"])
-@pytest.mark.parametrize("page", ["README.md", "docs/groups.md", "docs/self-destructing-rooms.md"])
+@pytest.mark.parametrize("page", ["docs/events.md", "docs/groups.md", "docs/self-destructing-rooms.md"])
 def test_the_example_prints_what_it_says(tmp_path, page, access):
     [example] = re.findall(r"```js\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     with dev_process(tmp_path, CHAT_ACCESS=access) as (_, url, _):
         command = ["node", "--input-type=module", "--eval", example.replace("http://127.0.0.1:3000", url)]
         printed = subprocess.check_output(command, cwd=Path(__file__).parent, text=True, timeout=60)
     assert printed.splitlines() == re.findall(r"console\.log.*// (.*)", example) != []
+
+
+RENDER = """
+function render([message]) {
+  if (message?.status !== "sent") return;
+  console.log(message.text);
+  chat.close();
+}
+"""
+
+
+@pytest.mark.parametrize("is_new_app", [False, True])
+def test_the_readmes_chat_works(tmp_path, node_project, is_new_app):
+    readme = (ROOT / "README.md").read_text()
+    [example] = re.findall(r"```js\n(.*?)```", readme, re.DOTALL)
+    if is_new_app:
+        subprocess.run(
+            re.search(r"^printf .*", readme, re.MULTILINE)[0], shell=True, cwd=tmp_path, check=True
+        )
+    with dev_process(tmp_path) as (_, url, banner):
+        assert ("Access     strict" in banner) == is_new_app
+        program = example.replace("http://127.0.0.1:3000", url) + RENDER
+        command = ["node", "--input-type=module", "--eval", program]
+        assert subprocess.check_output(command, cwd=node_project, text=True, timeout=60) == "Hello\n"
