@@ -43,7 +43,7 @@ export class Hub {
     scope.add(() => this.#hearers.delete(hearer));
   }
 
-  /** Also for what an answer has shown, so that it counts even if its event is lost. @type {Hearer} */
+  /** @type {Hearer} */
   emit(event, data, channel) {
     for (const hearer of [...this.#hearers]) if (this.#hearers.has(hearer)) hearer(event, data, channel);
   }

@@ -2,6 +2,7 @@
 
 import { sender } from "./http.js";
 import { Hub, MISSED } from "./hub.js";
+import { impliedBy } from "./implied.js";
 import { createInbox } from "./inbox.js";
 import { withPusherJs } from "./pusher.js";
 import { createRoom } from "./room.js";
@@ -23,8 +24,6 @@ export { ChatError } from "./http.js";
  * @property {(roomId: string) => Unsent[]} unsent
  * @property {(roomId: string, unsent: Unsent[]) => void} keepUnsent
  */
-
-const CHANGES_ROOMS = /^(createRoom|createGroup|joinGroup|leaveRoom|deleteRoom|clearAllMessages)$/;
 
 /** @param {Options} options @returns {Chat} */
 export function createChat(options) {
@@ -48,10 +47,8 @@ export function createChat(options) {
     connected,
     async call(action, ...rest) {
       const answer = await session.call(action, ...rest);
-      const fields = /** @type {{ roomId?: string } | undefined} */ (rest[0]);
-      if (CHANGES_ROOMS.test(action)) hub.emit("rooms-updated", {});
-      // These answers have no version, which makes their room sync.
-      if (action === "unsendMessage" || action === "deleteMessage") hub.emit("message-deleted", fields);
+      const event = impliedBy(action, rest[0], answer);
+      if (event) hub.emit(...event);
       return answer;
     },
     unsent: (roomId) => unsent().read()?.[roomId] ?? [],

@@ -81,18 +81,7 @@ export function createRoom(context, roomId) {
     const isIt = (message) => message.clientId === clientId && message.username === username;
     const isOld = Date.now() - timestamp > SAFE_RETRY_MS;
     const earlier = isOld && (await call("getMessages", { roomId, limit: "100" })).messages.find(isIt);
-    const message =
-      earlier || (await call("sendMessage", { roomId, username, content, clientId, replyTo })).message;
-    tell(message);
-    return message;
-  }
-
-  /** An answer is as good as its event. A deleted message comes back to a retry with no text. @param {Types.Wire.Message} message */
-  function tell(message) {
-    const { id: messageId, seq, version } = message;
-    if (!message.content) hub.emit("message-updated", { roomId, messageId });
-    else
-      hub.emit(seq === version ? "room-message" : "message-updated", { roomId, messageId, version, message });
+    return earlier || (await call("sendMessage", { roomId, username, content, clientId, replyTo })).message;
   }
 
   /** @type {Types.Room} */
@@ -106,10 +95,12 @@ export function createRoom(context, roomId) {
     },
     retry: (key) => outbox.retry(key),
     discard: (key) => outbox.discard(key),
-    edit: async (messageId, content) =>
-      tell((await call("editMessage", { roomId, messageId, content })).message),
-    react: async (messageId, emoji, on = true) =>
-      tell((await call("setReaction", { roomId, messageId, emoji, on })).message),
+    async edit(messageId, content) {
+      await call("editMessage", { roomId, messageId, content });
+    },
+    async react(messageId, emoji, on = true) {
+      await call("setReaction", { roomId, messageId, emoji, on });
+    },
     async unsend(messageId) {
       await call("unsendMessage", { roomId, messageId });
     },
