@@ -122,14 +122,10 @@ def _page(call: Call, room_id: str, limit: int, side: Side, cursor: str) -> Page
         access.room(call, room_id, Intent.READ),
         store.history.page(room_id, limit, side, cursor, past_deletions=call.request.is_v2),
     )
-    cutoff, messages = kinds.expired_up_to(call, room), showing.messages(call, room, found.messages)
-    gap = found.cursor_timestamp is None
-    has_expired = 0 < (found.cursor_timestamp or 0) <= cutoff or (
-        side == "after" and len(messages) < len(found.messages)
-    )
-    if has_expired and not gap:
-        found, gap = call.db.load(store.history.page(room_id, limit)), True
-        messages = showing.messages(call, room, found.messages) if side == "after" else []
+    cutoff, gap = kinds.expired_up_to(call, room), found.cursor_timestamp is None
+    if found.starts_among_expired(side, cutoff):
+        found, gap = call.db.load(store.history.page(room_id, limit, side)), True
+    messages = showing.messages(call, room, found.messages)
     page: Page = {"messages": messages[::-1] if side == "after" and not gap else messages}
     if side:
         page |= {"hasMore": not gap and found.has_more(cutoff), "gap": gap}

@@ -40,7 +40,13 @@ class Slice:
 class Page(Slice):
     """Its messages start next to the cursor, or with the newest if the cursor has no place."""
 
-    cursor_timestamp: int | None
+    cursor_timestamp: int | None  # 0 if it was deleted
+
+    def starts_among_expired(self, side: Side, expired_up_to: int) -> bool:
+        if self.cursor_timestamp is None or not expired_up_to:
+            return False
+        following = [message["timestamp"] for message in self.messages[:1] if side == "after"]
+        return any(0 < time <= expired_up_to for time in (self.cursor_timestamp, *following))
 
 
 @dataclass(frozen=True)
