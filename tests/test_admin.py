@@ -1,3 +1,5 @@
+from lib.store import presence
+from tests.support import syaos
 from tests.support.client import DAY
 
 
@@ -40,3 +42,11 @@ def test_clearing_and_resetting_keep_members_and_leave_groups_alone(chat, ryo, a
     shown = [(room["userCount"], room.get("members")) for room in chat.getRooms(username="bob")["rooms"]]
     assert shown == [(0, None), (0, ["bob", "alice"])]
     assert not chat.db.exists(f"chat:room:users:{public}")
+
+
+def test_the_report_does_not_wait_for_a_scan_that_cannot_finish(chat, stack, ryo, monkeypatch):
+    monkeypatch.setattr(presence, "SECONDS_TO_SCAN", 0)
+    syaos.populate(chat.db, 1000)
+    scans = stack.commands_run()["scan"]
+    assert len(chat.debugPresence(ryo)["rooms"]) == 1000
+    assert stack.commands_run()["scan"] == scans + 1

@@ -96,9 +96,6 @@ class Database:
         self.flush()
         return self._send(commands, atomic=True)
 
-    def scan(self, pattern: str) -> list[str]:
-        return self.scan_until(math.inf, pattern)[0]
-
     def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
         """The keys found before the request was this old, and whether they are all."""
         return self._pages(["SCAN"], ["MATCH", pattern], seconds)

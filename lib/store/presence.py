@@ -8,6 +8,7 @@ from lib.store.database import Database, batches
 from lib.store.read import Read, reply_to, together, values_of
 
 PRESENT_MS = 86_400_000
+SECONDS_TO_SCAN = 9
 
 
 def count(room_id: str, now: int) -> Read[int]:
@@ -44,9 +45,9 @@ def clear_rooms(db: Database, ids: Sequence[str]) -> None:
 
 
 def old_keys(db: Database) -> dict[str, tuple[int | str | None, int]]:
-    """The one-key-per-user presence that syaOS used to write, each with its seconds left."""
+    """The one-key-per-user presence that syaOS used to write, as far as there is time to look for it."""
     found = {}
-    for batch in batches(db.scan(keys.OLD_PRESENCE_PATTERN)):
+    for batch in batches(db.scan_until(SECONDS_TO_SCAN, keys.OLD_PRESENCE_PATTERN)[0]):
         values, ttls = db.load(values_of(batch), together([reply_to("TTL", key) for key in batch]))
         for key, value, ttl in zip(batch, values, ttls, strict=True):
             found[key] = int(value) if value and value.isdecimal() else value, ttl
