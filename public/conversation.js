@@ -2,7 +2,7 @@
 
 import { blocked } from "./chat.js";
 import * as composer from "./composer.js";
-import { byId, update } from "./dom.js";
+import { betweenClicks, byId, update } from "./dom.js";
 import { messageRow } from "./message-row.js";
 import * as pane from "./pane.js";
 import * as scroller from "./scroller.js";
@@ -30,6 +30,7 @@ export function showConversation(scope, conversation) {
   let newestKey;
 
   function render() {
+    if (!scope.isOpen) return;
     const { messages, hasOlder, typing = [], reads = {}, status } = live.getSnapshot();
     const isShown = (/** @type {string} */ name) => !blocked.getSnapshot().names.includes(name);
     const shown = messages.filter(({ username }) => isShown(username));
@@ -71,6 +72,6 @@ export function showConversation(scope, conversation) {
   byId("older").onclick = () => pane.tryInRoom(() => room?.loadOlder());
   document.addEventListener("visibilitychange", markRead);
   scope.add(() => document.removeEventListener("visibilitychange", markRead));
-  scope.add(live.subscribe(render));
-  scope.add(blocked.subscribe(render));
+  scope.add(live.subscribe(() => betweenClicks(render)));
+  scope.add(blocked.subscribe(() => betweenClicks(render)));
 }

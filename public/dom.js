@@ -83,3 +83,25 @@ export async function attempt(place, work) {
     place.textContent = inWords(error);
   }
 }
+
+/** @type {Set<() => void> | undefined} */
+let heldBack;
+
+/** A control that is rebuilt between press and release loses its click, so this waits. @param {() => void} render */
+export function betweenClicks(render) {
+  if (heldBack) heldBack.add(render);
+  else render();
+}
+
+function release() {
+  const renders = heldBack ?? [];
+  heldBack = undefined;
+  for (const render of renders) render();
+}
+
+addEventListener("pointerdown", ({ button }) => {
+  if (button === 0) heldBack ??= new Set();
+});
+// After the click, which follows the release.
+for (const event of ["pointerup", "pointercancel", "blur"])
+  addEventListener(event, () => setTimeout(release));

@@ -1,7 +1,7 @@
 // The lists of rooms, with their unread marks, and the state of the connection.
 
 import { chat, kindOf, titleOf } from "./chat.js";
-import { byId, element, inWords, keepingFocus, update } from "./dom.js";
+import { betweenClicks, byId, element, inWords, keepingFocus, update } from "./dom.js";
 import { secretRooms } from "./secret-rooms.js";
 
 const menu = byId("menu");
@@ -38,7 +38,9 @@ function list(kind, entries) {
   });
 }
 
-export function renderSidebar() {
+export const renderSidebar = () => betweenClicks(render);
+
+function render() {
   const { rooms, error } = chat.inbox.getSnapshot();
   for (const kind of ["public", "private", "group"]) {
     const listed = rooms.filter((room) => kindOf(room) === kind);

@@ -26,6 +26,7 @@ def test_edit_reply_react_and_unsend_by_keyboard_and_by_touch(chat, stack, alice
     chat.private(alice, "bob")
     desk, phone = visit(chat, alice), visit(chat, bob, **PHONE)
     until(lambda: stack.pusher.listeners("private-chats-bob"))  # no sync brings typing back
+    expect(phone.locator("#messages:not(.loading)")).to_be_visible()
     draft(desk).press_sequentially("helo")
     expect(desk.locator("#counter")).to_have_text("4 / 1000")
     expect(phone.locator("#typing")).to_have_text("alice is typing…")
@@ -117,3 +118,19 @@ def test_ryos_notice_goes(site, alice, visit):
     expect(page.locator("#activity")).to_contain_text("no Gemini key")
     page.clock.fast_forward(9000)
     expect(page.locator("#activity")).to_be_empty()
+
+
+def test_a_click_counts_although_its_link_changes_meanwhile(chat, ryo, alice, visit):
+    chat.public(ryo)
+    room = chat.private(ryo, "alice")
+    page = visit(chat, alice)
+    page.locator("#private-rooms a").hover()
+    page.mouse.down()
+    chat.say(ryo, room, "adds an unread mark to that link")
+    until(
+        lambda: page.evaluate(
+            "import('/chat.js').then(({ chat }) => chat.inbox.getSnapshot().rooms[0].unread)"
+        )
+    )
+    page.mouse.up()
+    expect(page.locator("#title")).to_have_text("ryo")
