@@ -1,5 +1,6 @@
 from contextlib import ExitStack
 
+import google.genai  # noqa: F401 - on a busy machine, importing it within a request outlasts Ryo's time
 import pytest
 from hypothesis import HealthCheck, settings
 from starlette.testclient import TestClient
