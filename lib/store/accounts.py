@@ -14,7 +14,7 @@ from lib.store.read import Read, known, reply_to, values_of
 
 RECORD_SECONDS = 90 * 86_400
 STALE_SECONDS = 3600
-# In the password's key these match no password, and keep the name taken for every release and for syaOS.
+# In the password's key these match no password, and keep the name taken in every release.
 SUBJECT = "jwt:"
 DELETED = "deleted"
 
