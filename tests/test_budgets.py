@@ -82,7 +82,7 @@ def test_billed_commands(start, stack, api):
     syaos.populate(chat.db, 2001)
     ryo, alice = chat.users("ryo", "alice")
     public, private = [chat.public(ryo, f"room {n}") for n in range(10)], chat.private(alice, "ryo")
-    for room in (public[0], private):
+    for room in (public[0], private, chat.group(alice, ryo)):
         chat.say(alice, room, "the first of the hour")
         assert billed("sendMessage", alice, roomId=room, username="alice", content="hi", clientId="1") <= 18
     assert billed("switchRoom", username="alice", previousRoomId=public[0], nextRoomId=public[1]) <= 12

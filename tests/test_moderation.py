@@ -175,3 +175,10 @@ def test_each_action_logs_who_did_it_to_whom(chat, ryo, alice, capsys):
 def test_health_is_one_call(chat):
     answer = chat.health()
     assert (answer.body, answer.calls) == ({"ok": True}, {"redis": 1})
+
+
+def test_someone_whose_ban_syaos_lifted_can_write_in_their_group_at_once(chat, ryo, alice, bob):
+    group = chat.group(alice, bob)
+    chat.banUser(ryo, user="bob", banned=True)
+    syaos.add_user(chat.db, "bob")
+    assert chat.say(bob, group, "back again").status == 201

@@ -84,12 +84,14 @@ def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> R
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
     def checked(found: Room | None) -> Room | None:
         if found:
+            if found.omits_banned:
+                call.expect_bans_current()
             check(call, found, intent, name)
             if intent is not Intent.READ:
                 call.look_for_bans(found)
         return found
 
-    return store.kinds.read(room_id, group_members=bool(call.claimed)).then(checked)
+    return store.kinds.read(room_id, bool(call.claimed), omit_banned=intent is Intent.USE).then(checked)
 
 
 def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:

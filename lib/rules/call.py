@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from lib import store
 from lib.base import text
 from lib.base.deadline import Deadline
-from lib.base.errors import ApiError, ServiceError, Unauthorized
+from lib.base.errors import ApiError, Conflict, ServiceError, Unauthorized
 from lib.base.log import Log
 from lib.base.reply import Event
 from lib.base.request import Request
@@ -35,6 +35,7 @@ class Call:
         self._credential: Credential | None = None
         self._caller: Account | Unauthorized = Unauthorized()
         self._bans_noted: set[str] = set()
+        self._found_lifted_ban = False
 
     @property
     def now(self) -> int:
@@ -93,12 +94,19 @@ class Call:
         """With the next call, which is the commit of any action that has events to send."""
         self.db.along(store.kinds.of(room).banned_members(room).then(self.banned.update))
 
+    def expect_bans_current(self) -> None:
+        """Has the action run again if this load was made while the caller's lifted ban was still noted."""
+        is_stale, self._found_lifted_ban = self._found_lifted_ban, False
+        if is_stale:
+            raise Conflict
+
     def publish(self, events: Sequence[Event]) -> None:
         self.services.publisher.publish(events, self.deadline, self.log)
 
     def _note_ban(self, account: Account) -> None:
         if account.name not in self._bans_noted:
             self._bans_noted.add(account.name)
+            self._found_lifted_ban = store.bans.was_lifted(account)
             self.db.later(store.bans.catch_up(account))
 
     def _offered(self) -> Credential:

@@ -26,9 +26,13 @@ def set_banned(change: Change, account: Account, banned: bool, now: int) -> None
         change.write(*command)
 
 
+def was_lifted(account: Account) -> bool:
+    return account.renewed == NOTED and not account.banned
+
+
 def catch_up(account: Account) -> Read[None]:
     """Note a ban that syaOS's own admin function has made or lifted."""
-    is_news = account.banned or account.renewed == NOTED
+    is_news = account.banned or was_lifted(account)
     return Read(_notes(account.name, account.banned) if is_news else [], lambda *replies: None)
 
 

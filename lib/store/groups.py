@@ -8,15 +8,15 @@ from lib.base.errors import ApiError
 from lib.base.text import Json, json_object, to_json
 from lib.store import group_names, keys, presence
 from lib.store.change import Change
-from lib.store.read import Read, reply_to
+from lib.store.read import Read, known, reply_to
 from lib.store.room import Kind, Room
 
 
-def parse(stored: str | None, members: Sequence[str] = ()) -> Room | None:
+def parse(stored: str | None, members: Sequence[str] = (), omits_banned: bool = False) -> Room | None:
     record = json_object(stored)
     if not (stored and record):
         return None
-    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored)
+    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored, omits_banned)
 
 
 def named(name: str) -> Read[Room | None]:
@@ -39,6 +39,8 @@ def with_members(room: Room) -> Read[Room]:
 
 
 def banned_members(room: Room) -> Read[list[str]]:
+    if room.omits_banned:
+        return known([])
     return reply_to("SINTER", keys.group_members(room.id), keys.BANNED)
 
 

@@ -37,11 +37,17 @@ def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     return _WITH_MEMBERS[room.kind].remove_member(change, room, name)
 
 
-def read(room_id: str, group_members: bool) -> Read[Room | None]:
-    members = reply_to("SMEMBERS", keys.group_members(room_id)) if group_members else known(())
-    return both(values_of([keys.room(room_id), keys.group(room_id)]), members).then(
-        lambda found: rooms.parse(room_id, found[0][0]) or groups.parse(found[0][1], found[1])
-    )
+def read(room_id: str, group_members: bool, omit_banned: bool = False) -> Read[Room | None]:
+    """Leaving a group's banned members out here saves looking for them later."""
+    key = keys.group_members(room_id)
+    members = reply_to("SDIFF", key, keys.BANNED) if omit_banned else reply_to("SMEMBERS", key)
+
+    def parse(found: tuple[list[str | None], Sequence[str]]) -> Room | None:
+        (room, group), names = found
+        return rooms.parse(room_id, room) or groups.parse(group, names, omit_banned)
+
+    records = values_of([keys.room(room_id), keys.group(room_id)])
+    return both(records, members if group_members else known(())).then(parse)
 
 
 def read_many(ids: Sequence[str], viewer: str | None = None) -> Read[list[Room | None]]:
