@@ -1,6 +1,6 @@
 """What an action returns. The endpoint publishes the events and then sends the rest."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Generic, TypeVar
@@ -31,11 +31,9 @@ class Reply(Generic[Body]):
     headers: Mapping[str, str] = field(default_factory=dict)
 
 
-def fitting(items: Sequence[T]) -> list[T]:
+def fitting(items: Sequence[T], as_json: Callable[[T], str] = to_json) -> list[T]:
     """As many from the start as a reply can hold."""
-    if len(to_json(items).encode()) <= LIST_BYTES:
-        return list(items)
-    sizes = accumulate(len(to_json(item).encode()) + 1 for item in items)
+    sizes = accumulate(len(as_json(item).encode(errors="replace")) + 1 for item in items)
     return [item for item, size in zip(items, sizes, strict=True) if size <= LIST_BYTES]
 
 

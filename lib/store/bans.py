@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lib.base.text import to_json
 from lib.store import keys
-from lib.store.accounts import Account
+from lib.store.accounts import Account, expect_same_password
 from lib.store.change import Change
 from lib.store.read import Command, Read, known, reply_to
 
@@ -20,7 +20,7 @@ def among(names: Sequence[str]) -> Read[list[str]]:
 
 def set_banned(change: Change, account: Account, banned: bool, now: int) -> None:
     change.expect(keys.user(account.name), account.stored)
-    change.expect(keys.password(account.name), account.password_hash)
+    expect_same_password(change, account)
     change.write("SET", keys.user(account.name), to_json({**account.record(now), "banned": banned}))
     for command in _notes(account.name, banned):
         change.write(*command)

@@ -4,10 +4,9 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any, Literal, cast
 
-from lib.base.reply import LIST_BYTES
+from lib.base.reply import LIST_BYTES, fitting
 from lib.base.shapes import Message
 from lib.store import keys
 from lib.store.messages import Entry, parse
@@ -57,7 +56,8 @@ class Difference(Slice):
 
 
 def newest(room_id: str, most: int) -> Read[list[Message]]:
-    return reply_to("LRANGE", keys.messages(room_id), 0, most - 1).then(_fitting).then(_parse_each)
+    entries = reply_to("LRANGE", keys.messages(room_id), 0, most - 1)
+    return entries.then(lambda found: _parse_each(fitting(found, as_json=str)))
 
 
 def newest_of_many(ids: Sequence[str], most: int) -> Read[list[list[Message]]]:
@@ -106,8 +106,3 @@ def _parse_each(entries: Sequence[str]) -> list[Message]:
         if len(found) == len(entries) and all(type(message) is dict and message for message in found):
             return cast(list[Message], found)
     return [message for stored in entries if (message := parse(stored))]
-
-
-def _fitting(entries: list[str]) -> list[str]:
-    sizes = accumulate(len(entry.encode(errors="replace")) for entry in entries)
-    return [entry for entry, size in zip(entries, sizes, strict=True) if size <= LIST_BYTES]
