@@ -13,7 +13,7 @@ setup: .venv/has-local
 	@$(BIN)/python -m compileall -q api lib
 
 test: setup .venv/has-test
-	$(BIN)/pytest --ignore=tests/e2e $(ARGS)
+	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 $(ARGS)
 
 test-e2e: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/pytest tests/e2e $(ARGS)

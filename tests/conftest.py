@@ -1,4 +1,6 @@
+import ssl
 from contextlib import ExitStack
+from functools import cache
 
 import google.genai  # noqa: F401 - on a busy machine, importing it within a request outlasts Ryo's time
 import pytest
@@ -14,6 +16,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# Every test starts an app, whose HTTP client would take longer to load certificates than the test takes.
+ssl.create_default_context = cache(ssl.create_default_context)
 
 
 @pytest.fixture(scope="session")
