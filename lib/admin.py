@@ -11,8 +11,8 @@ from lib.base.errors import ApiError, ServiceError, StillIndexing
 from lib.base.reply import Reply, fitting
 from lib.rules import listing
 from lib.rules.call import Call
-from lib.store.database import batches
-from lib.store.read import together
+from lib.store.engine.database import batches
+from lib.store.engine.read import together
 
 MAX_OLD_KEYS = 4000
 
@@ -89,6 +89,6 @@ def reset_user_counts(call: Call) -> Reply[shapes.Done]:
 
 def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     ids = store.room_index.all_ids(call.db)
-    store.messages.clear_rooms(call.db, ids)
+    store.writing.clear_rooms(call.db, ids)
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})

@@ -10,9 +10,9 @@ from lib.base.reply import Reply, success
 from lib.base.request import MAX_TOKEN_LENGTH
 from lib.rules import access
 from lib.rules.call import Call
-from lib.store.accounts import Account
-from lib.store.change import Change
-from lib.store.tokens import History
+from lib.store.engine.change import Change
+from lib.store.people.accounts import Account
+from lib.store.people.tokens import History
 
 MAX_SEARCH_RESULTS = 20
 

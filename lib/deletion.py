@@ -9,11 +9,11 @@ from lib.base.fields import Fields, Name, Text
 from lib.base.reply import Reply, success
 from lib.rules import access, events, leaving
 from lib.rules.call import Call
-from lib.store.accounts import Account
-from lib.store.change import Change
-from lib.store.database import batches
-from lib.store.limits import SLOW_DOWN
-from lib.store.rooms import EVERYONE
+from lib.store.engine.change import Change
+from lib.store.engine.database import batches
+from lib.store.engine.limits import SLOW_DOWN
+from lib.store.people.accounts import Account
+from lib.store.rooms.syaos_rooms import EVERYONE
 
 ROOMS_PER_STEP = 25
 SECONDS_FOR_A_STEP = 4
@@ -69,13 +69,13 @@ def _target(call: Call, fields: Deletion) -> Account:
 def _leave(call: Call, name: str, room_id: str) -> None:
     """Their messages go first, while the room can still be found by its member."""
     _erase_messages(call, name, [room_id])
-    room = call.db.load(store.kinds.read(room_id, group_members=True))
+    room = call.db.load(store.layouts.read(room_id, group_members=True))
     if room and name in room.members:
         call.look_for_bans(room)
         call.publish(leaving.leave(call, room, name))
     else:
         change = Change()
-        store.rooms.unindex(change, name, room_id)
+        store.syaos_rooms.unindex(change, name, room_id)
         call.db.commit(change)
 
 
@@ -88,7 +88,7 @@ def _erase_messages(call: Call, name: str, ids: Sequence[str]) -> None:
                 store.erasure.remove_message(change, room_id, entry)
             else:
                 left = reactions.removed(entry.message["reactions"], None, name)
-                store.messages.replace(change, room_id, entry, {**entry.message, "reactions": left})
+                store.writing.replace(change, room_id, entry, {**entry.message, "reactions": left})
         call.db.commit(change)
         _require_time(call)
 

@@ -9,9 +9,9 @@ from lib.clients import publisher
 from lib.rules import access, events, paces, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.messages import Entry
-from lib.store.room import Room
+from lib.store.engine.change import Change
+from lib.store.messages.writing import Entry
+from lib.store.rooms.model import Room
 
 
 class Edit(AtMessage):
@@ -63,7 +63,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     if room is None:
         access.require_admin(call, "Forbidden")
     room, change = access.existing(room), Change()
-    store.kinds.of(room).expect_unchanged(change, room)
+    store.layouts.of(room).expect_unchanged(change, room)
     entry = showing.held(call, room, found)
     reply = _remove(call, change, room, entry)
     author = text.name_or_none(str(entry.message.get("username")))
@@ -76,7 +76,7 @@ def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, R
         access.room(call, fields.room_id, Intent.USE), store.history.find(fields.room_id, fields.message_id)
     )
     name, change = call.require_user(), Change()
-    (access.expect_to_show if shows else store.kinds.of(room).expect_access)(change, room, name)
+    (access.expect_to_show if shows else store.layouts.of(room).expect_access)(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own-changes", name)
     return change, room, showing.held(call, room, found)
 
@@ -90,10 +90,10 @@ def _replace(
     call: Call, change: Change, room: Room, entry: Entry, message: shapes.Message
 ) -> Reply[shapes.OneMessage]:
     if message == entry.message:
-        store.messages.expect_unchanged(change, room.id, entry)
+        store.writing.expect_unchanged(change, room.id, entry)
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
-    store.messages.replace(change, room.id, entry, message)
+    store.writing.replace(change, room.id, entry, message)
     call.db.commit(change)
     [version] = change.answers
     shown = showing.message(call, {**message, "version": version})
@@ -109,7 +109,7 @@ def _replace(
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
-    store.messages.remove(change, room.id, entry)
+    store.writing.remove(change, room.id, entry)
     call.db.commit(change)
     versioned = showing.versioned(call, room, change.answers[0])
     news = shapes.MESSAGE_DELETED({**versioned, "messageId": entry.message["id"]})

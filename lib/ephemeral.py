@@ -11,7 +11,7 @@ from lib.base.fields import InRoom
 from lib.base.reply import Reply, success
 from lib.rules import access, events, posting, seats
 from lib.rules.call import Call
-from lib.store.change import Change
+from lib.store.engine.change import Change
 
 ID_LENGTH = 21
 MAX_SHOWN = 1000

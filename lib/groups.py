@@ -9,9 +9,9 @@ from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.rules import access, events, listing, paces
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.read import both
-from lib.store.room import Room
+from lib.store.engine.change import Change
+from lib.store.engine.read import both
+from lib.store.rooms.model import Room
 
 MAX_MEMBERS = 500
 
@@ -72,13 +72,13 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     if is_new or password:
         _check_password(room, password)
     if is_new:
-        store.kinds.of(room).expect_unchanged(change, room)
+        store.layouts.of(room).expect_unchanged(change, room)
         store.groups.expect_not_barred(change, room, name, ApiError(403, "You are barred from this group"))
         store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
         store.groups.add_member(change, room, name)
-        store.reading.mark(change, room, name)
+        store.read_marks.mark(change, room.id, name)
     else:
-        store.kinds.of(room).expect_access(change, room, name)
+        store.layouts.of(room).expect_access(change, room, name)
     store.presence.mark(change, room.id, name, call.now)
     call.look_for_bans(room)
     room, count = call.db.commit_and_load(

@@ -11,7 +11,7 @@ from lib.base.reply import Reply
 from lib.rules import access, kinds, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.history import Side
+from lib.store.messages.history import Side
 
 DEFAULT_LIMIT = 20
 MAX_LIMIT = 500

@@ -8,7 +8,7 @@ from lib.base.reply import Reply
 from lib.rules import access, kinds, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.room import Room
+from lib.store.rooms.model import Room
 
 
 class NewMessage(posting.DraftFields):
@@ -20,7 +20,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     name, room_id, draft = text.name(fields.username), fields.room_id, posting.Draft.read(fields)
     room, earlier, parent = call.db.load(
         access.room(call, room_id, Intent.USE),
-        store.messages.sent_before(room_id, name, draft.client_id),
+        store.writing.sent_before(room_id, name, draft.client_id),
         store.history.find(room_id, fields.reply_to),
     )
     if earlier:
@@ -31,7 +31,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         message["replyTo"] = reply_to
     if not (call.request.is_v2 and draft.client_id):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
-        store.messages.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
+        store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
     call.credential().expect_valid(change)
     store.presence.mark(change, room.id, name, call.now)
     store.accounts.note_activity(change, call.require_account(), call.now)

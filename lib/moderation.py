@@ -8,8 +8,8 @@ from lib.base.reply import Reply, success
 from lib.rules import access, events, leaving
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.room import Kind
+from lib.store.engine.change import Change
+from lib.store.rooms.model import Kind
 
 MAX_BLOCKED = 1000
 

@@ -8,8 +8,8 @@ from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.rules.call import Call
-from lib.store.accounts import Account
-from lib.store.change import Change
+from lib.store.engine.change import Change
+from lib.store.people.accounts import Account
 
 
 class WantedName(Fields):

@@ -10,10 +10,10 @@ from lib.base.reply import Reply, success
 from lib.rules import access, events, kinds, leaving
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.accounts import Account
-from lib.store.change import Change
-from lib.store.read import Read, known
-from lib.store.room import Room
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known
+from lib.store.people.accounts import Account
+from lib.store.rooms.model import Room
 
 
 class Visit(Fields):
@@ -75,7 +75,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
     if not present:
         return success()
     change = Change()
-    store.kinds.of(room).expect_unchanged(change, room)
+    store.layouts.of(room).expect_unchanged(change, room)
     store.presence.clear(change, room.id, name)
     count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
     return success(events.room_updated(call, room, count))
@@ -87,10 +87,10 @@ def _move(call: Call, account: Account, out_of: Room | None = None, into: Room |
     if not touched:
         return Reply({"success": True})
     if out_of:
-        store.kinds.of(out_of).expect_unchanged(change, out_of)
+        store.layouts.of(out_of).expect_unchanged(change, out_of)
         store.presence.clear(change, out_of.id, account.name)
     if into:
-        store.kinds.of(into).expect_access(change, into, account.name)
+        store.layouts.of(into).expect_access(change, into, account.name)
         store.presence.mark(change, into.id, account.name, call.now)
     counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in touched], call.now))
     updates = [events.room_updated(call, room, count) for room, count in zip(touched, counts, strict=True)]

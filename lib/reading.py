@@ -11,10 +11,10 @@ from lib.base.reply import Reply, success
 from lib.rules import access, events, kinds, paces, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.reading import Standing
-from lib.store.room import Room
-from lib.store.rooms import EVERYONE
+from lib.store.engine.change import Change
+from lib.store.messages.read_marks import Standing
+from lib.store.rooms.model import Room
+from lib.store.rooms.syaos_rooms import EVERYONE
 
 INBOX_PAGE = 100
 MOST_TO_HEAR_TYPING = 100
@@ -55,9 +55,9 @@ def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
     expiries = _expiries_by_latest_message(call, name)
     ids = list(expiries)[offset : offset + INBOX_PAGE]
     rooms, counts, standings = call.db.load(
-        store.kinds.read_many(ids, name),
+        store.layouts.read_many(ids, name),
         store.presence.counts(ids, call.now),
-        store.reading.standings(name, {room_id: expiries[room_id] for room_id in ids}),
+        store.read_marks.standings(name, {room_id: expiries[room_id] for room_id in ids}),
     )
     shown = [
         _inbox_room(call, room, count, standing)
@@ -71,8 +71,8 @@ def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     name, room_id, seq = text.name(call.request.claimed_name), fields.room_id, fields.seq or 0
     room, blockers = call.db.load(access.room(call, room_id, Intent.USE), store.blocks.blockers_of(name))
     change = Change()
-    store.kinds.of(room).expect_access(change, room, name)
-    store.reading.mark(change, room, name, seq)
+    store.layouts.of(room).expect_access(change, room, name)
+    store.read_marks.mark(change, room.id, name, seq)
     call.db.commit(change)
     before, mark = change.answers
     is_shared = kinds.traits(call, room).shares_reads and access.partner(room, name) not in blockers
@@ -86,12 +86,12 @@ def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
     room, present, said = call.db.load(
         access.room(call, room_id, Intent.USE),
         store.presence.count(room_id, call.now),
-        store.reading.just_said_typing(room_id, name),
+        store.read_marks.just_said_typing(room_id, name),
     )
     if said != str(typing) and (len(room.members) or present) <= MOST_TO_HEAR_TYPING:
         change = Change()
         access.expect_to_show(change, room, name)
-        store.reading.say_typing(change, room, name, said, str(typing))
+        store.read_marks.say_typing(change, room.id, name, said, str(typing))
         paces.keep(call, change, paces.TYPING, f"typing-{room.id}", name)
         with suppress(RateLimited):
             call.db.commit(change)
@@ -105,7 +105,7 @@ def _expiries_by_latest_message(call: Call, name: str) -> dict[str, int]:
     indexed = store.room_index.read_ids([EVERYONE, name])
     plain, groups = store.room_index.load_with(call.db, indexed, store.groups.ids_of(name))
     listed, times = call.db.load(
-        store.room_index.each_is_listed(plain), store.reading.last_sent(plain + groups)
+        store.room_index.each_is_listed(plain), store.read_marks.last_sent(plain + groups)
     )
     expiries = {room_id: 0 for room_id, is_listed in zip(plain, listed, strict=True) if is_listed}
     expiries |= dict.fromkeys(groups, kinds.groups_expired_up_to(call))

@@ -11,10 +11,10 @@ from lib.base.request import Request
 from lib.rules import access, events, kinds, leaving, listing, paces
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.accounts import Account
-from lib.store.change import Change
-from lib.store.read import Read, both
-from lib.store.rooms import EVERYONE
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, both
+from lib.store.people.accounts import Account
+from lib.store.rooms.syaos_rooms import EVERYONE
 
 MAX_MEMBERS = 100
 
@@ -88,11 +88,11 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
     call.db.queue(_require_willing(call, members))
     if fields.distinct:
         shared = store.room_index.read_shared_ids([members[0], members[-1]])
-        ids, opening = store.room_index.load_with(call.db, shared, store.rooms.last_opening(members))
+        ids, opening = store.room_index.load_with(call.db, shared, store.syaos_rooms.last_opening(members))
         for room in listing.rooms(call, ids, call.require_user()):
             if set(room.get("members", ())) == set(members):
                 return Reply({"room": room})
-        store.rooms.expect_sole_opening(change, members, opening)
+        store.syaos_rooms.expect_sole_opening(change, members, opening)
     name = ", ".join(f"@{member}" for member in sorted(members))
     record = {"name": name, "type": "private", "userCount": len(members), "members": members}
     return _create(call, change, record, fields.distinct or call.db.load(store.room_index.are_listed()))
@@ -110,7 +110,7 @@ def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> 
     if not are_listed:  # or the new room would start a set that hides the old ones
         store.room_index.ensure_listed(call.db)
     paces.count_new_room(call, change)
-    room = store.rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
+    room = store.syaos_rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
     call.look_for_bans(room)
     for member in room.members:
         store.presence.mark(change, room.id, member, call.now)

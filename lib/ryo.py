@@ -9,7 +9,7 @@ from lib.clients import gemini
 from lib.rules import access, posting
 from lib.rules.access import Intent
 from lib.rules.call import Call
-from lib.store.change import Change
+from lib.store.engine.change import Change
 
 FAILURE = "Failed to generate reply"
 MAX_PROMPT = 4000

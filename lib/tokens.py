@@ -10,7 +10,7 @@ from lib.base.reply import Reply
 from lib.base.request import MAX_TOKEN_LENGTH
 from lib.rules import access, events
 from lib.rules.call import Call
-from lib.store.change import Change
+from lib.store.engine.change import Change
 
 INVALID = "Invalid authentication token"
 

@@ -13,7 +13,7 @@ from lib.base.settings import (
 from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
 from lib.clients.publisher import Publisher
-from lib.store.database import connect
+from lib.store.engine.database import connect
 
 
 class Services:

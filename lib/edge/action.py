@@ -12,8 +12,8 @@ from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.rules import access, seats
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.read import known
+from lib.store.engine.change import Change
+from lib.store.engine.read import known
 
 BODY_MB = 1
 RELAXED_SIGN_UPS = 60

@@ -9,7 +9,7 @@ from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherS
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
-from lib.store import database
+from lib.store.engine import database
 
 SECONDS = 15
 

@@ -8,10 +8,10 @@ from lib import store
 from lib.base.errors import ApiError, Unauthorized
 from lib.rules import seats
 from lib.rules.call import Call
-from lib.store.accounts import Account
-from lib.store.change import Change
-from lib.store.read import Read
-from lib.store.room import Kind, Room
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read
+from lib.store.people.accounts import Account
+from lib.store.rooms.model import Kind, Room
 
 BLOCKED = "This person has blocked you"
 
@@ -91,7 +91,7 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
                 call.look_for_bans(found)
         return found
 
-    return store.kinds.read(room_id, bool(call.claimed), omit_banned=intent is Intent.USE).then(checked)
+    return store.layouts.read(room_id, bool(call.claimed), omit_banned=intent is Intent.USE).then(checked)
 
 
 def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
@@ -102,7 +102,7 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
             return False
         return True
 
-    found = store.kinds.read_many(ids, call.claimed)
+    found = store.layouts.read_many(ids, call.claimed)
     return found.then(lambda rooms: {room.id: room for room in rooms if room and readable(room)})
 
 
@@ -116,7 +116,7 @@ def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
 
 def expect_to_show(change: Change, room: Room, name: str) -> None:
     """For a step that others will see: this person is still in the room, and is not blocked there."""
-    store.kinds.of(room).expect_access(change, room, name)
+    store.layouts.of(room).expect_access(change, room, name)
     if other := partner(room, name):
         store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
 

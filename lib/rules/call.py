@@ -12,10 +12,10 @@ from lib.base.request import Request
 from lib.clients.jwts import Identity
 from lib.clients.services import Services
 from lib.rules.credentials import Credential, Invalid, Jwt, Token
-from lib.store.accounts import Account
-from lib.store.database import Database
-from lib.store.read import Read
-from lib.store.room import Room
+from lib.store.engine.database import Database
+from lib.store.engine.read import Read
+from lib.store.people.accounts import Account
+from lib.store.rooms.model import Room
 
 # Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
 REQUEST_SECONDS = 13.5
@@ -92,7 +92,7 @@ class Call:
 
     def look_for_bans(self, room: Room) -> None:
         """With the next call, which is the commit of any action that has events to send."""
-        self.db.along(store.kinds.of(room).banned_members(room).then(self.banned.update))
+        self.db.along(store.layouts.of(room).banned_members(room).then(self.banned.update))
 
     def expect_bans_current(self) -> None:
         """Has the action run again if this load was made while the caller's lifted ban was still noted."""

@@ -5,11 +5,11 @@ from typing import Protocol
 
 from lib import store
 from lib.base.errors import Unauthorized
-from lib.store.accounts import Account
-from lib.store.change import Change
-from lib.store.database import Database
-from lib.store.read import Read, both, known
-from lib.store.tokens import History
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database
+from lib.store.engine.read import Read, both, known
+from lib.store.people.accounts import Account
+from lib.store.people.tokens import History
 
 
 class Credential(Protocol):

@@ -6,7 +6,7 @@ from lib.base import shapes, text
 from lib.base.reply import Event
 from lib.rules import channels, kinds
 from lib.rules.call import Call
-from lib.store.room import Room
+from lib.store.rooms.model import Room
 
 
 def about_room(call: Call, room: Room, news: shapes.News, to: Sequence[str] | None = None) -> Event:

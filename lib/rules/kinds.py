@@ -1,12 +1,12 @@
-"""How the kinds of room differ. `access` says who may use each, and `store.kinds` how it is kept."""
+"""How the kinds of room differ. `access` says who may use each, and `store.layouts` how it is kept."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from lib.rules import access, channels, paces
 from lib.rules.call import Call
-from lib.store.limits import Pace
-from lib.store.room import Kind, Room
+from lib.store.engine.limits import Pace
+from lib.store.rooms.model import Kind, Room
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from lib.base.reply import Event
 from lib.clients import publisher
 from lib.rules import events, kinds, listing
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.database import BATCH
-from lib.store.read import both
-from lib.store.room import Room
-from lib.store.rooms import EVERYONE
+from lib.store.engine.change import Change
+from lib.store.engine.database import BATCH
+from lib.store.engine.read import both
+from lib.store.rooms.model import Room
+from lib.store.rooms.syaos_rooms import EVERYONE
 
 
 def leave(call: Call, room: Room, name: str) -> list[Event]:
@@ -25,13 +25,15 @@ def outlives_a_member(call: Call, room: Room) -> bool:
 
 def remove_member(call: Call, room: Room, name: str, change: Change | None = None) -> Event:
     change = change or Change()
-    afterwards = both(store.kinds.remove_member(change, room, name), store.presence.count(room.id, call.now))
+    afterwards = both(
+        store.layouts.remove_member(change, room, name), store.presence.count(room.id, call.now)
+    )
     return events.room_updated(call, *call.db.commit_and_load(change, afterwards))
 
 
 def delete(call: Call, room: Room) -> Event:
     change = Change()
-    store.kinds.of(room).delete(change, room)
+    store.layouts.of(room).delete(change, room)
     call.db.commit(change)
     return events.room_deleted(call, room)
 
@@ -41,7 +43,7 @@ def _dissolve(call: Call, room: Room) -> list[Event]:
     ids, change = store.room_index.visible_ids(call.db, [EVERYONE, *room.members]), Change()
     if len(ids) > BATCH:  # too many to read at once, and too many for an event
         return [delete(call, room)]
-    store.rooms.delete(change, room)
+    store.syaos_rooms.delete(change, room)
     found = call.db.commit_and_load(change, listing.with_users(call, ids))
     remaining = {name: listing.seen_by(name, found) for name in room.members}
     return [

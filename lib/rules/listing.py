@@ -8,8 +8,8 @@ from lib.base import shapes
 from lib.base.reply import fitting
 from lib.rules import access
 from lib.rules.call import Call
-from lib.store.read import Read, both, together
-from lib.store.room import Room
+from lib.store.engine.read import Read, both, together
+from lib.store.rooms.model import Room
 
 Shown = TypeVar("Shown", bound=shapes.Room)
 
@@ -22,7 +22,7 @@ def rooms(
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in groups], [i for i in batch if i in groups]
-        found = both(store.room_index.read_listed(plain), store.kinds.read_many(own))
+        found = both(store.room_index.read_listed(plain), store.layouts.read_many(own))
         return both(found, store.presence.counts([*plain, *own], call.now)).then(
             lambda columns: [
                 room.shown(count)

@@ -2,8 +2,8 @@
 
 from lib import store
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.limits import Pace, Window
+from lib.store.engine.change import Change
+from lib.store.engine.limits import Pace, Window
 
 TOO_QUICK = "You're sending messages too quickly. Please slow down."
 TOO_MANY = "Too many messages in a short period. Please wait a moment."

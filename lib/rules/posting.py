@@ -10,8 +10,8 @@ from lib.base.reply import Reply
 from lib.base.shapes import Message
 from lib.rules import access, events, kinds, paces, showing
 from lib.rules.call import Call
-from lib.store.change import Change
-from lib.store.room import Room
+from lib.store.engine.change import Change
+from lib.store.rooms.model import Room
 
 MAX_LENGTH = 1000
 MAX_CLIENT_ID = 64
@@ -79,10 +79,10 @@ def post(
     call: Call, change: Change, room: Room, message: Message, reader: str = ""
 ) -> Reply[shapes.OneMessage]:
     life = kinds.traits(call, room).message_seconds
-    store.messages.append(change, room, message, call.settings.history_limit, life, reader)
+    store.writing.append(change, message, call.settings.history_limit, life, reader)
     call.db.commit(change)
     version, hides_client_id = change.answers
     shown = showing.message(call, {**message, "seq": version, "version": version})
-    heard = store.messages.without_client_id(shown) if hides_client_id else shown
+    heard = store.writing.without_client_id(shown) if hides_client_id else shown
     news = shapes.ROOM_MESSAGE({**showing.versioned(call, room, version), "message": heard})
     return Reply({"message": shown}, 201, [events.about_message(call, room, news)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lib import store
 from lib.base.errors import Unauthorized
 from lib.base.request import Request
-from lib.store.room import Room
+from lib.store.rooms.model import Room
 
 COOKIE = "x-auth-token"
 # The cookie holds the newest tokens joined by dots, so that a second room does not cost the first seat.

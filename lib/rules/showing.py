@@ -7,9 +7,9 @@ from lib.base.errors import ApiError
 from lib.base.shapes import Message, Versioned
 from lib.rules import kinds
 from lib.rules.call import Call
-from lib.store.history import Found
-from lib.store.messages import Entry, without_client_id
-from lib.store.room import Room
+from lib.store.messages.history import Found
+from lib.store.messages.writing import Entry, without_client_id
+from lib.store.rooms.model import Room
 
 ONLY_IN_V2 = ("seq", "version", "replyTo", "editedAt", "reactions")
 

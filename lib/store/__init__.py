@@ -4,21 +4,40 @@ Functions here return a `Read` for `Database.load`, or add to a `Change` for `Da
 The few that need several calls take the database itself.
 """
 
-from lib.store import accounts as accounts
-from lib.store import bans as bans
-from lib.store import blocks as blocks
-from lib.store import devices as devices
-from lib.store import ephemeral as ephemeral
-from lib.store import erasure as erasure
-from lib.store import group_names as group_names
-from lib.store import groups as groups
-from lib.store import history as history
-from lib.store import kinds as kinds
-from lib.store import limits as limits
-from lib.store import messages as messages
-from lib.store import presence as presence
-from lib.store import reading as reading
-from lib.store import room_index as room_index
-from lib.store import rooms as rooms
-from lib.store import tokens as tokens
-from lib.store import user_index as user_index
+from lib.base import old_names
+from lib.store.engine import limits
+from lib.store.messages import history, read_marks, writing
+from lib.store.people import accounts, bans, blocks, devices, tokens, user_index
+from lib.store.rooms import (
+    ephemeral,
+    erasure,
+    group_names,
+    groups,
+    layouts,
+    presence,
+    room_index,
+    syaos_rooms,
+)
+
+__all__ = [
+    "accounts",
+    "bans",
+    "blocks",
+    "devices",
+    "ephemeral",
+    "erasure",
+    "group_names",
+    "groups",
+    "history",
+    "layouts",
+    "limits",
+    "presence",
+    "read_marks",
+    "room_index",
+    "syaos_rooms",
+    "tokens",
+    "user_index",
+    "writing",
+]
+
+old_names.forward_store_packages()

@@ -1,0 +1,1 @@
+"""Talking to Redis: batched reads, atomic changes, rate limits and the names of the keys."""

@@ -1,0 +1,141 @@
+"""One request's calls to Upstash: batched, bounded in time, and resent when a reply is lost."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeVar, overload
+
+import httpx
+from upstash_redis.errors import UpstashError
+
+from lib.base.deadline import Deadline
+from lib.base.errors import ServiceError, StillIndexing
+from lib.base.log import Log
+from lib.base.settings import RedisSettings
+from lib.store.engine.change import Change
+from lib.store.engine.connection import Connection, is_over_quota
+from lib.store.engine.read import Command, Read, known, reply_to, together, with_one_mget
+
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
+
+CALL_SECONDS = 6
+ATTEMPTS = 2
+# Keys or rooms handled in one call. A thousand of the largest rooms stay under Upstash's 10 MB.
+BATCH = 1000
+
+
+def connect(settings: RedisSettings) -> Connection:
+    return Connection(settings, CALL_SECONDS / ATTEMPTS)
+
+
+def batches(items: Sequence[A], size: int = BATCH) -> Iterator[Sequence[A]]:
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+class Database:
+    def __init__(self, redis: Connection, deadline: Deadline, log: Log) -> None:
+        self._redis = redis
+        self._deadline = deadline
+        self._log = log
+        self._queued: list[Read[Any]] = []
+        self._riders: list[Read[Any]] = []
+        self._has_chores = False
+
+    def queue(self, check: Read[Any]) -> None:
+        """Send this with the next load, and let it raise before that load is looked at."""
+        self._queued.append(check)
+
+    def along(self, read: Read[Any]) -> None:
+        """Send this ahead of the next call, if there is one."""
+        self._riders.append(read)
+
+    def later(self, chore: Read[Any]) -> None:
+        """Send this ahead of the next call, or else in `finish`."""
+        self.along(chore)
+        self._has_chores |= bool(chore.commands)
+
+    def finish(self) -> None:
+        if self._has_chores:
+            try:
+                self.load(together(self._take_riders()))
+            except ServiceError as error:
+                self._log.note(error)
+
+    def flush(self) -> None:
+        if self._queued:
+            self.load(known(None))
+
+    @overload
+    def load(self, a: Read[A], /) -> A: ...
+    @overload
+    def load(self, a: Read[A], b: Read[B], /) -> tuple[A, B]: ...
+    @overload
+    def load(self, a: Read[A], b: Read[B], c: Read[C], /) -> tuple[A, B, C]: ...
+    def load(self, *reads: Read[Any]) -> Any:
+        wanted, self._queued = [*self._queued, *reads], []
+        riders = self._take_riders() if any(read.commands for read in wanted) else []
+        batch = with_one_mget(together([*riders, *wanted]))
+        values = batch.parse(*self._send(batch.commands))[-len(reads) :]
+        return values[0] if len(reads) == 1 else tuple(values)
+
+    def load_each(self, read: Callable[[Sequence[str]], Read[list[A]]], ids: Sequence[str]) -> list[A]:
+        """A batch at a time, so that no reply from Upstash is too large."""
+        return [item for batch in batches(ids) for item in self.load(read(batch))]
+
+    def commit(self, change: Change) -> None:
+        self.commit_and_load(change, known(None))
+
+    def commit_and_load(self, change: Change, read: Read[A]) -> A:
+        self.flush()
+        return self.load(change.as_read(), read)[1]
+
+    def transact(self, *commands: Command) -> list[Any]:
+        """For bulk writes that need no check and do no harm when they run twice."""
+        self.flush()
+        return self._send(commands, atomic=True)
+
+    def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
+        """The keys found before the request was this old, and whether they are all."""
+        return self._pages(["SCAN"], ["MATCH", pattern], seconds)
+
+    def members(self, key: str) -> list[str]:
+        return self._pages(["SSCAN", key], [], math.inf)[0]
+
+    def ping(self) -> None:
+        """An empty step, since a read-only token or a full database would still answer PING."""
+        self.commit(Change())
+
+    def require_time_to_index(self) -> None:
+        if self._deadline.left < 4:
+            raise StillIndexing
+
+    def _pages(self, command: Command, options: Command, seconds: float) -> tuple[list[str], bool]:
+        found: set[str] = set()
+        cursor = 0
+        while True:
+            cursor, page = self.load(reply_to(*command, cursor, *options, "COUNT", 10 * BATCH))
+            found.update(page)
+            if cursor == 0 or self._log.seconds > seconds:
+                return sorted(found), cursor == 0
+
+    def _take_riders(self) -> list[Read[Any]]:
+        riders, self._riders, self._has_chores = self._riders, [], False
+        return riders
+
+    def _send(self, commands: Sequence[Command], atomic: bool = False) -> list[Any]:
+        if not commands:
+            return []
+        deadline = self._deadline.within(CALL_SECONDS)
+        for _ in range(ATTEMPTS):
+            self._log.redis += 1
+            try:
+                return deadline.run(partial(self._redis.send, commands, atomic))
+            except httpx.HTTPStatusError as error:
+                failure = ServiceError("Redis", error.response.status_code)
+            except UpstashError as error:  # Redis did answer, and would say the same again
+                raise ServiceError("Redis", error, over_quota=is_over_quota(error)) from None
+            except Exception as error:  # the SDK raises whatever a bad reply happens to trip over
+                failure = ServiceError("Redis", error)
+        raise failure

@@ -1,0 +1,103 @@
+"""Rate-limit counters. Each is a check in a Change; limits.lua does the counting."""
+
+from dataclasses import dataclass
+
+from lib.base.errors import ApiError, Conflict
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known, reply_to
+
+PER_MINUTE = 10
+SIGN_IN = "authenticateWithPassword"
+SIGN_INS_PER_NAME = 100
+BLOCK_SECONDS = 86_400
+SLOW_DOWN = "Too many requests, please slow down"
+
+
+@dataclass(frozen=True)
+class Window:
+    most: int
+    seconds: int
+    refusal: str = SLOW_DOWN
+    syaos_name: str = ""  # of the counter where the original function counts the same thing
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Windows that are checked in order."""
+
+    windows: tuple[Window, ...]
+    counts_refusals: bool = False
+    spares_admin: bool = False
+
+
+def count(change: Change, action: str, who: str, most: int = PER_MINUTE) -> None:
+    """A call a minute, refused or not, in the counter that syaOS uses."""
+    key = keys.allowance(action, who)
+    change.check("allowed", ApiError(429, SLOW_DOWN), uses=[key], key=key, most=most, seconds=60)
+
+
+def allowance(action: str, who: str, change: Change | None = None, most: int = PER_MINUTE) -> Read[None]:
+    """Count a call. It counts only if the checks already in `change` pass."""
+    change = change or Change()
+    count(change, action, who, most)
+    return change.as_read()
+
+
+def is_spent(action: str, who: str) -> Read[bool]:
+    return reply_to("GET", keys.allowance(action, who)).then(lambda count: int(count or 0) >= PER_MINUTE)
+
+
+def at_address(name: str | None, address: str) -> str:
+    return f"{name or '-'}:ip:{address}"
+
+
+def sign_in_attempt(name: str | None, address: str, change: Change | None = None) -> Read[None]:
+    """What one address has been refused does not count against the name, so it cannot lock the owner out."""
+    change = change or Change()
+    count(change, SIGN_IN, at_address(name, address))
+    return allowance(SIGN_IN, name, change, SIGN_INS_PER_NAME) if name else change.as_read()
+
+
+def sign_up_as_sign_in(name: str | None, address: str) -> Read[None]:
+    """Signing up under a name that has a password is a guess at it."""
+    if not name:
+        return known(None)
+    change = Change()
+    change.expect_present(keys.password(name))
+    return sign_in_attempt(name, address, change).ignoring(Conflict)
+
+
+def allowance_or_block(action: str, who: str, blocking: str, blocked: str) -> Read[None]:
+    """Count a call. One too many blocks the caller for a day."""
+    change, key, block = Change(), keys.allowance(action, who), keys.block(action, who)
+    change.check("unblocked", ApiError(429, blocked), strings=[block], key=block)
+    change.check(
+        "allowed",
+        ApiError(429, blocking),
+        uses=[key],
+        key=key,
+        most=PER_MINUTE,
+        seconds=60,
+        block=block,
+        block_seconds=BLOCK_SECONDS,
+    )
+    return change.as_read()
+
+
+def keep_pace(change: Change, pace: Pace, scope: str, name: str, now: int) -> None:
+    key = keys.pace(scope, name)
+    for window in pace.windows:
+        theirs = keys.burst(window.syaos_name, scope, name) if window.syaos_name else ""
+        change.check(
+            "paced",
+            ApiError(429, window.refusal),
+            strings=filter(None, (key, theirs)),
+            key=key,
+            window=str(window.seconds),
+            most=window.most,
+            seconds=window.seconds,
+            now=now,
+            counted_elsewhere=theirs,
+            counts_refusals=pace.counts_refusals,
+        )

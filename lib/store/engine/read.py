@@ -1,0 +1,98 @@
+"""A read that has not been sent yet, so that several can share one call."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib.resources import files
+from itertools import islice
+from operator import itemgetter
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+Command = Sequence[str | int]
+
+
+@dataclass(frozen=True)
+class Read(Generic[T]):
+    commands: Sequence[Command]
+    parse: Callable[..., T]  # takes one argument for each command's reply
+
+    def then(self, step: Callable[[T], U]) -> "Read[U]":
+        return Read(self.commands, lambda *replies: step(self.parse(*replies)))
+
+    def ignoring(self, kind: type[Exception]) -> "Read[T | None]":
+        def parse(*replies: Any) -> T | None:
+            try:
+                return self.parse(*replies)
+            except kind:
+                return None
+
+        return Read(self.commands, parse)
+
+
+def reply_to(*command: str | int) -> Read[Any]:
+    return Read([command], lambda reply: reply)
+
+
+def known(value: T) -> Read[T]:
+    return Read([], lambda: value)
+
+
+def values_of(keys: Sequence[str]) -> Read[list[str | None]]:
+    return reply_to("MGET", *keys) if keys else known([])
+
+
+def together(reads: Sequence[Read[T]]) -> Read[list[T]]:
+    """Parsed in order, so the first read to raise decides the error."""
+
+    def parse(*replies: Any) -> list[T]:
+        remaining = iter(replies)
+        return [read.parse(*islice(remaining, len(read.commands))) for read in reads]
+
+    return Read([command for read in reads for command in read.commands], parse)
+
+
+def both(one: Read[T], other: Read[U]) -> Read[tuple[T, U]]:
+    reads: list[Read[Any]] = [one, other]
+    return together(reads).then(lambda values: (values[0], values[1]))
+
+
+def with_one_mget(read: Read[T]) -> Read[T]:
+    """The same read, billed less: between one script and the next, every GET and MGET becomes one MGET."""
+    commands: list[Command] = []
+    pickers: list[Callable[[Sequence[Any]], Any]] = []
+    mget: list[str | int] = []
+    for command in read.commands:
+        if command[0] not in ("GET", "MGET"):
+            mget = [] if command[0] == "EVAL" else mget  # a script may write what is read after it
+            pickers.append(itemgetter(len(commands)))
+            commands.append(command)
+            continue
+        if not mget:
+            mget, position = ["MGET"], len(commands)
+            commands.append(mget)
+        start = len(mget) - 1
+        part = start if command[0] == "GET" else slice(start, start + len(command) - 1)
+        pickers.append(partial(_pick, position, part))
+        mget += command[1:]
+    return Read(commands, lambda *replies: read.parse(*(pick(replies) for pick in pickers)))
+
+
+def _pick(position: int, part: int | slice, replies: Sequence[Any]) -> Any:
+    return replies[position][part]
+
+
+def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:
+    """Sent whole each time: Upstash may drop its script cache, and a miss would cost a second call."""
+    return reply_to("EVAL", _source(name), len(keys), *keys, *arguments)
+
+
+@cache
+def _source(name: str) -> str:
+    """With each `-- include NAME` line replaced by that file, and without the comments and indents."""
+    source = files("lib.store").joinpath(f"{name}.lua").read_text("utf-8")
+    source = re.sub(r"^-- include (\S+)$", lambda line: _source(line[1]), source, flags=re.MULTILINE)
+    return re.sub(r"^\s*(--.*\n\s*)*", "", source, flags=re.MULTILINE)

@@ -1,0 +1,1 @@
+"""Writing messages, reading their history, and how far each person has read."""

@@ -1,0 +1,53 @@
+"""Read marks, what follows them, and who is typing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from lib.base.fields import LARGEST
+from lib.base.shapes import Message
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known, reply_to, script
+from lib.store.messages import writing
+
+MOST_UNREAD = 100
+TYPING_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Standing:
+    version: int
+    mark: int | None
+    unread: int
+    newest: Message | None
+
+
+def last_sent(ids: Sequence[str]) -> Read[list[int]]:
+    return script("messages/last_sent", [keys.messages(room_id) for room_id in ids]) if ids else known([])
+
+
+def standings(name: str, expired_up_to: Mapping[str, int]) -> Read[list[Standing]]:
+    """In each room that `expired_up_to` names. The count is worked out each time, so it cannot drift."""
+    if not expired_up_to:
+        return known([])
+    wanted = [key for room_id in expired_up_to for key in keys.history(room_id)]
+    return script("messages/unread", wanted, name, MOST_UNREAD, *expired_up_to.values()).then(
+        lambda rows: [
+            Standing(version, None if mark < 0 else mark, unread, writing.parse(newest))
+            for version, mark, unread, newest in rows
+        ]
+    )
+
+
+def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> None:
+    """Forward only, and no further than the room's version. Answers the mark as it was and as it is."""
+    writing.apply(change, "mark_read", room_id, {"reader": name, "seq": seq})
+
+
+def just_said_typing(room_id: str, name: str) -> Read[str | None]:
+    return reply_to("GET", keys.typing(room_id, name))
+
+
+def say_typing(change: Change, room_id: str, name: str, seen: str | None, state: str) -> None:
+    change.expect(keys.typing(room_id, name), seen)
+    change.write("SET", keys.typing(room_id, name), state, "EX", TYPING_SECONDS)

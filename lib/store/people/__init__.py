@@ -1,0 +1,1 @@
+"""Accounts, tokens, bans, blocks and the index of users."""

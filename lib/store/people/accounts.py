@@ -1,0 +1,117 @@
+"""User records and passwords."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+from lib.base.errors import ApiError
+from lib.base.shapes import User
+from lib.base.text import json_object, to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known, reply_to, values_of
+
+RECORD_SECONDS = 90 * 86_400
+STALE_SECONDS = 3600
+# In the password's key these match no password, and keep the name taken in every release.
+SUBJECT = "jwt:"
+DELETED = "deleted"
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    stored: str | None = None
+    password_hash: str | None = None
+    renewed: str | None = None  # set for an hour after this function wrote the record
+
+    @property
+    def exists(self) -> bool:
+        """The record of an idle user expires, but the password keeps the name theirs."""
+        return self.stored is not None or self.password_hash is not None
+
+    @property
+    def is_active(self) -> bool:
+        return self.exists and self.password_hash != DELETED
+
+    @property
+    def subject(self) -> str | None:
+        """Of the JWTs that open it, if it is one of an app's own users."""
+        stored = self.password_hash or ""
+        return stored.removeprefix(SUBJECT) if stored.startswith(SUBJECT) else None
+
+    @property
+    def takes_tokens(self) -> bool:
+        return self.subject is None and self.password_hash != DELETED
+
+    @property
+    def has_password(self) -> bool:
+        return self.password_hash is not None and self.takes_tokens
+
+    @cached_property
+    def banned(self) -> bool:
+        return bool((json_object(self.stored) or {}).get("banned"))
+
+    def record(self, now: int) -> User:
+        return cast(User | None, json_object(self.stored)) or {"username": self.name, "lastActive": now}
+
+
+def read(name: str | None) -> Read[Account]:
+    return read_many([name]).then(lambda found: found[0]) if name else known(Account(""))
+
+
+def read_many(names: Sequence[str]) -> Read[list[Account]]:
+    wanted = [key for name in names for key in (keys.user(name), keys.password(name), keys.renewed(name))]
+    return values_of(wanted).then(
+        lambda found: list(map(Account, names, found[::3], found[1::3], found[2::3]))
+    )
+
+
+def create(change: Change, account: Account, password_hash: str, now: int) -> None:
+    change.expect(keys.user(account.name), None)
+    change.expect(keys.password(account.name), None)
+    change.write("SET", keys.user(account.name), to_json(account.record(now)))
+    set_password(change, account, password_hash)
+    change.write("SADD", keys.USER_INDEX, account.name)
+
+
+def name_of(subject: str) -> Read[str | None]:
+    return reply_to("GET", keys.subject(subject))
+
+
+def create_for_subject(change: Change, account: Account, subject: str, named: str | None, now: int) -> None:
+    create(change, account, SUBJECT + subject, now)
+    change.expect(keys.subject(subject), named)
+    change.write("SET", keys.subject(subject), account.name)
+
+
+def expect_subject(change: Change, name: str, subject: str, error: ApiError) -> None:
+    change.expect(keys.password(name), SUBJECT + subject, error)
+
+
+def expect_same_password(change: Change, account: Account) -> None:
+    change.expect(keys.password(account.name), account.password_hash)
+
+
+def set_password(change: Change, account: Account, password_hash: str) -> None:
+    change.write("SET", keys.password(account.name), password_hash)
+
+
+def note_sign_in(change: Change, account: Account, now: int) -> None:
+    if account.stored is None:
+        note_activity(change, account, now)
+    else:
+        change.write("SADD", keys.USER_INDEX, account.name)
+
+
+def note_activity(change: Change, account: Account, now: int) -> None:
+    """Renew the record once an hour, and never over a newer one: that may be a ban."""
+    last = account.record(0).get("lastActive")
+    if account.renewed and isinstance(last, int) and now - last < STALE_SECONDS * 1000:
+        return
+    renewed = to_json(account.record(now) | {"lastActive": now})
+    change.expect(keys.user(account.name), account.stored)
+    change.write("SET", keys.user(account.name), renewed, "EX", RECORD_SECONDS)
+    change.write("SET", keys.renewed(account.name), 1, "EX", STALE_SECONDS)
+    change.write("SADD", keys.USER_INDEX, account.name)

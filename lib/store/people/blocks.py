@@ -1,0 +1,27 @@
+"""Who has blocked whom, kept in both directions."""
+
+from lib.base.errors import ApiError
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, reply_to
+
+
+def blocked_by(name: str) -> Read[list[str]]:
+    return reply_to("SMEMBERS", keys.blocked_by(name)).then(sorted)
+
+
+def blockers_of(name: str) -> Read[list[str]]:
+    return reply_to("SMEMBERS", keys.blockers_of(name))
+
+
+def expect_not_blocked(change: Change, blocker: str, name: str, error: ApiError) -> None:
+    change.expect_between(("SISMEMBER", keys.blocked_by(blocker), name), 0, 0, error)
+
+
+def expect_fewer(change: Change, blocker: str, most: int, error: ApiError) -> None:
+    change.expect_between(("SCARD", keys.blocked_by(blocker)), 0, most - 1, error)
+
+
+def set_blocked(change: Change, blocker: str, name: str, blocked: bool) -> None:
+    change.write("SADD" if blocked else "SREM", keys.blocked_by(blocker), name)
+    change.write("SADD" if blocked else "SREM", keys.blockers_of(name), blocker)

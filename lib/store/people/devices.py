@@ -1,0 +1,53 @@
+"""All of one user's tokens. syaOS's other functions add some too, and only a scan finds those."""
+
+from dataclasses import asdict, dataclass
+
+from lib.base.text import to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database, batches
+from lib.store.engine.read import values_of
+from lib.store.people import tokens
+from lib.store.people.tokens import Cutoff, History
+
+# How far into the request each may go on scanning.
+SECONDS_TO_LIST = 9
+SECONDS_TO_LOG_OUT = 2
+
+
+@dataclass(frozen=True)
+class Devices:
+    history: History
+    live: dict[str, int | None]  # each token with its creation time
+    is_whole: bool
+
+
+def find(db: Database, name: str, seconds: float = SECONDS_TO_LIST) -> Devices:
+    seen, prefix = db.load(tokens.history(name)), keys.token(name, "")
+    scanned, is_whole = db.scan_until(seconds, prefix + "*")
+    cutoff, live = Cutoff.parse(seen.cutoff), {}
+    for batch in batches(sorted({key.removeprefix(prefix) for key in scanned} | seen.remembered().keys())):
+        for token, created in zip(
+            batch, db.load(values_of([prefix + token for token in batch])), strict=True
+        ):
+            if created is not None and cutoff.admits(token, created):
+                live[token] = int(created) if created.isdecimal() else None
+    return Devices(seen, live, is_whole)
+
+
+def log_out_all(db: Database, change: Change, name: str, now: int, keep: str = "") -> int:
+    """Revoke every token but `keep`, lapsed ones included. Returns how many live ones were found."""
+    found = find(db, name, SECONDS_TO_LOG_OUT)
+    # Every new token rewrites this record, so one that is issued behind the scan is noticed.
+    change.expect(keys.last_token(name), found.history.last)
+    doomed = [keys.token(name, token) for token in found.live if token != keep]
+    for batch in batches(
+        [*doomed, keys.last_token(name), keys.token_lapses(name), keys.replaced_tokens(name)]
+    ):
+        change.write("DEL", *batch)
+    if not found.is_whole:
+        cutoff = Cutoff(max(now, Cutoff.parse(found.history.cutoff).time + 1), keep)
+        change.write("SET", keys.token_cutoff(name), to_json(asdict(cutoff)))
+    if keep:
+        tokens.note_lapse(change, name, keep, now + tokens.LIFE_SECONDS * 1000)
+    return len(doomed)

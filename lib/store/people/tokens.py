@@ -1,0 +1,160 @@
+"""Tokens, and the memory of them that tells a lapsed one from a revoked one."""
+
+from dataclasses import dataclass
+
+from lib.base.errors import ApiError
+from lib.base.text import json_object, new_token, to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database
+from lib.store.engine.read import Read, both, known, reply_to, script, values_of
+
+LIFE_SECONDS = 90 * 86_400
+GRACE_SECONDS = 30 * 86_400
+MEMORY_SECONDS = LIFE_SECONDS + GRACE_SECONDS
+STALE_SECONDS = 3600
+REPLAY_SECONDS = 60
+REVOKED = 0  # as a time of lapse, it is long past any grace
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """Every token made up to this time is revoked, except the one that is spared."""
+
+    time: int = -1
+    spared: str = ""
+
+    @classmethod
+    def parse(cls, stored: str | None) -> "Cutoff":
+        return cls(**json_object(stored) or {})
+
+    def admits(self, token: str, created: str | None) -> bool:
+        if created is None:
+            return False
+        return token == self.spared or (int(created) if created.isdecimal() else 0) > self.time
+
+
+@dataclass(frozen=True)
+class History:
+    """What is remembered of one user's tokens, whether or not their keys still exist."""
+
+    name: str
+    last: str | None  # syaOS's record of the newest token
+    cutoff: str | None
+    lapses: dict[str, int]
+    replaced: dict[str, int]  # by "new:old"
+
+    def last_lapse(self) -> dict[str, int]:
+        match json_object(self.last):
+            case {"token": str(token), "expiredAt": int(lapse) | float(lapse)}:
+                return {token: int(lapse)}
+        return {}
+
+    def remembered(self) -> dict[str, int]:
+        return self.last_lapse() | self.lapses
+
+    def in_grace(self, token: str, now: int) -> bool:
+        lapse = self.remembered().get(token, REVOKED)
+        return lapse <= now < lapse + GRACE_SECONDS * 1000
+
+    def just_replaced_by(self, token: str, now: int) -> list[str]:
+        """What refreshing this token gave, while that may still be repeated."""
+        given = {pair[:64]: time for pair, time in self.replaced.items() if pair[64:] == f":{token}"}
+        return list(given) if given and now < min(given.values()) + REPLAY_SECONDS * 1000 else []
+
+
+def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
+    """Whether the token is live. If so its 90 days restart, though only once an hour."""
+    if not name:
+        return known(False)
+    key = keys.token(name, token)
+
+    def judge(found: tuple[list[str | None], int]) -> bool:
+        (created, cutoff), seconds_left = found
+        live = Cutoff.parse(cutoff).admits(token, created)
+        if not live or seconds_left < LIFE_SECONDS - STALE_SECONDS:
+            wanted = [key, keys.token_lapses(name), keys.last_token(name)]
+            db.later(script("people/note_token", wanted, token, int(live), now, LIFE_SECONDS, MEMORY_SECONDS))
+        return live
+
+    return both(values_of([key, keys.token_cutoff(name)]), reply_to("TTL", key)).then(judge)
+
+
+def history(name: str | None) -> Read[History]:
+    if not name:
+        return known(History("", None, None, {}, {}))
+
+    def parse(strings: list[str | None], *scored: list[tuple[str, float]]) -> History:
+        lapses, replaced = ({token: int(time) for token, time in pairs} for pairs in scored)
+        return History(name, strings[0], strings[1], lapses, replaced)
+
+    sets = keys.token_lapses(name), keys.replaced_tokens(name)
+    strings = ("MGET", keys.last_token(name), keys.token_cutoff(name))
+    return Read([strings, *(("ZRANGE", key, 0, -1, "WITHSCORES") for key in sets)], parse)
+
+
+def expect_live(change: Change, name: str, token: str, error: ApiError | None = None) -> None:
+    change.expect_present(keys.token(name, token), error)
+
+
+def expect_same_lapse(change: Change, seen: History, token: str) -> None:
+    lapse = seen.lapses.get(token, REVOKED)
+    change.expect_between(("ZSCORE", keys.token_lapses(seen.name), token), lapse, lapse)
+    change.expect(keys.last_token(seen.name), seen.last)
+
+
+def expect_repeatable(change: Change, seen: History, token: str, given: list[str], error: ApiError) -> None:
+    for new in given:
+        when = seen.replaced[f"{new}:{token}"]
+        change.expect_between(("ZSCORE", keys.replaced_tokens(seen.name), f"{new}:{token}"), when, when)
+        expect_live(change, seen.name, new, error)
+
+
+def issue(change: Change, seen: History, now: int) -> str:
+    token, lapse, lapses = new_token(), now + LIFE_SECONDS * 1000, keys.token_lapses(seen.name)
+    # The record about to be overwritten may be all that is known of another device's token.
+    for other, other_lapse in seen.last_lapse().items():
+        if other not in seen.lapses:
+            change.write("ZADD", lapses, "NX", other_lapse, other)
+    change.expect(keys.token_cutoff(seen.name), seen.cutoff)
+    created = max(now, Cutoff.parse(seen.cutoff).time + 1)
+    record = to_json({"token": token, "expiredAt": lapse})
+    change.write("SET", keys.token(seen.name, token), created, "EX", LIFE_SECONDS)
+    change.write("SET", keys.last_token(seen.name), record, "EX", MEMORY_SECONDS)
+    change.write("ZREMRANGEBYSCORE", lapses, "-inf", now - GRACE_SECONDS * 1000)
+    note_lapse(change, seen.name, token, lapse)
+    return token
+
+
+def revoke(change: Change, name: str, token: str) -> None:
+    """In a step that also issues a token, and so rewrites syaOS's record of the newest."""
+    change.write("DEL", keys.token(name, token))
+    note_lapse(change, name, token, REVOKED)
+
+
+def revoke_remembered(change: Change, seen: History) -> None:
+    """A token can outlive an account that had no password, and must not open the next owner's."""
+    for token in seen.remembered():
+        revoke(change, seen.name, token)
+    change.write("DEL", keys.last_token(seen.name), keys.replaced_tokens(seen.name))
+
+
+def replace(change: Change, name: str, old: str, new: str, now: int) -> None:
+    revoke(change, name, old)
+    replaced = keys.replaced_tokens(name)
+    change.write("ZREMRANGEBYSCORE", replaced, "-inf", now - 2 * REPLAY_SECONDS * 1000)
+    change.write("ZADD", replaced, now, f"{new}:{old}")
+    change.write("EXPIRE", replaced, REPLAY_SECONDS)
+
+
+def log_out(change: Change, seen: History, token: str) -> None:
+    revoke(change, seen.name, token)
+    change.write("DEL", keys.replaced_tokens(seen.name))
+    if token in seen.last_lapse():  # syaOS's other functions accept whatever that record names
+        change.expect(keys.last_token(seen.name), seen.last)
+        change.write("DEL", keys.last_token(seen.name))
+
+
+def note_lapse(change: Change, name: str, token: str, lapse: int) -> None:
+    change.write("ZADD", keys.token_lapses(name), lapse, token)
+    change.write("EXPIRE", keys.token_lapses(name), MEMORY_SECONDS)

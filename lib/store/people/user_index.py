@@ -1,0 +1,43 @@
+"""The set of usernames that search runs over, in place of the keyspace."""
+
+import re
+from typing import cast
+
+from lib.base.shapes import User
+from lib.base.text import json_object
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database
+from lib.store.engine.read import script, values_of
+from lib.store.engine.sweep import sweep
+
+
+def search(db: Database, part: str, most: int) -> list[User]:
+    """Records of users whose name holds `part`, an exact match first."""
+    pattern = "*" + re.sub(r"[\\*?\[\]]", r"\\\g<0>", part) + "*"
+    candidates = 2 * most
+    while True:
+        found = db.load(
+            script("people/search_users", [keys.USER_INDEX, keys.USER_INDEX_CURSOR], pattern, candidates)
+        )
+        if found is None:
+            build(db)
+            continue
+        names = [part, *sorted(set(found) - {part})]
+        records = list(
+            filter(None, map(json_object, db.load(values_of([keys.user(name) for name in names]))))
+        )
+        if len(records) >= most or len(found) < candidates:
+            return cast(list[User], records[:most])
+        candidates *= 10  # most of those had expired
+
+
+def forget(db: Database) -> None:
+    db.transact(("DEL", keys.USER_INDEX, keys.USER_INDEX_CURSOR))
+
+
+def build(db: Database) -> None:
+    def keep(change: Change, names: list[str]) -> None:
+        change.write("SADD", keys.USER_INDEX, *names)
+
+    sweep(db, keys.user("*"), keys.USER_INDEX_CURSOR, keep)

@@ -1,0 +1,115 @@
+"""Group rooms. They stay outside syaOS's room keys, where the original function would show them to anyone."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lib.base.errors import ApiError
+from lib.base.text import Json, json_object, to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.rooms import group_names, presence
+from lib.store.rooms.model import Kind, Room
+
+
+def parse(stored: str | None, members: Sequence[str] = (), omits_banned: bool = False) -> Room | None:
+    record = json_object(stored)
+    if not (stored and record):
+        return None
+    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored, omits_banned)
+
+
+def named(name: str) -> Read[Room | None]:
+    return reply_to("GET", group_names.key(name)).then(parse)
+
+
+def open_ids() -> Read[list[str]]:
+    return reply_to("SMEMBERS", keys.OPEN_GROUPS)
+
+
+def ids_of(member: str) -> Read[list[str]]:
+    return reply_to("ZRANGEBYLEX", keys.GROUPS_BY_MEMBER, f"[{member}:", f"({member};").then(
+        lambda entries: [entry.partition(":")[2] for entry in entries]
+    )
+
+
+def with_members(room: Room) -> Read[Room]:
+    members = reply_to("SMEMBERS", keys.group_members(room.id))
+    return members.then(lambda names: replace(room, members=tuple(sorted(names))))
+
+
+def banned_members(room: Room) -> Read[list[str]]:
+    if room.omits_banned:
+        return known([])
+    return reply_to("SINTER", keys.group_members(room.id), keys.BANNED)
+
+
+def expect_unchanged(change: Change, room: Room) -> None:
+    change.expect(keys.group(room.id), room.stored)
+
+
+def expect_access(change: Change, room: Room, name: str) -> None:
+    """Members are kept beside the record, so that joins do not conflict."""
+    expect_unchanged(change, room)
+    change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
+
+
+def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
+    change.expect_between(("SCARD", keys.OPEN_GROUPS), 0, most - 1, error)
+
+
+def expect_space(change: Change, room: Room, name: str, most: int, full: ApiError) -> None:
+    change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
+    change.expect_between(("SCARD", keys.group_members(room.id)), 0, most - 1, full)
+
+
+def expect_not_barred(change: Change, room: Room, name: str, error: ApiError) -> None:
+    change.expect_between(("SISMEMBER", keys.barred(room.id), name), 0, 0, error)
+
+
+def set_barred(change: Change, room: Room, name: str, barred: bool) -> None:
+    expect_unchanged(change, room)
+    if barred and name not in room.members:  # or a join that races with this would stand
+        change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
+    change.write("SADD" if barred else "SREM", keys.barred(room.id), name)
+
+
+def create(change: Change, record: Json) -> Room:
+    room = Room(record["id"], Kind.GROUP, record, (record["creator"],), to_json(record))
+    # The record never changes, so a copy under its name lets joinGroup load it in one call.
+    change.write("SET", keys.group(room.id), room.stored)
+    change.write("SET", group_names.key(record["name"]), room.stored)
+    if "passwordHash" not in record:
+        change.write("SADD", keys.OPEN_GROUPS, room.id)
+    add_member(change, room, record["creator"])
+    return room
+
+
+def add_member(change: Change, room: Room, name: str) -> None:
+    change.write("SADD", keys.group_members(room.id), name)
+    change.write("ZADD", keys.GROUPS_BY_MEMBER, 0, f"{name}:{room.id}")
+
+
+def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
+    """For a member who is not the last one."""
+    expect_access(change, room, name)
+    change.expect_between(("SCARD", keys.group_members(room.id)), 2, sys.maxsize)
+    change.write("SREM", keys.group_members(room.id), name)
+    change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
+    presence.clear(change, room.id, name)
+    change.write("HDEL", keys.reads(room.id), name)
+    return with_members(room)
+
+
+def delete(change: Change, room: Room) -> None:
+    expect_unchanged(change, room)
+    size = len(room.members)
+    change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
+    for name in room.members:
+        change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
+    own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred, keys.presence))
+    change.write("DEL", *own, *keys.history(room.id))
+    group_names.release(change, room.record["name"])
+    change.write("SREM", keys.OPEN_GROUPS, room.id)
+    change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))

@@ -1,0 +1,54 @@
+"""Who has been in a room in the last day."""
+
+from collections.abc import Sequence
+
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database, batches
+from lib.store.engine.read import Read, reply_to, together, values_of
+
+PRESENT_MS = 86_400_000
+SECONDS_TO_SCAN = 9
+
+
+def count(room_id: str, now: int) -> Read[int]:
+    return reply_to("ZCOUNT", keys.presence(room_id), f"({now - PRESENT_MS}", "+inf")
+
+
+def counts(ids: Sequence[str], now: int) -> Read[list[int]]:
+    return together([count(room_id, now) for room_id in ids])
+
+
+def names(room_id: str, now: int) -> Read[list[str]]:
+    return reply_to("ZRANGEBYSCORE", keys.presence(room_id), f"({now - PRESENT_MS}", "+inf")
+
+
+def includes(room_id: str, name: str, now: int) -> Read[bool]:
+    return reply_to("ZSCORE", keys.presence(room_id), name).then(lambda seen: (seen or 0) > now - PRESENT_MS)
+
+
+def mark(change: Change, room_id: str, name: str, now: int) -> None:
+    change.write("ZADD", keys.presence(room_id), now, name)
+
+
+def clear(change: Change, room_id: str, name: str) -> None:
+    change.write("ZREM", keys.presence(room_id), name)
+
+
+def drop_lapsed(room_id: str, now: int) -> Read[int]:
+    return reply_to("ZREMRANGEBYSCORE", keys.presence(room_id), "-inf", now - PRESENT_MS)
+
+
+def clear_rooms(db: Database, ids: Sequence[str]) -> None:
+    for batch in batches(ids):
+        db.load(reply_to("DEL", *map(keys.presence, batch), *map(keys.old_room_users, batch)))
+
+
+def old_keys(db: Database) -> dict[str, tuple[int | str | None, int]]:
+    """The one-key-per-user presence that syaOS used to write, as far as there is time to look for it."""
+    found = {}
+    for batch in batches(db.scan_until(SECONDS_TO_SCAN, keys.OLD_PRESENCE_PATTERN)[0]):
+        values, ttls = db.load(values_of(batch), together([reply_to("TTL", key) for key in batch]))
+        for key, value, ttl in zip(batch, values, ttls, strict=True):
+            found[key] = int(value) if value and value.isdecimal() else value, ttl
+    return found

@@ -1,0 +1,125 @@
+"""Which rooms each user can see, without reading every room.
+
+The index only narrows the search: a room's own record has the last word on who is in it.
+"""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import BATCH, Database
+from lib.store.engine.read import Command, Read, both, known, reply_to, script, values_of
+from lib.store.engine.sweep import DONE, sweep
+from lib.store.rooms import syaos_rooms
+from lib.store.rooms.model import Room
+
+T = TypeVar("T")
+
+ALWAYS_COMPARE_UP_TO = 2000
+COMPARE_EVERY_SECONDS = 5
+
+
+def read_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
+    """The rooms of these viewers, or None while the index is behind. EVERYONE has the public ones."""
+    return _read_each(viewers).then(lambda found: None if found is None else sorted(set().union(*found)))
+
+
+def read_shared_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
+    """The rooms that all of these viewers are in."""
+    return _read_each(viewers).then(lambda found: None if found is None else sorted(set.intersection(*found)))
+
+
+def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
+    wanted = [
+        keys.ROOMS,
+        keys.INDEXED_ROOMS,
+        keys.ROOMS_BY_VIEWER,
+        keys.ROOM_INDEX_COMPARED,
+        keys.FOUND_ROOMS_CURSOR,
+    ]
+    return script("rooms/visible_rooms", wanted, ALWAYS_COMPARE_UP_TO, COMPARE_EVERY_SECONDS, *viewers).then(
+        lambda found: found and [{entry.rpartition(":")[2] for entry in entries} for entries in found]
+    )
+
+
+def visible_ids(db: Database, viewers: Sequence[str]) -> list[str]:
+    return load_with(db, read_ids(viewers), known(None))[0]
+
+
+def load_with(db: Database, ids: Read[list[str] | None], other: Read[T]) -> tuple[list[str], T]:
+    """Load both, with `other` first, and bring the index up to date if it is behind."""
+    value, found = db.load(other, ids)
+    while found is None:
+        catch_up(db)
+        found = db.load(ids)
+    return found, value
+
+
+def each_is_listed(ids: Sequence[str]) -> Read[list[bool]]:
+    return reply_to("SMISMEMBER", keys.ROOMS, *ids) if ids else known([])
+
+
+def read_listed(ids: Sequence[str]) -> Read[list[Room | None]]:
+    """Each room, or None where it is gone or no longer in syaOS's set of rooms."""
+    return both(values_of([keys.room(room_id) for room_id in ids]), each_is_listed(ids)).then(
+        lambda found: [
+            syaos_rooms.parse(i, stored) if ok else None for i, stored, ok in zip(ids, *found, strict=True)
+        ]
+    )
+
+
+def all_ids(db: Database) -> list[str]:
+    ensure_listed(db)
+    return db.members(keys.ROOMS)
+
+
+def are_listed() -> Read[bool]:
+    """False for an early syaOS database, which has rooms but no set of them."""
+    return both(reply_to("EXISTS", keys.ROOMS), reply_to("GET", keys.FOUND_ROOMS_CURSOR)).then(
+        lambda found: bool(found[0]) or found[1] == DONE
+    )
+
+
+def ensure_listed(db: Database) -> None:
+    def keep(change: Change, ends: list[str]) -> None:
+        if ids := [end for end in ends if end.isalnum()]:
+            change.write("SADD", keys.FOUND_ROOMS, *ids)
+
+    def finish(change: Change) -> None:
+        change.write("SUNIONSTORE", keys.ROOMS, keys.ROOMS, keys.FOUND_ROOMS)
+        change.write("DEL", keys.FOUND_ROOMS)
+
+    if not db.load(are_listed()):
+        sweep(db, keys.room("*"), keys.FOUND_ROOMS_CURSOR, keep, finish)
+
+
+def forget(db: Database) -> None:
+    db.transact(("DEL", keys.INDEXED_ROOMS, keys.ROOMS_BY_VIEWER, keys.ROOM_INDEX_COMPARED))
+
+
+def catch_up(db: Database) -> None:
+    """Index the rooms that are missing, a batch at a time. Progress survives the request."""
+    next_batch = ("SRANDMEMBER", keys.ROOMS_TO_INDEX, BATCH)
+    ensure_listed(db)
+    db.require_time_to_index()
+    *_, ids = db.transact(
+        ("DEL", keys.ROOM_INDEX_COMPARED),
+        ("SINTERSTORE", keys.INDEXED_ROOMS, keys.INDEXED_ROOMS, keys.ROOMS),
+        ("SDIFFSTORE", keys.ROOMS_TO_INDEX, keys.ROOMS, keys.INDEXED_ROOMS),
+        next_batch,
+    )
+    while ids:
+        db.require_time_to_index()
+        found = map(syaos_rooms.parse, ids, db.load(values_of([keys.room(room_id) for room_id in ids])))
+        scored = [
+            word
+            for room in found
+            if room
+            for entry in syaos_rooms.index_entries(room)
+            for word in ("0", entry)
+        ]
+        writes: list[Command] = [("SADD", keys.INDEXED_ROOMS, *ids), ("SREM", keys.ROOMS_TO_INDEX, *ids)]
+        if scored:
+            writes.append(("ZADD", keys.ROOMS_BY_VIEWER, *scored))
+        *_, ids = db.transact(*writes, next_batch)

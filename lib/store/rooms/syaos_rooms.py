@@ -1,0 +1,92 @@
+"""Public and private rooms, in syaOS's layout."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lib.base.text import Json, json_object, new_id, to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.people import bans
+from lib.store.rooms import presence
+from lib.store.rooms.model import Kind, Room
+
+EVERYONE = ""  # the viewer that public rooms are indexed under
+OPENING_SECONDS = 30  # longer than any request
+
+
+def parse(room_id: str, stored: str | None) -> Room | None:
+    record = json_object(stored)
+    if stored is None or record is None:
+        return None
+    if (record.get("type") or "public") == "public":
+        return Room(room_id, Kind.PUBLIC, record, stored=stored)
+    listed = record.get("members")
+    members = [name for name in listed if isinstance(name, str) and name] if isinstance(listed, list) else []
+    return Room(room_id, Kind.PRIVATE, record, tuple(dict.fromkeys(members)), stored)
+
+
+def index_entries(room: Room) -> list[str]:
+    return [f"{viewer}:{room.id}" for viewer in ([EVERYONE] if room.kind is Kind.PUBLIC else room.members)]
+
+
+def expect_unchanged(change: Change, room: Room) -> None:
+    change.expect(keys.room(room.id), room.stored)
+
+
+def expect_access(change: Change, room: Room, name: str) -> None:
+    expect_unchanged(change, room)
+
+
+def banned_members(room: Room) -> Read[list[str]]:
+    return bans.among(room.members)
+
+
+def create(change: Change, record: Json) -> Room:
+    kind = Kind.PRIVATE if record["type"] == "private" else Kind.PUBLIC
+    room = Room(record["id"], kind, record, tuple(record.get("members", ())), to_json(record))
+    change.write("SET", keys.room(room.id), room.stored)
+    change.write("SADD", keys.ROOMS, room.id)
+    change.write("SADD", keys.INDEXED_ROOMS, room.id)
+    for entry in index_entries(room):
+        change.write("ZADD", keys.ROOMS_BY_VIEWER, 0, entry)
+    return room
+
+
+def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
+    members = tuple(member for member in room.members if member != name)
+    record = room.record | {"members": members, "userCount": len(members)}
+    expect_unchanged(change, room)
+    change.write("SET", keys.room(room.id), to_json(record))
+    unindex(change, name, room.id)
+    presence.clear(change, room.id, name)
+    change.write("HDEL", keys.reads(room.id), name)
+    return known(replace(room, record=record, members=members))
+
+
+def unindex(change: Change, name: str, room_id: str) -> None:
+    change.write("ZREM", keys.ROOMS_BY_VIEWER, f"{name}:{room_id}")
+
+
+def delete(change: Change, room: Room) -> None:
+    expect_unchanged(change, room)
+    change.write("DEL", keys.room(room.id), keys.presence(room.id), keys.old_room_users(room.id))
+    change.write("DEL", *keys.history(room.id))
+    change.write("SREM", keys.ROOMS, room.id)
+    change.write("SREM", keys.INDEXED_ROOMS, room.id)
+    change.write("ZREM", keys.ROOMS_BY_VIEWER, *index_entries(room))
+
+
+def last_opening(members: Sequence[str]) -> Read[str | None]:
+    return reply_to("GET", _opening_key(members))
+
+
+def expect_sole_opening(change: Change, members: Sequence[str], seen: str | None) -> None:
+    """Of the requests that each found no room for these members, only one may create it."""
+    change.expect(_opening_key(members), seen)
+    change.write("SET", _opening_key(members), new_id(), "EX", OPENING_SECONDS)
+
+
+def _opening_key(members: Sequence[str]) -> str:
+    return keys.opening(hashlib.sha256(" ".join(sorted(members)).encode()).hexdigest())

@@ -1,0 +1,124 @@
+"""The inbox, read marks and typing."""
+
+import pytest
+
+from lib.store.messages import read_marks
+from tests.support import syaos
+
+
+def standing(chat, login, room):
+    [entry] = [entry for entry in chat.getInbox(login)["rooms"] if entry["id"] == room]
+    return entry["readSeq"], entry["unread"]
+
+
+def test_the_inbox_has_the_latest_message_first(v2, ryo, alice):
+    public, private, group = v2.public(ryo), v2.private(ryo, "alice"), v2.group(ryo, alice)
+    quiet, _ = v2.private(alice, "bob"), v2.private(ryo, "bob")
+    v2.stop_clock()
+    for room in (group, public, private):
+        v2.ahead += 1
+        last = v2.say(ryo, room, "hello")["message"]
+    answer = v2.getInbox(alice)
+    assert [(room["id"], room["unread"]) for room in answer["rooms"]] == [
+        (private, 1),
+        (public, 0),
+        (group, 1),
+        (quiet, 0),
+    ]
+    more = {"version": 1, "lastMessage": last, "readSeq": 0, "unread": 1}
+    assert answer["rooms"][0] == v2.getRoom(alice, roomId=private)["room"] | more
+    assert "lastMessage" not in answer["rooms"][-1] and answer.calls == {"redis": 3}
+
+
+def test_the_inbox_has_pages_of_a_hundred(v2, alice):
+    for n in range(201):
+        syaos.add_room(v2.db, f"room{n}", ["alice", "bob"])
+    v2.getInbox(alice)
+    syaos.remove_room(v2.db, "room7")
+    pages = [v2.getInbox(alice, offset=offset) for offset in (0, 100, 200)]
+    assert [(len(page["rooms"]), page["hasMore"]) for page in pages] == [
+        (100, True),
+        (100, False),
+        (0, False),
+    ]
+    assert len({room["id"] for page in pages for room in page["rooms"]}) == 200
+
+
+def test_unread_is_derived_from_what_is_held(start, alice, bob):
+    chat = start(CHAT_HISTORY_LIMIT="200")
+    room = chat.private(alice, "bob")
+    ids = [chat.say(alice, room, str(n))["message"]["id"] for n in range(103)]
+    assert (standing(chat, alice, room), standing(chat, bob, room)) == ((103, 0), (0, 100))
+    chat.markRead(bob, roomId=room, seq=100)
+    chat.unsendMessage(alice, roomId=room, messageId=ids[-1])
+    chat.editMessage(alice, roomId=room, messageId=ids[0], content="an edit is not news")
+    assert standing(chat, bob, room) == (100, 2)
+
+
+def test_a_mark_moves_only_forward_and_tells_who_may_know(v2, ryo, alice, bob):
+    for room, hearers in (
+        (v2.private(alice, "bob"), ["alice", "bob"]),
+        (v2.public(ryo), ["bob"]),
+        (v2.group(alice, bob), ["bob"]),
+    ):
+        for content in "ab":
+            v2.say(alice, room, content)
+        first = v2.markRead(bob, roomId=room, seq=1)
+        assert first.sent == [(f"private-chats-{name}", "room-read") for name in hearers]
+        assert first.events[0][2] == {"roomId": room, "username": "bob", "seq": 1}
+        back = v2.markRead(bob, roomId=room, seq=0)
+        assert (back.body, back.events, standing(v2, bob, room)) == ({"readSeq": 1}, [], (1, 1))
+        assert v2.markRead(bob, roomId=room, seq=10**30)["readSeq"] == 2
+        reads = {"alice": 2, "bob": 2} if len(hearers) == 2 else None
+        assert v2.syncRoom(bob, roomId=room).body.get("reads") == reads
+        assert "reads" not in v2.syncRoom(ryo, roomId=room).body
+
+
+@pytest.mark.parametrize("seq", [None, -1, 1.5, "1", True, float("nan")])
+def test_a_mark_is_a_whole_number(v2, alice, seq):
+    assert v2.markRead(alice, roomId=v2.private(alice, "bob"), seq=seq).code == (400, "invalid_request")
+
+
+def test_in_a_group_the_mark_starts_at_joining_and_messages_expire(v2, alice, bob):
+    group = v2.group(alice)
+    v2.say(alice, group, "before")
+    v2.joinGroup(bob, name="Team")
+    v2.say(alice, group, "old")
+    v2.wait(53_000)
+    v2.say(alice, group, "fresh")
+    v2.joinGroup(bob, name="Team")
+    assert standing(v2, bob, group) == (1, 2)
+    v2.wait(1001)
+    assert standing(v2, bob, group) == (1, 1)
+    v2.wait(53_000)
+    assert standing(v2, bob, group) == (1, 0) and "lastMessage" not in v2.getInbox(bob)["rooms"][0]
+
+
+def test_typing_goes_where_messages_go_and_stores_nothing_lasting(v2, alice):
+    room = v2.private(alice, "bob")
+    before = set(v2.db.keys("*"))
+    first = v2.setTyping(alice, roomId=room, typing=True)
+    assert [channel for channel, _ in first.sent] == ["chats-alice", "chats-bob", f"room-{room}"]
+    assert first.events[0][1:] == ("typing", {"roomId": room, "username": "alice", "typing": True})
+    v2.wait(30)
+    assert set(v2.db.keys("*")) <= before
+
+
+def test_repeated_or_flooding_typing_is_dropped(v2, alice, monkeypatch):
+    def heard(typing):
+        return bool(v2.setTyping(alice, roomId=room, typing=typing).events)
+
+    monkeypatch.setattr(read_marks, "TYPING_SECONDS", 5)  # so that a slow machine does not end the wait
+    room = v2.private(alice, "bob")
+    v2.stop_clock()
+    assert [heard(typing) for typing in (True, True, False)] == [True, False, True]
+    v2.wait(5)
+    assert heard(False)
+    assert [heard(n % 2 == 0) for n in range(10)] == [True] * 7 + [False] * 3
+
+
+def test_nobody_hears_typing_in_a_crowd(v2, ryo):
+    room = v2.public(ryo)
+    v2.db.zadd(f"chat:presencez:{room}", {f"user{n}": v2.clock() * 1000 for n in range(101)})
+    answer = v2.setTyping(ryo, roomId=room, typing=True)
+    assert (answer.body, answer.events) == ({"success": True}, [])

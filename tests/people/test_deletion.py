@@ -1,0 +1,107 @@
+"""Deleting an account."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from lib import deletion
+from lib.store.rooms import erasure
+from tests.support import jwts, syaos
+from tests.support.client import DAY, PASSWORD, Login
+from tests.support.follower import Follower
+from tests.support.invariants import check_database
+
+
+@pytest.fixture
+def world(v2, ryo, alice, bob, eve):
+    rooms = [v2.public(ryo), v2.private(alice, "bob", "eve"), v2.group(alice, bob), v2.private(bob, "alice")]
+    v2.group(alice, name="Solo")
+    syaos.fill(v2.db, rooms[0], 3)
+    for room in rooms:
+        kept = v2.say(bob, room, "kept")["message"]["id"]
+        v2.say(alice, room, "her words", clientId="1", replyTo=kept)
+        for login in (alice, bob):
+            v2.setReaction(login, roomId=room, messageId=kept, emoji="👍", on=True)
+    v2.blockUser(alice, user="eve", blocked=True)
+    v2.blockUser(eve, user="alice", blocked=True)
+    v2.device(alice)
+    return SimpleNamespace(rooms=rooms[:3], saved=v2.snapshot())
+
+
+def assert_erased(chat, world, bob):
+    chat.calm()
+    _, private, group = world.rooms
+    assert chat.keys_holding("her words") == []
+    assert chat.keys_holding("alice") == sorted(
+        ["chat:password:alice", f"chat:room:{private}", f"chat:group:{group}", "chat:group:name:team"]
+    )
+    assert chat.db.get("chat:password:alice") == "deleted"
+    for room in world.rooms:
+        [message] = chat.getMessages(bob, roomId=room)["messages"]
+        assert (message["content"], message["reactions"]) == ("kept", {"👍": ["bob"]})
+    check_database(chat.db)
+
+
+def test_only_the_name_remains(v2, world, ryo, alice, bob):
+    followers = [
+        Follower(lambda query, room=room: v2.syncRoom(bob, roomId=room, **query), 100) for room in world.rooms
+    ]
+    answer = v2.deleteAccount(alice, password=PASSWORD)
+    assert {("private-chats-alice", "session-ended"), ("chats-bob", "rooms-updated")} <= set(answer.sent)
+    assert_erased(v2, world, bob)
+    for follower in followers:
+        follower.sync()
+        assert follower.messages == follower.fetch({})["messages"]
+    assert v2.getInbox(alice).status == v2.refreshToken(username="alice", oldToken=alice.token).status == 401
+    assert v2.deleteAccount(ryo, user="alice").status == 200
+    v2.wait(400 * DAY)
+    assert v2.createUser(username="alice", password=PASSWORD).status == 409
+    assert v2.authenticateWithPassword(username="alice", password="deleted").status == 401
+    assert v2.joinRoom(roomId=world.rooms[0], username="alice").status == 404
+
+
+def test_it_can_be_cut_off_at_any_call_and_repeated(v2, stack, world, alice, bob):
+    for failing in range(1, v2.deleteAccount(alice, password=PASSWORD).calls["redis"] + 1):
+        v2.restore(world.saved)
+        stack.faults["redis"] = lambda number, failing=failing: "down" if number >= failing else None
+        assert v2.deleteAccount(alice, password=PASSWORD).status == 500
+        stack.faults.clear()
+        assert v2.deleteAccount(alice, password=PASSWORD).status == 200
+        assert_erased(v2, world, bob)
+
+
+def test_short_of_time_it_says_so_and_carries_on(v2, world, alice, bob, monkeypatch):
+    real, answers = deletion._require_time, []
+
+    def hurried(call):
+        monkeypatch.setattr(deletion, "SECONDS_FOR_A_STEP", 99 if call.log.redis > 8 else 0)
+        real(call)
+
+    monkeypatch.setattr(deletion, "_require_time", hurried)
+    monkeypatch.setattr(erasure, "MOST_TRACES", 1)
+    while len(answers) < 20 and (not answers or answers[-1].status != 200):
+        answers.append(v2.deleteAccount(alice, password=PASSWORD))
+    assert {(answer.code, answer.headers["retry-after"]) for answer in answers[:-1]} == {
+        ((503, "unavailable"), "1")
+    }
+    assert_erased(v2, world, bob)
+
+
+def test_who_may_delete(v2, ryo, alice, bob):
+    assert v2.deleteAccount(bob, user="alice", password=PASSWORD).status == 403
+    assert [v2.deleteAccount(ryo, user=user, password=PASSWORD).status for user in (None, "nobody")] == [
+        403,
+        404,
+    ]
+    assert [v2.deleteAccount(alice, password="a guess").status for _ in range(10)] == [401] * 10
+    assert v2.deleteAccount(alice, password=PASSWORD).status == 429
+    assert v2.deleteAccount(ryo, user="alice").status == 200
+
+
+def test_a_jwt_needs_no_password_and_opens_nothing_afterwards(start, ryo):
+    chat, carol = start(**jwts.HS256), Login("carol", jwts.signed(username="carol"))
+    chat.signInWithJwt(carol.token)
+    assert chat.resetPassword(ryo, user="carol", password=PASSWORD).status == 403
+    assert chat.deleteAccount(carol).status == 200
+    assert (chat.getInbox(carol).status, chat.signInWithJwt(carol.token).status) == (401, 409)
+    assert chat.keys_holding("carol") == ["chat:password:carol"]

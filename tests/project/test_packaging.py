@@ -1,0 +1,39 @@
+import json
+import re
+import tomllib
+
+from lib.edge import page
+from tests.support.processes import ROOT
+
+
+def test_the_two_lists_of_runtime_dependencies_agree_and_are_pinned():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert (ROOT / "requirements.txt").read_text().split() == listed
+    assert all(re.fullmatch(r"[\w\[\]-]+==[\d.]+", line) for line in listed)
+
+
+def test_vercel_sends_the_same_headers_with_the_page():
+    [rule] = json.loads((ROOT / "vercel.json").read_text())["headers"]
+    assert {header["key"]: header["value"] for header in rule["headers"]} == page.headers(None)
+
+
+def test_the_page_may_connect_only_to_the_api_and_its_pusher(chat, stack):
+    response = chat.http.get("/")
+    assert response.headers["content-type"].startswith("text/html")
+    assert f"connect-src 'self' ws{stack.url[4:]};" in response.headers["content-security-policy"]
+
+
+def test_the_page_loads_with_broken_settings_so_that_it_can_show_them(start):
+    assert start(PUSHER_KEY="").http.get("/main.js").status_code == 200
+
+
+def test_a_deploy_resolves_no_test_tool():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    assert list(project["project"]["optional-dependencies"]) == ["local"]
+    assert "dependency-groups" not in project
+
+
+def test_every_module_at_the_top_of_lib_is_in_the_layer_of_actions():
+    contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
+    actions = {f"lib.{path.stem}" for path in (ROOT / "lib").glob("[!_]*.py")}
+    assert set(contract["layers"][2].split(" | ")) == actions

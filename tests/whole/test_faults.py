@@ -1,0 +1,216 @@
+"""Lost replies, failed calls and services that are down."""
+
+import json
+import re
+from types import SimpleNamespace
+
+import pytest
+
+from api.chat_rooms import ACTIONS
+from lib.clients import gemini, publisher
+from lib.store.engine import database
+from tests.support import jwts
+from tests.support.client import PASSWORD, Login
+from tests.support.invariants import check_database
+
+GENERATED = re.compile(
+    r"\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
+)
+ROOM_KINDS = ("public", "private", "pair", "group", "solo")
+IN_A_ROOM = (
+    "sendMessage",
+    "generateRyoReply",
+    "deleteMessage",
+    "editMessage",
+    "unsendMessage",
+    "setReaction",
+    "markRead",
+    "setTyping",
+    "joinRoom",
+    "switchRoom",
+    "leaveRoom",
+    "deleteRoom",
+)
+READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list"))}
+READ_ONLY |= {"health", "syncRoom", "checkPassword", "verifyToken", "debugPresence", "pusherAuth"}
+WRITES = [
+    (name, kind)
+    for name in ACTIONS
+    if name not in READ_ONLY
+    for kind in (ROOM_KINDS if name in IN_A_ROOM else ["group", "solo"] if name == "barMember" else [None])
+]
+
+
+@pytest.fixture
+def world(start):
+    chat = start(CHAT_ACCESS="strict", **jwts.HS256)
+    ryo, alice, bob = chat.users("ryo", "alice", "bob")
+    chat.device(ryo)
+    rooms = {
+        "public": chat.public(ryo),
+        "private": chat.private(ryo, "alice", "bob"),
+        "pair": chat.private(ryo, "bob"),
+    }
+    rooms |= {"group": chat.group(ryo, alice), "solo": chat.group(ryo, name="Solo")}
+    chat.group(bob, name="Locked", password=PASSWORD)
+    messages = {kind: chat.say(ryo, room, "hello")["message"]["id"] for kind, room in rooms.items()}
+    ephemeral = chat.createEphemeralRoom()["roomId"]
+    seat = chat.joinEphemeralRoom(roomId=ephemeral)["token"]
+
+    def send(action, kind):
+        room = rooms.get(kind, ephemeral)
+        fields = {
+            "username": "newcomer" if action == "createUser" else "ryo",
+            "name": "Locked" if action == "joinGroup" else "Another",
+            "oldToken": ryo.token,
+            "messageId": messages.get(kind),
+            "previousRoomId": None if kind == "public" else rooms["public"],
+            "type": "private",
+            **{"emoji": "👍", "on": True, "seq": 1, "typing": True},
+            "user": "alice",
+            **dict.fromkeys(("banned", "barred", "blocked"), True),
+            "members": ["alice"],
+            **dict.fromkeys(("roomId", "nextRoomId"), room),
+            **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),
+        }
+        if action == "signInWithJwt":
+            return chat.signInWithJwt(jwts.signed(username="newcomer"))
+        return chat.call(action, seat if action.startswith(("sendEph", "destroyEph")) else ryo, fields)
+
+    saved = chat.snapshot()
+    return SimpleNamespace(chat=chat, send=send, restore=lambda: chat.restore(saved))
+
+
+def shape(value):
+    """Without the ids, hashes and times that differ from one run to the next."""
+    return GENERATED.sub("_", json.dumps(value))
+
+
+def contents(db, pattern="*"):
+    readers = {
+        "string": db.get,
+        "set": db.smembers,
+        "hash": lambda key: db.hgetall(key).items(),
+        "list": lambda key: db.lrange(key, 0, -1),
+        "zset": lambda key: db.zrange(key, 0, -1, withscores=True),
+    }
+    values = {key: readers[db.type(key)](key) for key in db.keys(pattern) if not key.startswith("rl:once:")}
+    return sorted(
+        shape([key, value if isinstance(value, str) else sorted(map(shape, value))])
+        for key, value in values.items()
+    )
+
+
+@pytest.mark.parametrize("kind", [None, *ROOM_KINDS])
+def test_a_lost_reply_gives_the_result_of_one_clean_call(world, stack, kind):
+    def outcome(action, lost=None):
+        world.restore()
+        stack.faults["redis"] = {lost: "lose"}.get
+        answer = world.send(action, kind)
+        return answer.status, shape(answer.body), sorted(map(shape, answer.events)), contents(stack.db)
+
+    for action in (action for action, its_kind in WRITES if its_kind == kind):
+        clean = outcome(action)
+        calls = stack.calls["redis"]
+        assert clean[0] < 300, action
+        for lost in range(1, calls + 1):
+            assert outcome(action, lost) == clean, (action, lost)
+            assert stack.calls["redis"] == calls + 1
+
+
+@pytest.mark.parametrize("kind", [None, *ROOM_KINDS])
+def test_a_failed_call_leaves_nothing_half_written(world, stack, kind):
+    for action in (action for action, its_kind in WRITES if its_kind == kind):
+        world.restore()
+        before = contents(stack.db, "chat:*")
+        world.send(action, kind)
+        for failing in range(1, stack.calls["redis"] + 1):
+            world.restore()
+            stack.faults["redis"] = lambda number, failing=failing: "down" if number >= failing else None
+            answer = world.send(action, kind)
+            assert answer.refusal == (500, ACTIONS[action].failure), (action, failing)
+            stack.faults.clear()
+            if action in ("cleanupPresence", "deleteAccount"):  # they work in steps, which a repeat finishes
+                world.chat.getRooms()
+                assert world.send(action, kind).status == 200
+            else:
+                assert (contents(stack.db, "chat:*"), answer.events) == (before, []), (action, failing)
+            check_database(stack.db)
+
+
+@pytest.fixture(params=["down", "stall", "quota", "html"])
+def fault(request):
+    return request.param
+
+
+@pytest.fixture
+def break_service(stack, monkeypatch, fault):
+    """Breaks a service, and shortens the wait for it so that a stall does not hold the tests up."""
+
+    def apply(service, module, timeout):
+        stack.faults[service] = fault
+        if fault == "stall":
+            monkeypatch.setattr(module, timeout, 0.05)
+
+    return apply
+
+
+def recover(stack, monkeypatch):
+    stack.faults.clear()
+    monkeypatch.undo()
+
+
+def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
+    chat, login = world.chat, Login("ryo", "any")
+    break_service("redis", database, "CALL_SECONDS")
+    assert chat.getRooms().refusal == (500, "Failed to fetch rooms")
+    assert chat.createUser(username="eve", password=PASSWORD).refusal == (500, "Failed to create user")
+    assert chat.health().code == (503, "unavailable")
+    assert world.send("signInWithJwt", None).status == 500
+    for action in set(ACTIONS) - {"getConfig", "health", "signInWithJwt"}:
+        fields = {
+            "username": "ryo",
+            "password": PASSWORD,
+            "oldToken": "any",
+            "roomId": "any",
+            "roomIds": "any",
+        }
+        assert chat.call(action, login, fields | {"content": "hi"}).refusal[0] == 500, action
+    recover(stack, monkeypatch)
+    assert world.send("sendMessage", "private").status == 201
+
+
+def test_a_full_database_refuses_a_write_whole(world, stack):
+    world.restore()
+    stack.faults["redis"] = lambda number: number == 2 and stack.db.config_set("maxmemory", 1) and None
+    try:
+        assert world.send("createUser", None).refusal == (500, "Failed to create user")
+    finally:
+        stack.db.config_set("maxmemory", 0)
+    assert stack.db.keys("chat:*newcomer*") == []
+
+
+@pytest.mark.parametrize("fault", ["down", "stall", "quota", "html", "refused"])
+def test_without_pusher_messages_are_still_stored(world, stack, monkeypatch, break_service, capsys):
+    sends = [
+        *(("sendMessage", kind) for kind in ("public", "private", "group")),
+        ("sendEphemeralMessage", None),
+    ]
+    world.restore()
+    break_service("pusher", publisher, "SECONDS")
+    for action, kind in sends:
+        message = world.send(action, kind)["message"]
+        assert json.loads(stack.db.lindex(f"chat:messages:{message['roomId']}", 0)).items() >= message.items()
+        assert json.loads(capsys.readouterr().out.splitlines()[-1])["error"].startswith("Pusher: ")
+    recover(stack, monkeypatch)
+    assert world.send("sendMessage", "pair").events
+
+
+def test_without_gemini_nothing_is_posted(world, stack, monkeypatch, break_service):
+    assert world.send("generateRyoReply", "solo").status == 201
+    break_service("gemini", gemini, "SECONDS")
+    for kind in ("public", "private", "group"):
+        answer = world.send("generateRyoReply", kind)
+        assert (answer.refusal, answer.events) == ((500, "Failed to generate reply"), [])
+    recover(stack, monkeypatch)
+    assert world.send("generateRyoReply", "public").status == 201
