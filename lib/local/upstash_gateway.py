@@ -5,6 +5,7 @@ import base64
 import hmac
 import json
 import re
+from importlib.resources import files
 from typing import Any
 
 from starlette.requests import Request
@@ -15,6 +16,7 @@ from lib.base.text import Json
 
 PREFIX = "/upstash"
 SCAN_PAGE = 1000  # about what Upstash gives, whatever COUNT says
+DECLARED_KEYS = files("lib.local").joinpath("declared_keys.lua").read_text("utf-8")
 
 Link = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
@@ -35,7 +37,7 @@ class UpstashGateway:
     def for_valkey(self, words: list[str]) -> list[str]:
         match words:
             case ["EVAL" | "eval", source, *rest]:
-                return ["EVAL", re.sub("allow-key-locking,|,?allow-key-locking", "", source, count=1), *rest]
+                return ["EVAL", _with_declared_keys(source), *rest]
             case ["SCAN", *options, "COUNT", count]:
                 return ["SCAN", *options, "COUNT", str(min(int(count), SCAN_PAGE))]
         return words
@@ -68,6 +70,13 @@ class UpstashGateway:
         replies = [await _read_reply(reader) for _ in commands]
         self._idle.append((reader, writer))
         return replies
+
+
+def _with_declared_keys(source: str) -> str:
+    """Valkey does not know the key-locking flag, so a check in Lua takes its place."""
+    shebang, _, body = source.partition("\n")
+    plain = re.sub("allow-key-locking,|,?allow-key-locking", "", shebang, count=1)
+    return source if plain == shebang else f"{plain}\n{DECLARED_KEYS}{body}"
 
 
 def _words(command: object) -> list[str]:

@@ -1,8 +1,10 @@
 """Databases other than a roomy Upstash."""
 
+import httpx
 import pytest
 
 from api.chat_rooms import ACTIONS
+from tests.support.stack import REDIS_TOKEN
 
 
 @pytest.mark.parametrize("is_plain", [False, True])
@@ -21,20 +23,40 @@ def test_a_proxy_may_refuse_the_flag_with_a_status(chat, stack):
     assert chat.createEphemeralRoom().status == 201
 
 
-def test_a_full_database_can_be_read_and_cleared(strict, ryo):
-    room = strict.public(ryo)
+@pytest.mark.parametrize("knows_oom", [True, False])
+def test_a_full_database_can_be_read_and_cleared(strict, stack, ryo, knows_oom):
+    def failing_reads():
+        reads = [action for action in ACTIONS if action.startswith(("get", "list", "sync", "checkI"))]
+        fields = {"roomId": room, "roomIds": room, "search": "ry", "api": 2}
+        return [action for action in reads if strict.call(action, ryo, fields).status >= 500]
+
+    room, stack.gateway.knows_oom = strict.public(ryo), knows_oom
     strict.say(ryo, room, "hello")
-    strict.getUsers(ryo, search="ry")
+    assert failing_reads() == []
+    flags = {flag for shebang in stack.gateway.shebangs for flag in shebang.partition("=")[2].split(",")}
+    assert flags == {"allow-key-locking", "no-writes"}
     strict.wait(3601)  # so that the token is due for renewal
     strict.db.config_set("maxmemory", 1)
     try:
         assert strict.contents(room, ryo) == ["hello"]
         assert strict.room_ids(ryo) == [room]
-        reads = [action for action in ACTIONS if action.startswith(("get", "list")) and "Ephem" not in action]
-        fields = {"roomId": room, "roomIds": room, "search": "ry"}
-        assert [action for action in reads if strict.call(action, ryo, fields).status >= 500] == []
+        assert failing_reads() == []
         assert strict.say(ryo, room, "no space").status == 500
-        assert strict.clearAllMessages(ryo).status == 200
-        assert strict.contents(room, ryo) == []
+        assert strict.clearAllMessages(ryo).status == (200 if knows_oom else 500)
+        assert strict.contents(room, ryo) == ([] if knows_oom else ["hello"])
     finally:
         strict.db.config_set("maxmemory", 0)
+
+
+@pytest.mark.parametrize(
+    "call", ["'GET', 'other'", "'MGET', 'mine', 'other'", "'MSET', 'mine', 1, 'other', 1"]
+)
+def test_the_local_gateway_refuses_a_key_that_a_script_did_not_declare(stack, call):
+    def run(*keys):
+        command = ["EVAL", f"#!lua flags=allow-key-locking\nreturn redis.call({call})", len(keys), *keys]
+        return httpx.post(
+            f"{stack.url}/upstash", json=command, headers={"Authorization": f"Bearer {REDIS_TOKEN}"}
+        )
+
+    assert "did not declare" in run("mine").json()["error"]
+    assert run("mine", "other").status_code == 200

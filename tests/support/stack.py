@@ -44,15 +44,17 @@ class RecordingPusher(PusherServer):
 
 
 class RecordingGateway(UpstashGateway):
-    """With `is_plain`, scripts reach Valkey as they were sent, as through a REST proxy."""
+    """With `is_plain`, scripts reach Valkey as they were sent. Without `knows_oom`, allow-oom fails."""
 
     def __init__(self, socket_path):
         super().__init__(socket_path, REDIS_TOKEN)
-        self.is_plain, self.shebangs = False, set()
+        self.is_plain, self.knows_oom, self.shebangs = False, True, set()
 
     def for_valkey(self, words):
         if words[0] == "EVAL":
             self.shebangs.add(words[1].partition("\n")[0])
+            if "allow-oom" in words[1] and not self.knows_oom:
+                return ["NONSENSE"]
         return words if self.is_plain else super().for_valkey(words)
 
 
@@ -79,7 +81,7 @@ class Stack:
         self.db.flushall()
         for record in (self.events, self.prompts, self.faults, self.calls, self.peers, self.gateway.shebangs):
             record.clear()
-        self.gateway.is_plain, self.keys = False, []
+        self.gateway.is_plain, self.gateway.knows_oom, self.keys = False, True, []
         self.answer, self.retired_models, self.delay, self.largest_transfer = "sounds good", [], 0, 0
 
     def environ(self):

@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from lib.base.errors import ApiError, Conflict
 from lib.base.text import Json, new_id, to_json
 from lib.store.engine import keys
-from lib.store.engine.read import Command, Read, script
+from lib.store.engine.read import Command, Read
+from lib.store.engine.scripts import script
+
+COMMIT = "engine/commit"
 
 
 class Change:
@@ -70,4 +73,4 @@ class Change:
                 raise error.after(numbers[0]) if error else Conflict()
             self.answers = numbers
 
-        return script("engine/commit", list(dict.fromkeys(reads + self._keys)), to_json(plan)).then(settle)
+        return script(COMMIT, list(dict.fromkeys(reads + self._keys)), to_json(plan)).then(settle)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, cast
 
 import httpx
@@ -10,9 +11,17 @@ from upstash_redis.errors import UpstashError
 
 from lib.base.http_pool import HttpPool
 from lib.base.settings import RedisSettings
+from lib.store.engine import scripts
+from lib.store.engine.change import COMMIT
 from lib.store.engine.read import Command
 
-_SCRIPT_FLAG = re.compile(r"flag.*?\b(allow-key-locking|allow-oom)\b")
+KEY_LOCKING = "allow-key-locking"
+# A full database refuses any script that might write, unless the script has one of these flags.
+# Upstash does not document the first. With the second, a script can read but not tidy up or delete.
+FLAGS_WHEN_FULL = ("allow-oom", "no-writes")
+
+_NO_KEY_LOCKING = re.compile(f"flag.*{KEY_LOCKING}")
+_FULL = re.compile(r"capacity quota|\bOOM\b")
 _QUOTA = re.compile(r"quota|limit exceeded|\bOOM\b")
 
 
@@ -21,43 +30,55 @@ class Connection:
         self._redis = Redis(
             settings.url, settings.token, rest_encoding=None, rest_retries=0, allow_telemetry=False
         )
-        self._refused_flags: set[str] = set()
+        self._refused_flags: frozenset[str] = frozenset()
         # The SDK has no option for a timeout, and ignores the HTTP status.
         self._redis._http._client = cast(httpx.Client, _CheckedPool(seconds, self._redis._http._client))
 
     def send(self, commands: Sequence[Command], atomic: bool) -> list[Any]:
-        """A script flag that this server does not know is left out from then on."""
+        """May send the commands more than once, so each of them must be safe to repeat."""
+        try:
+            return self._send_as_accepted(commands, atomic, frozenset())
+        except UpstashError as error:
+            if _FULL.search(str(error)) and any(map(_runs_when_full, commands)):
+                for flag in FLAGS_WHEN_FULL:
+                    with suppress(UpstashError, httpx.HTTPStatusError):
+                        return self._send_as_accepted(commands, atomic, frozenset([flag]))
+            raise
+
+    def _send_as_accepted(
+        self, commands: Sequence[Command], atomic: bool, flags: frozenset[str]
+    ) -> list[Any]:
+        """A plain Redis does not know Upstash's key-locking flag, which is then left out for good."""
         while True:
-            left_out = set(self._refused_flags)
+            refused = self._refused_flags
             pipeline = self._redis.multi() if atomic else self._redis.pipeline()
             for command in commands:
-                pipeline.execute(_without_flags(command, left_out))
+                if command[0] == "EVAL":
+                    added = flags if _runs_when_full(command) else frozenset()
+                    command = ["EVAL", scripts.prepared(str(command[1]), added, refused).source, *command[2:]]
+                pipeline.execute(list(command))
             try:
                 return pipeline.exec()
             except UpstashError as error:
-                refused = _SCRIPT_FLAG.search(str(error))
-                if not refused or refused[1] in left_out:
+                if refused or not _NO_KEY_LOCKING.search(str(error)):
                     raise
-                self._refused_flags.add(refused[1])
+                self._refused_flags = frozenset([KEY_LOCKING])
 
 
 def is_over_quota(error: UpstashError) -> bool:
     return _QUOTA.search(str(error)) is not None
 
 
-def _without_flags(command: Command, flags: set[str]) -> list[str | int]:
-    if command[0] != "EVAL" or not flags:
-        return list(command)
-    shebang, _, body = str(command[1]).partition("\n")
-    kept = [flag for flag in shebang.partition("=")[2].split(",") if flag not in flags]
-    return ["EVAL", f"#!lua flags={','.join(kept)}\n{body}", *command[2:]]
+def _runs_when_full(command: Command) -> bool:
+    """Every script but the commit reads, tidies up or deletes."""
+    return command[0] == "EVAL" and command[1] != COMMIT
 
 
 class _CheckedPool(HttpPool):
     def post(self, url: str, **options: Any) -> httpx.Response:
         response = super().post(url, **options)
-        # A refusal of the whole call can say what its status does not.
+        # When a whole call is refused, the body can give a reason that the status does not.
         is_refusal = response.is_error or response.content.startswith(b"{")
-        if is_refusal and (_QUOTA.search(response.text) or _SCRIPT_FLAG.search(response.text)):
+        if is_refusal and (_QUOTA.search(response.text) or _NO_KEY_LOCKING.search(response.text)):
             raise UpstashError(response.text)
         return response.raise_for_status()

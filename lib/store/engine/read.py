@@ -1,10 +1,8 @@
 """A read that has not been sent yet, so that several can share one call."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from importlib.resources import files
+from functools import partial
 from itertools import islice
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
@@ -83,16 +81,3 @@ def with_one_mget(read: Read[T]) -> Read[T]:
 
 def _pick(position: int, part: int | slice, replies: Sequence[Any]) -> Any:
     return replies[position][part]
-
-
-def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:
-    """Sent whole each time: Upstash may drop its script cache, and a miss would cost a second call."""
-    return reply_to("EVAL", _source(name), len(keys), *keys, *arguments)
-
-
-@cache
-def _source(name: str) -> str:
-    """With each `-- include NAME` line replaced by that file, and without the comments and indents."""
-    source = files("lib.store").joinpath(f"{name}.lua").read_text("utf-8")
-    source = re.sub(r"^-- include (\S+)$", lambda line: _source(line[1]), source, flags=re.MULTILINE)
-    return re.sub(r"^\s*(--.*\n\s*)*", "", source, flags=re.MULTILINE)

@@ -1,4 +1,4 @@
-#!lua flags=allow-key-locking,allow-oom
+#!lua flags=allow-key-locking
 -- Deletes each room's messages, and marks that as a bulk change. Running it again changes nothing.
 -- include messages/places
 for first = 1, #KEYS, 6 do

@@ -9,7 +9,8 @@ from typing import Any, Literal, cast
 from lib.base.reply import LIST_BYTES, fitting
 from lib.base.shapes import Message
 from lib.store.engine import keys
-from lib.store.engine.read import Read, known, reply_to, script
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.scripts import script
 from lib.store.messages.writing import Entry, parse
 
 NO_MORE = -1

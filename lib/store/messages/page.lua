@@ -1,4 +1,4 @@
-#!lua flags=allow-key-locking,allow-oom
+#!lua flags=allow-key-locking
 -- Answers the version, the cursor's timestamp (0 if it was deleted, -1 if it has no place),
 -- the entries next to it with the nearest first, and what `cut` says of the rest.
 -- include messages/places

@@ -7,7 +7,8 @@ from lib.base.fields import LARGEST
 from lib.base.shapes import Message
 from lib.store.engine import keys
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, known, reply_to, script
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.scripts import script
 from lib.store.messages import writing
 
 MOST_UNREAD = 100

@@ -1,4 +1,4 @@
-#!lua flags=allow-key-locking,allow-oom
+#!lua flags=allow-key-locking
 -- Answers the version, 1 for a reset, the read marks, the deleted ids, the entries, and what `cut` says
 -- of the rest.
 -- include messages/places

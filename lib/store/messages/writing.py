@@ -10,7 +10,8 @@ from lib.base.text import json_object, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database, batches
-from lib.store.engine.read import Read, known, reply_to, script
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.scripts import script
 
 RETRY_SECONDS = 600
 

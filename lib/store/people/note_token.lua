@@ -1,26 +1,26 @@
-#!lua flags=allow-key-locking,allow-oom
+#!lua flags=allow-key-locking
 -- Restarts a live token's life. If a token's key went before its time, notes it as revoked, so that it
--- cannot pass for a lapsed one later. A full database may refuse the note, which must not fail a read.
+-- cannot pass for a lapsed one later. A full database may refuse these writes, which must not fail a read.
 local token_key, lapses, last_key = unpack(KEYS)
 local token, is_live, now, life_seconds, memory_seconds = unpack(ARGV)
 
 local function note(lapse)
   redis.pcall('ZADD', lapses, lapse, token)
-  redis.call('EXPIRE', lapses, memory_seconds)
+  redis.pcall('EXPIRE', lapses, memory_seconds)
 end
 
 if is_live == '1' then
-  if redis.call('EXPIRE', token_key, life_seconds) == 1 then
+  if redis.pcall('EXPIRE', token_key, life_seconds) == 1 then
     note(string.format('%.0f', now + life_seconds * 1000))
   end
   return
 end
 
-redis.call('DEL', token_key)
+redis.pcall('DEL', token_key)
 local ok, last = pcall(cjson.decode, redis.call('GET', last_key) or '')
 local is_last = ok and type(last) == 'table' and last.token == token
 local lapse = redis.call('ZSCORE', lapses, token) or is_last and last.expiredAt
 if (tonumber(lapse or 0) or 0) > tonumber(now) then
   note(0)
-  if is_last then redis.call('DEL', last_key) end
+  if is_last then redis.pcall('DEL', last_key) end
 end

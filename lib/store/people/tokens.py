@@ -7,7 +7,8 @@ from lib.base.text import json_object, new_token, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
-from lib.store.engine.read import Read, both, known, reply_to, script, values_of
+from lib.store.engine.read import Read, both, known, reply_to, values_of
+from lib.store.engine.scripts import script
 
 LIFE_SECONDS = 90 * 86_400
 GRACE_SECONDS = 30 * 86_400

@@ -8,7 +8,8 @@ from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
-from lib.store.engine.read import script, values_of
+from lib.store.engine.read import values_of
+from lib.store.engine.scripts import script
 from lib.store.engine.sweep import sweep
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from lib.store.engine import keys
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, script
+from lib.store.engine.read import Read
+from lib.store.engine.scripts import script
 from lib.store.messages import writing
 from lib.store.messages.writing import Entry
 from lib.store.people.accounts import DELETED, Account

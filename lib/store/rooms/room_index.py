@@ -9,7 +9,8 @@ from typing import TypeVar
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH, Database
-from lib.store.engine.read import Command, Read, both, known, reply_to, script, values_of
+from lib.store.engine.read import Command, Read, both, known, reply_to, values_of
+from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
 from lib.store.rooms import syaos_rooms
 from lib.store.rooms.model import Room

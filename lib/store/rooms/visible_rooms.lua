@@ -1,4 +1,4 @@
-#!lua flags=allow-key-locking,allow-oom
+#!lua flags=allow-key-locking
 -- Answers the index entries of the given viewers, or nil if another writer has left the index behind.
 local rooms, indexed, by_viewer, compared, scan_cursor = unpack(KEYS)
 local always_compare_up_to, compare_every_seconds = tonumber(ARGV[1]), ARGV[2]

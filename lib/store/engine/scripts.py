@@ -1,0 +1,39 @@
+"""The Lua scripts. Each file is beside its caller, and is named here by its path in the store."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lib.store.engine.read import Read, reply_to
+
+_INCLUDE = re.compile(r"^-- include (\S+)$", re.MULTILINE)
+_COMMENTS_AND_INDENTS = re.compile(r"^\s*(--.*\n\s*)*", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Script:
+    source: str
+    digest: str
+
+
+def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:
+    """The command holds the script's name. The connection puts its source or its digest in that place."""
+    return reply_to("EVAL", name, len(keys), *keys, *arguments)
+
+
+@cache
+def prepared(name: str, added_flags: frozenset[str], refused_flags: frozenset[str]) -> Script:
+    shebang, _, body = _source(name).partition("\n")
+    flags = ({*shebang.partition("=")[2].split(",")} | added_flags) - refused_flags
+    source = f"#!lua flags={','.join(sorted(flags))}\n{body}"
+    return Script(source, hashlib.sha1(source.encode()).hexdigest())
+
+
+def _source(name: str) -> str:
+    """With each `-- include NAME` line replaced by that file, and without the comments and indents."""
+    source = files("lib.store").joinpath(f"{name}.lua").read_text("utf-8")
+    return _COMMENTS_AND_INDENTS.sub("", _INCLUDE.sub(lambda line: _source(line[1]), source))
