@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import hashlib
 import hmac
 import json
 import re
@@ -30,6 +31,7 @@ class UpstashGateway:
         self._socket_path = socket_path
         self._authorization = f"Bearer {token}".encode()
         self._idle: list[Link] = []
+        self._digests: dict[str, str] = {}  # from a script as it was sent to the one that Valkey has
         self.routes = [
             Route(PREFIX + mode, self._serve, methods=["POST"]) for mode in ("", "/pipeline", "/multi-exec")
         ]
@@ -37,7 +39,11 @@ class UpstashGateway:
     def for_valkey(self, words: list[str]) -> list[str]:
         match words:
             case ["EVAL" | "eval", source, *rest]:
-                return ["EVAL", _with_declared_keys(source), *rest]
+                rewritten = _with_declared_keys(source)
+                self._digests[_digest(source)] = _digest(rewritten)
+                return ["EVAL", rewritten, *rest]
+            case ["EVALSHA" | "evalsha", digest, *rest]:
+                return ["EVALSHA", self._digests.get(digest, digest), *rest]
             case ["SCAN", *options, "COUNT", count]:
                 return ["SCAN", *options, "COUNT", str(min(int(count), SCAN_PAGE))]
         return words
@@ -77,6 +83,10 @@ def _with_declared_keys(source: str) -> str:
     shebang, _, body = source.partition("\n")
     plain = re.sub("allow-key-locking,|,?allow-key-locking", "", shebang, count=1)
     return source if plain == shebang else f"{plain}\n{DECLARED_KEYS}{body}"
+
+
+def _digest(source: str) -> str:
+    return hashlib.sha1(source.encode()).hexdigest()
 
 
 def _words(command: object) -> list[str]:

@@ -12,6 +12,7 @@ def test_the_key_locking_flag_is_dropped_only_where_it_is_refused(chat, stack, i
     stack.gateway.is_plain = is_plain
     alice = chat.user("alice")
     stack.gateway.shebangs.clear()
+    stack.db.script_flush()  # so that each script is sent whole again
     room = chat.private(alice, "bob")
     assert chat.say(alice, room, "hello").calls["redis"] == 2
     assert chat.room_ids(username="alice") == [room]
@@ -60,3 +61,21 @@ def test_the_local_gateway_refuses_a_key_that_a_script_did_not_declare(stack, ca
 
     assert "did not declare" in run("mine").json()["error"]
     assert run("mine", "other").status_code == 200
+
+
+def test_a_script_is_sent_once_and_then_by_its_digest(chat, stack, alice):
+    room = chat.private(alice, "bob")
+    before = stack.commands_run()
+    chat.say(alice, room, "hello")
+    ran = stack.commands_run() - before
+    assert (ran["eval"], ran["evalsha"]) == (0, 1)
+
+
+@pytest.mark.parametrize("forgotten_at", [1, 2])
+def test_a_forgotten_script_loses_no_write_and_doubles_none(chat, stack, alice, forgotten_at):
+    room = chat.private(alice, "bob")
+    chat.generateRyoReply(alice, roomId=room, prompt="teaches the process its scripts")
+    stack.calls.clear()
+    stack.faults["redis"] = lambda number: number == forgotten_at and stack.db.script_flush() and None
+    assert chat.generateRyoReply(alice, roomId=room, prompt="again").calls["redis"] == 3
+    assert len(chat.contents(room)) == int(chat.db.get("rl:generateRyoReply:alice")) == 2

@@ -21,8 +21,10 @@ KEY_LOCKING = "allow-key-locking"
 FLAGS_WHEN_FULL = ("allow-oom", "no-writes")
 
 _NO_KEY_LOCKING = re.compile(f"flag.*{KEY_LOCKING}")
+_NO_SCRIPT = "NOSCRIPT"
 _FULL = re.compile(r"capacity quota|\bOOM\b")
 _QUOTA = re.compile(r"quota|limit exceeded|\bOOM\b")
+_KNOWN_REFUSAL = re.compile(f"{_QUOTA.pattern}|{_NO_KEY_LOCKING.pattern}|{_NO_SCRIPT}")
 
 
 class Connection:
@@ -31,6 +33,7 @@ class Connection:
             settings.url, settings.token, rest_encoding=None, rest_retries=0, allow_telemetry=False
         )
         self._refused_flags: frozenset[str] = frozenset()
+        self._cached_digests: set[str] = set()  # of the scripts that this process has sent
         # The SDK has no option for a timeout, and ignores the HTTP status.
         self._redis._http._client = cast(httpx.Client, _CheckedPool(seconds, self._redis._http._client))
 
@@ -48,21 +51,41 @@ class Connection:
     def _send_as_accepted(
         self, commands: Sequence[Command], atomic: bool, flags: frozenset[str]
     ) -> list[Any]:
-        """A plain Redis does not know Upstash's key-locking flag, which is then left out for good."""
+        """Sends again if the server has forgotten a script, or does not know Upstash's key-locking flag."""
+        cached = frozenset(self._cached_digests)
         while True:
             refused = self._refused_flags
-            pipeline = self._redis.multi() if atomic else self._redis.pipeline()
-            for command in commands:
-                if command[0] == "EVAL":
-                    added = flags if _runs_when_full(command) else frozenset()
-                    command = ["EVAL", scripts.prepared(str(command[1]), added, refused).source, *command[2:]]
-                pipeline.execute(list(command))
             try:
-                return pipeline.exec()
+                return self._execute(commands, atomic, flags, refused, cached)
             except UpstashError as error:
-                if refused or not _NO_KEY_LOCKING.search(str(error)):
+                if cached and _NO_SCRIPT in str(error):
+                    cached = frozenset()
+                    self._cached_digests.clear()
+                elif not refused and _NO_KEY_LOCKING.search(str(error)):
+                    self._refused_flags = frozenset([KEY_LOCKING])
+                else:
                     raise
-                self._refused_flags = frozenset([KEY_LOCKING])
+
+    def _execute(
+        self,
+        commands: Sequence[Command],
+        atomic: bool,
+        flags_when_full: frozenset[str],
+        refused_flags: frozenset[str],
+        cached: frozenset[str],
+    ) -> list[Any]:
+        pipeline, digests = self._redis.multi() if atomic else self._redis.pipeline(), set()
+        for command in commands:
+            if command[0] == "EVAL":
+                added = flags_when_full if _runs_when_full(command) else frozenset()
+                script = scripts.prepared(str(command[1]), added, refused_flags)
+                digests.add(script.digest)
+                start = ("EVALSHA", script.digest) if script.digest in cached else ("EVAL", script.source)
+                command = [*start, *command[2:]]
+            pipeline.execute(list(command))
+        replies = pipeline.exec()
+        self._cached_digests |= digests
+        return replies
 
 
 def is_over_quota(error: UpstashError) -> bool:
@@ -79,6 +102,6 @@ class _CheckedPool(HttpPool):
         response = super().post(url, **options)
         # When a whole call is refused, the body can give a reason that the status does not.
         is_refusal = response.is_error or response.content.startswith(b"{")
-        if is_refusal and (_QUOTA.search(response.text) or _NO_KEY_LOCKING.search(response.text)):
+        if is_refusal and _KNOWN_REFUSAL.search(response.text):
             raise UpstashError(response.text)
         return response.raise_for_status()
