@@ -93,9 +93,9 @@ def _replace(
         store.writing.expect_unchanged(change, room.id, entry)
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
-    store.writing.replace(change, room.id, entry, message)
+    replaced = store.writing.replace(change, room.id, entry, message)
     call.db.commit(change)
-    [version] = change.answers
+    version = replaced.value
     shown = showing.message(call, {**message, "version": version})
     data: shapes.MessageUpdated = {
         "roomId": room.id,
@@ -109,8 +109,8 @@ def _replace(
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
-    store.writing.remove(change, room.id, entry)
+    version = store.writing.remove(change, room.id, entry)
     call.db.commit(change)
-    versioned = showing.versioned(call, room, change.answers[0])
+    versioned = showing.versioned(call, room, version.value)
     news = shapes.MESSAGE_DELETED({**versioned, "messageId": entry.message["id"]})
     return success(events.about_message(call, room, news))

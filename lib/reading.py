@@ -72,13 +72,15 @@ def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     room, blockers = call.db.load(access.room(call, room_id, Intent.USE), store.blocks.blockers_of(name))
     change = Change()
     store.layouts.of(room).expect_access(change, room, name)
-    store.read_marks.mark(change, room.id, name, seq)
+    marked = store.read_marks.mark(change, room.id, name, seq)
     call.db.commit(change)
-    before, mark = change.answers
+    mark = marked.value.seq
     is_shared = kinds.traits(call, room).shares_reads and access.partner(room, name) not in blockers
     hearers = room.members if is_shared else [name]
     news = shapes.ROOM_READ({"roomId": room.id, "username": name, "seq": mark})
-    return Reply({"readSeq": mark}, events=[events.to_people(call, hearers, news)] if mark > before else [])
+    return Reply(
+        {"readSeq": mark}, events=[events.to_people(call, hearers, news)] if marked.value.has_moved else []
+    )
 
 
 def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:

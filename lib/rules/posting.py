@@ -79,10 +79,10 @@ def post(
     call: Call, change: Change, room: Room, message: Message, reader: str = ""
 ) -> Reply[shapes.OneMessage]:
     life = kinds.traits(call, room).message_seconds
-    store.writing.append(change, message, call.settings.history_limit, life, reader)
+    appended = store.writing.append(change, message, call.settings.history_limit, life, reader)
     call.db.commit(change)
-    version, hides_client_id = change.answers
+    version = appended.value.version
     shown = showing.message(call, {**message, "seq": version, "version": version})
-    heard = store.writing.without_client_id(shown) if hides_client_id else shown
+    heard = store.writing.without_client_id(shown) if appended.value.hides_client_id else shown
     news = shapes.ROOM_MESSAGE({**showing.versioned(call, room, version), "message": heard})
     return Reply({"message": shown}, 201, [events.about_message(call, room, news)])

@@ -1,6 +1,9 @@
 """One atomic step: checks that Redis makes in order, then writes that happen only if all of them pass."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from lib.base.errors import ApiError, Conflict
 from lib.base.text import Json, new_id, to_json
@@ -8,21 +11,46 @@ from lib.store.engine import keys
 from lib.store.engine.read import Command, Read
 from lib.store.engine.scripts import script
 
+T = TypeVar("T", covariant=True)
+U = TypeVar("U")
+
 COMMIT = "engine/commit"
 
 
-class Change:
-    """A failed check raises the error given with it, or else `Conflict`. commit.lua does the work."""
+@dataclass(frozen=True)
+class Result(Generic[T]):
+    """What one write answers. It has a value once its Change is committed."""
 
-    def __init__(self) -> None:
-        self.answers: list[int] = []  # what the writes answered, once it is committed
+    _get: Callable[[], T]
+
+    @property
+    def value(self) -> T:
+        return self._get()
+
+    def then(self, step: Callable[[T], U]) -> "Result[U]":
+        return Result(lambda: step(self.value))
+
+
+class Change:
+    """A failed check raises the error given with it, or else `Conflict`. commit.lua does the work.
+
+    Redis keeps a receipt of the outcome for a short while, so that a change which is sent twice runs once.
+    A change that gives the same outcome when it runs twice can save that command with `is_repeatable`.
+    """
+
+    def __init__(self, is_repeatable: bool = False) -> None:
+        self._is_repeatable = is_repeatable
         self._checks: list[tuple[Json, ApiError | None]] = []
         self._writes: list[Json] = []
         self._strings: list[str] = []
         self._keys: list[str] = []
+        self._answers: Json = {}
 
     def expect(self, key: str, value: str | None, error: ApiError | None = None) -> None:
-        self.check("equal", error, strings=[key], key=key, value=value or "")
+        self.expect_one_of(key, [value], error)
+
+    def expect_one_of(self, key: str, values: Iterable[str | None], error: ApiError | None = None) -> None:
+        self.check("one_of", error, strings=[key], key=key, values=[value or "" for value in values])
 
     def expect_present(self, key: str, error: ApiError | None = None) -> None:
         self.check("present", error, strings=[key], key=key)
@@ -37,6 +65,11 @@ class Change:
     def write(self, *command: str | int) -> None:
         words = [str(word) for word in command]
         self.apply("command", words[1:] if words[0] in ("DEL", "SUNIONSTORE") else words[1:2], command=words)
+
+    def count(self, *command: str | int) -> Result[int]:
+        """Run a command on one key, among the writes, for the number that it answers."""
+        words = [str(word) for word in command]
+        return self.apply("count", words[1:2], command=words)
 
     def check(
         self,
@@ -54,23 +87,30 @@ class Change:
 
     def apply(
         self, name: str, uses: Iterable[str], *, strings: Iterable[str] = (), **arguments: object
-    ) -> None:
-        """Add one of the script's writes."""
+    ) -> Result[Any]:
+        """Add one of the script's writes. Its answer goes into the receipt, so it must hold no message text."""
         self._strings += strings
         self._keys += uses
         self._writes.append({"name": name, **arguments})
+        position = str(len(self._writes))
+        return Result(lambda: self._answers[position])
 
     def as_read(self) -> Read[None]:
         # Conflicts come first, so that nothing is refused or counted on the strength of a stale load.
         checks = sorted(self._checks, key=lambda check: check[1] is not None)
-        reads = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
-        plan = {"reads": reads, "checks": [check for check, _ in checks], "writes": self._writes}
+        strings = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
+        plan = {
+            "strings": len(strings),
+            "repeatable": self._is_repeatable,
+            "checks": [check for check, _ in checks],
+            "writes": self._writes,
+        }
 
-        def settle(outcome: str) -> None:
-            failed, *numbers = map(int, outcome.split())
-            if failed:
-                error = checks[failed - 1][1]
-                raise error.after(numbers[0]) if error else Conflict()
-            self.answers = numbers
+        def settle(answer: str) -> None:
+            outcome = json.loads(answer)
+            if outcome["failed"]:
+                error = checks[outcome["failed"] - 1][1]
+                raise error.after(outcome["wait"]) if error else Conflict()
+            self._answers = outcome
 
-        return script(COMMIT, list(dict.fromkeys(reads + self._keys)), to_json(plan)).then(settle)
+        return script(COMMIT, list(dict.fromkeys(strings + self._keys)), to_json(plan)).then(settle)

@@ -1,17 +1,22 @@
 #!lua flags=allow-key-locking
--- Runs a Change. Answers the position of the check that failed and the seconds to wait, or 0 and what
--- the writes answered. The receipt keeps that, so a step that is resent after a lost reply runs once.
+-- Runs a Change, and answers a JSON object. Its `failed` is the position of the check that failed, with the
+-- seconds to `wait`. If all checks pass, `failed` is 0 and each write's answer is under that write's position.
+-- The receipt keeps the answer, so a Change that is sent again after a lost reply runs only once.
 local receipt, plan = KEYS[1], cjson.decode(ARGV[1])
 
+-- The first keys are strings, which one MGET reads for all the checks and writes. A missing one is false.
 local stored = {}
-for i, value in ipairs(redis.call('MGET', unpack(plan.reads))) do stored[plan.reads[i]] = value end
+for i, value in ipairs(redis.call('MGET', unpack(KEYS, 1, plan.strings))) do stored[KEYS[i]] = value end
 if stored[receipt] then return stored[receipt] end
 
 -- A test answers nothing when it passes, and the seconds to wait when it fails.
 local tests, writes = {}, {}
 
-function tests.equal(check)
-  if (stored[check.key] or '') ~= check.value then return 0 end
+function tests.one_of(check)
+  for _, value in ipairs(check.values) do
+    if (stored[check.key] or '') == value then return end
+  end
+  return 0
 end
 
 function tests.present(check)
@@ -31,6 +36,10 @@ function writes.command(write)
   redis.call(unpack(write.command))
 end
 
+function writes.count(write)
+  return redis.call(unpack(write.command))
+end
+
 function writes.expire_with(write)
   local left = math.max(redis.call('PTTL', write.owner), 0)
   for _, key in ipairs(write.keys) do redis.call('PEXPIRE', key, left, 'LT') end
@@ -39,20 +48,18 @@ end
 -- include engine/limits
 -- include messages/writing
 
-local outcome = { 0 }
+local outcome = { failed = 0 }
 for position, check in ipairs(plan.checks) do
-  local wait = tests[check.name](check)
-  if wait then
-    outcome = { position, wait }
+  outcome.wait = tests[check.name](check)
+  if outcome.wait then
+    outcome.failed = position
     break
   end
 end
-save_paces(outcome[1] == 0)
-if outcome[1] == 0 then
-  for _, write in ipairs(plan.writes) do
-    for _, number in ipairs(writes[write.name](write) or {}) do outcome[#outcome + 1] = number end
-  end
+if outcome.failed == 0 then
+  for position, write in ipairs(plan.writes) do outcome[tostring(position)] = writes[write.name](write) end
 end
-local answer = table.concat(outcome, ' ')
-redis.call('SET', receipt, answer, 'EX', 30)
+save_paces(outcome.failed == 0)
+local answer = cjson.encode(outcome)
+if not plan.repeatable then redis.call('SET', receipt, answer, 'EX', 30) end
 return answer

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lib.base.fields import LARGEST
 from lib.base.shapes import Message
 from lib.store.engine import keys
-from lib.store.engine.change import Change
+from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
 from lib.store.messages import writing
@@ -21,6 +21,12 @@ class Standing:
     mark: int | None
     unread: int
     newest: Message | None
+
+
+@dataclass(frozen=True)
+class Mark:
+    seq: int
+    has_moved: bool
 
 
 def last_sent(ids: Sequence[str]) -> Read[list[int]]:
@@ -40,9 +46,10 @@ def standings(name: str, expired_up_to: Mapping[str, int]) -> Read[list[Standing
     )
 
 
-def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> None:
-    """Forward only, and no further than the room's version. Answers the mark as it was and as it is."""
-    writing.apply(change, "mark_read", room_id, {"reader": name, "seq": seq})
+def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Result[Mark]:
+    """Forward only, and no further than the room's version."""
+    marked = writing.apply(change, "mark_read", room_id, {"reader": name, "seq": seq})
+    return marked.then(lambda answer: Mark(**answer))
 
 
 def just_said_typing(room_id: str, name: str) -> Read[str | None]:

@@ -69,14 +69,14 @@ function writes.append(write)
   end
   if write.retry then redis.call('SET', write.retry.key, numbered(write.retry.note), 'EX', write.retry.seconds) end
   if write.reader ~= '' then redis.call('HSET', room.reads, write.reader, version) end
-  return { version, hides and 1 or 0 }
+  return { version = version, hides_client_id = hides or false }
 end
 
 function writes.replace(write)
   local room = room_at(write.room, 1)
   local index, version = locate(room, write.id), note_change(room, write.id)
   redis.call('LSET', room.list, index, with_number(write.entry, 'version', version))
-  return { version }
+  return version
 end
 
 function writes.remove(write)
@@ -86,14 +86,13 @@ function writes.remove(write)
   redis.call('LTRIM', room.deleted, 0, 999)
   redis.call('LREM', room.list, 1, entry)
   redis.call('ZREM', room.places, write.id)
-  return { note_change(room, write.id) }
+  return note_change(room, write.id)
 end
 
--- Answers the mark as it was and as it is.
 function writes.mark_read(write)
   local room = room_at(write.room, 1)
   local was = tonumber(redis.call('HGET', room.reads, write.reader) or 0)
   local mark = math.max(was, math.min(write.seq, (parse_version(stored[room.version]))))
   redis.call('HSET', room.reads, write.reader, mark)
-  return { was, mark }
+  return { seq = mark, has_moved = mark > was }
 end

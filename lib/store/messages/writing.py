@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 from lib.base.errors import ApiError
 from lib.base.shapes import Message
 from lib.base.text import json_object, to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
+from lib.store.engine.change import Change, Result
 from lib.store.engine.database import Database, batches
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
@@ -20,6 +20,12 @@ RETRY_SECONDS = 600
 class Entry:
     message: Message
     stored: str
+
+
+@dataclass(frozen=True)
+class Appended:
+    version: int
+    hides_client_id: bool  # because another recent message has the same one
 
 
 def parse(stored: str | None) -> Message | None:
@@ -44,8 +50,8 @@ def expect_no_repeat(change: Change, message: Message, since: int, error: ApiErr
     )
 
 
-def append(change: Change, message: Message, keep: int, life_seconds: int, reader: str) -> None:
-    """Answers the new version, and whether the clientId was left out. `reader` has now read the room."""
+def append(change: Change, message: Message, keep: int, life_seconds: int, reader: str) -> Result[Appended]:
+    """`reader`, if there is one, has now read the room."""
     room_id = message["roomId"]
     arguments: dict[str, object] = {
         "id": message["id"],
@@ -63,9 +69,10 @@ def append(change: Change, message: Message, keep: int, life_seconds: int, reade
             "client_id": to_json(message["clientId"]),
             "hidden": to_json(without_client_id(message)),
         }
-    apply(change, "append", room_id, arguments)
+    appended = apply(change, "append", room_id, arguments)
     if life_seconds:
         change.write("EXPIRE", keys.messages(room_id), life_seconds)
+    return appended.then(lambda answer: Appended(**answer))
 
 
 def expect_unchanged(change: Change, room_id: str, entry: Entry) -> None:
@@ -73,20 +80,20 @@ def expect_unchanged(change: Change, room_id: str, entry: Entry) -> None:
     change.check("held", None, uses=history, room=history, id=entry.message["id"], entry=entry.stored)
 
 
-def replace(change: Change, room_id: str, entry: Entry, message: Message) -> None:
+def replace(change: Change, room_id: str, entry: Entry, message: Message) -> Result[int]:
     """Answers the new version."""
     expect_unchanged(change, room_id, entry)
     unnumbered = {field: value for field, value in message.items() if field != "version"}
-    apply(change, "replace", room_id, {"id": message["id"], "entry": to_json(unnumbered)})
     _forget_text(change, room_id, entry.message)
+    return apply(change, "replace", room_id, {"id": message["id"], "entry": to_json(unnumbered)})
 
 
-def remove(change: Change, room_id: str, entry: Entry) -> None:
+def remove(change: Change, room_id: str, entry: Entry) -> Result[int]:
     """Answers the new version."""
     history = keys.history(room_id)
     change.check("held", None, uses=history, room=history, id=entry.message["id"], entry="")
-    apply(change, "remove", room_id, {"id": entry.message["id"]})
     _forget_text(change, room_id, entry.message)
+    return apply(change, "remove", room_id, {"id": entry.message["id"]})
 
 
 def clear_rooms(db: Database, ids: Sequence[str]) -> None:
@@ -94,9 +101,9 @@ def clear_rooms(db: Database, ids: Sequence[str]) -> None:
         db.load(script("messages/clear", [key for room_id in batch for key in keys.history(room_id)]))
 
 
-def apply(change: Change, write: str, room_id: str, arguments: dict[str, object]) -> None:
+def apply(change: Change, write: str, room_id: str, arguments: dict[str, object]) -> Result[Any]:
     history = keys.history(room_id)
-    change.apply(write, history, strings=[keys.version(room_id)], room=history, **arguments)
+    return change.apply(write, history, strings=[keys.version(room_id)], room=history, **arguments)
 
 
 def without_client_id(message: Message) -> Message:
