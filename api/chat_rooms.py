@@ -140,21 +140,21 @@ def dispatch(call: Call) -> Reply[Any]:
         call.log.note(error)
         raise ApiError(500, action.failure) from None
     finally:
-        call.db.finish()
+        call.db.finish_chores()
 
 
 def _run(action: Action, name: str, call: Call) -> Reply[Any]:
-    action.queue_credentials(call)
+    action.check_credentials(call)
     if action.limit:
         action.limit(call, name)
     try:
         while True:  # each conflict means that another request got through, and the deadline ends the rest
             with suppress(Conflict):
                 return action.perform(call)
-            action.queue_credentials(call)
+            action.check_credentials(call)
     finally:
         # If the action ended before its first load, the checks still run, and their refusal comes first.
-        call.db.flush()
+        call.db.run_checks()
 
 
 def _refuse_unknown(call: Call) -> Reply[Any]:

@@ -91,20 +91,20 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
 
 
 def check_password(call: Call) -> Reply[PasswordStatus]:
-    has_password = call.require_account().has_password
-    return Reply({"hasPassword": has_password, "username": call.request.claimed_name})
+    return Reply({"hasPassword": call.actor.account.has_password, "username": call.actor.spelling})
 
 
 def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
-    account, change = call.require_account(), Change()
+    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    account = call.actor.account
     access.require_token_holder(account)
     password = passwords.acceptable(fields.password)
-    call.credential().expect_valid(change)
+    call.actor.credential.expect_valid(change)
     if access.policy(call).password_change_needs_password:
         current = fields.current_password
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
-        store.devices.log_out_all(call.db, change, account.name, call.now, keep=call.request.bearer)
+        store.devices.log_out_all(call.db, change, history, call.now, keep=call.request.bearer)
     store.accounts.set_password(change, account, passwords.hashed(password))
     call.db.commit(change)
     return success()

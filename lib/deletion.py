@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lib import store
-from lib.base import passwords, reactions, shapes, text
+from lib.base import passwords, reactions, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Name, Text
 from lib.base.reply import Reply, success
@@ -38,19 +38,20 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     _forget_blocks(call, name)
     change = Change()
     store.erasure.forget_visits(change, name, public)
-    store.devices.log_out_all(call.db, change, name, call.now)
+    store.devices.log_out_all(call.db, change, call.db.load(store.tokens.history(name)), call.now)
     store.erasure.close(change, account)
     call.db.commit(change)
-    call.log.note_moderation(call.require_user(), name)
+    call.log.note_moderation(call.actor.name, name)
     return success(events.session_ended(name, "account-deleted"))
 
 
 def _target(call: Call, fields: Deletion) -> Account:
-    name = fields.user or text.name(call.request.claimed_name)
     account, has_guessed_enough = call.db.load(
-        store.accounts.read(name), store.limits.is_spent("deleteAccount", name)
+        call.for_actor(lambda own: store.accounts.read(fields.user or own)),
+        call.for_actor(lambda own: store.limits.is_spent("deleteAccount", own)),
     )
-    is_own = name == call.require_user()
+    name = account.name
+    is_own = name == call.actor.name
     if not is_own:
         access.require_admin(call, "Forbidden - Admin access required")
     if name == call.settings.admin:
@@ -71,7 +72,6 @@ def _leave(call: Call, name: str, room_id: str) -> None:
     _erase_messages(call, name, [room_id])
     room = call.db.load(store.layouts.read(room_id, group_members=True))
     if room and name in room.members:
-        call.look_for_bans(room)
         call.publish(leaving.leave(call, room, name))
     else:
         change = Change()

@@ -42,7 +42,7 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
     emoji, apply = reactions.emoji(fields.emoji), reactions.added if fields.on else reactions.removed
     change, room, entry = _begin(call, fields)
     message, before = entry.message.copy(), entry.message.get("reactions", {})
-    if (after := apply(before, emoji, call.require_user())) != before:
+    if (after := apply(before, emoji, call.actor.name)) != before:
         message["reactions"] = after
     return _replace(call, change, room, entry, message)
 
@@ -63,26 +63,26 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     if room is None:
         access.require_admin(call, "Forbidden")
     room, change = access.existing(room), Change()
-    store.layouts.of(room).expect_unchanged(change, room)
+    access.expect_power(call, change, room)
     entry = showing.held(call, room, found)
     reply = _remove(call, change, room, entry)
     author = text.name_or_none(str(entry.message.get("username")))
-    call.log.note_moderation(call.require_user(), author or "", roomId=room.id)
+    call.log.note_moderation(call.actor.name, author or "", roomId=room.id)
     return reply
 
 
 def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, Room, Entry]:
     room, found = call.db.load(
-        access.room(call, fields.room_id, Intent.USE), store.history.find(fields.room_id, fields.message_id)
+        access.room(call, fields.room_id, Intent.WRITE), store.history.find(fields.room_id, fields.message_id)
     )
-    name, change = call.require_user(), Change()
+    name, change = call.actor.name, Change()
     (access.expect_to_show if shows else store.layouts.of(room).expect_access)(change, room, name)
-    paces.keep(call, change, paces.CHANGES, "own-changes", name)
+    paces.keep(call, change, paces.CHANGES, "own.changes", name)
     return change, room, showing.held(call, room, found)
 
 
 def _require_author(call: Call, entry: Entry) -> None:
-    if entry.message.get("username") != call.require_user():
+    if entry.message.get("username") != call.actor.name:
         raise ApiError(403, "Only its author can change a message")
 
 
@@ -94,6 +94,7 @@ def _replace(
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
     replaced = store.writing.replace(change, room.id, entry, message)
+    audience = events.audience(call, change, room)
     call.db.commit(change)
     version = replaced.value
     shown = showing.message(call, {**message, "version": version})
@@ -105,12 +106,13 @@ def _replace(
     }
     if not publisher.fits(data):
         del data["message"]
-    return Reply({"message": shown}, events=[events.about_message(call, room, shapes.MESSAGE_UPDATED(data))])
+    return Reply({"message": shown}, events=[audience.about_message(shapes.MESSAGE_UPDATED(data))])
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
     version = store.writing.remove(change, room.id, entry)
+    audience = events.audience(call, change, room)
     call.db.commit(change)
     versioned = showing.versioned(call, room, version.value)
     news = shapes.MESSAGE_DELETED({**versioned, "messageId": entry.message["id"]})
-    return success(events.about_message(call, room, news))
+    return success(audience.about_message(news))

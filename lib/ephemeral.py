@@ -86,14 +86,16 @@ def send_ephemeral_message(call: Call, fields: posting.DraftFields) -> Reply[sha
     change, message = posting.prepare(call, room, seat.author, draft)
     message["seat"] = seat.number
     store.ephemeral.append(change, room, message, call.settings.history_limit)
+    audience = events.audience(call, change, room)
     call.db.commit(change)
-    heard = events.about_message(call, room, shapes.ROOM_MESSAGE({"roomId": room.id, "message": message}))
+    heard = audience.about_message(shapes.ROOM_MESSAGE({"roomId": room.id, "message": message}))
     return Reply({"message": message}, 201, [heard])
 
 
 def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
     room, _ = call.db.load(access.ephemeral_room(call, fields.room_id))
     change = Change()
+    audience = events.audience(call, change, room)
     store.ephemeral.delete(change, room)
     call.db.commit(change)
-    return success(events.about_room(call, room, shapes.DESTROYED({"isDestroyed": True})))
+    return success(audience.about_room(shapes.DESTROYED({"isDestroyed": True})))

@@ -10,7 +10,6 @@ from lib.base.reply import Reply
 from lib.rules import access, events, listing, paces
 from lib.rules.call import Call
 from lib.store.engine.change import Change
-from lib.store.engine.read import both
 from lib.store.rooms.model import Room
 
 MAX_MEMBERS = 500
@@ -35,7 +34,7 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     store.group_names.take(
         call.db, change, name, ApiError(400, "A group with that name already exists", code="name_taken")
     )
-    creator = call.require_user()
+    creator = call.actor.name
     record = {"id": text.new_id(), "name": name, "type": "group", "createdAt": call.now, "creator": creator}
     if locked:
         record["passwordHash"] = passwords.hashed(password)
@@ -50,29 +49,27 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     paces.count_new_room(call, change)
     room = store.groups.create(change, record)
     store.presence.mark(change, room.id, creator, call.now)
+    audience = events.audience_of(call, change, room, room.members)
     call.db.commit(change)
     body: shapes.OneRoom = {"room": room.shown(1)}
-    return Reply(body, 201, [events.about_room(call, room, shapes.ROOM_CREATED(body))])
+    return Reply(body, 201, [audience.about_room(shapes.ROOM_CREATED(body))])
 
 
 def list_groups(call: Call) -> Reply[OpenGroups]:
-    ids, joined = call.db.load(
-        store.groups.open_ids(), store.groups.ids_of(text.name(call.request.claimed_name))
-    )
+    ids, joined = call.db.load(store.groups.open_ids(), call.for_actor(store.groups.ids_of))
     groups = listing.rooms(call, [], None, ids)
     return Reply({"rooms": [{**group, "joined": group["id"] in joined} for group in groups]})
 
 
 def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
-    name, password = text.name(call.request.claimed_name), fields.password
+    password = fields.password
     room, joined = call.db.load(
-        store.groups.named(_name(fields)).then(access.existing), store.groups.ids_of(name)
+        store.groups.named(_name(fields)).then(access.existing), call.for_actor(store.groups.ids_of)
     )
-    is_new, change = room.id not in joined, Change()
+    name, is_new, change = call.actor.name, room.id not in joined, Change()
     if is_new or password:
         _check_password(room, password)
     if is_new:
-        store.layouts.of(room).expect_unchanged(change, room)
         store.groups.expect_not_barred(change, room, name, ApiError(403, "You are barred from this group"))
         store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
         store.groups.add_member(change, room, name)
@@ -80,12 +77,9 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     else:
         store.layouts.of(room).expect_access(change, room, name)
     store.presence.mark(change, room.id, name, call.now)
-    call.look_for_bans(room)
-    room, count = call.db.commit_and_load(
-        change, both(store.groups.with_members(room), store.presence.count(room.id, call.now))
-    )
-    updated = events.room_updated(call, room, count)
-    return Reply({"room": room.shown(count)}, events=[updated] if is_new else [])
+    audience = events.audience(call, change, room).joined_by(name)
+    count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
+    return Reply({"room": room.shown(count)}, events=[audience.room_updated(room, count)] if is_new else [])
 
 
 def _name(fields: NamedGroup) -> str:

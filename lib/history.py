@@ -97,7 +97,7 @@ def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
 def sync_room(call: Call, fields: Since) -> Reply[Sync]:
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.READ),
-        store.history.since(fields.room_id, fields.since, with_reads=bool(call.claimed)),
+        store.history.since(fields.room_id, fields.since, with_reads=call.offers_credentials),
     )
     body: Sync = {
         "version": found.version,
@@ -106,7 +106,7 @@ def sync_room(call: Call, fields: Since) -> Reply[Sync]:
         "deleted": found.deleted,
         "hasMore": found.has_more(kinds.expired_up_to(call, room)),
     }
-    if kinds.traits(call, room).shares_reads and call.load_user() in room.members:
+    if kinds.traits(call, room).shares_reads and call.actor_if_any and call.actor.name in room.members:
         body["reads"] = {name: seq for name, seq in found.reads.items() if name in room.members}
     return Reply(body)
 

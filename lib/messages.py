@@ -19,7 +19,7 @@ class NewMessage(posting.DraftFields):
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     name, room_id, draft = text.name(fields.username), fields.room_id, posting.Draft.read(fields)
     room, earlier, parent = call.db.load(
-        access.room(call, room_id, Intent.USE),
+        access.room(call, room_id, Intent.WRITE),
         store.writing.sent_before(room_id, name, draft.client_id),
         store.history.find(room_id, fields.reply_to),
     )
@@ -32,9 +32,9 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if not (call.request.is_v2 and draft.client_id):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
-    call.credential().expect_valid(change)
+    call.actor.credential.expect_valid(change)
     store.presence.mark(change, room.id, name, call.now)
-    store.accounts.note_activity(change, call.require_account(), call.now)
+    store.accounts.note_activity(change, call.actor.account, call.now)
     return posting.post(call, change, room, message, reader=name)
 
 

@@ -1,7 +1,7 @@
 """Bans, password resets, bars and blocks. The target is `user`, since `username` means the caller."""
 
 from lib import store
-from lib.base import passwords, shapes, text
+from lib.base import passwords, shapes
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Flag, InRoom, Name, Text
 from lib.base.reply import Reply, success
@@ -9,6 +9,8 @@ from lib.rules import access, events, leaving
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
+from lib.store.engine.read import Read
+from lib.store.people.accounts import Account
 from lib.store.rooms.model import Kind
 
 MAX_BLOCKED = 1000
@@ -41,45 +43,47 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     account, change = access.active(call.db.load(store.accounts.read(name))), Change()
     store.bans.set_banned(change, account, banned, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.require_user(), name, banned=banned)
+    call.log.note_moderation(call.actor.name, name, banned=banned)
     return success(events.session_ended(name, "banned")) if banned else success()
 
 
 def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
     name, password = fields.user, passwords.acceptable(fields.password)
-    account, change = access.active(call.db.load(store.accounts.read(name))), Change()
+    account, history = call.db.load(store.accounts.read(name).then(access.active), store.tokens.history(name))
+    change = Change()
     access.require_token_holder(account)
     store.accounts.expect_same_password(change, account)
     store.accounts.set_password(change, account, passwords.hashed(password))
-    store.devices.log_out_all(call.db, change, name, call.now)
+    store.devices.log_out_all(call.db, change, history, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.require_user(), name)
+    call.log.note_moderation(call.actor.name, name)
     return success(events.session_ended(name, "password-reset"))
 
 
 def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
-    name, barred = _someone_else(call, fields), fields.barred
-    room, account = call.db.load(
-        access.room(call, fields.room_id, Intent.MODERATE), store.accounts.read(name)
+    barred = fields.barred
+    account, room = call.db.load(
+        _someone_else(call, fields), access.room(call, fields.room_id, Intent.MODERATE)
     )
     if room.kind is not Kind.GROUP:
         raise ApiError(400, "Only a group can bar someone")
-    change, news = Change(), []
+    name, change, news = account.name, Change(), []
+    access.expect_power(call, change, room)
     store.groups.set_barred(change, room, access.active(account).name if barred else name, barred)
     if not (barred and name in room.members):
         call.db.commit(change)
     elif leaving.outlives_a_member(call, room):
-        news = [leaving.remove_member(call, room, name, change), events.room_deleted(call, room, to=[name])]
+        news = leaving.remove_member(call, change, room, name)
     else:
-        news = [leaving.delete(call, room)]
-    call.log.note_moderation(call.require_user(), name, roomId=room.id, barred=barred)
+        news = leaving.delete(call, change, room)
+    call.log.note_moderation(call.actor.name, name, roomId=room.id, barred=barred)
     return success(*news)
 
 
 def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
-    blocker, name, blocked = text.name(call.request.claimed_name), _someone_else(call, fields), fields.blocked
-    account, already = call.db.load(store.accounts.read(name), store.blocks.blocked_by(blocker))
-    change = Change()
+    blocked = fields.blocked
+    account, already = call.db.load(_someone_else(call, fields), call.for_actor(store.blocks.blocked_by))
+    blocker, name, change = call.actor.name, account.name, Change()
     if blocked and access.active(account).name not in already:
         full = ApiError(409, f"You can block at most {MAX_BLOCKED} people")
         store.blocks.expect_fewer(change, blocker, MAX_BLOCKED, full)
@@ -90,10 +94,13 @@ def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
 
 
 def get_blocked(call: Call) -> Reply[shapes.Names]:
-    return Reply({"users": call.db.load(store.blocks.blocked_by(text.name(call.request.claimed_name)))})
+    return Reply({"users": call.db.load(call.for_actor(store.blocks.blocked_by))})
 
 
-def _someone_else(call: Call, fields: Target) -> str:
-    if fields.user == call.claimed:
-        raise ApiError(400, "user must be someone else")
-    return fields.user
+def _someone_else(call: Call, fields: Target) -> Read[Account]:
+    def unless_own(account: Account) -> Account:
+        if account.name == call.actor.name:
+            raise ApiError(400, "user must be someone else")
+        return account
+
+    return store.accounts.read(fields.user).then(unless_own)

@@ -6,8 +6,8 @@ from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, InRoom, Text
-from lib.base.reply import Reply, success
-from lib.rules import access, events, kinds, leaving
+from lib.base.reply import Event, Reply, success
+from lib.rules import access, events, kinds, leaving, paces
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
@@ -70,15 +70,13 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
         access.room(call, room_id, Intent.LEAVE, name),
         store.presence.includes(room_id, name, call.now),
     )
-    if name in room.members and name == call.load_user():
+    if name in room.members and call.actor_if_any and name == call.actor.name:
         return success(*leaving.leave(call, room, name))
     if not present:
         return success()
     change = Change()
-    store.layouts.of(room).expect_unchanged(change, room)
     store.presence.clear(change, room.id, name)
-    count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
-    return success(events.room_updated(call, room, count))
+    return success(*_announce(call, change, name, [room]))
 
 
 def _move(call: Call, account: Account, out_of: Room | None = None, into: Room | None = None) -> Reply[Moved]:
@@ -87,14 +85,20 @@ def _move(call: Call, account: Account, out_of: Room | None = None, into: Room |
     if not touched:
         return Reply({"success": True})
     if out_of:
-        store.layouts.of(out_of).expect_unchanged(change, out_of)
         store.presence.clear(change, out_of.id, account.name)
     if into:
         store.layouts.of(into).expect_access(change, into, account.name)
         store.presence.mark(change, into.id, account.name, call.now)
-    counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in touched], call.now))
-    updates = [events.room_updated(call, room, count) for room, count in zip(touched, counts, strict=True)]
-    return Reply({"success": True}, events=updates)
+    return Reply({"success": True}, events=_announce(call, change, account.name, touched))
+
+
+def _announce(call: Call, change: Change, name: str, rooms: list[Room]) -> list[Event]:
+    """Commit a change of presence. Someone who moves about too much still does, but nobody is told."""
+    audiences = [events.audience(call, change, room, about=name) for room in rooms]
+    is_within_pace = store.limits.tally(change, paces.MOVES, "own.moves", name, call.now)
+    counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in rooms], call.now))
+    updates = zip(audiences, rooms, counts, strict=True)
+    return [audience.room_updated(room, count) for audience, room, count in updates if is_within_pace.value]
 
 
 def _room_and_name(fields: Visit) -> tuple[str, str]:

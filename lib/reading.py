@@ -1,17 +1,17 @@
 """The inbox, read marks and typing."""
 
-from contextlib import suppress
+from functools import partial
 from typing import NotRequired, TypedDict, cast
 
 from lib import store
-from lib.base import shapes, text
-from lib.base.errors import RateLimited
+from lib.base import shapes
 from lib.base.fields import Count, Fields, Flag, InRoom
 from lib.base.reply import Reply, success
-from lib.rules import access, events, kinds, paces, showing
+from lib.rules import access, events, kinds, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
+from lib.store.engine.read import known
 from lib.store.messages.read_marks import Standing
 from lib.store.rooms.model import Room
 from lib.store.rooms.syaos_rooms import EVERYONE
@@ -51,8 +51,8 @@ class Marked(TypedDict):
 
 
 def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
-    name, offset = text.name(call.request.claimed_name), fields.offset or 0
-    expiries = _expiries_by_latest_message(call, name)
+    offset, expiries = fields.offset or 0, _expiries_by_latest_message(call)
+    name = call.actor.name
     ids = list(expiries)[offset : offset + INBOX_PAGE]
     rooms, counts, standings = call.db.load(
         store.layouts.read_many(ids, name),
@@ -68,44 +68,43 @@ def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
 
 
 def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
-    name, room_id, seq = text.name(call.request.claimed_name), fields.room_id, fields.seq or 0
-    room, blockers = call.db.load(access.room(call, room_id, Intent.USE), store.blocks.blockers_of(name))
-    change = Change()
+    room_id, seq = fields.room_id, fields.seq or 0
+    room = call.db.load(access.room(call, room_id, Intent.USE))
+    name, change = call.actor.name, Change()
     store.layouts.of(room).expect_access(change, room, name)
     marked = store.read_marks.mark(change, room.id, name, seq)
+    if kinds.traits(call, room).shares_reads:
+        audience = events.audience(call, change, room, about=name)
+    else:
+        audience = events.audience_of(call, change, room, [name])
     call.db.commit(change)
-    mark = marked.value.seq
-    is_shared = kinds.traits(call, room).shares_reads and access.partner(room, name) not in blockers
-    hearers = room.members if is_shared else [name]
-    news = shapes.ROOM_READ({"roomId": room.id, "username": name, "seq": mark})
-    return Reply(
-        {"readSeq": mark}, events=[events.to_people(call, hearers, news)] if marked.value.has_moved else []
-    )
+    mark = marked.value
+    news = shapes.ROOM_READ({"roomId": room.id, "username": name, "seq": mark.seq})
+    return Reply({"readSeq": mark.seq}, events=[audience.personally(news)] if mark.has_moved else [])
 
 
 def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
-    name, room_id, typing = text.name(call.request.claimed_name), fields.room_id, fields.typing
-    room, present, said = call.db.load(
-        access.room(call, room_id, Intent.USE),
-        store.presence.count(room_id, call.now),
-        store.read_marks.just_said_typing(room_id, name),
+    room_id, typing = fields.room_id, fields.typing
+    room, last = call.db.load(
+        access.room(call, room_id, Intent.WRITE), call.for_actor(partial(store.typists.read, room_id))
     )
-    if said != str(typing) and (len(room.members) or present) <= MOST_TO_HEAR_TYPING:
-        change = Change()
-        access.expect_to_show(change, room, name)
-        store.read_marks.say_typing(change, room.id, name, said, str(typing))
-        paces.keep(call, change, paces.TYPING, f"typing-{room.id}", name)
-        with suppress(RateLimited):
-            call.db.commit(change)
-            news = shapes.TYPING({"roomId": room.id, "username": name, "typing": typing})
-            return success(events.about_message(call, room, news))
-    return success()
+    if len(room.members) > MOST_TO_HEAR_TYPING or not last.is_news(typing, call.now):
+        return success()
+    name, change = call.actor.name, Change(is_repeatable=True)
+    access.expect_to_show(change, room, name)
+    store.typists.note(change, last, typing, call.now)
+    audience = events.audience(call, change, room)
+    present = call.db.commit_and_load(
+        change, known(0) if room.members else store.presence.count(room.id, call.now)
+    )
+    news = shapes.TYPING({"roomId": room.id, "username": name, "typing": typing})
+    return success(audience.about_message(news)) if present <= MOST_TO_HEAR_TYPING else success()
 
 
-def _expiries_by_latest_message(call: Call, name: str) -> dict[str, int]:
+def _expiries_by_latest_message(call: Call) -> dict[str, int]:
     """The caller's rooms in the inbox's order, each with the time up to which its messages have expired."""
-    indexed = store.room_index.read_ids([EVERYONE, name])
-    plain, groups = store.room_index.load_with(call.db, indexed, store.groups.ids_of(name))
+    indexed = call.for_actor(lambda name: store.room_index.read_ids([EVERYONE, name]))
+    plain, groups = store.room_index.load_with(call.db, indexed, call.for_actor(store.groups.ids_of))
     listed, times = call.db.load(
         store.room_index.each_is_listed(plain), store.read_marks.last_sent(plain + groups)
     )

@@ -81,4 +81,4 @@ def _may_subscribe(call: Call, channel: str) -> bool:
     if wanted and tokens:
         room = call.db.load(store.ephemeral.read(wanted[1]))
         return room is not None and seats.find(tokens, room) is not None
-    return channel == channels.own(call.require_user())
+    return channel == channels.own(call.actor.name)

@@ -49,19 +49,17 @@ class Members(TypedDict):
 
 
 def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
-    must_prove = access.policy(call).private_reads_need_membership
-    viewer = call.claimed if must_prove else text.name_or_none(fields.username)
+    if access.policy(call).private_reads_need_membership:
+        return Reply({"rooms": listing.visible_to_actor(call)})
+    viewer = text.name_or_none(fields.username)
     ids = store.room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
-    if must_prove:  # the credentials were checked in that same call
-        viewer = call.load_user()
     return Reply({"rooms": listing.rooms(call, ids, viewer)})
 
 
 def get_user_rooms(call: Call) -> Reply[Rooms]:
-    name = text.name(call.request.claimed_name)
-    own = store.room_index.read_ids([name])
-    private_ids, group_ids = store.room_index.load_with(call.db, own, store.groups.ids_of(name))
-    return Reply({"rooms": listing.rooms(call, private_ids, name, group_ids)})
+    own = call.for_actor(lambda name: store.room_index.read_ids([name]))
+    private_ids, group_ids = store.room_index.load_with(call.db, own, call.for_actor(store.groups.ids_of))
+    return Reply({"rooms": listing.rooms(call, private_ids, call.actor.name, group_ids)})
 
 
 def get_room(call: Call, fields: InRoom) -> Reply[shapes.OneRoom]:
@@ -84,26 +82,43 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
     if fields.type == "public":
         are_listed, name = call.db.load(store.room_index.are_listed()), _public_name(call, fields)
         return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
-    members, change = _private_members(call, fields), Change()
-    call.db.queue(_require_willing(call, members))
+    invited, change = _invited(fields), Change()
+    call.db.check_first(
+        call.for_actor(lambda creator: _require_willing(call, creator, _with_creator(invited, creator)))
+    )
     if fields.distinct:
-        shared = store.room_index.read_shared_ids([members[0], members[-1]])
-        ids, opening = store.room_index.load_with(call.db, shared, store.syaos_rooms.last_opening(members))
-        for room in listing.rooms(call, ids, call.require_user()):
-            if set(room.get("members", ())) == set(members):
-                return Reply({"room": room})
-        store.syaos_rooms.expect_sole_opening(change, members, opening)
+        if existing := _find_or_reserve(call, change, invited):
+            return Reply({"room": existing})
+        are_listed = True
+    else:
+        are_listed = call.db.load(store.room_index.are_listed())
+    members = _with_creator(invited, call.actor.name)
     name = ", ".join(f"@{member}" for member in sorted(members))
     record = {"name": name, "type": "private", "userCount": len(members), "members": members}
-    return _create(call, change, record, fields.distinct or call.db.load(store.room_index.are_listed()))
+    return _create(call, change, record, are_listed)
 
 
 def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
-    room = call.db.load(access.room(call, fields.room_id, Intent.DELETE))
-    name = call.require_user()
+    room, change = call.db.load(access.room(call, fields.room_id, Intent.DELETE)), Change()
     if kinds.traits(call, room).is_conversation and leaving.outlives_a_member(call, room):
-        return success(events.room_deleted(call, room, to=[name]), leaving.remove_member(call, room, name))
-    return success(leaving.delete(call, room))
+        return success(*leaving.remove_member(call, change, room, call.actor.name))
+    access.expect_power(call, change, room)
+    return success(*leaving.delete(call, change, room))
+
+
+def _find_or_reserve(call: Call, change: Change, invited: list[str]) -> shapes.Room | None:
+    """The oldest room of exactly these members. If there is none, only one racing `change` can create it."""
+    ids, opening = store.room_index.load_with(
+        call.db,
+        call.for_actor(lambda creator: store.room_index.read_shared_ids([invited[0], creator or invited[0]])),
+        call.for_actor(lambda creator: store.syaos_rooms.last_opening(_with_creator(invited, creator))),
+    )
+    members = _with_creator(invited, call.actor.name)
+    for room in listing.rooms(call, ids, members[0]):
+        if set(room.get("members", ())) == set(members):
+            return room
+    store.syaos_rooms.expect_sole_opening(change, members, opening)
+    return None
 
 
 def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> Reply[shapes.OneRoom]:
@@ -111,15 +126,15 @@ def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> 
         store.room_index.ensure_listed(call.db)
     paces.count_new_room(call, change)
     room = store.syaos_rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
-    call.look_for_bans(room)
+    audience = events.audience_of(call, change, room, room.members)
     for member in room.members:
         store.presence.mark(change, room.id, member, call.now)
     call.db.commit(change)
     body: shapes.OneRoom = {"room": room.shown(len(room.members))}
-    return Reply(body, 201, [events.about_room(call, room, shapes.ROOM_CREATED(body))])
+    return Reply(body, 201, [audience.about_room(shapes.ROOM_CREATED(body))])
 
 
-def _require_willing(call: Call, members: list[str]) -> Read[None]:
+def _require_willing(call: Call, creator: str, members: list[str]) -> Read[None]:
     def require(found: tuple[list[Account], list[str]]) -> None:
         for account in found[0]:
             access.active(account)
@@ -127,7 +142,7 @@ def _require_willing(call: Call, members: list[str]) -> Read[None]:
             raise ApiError(403, access.BLOCKED)
 
     accounts = store.accounts.read_many(members if access.policy(call).members_must_exist else [])
-    return both(accounts, store.blocks.blockers_of(text.name(call.request.claimed_name))).then(require)
+    return both(accounts, store.blocks.blockers_of(creator)).then(require)
 
 
 def _public_name(call: Call, fields: NewRoom) -> str:
@@ -138,13 +153,17 @@ def _public_name(call: Call, fields: NewRoom) -> str:
     return text.room_name(typed, call.settings.words).lower().replace(" ", "-")
 
 
-def _private_members(call: Call, fields: NewRoom) -> list[str]:
+def _invited(fields: NewRoom) -> list[str]:
     typed = fields.members
     if not typed:
         raise ApiError(400, "At least one member is required for private rooms")
     if not all(text.is_name(name) and name.lower() != text.RESERVED_NAME for name in set(typed)):
         raise ApiError(400, f"Invalid username in members: {text.NAME_RULE}")
-    members = list(dict.fromkeys(name.lower() for name in [*typed, call.request.claimed_name]))
+    return list(dict.fromkeys(name.lower() for name in typed))
+
+
+def _with_creator(invited: list[str], creator: str) -> list[str]:
+    members = [*invited, creator] if creator and creator not in invited else invited
     if len(members) > MAX_MEMBERS:
         raise ApiError(400, f"A private room can have at most {MAX_MEMBERS} members")
     return members

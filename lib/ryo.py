@@ -37,9 +37,9 @@ class Question(InRoom):
 def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]:
     room_id = fields.room_id
     parts = _parts(fields)
-    read_room = access.room(call, room_id, Intent.USE)
-    name = text.name(call.request.claimed_name)
-    room, blockers = call.db.load(read_room, store.blocks.blockers_of(name))
+    read_room = access.room(call, room_id, Intent.WRITE)
+    room, blockers = call.db.load(read_room, call.for_actor(store.blocks.blockers_of))
+    name = call.actor.name
     if access.partner(room, name) in blockers:  # before Gemini is paid for
         raise ApiError(403, access.BLOCKED)
     instructions = f"{call.settings.persona or PERSONA}\n\n{RULES}"
@@ -53,10 +53,11 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     while True:
         change = Change()
         access.expect_to_show(change, room, name)
+        store.accounts.expect_same_record(change, call.actor.account)  # which a ban would change
         try:
             return posting.post(call, change, room, message)
         except Conflict:  # handled here, because running the whole action again would ask Gemini twice
-            room = call.db.load(read_room)
+            _, room = call.db.load(call.identify(), read_room)
 
 
 def _parts(fields: Question) -> list[str]:

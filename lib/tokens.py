@@ -53,11 +53,11 @@ class LoggedOut(shapes.Done):
 
 
 def generate_token(call: Call, fields: Owner) -> Reply[NewToken]:
-    history, change = call.db.load(store.tokens.history(call.claimed)), Change()
-    access.require_token_holder(call.require_account())
+    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    access.require_token_holder(call.actor.account)
     if not fields.username:
         raise ApiError(400, "Username is required")
-    call.credential().expect_valid(change)
+    call.actor.credential.expect_valid(change)
     token = store.tokens.issue(change, history, call.now)
     call.db.commit(change)
     return Reply({"token": token}, 201)
@@ -94,13 +94,15 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
 
 
 def verify_token(call: Call) -> Reply[Verdict]:
+    """Says whether the token is live, or has lapsed and can still be refreshed."""
     typed, token = call.request.claimed_name, call.request.bearer
     if not token:
         raise Unauthorized("Authorization token required")
     if not typed:
         raise ApiError(400, "X-Username header required")
+    name = text.name_or_none(typed)
     caller, history, account = call.db.load(
-        call.identify(), store.tokens.history(call.claimed), store.accounts.read(call.claimed)
+        call.identify(), store.tokens.history(name), store.accounts.read(name)
     )
     if isinstance(caller, Unauthorized) and not history.in_grace(token, call.now):
         raise Unauthorized(INVALID, caller.code)
@@ -114,7 +116,8 @@ def verify_token(call: Call) -> Reply[Verdict]:
 
 def list_tokens(call: Call) -> Reply[Devices]:
     tokens: list[Device] = []
-    for token, created in store.devices.find(call.db, text.name(call.request.claimed_name)).live.items():
+    history = call.db.load(call.for_actor(store.tokens.history))
+    for token, created in store.devices.find(call.db, history).live.items():
         device = Device(
             createdAt=created, isCurrent=token == call.request.bearer, maskedToken=f"...{token[-8:]}"
         )
@@ -123,17 +126,17 @@ def list_tokens(call: Call) -> Reply[Devices]:
 
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
-    history, change = call.db.load(store.tokens.history(call.claimed)), Change()
-    call.credential().end(change, history)
+    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    call.actor.credential.end(change, history)
     call.db.commit(change)
     return Reply({"success": True, "message": "Logged out from current session"})
 
 
 def logout_all_devices(call: Call) -> Reply[LoggedOut]:
-    change = Change()
-    count = store.devices.log_out_all(call.db, change, text.name(call.request.claimed_name), call.now)
+    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    count = store.devices.log_out_all(call.db, change, history, call.now)
     call.db.commit(change)
-    ended = [events.session_ended(call.require_user(), "logged-out")] if call.request.is_v2 else []
+    ended = [events.session_ended(call.actor.name, "logged-out")] if call.request.is_v2 else []
     return Reply(
         {"success": True, "message": f"Logged out from {count} devices", "deletedCount": count}, events=ended
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from lib import store
 from lib.base import invisible, text
-from lib.base.errors import Unauthorized
+from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.rules import access, seats
@@ -59,19 +59,19 @@ class Action:
         run: Callable[..., Reply[object]] = self.run
         return run(call, self.fields(call.request)) if self.fields else run(call)
 
-    def queue_credentials(self, call: Call) -> None:
+    def check_credentials(self, call: Call) -> None:
         """The checks travel with the action's next load, so they cost no call of their own."""
         if self.who is Who.SEAT and not seats.offered(call.request):
             raise Unauthorized
         if self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
-            call.db.queue(call.identify())
+            call.db.check_first(call.identify())
         if self._needs_credentials(call):
             sender = _Speaker(call.request).username if self.method == "POST" else ""
             if sender and sender.lower() != call.request.claimed_name.lower():
                 raise Unauthorized("Username mismatch")
-            if not call.claimed:
+            if not call.offers_credentials:
                 raise Unauthorized
-            call.db.queue(known(call).then(self._admit))
+            call.db.check_first(known(call).then(self._admit))
 
     def _needs_credentials(self, call: Call) -> bool:
         if self.who is Who.USER_IF_STRICT:
@@ -79,33 +79,36 @@ class Action:
         return self.who is Who.USER or isinstance(self.who, Admin)
 
     def _admit(self, call: Call) -> None:
-        call.require_account()
-        if isinstance(self.who, Admin):
-            access.require_admin(call, self.who.refusal)
+        if not call.actor.is_admin and isinstance(self.who, Admin):
+            raise ApiError(403, self.who.refusal)
 
 
 def per_user(call: Call, action: str) -> None:
     """Only calls with valid credentials count, so that strangers cannot use up the allowance."""
-    name, change = text.name(call.request.claimed_name), Change()
+    change = Change()
     call.credential().expect_valid(change)
-    call.db.queue(store.limits.allowance(action, name, change))
+    call.db.check_first(store.limits.allowance(action, call.unchecked_name, change))
 
 
 def per_name_and_address(call: Call, action: str) -> None:
     if typed := _Speaker(call.request).username:
-        call.db.queue(
+        call.db.check_first(
             store.limits.sign_in_attempt(text.name_or_none(invisible.trim(typed)), call.request.address)
         )
 
 
 def per_address(call: Call, action: str) -> None:
-    call.db.queue(store.limits.allowance(action, f"ip:{call.request.address}"))
+    call.db.check_first(store.limits.allowance(action, f"ip:{call.request.address}"))
 
 
 def per_address_then_block(call: Call, action: str) -> None:
     if call.settings.relaxed:
-        call.db.queue(store.limits.allowance(action, f"ip:{call.request.address}", most=RELAXED_SIGN_UPS))
+        call.db.check_first(
+            store.limits.allowance(action, f"ip:{call.request.address}", most=RELAXED_SIGN_UPS)
+        )
         return
     blocking = "Too many user creation attempts. You're blocked for 24 hours."
     blocked = "User creation temporarily blocked due to excessive attempts. Try again in 24 hours."
-    call.db.queue(store.limits.allowance_or_block(action, f"ip:{call.request.address}", blocking, blocked))
+    call.db.check_first(
+        store.limits.allowance_or_block(action, f"ip:{call.request.address}", blocking, blocked)
+    )

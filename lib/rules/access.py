@@ -1,6 +1,6 @@
 """Who may do what in a room. Actions load rooms through here, so that none can forget to ask."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -9,7 +9,7 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.rules import seats
 from lib.rules.call import Call
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read
+from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
 from lib.store.rooms.model import Kind, Room
 
@@ -38,7 +38,8 @@ def policy(call: Call) -> Policy:
 
 class Intent(Enum):
     READ = auto()  # its messages
-    USE = auto()  # write in it, or see who is present
+    USE = auto()  # see the room and who is present, or keep one's own read mark in it
+    WRITE = auto()
     LIST_MEMBERS = auto()
     ENTER = auto()
     SWITCH_AWAY = auto()
@@ -47,34 +48,81 @@ class Intent(Enum):
     MODERATE = auto()
 
 
-def check(call: Call, room: Room, intent: Intent, name: str | None = None) -> None:
-    """Raise unless the caller may. `name` is the user that the request's body speaks for."""
-    match room.kind, intent:
-        case Kind.EPHEMERAL, _:
-            seats.require(seats.offered(call.request), room)
-        case _, Intent.SWITCH_AWAY:
-            pass
-        case Kind.GROUP, Intent.MODERATE if call.require_user() == room.record["creator"]:
-            pass
-        case _, Intent.MODERATE:
-            require_admin(call, "Forbidden")
-        case Kind.PUBLIC, Intent.DELETE:
-            require_admin(call, "Unauthorized - admin access required for public rooms")
-        case Kind.PUBLIC, intent if intent is not Intent.LIST_MEMBERS:
-            pass
-        case Kind.PRIVATE, Intent.READ if not policy(call).private_reads_need_membership:
-            pass
-        case Kind.PRIVATE, Intent.ENTER:
-            _require_member(room, name)
-        case Kind.PRIVATE, Intent.LEAVE:
-            pass  # without the member's own credentials it only clears presence
-        case Kind.GROUP, Intent.DELETE:
-            if call.require_user() != room.record["creator"]:
-                require_admin(call, "Only the creator or the admin can delete a group")
-        case _:
-            if name not in (None, call.require_user()):
-                raise Unauthorized("Username mismatch")
-            _require_member(room, call.require_user())
+@dataclass(frozen=True)
+class Attempt:
+    call: Call
+    room: Room
+    named: str | None = None  # the user that the request's body speaks for
+    is_barred: bool = False
+
+
+# A rule raises unless the attempt is allowed.
+Rule = Callable[[Attempt], None]
+
+
+def _anyone(attempt: Attempt) -> None:
+    pass
+
+
+def _member(attempt: Attempt) -> None:
+    name = attempt.call.actor.name
+    if attempt.named not in (None, name):
+        raise Unauthorized("Username mismatch")
+    _require_member(attempt.room, name)
+
+
+def _member_if_strict(attempt: Attempt) -> None:
+    if policy(attempt.call).private_reads_need_membership:
+        _member(attempt)
+
+
+def _named_member(attempt: Attempt) -> None:
+    _require_member(attempt.room, attempt.named)
+
+
+def _seated(attempt: Attempt) -> None:
+    seats.require(seats.offered(attempt.call.request), attempt.room)
+
+
+def _admin(refusal: str) -> Rule:
+    return lambda attempt: require_admin(attempt.call, refusal)
+
+
+def _creator_or_admin(refusal: str) -> Rule:
+    def rule(attempt: Attempt) -> None:
+        if attempt.is_barred or attempt.call.actor.name != attempt.room.record["creator"]:
+            require_admin(attempt.call, refusal)
+
+    return rule
+
+
+_FOR_MEMBERS: dict[Intent, Rule] = {**dict.fromkeys(Intent, _member), Intent.SWITCH_AWAY: _anyone}
+
+RULES: dict[Kind, dict[Intent, Rule]] = {
+    Kind.PUBLIC: {
+        **dict.fromkeys(Intent, _anyone),
+        Intent.LIST_MEMBERS: _member,
+        Intent.DELETE: _admin("Unauthorized - admin access required for public rooms"),
+        Intent.MODERATE: _admin("Forbidden"),
+    },
+    Kind.PRIVATE: {
+        **_FOR_MEMBERS,
+        Intent.READ: _member_if_strict,
+        Intent.ENTER: _named_member,
+        Intent.LEAVE: _anyone,  # without the member's own credentials it only clears presence
+        Intent.MODERATE: _admin("Forbidden"),
+    },
+    Kind.GROUP: {
+        **_FOR_MEMBERS,
+        Intent.DELETE: _creator_or_admin("Only the creator or the admin can delete a group"),
+        Intent.MODERATE: _creator_or_admin("Forbidden"),
+    },
+    Kind.EPHEMERAL: dict.fromkeys(Intent, _seated),
+}
+
+
+def check(attempt: Attempt, intent: Intent) -> None:
+    RULES[attempt.room.kind][intent](attempt)
 
 
 def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
@@ -82,33 +130,37 @@ def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> R
 
 
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
-    def checked(found: Room | None) -> Room | None:
-        if found:
-            if found.omits_banned:
-                call.expect_bans_current()
-            check(call, found, intent, name)
-            if intent is not Intent.READ:
-                call.look_for_bans(found)
-        return found
+    def checked(found: tuple[Room | None, bool]) -> Room | None:
+        if found[0]:
+            check(Attempt(call, found[0], name, is_barred=found[1]), intent)
+        return found[0]
 
-    return store.layouts.read(room_id, bool(call.claimed), omit_banned=intent is Intent.USE).then(checked)
+    uses_power = intent in (Intent.DELETE, Intent.MODERATE)
+    is_barred = store.groups.is_barred(room_id, call.unchecked_name) if uses_power else known(False)
+    return both(store.layouts.read(room_id, call.offers_credentials), is_barred).then(checked)
+
+
+def expect_power(call: Call, change: Change, room: Room) -> None:
+    """For a step that deletes or moderates: a group's creator has not been barred since the load."""
+    if room.kind is Kind.GROUP and not call.actor.is_admin:
+        store.groups.expect_not_barred(change, room, call.actor.name)
 
 
 def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
     def readable(room: Room) -> bool:
         try:
-            check(call, room, Intent.READ)
+            check(Attempt(call, room), Intent.READ)
         except ApiError:
             return False
         return True
 
-    found = store.layouts.read_many(ids, call.claimed)
+    found = store.layouts.read_many(ids, call.unchecked_name)
     return found.then(lambda rooms: {room.id: room for room in rooms if room and readable(room)})
 
 
 def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
     def checked(room: Room) -> tuple[Room, seats.Seat]:
-        check(call, room, Intent.USE)
+        check(Attempt(call, room), Intent.USE)
         return room, seats.require(seats.offered(call.request), room)
 
     return store.ephemeral.read(room_id).then(existing).then(checked)
@@ -150,7 +202,7 @@ def require_token_holder(account: Account) -> None:
 
 
 def require_admin(call: Call, refusal: str) -> None:
-    if call.require_user() != call.settings.admin:
+    if not call.actor.is_admin:
         raise ApiError(403, refusal)
 
 

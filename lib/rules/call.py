@@ -1,21 +1,24 @@
-"""Everything an action works with: the request, who is asking, the database and the time."""
+"""Everything an action works with: the request, who is acting, the database and the time."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from lib import store
 from lib.base import text
 from lib.base.deadline import Deadline
-from lib.base.errors import ApiError, Conflict, ServiceError, Unauthorized
+from lib.base.errors import ApiError, ServiceError, Unauthorized
 from lib.base.log import Log
 from lib.base.reply import Event
 from lib.base.request import Request
 from lib.clients.jwts import Identity
 from lib.clients.services import Services
+from lib.rules.actors import Actor
 from lib.rules.credentials import Credential, Invalid, Jwt, Token
 from lib.store.engine.database import Database
-from lib.store.engine.read import Read
+from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
-from lib.store.rooms.model import Room
+
+T = TypeVar("T")
 
 # Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
 REQUEST_SECONDS = 13.5
@@ -29,17 +32,41 @@ class Call:
         self.log = log
         self.deadline = Deadline(REQUEST_SECONDS - log.seconds)
         self.db = Database(services.redis, self.deadline, log)
-        self.claimed = text.name_or_none(request.claimed_name) if request.bearer else None
-        self.banned: set[str] = set()  # members who are to hear no event
+        # Nothing has checked this name. It only says which keys to read along with the check.
+        self.unchecked_name = (text.name_or_none(request.claimed_name) or "") if request.bearer else ""
         self._clock = clock
         self._credential: Credential | None = None
-        self._caller: Account | Unauthorized = Unauthorized()
-        self._bans_noted: set[str] = set()
-        self._found_lifted_ban = False
+        self._verdict: Actor | ApiError = Unauthorized()
 
     @property
     def now(self) -> int:
         return int(self._clock() * 1000)
+
+    @property
+    def offers_credentials(self) -> bool:
+        return bool(self.unchecked_name)
+
+    @property
+    def actor(self) -> Actor:
+        """Raises 401 or 403 if there is none. Calls Redis if the credentials have not been checked yet."""
+        self.db.run_checks()
+        if isinstance(self._verdict, ApiError):
+            raise self._verdict
+        return self._verdict
+
+    @property
+    def actor_if_any(self) -> Actor | None:
+        self.db.run_checks()
+        return self._verdict if isinstance(self._verdict, Actor) else None
+
+    def for_actor(self, read: Callable[[str], Read[T]]) -> Read[T]:
+        """Read something of the actor's own, in the same Redis call that checks who they are."""
+        checked = known(self).then(lambda call: call.actor)
+        return both(checked, read(self.unchecked_name)).then(lambda found: found[1])
+
+    def identify(self) -> Read[Actor | ApiError]:
+        """Check the credentials, if there are any."""
+        return self.credential().check(self.db, self.now).then(self._judge)
 
     def credential(self) -> Credential:
         """What the request offers. Checking a JWT can mean fetching its issuer's keys, once."""
@@ -59,59 +86,28 @@ class Call:
             self.log.note(error)
             raise ApiError(503, "The keys for checking JWTs cannot be fetched", retry_after=5) from None
 
-    def identify(self) -> Read[Account | Unauthorized]:
-        """Check the credentials, if there are any."""
-
-        def remember(caller: Account | Unauthorized) -> Account | Unauthorized:
-            self._caller = caller
-            if isinstance(caller, Account):
-                self._note_ban(caller)
-            return caller
-
-        return self.credential().check(self.db, self.now).then(remember)
-
-    def load_user(self) -> str | None:
-        """Who is signed in. Like the two below, it calls Redis if the credentials are still unchecked."""
-        self.db.flush()
-        return self._caller.name if isinstance(self._caller, Account) and not self._caller.banned else None
-
-    def require_account(self) -> Account:
-        self.db.flush()
-        if isinstance(self._caller, Unauthorized):
-            raise self._caller
-        self.refuse_banned(self._caller)
-        return self._caller
-
-    def require_user(self) -> str:
-        return self.require_account().name
-
     def refuse_banned(self, account: Account) -> None:
-        self._note_ban(account)
         if account.banned:
+            self.db.add_chore(store.bans.remember(account))
             raise ApiError(403, "This account is banned", code="banned")
-
-    def look_for_bans(self, room: Room) -> None:
-        """With the next call, which is the commit of any action that has events to send."""
-        self.db.along(store.layouts.of(room).banned_members(room).then(self.banned.update))
-
-    def expect_bans_current(self) -> None:
-        """Has the action run again if this load was made while the caller's lifted ban was still noted."""
-        is_stale, self._found_lifted_ban = self._found_lifted_ban, False
-        if is_stale:
-            raise Conflict
 
     def publish(self, events: Sequence[Event]) -> None:
         self.services.publisher.publish(events, self.deadline, self.log)
 
-    def _note_ban(self, account: Account) -> None:
-        if account.name not in self._bans_noted:
-            self._bans_noted.add(account.name)
-            self._found_lifted_ban = store.bans.was_lifted(account)
-            self.db.later(store.bans.catch_up(account))
-
     def _offered(self) -> Credential:
-        if not self.claimed:
+        if not self.unchecked_name:
             raise Unauthorized
         if self.services.jwts and self.request.whole_bearer.count(".") == 2:
-            return Jwt(self.claimed, self.verify_jwt().subject)
-        return Token(self.claimed, self.request.bearer)
+            return Jwt(self.unchecked_name, self.verify_jwt().subject)
+        return Token(self.unchecked_name, self.request.bearer)
+
+    def _judge(self, found: Account | Unauthorized) -> Actor | ApiError:
+        try:
+            if isinstance(found, Unauthorized):
+                raise found
+            self.refuse_banned(found)
+            is_admin = found.name == self.settings.admin
+            self._verdict = Actor(found, self.credential(), is_admin, self.request.claimed_name)
+        except ApiError as refusal:
+            self._verdict = refusal
+        return self._verdict

@@ -10,8 +10,15 @@ from lib.rules import access
 from lib.rules.call import Call
 from lib.store.engine.read import Read, both, together
 from lib.store.rooms.model import Room
+from lib.store.rooms.syaos_rooms import EVERYONE
 
 Shown = TypeVar("Shown", bound=shapes.Room)
+
+
+def visible_to_actor(call: Call) -> list[shapes.Room]:
+    """The public rooms, and the private rooms of the actor if there is one."""
+    ids = store.room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
+    return rooms(call, ids, call.actor.name if call.actor_if_any else None)
 
 
 def rooms(

@@ -22,7 +22,7 @@ RELAXED = Pace((Window(10, 10, TOO_QUICK), Window(40, 60, TOO_MANY)))
 PRIVATE = Pace((Window(600, 60, TOO_MANY),), spares_admin=True)
 SEATS = Pace((Window(20, 10, TOO_QUICK),), counts_refusals=True)
 CHANGES = Pace((Window(60, 60),))
-TYPING = Pace((Window(10, 10),))
+MOVES = Window(60, 60)
 NEW_ROOMS = Pace((Window(60, 60, TOO_MANY_ROOMS), Window(500, 86_400, TOO_MANY_ROOMS)), spares_admin=True)
 
 
@@ -32,4 +32,4 @@ def keep(call: Call, change: Change, pace: Pace, scope: str, name: str) -> None:
 
 
 def count_new_room(call: Call, change: Change) -> None:
-    keep(call, change, NEW_ROOMS, "new-rooms", call.require_user())
+    keep(call, change, NEW_ROOMS, "own.rooms", call.actor.name)

@@ -80,9 +80,10 @@ def post(
 ) -> Reply[shapes.OneMessage]:
     life = kinds.traits(call, room).message_seconds
     appended = store.writing.append(change, message, call.settings.history_limit, life, reader)
+    audience = events.audience(call, change, room)
     call.db.commit(change)
     version = appended.value.version
     shown = showing.message(call, {**message, "seq": version, "version": version})
     heard = store.writing.without_client_id(shown) if appended.value.hides_client_id else shown
     news = shapes.ROOM_MESSAGE({**showing.versioned(call, room, version), "message": heard})
-    return Reply({"message": shown}, 201, [events.about_message(call, room, news)])
+    return Reply({"message": shown}, 201, [audience.about_message(news)])

@@ -6,7 +6,7 @@ The few that need several calls take the database itself.
 
 from lib.base import old_names
 from lib.store.engine import limits
-from lib.store.messages import history, read_marks, writing
+from lib.store.messages import history, read_marks, typists, writing
 from lib.store.people import accounts, bans, blocks, devices, tokens, user_index
 from lib.store.rooms import (
     ephemeral,
@@ -36,6 +36,7 @@ __all__ = [
     "room_index",
     "syaos_rooms",
     "tokens",
+    "typists",
     "user_index",
     "writing",
 ]

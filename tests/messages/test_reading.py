@@ -2,7 +2,6 @@
 
 import pytest
 
-from lib.store.messages import read_marks
 from tests.support import syaos
 
 
@@ -104,11 +103,10 @@ def test_typing_goes_where_messages_go_and_stores_nothing_lasting(v2, alice):
     assert set(v2.db.keys("*")) <= before
 
 
-def test_repeated_or_flooding_typing_is_dropped(v2, alice, monkeypatch):
+def test_repeated_or_flooding_typing_is_dropped(v2, alice):
     def heard(typing):
         return bool(v2.setTyping(alice, roomId=room, typing=typing).events)
 
-    monkeypatch.setattr(read_marks, "TYPING_SECONDS", 5)  # so that a slow machine does not end the wait
     room = v2.private(alice, "bob")
     v2.stop_clock()
     assert [heard(typing) for typing in (True, True, False)] == [True, False, True]

@@ -71,14 +71,16 @@ def test_no_event_reaches_a_banned_person(start, ryo, alice, bob, eve, access):
     assert hearers(*answers) == {"alice", "eve", "ryo"}
 
 
-def test_a_ban_by_syaos_stops_events_from_when_it_is_seen_until_it_is_lifted(chat, alice, bob):
-    room = chat.private(alice, "bob")
+@pytest.mark.parametrize("kind", ["private", "group"])
+def test_a_ban_by_syaos_stops_events_until_it_is_lifted(chat, alice, bob, kind):
+    room = chat.private(alice, "bob") if kind == "private" else chat.group(alice, bob)
     syaos.add_user(chat.db, "bob", banned=True)
+    assert hearers(chat.say(alice, room, "at once")) == {"alice"}
     chat.checkPassword(bob)
     chat.wait(2 * DAY)
     assert hearers(chat.say(alice, room, "one")) == {"alice"}
     syaos.add_user(chat.db, "bob")
-    chat.getMessages(bob, roomId=room)
+    chat.calm()
     assert hearers(chat.say(alice, room, "two")) == {"alice", "bob"}
 
 

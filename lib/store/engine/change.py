@@ -40,7 +40,7 @@ class Change:
 
     def __init__(self, is_repeatable: bool = False) -> None:
         self._is_repeatable = is_repeatable
-        self._checks: list[tuple[Json, ApiError | None]] = []
+        self._checks: dict[tuple[str, ApiError | None], Json] = {}  # keyed so that a repeat is sent once
         self._writes: list[Json] = []
         self._strings: list[str] = []
         self._keys: list[str] = []
@@ -83,12 +83,13 @@ class Change:
         """Add one of the script's tests. One MGET fetches all `strings`; `uses` are any other keys."""
         self._strings += strings
         self._keys += uses
-        self._checks.append(({"name": name, **arguments}, error))
+        check = {"name": name, **arguments}
+        self._checks[repr(check), error] = check
 
     def apply(
         self, name: str, uses: Iterable[str], *, strings: Iterable[str] = (), **arguments: object
     ) -> Result[Any]:
-        """Add one of the script's writes. Its answer goes into the receipt, so it must hold no message text."""
+        """Add one of the script's writes. Its answer is kept in the receipt, so it must hold no message."""
         self._strings += strings
         self._keys += uses
         self._writes.append({"name": name, **arguments})
@@ -97,12 +98,12 @@ class Change:
 
     def as_read(self) -> Read[None]:
         # Conflicts come first, so that nothing is refused or counted on the strength of a stale load.
-        checks = sorted(self._checks, key=lambda check: check[1] is not None)
+        checks = sorted(self._checks, key=lambda key: key[1] is not None)
         strings = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
         plan = {
             "strings": len(strings),
             "repeatable": self._is_repeatable,
-            "checks": [check for check, _ in checks],
+            "checks": [self._checks[key] for key in checks],
             "writes": self._writes,
         }
 

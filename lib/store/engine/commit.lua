@@ -9,6 +9,12 @@ local stored = {}
 for i, value in ipairs(redis.call('MGET', unpack(KEYS, 1, plan.strings))) do stored[KEYS[i]] = value end
 if stored[receipt] then return stored[receipt] end
 
+-- An empty table where another writer has left something that is not JSON.
+local function decoded(json)
+  local ok, value = pcall(cjson.decode, json or '')
+  return ok and type(value) == 'table' and value or {}
+end
+
 -- A test answers nothing when it passes, and the seconds to wait when it fails.
 local tests, writes = {}, {}
 
@@ -46,6 +52,7 @@ function writes.expire_with(write)
 end
 
 -- include engine/limits
+-- include people/bans
 -- include messages/writing
 
 local outcome = { failed = 0 }
@@ -56,10 +63,10 @@ for position, check in ipairs(plan.checks) do
     break
   end
 end
+save_paces(outcome.failed == 0)
 if outcome.failed == 0 then
   for position, write in ipairs(plan.writes) do outcome[tostring(position)] = writes[write.name](write) end
 end
-save_paces(outcome.failed == 0)
 local answer = cjson.encode(outcome)
 if not plan.repeatable then redis.call('SET', receipt, answer, 'EX', 30) end
 return answer

@@ -39,33 +39,27 @@ class Database:
         self._redis = redis
         self._deadline = deadline
         self._log = log
-        self._queued: list[Read[Any]] = []
-        self._riders: list[Read[Any]] = []
-        self._has_chores = False
+        self._checks: list[Read[Any]] = []
+        self._chores: list[Read[Any]] = []
 
-    def queue(self, check: Read[Any]) -> None:
-        """Send this with the next load, and let it raise before that load is looked at."""
-        self._queued.append(check)
+    def check_first(self, check: Read[Any]) -> None:
+        """Send this with the next load. If it raises, nothing else of that load is looked at."""
+        self._checks.append(check)
 
-    def along(self, read: Read[Any]) -> None:
-        """Send this ahead of the next call, if there is one."""
-        self._riders.append(read)
-
-    def later(self, chore: Read[Any]) -> None:
-        """Send this ahead of the next call, or else in `finish`."""
-        self.along(chore)
-        self._has_chores |= bool(chore.commands)
-
-    def finish(self) -> None:
-        if self._has_chores:
-            try:
-                self.load(together(self._take_riders()))
-            except ServiceError as error:
-                self._log.note(error)
-
-    def flush(self) -> None:
-        if self._queued:
+    def run_checks(self) -> None:
+        """Send the waiting checks now, if there are any."""
+        if self._checks:
             self.load(known(None))
+
+    def add_chore(self, chore: Read[Any]) -> None:
+        """Send this housekeeping with the next call, or else in `finish_chores`."""
+        self._chores.append(chore)
+
+    def finish_chores(self) -> None:
+        try:
+            self.load(together(self._take_chores()))
+        except ServiceError as error:
+            self._log.note(error)
 
     @overload
     def load(self, a: Read[A], /) -> A: ...
@@ -74,9 +68,9 @@ class Database:
     @overload
     def load(self, a: Read[A], b: Read[B], c: Read[C], /) -> tuple[A, B, C]: ...
     def load(self, *reads: Read[Any]) -> Any:
-        wanted, self._queued = [*self._queued, *reads], []
-        riders = self._take_riders() if any(read.commands for read in wanted) else []
-        batch = with_one_mget(together([*riders, *wanted]))
+        wanted, self._checks = [*self._checks, *reads], []
+        chores = self._take_chores() if any(read.commands for read in wanted) else []
+        batch = with_one_mget(together([*chores, *wanted]))
         values = batch.parse(*self._send(batch.commands))[-len(reads) :]
         return values[0] if len(reads) == 1 else tuple(values)
 
@@ -88,12 +82,12 @@ class Database:
         self.commit_and_load(change, known(None))
 
     def commit_and_load(self, change: Change, read: Read[A]) -> A:
-        self.flush()
+        self.run_checks()
         return self.load(change.as_read(), read)[1]
 
     def transact(self, *commands: Command) -> list[Any]:
         """For bulk writes that need no check and do no harm when they run twice."""
-        self.flush()
+        self.run_checks()
         return self._send(commands, atomic=True)
 
     def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
@@ -120,9 +114,9 @@ class Database:
             if cursor == 0 or self._log.seconds > seconds:
                 return sorted(found), cursor == 0
 
-    def _take_riders(self) -> list[Read[Any]]:
-        riders, self._riders, self._has_chores = self._riders, [], False
-        return riders
+    def _take_chores(self) -> list[Read[Any]]:
+        chores, self._chores = self._chores, []
+        return chores
 
     def _send(self, commands: Sequence[Command], atomic: bool = False) -> list[Any]:
         if not commands:

@@ -19,10 +19,10 @@ local paces = {}
 function tests.paced(check)
   local pace = paces[check.key] or { windows = cjson.decode(stored[check.key] or '{}'), check = check }
   paces[check.key] = pace
-  local window = pace.windows[check.window]
+  local window = pace.windows[tostring(check.seconds)]
   if not window or window.ends <= check.now then
     window = { count = 0, ends = check.now + check.seconds * 1000 }
-    pace.windows[check.window] = window
+    pace.windows[tostring(check.seconds)] = window
   end
   window.count = window.count + 1
   if window.count + (tonumber(stored[check.counted_elsewhere] or 0) or 0) > check.most then
@@ -30,12 +30,20 @@ function tests.paced(check)
   end
 end
 
+local function save_pace(key, pace)
+  local life = 1
+  for _, window in pairs(pace.windows) do life = math.max(life, window.ends - pace.check.now) end
+  redis.call('SET', key, cjson.encode(pace.windows), 'PX', life)
+end
+
 local function save_paces(passed)
   for key, pace in pairs(paces) do
-    if passed or pace.check.counts_refusals then
-      local life = 1
-      for _, window in pairs(pace.windows) do life = math.max(life, window.ends - pace.check.now) end
-      redis.call('SET', key, cjson.encode(pace.windows), 'PX', life)
-    end
+    if passed or pace.check.counts_refusals then save_pace(key, pace) end
   end
+end
+
+function writes.tally(write)
+  local wait = tests.paced(write)
+  save_pace(write.key, paces[write.key])
+  return not wait
 end

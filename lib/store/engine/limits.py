@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from lib.base.errors import ApiError, Conflict
+from lib.base.text import Json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
+from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
 
 PER_MINUTE = 10
@@ -86,18 +87,27 @@ def allowance_or_block(action: str, who: str, blocking: str, blocked: str) -> Re
 
 
 def keep_pace(change: Change, pace: Pace, scope: str, name: str, now: int) -> None:
-    key = keys.pace(scope, name)
+    """`scope` is a room's id, or a word with a dot in it, which no id has."""
     for window in pace.windows:
-        theirs = keys.burst(window.syaos_name, scope, name) if window.syaos_name else ""
+        refusal = ApiError(429, window.refusal)
         change.check(
-            "paced",
-            ApiError(429, window.refusal),
-            strings=filter(None, (key, theirs)),
-            key=key,
-            window=str(window.seconds),
-            most=window.most,
-            seconds=window.seconds,
-            now=now,
-            counted_elsewhere=theirs,
-            counts_refusals=pace.counts_refusals,
+            "paced", refusal, **_counting(window, scope, name, now), counts_refusals=pace.counts_refusals
         )
+
+
+def tally(change: Change, window: Window, scope: str, name: str, now: int) -> Result[bool]:
+    """Count this change without ever refusing it. The result says whether it is within the limit."""
+    return change.apply("tally", [], **_counting(window, scope, name, now))
+
+
+def _counting(window: Window, scope: str, name: str, now: int) -> Json:
+    key = keys.pace(scope, name)
+    theirs = keys.burst(window.syaos_name, scope, name) if window.syaos_name else ""
+    return {
+        "strings": filter(None, (key, theirs)),
+        "key": key,
+        "most": window.most,
+        "seconds": window.seconds,
+        "now": now,
+        "counted_elsewhere": theirs,
+    }

@@ -1,4 +1,4 @@
-"""Read marks, what follows them, and who is typing."""
+"""Read marks, and the unread messages that follow them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,12 +7,11 @@ from lib.base.fields import LARGEST
 from lib.base.shapes import Message
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.read import Read, known
 from lib.store.engine.scripts import script
 from lib.store.messages import writing
 
 MOST_UNREAD = 100
-TYPING_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -50,12 +49,3 @@ def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Re
     """Forward only, and no further than the room's version."""
     marked = writing.apply(change, "mark_read", room_id, {"reader": name, "seq": seq})
     return marked.then(lambda answer: Mark(**answer))
-
-
-def just_said_typing(room_id: str, name: str) -> Read[str | None]:
-    return reply_to("GET", keys.typing(room_id, name))
-
-
-def say_typing(change: Change, room_id: str, name: str, seen: str | None, state: str) -> None:
-    change.expect(keys.typing(room_id, name), seen)
-    change.write("SET", keys.typing(room_id, name), state, "EX", TYPING_SECONDS)

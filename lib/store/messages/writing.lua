@@ -8,11 +8,6 @@ local function newest(room)
   return newest_of[room.list]
 end
 
-local function decoded(entry)
-  local ok, message = pcall(cjson.decode, entry or '')
-  return ok and type(message) == 'table' and message or {}
-end
-
 local function advance(room)
   local version, bulk = parse_version(stored[room.version])
   stored[room.version] = string.format('%d %d', version + 1, bulk)

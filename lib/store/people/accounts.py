@@ -90,6 +90,10 @@ def expect_subject(change: Change, name: str, subject: str, error: ApiError) -> 
     change.expect(keys.password(name), SUBJECT + subject, error)
 
 
+def expect_same_record(change: Change, account: Account) -> None:
+    change.expect(keys.user(account.name), account.stored)
+
+
 def expect_same_password(change: Change, account: Account) -> None:
     change.expect(keys.password(account.name), account.password_hash)
 
@@ -111,7 +115,7 @@ def note_activity(change: Change, account: Account, now: int) -> None:
     if account.renewed and isinstance(last, int) and now - last < STALE_SECONDS * 1000:
         return
     renewed = to_json(account.record(now) | {"lastActive": now})
-    change.expect(keys.user(account.name), account.stored)
+    expect_same_record(change, account)
     change.write("SET", keys.user(account.name), renewed, "EX", RECORD_SECONDS)
     change.write("SET", keys.renewed(account.name), 1, "EX", STALE_SECONDS)
     change.write("SADD", keys.USER_INDEX, account.name)

@@ -1,42 +1,40 @@
-"""Bans. The user's record has the last word; a set of the names lets events leave them out."""
+"""Bans. The user's record has the last word, and a set of the names makes them quick to list."""
 
 from collections.abc import Sequence
 
 from lib.base.text import to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
-from lib.store.engine.read import Command, Read, known, reply_to
-from lib.store.people.accounts import Account, expect_same_password
-
-NOTED = "banned"  # in the user's `renewed` key, which is read with every account
-
-
-def among(names: Sequence[str]) -> Read[list[str]]:
-    if not names:
-        return known([])
-    found = reply_to("SMISMEMBER", keys.BANNED, *names)
-    return found.then(lambda flags: [name for name, is_banned in zip(names, flags, strict=True) if is_banned])
+from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Read
+from lib.store.people.accounts import Account, expect_same_password, expect_same_record
 
 
 def set_banned(change: Change, account: Account, banned: bool, now: int) -> None:
-    change.expect(keys.user(account.name), account.stored)
+    expect_same_record(change, account)
     expect_same_password(change, account)
     change.write("SET", keys.user(account.name), to_json({**account.record(now), "banned": banned}))
-    for command in _notes(account.name, banned):
-        change.write(*command)
+    change.write("SADD" if banned else "SREM", keys.BANNED, account.name)
 
 
-def was_lifted(account: Account) -> bool:
-    return account.renewed == NOTED and not account.banned
+def remember(account: Account) -> Read[None]:
+    """syaOS's own admin function may have made this ban, in a record that would expire."""
+    return Read([("PERSIST", keys.user(account.name)), ("SADD", keys.BANNED, account.name)], lambda *_: None)
 
 
-def catch_up(account: Account) -> Read[None]:
-    """Note a ban that syaOS's own admin function has made or lifted."""
-    is_news = account.banned or was_lifted(account)
-    return Read(_notes(account.name, account.banned) if is_news else [], lambda *replies: None)
+def unbanned(change: Change, names: Sequence[str], members_key: str = "") -> Result[list[str]]:
+    """Those who are not banned as the change is stored: of `names`, or of the set at `members_key`.
 
-
-def _notes(name: str, banned: bool) -> list[Command]:
-    if not banned:
-        return [("SREM", keys.BANNED, name), ("DEL", keys.renewed(name))]
-    return [("PERSIST", keys.user(name)), ("SADD", keys.BANNED, name), ("SET", keys.renewed(name), NOTED)]
+    With a set, `names` are its members as they were loaded, and those who left or joined since are noticed.
+    """
+    if not (names or members_key):
+        return Result(list)
+    found = change.apply(
+        "unbanned",
+        [keys.BANNED, members_key] if members_key else [],
+        strings=map(keys.user, names),
+        names=[] if members_key else names,
+        members=members_key,
+        record_prefix=keys.user(""),
+        banned=keys.BANNED,
+    )
+    return found.then(sorted if members_key else list)

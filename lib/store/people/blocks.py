@@ -2,7 +2,7 @@
 
 from lib.base.errors import ApiError
 from lib.store.engine import keys
-from lib.store.engine.change import Change
+from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
 
 
@@ -12,6 +12,10 @@ def blocked_by(name: str) -> Read[list[str]]:
 
 def blockers_of(name: str) -> Read[list[str]]:
     return reply_to("SMEMBERS", keys.blockers_of(name))
+
+
+def is_blocked(change: Change, blocker: str, name: str) -> Result[bool]:
+    return change.count("SISMEMBER", keys.blocked_by(blocker), name).then(bool)
 
 
 def expect_not_blocked(change: Change, blocker: str, name: str, error: ApiError) -> None:

@@ -17,13 +17,12 @@ SECONDS_TO_LOG_OUT = 2
 
 @dataclass(frozen=True)
 class Devices:
-    history: History
     live: dict[str, int | None]  # each token with its creation time
     is_whole: bool
 
 
-def find(db: Database, name: str, seconds: float = SECONDS_TO_LIST) -> Devices:
-    seen, prefix = db.load(tokens.history(name)), keys.token(name, "")
+def find(db: Database, seen: History, seconds: float = SECONDS_TO_LIST) -> Devices:
+    prefix = keys.token(seen.name, "")
     scanned, is_whole = db.scan_until(seconds, prefix + "*")
     cutoff, live = Cutoff.parse(seen.cutoff), {}
     for batch in batches(sorted({key.removeprefix(prefix) for key in scanned} | seen.remembered().keys())):
@@ -32,21 +31,21 @@ def find(db: Database, name: str, seconds: float = SECONDS_TO_LIST) -> Devices:
         ):
             if created is not None and cutoff.admits(token, created):
                 live[token] = int(created) if created.isdecimal() else None
-    return Devices(seen, live, is_whole)
+    return Devices(live, is_whole)
 
 
-def log_out_all(db: Database, change: Change, name: str, now: int, keep: str = "") -> int:
+def log_out_all(db: Database, change: Change, seen: History, now: int, keep: str = "") -> int:
     """Revoke every token but `keep`, lapsed ones included. Returns how many live ones were found."""
-    found = find(db, name, SECONDS_TO_LOG_OUT)
+    name, found = seen.name, find(db, seen, SECONDS_TO_LOG_OUT)
     # Every new token rewrites this record, so one that is issued behind the scan is noticed.
-    change.expect(keys.last_token(name), found.history.last)
+    change.expect(keys.last_token(name), seen.last)
     doomed = [keys.token(name, token) for token in found.live if token != keep]
     for batch in batches(
         [*doomed, keys.last_token(name), keys.token_lapses(name), keys.replaced_tokens(name)]
     ):
         change.write("DEL", *batch)
     if not found.is_whole:
-        cutoff = Cutoff(max(now, Cutoff.parse(found.history.cutoff).time + 1), keep)
+        cutoff = Cutoff(max(now, Cutoff.parse(seen.cutoff).time + 1), keep)
         change.write("SET", keys.token_cutoff(name), to_json(asdict(cutoff)))
     if keep:
         tokens.note_lapse(change, name, keep, now + tokens.LIFE_SECONDS * 1000)

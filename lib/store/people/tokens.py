@@ -75,7 +75,9 @@ def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
         live = Cutoff.parse(cutoff).admits(token, created)
         if not live or seconds_left < LIFE_SECONDS - STALE_SECONDS:
             wanted = [key, keys.token_lapses(name), keys.last_token(name)]
-            db.later(script("people/note_token", wanted, token, int(live), now, LIFE_SECONDS, MEMORY_SECONDS))
+            db.add_chore(
+                script("people/note_token", wanted, token, int(live), now, LIFE_SECONDS, MEMORY_SECONDS)
+            )
         return live
 
     return both(values_of([key, keys.token_cutoff(name)]), reply_to("TTL", key)).then(judge)

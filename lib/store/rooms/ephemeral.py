@@ -7,7 +7,7 @@ from lib.base.errors import ApiError
 from lib.base.shapes import Message
 from lib.base.text import to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
+from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import writing
 from lib.store.rooms.model import Kind, Room
@@ -53,8 +53,9 @@ def expect_access(change: Change, room: Room, name: str) -> None:
     expect_unchanged(change, room)
 
 
-def banned_members(room: Room) -> Read[list[str]]:
-    return known([])
+def audience(change: Change, room: Room) -> Result[list[str]]:
+    """No names: its two seats share one channel."""
+    return Result(list)
 
 
 def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:

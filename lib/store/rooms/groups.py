@@ -7,17 +7,18 @@ from dataclasses import replace
 from lib.base.errors import ApiError
 from lib.base.text import Json, json_object, to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
-from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Read, reply_to
+from lib.store.people import bans
 from lib.store.rooms import group_names, presence
 from lib.store.rooms.model import Kind, Room
 
 
-def parse(stored: str | None, members: Sequence[str] = (), omits_banned: bool = False) -> Room | None:
+def parse(stored: str | None, members: Sequence[str] = ()) -> Room | None:
     record = json_object(stored)
     if not (stored and record):
         return None
-    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored, omits_banned)
+    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored)
 
 
 def named(name: str) -> Read[Room | None]:
@@ -34,15 +35,9 @@ def ids_of(member: str) -> Read[list[str]]:
     )
 
 
-def with_members(room: Room) -> Read[Room]:
-    members = reply_to("SMEMBERS", keys.group_members(room.id))
-    return members.then(lambda names: replace(room, members=tuple(sorted(names))))
-
-
-def banned_members(room: Room) -> Read[list[str]]:
-    if room.omits_banned:
-        return known([])
-    return reply_to("SINTER", keys.group_members(room.id), keys.BANNED)
+def audience(change: Change, room: Room) -> Result[list[str]]:
+    _expect_member(change, room, "")  # which only has the script read the members
+    return bans.unbanned(change, room.members, keys.group_members(room.id))
 
 
 def expect_unchanged(change: Change, room: Room) -> None:
@@ -52,7 +47,7 @@ def expect_unchanged(change: Change, room: Room) -> None:
 def expect_access(change: Change, room: Room, name: str) -> None:
     """Members are kept beside the record, so that joins do not conflict."""
     expect_unchanged(change, room)
-    change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
+    _expect_member(change, room, name)
 
 
 def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
@@ -64,7 +59,11 @@ def expect_space(change: Change, room: Room, name: str, most: int, full: ApiErro
     change.expect_between(("SCARD", keys.group_members(room.id)), 0, most - 1, full)
 
 
-def expect_not_barred(change: Change, room: Room, name: str, error: ApiError) -> None:
+def is_barred(room_id: str, name: str) -> Read[bool]:
+    return reply_to("SISMEMBER", keys.barred(room_id), name)
+
+
+def expect_not_barred(change: Change, room: Room, name: str, error: ApiError | None = None) -> None:
     change.expect_between(("SISMEMBER", keys.barred(room.id), name), 0, 0, error)
 
 
@@ -91,7 +90,7 @@ def add_member(change: Change, room: Room, name: str) -> None:
     change.write("ZADD", keys.GROUPS_BY_MEMBER, 0, f"{name}:{room.id}")
 
 
-def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
+def remove_member(change: Change, room: Room, name: str) -> Room:
     """For a member who is not the last one."""
     expect_access(change, room, name)
     change.expect_between(("SCARD", keys.group_members(room.id)), 2, sys.maxsize)
@@ -99,7 +98,7 @@ def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
     presence.clear(change, room.id, name)
     change.write("HDEL", keys.reads(room.id), name)
-    return with_members(room)
+    return replace(room, members=tuple(member for member in room.members if member != name))
 
 
 def delete(change: Change, room: Room) -> None:
@@ -107,9 +106,14 @@ def delete(change: Change, room: Room) -> None:
     size = len(room.members)
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:
-        change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 1, 1)
+        _expect_member(change, room, name)
     own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred, keys.presence))
     change.write("DEL", *own, *keys.history(room.id))
     group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))
+
+
+def _expect_member(change: Change, room: Room, name: str) -> None:
+    key = keys.group_members(room.id)
+    change.check("member", None, uses=[key], members=key, including=name)

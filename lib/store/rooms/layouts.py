@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from lib.store.engine import keys
-from lib.store.engine.change import Change
+from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, both, known, reply_to, values_of
 from lib.store.rooms import ephemeral, groups, syaos_rooms
 from lib.store.rooms.model import Kind, Room
@@ -17,14 +17,15 @@ class Layout(Protocol):
     def expect_access(self, change: Change, room: Room, name: str) -> None:
         """That, and this person is still in it."""
 
-    def banned_members(self, room: Room) -> Read[list[str]]: ...
+    def audience(self, change: Change, room: Room) -> Result[list[str]]:
+        """The members who are not banned, as the change finds them before its writes."""
 
     def delete(self, change: Change, room: Room) -> None: ...
 
 
 class LayoutWithMembers(Layout, Protocol):
-    def remove_member(self, change: Change, room: Room, name: str) -> Read[Room]:
-        """Returns a read of the room as it is afterwards."""
+    def remove_member(self, change: Change, room: Room, name: str) -> Room:
+        """Returns the room as it is afterwards."""
 
 
 _WITH_MEMBERS: dict[Kind, LayoutWithMembers] = {
@@ -38,18 +39,16 @@ def of(room: Room) -> Layout:
     return _WITH_MEMBERS.get(room.kind, ephemeral)
 
 
-def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
+def remove_member(change: Change, room: Room, name: str) -> Room:
     return _WITH_MEMBERS[room.kind].remove_member(change, room, name)
 
 
-def read(room_id: str, group_members: bool, omit_banned: bool = False) -> Read[Room | None]:
-    """Leaving a group's banned members out here saves looking for them later."""
-    key = keys.group_members(room_id)
-    members = reply_to("SDIFF", key, keys.BANNED) if omit_banned else reply_to("SMEMBERS", key)
+def read(room_id: str, group_members: bool) -> Read[Room | None]:
+    members = reply_to("SMEMBERS", keys.group_members(room_id))
 
     def parse(found: tuple[list[str | None], Sequence[str]]) -> Room | None:
         (room, group), names = found
-        return syaos_rooms.parse(room_id, room) or groups.parse(group, names, omit_banned)
+        return syaos_rooms.parse(room_id, room) or groups.parse(group, names)
 
     records = values_of([keys.room(room_id), keys.group(room_id)])
     return both(records, members if group_members else known(())).then(parse)

@@ -22,7 +22,6 @@ class Room:
     record: Json
     members: tuple[str, ...] = ()  # names, or in an ephemeral room the digests of its seat tokens
     stored: str = ""  # the exact text in Redis, for a Change to check against
-    omits_banned: bool = False  # from `members`
 
     @property
     def is_locked(self) -> bool:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from lib.base.text import Json, json_object, new_id, to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
-from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Read, reply_to
 from lib.store.people import bans
 from lib.store.rooms import presence
 from lib.store.rooms.model import Kind, Room
@@ -39,8 +39,8 @@ def expect_access(change: Change, room: Room, name: str) -> None:
     expect_unchanged(change, room)
 
 
-def banned_members(room: Room) -> Read[list[str]]:
-    return bans.among(room.members)
+def audience(change: Change, room: Room) -> Result[list[str]]:
+    return bans.unbanned(change, room.members)
 
 
 def create(change: Change, record: Json) -> Room:
@@ -54,7 +54,7 @@ def create(change: Change, record: Json) -> Room:
     return room
 
 
-def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
+def remove_member(change: Change, room: Room, name: str) -> Room:
     members = tuple(member for member in room.members if member != name)
     record = room.record | {"members": members, "userCount": len(members)}
     expect_unchanged(change, room)
@@ -62,7 +62,7 @@ def remove_member(change: Change, room: Room, name: str) -> Read[Room]:
     unindex(change, name, room.id)
     presence.clear(change, room.id, name)
     change.write("HDEL", keys.reads(room.id), name)
-    return known(replace(room, record=record, members=members))
+    return replace(room, record=record, members=members)
 
 
 def unindex(change: Change, name: str, room_id: str) -> None:
