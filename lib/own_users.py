@@ -23,7 +23,7 @@ class OneUser(TypedDict):
 def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     """The JWT is the bearer, and no X-Username is needed."""
     identity = call.verify_jwt()
-    typed = identity.wanted_name, invisible.trim(fields.username)
+    typed = str(identity.claims.get("username", "")), invisible.trim(fields.username)
     wanted = next(
         (name.lower() for name in typed if text.is_name(name) and not call.settings.words.found_in(name)),
         None,

@@ -105,7 +105,7 @@ def verify_token(call: Call) -> Reply[Verdict]:
         call.identify(), store.tokens.history(name), store.accounts.read(name)
     )
     if isinstance(caller, Unauthorized) and not history.in_grace(token, call.now):
-        raise Unauthorized(INVALID, caller.code)
+        raise caller if call.offers_jwt else Unauthorized(INVALID)
     call.refuse_banned(account)
     if not isinstance(caller, Unauthorized):
         return Reply({"valid": True, "username": typed, "message": "Token is valid"})

@@ -1,6 +1,7 @@
 """Every setting, with its default."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
@@ -98,11 +99,12 @@ class JwtSettings:
     audience: str
     secret: str = field(repr=False)
     keys_url: str
+    claims: Mapping[str, Sequence[object]] = field(default_factory=dict)  # with the values that each may have
 
     @classmethod
     def load(cls, environ: Environ) -> "JwtSettings | None":
-        names = "CHAT_JWT_ISSUER", "CHAT_JWT_AUDIENCE", "CHAT_JWT_SECRET", "CHAT_JWKS_URL"
-        issuer, _, secret, keys_url = values = [read(environ, name) for name in names]
+        names = "CHAT_JWT_ISSUER", "CHAT_JWT_AUDIENCE", "CHAT_JWT_SECRET", "CHAT_JWKS_URL", "CHAT_JWT_CLAIMS"
+        issuer, audience, secret, keys_url, claims = values = [read(environ, name) for name in names]
         if not any(values):
             return None
         if not issuer:
@@ -117,7 +119,7 @@ class JwtSettings:
         url = keys_url and http_url(keys_url, "CHAT_JWKS_URL")
         if url and url.scheme != "https" and url.hostname not in ("127.0.0.1", "::1", "localhost"):
             raise SettingsError("CHAT_JWKS_URL must start https://, or anyone on the way could swap the keys")
-        return cls(*values)
+        return cls(issuer, audience, secret, keys_url, _required_claims(claims))
 
 
 @dataclass(frozen=True)
@@ -154,6 +156,16 @@ class ChatSettings:
             group_message_seconds=number(environ, "CHAT_GROUP_MESSAGE_SECONDS", 54_000),
             ephemeral_seconds=number(environ, "CHAT_EPHEMERAL_SECONDS", 600),
         )
+
+
+def _required_claims(given: str) -> dict[str, list[object]]:
+    claims = text.json_object(given or "{}")
+    allowed = {name: value if isinstance(value, list) else [value] for name, value in (claims or {}).items()}
+    if claims is None or not all(allowed.values()):
+        raise SettingsError(
+            'CHAT_JWT_CLAIMS must be a JSON object of allowed values, such as {"role": ["user"]}'
+        )
+    return allowed
 
 
 def redis_names(environ: Environ) -> tuple[str, str]:

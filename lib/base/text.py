@@ -38,6 +38,15 @@ def name(typed: str) -> str:
     return typed.lower()
 
 
+def id_or_none(value: object) -> str | None:
+    """An app's own id for a user: any string, or a whole number read as its digits."""
+    if type(value) is float and value.is_integer() and value < 2**53:
+        value = int(value)
+    if type(value) is int and value >= 0:
+        return str(value)
+    return value if isinstance(value, str) and value else None
+
+
 def room_id(typed: str) -> str:
     if not _ROOM_ID.fullmatch(typed):
         raise ApiError(400, "Invalid room ID format")

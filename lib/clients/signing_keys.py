@@ -18,14 +18,16 @@ SECONDS = 3
 REFETCH_SECONDS = 60
 FRESH_SECONDS = 600
 USABLE_SECONDS = 3600  # while the key server is down
-ALGORITHMS = {"RSA": "RS256", "EC": "ES256"}
+ALGORITHMS = {"RSA": "RS256", "EC": "ES256", "OKP": "EdDSA"}
 
 
 class SigningKeys:
     def __init__(self, url: str) -> None:
         self._url = url
         self._keys: list[PyJWK] = []
-        self._fetched_at = self._refetched_at = float("-inf")
+        self._fetched_at = float("-inf")
+        # A routine refresh and a search for an unknown key each wait for their own turn.
+        self._tried_at = {"routine": float("-inf"), "unknown key": float("-inf")}
         self._failure: ServiceError | None = None
         self._fetching = threading.Lock()
 
@@ -58,9 +60,10 @@ class SigningKeys:
 
     def _refresh(self, now: float, deadline: Deadline) -> None:
         if now - self._fetched_at < USABLE_SECONDS:  # made-up key ids must not become a flood of fetches
-            if now - self._refetched_at < REFETCH_SECONDS:
+            reason = "unknown key" if now - self._fetched_at < FRESH_SECONDS else "routine"
+            if now - self._tried_at[reason] < REFETCH_SECONDS:
                 return
-            self._refetched_at = now
+            self._tried_at[reason] = now
         try:
             self._keys, self._fetched_at, self._failure = self.fetch(deadline), now, None
         except ServiceError as error:

@@ -45,11 +45,14 @@ def with_secrets(environ: Environ, request: Request) -> Environ:
     if not secret_id or not ("aws.event" in request.scope or "AWS_LAMBDA_FUNCTION_NAME" in environ):
         return environ
     values = text.json_object(_read_secret(secret_id).lstrip("\ufeff"))
-    if values is None or not all(isinstance(value, str | int) for value in values.values()):
+    if values is None or not all(isinstance(value, str | int | dict) for value in values.values()):
         raise SettingsError(
             "The secret in CHAT_SECRETS_ID must be a JSON object of settings and their values"
         )
-    return {name: str(value) for name, value in values.items()} | {k: v for k, v in environ.items() if v}
+    written = {
+        name: text.to_json(value) if isinstance(value, dict) else str(value) for name, value in values.items()
+    }
+    return written | {name: value for name, value in environ.items() if value}
 
 
 def lambda_handler(app: Starlette) -> Callable[[text.Json, Any], text.Json]:

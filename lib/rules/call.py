@@ -47,6 +47,10 @@ class Call:
         return bool(self.unchecked_name)
 
     @property
+    def offers_jwt(self) -> bool:
+        return self.services.jwts is not None and self.request.whole_bearer.count(".") == 2
+
+    @property
     def actor(self) -> Actor:
         """Raises 401 or 403 if there is none. Calls Redis if the credentials have not been checked yet."""
         self.db.run_checks()
@@ -79,7 +83,7 @@ class Call:
 
     def verify_jwt(self) -> Identity:
         if not self.services.jwts:
-            raise Unauthorized
+            raise Unauthorized("This server takes no JWTs until CHAT_JWT_ISSUER is set")
         try:
             return self.services.jwts.verify(self.request.whole_bearer, self._clock, self.deadline)
         except ServiceError as error:
@@ -97,7 +101,7 @@ class Call:
     def _offered(self) -> Credential:
         if not self.unchecked_name:
             raise Unauthorized
-        if self.services.jwts and self.request.whole_bearer.count(".") == 2:
+        if self.offers_jwt:
             return Jwt(self.unchecked_name, self.verify_jwt().subject)
         return Token(self.unchecked_name, self.request.bearer)
 

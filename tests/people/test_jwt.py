@@ -7,8 +7,8 @@ import time
 
 import pytest
 from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric import ec, rsa
-from jwt.algorithms import ECAlgorithm, RSAAlgorithm
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
+from jwt.algorithms import ECAlgorithm, OKPAlgorithm, RSAAlgorithm
 
 from lib.clients import signing_keys
 from tests.support import syaos
@@ -19,6 +19,7 @@ KEYS = {
     "rsa": rsa.generate_private_key(65537, 2048),
     "next": rsa.generate_private_key(65537, 2048),
     "ec": ec.generate_private_key(ec.SECP256R1()),
+    "ed": ed25519.Ed25519PrivateKey.generate(),
 }
 REFUSED = (401, "unauthorized")
 
@@ -42,6 +43,7 @@ PROVIDERS = {
         "https://chat.example",
         {"sub": "google-oauth2|1037", "aud": ["https://chat.example", "https://tenant.auth0.com/userinfo"]},
     ),
+    "Better Auth": ("ed", "https://app.example", "https://app.example", {"sub": "k2Jd"}),
     "Firebase": (
         "rsa",
         "https://securetoken.google.com/my-app",
@@ -52,12 +54,14 @@ PROVIDERS = {
 
 
 def published(kid):
-    encoder = ECAlgorithm if kid == "ec" else RSAAlgorithm
+    encoder = {"ec": ECAlgorithm, "ed": OKPAlgorithm}.get(kid, RSAAlgorithm)
     return encoder.to_jwk(KEYS[kid].public_key(), as_dict=True) | {"kid": kid, "use": "sig"}
 
 
 def by(kid, headers=None, **claims):
-    return signed(KEYS[kid], "ES256" if kid == "ec" else "RS256", {"kid": kid} | (headers or {}), **claims)
+    return signed(
+        KEYS[kid], {"ec": "ES256", "ed": "EdDSA"}.get(kid, "RS256"), {"kid": kid} | (headers or {}), **claims
+    )
 
 
 def forged(algorithm, key):
@@ -80,6 +84,7 @@ def with_keys(start, stack):
     stack.keys = [
         published("rsa"),
         published("ec"),
+        published("ed"),
         {"kty": "oct", "kid": "shared", "k": "YQ"},
         {"kty": "RSA"},
     ]
@@ -174,7 +179,14 @@ def test_what_is_refused(chat, with_keys, stack):
         {"exp": "9" * 12},
         {"exp": float("nan")},
     ]
-    faults += [{"sub": None}, {"sub": ""}, {"sub": 7}, {"nbf": int(time.time()) + 600}]
+    faults += [
+        {"sub": None},
+        {"sub": ""},
+        {"sub": 1.5},
+        {"sub": True},
+        {"sts": "pending"},
+        {"nbf": int(time.time()) + 600},
+    ]
     junk = [forged("none", None), "a.b.c", "..", "token"]
     for token in (*junk, by("rsa"), signed(SECRET[::-1]), *(signed(**fault) for fault in faults)):
         assert chat.signInWithJwt(token, username="carol").code == REFUSED
@@ -230,6 +242,8 @@ def test_keys_that_cannot_be_fetched_are_no_way_in(with_keys, stack, monkeypatch
     [
         ({"CHAT_JWT_ISSUER": ISSUER}, "either CHAT_JWT_SECRET or CHAT_JWKS_URL"),
         (HS256 | {"CHAT_JWKS_URL": "https://id.example/keys"}, "not both"),
+        (HS256 | {"CHAT_JWT_CLAIMS": "role=user"}, "CHAT_JWT_CLAIMS must be"),
+        (HS256 | {"CHAT_JWT_CLAIMS": '{"role": []}'}, "CHAT_JWT_CLAIMS must be"),
         ({"CHAT_JWT_SECRET": SECRET}, "CHAT_JWT_SECRET needs CHAT_JWT_ISSUER"),
         (HS256 | {"CHAT_JWT_SECRET": "short"}, "CHAT_JWT_SECRET must be"),
         (
@@ -252,3 +266,47 @@ def test_closed_sign_up_admits_the_admin_and_the_apps_users(start, alice):
     ]
     assert chat.signInWithJwt(signed(username="carol")).status == 201
     assert chat.getConfig(api=2).body.items() >= {"signUp": "closed", "jwt": True}.items()
+
+
+def test_a_whole_number_as_sub_is_its_digits(chat):
+    assert chat.signInWithJwt(signed(sub=2**70), username="carol").status == 201
+    assert chat.signInWithJwt(signed(sub=str(2**70)))["user"]["username"] == "carol"
+
+
+@pytest.mark.parametrize(
+    ("token", "clue"),
+    [
+        (signed(iss="https://other.example"), "issuer"),
+        (signed(aud="other"), "audience"),
+        (signed(SECRET[::-1]), "signature"),
+        (signed(sub=None), "sub"),
+        (signed(exp=None), "exp"),
+        (signed(sts="pending"), "pending"),
+        (forged("none", None), "algorithm"),
+    ],
+    ids=range(7),
+)
+def test_a_refusal_names_the_check_that_failed(chat, token, clue):
+    login = Login("carol", token)
+    for answer in (chat.signInWithJwt(token), chat.getInbox(login), chat.verifyToken(login)):
+        assert answer.code == REFUSED and clue in answer["error"]
+
+
+def test_the_operator_can_ask_for_further_claims(start):
+    def status(**claims):
+        return chat.signInWithJwt(signed(username="carol", **claims)).status
+
+    chat = start(**HS256, CHAT_JWT_CLAIMS='{"is_anonymous": false, "azp": ["https://a.example", "b"]}')
+    refused = [{"is_anonymous": True, "azp": "b"}, {"is_anonymous": 0, "azp": "b"}, {"azp": "b"}]
+    assert [status(**claims) for claims in [*refused, {"is_anonymous": False, "azp": "c"}]] == [401] * 4
+    assert status(is_anonymous=False, azp="b") == 201
+    assert "is_anonymous" in chat.getInbox(Login("carol", signed(is_anonymous=True)))["error"]
+
+
+def test_a_routine_refresh_leaves_the_refetch_for_a_rotated_key(with_keys, stack):
+    chat = with_keys()
+    chat.signInWithJwt(by("rsa"), username="carol")
+    chat.wait(601)
+    chat.signInWithJwt(by("rsa"))
+    stack.keys.append(published("next"))
+    assert (chat.signInWithJwt(by("next")).status, stack.calls["keys"]) == (200, 3)

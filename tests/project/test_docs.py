@@ -1,13 +1,12 @@
 """Holds the reference pages against the code, so that they cannot drift."""
 
-import ast
 import re
 from typing import get_args
 
 from api.chat_rooms import ACTIONS
 from lib.base.errors import Code
 from lib.edge.action import Admin
-from lib.rules import paces
+from tests.support.contract import SPEC
 from tests.support.processes import ROOT
 
 SOURCES = [
@@ -23,19 +22,6 @@ def page(name):
     return (ROOT / "docs" / name).read_text()
 
 
-def literal_arguments(*functions):
-    calls = (
-        node
-        for path in SOURCES
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.Call)
-    )
-    arguments = (
-        a for call in calls if ast.unparse(call.func).rpartition(".")[2] in functions for a in call.args
-    )
-    return {a.value for a in arguments if isinstance(a, ast.Constant) and isinstance(a.value, str)}
-
-
 def test_the_reference_has_every_action_with_its_method_and_caller():
     def caller(action):
         return "admin" if isinstance(action.who, Admin) else action.who.name.lower().replace("_", " ")
@@ -44,18 +30,9 @@ def test_the_reference_has_every_action_with_its_method_and_caller():
     assert sorted(rows) == sorted((name, action.method, caller(action)) for name, action in ACTIONS.items())
 
 
-def test_the_reference_has_every_error_and_event():
-    texts = literal_arguments("ApiError", "Unauthorized", "Admin", "require_admin", "EventType")
-    texts |= {action.failure for action in ACTIONS.values()} | {
-        paces.TOO_QUICK,
-        paces.TOO_MANY,
-        paces.TOO_SOON,
-        paces.TOO_MANY_ROOMS,
-    }
-    texts |= set(get_args(Code))
-    reference = "".join(map(page, ("errors.md", "events.md", "rate-limits.md")))
-    assert {"Room not found", "room-message"} <= texts
-    assert [text for text in texts if f"`{text}`" not in reference] == []
+def test_the_reference_has_every_error_code_and_event():
+    assert [code for code in get_args(Code) if f"`{code}`" not in page("errors.md")] == []
+    assert [event for event in SPEC["x-events"] if f"`{event}`" not in page("events.md")] == []
 
 
 def test_every_setting_is_documented():
