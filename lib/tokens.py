@@ -127,7 +127,7 @@ def list_tokens(call: Call) -> Reply[Devices]:
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
-    call.actor.credential.end(change, history)
+    call.actor.credential.end(change, history, call.now)
     call.db.commit(change)
     return Reply({"success": True, "message": "Logged out from current session"})
 

@@ -18,7 +18,7 @@ class Credential(Protocol):
 
     def expect_valid(self, change: Change) -> None: ...
 
-    def end(self, change: Change, history: History) -> None: ...
+    def end(self, change: Change, history: History, now: int) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Token:
     def expect_valid(self, change: Change) -> None:
         store.tokens.expect_live(change, self.name, self.value, Unauthorized())
 
-    def end(self, change: Change, history: History) -> None:
-        store.tokens.log_out(change, history, self.value)
+    def end(self, change: Change, history: History, now: int) -> None:
+        store.tokens.log_out(change, history, self.value, now)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Jwt:
     def expect_valid(self, change: Change) -> None:
         store.accounts.expect_subject(change, self.name, self.subject, Unauthorized())
 
-    def end(self, change: Change, history: History) -> None:
+    def end(self, change: Change, history: History, now: int) -> None:
         pass
 
 
@@ -65,5 +65,5 @@ class Invalid:
     def expect_valid(self, change: Change) -> None:
         change.refuse(self.reason)
 
-    def end(self, change: Change, history: History) -> None:
+    def end(self, change: Change, history: History, now: int) -> None:
         pass

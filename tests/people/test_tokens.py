@@ -161,3 +161,29 @@ def test_tokens_that_the_scan_had_no_time_to_find_are_revoked_too(strict, alice,
     assert (strict.checkPassword(alice).status == 200) is kept
     assert {refresh(strict, login).status for login in (phone, *others[:5])} == {401}
     assert {strict.checkPassword(login).status for login in (phone, *others)} == {401}
+
+
+@pytest.mark.parametrize("logout", ["logoutCurrent", "logoutAllDevices", None])
+@pytest.mark.parametrize("signs_in_first", [False, True])
+def test_any_logout_ends_the_grace_of_a_token_that_syaos_retired(chat, alice, logout, signs_in_first):
+    retired = "ab" * 32
+    chat.db.set(
+        "chat:token:last:alice", json.dumps({"token": retired, "expiredAt": chat.clock() * 1000 - 1000})
+    )
+    if signs_in_first:  # which overwrites syaOS's record
+        chat.device(alice)
+    if logout:
+        assert chat.call(logout, alice, {}).status == 200 and chat.keys_holding(retired) == []
+    assert chat.refreshToken(username="alice", oldToken=retired).status == (401 if logout else 201)
+
+
+def test_a_logout_ends_one_of_our_tokens_that_syaos_retired(chat, alice):
+    retired = chat.device(alice).token
+    chat.db.delete(f"chat:token:user:alice:{retired}")
+    chat.db.set(
+        "chat:token:last:alice", json.dumps({"token": retired, "expiredAt": chat.clock() * 1000 - 1000})
+    )
+    chat.logoutCurrent(alice)
+    assert not chat.db.exists("chat:token:last:alice")
+    chat.wait(91 * DAY)
+    assert chat.refreshToken(username="alice", oldToken=retired).status == 401

@@ -103,6 +103,10 @@ def token_lapses(name: str) -> str:
     return f"chat:lapses:{name}"
 
 
+def inherited_tokens(name: str) -> str:
+    return f"chat:inherited:{name}"
+
+
 def token_cutoff(name: str) -> str:
     return f"chat:revoked:{name}"
 

@@ -40,9 +40,7 @@ def log_out_all(db: Database, change: Change, seen: History, now: int, keep: str
     # Every new token rewrites this record, so one that is issued behind the scan is noticed.
     change.expect(keys.last_token(name), seen.last)
     doomed = [keys.token(name, token) for token in found.live if token != keep]
-    for batch in batches(
-        [*doomed, keys.last_token(name), keys.token_lapses(name), keys.replaced_tokens(name)]
-    ):
+    for batch in batches([*doomed, keys.token_lapses(name), *tokens.records(name)]):
         change.write("DEL", *batch)
     if not found.is_whole:
         cutoff = Cutoff(max(now, Cutoff.parse(seen.cutoff).time + 1), keep)

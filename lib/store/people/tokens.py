@@ -42,6 +42,7 @@ class History:
     name: str
     last: str | None  # syaOS's record of the newest token
     cutoff: str | None
+    inherited: str | None  # tokens that are known only from syaOS's earlier records, with their lapses
     lapses: dict[str, int]
     replaced: dict[str, int]  # by "new:old"
 
@@ -51,8 +52,13 @@ class History:
                 return {token: int(lapse)}
         return {}
 
+    def unconfirmed(self) -> dict[str, int]:
+        """The tokens that only syaOS's record vouches for. syaOS also puts retired tokens there."""
+        recorded = (json_object(self.inherited) or {}) | self.last_lapse()
+        return {token: lapse for token, lapse in recorded.items() if token not in self.lapses}
+
     def remembered(self) -> dict[str, int]:
-        return self.last_lapse() | self.lapses
+        return self.unconfirmed() | self.lapses
 
     def in_grace(self, token: str, now: int) -> bool:
         lapse = self.remembered().get(token, REVOKED)
@@ -74,7 +80,7 @@ def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
         (created, cutoff), seconds_left = found
         live = Cutoff.parse(cutoff).admits(token, created)
         if not live or seconds_left < LIFE_SECONDS - STALE_SECONDS:
-            wanted = [key, keys.token_lapses(name), keys.last_token(name)]
+            wanted = [key, keys.token_lapses(name), keys.last_token(name), keys.inherited_tokens(name)]
             db.add_chore(
                 script("people/note_token", wanted, token, int(live), now, LIFE_SECONDS, MEMORY_SECONDS)
             )
@@ -85,14 +91,14 @@ def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
 
 def history(name: str | None) -> Read[History]:
     if not name:
-        return known(History("", None, None, {}, {}))
+        return known(History("", None, None, None, {}, {}))
 
     def parse(strings: list[str | None], *scored: list[tuple[str, float]]) -> History:
         lapses, replaced = ({token: int(time) for token, time in pairs} for pairs in scored)
-        return History(name, strings[0], strings[1], lapses, replaced)
+        return History(name, strings[0], strings[1], strings[2], lapses, replaced)
 
     sets = keys.token_lapses(name), keys.replaced_tokens(name)
-    strings = ("MGET", keys.last_token(name), keys.token_cutoff(name))
+    strings = ("MGET", keys.last_token(name), keys.token_cutoff(name), keys.inherited_tokens(name))
     return Read([strings, *(("ZRANGE", key, 0, -1, "WITHSCORES") for key in sets)], parse)
 
 
@@ -103,7 +109,12 @@ def expect_live(change: Change, name: str, token: str, error: ApiError | None = 
 def expect_same_lapse(change: Change, seen: History, token: str) -> None:
     lapse = seen.lapses.get(token, REVOKED)
     change.expect_between(("ZSCORE", keys.token_lapses(seen.name), token), lapse, lapse)
+    expect_same_records(change, seen)
+
+
+def expect_same_records(change: Change, seen: History) -> None:
     change.expect(keys.last_token(seen.name), seen.last)
+    change.expect(keys.inherited_tokens(seen.name), seen.inherited)
 
 
 def expect_repeatable(change: Change, seen: History, token: str, given: list[str], error: ApiError) -> None:
@@ -116,9 +127,11 @@ def expect_repeatable(change: Change, seen: History, token: str, given: list[str
 def issue(change: Change, seen: History, now: int) -> str:
     token, lapse, lapses = new_token(), now + LIFE_SECONDS * 1000, keys.token_lapses(seen.name)
     # The record about to be overwritten may be all that is known of another device's token.
-    for other, other_lapse in seen.last_lapse().items():
-        if other not in seen.lapses:
-            change.write("ZADD", lapses, "NX", other_lapse, other)
+    if seen.inherited or seen.unconfirmed():
+        kept = {other: end for other, end in seen.unconfirmed().items() if now < end + GRACE_SECONDS * 1000}
+        expect_same_records(change, seen)
+        inherited = keys.inherited_tokens(seen.name)
+        change.write(*("SET", inherited, to_json(kept), "EX", MEMORY_SECONDS) if kept else ("DEL", inherited))
     change.expect(keys.token_cutoff(seen.name), seen.cutoff)
     created = max(now, Cutoff.parse(seen.cutoff).time + 1)
     record = to_json({"token": token, "expiredAt": lapse})
@@ -139,7 +152,7 @@ def revoke_remembered(change: Change, seen: History) -> None:
     """A token can outlive an account that had no password, and must not open the next owner's."""
     for token in seen.remembered():
         revoke(change, seen.name, token)
-    change.write("DEL", keys.last_token(seen.name), keys.replaced_tokens(seen.name))
+    change.write("DEL", *records(seen.name))
 
 
 def replace(change: Change, name: str, old: str, new: str, now: int) -> None:
@@ -150,12 +163,24 @@ def replace(change: Change, name: str, old: str, new: str, now: int) -> None:
     change.write("EXPIRE", replaced, REPLAY_SECONDS)
 
 
-def log_out(change: Change, seen: History, token: str) -> None:
-    revoke(change, seen.name, token)
-    change.write("DEL", keys.replaced_tokens(seen.name))
-    if token in seen.last_lapse():  # syaOS's other functions accept whatever that record names
-        change.expect(keys.last_token(seen.name), seen.last)
-        change.write("DEL", keys.last_token(seen.name))
+def log_out(change: Change, seen: History, token: str, now: int) -> None:
+    """Also ends the grace of every token that only syaOS's record vouches for, or that syaOS has retired."""
+    doomed = [keys.token(seen.name, token), keys.replaced_tokens(seen.name), keys.inherited_tokens(seen.name)]
+    expect_same_records(change, seen)
+    for last, lapse in seen.last_lapse().items():
+        was_retired = lapse <= now < seen.lapses.get(last, REVOKED)
+        if was_retired:
+            note_lapse(change, seen.name, last, REVOKED)
+        # syaOS's other functions accept whichever token that record names.
+        if was_retired or last == token or last not in seen.lapses:
+            doomed.append(keys.last_token(seen.name))
+    change.write("DEL", *doomed)
+    note_lapse(change, seen.name, token, REVOKED)
+
+
+def records(name: str) -> list[str]:
+    """The keys that could let one of this user's old tokens be refreshed, apart from their lapses."""
+    return [keys.last_token(name), keys.inherited_tokens(name), keys.replaced_tokens(name)]
 
 
 def note_lapse(change: Change, name: str, token: str, lapse: int) -> None:
