@@ -12,6 +12,7 @@ from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
+from lib.store.engine.read import known
 from lib.store.people.accounts import Account
 from lib.store.rooms.syaos_rooms import EVERYONE
 
@@ -35,11 +36,11 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
         _leave(call, name, room_id)
     for ids in batches(public, ROOMS_PER_STEP):
         _erase_messages(call, name, ids)
-    _forget_blocks(call, name)
+    _forget_blocks(call, account)
     change = Change()
     store.erasure.forget_visits(change, name, public)
     store.devices.log_out_all(call.db, change, call.db.load(store.tokens.history(name)), call.now)
-    store.erasure.close(change, account)
+    store.erasure.close(change, account, call.now)
     call.db.commit(change)
     call.log.note_moderation(call.actor.name, name)
     return success(events.session_ended(name, "account-deleted"))
@@ -93,8 +94,12 @@ def _erase_messages(call: Call, name: str, ids: Sequence[str]) -> None:
         _require_time(call)
 
 
-def _forget_blocks(call: Call, name: str) -> None:
-    blocked, blockers = call.db.load(store.blocks.blocked_by(name), store.blocks.blockers_of(name))
+def _forget_blocks(call: Call, account: Account) -> None:
+    """Other people's blocks stay against someone who can come back."""
+    name = account.name
+    blocked, blockers = call.db.load(
+        store.blocks.blocked_by(name), known([]) if account.may_return else store.blocks.blockers_of(name)
+    )
     for pairs in batches([*((name, other) for other in blocked), *((other, name) for other in blockers)]):
         _require_time(call)
         change = Change()

@@ -40,7 +40,9 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     name, banned = fields.user, fields.banned
     if name == call.settings.admin:
         raise ApiError(403, "The admin cannot be banned")
-    account, change = access.active(call.db.load(store.accounts.read(name))), Change()
+    account, change = call.db.load(store.accounts.read(name)), Change()
+    if not account.banned:  # a ban can outlast the account, and can still be lifted
+        access.active(account)
     store.bans.set_banned(change, account, banned, call.now)
     call.db.commit(change)
     call.log.note_moderation(call.actor.name, name, banned=banned)

@@ -98,10 +98,42 @@ def test_who_may_delete(v2, ryo, alice, bob):
     assert v2.deleteAccount(ryo, user="alice").status == 200
 
 
-def test_a_jwt_needs_no_password_and_opens_nothing_afterwards(start, ryo):
+@pytest.fixture
+def with_jwt(start):
     chat, carol = start(**jwts.HS256), Login("carol", jwts.signed(username="carol"))
     chat.signInWithJwt(carol.token)
+    return chat, carol
+
+
+def test_a_jwt_needs_no_password_and_opens_nothing_afterwards(with_jwt, ryo):
+    chat, carol = with_jwt
     assert chat.resetPassword(ryo, user="carol", password=PASSWORD).status == 403
     assert chat.deleteAccount(carol).status == 200
-    assert (chat.getInbox(carol).status, chat.signInWithJwt(carol.token).status) == (401, 409)
-    assert chat.keys_holding("carol") == ["chat:password:carol"]
+    assert chat.getInbox(carol).status == 401
+    assert chat.signInWithJwt(jwts.signed(sub="someone else", username="carol")).status == 409
+    chat.calm()
+    assert [key.rpartition(":")[0] for key in chat.keys_holding("carol")] == ["chat:password", "chat:subject"]
+
+
+def test_a_jwt_comes_back_to_its_name_with_bars_and_blocks_in_place(with_jwt, alice, bob):
+    chat, carol = with_jwt
+    group = chat.group(alice, carol)
+    chat.barMember(alice, roomId=group, user="carol", barred=True)
+    chat.blockUser(alice, user="carol", blocked=True)
+    chat.blockUser(carol, user="bob", blocked=True)
+    chat.deleteAccount(carol)
+    back = chat.signInWithJwt(jwts.signed(username="fresh"), username="fresher")
+    assert (back.status, back["user"]["username"], chat.getBlocked(carol)["users"]) == (201, "carol", [])
+    assert chat.joinGroup(carol, name="Team").status == 403
+    assert chat.createRoom(carol, type="private", members=["alice"]).status == 403
+
+
+def test_a_ban_outlasts_the_account_of_a_jwt_until_it_is_lifted(with_jwt, ryo):
+    chat, carol = with_jwt
+    chat.banUser(ryo, user="carol", banned=True)
+    for _ in range(2):
+        assert chat.deleteAccount(ryo, user="carol").status == 200
+        assert chat.signInWithJwt(jwts.signed(), username="fresh").code == (403, "banned")
+    assert chat.getUsers(search="carol")["users"] == []
+    assert chat.banUser(ryo, user="carol", banned=False).status == 200
+    assert chat.signInWithJwt(carol.token).status == 201

@@ -310,3 +310,7 @@ def test_a_routine_refresh_leaves_the_refetch_for_a_rotated_key(with_keys, stack
     chat.signInWithJwt(by("rsa"))
     stack.keys.append(published("next"))
     assert (chat.signInWithJwt(by("next")).status, stack.calls["keys"]) == (200, 3)
+
+
+def test_the_bodys_name_serves_when_the_claimed_one_is_taken(chat, alice):
+    assert chat.signInWithJwt(signed(username="alice"), username="carol")["user"]["username"] == "carol"

@@ -33,7 +33,11 @@ class Account:
 
     @property
     def is_active(self) -> bool:
-        return self.exists and self.password_hash != DELETED
+        return self.exists and not self.is_deleted
+
+    @property
+    def is_deleted(self) -> bool:
+        return self.password_hash == DELETED
 
     @property
     def subject(self) -> str | None:
@@ -42,8 +46,13 @@ class Account:
         return stored.removeprefix(SUBJECT) if stored.startswith(SUBJECT) else None
 
     @property
+    def may_return(self) -> bool:
+        """After a deletion. Of an account that is deleted already this is not known, so it is assumed."""
+        return not self.takes_tokens
+
+    @property
     def takes_tokens(self) -> bool:
-        return self.subject is None and self.password_hash != DELETED
+        return self.subject is None and not self.is_deleted
 
     @property
     def has_password(self) -> bool:
@@ -69,8 +78,9 @@ def read_many(names: Sequence[str]) -> Read[list[Account]]:
 
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:
-    change.expect(keys.user(account.name), None)
-    change.expect(keys.password(account.name), None)
+    """For a name that is free, or for a deleted account whose owner has come back."""
+    expect_same_record(change, account)
+    expect_same_password(change, account)
     change.write("SET", keys.user(account.name), to_json(account.record(now)))
     set_password(change, account, password_hash)
     change.write("SADD", keys.USER_INDEX, account.name)
@@ -81,6 +91,7 @@ def name_of(subject: str) -> Read[str | None]:
 
 
 def create_for_subject(change: Change, account: Account, subject: str, named: str | None, now: int) -> None:
+    """`named` is the name that the subject had when it was loaded, if it had one."""
     create(change, account, SUBJECT + subject, now)
     change.expect(keys.subject(subject), named)
     change.write("SET", keys.subject(subject), account.name)

@@ -8,9 +8,9 @@ from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
-from lib.store.engine.read import values_of
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import sweep
+from lib.store.people import accounts
 
 
 def search(db: Database, part: str, most: int) -> list[User]:
@@ -25,9 +25,8 @@ def search(db: Database, part: str, most: int) -> list[User]:
             build(db)
             continue
         names = [part, *sorted(set(found) - {part})]
-        records = list(
-            filter(None, map(json_object, db.load(values_of([keys.user(name) for name in names]))))
-        )
+        stored = db.load(accounts.read_many(names))
+        records = [record for each in stored if each.is_active and (record := json_object(each.stored))]
         if len(records) >= most or len(found) < candidates:
             return cast(list[User], records[:most])
         candidates *= 10  # most of those had expired

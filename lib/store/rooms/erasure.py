@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
 from lib.store.engine.scripts import script
 from lib.store.messages import writing
 from lib.store.messages.writing import Entry
+from lib.store.people import accounts
 from lib.store.people.accounts import DELETED, Account
 
 MOST_TRACES = 100
@@ -37,15 +39,14 @@ def forget_visits(change: Change, name: str, ids: Sequence[str]) -> None:
         change.write("HDEL", keys.reads(room_id), name)
 
 
-def close(change: Change, account: Account) -> None:
-    """All that stays is the mark that keeps the name taken."""
+def close(change: Change, account: Account, now: int) -> None:
+    """The name stays taken. An app's own user can come back to it, so their subject and ban stay."""
     name = account.name
-    change.write(
-        "DEL",
-        keys.user(name),
-        keys.renewed(name),
-        *([keys.subject(account.subject)] if account.subject else []),
-    )
+    accounts.expect_same_record(change, account)
+    accounts.expect_same_password(change, account)
+    change.write("DEL", keys.user(name), keys.renewed(name))
     change.write("SREM", keys.USER_INDEX, name)
-    change.write("SREM", keys.BANNED, name)
     change.write("SET", keys.password(name), DELETED)
+    if account.may_return and account.banned:
+        change.write("SET", keys.user(name), to_json({"username": name, "lastActive": now, "banned": True}))
+    change.write("SADD" if account.may_return and account.banned else "SREM", keys.BANNED, name)
