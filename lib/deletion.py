@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 
 from lib import store
-from lib.base import passwords, reactions, shapes
+from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Name, Text
-from lib.base.reply import Reply, success
-from lib.rules import access, events, leaving
+from lib.base.reply import Event, Reply, success
+from lib.rules import access, events, leaving, message_news
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
-from lib.store.engine.read import known
+from lib.store.engine.read import both, together
 from lib.store.people.accounts import Account
+from lib.store.rooms.erasure import START, Traces
+from lib.store.rooms.model import Room
 from lib.store.rooms.syaos_rooms import EVERYONE
 
 ROOMS_PER_STEP = 25
@@ -29,16 +31,23 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     """If it runs short of time it answers 503, and carries on when repeated."""
     account = _target(call, fields)
     name = account.name
-    public, group_ids = store.room_index.load_with(
-        call.db, store.room_index.read_ids([EVERYONE]), store.groups.ids_of(name)
+    public, (group_ids, progress) = store.room_index.load_with(
+        call.db,
+        store.room_index.read_ids([EVERYONE]),
+        both(store.groups.ids_of(name), store.erasure.progress(name)),
     )
     for room_id in [*store.room_index.visible_ids(call.db, [name]), *group_ids]:
+        # Their messages go first, while the room can still be found by its member.
+        _erase_messages(call, name, [room_id], progress)
         _leave(call, name, room_id)
     for ids in batches(public, ROOMS_PER_STEP):
-        _erase_messages(call, name, ids)
+        _erase_messages(call, name, ids, progress)
+    for ids in batches(public):
+        change = Change()
+        store.erasure.forget_visits(change, name, ids)
+        call.db.commit(change)
     _forget_blocks(call, account)
     change = Change()
-    store.erasure.forget_visits(change, name, public)
     store.devices.log_out_all(call.db, change, call.db.load(store.tokens.history(name)), call.now)
     store.erasure.close(change, account, call.now)
     call.db.commit(change)
@@ -69,8 +78,6 @@ def _target(call: Call, fields: Deletion) -> Account:
 
 
 def _leave(call: Call, name: str, room_id: str) -> None:
-    """Their messages go first, while the room can still be found by its member."""
-    _erase_messages(call, name, [room_id])
     room = call.db.load(store.layouts.read(room_id, group_members=True))
     if room and name in room.members:
         call.publish(leaving.leave(call, room, name))
@@ -80,26 +87,46 @@ def _leave(call: Call, name: str, room_id: str) -> None:
         call.db.commit(change)
 
 
-def _erase_messages(call: Call, name: str, ids: Sequence[str]) -> None:
-    _require_time(call)
-    while found := call.db.load(store.erasure.traces(name, ids)):
-        change = Change()
-        for room_id, entry in found:
-            if entry.message["username"] == name:
-                store.erasure.remove_message(change, room_id, entry)
-            else:
-                left = reactions.removed(entry.message["reactions"], None, name)
-                store.writing.replace(change, room_id, entry, {**entry.message, "reactions": left})
-        call.db.commit(change)
-        _require_time(call)
+def _erase_messages(call: Call, name: str, ids: Sequence[str], progress: dict[str, str]) -> None:
+    """Goes through these rooms side by side, and then tells each room that it changed, once."""
+    places = {room_id: progress.get(room_id, START) for room_id in ids}
+    told: dict[str, Event] = {}
+    try:
+        while places:
+            _require_time(call)
+            rooms, found = call.db.load(
+                together([store.layouts.read(room_id, group_members=True) for room_id in places]),
+                together([store.erasure.traces(name, *place) for place in places.items()]),
+            )
+            for room_id, room, traces in zip(list(places), rooms, found, strict=True):
+                places[room_id] = traces.next_place if room else ""
+                if room and (event := _erase(call, name, room, traces)):
+                    told[room_id] = event
+            places = {room_id: place for room_id, place in places.items() if place}
+    finally:
+        call.publish(list(told.values()))
+
+
+def _erase(call: Call, name: str, room: Room, traces: Traces) -> Event | None:
+    if not (traces.written or traces.reacted_to or traces.next_place):
+        return None
+    change = Change()
+    version = store.erasure.erase(change, name, room.id, traces)
+    audience = events.audience(call, change, room)
+    call.db.commit(change)
+    if version is None:
+        return None
+    # Only the last change is announced. A client that finds a gap before its version syncs.
+    if traces.written:
+        return audience.about_message(message_news.deleted(call, room, [*traces.written][-1], version.value))
+    return audience.about_message(message_news.changed(room, traces.reacted_to[-1], version.value))
 
 
 def _forget_blocks(call: Call, account: Account) -> None:
     """Other people's blocks stay against someone who can come back."""
     name = account.name
-    blocked, blockers = call.db.load(
-        store.blocks.blocked_by(name), known([]) if account.may_return else store.blocks.blockers_of(name)
-    )
+    blocked, blockers = call.db.load(store.blocks.blocked_by(name), store.blocks.blockers_of(name))
+    blockers = [] if account.may_return else blockers
     for pairs in batches([*((name, other) for other in blocked), *((other, name) for other in blockers)]):
         _require_time(call)
         change = Change()

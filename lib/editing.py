@@ -4,13 +4,13 @@ from lib import store
 from lib.base import reactions, shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
+from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
-from lib.clients import publisher
-from lib.rules import access, events, paces, posting, showing
+from lib.rules import access, events, message_news, paces, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
-from lib.store.messages.writing import Entry
+from lib.store.messages.entries import Entry
 from lib.store.rooms.model import Room
 
 
@@ -39,12 +39,20 @@ def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
 
 
 def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
-    emoji, apply = reactions.emoji(fields.emoji), reactions.added if fields.on else reactions.removed
+    """Adds or removes a reaction. Repeating it changes nothing and sends nothing."""
+    emoji, on = reactions.emoji(fields.emoji), fields.on
     change, room, entry = _begin(call, fields)
-    message, before = entry.message.copy(), entry.message.get("reactions", {})
-    if (after := apply(before, emoji, call.actor.name)) != before:
-        message["reactions"] = after
-    return _replace(call, change, room, entry, message)
+    full = ApiError(409, f"A message can have at most {MAX_EMOJI} emoji and {MAX_REACTIONS} reactions")
+    reacted = store.writing.react(change, room.id, entry.message, call.actor.name, emoji, on, full)
+    audience = events.audience(call, change, room)
+    call.db.commit(change)
+    message: shapes.Message = {**entry.message, "version": reacted.value.version}
+    if reacted.value.reactions or "reactions" in message or reacted.value.has_changed:
+        message["reactions"] = reacted.value.reactions
+    updates = (
+        [audience.about_message(message_news.updated(room, message))] if reacted.value.has_changed else []
+    )
+    return Reply({"message": showing.message(call, message)}, events=updates)
 
 
 def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
@@ -96,23 +104,16 @@ def _replace(
     replaced = store.writing.replace(change, room.id, entry, message)
     audience = events.audience(call, change, room)
     call.db.commit(change)
-    version = replaced.value
-    shown = showing.message(call, {**message, "version": version})
-    data: shapes.MessageUpdated = {
-        "roomId": room.id,
-        "messageId": shown["id"],
-        "version": version,
-        "message": shown,
-    }
-    if not publisher.fits(data):
-        del data["message"]
-    return Reply({"message": shown}, events=[audience.about_message(shapes.MESSAGE_UPDATED(data))])
+    message = {**message, "version": replaced.value}
+    update = audience.about_message(message_news.updated(room, message))
+    return Reply({"message": showing.message(call, message)}, events=[update])
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
-    version = store.writing.remove(change, room.id, entry)
+    store.writing.forget_text(change, room.id, entry.message)
+    version = store.writing.remove(change, room.id, [entry.message["id"]])
     audience = events.audience(call, change, room)
     call.db.commit(change)
-    versioned = showing.versioned(call, room, version.value)
-    news = shapes.MESSAGE_DELETED({**versioned, "messageId": entry.message["id"]})
-    return success(audience.about_message(news))
+    return success(
+        audience.about_message(message_news.deleted(call, room, entry.message["id"], version.value))
+    )

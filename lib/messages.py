@@ -20,7 +20,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     name, room_id, draft = text.name(fields.username), fields.room_id, posting.Draft.read(fields)
     room, earlier, parent = call.db.load(
         access.room(call, room_id, Intent.WRITE),
-        store.writing.sent_before(room_id, name, draft.client_id),
+        store.writing.sent_before(room_id, draft.client_id, name),
         store.history.find(room_id, fields.reply_to),
     )
     if earlier:

@@ -41,6 +41,7 @@ def start(stack, monkeypatch):
 
         def start_with(address="192.0.2.1", **changes):
             chat = Chat(None, stack)
+            chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or "CHAT_PRESET" in changes
             app = build_app(stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes, chat.clock)
             chat.http = clients.enter_context(TestClient(app, client=(address, 50_000)))
             return chat

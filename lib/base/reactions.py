@@ -1,4 +1,4 @@
-"""The reactions to one message: who gave which emoji."""
+"""What counts as a reaction, and how many a message holds."""
 
 from functools import cache
 
@@ -17,24 +17,6 @@ def emoji(typed: str) -> str:
     if not found:
         raise ApiError(400, "emoji must be exactly one emoji")
     return found
-
-
-def added(reactions: Reactions, emoji: str, name: str) -> Reactions:
-    if name in reactions.get(emoji, ()):
-        return reactions
-    more = reactions | {emoji: [*reactions.get(emoji, ()), name]}
-    if len(more) > MAX_EMOJI or sum(map(len, more.values())) > MAX_REACTIONS:
-        raise ApiError(409, f"A message can have at most {MAX_EMOJI} emoji and {MAX_REACTIONS} reactions")
-    return more
-
-
-def removed(reactions: Reactions, emoji: str | None, name: str) -> Reactions:
-    """Without this person's reaction, or with no `emoji` without any of theirs."""
-    left = {
-        each: [other for other in names if other != name or emoji not in (each, None)]
-        for each, names in reactions.items()
-    }
-    return {each: names for each, names in left.items() if names}
 
 
 @cache

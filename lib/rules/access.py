@@ -26,6 +26,7 @@ class Policy:
     password_change_needs_password: bool = False
     tokens_are_masked: bool = False
     private_events_are_signed: bool = False
+    events_have_versions: bool = False  # even when the request did not ask for api=2
 
 
 SYAOS = Policy()

@@ -8,9 +8,11 @@ from lib.base.errors import ApiError
 from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.rules import access, events, kinds, paces, showing
+from lib.rules import access, events, kinds, message_news, paces, showing
 from lib.rules.call import Call
 from lib.store.engine.change import Change
+from lib.store.messages.entries import without_client_id
+from lib.store.messages.writing import Retention
 from lib.store.rooms.model import Room
 
 MAX_LENGTH = 1000
@@ -78,12 +80,12 @@ def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
 def post(
     call: Call, change: Change, room: Room, message: Message, reader: str = ""
 ) -> Reply[shapes.OneMessage]:
-    life = kinds.traits(call, room).message_seconds
-    appended = store.writing.append(change, message, call.settings.history_limit, life, reader)
+    retention = Retention(call.settings.history_limit, kinds.traits(call, room).message_seconds)
+    appended = store.writing.append(change, message, retention, reader)
     audience = events.audience(call, change, room)
     call.db.commit(change)
     version = appended.value.version
-    shown = showing.message(call, {**message, "seq": version, "version": version})
-    heard = store.writing.without_client_id(shown) if appended.value.hides_client_id else shown
-    news = shapes.ROOM_MESSAGE({**showing.versioned(call, room, version), "message": heard})
-    return Reply({"message": shown}, 201, [audience.about_message(news)])
+    message = {**message, "seq": version, "version": version}
+    heard = without_client_id(message) if appended.value.hides_client_id else message
+    event = audience.about_message(message_news.sent(call, room, heard))
+    return Reply({"message": showing.message(call, message)}, 201, [event])

@@ -4,18 +4,23 @@ from collections.abc import Sequence
 from typing import cast
 
 from lib.base.errors import ApiError
-from lib.base.shapes import Message, Versioned
+from lib.base.shapes import Message
 from lib.rules import kinds
 from lib.rules.call import Call
+from lib.store.messages.entries import Entry, without_client_id
 from lib.store.messages.history import Found
-from lib.store.messages.writing import Entry, without_client_id
 from lib.store.rooms.model import Room
 
 ONLY_IN_V2 = ("seq", "version", "replyTo", "editedAt", "reactions")
 
 
 def message(call: Call, stored: Message) -> Message:
-    if call.request.is_v2:
+    return in_form(stored, is_fuller=call.request.is_v2)
+
+
+def in_form(stored: Message, is_fuller: bool) -> Message:
+    """With the fields of api=2, or with only syaOS's."""
+    if is_fuller:
         return stored if "seq" in stored else {"seq": 0, "version": 0, **stored}
     shown = dict(stored)
     for field in ONLY_IN_V2:
@@ -29,10 +34,6 @@ def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]
     return [message(call, each) for each in _without_posing_client_ids(alive)]
 
 
-def versioned(call: Call, room: Room, version: int) -> Versioned:
-    return {"roomId": room.id, "version": version} if call.request.is_v2 else {"roomId": room.id}
-
-
 def held(call: Call, room: Room, found: Found) -> Entry:
     if not found.entry or not messages(call, room, [found.entry.message]):
         raise ApiError(404, "Message not found")
@@ -40,7 +41,7 @@ def held(call: Call, room: Room, found: Found) -> Entry:
 
 
 def _without_posing_client_ids(stored: list[Message]) -> list[Message]:
-    """The first release, whose messages have no seq, stored a clientId that stood for another message."""
+    """The first release, whose messages have no seq, let a clientId repeat that of another message."""
     unchecked = [each for each in stored if "seq" not in each and "clientId" in each]
     if not unchecked:
         return stored

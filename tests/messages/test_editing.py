@@ -83,3 +83,24 @@ def test_sixty_changes_a_minute_in_all(v2, alice, at):
     v2.wait(60)
     assert v2.unsendMessage(alice, **at).status == 200
     assert v2.unsendMessage(alice, **at).code == (404, "not_found")
+
+
+def test_reactions_at_once_do_not_conflict(v2, stack, ryo):
+    crowd, room = v2.users(*(f"fan{n}" for n in range(12))), v2.public(ryo)
+    at = {"roomId": room, "messageId": v2.say(ryo, room, "big news")["message"]["id"]}
+    v2.setReaction(ryo, **at, emoji="🎉", on=True)
+    stack.calls.clear()
+    answers = v2.at_once(lambda fan: v2.setReaction(fan, **at, emoji="🎉", on=True)["message"], crowd)
+    assert stack.calls["redis"] == 2 * len(crowd)
+    assert sorted((m["version"], len(m["reactions"]["🎉"])) for m in answers) == [
+        (n + 1, n) for n in range(2, 14)
+    ]
+
+
+def test_a_reaction_that_races_with_an_edit_shows_the_new_text(v2, stack, alice):
+    room = v2.private(alice, "bob")
+    at = {"roomId": room, "messageId": v2.say(alice, room, "old")["message"]["id"]}
+    stack.calls.clear()
+    stack.faults["redis"] = lambda number: number == 2 and v2.editMessage(alice, **at, content="new") and None
+    message = v2.setReaction(alice, **at, emoji="👍", on=True)["message"]
+    assert [message] == v2.getMessages(alice, roomId=room)["messages"] and message["content"] == "new"

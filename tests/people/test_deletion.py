@@ -1,5 +1,6 @@
 """Deleting an account."""
 
+import json
 from types import SimpleNamespace
 
 import pytest
@@ -49,8 +50,11 @@ def test_only_the_name_remains(v2, world, ryo, alice, bob):
     answer = v2.deleteAccount(alice, password=PASSWORD)
     assert {("private-chats-alice", "session-ended"), ("chats-bob", "rooms-updated")} <= set(answer.sent)
     assert_erased(v2, world, bob)
-    for follower in followers:
-        follower.sync()
+    for room, follower in zip(world.rooms, followers, strict=True):
+        for name, data in {
+            name: data for _, name, data in answer.events if data.get("roomId") == room
+        }.items():
+            follower.hear(name, data)
         assert follower.messages == follower.fetch({})["messages"]
     assert v2.getInbox(alice).status == v2.refreshToken(username="alice", oldToken=alice.token).status == 401
     assert v2.deleteAccount(ryo, user="alice").status == 200
@@ -137,3 +141,20 @@ def test_a_ban_outlasts_the_account_of_a_jwt_until_it_is_lifted(with_jwt, ryo):
     assert chat.getUsers(search="carol")["users"] == []
     assert chat.banUser(ryo, user="carol", banned=False).status == 200
     assert chat.signInWithJwt(carol.token).status == 201
+
+
+def test_a_long_room_is_read_once_even_over_several_requests(v2, stack, ryo, alice, monkeypatch):
+    room = v2.public(ryo)
+    authors = ("alice" if n % 3 == 0 else "bob" for n in range(3000))
+    entries = (syaos.message(room, f"m{n}", name, username=name) for n, name in enumerate(authors))
+    v2.db.lpush(f"chat:messages:{room}", *map(json.dumps, entries))
+    monkeypatch.setattr(erasure, "WINDOW", 300)
+    before, attempts = stack.commands_run(), 0
+    stack.faults["redis"] = lambda number: "down" if number > 12 else None
+    while stack.calls.clear() or v2.deleteAccount(alice, password=PASSWORD).status != 200:
+        attempts += 1
+        assert attempts < 10
+    assert attempts > 1 and (stack.commands_run() - before)["lrange"] < 20
+    assert [json.loads(entry)["username"] for entry in v2.db.lrange(f"chat:messages:{room}", 0, -1)] == [
+        "bob"
+    ] * 2000

@@ -99,3 +99,15 @@ def test_signing_for_ones_own_channel(chat, alice):
             400,
             "Invalid socket_id",
         )
+
+
+def test_events_have_versions_even_without_api_2(strict, ryo, alice):
+    room = strict.private(alice, "ryo")
+    sent = strict.say(alice, room, "hello")
+    assert "seq" not in sent["message"] and (
+        sent.events[0][2]["version"],
+        sent.events[0][2]["message"]["seq"],
+    ) == (1, 1)
+    assert (
+        strict.deleteMessage(ryo, roomId=room, messageId=sent["message"]["id"]).events[0][2]["version"] == 2
+    )

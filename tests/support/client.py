@@ -51,6 +51,7 @@ class Chat:
         self.is_checked = is_checked  # against openapi.json
         self.http, self.stack, self.db = http, stack, stack and stack.db
         self.ahead, self.stopped_at = 0, None
+        self.is_strict = False  # where events always have the fields of api=2
         self.always = {}  # added to every query
 
     def __getattr__(self, action):
@@ -86,7 +87,9 @@ class Chat:
                 query.get("action"), method, query | self.always, answer.status, answer.body
             )
         for _, name, data in events:
-            contract.check_event(name, data, contract.is_v2(query.get("action"), query | self.always))
+            contract.check_event(
+                name, data, self.is_strict or contract.is_v2(query.get("action"), query | self.always)
+            )
         return answer
 
     def clock(self):

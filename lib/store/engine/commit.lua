@@ -9,12 +9,6 @@ local stored = {}
 for i, value in ipairs(redis.call('MGET', unpack(KEYS, 1, plan.strings))) do stored[KEYS[i]] = value end
 if stored[receipt] then return stored[receipt] end
 
--- An empty table where another writer has left something that is not JSON.
-local function decoded(json)
-  local ok, value = pcall(cjson.decode, json or '')
-  return ok and type(value) == 'table' and value or {}
-end
-
 -- A test answers nothing when it passes, and the seconds to wait when it fails.
 local tests, writes = {}, {}
 
@@ -52,8 +46,9 @@ function writes.expire_with(write)
 end
 
 -- include engine/limits
--- include people/bans
 -- include messages/writing
+-- include messages/reactions
+-- include people/bans
 
 local outcome = { failed = 0 }
 for position, check in ipairs(plan.checks) do
@@ -67,6 +62,7 @@ save_paces(outcome.failed == 0)
 if outcome.failed == 0 then
   for position, write in ipairs(plan.writes) do outcome[tostring(position)] = writes[write.name](write) end
 end
+save_stamps()
 local answer = cjson.encode(outcome)
 if not plan.repeatable then redis.call('SET', receipt, answer, 'EX', 30) end
 return answer

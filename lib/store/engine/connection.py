@@ -24,7 +24,7 @@ _NO_KEY_LOCKING = re.compile(f"flag.*{KEY_LOCKING}")
 _NO_SCRIPT = "NOSCRIPT"
 _FULL = re.compile(r"capacity quota|\bOOM\b")
 _QUOTA = re.compile(r"quota|limit exceeded|\bOOM\b")
-_KNOWN_REFUSAL = re.compile(f"{_QUOTA.pattern}|{_NO_KEY_LOCKING.pattern}|{_NO_SCRIPT}")
+_KNOWN_REFUSAL = re.compile(f"{_QUOTA.pattern}|{_NO_KEY_LOCKING.pattern}|{_NO_SCRIPT}|{scripts.UNFINISHED}")
 
 
 class Connection:

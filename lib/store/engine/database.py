@@ -15,6 +15,7 @@ from lib.base.settings import RedisSettings
 from lib.store.engine.change import Change
 from lib.store.engine.connection import Connection, is_over_quota
 from lib.store.engine.read import Command, Read, known, reply_to, together, with_one_mget
+from lib.store.engine.scripts import UNFINISHED
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -129,6 +130,9 @@ class Database:
             except httpx.HTTPStatusError as error:
                 failure = ServiceError("Redis", error.response.status_code)
             except UpstashError as error:  # Redis did answer, and would say the same again
+                if UNFINISHED in str(error):
+                    self.require_time_to_index()
+                    return self._send(commands, atomic)
                 raise ServiceError("Redis", error, over_quota=is_over_quota(error)) from None
             except Exception as error:  # the SDK raises whatever a bad reply happens to trip over
                 failure = ServiceError("Redis", error)

@@ -91,6 +91,10 @@ def renewed(name: str) -> str:
     return f"chat:renewed:{name}"
 
 
+def erasing(name: str) -> str:
+    return f"chat:erasing:{name}"
+
+
 def opening(members_digest: str) -> str:
     return f"rl:opening:{members_digest}"
 
@@ -119,12 +123,16 @@ def sent(room_id: str, author: str, client_id: str) -> str:
     return f"chat:sent:{room_id}:{author}:{client_id}"
 
 
-def version(room_id: str) -> str:
+def stamp(room_id: str) -> str:
     return f"chat:version:{room_id}"
 
 
 def places(room_id: str) -> str:
     return f"chat:places:{room_id}"
+
+
+def next_places(room_id: str) -> str:
+    return f"chat:places:next:{room_id}"
 
 
 def changes(room_id: str) -> str:
@@ -141,7 +149,7 @@ def reads(room_id: str) -> str:
 
 def history(room_id: str) -> list[str]:
     """All that is kept about a room's messages, in the order that places.lua names them."""
-    return [key(room_id) for key in (messages, version, places, changes, deleted, reads)]
+    return [key(room_id) for key in (messages, stamp, places, changes, deleted, reads, next_places)]
 
 
 def group(room_id: str) -> str:

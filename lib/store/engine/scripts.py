@@ -10,6 +10,9 @@ from typing import Any
 
 from lib.store.engine.read import Read, reply_to
 
+# What a script raises when it has done one step of building an index, and has to be sent again.
+UNFINISHED = "STILL_INDEXING"
+
 _INCLUDE = re.compile(r"^-- include (\S+)$", re.MULTILINE)
 _COMMENTS_AND_INDENTS = re.compile(r"^\s*(--.*\n\s*)*", re.MULTILINE)
 

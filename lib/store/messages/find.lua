@@ -4,4 +4,4 @@
 local room, id = room_at(KEYS, 1), ARGV[1]
 
 local _, entry = locate(room, id)
-return entry or (place_of_deleted(room, id) and 1 or 0)
+return entry or (find_deleted(room, id) and 1 or 0)

@@ -1,17 +1,15 @@
 """Reading a room's messages. Each read moves about as much whatever the room holds."""
 
-import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 from lib.base.reply import LIST_BYTES, fitting
 from lib.base.shapes import Message
 from lib.store.engine import keys
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
-from lib.store.messages.writing import Entry, parse
+from lib.store.messages.entries import Entry, parse, parse_each
 
 NO_MORE = -1
 RESET_SIZE = 50
@@ -58,12 +56,12 @@ class Difference(Slice):
 
 def newest(room_id: str, most: int) -> Read[list[Message]]:
     entries = reply_to("LRANGE", keys.messages(room_id), 0, most - 1)
-    return entries.then(lambda found: _parse_each(fitting(found, as_json=str)))
+    return entries.then(lambda found: parse_each(fitting(found, as_json=str)))
 
 
 def newest_of_many(ids: Sequence[str], most: int) -> Read[list[list[Message]]]:
     lists = script("messages/newest_of_many", [keys.messages(room_id) for room_id in ids], most, LIST_BYTES)
-    return lists.then(lambda found: [_parse_each(entries) for entries in found])
+    return lists.then(lambda found: [parse_each(entries) for entries in found])
 
 
 def find(room_id: str, message_id: str) -> Read[Found]:
@@ -85,7 +83,7 @@ def page(
     def parse_page(answer: list[Any]) -> Page:
         version, cursor_timestamp, entries, next_timestamp = answer
         return Page(
-            version, _parse_each(entries), next_timestamp, None if cursor_timestamp < 0 else cursor_timestamp
+            version, parse_each(entries), next_timestamp, None if cursor_timestamp < 0 else cursor_timestamp
         )
 
     return script(
@@ -98,16 +96,7 @@ def since(room_id: str, version: int | None, with_reads: bool) -> Read[Differenc
         now, is_reset, marks, deleted, entries, next_timestamp = answer
         reads = dict(zip(marks[::2], map(int, marks[1::2]), strict=True))
         gone = [message_id for message_id in dict.fromkeys(deleted) if not message_id.startswith("#")]
-        return Difference(now, _parse_each(entries), next_timestamp, bool(is_reset), gone, reads)
+        return Difference(now, parse_each(entries), next_timestamp, bool(is_reset), gone, reads)
 
     arguments = -1 if version is None else version, RESET_SIZE, LIST_BYTES, MOST_READERS * with_reads
     return script("messages/sync", keys.history(room_id), *arguments).then(parse_difference)
-
-
-def _parse_each(entries: Sequence[str]) -> list[Message]:
-    """All at once, which is quicker, unless another writer has left something that is not a message."""
-    with suppress(ValueError):
-        found = json.loads(f"[{','.join(entries)}]")
-        if len(found) == len(entries) and all(type(message) is dict and message for message in found):
-            return cast(list[Message], found)
-    return [message for stored in entries if (message := parse(stored))]

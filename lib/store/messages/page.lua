@@ -5,11 +5,11 @@
 local room, cursor, side = room_at(KEYS, 1), ARGV[1], ARGV[2]
 local most, bytes, remembers_deleted = tonumber(ARGV[3]), tonumber(ARGV[4]), ARGV[5] == '1'
 
--- How many entries are newer than the cursor, and the index of the first older one.
+-- Returns how many entries are newer than the cursor, and the index of the first older one.
 local function stand()
   local index, entry = locate(room, cursor)
   if index then return index, index + 1, number_in(entry, 'timestamp') end
-  local place = remembers_deleted and place_of_deleted(room, cursor)
+  local place = remembers_deleted and select(2, find_deleted(room, cursor))
   local newer = place and redis.call('ZCOUNT', room.places, '(' .. place, '+inf')
   if newer and newer <= redis.call('LLEN', room.list) then return newer, newer, 0 end
 end
@@ -26,4 +26,4 @@ elseif newer > 0 then
   local found = redis.call('LRANGE', room.list, math.max(newer - most - 1, 0), newer - 1)
   for i = #found, 1, -1 do entries[#entries + 1] = found[i] end
 end
-return { (parse_version(redis.call('GET', room.version))), time or -1, cut(entries, most, bytes) }
+return { parse_stamp(redis.call('GET', room.stamp)).version, time or -1, cut(entries, most, bytes) }

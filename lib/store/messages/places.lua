@@ -1,54 +1,72 @@
 -- Shared by the scripts that touch a room's messages: finding one without reading the whole list.
--- The list is the only copy. `places` ranks ids in the list's order, and goes on a little past its end.
+-- The list is the only copy of the messages. The sorted set `places` has their ids in the same order, so an
+-- id's rank there is its index in the list. It also keeps the last few ids that dropped off the list's end.
+-- include messages/entries
+-- include messages/stamps
 
 local MOST_CHANGES = 100
+local ROOM_KEYS = 7
+local REBUILD_STEP = 3000
+local REBUILT = '0 ' -- in the list of deleted messages: the places noted before this line no longer hold
 
 local function room_at(keys, first)
-  local list, version, places, changes, deleted, reads = unpack(keys, first, first + 5)
-  return { list = list, version = version, places = places, changes = changes, deleted = deleted, reads = reads }
+  local list, stamp, places, changes, deleted, reads, next_places = unpack(keys, first, first + ROOM_KEYS - 1)
+  return {
+    list = list, stamp = stamp, places = places, changes = changes, deleted = deleted, reads = reads,
+    next_places = next_places,
+  }
 end
 
--- The room's version, and the version of its last bulk change.
-local function parse_version(stored)
-  local version, bulk = (stored or '0 0'):match('(%d+) (%d+)')
-  return tonumber(version), tonumber(bulk)
+-- An entry without an id of its own has a made-up one, which starts with #.
+local function is_at(room, id, index)
+  return id and (id:sub(1, 1) == '#' or id == id_of(redis.call('LINDEX', room.list, index)))
 end
 
--- These need no JSON parser, because a quote inside a JSON string is always escaped.
-local function id_of(entry)
-  return entry and entry:match('"id"%s*:%s*"([^"]*)"')
+-- Returns how many entries an earlier step has placed, counted from the oldest, and the last place it gave.
+local function rebuilt_so_far(room, length)
+  local last = redis.call('ZREVRANGE', room.next_places, 0, 0, 'WITHSCORES')
+  if not last[1] then return 0, 0 end
+  local trimmed = redis.call('ZRANK', room.next_places, id_of(redis.call('LINDEX', room.list, -1)) or '') or 0
+  local done = redis.call('ZCARD', room.next_places) - trimmed
+  if done <= length and is_at(room, last[1], length - done) then return done, tonumber(last[2]) end
+  redis.call('DEL', room.next_places)
+  return 0, 0
 end
 
-local function number_in(entry, field)
-  return tonumber(entry:match('"' .. field .. '"%s*:%s*(%d+)') or 0)
-end
-
--- An entry without a seq, from another writer, is placed just after the one before it.
+-- A message's place is its seq. One without a seq, from another writer, goes just after the one before it.
+-- A long list takes several steps. Until the last, this raises an error that has the caller send again.
 local function rebuild(room, length)
-  redis.call('DEL', room.places)
-  local seen, seq, steps = {}, 0, 0
-  for last = length - 1, 0, -1000 do
-    local entries, scored = redis.call('LRANGE', room.list, math.max(last - 999, 0), last), {}
-    for i = #entries, 1, -1 do
-      local own, id = number_in(entries[i], 'seq'), id_of(entries[i])
-      if own > seq then seq, steps = own, 0 else steps = steps + 1 end
-      local place = string.format('%d.%06d', seq, steps)
-      if not id or seen[id] then id = '#' .. place end
-      seen[id] = true
-      scored[#scored + 1] = place
-      scored[#scored + 1] = id
-    end
-    redis.call('ZADD', room.places, unpack(scored))
+  local done, place = rebuilt_so_far(room, length)
+  local seq, steps = math.floor(place), math.floor(place % 1 * 1e6 + 0.5)
+  local first = math.max(length - done - REBUILD_STEP, 0)
+  local entries = done < length and redis.call('LRANGE', room.list, first, length - done - 1) or {}
+  local ids, seen, scored = {}, {}, {}
+  for i, entry in ipairs(entries) do ids[i] = id_of(entry) or '' end
+  local placed = done > 0 and #ids > 0 and redis.call('ZMSCORE', room.next_places, unpack(ids)) or {}
+  for i = #entries, 1, -1 do
+    local own, id = number_in(entries[i], 'seq'), ids[i]
+    if own > seq then seq, steps = own, 0 else steps = steps + 1 end
+    place = string.format('%d.%06d', seq, steps)
+    if id == '' or seen[id] or placed[i] then id = '#' .. place end
+    seen[id] = true
+    scored[#scored + 1] = place
+    scored[#scored + 1] = id
   end
+  if #scored > 0 then redis.call('ZADD', room.next_places, unpack(scored)) end
+  if first > 0 then
+    redis.call('EXPIRE', room.next_places, 600)
+    error({ err = 'STILL_INDEXING' })
+  end
+  redis.call('RENAME', room.next_places, room.places)
   local life = redis.call('PTTL', room.list)
-  if life > 0 then redis.call('PEXPIRE', room.places, life) end
+  if life > 0 then redis.call('PEXPIRE', room.places, life) else redis.call('PERSIST', room.places) end
+  redis.call('LPUSHX', room.deleted, REBUILT)
 end
 
--- Whatever another writer adds or removes moves an end of the list out of line.
+-- Rebuilds `places` if another writer has changed the list, which always moves one of its ends out of line.
 local function catch_up(room)
   local function is_in_line(index)
-    local id = redis.call('ZREVRANGE', room.places, index, index)[1]
-    return id and (id:sub(1, 1) == '#' or id == id_of(redis.call('LINDEX', room.list, index)))
+    return is_at(room, redis.call('ZREVRANGE', room.places, index, index)[1], index)
   end
   local length = redis.call('LLEN', room.list)
   if length > 0 and not (is_in_line(0) and is_in_line(length - 1)) then rebuild(room, length) end
@@ -68,14 +86,18 @@ local function locate(room, id)
   return look_up(room, id)
 end
 
-local function place_of_deleted(room, id)
+-- Returns whether this message is among the last 1,000 deleted, and its place if that still holds.
+local function find_deleted(room, id)
+  local places_hold = true
   for _, note in ipairs(redis.call('LRANGE', room.deleted, 0, -1)) do
     local place, its_id = note:match('(%S+) (.*)')
-    if its_id == id then return place end
+    if its_id == id then return true, places_hold and place end
+    places_hold = places_hold and note ~= REBUILT
   end
+  return false
 end
 
--- Up to `most` of these entries within `bytes`, and the timestamp of the first that is left out, or -1.
+-- Returns up to `most` of these entries within `bytes`, and the timestamp of the first one left out, or -1.
 local function cut(entries, most, bytes)
   local page = {}
   for _, entry in ipairs(entries) do

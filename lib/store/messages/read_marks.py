@@ -9,7 +9,7 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known
 from lib.store.engine.scripts import script
-from lib.store.messages import writing
+from lib.store.messages import entries
 
 MOST_UNREAD = 100
 
@@ -39,7 +39,7 @@ def standings(name: str, expired_up_to: Mapping[str, int]) -> Read[list[Standing
     wanted = [key for room_id in expired_up_to for key in keys.history(room_id)]
     return script("messages/unread", wanted, name, MOST_UNREAD, *expired_up_to.values()).then(
         lambda rows: [
-            Standing(version, None if mark < 0 else mark, unread, writing.parse(newest))
+            Standing(version, None if mark < 0 else mark, unread, entries.parse(newest))
             for version, mark, unread, newest in rows
         ]
     )
@@ -47,5 +47,8 @@ def standings(name: str, expired_up_to: Mapping[str, int]) -> Read[list[Standing
 
 def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Result[Mark]:
     """Forward only, and no further than the room's version."""
-    marked = writing.apply(change, "mark_read", room_id, {"reader": name, "seq": seq})
+    reads, stamp = keys.reads(room_id), keys.stamp(room_id)
+    marked = change.apply(
+        "mark_read", [reads], strings=[stamp], reads=reads, stamp=stamp, reader=name, seq=seq
+    )
     return marked.then(lambda answer: Mark(**answer))

@@ -4,13 +4,14 @@
 -- include messages/places
 local room, since = room_at(KEYS, 1), tonumber(ARGV[1])
 local reset_size, bytes, most_readers = tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
-local version, bulk = parse_version(redis.call('GET', room.version))
+local stamp = parse_stamp(redis.call('GET', room.stamp))
+local version = stamp.version
 
 local function later_in(key)
   return redis.call('ZREVRANGEBYSCORE', key, '+inf', since + 1, 'LIMIT', 0, MOST_CHANGES + 1)
 end
 
--- Nothing if there is too much to tell.
+-- Returns nil when over 100 messages changed, so that the caller resets.
 local function difference()
   local length = catch_up(room)
   local sent, changed, is_sent, older = later_in(room.places), later_in(room.changes), {}, {}
@@ -45,7 +46,7 @@ if most_readers > 0 and redis.call('HLEN', room.reads) <= most_readers then
 end
 
 if since == version then return { version, 0, reads, {}, {}, -1 } end
-if since >= bulk and since < version then
+if since >= stamp.bulk and since < version then
   local deleted, entries = difference()
   if deleted then return { version, 0, reads, deleted, entries, -1 } end
 end

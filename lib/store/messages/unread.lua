@@ -5,14 +5,14 @@
 local reader, most = ARGV[1], tonumber(ARGV[2])
 
 local rooms, version_keys = {}, {}
-for i = 1, #KEYS / 6 do
-  rooms[i] = room_at(KEYS, 6 * i - 5)
-  version_keys[i] = rooms[i].version
+for i = 1, #KEYS / ROOM_KEYS do
+  rooms[i] = room_at(KEYS, ROOM_KEYS * (i - 1) + 1)
+  version_keys[i] = rooms[i].stamp
 end
 
 local answers = redis.call('MGET', unpack(version_keys))
 for i, room in ipairs(rooms) do
-  local version, mark = parse_version(answers[i]), tonumber(redis.call('HGET', room.reads, reader) or -1)
+  local version, mark = parse_stamp(answers[i]).version, tonumber(redis.call('HGET', room.reads, reader) or -1)
   local after, unread = math.max(mark, 0), 0
   local entries = redis.call('LRANGE', room.list, 0, math.max(math.min(version - after, most), 1) - 1)
   for _, entry in ipairs(entries) do

@@ -1,25 +1,28 @@
 """Writing a room's messages. writing.lua numbers each change, inside the atomic step."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from lib.base.errors import ApiError
+from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS, Reactions
 from lib.base.shapes import Message
-from lib.base.text import json_object, to_json
+from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.database import Database, batches
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
+from lib.store.messages.entries import Entry, encode, parse
 
 RETRY_SECONDS = 600
 
 
 @dataclass(frozen=True)
-class Entry:
-    message: Message
-    stored: str
+class Retention:
+    count: int
+    seconds: int  # or 0, for as long as the count allows
 
 
 @dataclass(frozen=True)
@@ -28,35 +31,32 @@ class Appended:
     hides_client_id: bool  # because another recent message has the same one
 
 
-def parse(stored: str | None) -> Message | None:
-    return cast(Message | None, json_object(stored))
+@dataclass(frozen=True)
+class Reacted:
+    version: int
+    reactions: Reactions
+    has_changed: bool
 
 
-def sent_before(room_id: str, author: str, client_id: str) -> Read[Message | None]:
-    """Without its text, which only the room's list may hold."""
+def sent_before(room_id: str, client_id: str, author: str) -> Read[Message | None]:
+    """The message that this clientId made, without its text, which only the room's list may hold."""
     return reply_to("GET", keys.sent(room_id, author, client_id)).then(parse) if client_id else known(None)
 
 
 def expect_no_repeat(change: Change, message: Message, since: int, error: ApiError) -> None:
-    history, author = keys.history(message["roomId"]), message["username"]
-    change.check(
-        "no_repeat",
-        error,
-        uses=history,
-        room=history,
-        username=author,
-        content=message["content"],
-        since=since,
-    )
+    author, content = message["username"], message["content"]
+    _check(change, "no_repeat", message["roomId"], error, username=author, content=content, since=since)
 
 
-def append(change: Change, message: Message, keep: int, life_seconds: int, reader: str) -> Result[Appended]:
+def append(change: Change, message: Message, retention: Retention, reader: str) -> Result[Appended]:
     """`reader`, if there is one, has now read the room."""
-    room_id = message["roomId"]
+    room_id, now = message["roomId"], message["timestamp"]
     arguments: dict[str, object] = {
         "id": message["id"],
-        "entry": to_json(message),
-        "keep": keep,
+        "entry": encode(message, without=["clientId"]),
+        "now": now,
+        "keep": retention.count,
+        "expired_up_to": retention.seconds and now - retention.seconds * 1000,
         "reader": reader,
     }
     if "clientId" in message:
@@ -64,36 +64,62 @@ def append(change: Change, message: Message, keep: int, life_seconds: int, reade
         change.expect(sent, None)
         arguments["retry"] = {
             "key": sent,
-            "note": to_json(_without_text(message)),
-            "seconds": min(RETRY_SECONDS, life_seconds or RETRY_SECONDS),
+            "note": _retry_note(message),
+            "seconds": min(RETRY_SECONDS, retention.seconds or RETRY_SECONDS),
             "client_id": to_json(message["clientId"]),
-            "hidden": to_json(without_client_id(message)),
         }
-    appended = apply(change, "append", room_id, arguments)
-    if life_seconds:
-        change.write("EXPIRE", keys.messages(room_id), life_seconds)
+    appended = _apply(change, "append", room_id, **arguments)
+    if retention.seconds:
+        change.write("EXPIRE", keys.messages(room_id), retention.seconds)
     return appended.then(lambda answer: Appended(**answer))
 
 
 def expect_unchanged(change: Change, room_id: str, entry: Entry) -> None:
-    history = keys.history(room_id)
-    change.check("held", None, uses=history, room=history, id=entry.message["id"], entry=entry.stored)
+    _check(change, "held", room_id, ids=[entry.message["id"]], entry=entry.stored)
+
+
+def expect_same_text(change: Change, room_id: str, message: Message) -> None:
+    """The message is still there and has not been edited. Its reactions may have changed."""
+    _check(change, "held", room_id, ids=[message["id"]], edited_at=message.get("editedAt", 0))
 
 
 def replace(change: Change, room_id: str, entry: Entry, message: Message) -> Result[int]:
     """Answers the new version."""
     expect_unchanged(change, room_id, entry)
-    unnumbered = {field: value for field, value in message.items() if field != "version"}
-    _forget_text(change, room_id, entry.message)
-    return apply(change, "replace", room_id, {"id": message["id"], "entry": to_json(unnumbered)})
+    forget_text(change, room_id, entry.message)
+    return _apply(change, "replace", room_id, id=message["id"], entry=encode(message, without=["version"]))
 
 
-def remove(change: Change, room_id: str, entry: Entry) -> Result[int]:
-    """Answers the new version."""
-    history = keys.history(room_id)
-    change.check("held", None, uses=history, room=history, id=entry.message["id"], entry="")
-    _forget_text(change, room_id, entry.message)
-    return apply(change, "remove", room_id, {"id": entry.message["id"]})
+def react(
+    change: Change, room_id: str, message: Message, name: str, emoji: str, on: bool, full: ApiError
+) -> Result[Reacted]:
+    expect_same_text(change, room_id, message)
+    reaction: dict[str, Any] = {"id": message["id"], "username": name, "emoji": emoji, "on": on}
+    if on:
+        change.check("reaction_fits", full, **reaction, most_emoji=MAX_EMOJI, most=MAX_REACTIONS)
+    return _apply(change, "react", room_id, **reaction).then(
+        lambda answer: Reacted(**answer | {"reactions": json.loads(answer["reactions"])})
+    )
+
+
+def remove_reactions(change: Change, room_id: str, message_id: str, name: str) -> Result[int]:
+    """Answers the message's version."""
+    _check(change, "held", room_id, ids=[message_id])
+    removed = _apply(change, "react", room_id, id=message_id, username=name, emoji="", on=False)
+    return removed.then(lambda answer: int(answer["version"]))
+
+
+def remove(change: Change, room_id: str, ids: Sequence[str]) -> Result[int]:
+    """Answers the new version. It shifts the list, so add it after any other write to the room's messages."""
+    _check(change, "held", room_id, ids=ids, to_remove=True)
+    return _apply(change, "remove", room_id, ids=ids)
+
+
+def forget_text(change: Change, room_id: str, message: Message) -> None:
+    """The first release, whose messages have no seq, kept a whole copy for retries."""
+    if "clientId" in message and "seq" not in message:
+        sent = keys.sent(room_id, message["username"], message["clientId"])
+        change.write("SET", sent, _retry_note(message), "XX", "KEEPTTL")
 
 
 def clear_rooms(db: Database, ids: Sequence[str]) -> None:
@@ -101,23 +127,15 @@ def clear_rooms(db: Database, ids: Sequence[str]) -> None:
         db.load(script("messages/clear", [key for room_id in batch for key in keys.history(room_id)]))
 
 
-def apply(change: Change, write: str, room_id: str, arguments: dict[str, object]) -> Result[Any]:
+def _check(change: Change, test: str, room_id: str, error: ApiError | None = None, **arguments: Any) -> None:
     history = keys.history(room_id)
-    return change.apply(write, history, strings=[keys.version(room_id)], room=history, **arguments)
+    change.check(test, error, uses=history, room=history, **arguments)
 
 
-def without_client_id(message: Message) -> Message:
-    copy = message.copy()
-    copy.pop("clientId", None)
-    return copy
+def _apply(change: Change, write: str, room_id: str, **arguments: Any) -> Result[Any]:
+    history = keys.history(room_id)
+    return change.apply(write, history, strings=[keys.stamp(room_id)], room=history, **arguments)
 
 
-def _without_text(message: Message) -> Message:
-    return {**message, "content": ""}
-
-
-def _forget_text(change: Change, room_id: str, message: Message) -> None:
-    """The first release, whose messages have no seq, kept a whole copy for retries."""
-    if "clientId" in message and "seq" not in message:
-        sent = keys.sent(room_id, message["username"], message["clientId"])
-        change.write("SET", sent, to_json(_without_text(message)), "XX", "KEEPTTL")
+def _retry_note(message: Message) -> str:
+    return encode({**message, "content": ""}, without=["data", "attachments"])

@@ -9,7 +9,7 @@ from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
-from lib.store.messages import writing
+from lib.store.messages import entries
 from lib.store.rooms.model import Kind, Room
 
 AUTHORS = ("seat-1", "seat-2")
@@ -36,7 +36,7 @@ def sent_before(room_id: str, client_id: str) -> Read[dict[str, Message | None]]
         return known({})
     fields = (_sent_field(author, client_id) for author in AUTHORS)
     return reply_to("HMGET", keys.ephemeral(room_id), *fields).then(
-        lambda found: dict(zip(AUTHORS, map(writing.parse, found), strict=True))
+        lambda found: dict(zip(AUTHORS, map(entries.parse, found), strict=True))
     )
 
 
@@ -87,7 +87,7 @@ def _end_with_room(change: Change, room: Room) -> None:
 
 def _other_keys(room: Room) -> list[str]:
     # Its messages have no places, but a page that is asked for and refused can build them.
-    own = (key(room.id) for key in (keys.seats, keys.messages, keys.places))
+    own = (key(room.id) for key in (keys.seats, keys.messages, keys.places, keys.next_places))
     return [*own, *(keys.pace(room.id, author) for author in AUTHORS)]
 
 

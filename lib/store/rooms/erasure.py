@@ -1,35 +1,56 @@
 """Finding and removing what is kept about one person."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from lib.base.text import to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change
-from lib.store.engine.read import Read
+from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Read, reply_to
 from lib.store.engine.scripts import script
 from lib.store.messages import writing
-from lib.store.messages.writing import Entry
 from lib.store.people import accounts
 from lib.store.people.accounts import DELETED, Account
 
-MOST_TRACES = 100
+# These two keep each script to a few milliseconds.
+WINDOW = 2000
+MOST_TRACES = 200
+START = "-1"  # before any message's place
+PROGRESS_SECONDS = 3600
 
 
-def traces(name: str, ids: Sequence[str]) -> Read[list[tuple[str, Entry]]]:
-    """Some of the messages in these rooms that they wrote or reacted to, each with its room's id."""
+@dataclass(frozen=True)
+class Traces:
+    """What one person left in one part of a room."""
 
-    def parse(found: list[tuple[int, str]]) -> list[tuple[str, Entry]]:
-        parsed = ((ids[position - 1], writing.parse(stored), stored) for position, stored in found)
-        by_id = {(i, message["id"]): (i, Entry(message, stored)) for i, message, stored in parsed if message}
-        return list(by_id.values())
-
-    return script("rooms/traces", [keys.messages(room_id) for room_id in ids], name, MOST_TRACES).then(parse)
+    reacted_to: list[str]
+    written: dict[str, str]  # each message's id, with its clientId if it has one
+    next_place: str  # where to look next, or empty at the end of the room
 
 
-def remove_message(change: Change, room_id: str, entry: Entry) -> None:
-    writing.remove(change, room_id, entry)
-    if "clientId" in entry.message:
-        change.write("DEL", keys.sent(room_id, entry.message["username"], entry.message["clientId"]))
+def progress(name: str) -> Read[dict[str, str]]:
+    """By room, how far an unfinished deletion of this account has looked."""
+    return reply_to("HGETALL", keys.erasing(name))
+
+
+def traces(name: str, room_id: str, after: str) -> Read[Traces]:
+    found = script("rooms/traces", keys.history(room_id), name, after, WINDOW, MOST_TRACES)
+    return found.then(lambda answer: Traces(answer[1], dict(answer[2]), answer[0]))
+
+
+def erase(change: Change, name: str, room_id: str, found: Traces) -> Result[int] | None:
+    """Answers the room's new version, if there was anything to erase."""
+    version = None
+    for message_id in found.reacted_to:
+        version = writing.remove_reactions(change, room_id, message_id, name)
+    if found.written:
+        version = writing.remove(change, room_id, list(found.written))
+    if retries := [keys.sent(room_id, name, client_id) for client_id in found.written.values() if client_id]:
+        change.write("DEL", *retries)
+    if found.next_place:
+        change.write("HSET", keys.erasing(name), room_id, found.next_place)
+        change.write("EXPIRE", keys.erasing(name), PROGRESS_SECONDS)
+    return version
 
 
 def forget_visits(change: Change, name: str, ids: Sequence[str]) -> None:
@@ -44,7 +65,7 @@ def close(change: Change, account: Account, now: int) -> None:
     name = account.name
     accounts.expect_same_record(change, account)
     accounts.expect_same_password(change, account)
-    change.write("DEL", keys.user(name), keys.renewed(name))
+    change.write("DEL", keys.user(name), keys.renewed(name), keys.erasing(name))
     change.write("SREM", keys.USER_INDEX, name)
     change.write("SET", keys.password(name), DELETED)
     if account.may_return and account.banned:

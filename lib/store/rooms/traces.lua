@@ -1,23 +1,31 @@
-#!lua flags=no-writes,allow-key-locking
--- Answers up to `most` entries that this person wrote or reacted to, each after the position of its list.
+#!lua flags=allow-key-locking
+-- Looks through part of one room, from the oldest message on, for what a person wrote or reacted to.
+-- Answers the place to go on from ('' when the room is finished), the ids that they reacted to, and for each
+-- of their own messages its id and its clientId.
 -- include messages/places
-local quoted, most = '"' .. ARGV[1] .. '"', tonumber(ARGV[2])
+local room, name, after = room_at(KEYS, 1), ARGV[1], ARGV[2]
+local window, most = tonumber(ARGV[3]), tonumber(ARGV[4])
+local quoted = '"' .. name .. '"'
 
-local function is_trace(entry)
-  return entry:find(quoted, 1, true) and id_of(entry) and (entry:match('"username"%s*:%s*("[^"]*")') == quoted
-    or (entry:match('"reactions":(%b{})') or ''):find(quoted, 1, true))
+-- `left` is the number of entries still to look at. They are the newest, so their indexes are 0 to left - 1.
+local left = redis.call('LLEN', room.list)
+if left > window then
+  catch_up(room)
+  left = math.min(left, redis.call('ZCOUNT', room.places, '(' .. after, '+inf'))
 end
 
-local found = {}
-for position, list in ipairs(KEYS) do
-  local start = 0
-  repeat
-    local entries = redis.call('LRANGE', list, start, start + 999)
-    for _, entry in ipairs(entries) do
-      if is_trace(entry) then found[#found + 1] = { position, entry } end
-      if #found == most then return found end
-    end
-    start = start + 1000
-  until #entries < 1000
+local reacted, written = {}, {}
+local entries = left > 0 and redis.call('LRANGE', room.list, math.max(left - window, 0), left - 1) or {}
+for i = #entries, 1, -1 do
+  if #reacted + #written == most then break end
+  local entry = entries[i]
+  local id = entry:find(quoted, 1, true) and id_of(entry)
+  if id and text_in(entry, 'username') == name then
+    written[#written + 1] = { id, tostring(decoded(entry).clientId or '') }
+  elseif id and (entry:match('"reactions"%s*:%s*(%b{})') or ''):find(quoted, 1, true) then
+    reacted[#reacted + 1] = id
+  end
+  left = left - 1
 end
-return found
+local next_after = left > 0 and (redis.call('ZREVRANGE', room.places, left, left, 'WITHSCORES')[2] or after) or ''
+return { tostring(next_after), reacted, written }
