@@ -15,6 +15,7 @@ from lib import (
     ephemeral,
     groups,
     history,
+    inbox,
     messages,
     moderation,
     own_users,
@@ -87,7 +88,8 @@ ACTIONS = {
         "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4
     ),
     # Reading and typing
-    "getInbox": Action("GET", reading.get_inbox, Who.USER, is_v2=True),
+    "getInbox": Action("GET", inbox.get_inbox, Who.USER, is_v2=True),
+    "checkInbox": Action("GET", inbox.check_inbox, Who.USER, is_v2=True),
     "markRead": Action("POST", reading.mark_read, Who.USER, is_v2=True),
     "setTyping": Action("POST", reading.set_typing, Who.USER, is_v2=True),
     # Moderation

@@ -42,7 +42,7 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
         _leave(call, name, room_id)
     for ids in batches(public, ROOMS_PER_STEP):
         _erase_messages(call, name, ids, progress)
-    for ids in batches(public):
+    for ids in batches(public, 10 * ROOMS_PER_STEP):
         change = Change()
         store.erasure.forget_visits(change, name, ids)
         call.db.commit(change)

@@ -106,8 +106,8 @@ def sync_room(call: Call, fields: Since) -> Reply[Sync]:
         "deleted": found.deleted,
         "hasMore": found.has_more(kinds.expired_up_to(call, room)),
     }
-    if kinds.traits(call, room).shares_reads and call.actor_if_any and call.actor.name in room.members:
-        body["reads"] = {name: seq for name, seq in found.reads.items() if name in room.members}
+    if access.sees_read_marks(call, room):
+        body["reads"] = showing.read_marks(room, found.reads)
     return Reply(body)
 
 

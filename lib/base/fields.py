@@ -4,6 +4,7 @@ A field is checked when the action first reads it, so the action decides the ord
 """
 
 import re
+from collections.abc import Callable
 from typing import ClassVar, Generic, TypeVar
 
 from lib.base import text
@@ -70,6 +71,24 @@ class Texts(Field[list[str]]):
         if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
             raise self.must_be("a list of strings")
         return value
+
+
+class CommaSeparated(Field[list[str]]):
+    """In a query. Blank entries and repeats are dropped."""
+
+    schema: ClassVar[text.Json] = {"type": "string", "x-commas": True}
+
+    def __init__(
+        self, most: int, each: Callable[[str], str] = str, optional: bool = False, about: str = ""
+    ) -> None:
+        super().__init__(optional=optional, about=f"{about}: up to {most}, separated by commas")
+        self.most, self.each = most, each
+
+    def check(self, value: object, request: Request) -> list[str]:
+        parts = [part.strip() for part in str(value or "").split(",") if part.strip()]
+        if len(parts) > self.most or not (parts or self.optional):
+            raise self.must_be(f"a list of 1 to {self.most} entries, separated by commas")
+        return list(dict.fromkeys(map(self.each, parts)))
 
 
 class Needed(Text):

@@ -186,6 +186,11 @@ def active(account: Account) -> Account:
     return account
 
 
+def sees_read_marks(call: Call, room: Room) -> bool:
+    actor = call.actor_if_any
+    return room.kind is Kind.PRIVATE and actor is not None and actor.name in room.members
+
+
 def is_listed(room: Room, viewer: str | None) -> bool:
     return room.kind is Kind.PUBLIC or viewer in room.members
 

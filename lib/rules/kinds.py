@@ -21,7 +21,6 @@ class Traits:
     message_seconds: int = 0  # or for as long as the history holds them
     fewest_members: int = 0  # with fewer, the room goes
     is_conversation: bool = False  # deleting it is leaving it, and its end sends everyone their other rooms
-    shares_reads: bool = False
     is_for_passers_by: bool = False  # switching away clears presence, and only a mark starts an unread count
 
 
@@ -44,7 +43,6 @@ def traits(call: Call, room: Room) -> Traits:
                 member_channel=channels.own if is_signed else channels.unsigned,
                 fewest_members=2,
                 is_conversation=True,
-                shares_reads=True,
             )
         case Kind.GROUP:
             return Traits(

@@ -34,6 +34,11 @@ def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]
     return [message(call, each) for each in _without_posing_client_ids(alive)]
 
 
+def read_marks(room: Room, marks: dict[str, int]) -> dict[str, int]:
+    members = set(room.members)
+    return {name: seq for name, seq in marks.items() if name in members}
+
+
 def held(call: Call, room: Room, found: Found) -> Entry:
     if not found.entry or not messages(call, room, [found.entry.message]):
         raise ApiError(404, "Message not found")

@@ -6,7 +6,7 @@ The few that need several calls take the database itself.
 
 from lib.base import old_names
 from lib.store.engine import limits
-from lib.store.messages import history, read_marks, typists, writing
+from lib.store.messages import history, read_marks, stamps, typists, writing
 from lib.store.people import accounts, bans, blocks, devices, tokens, user_index
 from lib.store.rooms import (
     ephemeral,
@@ -34,6 +34,7 @@ __all__ = [
     "presence",
     "read_marks",
     "room_index",
+    "stamps",
     "syaos_rooms",
     "tokens",
     "typists",

@@ -14,6 +14,7 @@ export const METHODS = {
   unsendMessage: "DELETE",
   deleteMessage: "DELETE",
   getInbox: "GET",
+  checkInbox: "GET",
   getBlocked: "GET",
   health: "GET",
   cleanupPresence: "GET",

@@ -13,8 +13,10 @@ export interface EphemeralRoom { ttl: number; seat: number; participants: number
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rate_limited" | "server_error" | "unavailable" }
 export interface Healthy { ok: true }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
-/** unread is the number of held messages after readSeq, up to 100. */
-export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; version: number; lastMessage?: Message; readSeq: number; unread: number }
+/** `open` leaves out the rooms that the caller cannot read. */
+export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
+/** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
+export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; expiresAt?: number }
 export interface Limits { messageLength: number; history: number; groupMessageSeconds: number }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
@@ -46,6 +48,8 @@ export interface RoomDeleted { roomId: string }
 export interface RoomMessage { roomId: string; version?: number; message: Message }
 export interface RoomPresence { id: string; name: string | null; userCount: number; users: Array<string> }
 export interface RoomRead { roomId: string; username: string; seq: number }
+/** marked is the caller's last markRead. An open private room also has its members' reads. */
+export interface RoomStamp { id: string; version: number; revision: number; marked?: number; reads?: Record<string, number> }
 export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; users: Array<string> }
 export interface Rooms { rooms: Array<Room> }
 export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
@@ -92,7 +96,8 @@ export interface Actions {
   unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   deleteMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   generateRyoReply: { fields: { roomId: string; prompt: string; systemState?: { chatRoomContext?: { mentionedMessage?: string; recentMessages?: string } } }; answer: OneMessage };
-  getInbox: { fields: { offset?: number }; answer: Inbox };
+  getInbox: { fields: { offset?: number; limit?: number; roomIds?: string }; answer: Inbox };
+  checkInbox: { fields: { limit?: number; roomIds?: string }; answer: InboxCheck };
   markRead: { fields: { roomId: string; seq: number }; answer: Marked };
   setTyping: { fields: { roomId: string; typing: boolean }; answer: Success };
   banUser: { fields: { user: string; banned: boolean }; answer: Success };

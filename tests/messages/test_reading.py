@@ -1,46 +1,11 @@
-"""The inbox, read marks and typing."""
+"""Read marks, unread counts and typing."""
 
 import pytest
-
-from tests.support import syaos
 
 
 def standing(chat, login, room):
     [entry] = [entry for entry in chat.getInbox(login)["rooms"] if entry["id"] == room]
     return entry["readSeq"], entry["unread"]
-
-
-def test_the_inbox_has_the_latest_message_first(v2, ryo, alice):
-    public, private, group = v2.public(ryo), v2.private(ryo, "alice"), v2.group(ryo, alice)
-    quiet, _ = v2.private(alice, "bob"), v2.private(ryo, "bob")
-    v2.stop_clock()
-    for room in (group, public, private):
-        v2.ahead += 1
-        last = v2.say(ryo, room, "hello")["message"]
-    answer = v2.getInbox(alice)
-    assert [(room["id"], room["unread"]) for room in answer["rooms"]] == [
-        (private, 1),
-        (public, 0),
-        (group, 1),
-        (quiet, 0),
-    ]
-    more = {"version": 1, "lastMessage": last, "readSeq": 0, "unread": 1}
-    assert answer["rooms"][0] == v2.getRoom(alice, roomId=private)["room"] | more
-    assert "lastMessage" not in answer["rooms"][-1] and answer.calls == {"redis": 3}
-
-
-def test_the_inbox_has_pages_of_a_hundred(v2, alice):
-    for n in range(201):
-        syaos.add_room(v2.db, f"room{n}", ["alice", "bob"])
-    v2.getInbox(alice)
-    syaos.remove_room(v2.db, "room7")
-    pages = [v2.getInbox(alice, offset=offset) for offset in (0, 100, 200)]
-    assert [(len(page["rooms"]), page["hasMore"]) for page in pages] == [
-        (100, True),
-        (100, False),
-        (0, False),
-    ]
-    assert len({room["id"] for page in pages for room in page["rooms"]}) == 200
 
 
 def test_unread_is_derived_from_what_is_held(start, alice, bob):

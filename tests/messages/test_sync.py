@@ -115,6 +115,7 @@ def test_a_long_history_moves_no_more_bytes(start, stack, ryo, room):
     chat = start(CHAT_HISTORY_LIMIT="100000")
     chat.always = {"api": 2}
     syaos.fill(chat.db, room, 100_000)
+    chat.user("alice")  # a process sends the commit script whole the first time
     stack.largest_transfer = 0
     chat.say(ryo, room, "newest")
     assert chat.db.llen(f"chat:messages:{room}") == 100_000

@@ -64,7 +64,7 @@ class Stack:
     def __init__(self, socket_path):
         self.db = valkey.Valkey(unix_socket_path=socket_path, decode_responses=True)
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
-        self.url, self.peers = None, set()
+        self.url, self.peers, self.redis_bytes = None, set(), 0
         self.gateway = RecordingGateway(socket_path)
         self.pusher = RecordingPusher(self.events)
         routes = [*self.gateway.routes, *self.pusher.routes]
@@ -121,6 +121,7 @@ class Stack:
         async def watched(message):
             sizes = len(message.get("body", b"")), int(dict(scope["headers"]).get(b"content-length", 0))
             self.largest_transfer = max(self.largest_transfer, *sizes)
+            self.redis_bytes += sum(sizes) if service == "redis" and "body" in message else 0
             if not (fault == "lose" and "body" in message):  # with no body, uvicorn drops the connection
                 await send(message)
 

@@ -82,6 +82,7 @@ TABLE = {
         for kind in WITH_ACCOUNTS
     },
     ("getInbox", None): [SIGNED_IN],
+    ("checkInbox", None): [SIGNED_IN],
     ("banUser", None): [ADMIN],
     ("resetPassword", None): [ADMIN],
     ("deleteAccount", None): [ADMIN],  # someone else's

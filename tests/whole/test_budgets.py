@@ -1,5 +1,7 @@
 """Calls to other services, and the commands that Upstash would bill."""
 
+import json
+
 import pytest
 
 from tests.support import syaos
@@ -99,3 +101,32 @@ def test_billed_commands(start, stack, api):
 def test_a_busy_process_keeps_its_connections(chat, stack):
     answers = chat.at_once(lambda _: [chat.health().status for _ in range(5)], range(32))
     assert answers == [[200] * 5] * 32 and len(stack.peers) <= 32
+
+
+def spent(stack, call):
+    """The commands and bytes of the second of two calls, when the process is warm."""
+    for n in range(2):
+        commands, moved = stack.commands_run(), stack.redis_bytes
+        assert call(n).status < 300
+    return (stack.commands_run() - commands).total() - 1, stack.redis_bytes - moved
+
+
+def test_typing_and_the_bytes_of_a_send(strict, stack, ryo, alice):
+    strict.always = {"api": 2}
+    for room in (strict.public(ryo), strict.group(alice, ryo), strict.private(alice, "ryo")):
+        assert spent(stack, lambda n, room=room: strict.setTyping(alice, roomId=room, typing=n == 1))[0] <= 7
+    assert spent(stack, lambda n: strict.say(alice, room, "see you at six", clientId=f"c{n}"))[1] <= 5000
+
+
+@pytest.mark.parametrize(("rooms", "budget"), [(12, 55), (1000, 350)])
+def test_an_inbox(strict, stack, alice, rooms, budget):
+    pipeline = strict.db.pipeline()
+    for n in range(rooms):
+        syaos.add_room(pipeline, room := f"{n:032x}", ["alice", "bob"])
+        pipeline.lpush(f"chat:messages:{room}", json.dumps(syaos.message(room, "m", "hi", seq=1, version=1)))
+        pipeline.set(f"chat:version:{room}", "1 0")
+    pipeline.execute()
+    assert spent(stack, lambda _: strict.getInbox(alice))[0] <= budget
+    assert spent(stack, lambda _: strict.getInbox(alice, roomIds=room))[0] <= 14
+    assert spent(stack, lambda _: strict.checkInbox(alice, roomIds=room))[0] <= 12
+    assert spent(stack, lambda _: strict.checkInbox(alice, limit=5))[0] <= 12

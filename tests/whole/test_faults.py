@@ -32,7 +32,15 @@ IN_A_ROOM = (
     "deleteRoom",
 )
 READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list"))}
-READ_ONLY |= {"health", "syncRoom", "checkPassword", "verifyToken", "debugPresence", "pusherAuth"}
+READ_ONLY |= {
+    "health",
+    "syncRoom",
+    "checkInbox",
+    "checkPassword",
+    "verifyToken",
+    "debugPresence",
+    "pusherAuth",
+}
 WRITES = [
     (name, kind)
     for name in ACTIONS

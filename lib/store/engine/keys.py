@@ -91,6 +91,10 @@ def renewed(name: str) -> str:
     return f"chat:renewed:{name}"
 
 
+def own_marks(name: str) -> str:
+    return f"chat:marks:{name}"
+
+
 def erasing(name: str) -> str:
     return f"chat:erasing:{name}"
 

@@ -1,24 +1,28 @@
-"""Read marks, and the unread messages that follow them."""
+"""Read marks, and the unread messages that follow them. A mark is the `seq` up to which someone has read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lib.base.fields import LARGEST
 from lib.base.shapes import Message
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read, known
+from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
 from lib.store.messages import entries
+from lib.store.messages.stamps import Stamp
 
 MOST_UNREAD = 100
 
 
 @dataclass(frozen=True)
 class Standing:
-    version: int
+    """Where one person stands in one room."""
+
+    stamp: Stamp
     mark: int | None
     unread: int
+    oldest_unread_at: int  # only in a group, where it says when the count will fall
     newest: Message | None
 
 
@@ -28,27 +32,58 @@ class Mark:
     has_moved: bool
 
 
-def last_sent(ids: Sequence[str]) -> Read[list[int]]:
-    return script("messages/last_sent", [keys.messages(room_id) for room_id in ids]) if ids else known([])
-
-
-def standings(name: str, expired_up_to: Mapping[str, int]) -> Read[list[Standing]]:
-    """In each room that `expired_up_to` names. The count is worked out each time, so it cannot drift."""
-    if not expired_up_to:
+def standings(ids: Sequence[str], groups_expired_up_to: int, name: str) -> Read[list[Standing]]:
+    """The unread count is worked out each time, so it cannot drift."""
+    if not ids:
         return known([])
-    wanted = [key for room_id in expired_up_to for key in keys.history(room_id)]
-    return script("messages/unread", wanted, name, MOST_UNREAD, *expired_up_to.values()).then(
+    wanted = [key(room_id) for key in (keys.stamp, keys.group, keys.messages, keys.reads) for room_id in ids]
+    return script("messages/unread", [keys.blocked_by(name), *wanted], name, groups_expired_up_to).then(
         lambda rows: [
-            Standing(version, None if mark < 0 else mark, unread, entries.parse(newest))
-            for version, mark, unread, newest in rows
+            Standing(
+                Stamp.parse(stamp),
+                None if mark < 0 else mark,
+                min(unread, MOST_UNREAD),
+                oldest,
+                entries.parse(newest),
+            )
+            for stamp, mark, unread, oldest, newest in rows
         ]
     )
 
 
+def in_room(room_id: str) -> Read[dict[str, int]]:
+    return _numbers(keys.reads(room_id))
+
+
+def set_by(name: str) -> Read[dict[str, int]]:
+    """By room, a copy of the marks that this person set with `mark`. Those that sending set are not in it."""
+    return _numbers(keys.own_marks(name))
+
+
 def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Result[Mark]:
     """Forward only, and no further than the room's version."""
-    reads, stamp = keys.reads(room_id), keys.stamp(room_id)
+    reads, own_marks, stamp = keys.reads(room_id), keys.own_marks(name), keys.stamp(room_id)
     marked = change.apply(
-        "mark_read", [reads], strings=[stamp], reads=reads, stamp=stamp, reader=name, seq=seq
+        "mark_read",
+        [reads, own_marks],
+        strings=[stamp],
+        reads=reads,
+        own_marks=own_marks,
+        stamp=stamp,
+        room_id=room_id,
+        reader=name,
+        seq=seq,
     )
     return marked.then(lambda answer: Mark(**answer))
+
+
+def forget(change: Change, room_id: str, names: Sequence[str]) -> None:
+    """For people who are no longer in the room."""
+    if names:
+        change.write("HDEL", keys.reads(room_id), *names)
+    for name in names:
+        change.write("HDEL", keys.own_marks(name), room_id)
+
+
+def _numbers(key: str) -> Read[dict[str, int]]:
+    return reply_to("HGETALL", key).then(lambda found: {field: int(value) for field, value in found.items()})

@@ -1,25 +1,44 @@
 #!lua flags=no-writes,allow-key-locking
--- Answers, for each room, its version, the reader's mark or -1, how many held messages follow the mark,
--- and its newest entry. The arguments after the first two say up to when each room's messages have expired.
--- include messages/places
-local reader, most = ARGV[1], tonumber(ARGV[2])
+-- For each room, answers its stamp, the reader's mark or -1, how many messages are unread, the timestamp of
+-- the oldest of those, and the newest entry. Messages of people whom the reader has blocked do not count.
+-- include messages/entries
+-- include messages/stamps
+local reader, group_expired_up_to = ARGV[1], tonumber(ARGV[2])
+local STEP, MOST_TO_READ = 500, 2000
 
-local rooms, version_keys = {}, {}
-for i = 1, #KEYS / ROOM_KEYS do
-  rooms[i] = room_at(KEYS, ROOM_KEYS * (i - 1) + 1)
-  version_keys[i] = rooms[i].stamp
+local blocked = {}
+for _, name in ipairs(redis.call('SMEMBERS', KEYS[1])) do blocked[name] = true end
+
+-- Another writer's entries have no seq. They can lie anywhere, so reading goes on until ours are all seen.
+local function look_through(list, version, mark, expired_up_to)
+  local unread, oldest, newest = 0, 0, nil
+  local first, size, is_counted = 0, math.max(math.min(version - mark, STEP), 1), version <= mark
+  repeat
+    local entries = redis.call('LRANGE', list, first, first + size - 1)
+    for _, entry in ipairs(entries) do
+      local seq, time = number_in(entry, 'seq'), expired_up_to > 0 and number_in(entry, 'timestamp')
+      if time and time <= expired_up_to then return unread, oldest, newest end
+      if not (next(blocked) and blocked[text_in(entry, 'username') or '']) then
+        newest = newest or entry
+        if seq > mark then unread, oldest = unread + 1, time or 0 end
+      end
+      is_counted = is_counted or (seq > 0 and seq <= mark + 1) or unread == STEP
+      if is_counted and newest then return unread, oldest, newest end
+    end
+    local has_more = #entries == size
+    first, size = first + size, STEP
+  until not has_more or first >= MOST_TO_READ
+  return unread, oldest, newest
 end
 
-local answers = redis.call('MGET', unpack(version_keys))
-for i, room in ipairs(rooms) do
-  local version, mark = parse_stamp(answers[i]).version, tonumber(redis.call('HGET', room.reads, reader) or -1)
-  local after, unread = math.max(mark, 0), 0
-  local entries = redis.call('LRANGE', room.list, 0, math.max(math.min(version - after, most), 1) - 1)
-  for _, entry in ipairs(entries) do
-    if number_in(entry, 'seq') > after and number_in(entry, 'timestamp') > tonumber(ARGV[i + 2]) then
-      unread = unread + 1
-    end
-  end
-  answers[i] = { version, mark, unread, entries[1] or '' }
+-- After the first key come the rooms' stamps, then the records they would have as groups, lists and marks.
+local count, answers = (#KEYS - 1) / 4, {}
+local strings = redis.call('MGET', unpack(KEYS, 2, 1 + 2 * count))
+for i = 1, count do
+  local mark = tonumber(redis.call('HGET', KEYS[1 + 3 * count + i], reader) or -1)
+  local expired_up_to = strings[count + i] and group_expired_up_to or 0
+  local unread, oldest, newest =
+    look_through(KEYS[1 + 2 * count + i], parse_stamp(strings[i]).version, math.max(mark, 0), expired_up_to)
+  answers[i] = { strings[i] or '', mark, unread, oldest, newest or '' }
 end
 return answers

@@ -24,6 +24,23 @@ local function next_version(room)
   return stamp.version
 end
 
+function writes.start(write)
+  local room = room_at(write.room, 1)
+  local stamp = stamp_to_change(room.stamp)
+  stamp.sent_at = 0
+  if stored[room.stamp] then
+    redis.call('DEL', unpack(write.room))
+    note_bulk_change(stamp).revision = stamp.revision + 1
+  end
+end
+
+function writes.revise(write)
+  if #write.command == 0 or redis.call(unpack(write.command)) > 0 then
+    local stamp = stamp_to_change(write.stamp)
+    stamp.revision = stamp.revision + 1
+  end
+end
+
 local newest_of = {}
 
 -- The newest 100 entries, as they were before the writes.
@@ -154,5 +171,6 @@ function writes.mark_read(write)
   local was = tonumber(redis.call('HGET', write.reads, write.reader) or 0)
   local mark = math.max(was, math.min(write.seq, parse_stamp(stored[write.stamp]).version))
   redis.call('HSET', write.reads, write.reader, mark)
+  redis.call('HSET', write.own_marks, write.room_id, mark)
   return { seq = mark, has_moved = mark > was }
 end

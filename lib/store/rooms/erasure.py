@@ -8,9 +8,10 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
 from lib.store.engine.scripts import script
-from lib.store.messages import writing
+from lib.store.messages import read_marks, writing
 from lib.store.people import accounts
 from lib.store.people.accounts import DELETED, Account
+from lib.store.rooms import presence
 
 # These two keep each script to a few milliseconds.
 WINDOW = 2000
@@ -55,9 +56,9 @@ def erase(change: Change, name: str, room_id: str, found: Traces) -> Result[int]
 
 def forget_visits(change: Change, name: str, ids: Sequence[str]) -> None:
     for room_id in ids:
-        change.write("ZREM", keys.presence(room_id), name)
+        presence.clear(change, room_id, name)
         change.write("SREM", keys.old_room_users(room_id), name)
-        change.write("HDEL", keys.reads(room_id), name)
+        read_marks.forget(change, room_id, [name])
 
 
 def close(change: Change, account: Account, now: int) -> None:
@@ -65,7 +66,7 @@ def close(change: Change, account: Account, now: int) -> None:
     name = account.name
     accounts.expect_same_record(change, account)
     accounts.expect_same_password(change, account)
-    change.write("DEL", keys.user(name), keys.renewed(name), keys.erasing(name))
+    change.write("DEL", keys.user(name), keys.renewed(name), keys.erasing(name), keys.own_marks(name))
     change.write("SREM", keys.USER_INDEX, name)
     change.write("SET", keys.password(name), DELETED)
     if account.may_return and account.banned:

@@ -9,6 +9,7 @@ from lib.base.text import Json, json_object, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
+from lib.store.messages import read_marks, stamps
 from lib.store.people import bans
 from lib.store.rooms import group_names, presence
 from lib.store.rooms.model import Kind, Room
@@ -19,6 +20,11 @@ def parse(stored: str | None, members: Sequence[str] = ()) -> Room | None:
     if not (stored and record):
         return None
     return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored)
+
+
+def may_be(room_id: str) -> bool:
+    """Every group's id is one that `new_id` made, so other ids need no look-up."""
+    return len(room_id) == 32
 
 
 def named(name: str) -> Read[Room | None]:
@@ -81,12 +87,13 @@ def create(change: Change, record: Json) -> Room:
     change.write("SET", group_names.key(record["name"]), room.stored)
     if "passwordHash" not in record:
         change.write("SADD", keys.OPEN_GROUPS, room.id)
+    stamps.start(change, room.id)
     add_member(change, room, record["creator"])
     return room
 
 
 def add_member(change: Change, room: Room, name: str) -> None:
-    change.write("SADD", keys.group_members(room.id), name)
+    stamps.revise(change, room.id, "SADD", keys.group_members(room.id), name)
     change.write("ZADD", keys.GROUPS_BY_MEMBER, 0, f"{name}:{room.id}")
 
 
@@ -97,7 +104,8 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     change.write("SREM", keys.group_members(room.id), name)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
     presence.clear(change, room.id, name)
-    change.write("HDEL", keys.reads(room.id), name)
+    read_marks.forget(change, room.id, [name])
+    stamps.revise(change, room.id)
     return replace(room, members=tuple(member for member in room.members if member != name))
 
 
@@ -107,6 +115,7 @@ def delete(change: Change, room: Room) -> None:
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:
         _expect_member(change, room, name)
+    read_marks.forget(change, room.id, room.members)
     own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred, keys.presence))
     change.write("DEL", *own, *keys.history(room.id))
     group_names.release(change, room.record["name"])

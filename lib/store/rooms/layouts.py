@@ -51,14 +51,14 @@ def read(room_id: str, group_members: bool) -> Read[Room | None]:
         return syaos_rooms.parse(room_id, room) or groups.parse(group, names)
 
     records = values_of([keys.room(room_id), keys.group(room_id)])
-    return both(records, members if group_members else known(())).then(parse)
+    return both(records, members if group_members and groups.may_be(room_id) else known(())).then(parse)
 
 
 def read_many(ids: Sequence[str], viewer: str | None = None) -> Read[list[Room | None]]:
     """Of a group's members these hold only the viewer, since all of them could be megabytes."""
     records = values_of([key for room_id in ids for key in (keys.room(room_id), keys.group(room_id))])
     joined: Read[list[float | None]] = known([None] * len(ids))
-    if viewer and ids:
+    if viewer and any(map(groups.may_be, ids)):
         joined = reply_to("ZMSCORE", keys.GROUPS_BY_MEMBER, *(f"{viewer}:{room_id}" for room_id in ids))
 
     def parse_each(found: tuple[list[str | None], list[float | None]]) -> list[Room | None]:

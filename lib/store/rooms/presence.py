@@ -6,6 +6,7 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database, batches
 from lib.store.engine.read import Read, reply_to, together, values_of
+from lib.store.messages import stamps
 
 PRESENT_MS = 86_400_000
 SECONDS_TO_SCAN = 9
@@ -28,11 +29,11 @@ def includes(room_id: str, name: str, now: int) -> Read[bool]:
 
 
 def mark(change: Change, room_id: str, name: str, now: int) -> None:
-    change.write("ZADD", keys.presence(room_id), now, name)
+    stamps.revise(change, room_id, "ZADD", keys.presence(room_id), now, name)
 
 
 def clear(change: Change, room_id: str, name: str) -> None:
-    change.write("ZREM", keys.presence(room_id), name)
+    stamps.revise(change, room_id, "ZREM", keys.presence(room_id), name)
 
 
 def drop_lapsed(room_id: str, now: int) -> Read[int]:

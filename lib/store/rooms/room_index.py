@@ -31,6 +31,17 @@ def read_shared_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
     return _read_each(viewers).then(lambda found: None if found is None else sorted(set.intersection(*found)))
 
 
+def read_ids_cheaply(viewers: Sequence[str]) -> Read[list[str] | None]:
+    """As `read_ids`, but takes the index to be current if it has as many rooms as syaOS's set."""
+
+    def parse(listed: int, indexed: int, *found: list[str]) -> list[str] | None:
+        ids = {entry.rpartition(":")[2] for entries in found for entry in entries}
+        return sorted(ids) if listed == indexed else None
+
+    ranges = (("ZRANGEBYLEX", keys.ROOMS_BY_VIEWER, f"[{viewer}:", f"({viewer};") for viewer in viewers)
+    return Read([("SCARD", keys.ROOMS), ("SCARD", keys.INDEXED_ROOMS), *ranges], parse)
+
+
 def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
     wanted = [
         keys.ROOMS,

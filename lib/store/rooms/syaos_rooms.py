@@ -8,6 +8,7 @@ from lib.base.text import Json, json_object, new_id, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
+from lib.store.messages import read_marks, stamps
 from lib.store.people import bans
 from lib.store.rooms import presence
 from lib.store.rooms.model import Kind, Room
@@ -49,6 +50,7 @@ def create(change: Change, record: Json) -> Room:
     change.write("SET", keys.room(room.id), room.stored)
     change.write("SADD", keys.ROOMS, room.id)
     change.write("SADD", keys.INDEXED_ROOMS, room.id)
+    stamps.start(change, room.id)
     for entry in index_entries(room):
         change.write("ZADD", keys.ROOMS_BY_VIEWER, 0, entry)
     return room
@@ -61,7 +63,8 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     change.write("SET", keys.room(room.id), to_json(record))
     unindex(change, name, room.id)
     presence.clear(change, room.id, name)
-    change.write("HDEL", keys.reads(room.id), name)
+    read_marks.forget(change, room.id, [name])
+    stamps.revise(change, room.id)
     return replace(room, record=record, members=members)
 
 
@@ -72,6 +75,7 @@ def unindex(change: Change, name: str, room_id: str) -> None:
 def delete(change: Change, room: Room) -> None:
     expect_unchanged(change, room)
     change.write("DEL", keys.room(room.id), keys.presence(room.id), keys.old_room_users(room.id))
+    read_marks.forget(change, room.id, room.members)
     change.write("DEL", *keys.history(room.id))
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)

@@ -1,0 +1,171 @@
+"""A person's list of rooms, and a cheap way to tell which of its rows have changed."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NotRequired, TypedDict, cast
+
+from lib import store
+from lib.base import shapes, text
+from lib.base.fields import CommaSeparated, Count, Fields
+from lib.base.reply import Reply, fitting
+from lib.rules import access, kinds, showing
+from lib.rules.call import Call
+from lib.store.engine.read import both, together
+from lib.store.messages.read_marks import Standing
+from lib.store.messages.stamps import Stamp
+from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.syaos_rooms import EVERYONE
+
+PAGE = 100
+
+
+class InboxPage(Fields):
+    offset = Count(optional=True)
+    limit = Count(optional=True, about="100 by default, and at most")
+    room_ids = CommaSeparated(PAGE, text.room_id, optional=True, about="Only these rooms, in place of a page")
+
+
+class Watched(Fields):
+    limit = Count(optional=True, about="How many of the inbox's first rows to describe. All by default")
+    room_ids = CommaSeparated(PAGE, text.room_id, optional=True, about="Rooms that the client has open")
+
+
+class InboxRoom(shapes.Room):
+    """unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself."""
+
+    version: int
+    revision: int
+    lastMessage: NotRequired[shapes.Message]
+    readSeq: int
+    unread: int
+    expiresAt: NotRequired[int]
+
+
+class Inbox(TypedDict):
+    rooms: list[InboxRoom]
+    hasMore: bool
+
+
+class RoomStamp(TypedDict):
+    """marked is the caller's last markRead. An open private room also has its members' reads."""
+
+    id: str
+    version: int
+    revision: int
+    marked: NotRequired[int]
+    reads: NotRequired[dict[str, int]]
+
+
+class InboxCheck(TypedDict):
+    """`open` leaves out the rooms that the caller cannot read."""
+
+    rooms: list[RoomStamp]
+    hasMore: bool
+    open: list[RoomStamp]
+    blocked: list[str]
+
+
+def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
+    """The public rooms and the caller's own, latest message first."""
+    ids, has_more = fields.room_ids, False
+    if not ids:
+        offset, limit = fields.offset or 0, min(fields.limit or PAGE, PAGE)
+        ids, has_more = _page(call, offset, limit)
+    rows = _rows(call, ids)
+    shown = fitting(sorted(rows, key=lambda row: -_sent_at(row)))
+    return Reply({"rooms": shown, "hasMore": has_more or len(shown) < len(rows)})
+
+
+def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
+    """Says cheaply which rows of the inbox, and which open rooms, have changed."""
+    limit = fields.limit
+    ids, group_ids, blocked, open_rooms = _watched(call, fields.room_ids, lists_inbox=limit != 0)
+    sharing = [room for room in open_rooms.values() if access.sees_read_marks(call, room)]
+    stamps, marked, reads = call.db.load(
+        store.stamps.read_many([*ids, *open_rooms.keys() - ids]),
+        store.read_marks.set_by(call.actor.name),
+        together([store.read_marks.in_room(room.id) for room in sharing]),
+    )
+    first = ids
+    if limit and len(ids) > limit:
+        first = _latest_first(call, {room_id: stamps[room_id] for room_id in ids}, group_ids)[:limit]
+
+    def stamp_of(room_id: str) -> RoomStamp:
+        stamp = RoomStamp(id=room_id, version=stamps[room_id].version, revision=stamps[room_id].revision)
+        return {**stamp, "marked": marked[room_id]} if room_id in marked else stamp
+
+    opened = {room_id: stamp_of(room_id) for room_id in open_rooms}
+    for room, marks in zip(sharing, reads, strict=True):
+        opened[room.id]["reads"] = showing.read_marks(room, marks)
+    rows = fitting([stamp_of(room_id) for room_id in first])
+    return Reply(
+        {"rooms": rows, "hasMore": len(rows) < len(ids), "open": [*opened.values()], "blocked": blocked}
+    )
+
+
+def _watched(
+    call: Call, open_ids: Sequence[str], lists_inbox: bool
+) -> tuple[list[str], set[str], list[str], dict[str, Room]]:
+    rest = both(call.for_actor(store.blocks.blocked_by), access.readable_rooms(call, open_ids))
+    if not lists_inbox:
+        return [], set(), *call.db.load(rest)
+    indexed = call.for_actor(lambda name: store.room_index.read_ids_cheaply([EVERYONE, name]))
+    ids, (group_ids, found) = store.room_index.load_with(
+        call.db, indexed, both(call.for_actor(store.groups.ids_of), rest)
+    )
+    return ids + group_ids, set(group_ids), *found
+
+
+def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
+    indexed = call.for_actor(lambda name: store.room_index.read_ids([EVERYONE, name]))
+    ids, group_ids = store.room_index.load_with(call.db, indexed, call.for_actor(store.groups.ids_of))
+    if offset == 0 and len(ids + group_ids) <= limit:
+        return ids + group_ids, False
+    listed, stamps = call.db.load(
+        store.room_index.each_is_listed(ids), store.stamps.read_many(ids + group_ids)
+    )
+    for room_id, is_listed in zip(ids, listed, strict=True):
+        if not is_listed:  # syaOS has deleted it
+            stamps.pop(room_id, None)
+    return _latest_first(call, stamps, set(group_ids))[offset : offset + limit], offset + limit < len(stamps)
+
+
+def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: set[str]) -> list[str]:
+    times = {i: stamp.sent_at or 0 for i, stamp in store.stamps.with_times(call.db, stamps).items()}
+    cutoff = kinds.groups_expired_up_to(call)
+    times |= {room_id: 0 for room_id in group_ids if times[room_id] <= cutoff}
+    return sorted(times, key=lambda room_id: -times[room_id])
+
+
+def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
+    (rooms, listed), counts, standings = call.db.load(
+        both(call.for_actor(partial(store.layouts.read_many, ids)), store.room_index.each_is_listed(ids)),
+        store.presence.counts(ids, call.now),
+        call.for_actor(partial(store.read_marks.standings, ids, kinds.groups_expired_up_to(call))),
+    )
+    return [
+        _row(call, room, count, standing)
+        for room, is_listed, count, standing in zip(rooms, listed, counts, standings, strict=True)
+        if room
+        and (is_listed or room.kind not in (Kind.PUBLIC, Kind.PRIVATE))
+        and access.is_listed(room, call.actor.name)
+    ]
+
+
+def _row(call: Call, room: Room, count: int, standing: Standing) -> InboxRoom:
+    traits, stamp = kinds.traits(call, room), standing.stamp
+    mark, unread = standing.mark or 0, standing.unread
+    if standing.mark is None and traits.is_for_passers_by:
+        mark, unread = stamp.version, 0
+    row = cast(InboxRoom, room.shown(count))
+    row |= {"version": stamp.version, "revision": stamp.revision, "readSeq": mark, "unread": unread}
+    if standing.newest:
+        row["lastMessage"] = showing.message(call, standing.newest)
+        if traits.message_seconds:
+            row["expiresAt"] = (standing.oldest_unread_at or _sent_at(row)) + traits.message_seconds * 1000
+    return row
+
+
+def _sent_at(row: InboxRoom) -> int:
+    time = row["lastMessage"].get("timestamp") if "lastMessage" in row else 0
+    return int(time) if isinstance(time, int | float) else 0  # another writer may have stored anything
