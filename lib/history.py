@@ -1,12 +1,12 @@
 """Reading messages: a page of one room, the newest of many, and what has changed."""
 
 import re
-from typing import Annotated, NotRequired, TypedDict
+from typing import Annotated, ClassVar, NotRequired, TypedDict
 
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Count, Fields, InRoom, Text
+from lib.base.fields import CommaSeparated, Count, Fields, InRoom, Text
 from lib.base.reply import Reply
 from lib.rules import access, kinds, showing
 from lib.rules.access import Intent
@@ -18,14 +18,22 @@ MAX_LIMIT = 500
 MAX_BULK_ROOMS = 500
 
 
+class Limit(Text):
+    schema: ClassVar[text.Json] = {"anyOf": [{"type": "integer"}, {"type": "string"}]}
+
+
+class RoomIds(Text):
+    schema: ClassVar[text.Json] = CommaSeparated.schema
+
+
 class Paging(InRoom):
-    limit = Text(optional=True, about="20 by default, and at most 500")
+    limit = Limit(optional=True, about="20 by default, and at most 500")
     before = Text(optional=True, about="A message's id")
     after = Text(optional=True, about="A message's id")
 
 
 class ManyRooms(Fields):
-    room_ids = Text(about="Up to 500, separated by commas")
+    room_ids = RoomIds(about="Up to 500, separated by commas")
 
 
 class Since(InRoom):

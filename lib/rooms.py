@@ -43,6 +43,12 @@ class Rooms(TypedDict):
     rooms: list[shapes.Room]
 
 
+class RoomDetails(shapes.OneRoom):
+    """revision is the one that checkInbox gives while the room stays as it is."""
+
+    revision: NotRequired[Annotated[int, shapes.V2]]
+
+
 class Members(TypedDict):
     members: list[str]
     creator: NotRequired[Annotated[str, shapes.V2]]
@@ -62,12 +68,17 @@ def get_user_rooms(call: Call) -> Reply[Rooms]:
     return Reply({"rooms": listing.rooms(call, private_ids, call.actor.name, group_ids)})
 
 
-def get_room(call: Call, fields: InRoom) -> Reply[shapes.OneRoom]:
+def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
     room_id = fields.room_id
-    room, count = call.db.load(
-        access.room(call, room_id, Intent.USE), store.presence.count(room_id, call.now)
+    room, stamps, count = call.db.load(
+        access.room(call, room_id, Intent.USE),
+        store.stamps.read_many([room_id]),
+        store.presence.count(room_id, call.now),
     )
-    return Reply({"room": room.shown(count)})
+    body: RoomDetails = {"room": room.shown(count)}
+    if call.request.is_v2:
+        body["revision"] = stamps[room_id].revision
+    return Reply(body)
 
 
 def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:

@@ -1,6 +1,6 @@
 // Signing in, looking after one's own account, and dealing with other people.
 
-import { blocked, chat, loadBlocked, me } from "./chat.js";
+import { chat, me } from "./chat.js";
 import { ChatError } from "./client/index.js";
 import { enterPresses, showDialog } from "./dialog.js";
 import { attempt, button, byId } from "./dom.js";
@@ -26,9 +26,9 @@ export function account() {
   /** @type {() => void} */
   const listBlocked = () =>
     byId("blocked").replaceChildren(
-      ...blocked
+      ...chat.blocked
         .getSnapshot()
-        .names.map((user) =>
+        .users.map((user) =>
           button(`Unblock ${user}`, () => attempt(error, () => setBlocked(user, false).then(listBlocked))),
         ),
     );
@@ -73,7 +73,6 @@ function deleteAccount() {
 /** @param {string} user @param {boolean} isBlocked */
 async function setBlocked(user, isBlocked) {
   await chat.call("blockUser", { user, blocked: isBlocked });
-  await loadBlocked();
 }
 
 enterPresses("reset-to", "reset-password");

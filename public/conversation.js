@@ -1,6 +1,6 @@
 // A list of messages with its composer, for a room of any kind.
 
-import { blocked } from "./chat.js";
+import { chat } from "./chat.js";
 import * as composer from "./composer.js";
 import { betweenClicks, byId, update } from "./dom.js";
 import { messageRow } from "./message-row.js";
@@ -32,7 +32,7 @@ export function showConversation(scope, conversation) {
   function render() {
     if (!scope.isOpen) return;
     const { messages, hasOlder, typing = [], reads = {}, status } = live.getSnapshot();
-    const isShown = (/** @type {string} */ name) => !blocked.getSnapshot().names.includes(name);
+    const isShown = (/** @type {string} */ name) => !chat.blocked.getSnapshot().users.includes(name);
     const shown = messages.filter(({ username }) => isShown(username));
     const sent = shown.filter(({ id }) => id);
     const known = sent.findIndex(({ key }) => key === newestKey);
@@ -73,5 +73,5 @@ export function showConversation(scope, conversation) {
   document.addEventListener("visibilitychange", markRead);
   scope.add(() => document.removeEventListener("visibilitychange", markRead));
   scope.add(live.subscribe(() => betweenClicks(render)));
-  scope.add(blocked.subscribe(() => betweenClicks(render)));
+  scope.add(chat.blocked.subscribe(() => betweenClicks(render)));
 }

@@ -1,7 +1,7 @@
 // Starts the page, and shows whichever room the address names.
 
 import * as accountDialogs from "./account-dialogs.js";
-import { chat, kindOf, loadBlocked, me } from "./chat.js";
+import { chat, kindOf, me } from "./chat.js";
 import { Scope } from "./client/scope.js";
 import { button, byId, inWords } from "./dom.js";
 import * as pane from "./pane.js";
@@ -85,7 +85,6 @@ function showSession(config) {
   byId("account").hidden = byId("sign-out").hidden = byId("own-lists").hidden = !username;
   byId("new-public").hidden = byId("admin-tools").hidden = username !== config.admin;
   byId("delete-account").hidden = username === config.admin;
-  pane.tryInRoom(loadBlocked);
 }
 
 /** @param {Config} config */

@@ -1,11 +1,11 @@
 // The self-destructing rooms that this browser has a seat in. The seat itself is a cookie.
 
-import { saved } from "./client/saved.js";
+import { slot } from "./client/saved.js";
 import { Store } from "./client/store.js";
 
 /** @typedef {{ id: string, endsAt: number }} Seat */
 
-const stored = saved(localStorage, "seats");
+const stored = slot(localStorage, "chat-rooms:seats");
 
 export const secretRooms = new Store({ seats: /** @type {Seat[]} */ ([]) });
 

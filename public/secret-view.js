@@ -2,8 +2,10 @@
 
 import { chat } from "./chat.js";
 import { ChatError } from "./client/index.js";
-import { Outbox } from "./client/outbox.js";
+import { pending, plain } from "./client/message.js";
+import { newKey, Outbox } from "./client/outbox.js";
 import { Store } from "./client/store.js";
+import { UnsentStore } from "./client/unsent.js";
 import { showConversation } from "./conversation.js";
 import { button, element } from "./dom.js";
 import * as pane from "./pane.js";
@@ -31,7 +33,9 @@ export async function createSecretRoom() {
 /** @param {Scope} scope @param {string} roomId @param {Config} config */
 export function showSecretRoom(scope, roomId, config) {
   const live = new Store({ messages: /** @type {Message[]} */ ([]) });
-  const outbox = new Outbox(scope, deliver, () => take([]));
+  const outbox = new Outbox({ scope, unsent: new UnsentStore(undefined, null) }, roomId, deliver, () =>
+    take([]),
+  );
   /** @type {Wire.Message[]} */
   let held = [];
   let [me, endsAt, participants, ticks] = ["", 0, 0, 0];
@@ -39,10 +43,12 @@ export function showSecretRoom(scope, roomId, config) {
   /** @param {Wire.Message[]} fetched oldest first @param {Wire.Message[]} heard */
   function take(fetched, heard = []) {
     held = [...new Map([...fetched, ...held, ...heard].map((message) => [message.id, message])).values()];
-    live.set({ messages: outbox.after(held, me, 0) });
+    outbox.dropArrived(held, me, 0);
+    const sent = held.map((message) => plain(message, outbox.keys.get(message.id)));
+    live.set({ messages: [...sent, ...outbox.entries.map((entry) => pending(entry, me))] });
   }
 
-  /** @param {import("./client/outbox.js").Unsent} unsent */
+  /** @param {import("./client/unsent.js").Unsent} unsent */
   async function deliver({ text, key }) {
     const { message } = await chat.call("sendEphemeralMessage", { roomId, content: text, clientId: key });
     take([], [message]);
@@ -95,7 +101,7 @@ export function showSecretRoom(scope, roomId, config) {
       maxLength: config.limits.messageLength,
       live,
       outbox,
-      send: (text) => outbox.send(text),
+      send: (text) => outbox.send({ key: newKey(), text, timestamp: Date.now() }),
       label: (author) => (author === me ? "You" : "Them"),
     });
     const destroy = () =>

@@ -10,7 +10,7 @@ PREFLIGHT = {
 
 
 def headers(origin: str, allowed: Sequence[str]) -> dict[str, str]:
-    shared = {"Access-Control-Expose-Headers": "Retry-After, X-Request-Id", "Vary": "Origin"}
+    shared = {"Access-Control-Expose-Headers": "Retry-After, X-Request-Id, X-Time", "Vary": "Origin"}
     # Only an origin that is listed by name may send cookies.
     if origin != "*" and origin.lower() in allowed:
         return shared | {"Access-Control-Allow-Origin": origin, "Access-Control-Allow-Credentials": "true"}

@@ -84,6 +84,7 @@ class _Endpoint:
         reply = self._reply(http, query, body, log)
         origins = self._services.origins if self._services else settings.allowed_origins(self._environ)
         headers = {"X-Request-Id": log.id, "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+        headers["X-Time"] = str(int(self._clock() * 1000))  # for clients whose own clock is wrong
         headers |= cors.headers(http.headers.get("origin", ""), origins)
         if http.method == "OPTIONS":  # even with broken settings, so that the browser goes on to see why
             response = Response(status_code=204, headers=headers | cors.PREFLIGHT)

@@ -55,6 +55,8 @@ def _type(schema: Json) -> str:
     match schema:
         case {"$ref": str(reference)}:
             return reference.rpartition("/")[2]
+        case {"x-commas": True}:
+            return "string | ReadonlyArray<string>"
         case {"enum": list(values)}:
             return " | ".join(map(json.dumps, values))
         case {"anyOf": list(choices)}:

@@ -1,6 +1,7 @@
 // Keeps one room's timeline in step with the server for as long as its scope is open.
 
-import { MISSED } from "./hub.js";
+import { hasCode } from "./http.js";
+import { isPartOf, isPublic } from "./inbox-rows.js";
 import { refresher } from "./refresher.js";
 import { advance, isChange, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
@@ -11,7 +12,7 @@ import { Typing } from "./typing.js";
 /** @import { Step, Timeline } from "./timeline.js" */
 /** @import { RoomState, Wire } from "./types.js" */
 
-const PAGE_SIZE = "50";
+const PAGE_SIZE = 50;
 
 export class Follower {
   /** @type {Wire.Room | null} */
@@ -26,28 +27,33 @@ export class Follower {
   #announced = 0;
   /** @type {{ steps: Step[], done: Promise<void> } | undefined} What has happened since a page was asked for. */
   #paging;
+  /** @type {number | undefined} Of `details`, where they are known to be the server's. */
+  #revision;
+  #wantsDetails = true;
+  #isListening = false;
   #cancelExpiry = () => {};
   #context;
   #scope;
-  #roomId;
   #onChange;
-  #syncs;
+  #syncSoon;
 
   /** @param {Context} context @param {Scope} scope @param {string} roomId @param {Timeline} timeline @param {() => void} onChange */
   constructor(context, scope, roomId, timeline, onChange) {
     this.#context = context;
     this.#scope = scope;
-    this.#roomId = roomId;
+    this.roomId = roomId;
     this.timeline = timeline;
     this.#onChange = () => scope.isOpen && onChange();
-    this.#syncs = refresher(
+    this.#syncSoon = refresher(
       scope,
       () => this.sync(),
       (error) => this.#fail(error),
       20,
     );
-    context.hub.want(scope, `room-${roomId}`);
-    context.hub.hear(scope, (event, data, channel) => this.#hear(event, data, channel));
+    this.#syncSoon(0);
+    context.hub.hear(scope, (event, data) => this.#hear(event, data));
+    context.checker.watch(scope, this);
+    scope.add(context.blocked.store.subscribe(() => this.#isListening && this.#onChange()));
   }
 
   /** @returns {RoomState["status"]} */
@@ -58,31 +64,45 @@ export class Follower {
   /** Without a group's expired ones. */
   get messages() {
     const life = this.details?.type === "group" ? this.#limits.groupMessageSeconds * 1000 : Infinity;
-    const alive = this.timeline.messages.filter(({ timestamp }) => timestamp + life > Date.now());
+    const { clock } = this.#context;
+    const { now } = clock;
+    const alive = this.timeline.messages.filter(({ timestamp }) => timestamp + life > now);
     this.#cancelExpiry();
-    if (alive.length && life < Infinity) {
-      this.#cancelExpiry = this.#scope.after(alive[0].timestamp + life - Date.now(), this.#onChange);
-    }
+    if (alive.length && life < Infinity)
+      this.#cancelExpiry = clock.at(this.#scope, alive[0].timestamp + life, this.#onChange);
     return alive;
   }
 
   async sync(since = this.timeline.version) {
     const { call, session, connected } = this.#context;
-    const roomId = this.#roomId;
+    const takeReads = this.#prepareReads();
     this.#announced = 0;
-    const [{ limits }, answer] = await Promise.all([
+    const [{ limits, access }, answer] = await Promise.all([
       connected(),
-      call("syncRoom", { roomId, since: since < 0 ? undefined : since }),
-      session.username && !this.details && this.#loadDetails(),
+      call("syncRoom", { roomId: this.roomId, since: since < 0 ? undefined : since }),
+      session.username && this.#wantsDetails && this.#loadDetails(),
     ]);
     this.#limits = limits;
     this.error = null;
-    if (answer.reads) this.reads ??= new Map();
-    for (const [name, seq] of Object.entries(answer.reads ?? {})) this.#noteRead(name, seq);
+    this.#listen(access);
+    takeReads(answer.reads);
     const isOvertaken = since <= answer.version && answer.version < this.timeline.version;
     if (!isOvertaken) this.#take(answer);
-    if (this.#announced > this.timeline.version) this.#syncs.soon();
+    if (this.#announced > this.timeline.version) this.#syncSoon();
     this.#onChange();
+  }
+
+  /** For the checker. */
+  prepare() {
+    const takeReads = this.#prepareReads();
+    return (/** @type {Wire.InboxCheck | null} */ answer) => {
+      const stamp = answer?.open.find(({ id }) => id === this.roomId);
+      if (answer && !stamp && this.status === "gone") return;
+      this.#wantsDetails ||= !stamp || (stamp.revision !== this.#revision && Boolean(this.details));
+      if (this.#wantsDetails || stamp?.version !== this.timeline.version) this.#syncSoon();
+      takeReads(stamp?.reads);
+      this.#onChange();
+    };
   }
 
   loadOlder() {
@@ -100,7 +120,7 @@ export class Follower {
   async #fetchOlder() {
     const base = this.timeline;
     if (!base.messages.length) return this.sync(-1);
-    const query = { roomId: this.#roomId, before: base.messages[0].id, limit: PAGE_SIZE };
+    const query = { roomId: this.roomId, before: base.messages[0].id, limit: PAGE_SIZE };
     const page = await this.#context.call("getMessages", query);
     if (this.timeline === UNLOADED) return;
     const steps = this.#paging?.steps ?? [];
@@ -108,31 +128,58 @@ export class Follower {
       (timeline, step) => advance(timeline, step, this.#limits.history),
       withOlder(base, page),
     );
-    if ((page.version ?? 0) > this.timeline.version) this.#syncs.soon();
+    if ((page.version ?? 0) > this.timeline.version) this.#syncSoon();
     this.#onChange();
   }
 
   async #loadDetails() {
+    this.#wantsDetails = false;
     try {
-      this.details = (await this.#context.call("getRoom", { roomId: this.#roomId })).room;
+      const { room, revision } = await this.#context.call("getRoom", { roomId: this.roomId });
+      [this.details, this.#revision] = [room, revision];
     } catch (error) {
-      // In the default access mode, a private room can be read by those who may not inspect it.
-      if (/** @type {ChatError} */ (error).code !== "not_a_member") throw error;
+      this.#wantsDetails = !hasCode(error, "not_a_member");
+      if (this.#wantsDetails) throw error;
+      this.details = null; // in the default access mode, a private room can be read by those who may not inspect it
     }
   }
 
-  /** @param {string} event @param {any} data @param {string} [channel] */
-  #hear(event, data, channel) {
-    const isOthers =
-      channel === "chats-public" || (channel?.startsWith("room-") && channel !== `room-${this.#roomId}`);
-    if (event === "rooms-updated" || (event === MISSED && !isOthers)) return this.#syncs.soon();
-    if ((data?.roomId ?? data?.room?.id) !== this.#roomId) return;
+  /** In strict mode, only a public room's messages go to the room's own channel. @param {string} access */
+  #listen(access) {
+    if (!this.#isListening && (access === "syaos" || !this.details || isPublic(this.details)))
+      this.#context.hub.want(this.#scope, `room-${this.roomId}`);
+    this.#isListening = true;
+  }
+
+  /** Returns what takes the server's marks. A mark that an event moves meanwhile is newer, and stays. */
+  #prepareReads() {
+    const before = new Map(this.reads);
+    return (/** @type {Record<string, number> | undefined} */ marks) => {
+      if (!marks) return;
+      this.reads ??= new Map();
+      for (const [name, seq] of before)
+        if (!Object.hasOwn(marks, name) && this.reads.get(name) === seq) this.reads.delete(name);
+      for (const [name, seq] of Object.entries(marks)) this.#noteRead(name, seq);
+    };
+  }
+
+  /** @param {string} event @param {any} data */
+  #hear(event, data) {
+    if ((data?.roomId ?? data?.room?.id) !== this.roomId) return;
     if (isChange(event)) this.#hearChange(event, data);
     else if (event === "room-read") this.#noteRead(data.username, data.seq);
     else if (event === "typing") this.#hearTyping(data.username, data.typing);
-    else if (event === "room-deleted" || this.status === "gone") this.#syncs.soon();
-    else if (data.room) this.details = data.room;
+    else if (event === "room-deleted" || this.status === "gone") this.#syncSoon();
+    else if (data.room) this.#hearDetails(data.room);
     this.#onChange();
+  }
+
+  /** The event may be late, so the next check fetches the details again. @param {Wire.Room} room */
+  #hearDetails(room) {
+    if (isPartOf(room, this.details)) return;
+    [this.details, this.#revision] = [{ ...this.details, ...room }, undefined];
+    if (room.type !== "private") return;
+    for (const name of this.reads?.keys() ?? []) if (!room.members?.includes(name)) this.reads?.delete(name);
   }
 
   /** @param {string} event @param {any} data */
@@ -141,9 +188,8 @@ export class Follower {
     if (data.version <= version) return;
     if (event === "room-message") this.#hearTyping(data.message.username, false);
     this.#announced = Math.max(this.#announced, data.version ?? 0);
-    if (!step || version < 0 || data.version !== version + 1) return this.#syncs.soon();
+    if (!step || version < 0 || data.version !== version + 1) return this.#syncSoon();
     this.#take(step);
-    this.#syncs.postpone();
   }
 
   /** @param {string} name @param {boolean} isTyping */
@@ -168,7 +214,8 @@ export class Follower {
   /** @param {ChatError} error */
   #fail(error) {
     this.error = error;
-    if (!error.isPassing) [this.timeline, this.details, this.reads] = [UNLOADED, null, undefined];
+    if (!error.isPassing)
+      [this.timeline, this.details, this.reads, this.#wantsDetails] = [UNLOADED, null, undefined, true];
     this.#onChange();
   }
 }

@@ -2,6 +2,7 @@
 
 import { METHODS } from "./methods.js";
 
+/** @import { Clock } from "./clock.js" */
 /** @import { Scope } from "./scope.js" */
 /** @import * as Types from "./types.js" */
 
@@ -25,13 +26,21 @@ export class ChatError extends Error {
  * @typedef {(action: string, fields?: object, credentials?: Credentials | null) => Promise<any>} Send
  */
 
-/** @param {Types.Options} options @param {Scope} scope @returns {Send} */
+/** Written by hand, since React Native's URLSearchParams is incomplete. @param {object} fields */
+const queryOf = (fields) =>
+  Object.entries(fields)
+    .filter(([, value]) => value != null)
+    .map(
+      ([name, value]) => `${name}=${encodeURIComponent(`${value}`.replace(/[\ud800-\udfff]/gu, "\ufffd"))}`,
+    )
+    .join("&");
+
+/** @param {Pick<Types.Options, "url" | "fetch">} options @param {Scope} scope @param {Clock} [clock] @returns {Send} */
 export const sender =
-  (options, scope) =>
+  (options, scope, clock) =>
   async (action, fields = {}, credentials = null) => {
     const method = METHODS[action] ?? "POST";
-    const inQuery = method === "POST" ? [] : Object.entries(fields).filter(([, value]) => value != null);
-    const query = new URLSearchParams([["action", action], ["api", "2"], ...inQuery]);
+    const query = queryOf({ action, api: 2, ...(method === "POST" ? {} : fields) });
     const headers = new Headers(method === "POST" ? { "Content-Type": "application/json" } : {});
     if (credentials) headers.set("Authorization", `Bearer ${credentials.token}`);
     if (credentials?.username) headers.set("X-Username", credentials.username);
@@ -43,6 +52,8 @@ export const sender =
       const body = method === "POST" ? JSON.stringify(fields) : null;
       const init = { method, headers, body, signal: controller.signal };
       const response = await (options.fetch ?? fetch)(`${options.url}?${query}`, init);
+      const time = Number(response.headers.get("X-Time"));
+      if (time) clock?.note(time);
       const answer = await response.json().catch((error) => (response.ok ? Promise.reject(error) : null));
       if (response.ok) return answer;
       throw new ChatError(
@@ -62,3 +73,6 @@ export const sender =
 /** @param {unknown} error from the app's own `getJwt`, if it is not ours @returns {ChatError} */
 export const asChatError = (error) =>
   error instanceof ChatError ? error : new ChatError(String(error), "network");
+
+/** @param {unknown} error @param {ChatError["code"][]} codes */
+export const hasCode = (error, ...codes) => error instanceof ChatError && codes.includes(error.code);

@@ -1,35 +1,40 @@
 // Puts the parts together. types.d.ts describes what an app gets.
 
+import { createBlocked } from "./blocked.js";
+import { createChecker } from "./checker.js";
+import { Clock } from "./clock.js";
 import { sender } from "./http.js";
 import { Hub, MISSED } from "./hub.js";
 import { impliedBy } from "./implied.js";
 import { createInbox } from "./inbox.js";
 import { withPusherJs } from "./pusher.js";
 import { createRoom } from "./room.js";
-import { saved } from "./saved.js";
+import { Saved } from "./saved.js";
 import { Scope } from "./scope.js";
 import { Session } from "./session.js";
+import { UnsentStore } from "./unsent.js";
 
 export { ChatError } from "./http.js";
 
-/** @import { Unsent } from "./outbox.js" */
 /** @import { Call, Chat, Options } from "./types.js" */
 /**
- * @typedef {object} Context
- * @property {Scope} scope of the present session
+ * @typedef {object} Context What the parts share. The first three are replaced with each session.
+ * @property {Scope} scope
+ * @property {ReturnType<typeof createChecker>} checker
+ * @property {UnsentStore} unsent
  * @property {Session} session
  * @property {Hub} hub
+ * @property {Clock} clock
+ * @property {ReturnType<typeof createBlocked>} blocked
  * @property {Call} call
  * @property {Chat["config"]} connected opens the socket, if it is not open
- * @property {(roomId: string) => Unsent[]} unsent
- * @property {(roomId: string, unsent: Unsent[]) => void} keepUnsent
  */
 
 /** @param {Options} options @returns {Chat} */
 export function createChat(options) {
-  const [life, hub] = [new Scope(), new Hub()];
-  const send = sender(options, life);
-  const session = new Session(send, options.storage, restart);
+  const [life, hub, clock, saved] = [new Scope(), new Hub(), new Clock(), new Saved(options)];
+  const send = sender(options, life, clock);
+  const session = new Session(life, send, saved, restart);
   const connect = options.connect ?? (options.Pusher && withPusherJs(options.Pusher));
   /** @type {Map<string, ReturnType<typeof createRoom>>} */
   const rooms = new Map();
@@ -38,27 +43,27 @@ export function createChat(options) {
   /** @type {Scope | undefined} The session that `connected` last saw. */
   let connectedFor;
 
-  const unsent = () => saved(options.storage, `unsent:${session.username}`);
-  /** @type {Context} */
-  const context = {
-    scope: life.child(),
-    session,
-    hub,
-    connected,
-    async call(action, ...rest) {
-      const answer = await session.call(action, ...rest);
-      const event = impliedBy(action, rest[0], answer);
-      if (event) hub.emit(...event);
-      return answer;
-    },
-    unsent: (roomId) => unsent().read()?.[roomId] ?? [],
-    keepUnsent(roomId, entries) {
-      const { [roomId]: _, ...others } = unsent().read() ?? {};
-      const all = entries.length ? { ...others, [roomId]: entries } : others;
-      if (session.username) unsent().write(Object.keys(all).length ? all : null);
-    },
-  };
-  const { inbox, restart: restartInbox } = createInbox(context);
+  /** @type {Call} */
+  async function call(action, ...rest) {
+    const [{ scope }, fields] = [context, /** @type {any} */ (rest[0])];
+    const answer = await session.call(action, ...rest);
+    if (!scope.isOpen) return answer;
+    if (action === "blockUser") blocked.note(fields.user.toLowerCase(), fields.blocked);
+    const event = impliedBy(action, fields, answer);
+    if (event) hub.emit(...event);
+    return answer;
+  }
+
+  function forSession() {
+    const scope = life.child();
+    const checker = createChecker({ scope, call, hub, session });
+    return { scope, checker, unsent: new UnsentStore(saved, session.username) };
+  }
+
+  const context = /** @type {Context} */ ({ ...forSession(), session, hub, clock, call, connected });
+  const blocked = createBlocked(context);
+  context.blocked = blocked;
+  const { inbox, restart: restartInbox } = createInbox(context, options.inboxLimit ?? Infinity);
 
   function config() {
     fetchedConfig ??= send("getConfig").catch((error) => {
@@ -81,12 +86,28 @@ export function createChat(options) {
 
   /** @param {NonNullable<Options["connect"]>} connect @param {import("./types.js").Wire.PusherOptions} pusher */
   function open(connect, pusher) {
-    hub.connection.set({ status: "connecting" });
+    /** @type {"connecting" | "live" | "failed"} */
+    let status = "connecting";
+    // A socket can take minutes to notice that the network has gone.
+    const show = () => {
+      const isOffline = globalThis.navigator?.onLine === false || wentOffline;
+      if (life.isOpen) hub.connection.set({ status: isOffline && status === "live" ? "connecting" : status });
+    };
+    let wentOffline = false;
+    for (const event of ["offline", "online"]) {
+      life.listen(globalThis, event, () => {
+        wentOffline = event === "offline";
+        show();
+      });
+    }
+    show();
     const socket = connect(
       pusher,
       (socket_id, channel_name) => session.call("pusherAuth", { socket_id, channel_name }),
-      (isLive, isFinal) =>
-        life.isOpen && hub.connection.set({ status: isLive ? "live" : isFinal ? "failed" : "connecting" }),
+      (isLive, isFinal) => {
+        status = isLive ? "live" : isFinal ? "failed" : "connecting";
+        show();
+      },
     );
     hub.attach(socket);
     life.add(() => socket.close());
@@ -95,24 +116,19 @@ export function createChat(options) {
   /** @param {string} access */
   function followSession(access) {
     const { scope } = context;
-    const missed = () => globalThis.document?.hidden || hub.emit(MISSED, null);
-    for (const [target, event] of /** @type {const} */ ([
-      [globalThis.document, "visibilitychange"],
-      [globalThis, "online"],
-    ])) {
-      target?.addEventListener?.(event, missed);
-      scope.add(() => target?.removeEventListener?.(event, missed));
-    }
+    scope.listen(globalThis.document, "visibilitychange", () => document.hidden || hub.emit(MISSED, null));
+    scope.listen(globalThis, "online", () => hub.emit(MISSED, null));
     if (!session.username) return;
     hub.want(scope, `private-chats-${session.username}`);
     if (access === "syaos") hub.want(scope, `chats-${session.username}`);
     hub.hear(scope, (event, data) => event === "session-ended" && session.end(data.reason));
-    for (const roomId of Object.keys(unsent().read() ?? {})) room(roomId);
+    for (const { roomId } of context.unsent.read().waiting) room(roomId);
   }
 
   function restart() {
     context.scope.close();
-    context.scope = life.child();
+    Object.assign(context, forSession());
+    blocked.restart();
     restartInbox();
     for (const each of rooms.values()) each.restart();
   }
@@ -130,9 +146,10 @@ export function createChat(options) {
     signOut: () => session.signOut(),
     session: session.store,
     connection: hub.connection,
+    blocked: { getSnapshot: blocked.store.getSnapshot, subscribe: blocked.store.subscribe },
     inbox,
     room,
-    call: context.call,
+    call,
     config,
     listen(channel, listener) {
       const scope = life.child();

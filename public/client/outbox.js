@@ -1,106 +1,120 @@
 // One room's unsent messages, sent one at a time and in order. A retry keeps its clientId, so it is stored once.
 
 import { asChatError } from "./http.js";
-import { plain } from "./message.js";
 import { backoff } from "./scope.js";
 
 /** @import { ChatError } from "./http.js" */
-/** @import { Scope } from "./scope.js" */
-/** @import { Message, Wire } from "./types.js" */
-/**
- * @typedef {{ key: string, text: string, replyTo?: string, timestamp: number, isRefused?: boolean }} Unsent
- * @typedef {Unsent & { error?: ChatError, sent?: Wire.Message, settle?: (wasSent: boolean) => void }} Entry
- */
+/** @import { Context } from "./index.js" */
+/** @import { Wire } from "./types.js" */
+/** @import { Unsent } from "./unsent.js" */
+/** @typedef {{ unsent: Unsent, error?: ChatError, sent?: Wire.Message, settle: (wasSent: boolean) => void }} Entry */
+
+/** It has to be unique, but not secret. */
+export const newKey = () => Array.from({ length: 4 }, () => Math.floor(Math.random() * 2 ** 32)).join("-");
 
 export class Outbox {
   /** @type {Entry[]} */
-  #entries = [];
+  entries = [];
   /** @type {Map<string, string>} By message id, the keys that sent messages had here. */
-  #keys = new Map();
+  keys = new Map();
   #isSending = false;
   #stopWaiting = () => {};
   #scope;
+  #stored;
+  #roomId;
   #deliver;
   #onChange;
 
   /**
-   * @param {Scope} scope
-   * @param {(entry: Unsent) => Promise<Wire.Message | undefined>} deliver
+   * @param {Pick<Context, "scope" | "unsent">} context
+   * @param {string} roomId
+   * @param {(unsent: Unsent) => Promise<Wire.Message>} deliver
    * @param {() => void} onChange
    */
-  constructor(scope, deliver, onChange) {
+  constructor({ scope, unsent }, roomId, deliver, onChange) {
     this.#scope = scope;
+    this.#stored = unsent;
+    this.#roomId = roomId;
     this.#deliver = deliver;
     this.#onChange = onChange;
     scope.add(() => {
-      for (const { settle } of this.#entries) settle?.(false);
+      for (const { settle } of this.entries) settle(false);
     });
-  }
-
-  /** @returns {Unsent[]} */
-  get unsent() {
-    const waiting = this.#entries.filter(({ sent }) => !sent);
-    return waiting.map(({ key, text, replyTo, timestamp, isRefused }) => ({
-      key,
-      text,
-      replyTo,
-      timestamp,
-      isRefused,
-    }));
-  }
-
-  /** @param {string} text @param {string} [replyTo] */
-  send(text, replyTo) {
-    const key = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    return this.add({ key, text, replyTo, timestamp: Date.now() });
+    scope.listen(globalThis, "storage", () => this.#followOtherTabs());
   }
 
   /** @param {Unsent} unsent @returns {Promise<boolean>} */
-  add(unsent) {
+  send(unsent) {
     return new Promise((settle) => {
       if (!this.#scope.isOpen) return settle(false);
-      this.#entries.push({ ...unsent, settle });
+      this.#stored.put(this.#roomId, unsent);
+      this.entries.push({ unsent, settle });
       this.#changed();
     });
   }
 
+  /** Takes on what an earlier page or another tab left unsent, and stops waiting for the network. */
+  resume() {
+    const held = new Set(this.entries.map(({ unsent }) => unsent.key));
+    const left = this.#stored
+      .read()
+      .waiting.filter(({ roomId, key }) => roomId === this.#roomId && !held.has(key));
+    this.entries.push(...left.map((unsent) => ({ unsent, settle() {} })));
+    this.#stopWaiting();
+    if (left.length) this.#changed();
+  }
+
   /** @param {string} key */
   retry(key) {
-    const entry = this.#entries.find((each) => each.key === key);
-    if (entry) Object.assign(entry, { isRefused: false, error: undefined });
-    this.hurry();
+    const entry = this.entries.find(({ unsent }) => unsent.key === key);
+    if (entry) this.#note(entry, undefined);
+    this.#stopWaiting();
     this.#changed();
   }
 
   /** @param {string} key */
   discard(key) {
-    this.#entries.find((entry) => entry.key === key)?.settle?.(false);
-    this.#entries = this.#entries.filter((entry) => entry.key !== key);
+    this.#drop((entry) => (entry.unsent.key === key ? false : undefined));
     this.#changed();
   }
 
-  /** The network may be back. A wait that the server asked for goes on. */
-  hurry() {
-    this.#stopWaiting();
+  /**
+   * Drops those that the room now shows by itself.
+   * @param {Wire.Message[]} held @param {string} me @param {number} version up to which `held` is complete
+   */
+  dropArrived(held, me, version) {
+    this.#drop(({ unsent, sent }) => {
+      const arrived = held.find(({ clientId, username }) => clientId === unsent.key && username === me);
+      if (arrived) this.keys.set(arrived.id, unsent.key);
+      return arrived || (sent && (sent.seq ?? 0) <= version) ? true : undefined;
+    });
   }
 
-  /**
-   * The held messages, and then those of ours that have not shown up among them.
-   * @param {Wire.Message[]} held @param {string} me @param {number} version up to which `held` is complete
-   * @returns {Message[]}
-   */
-  after(held, me, version) {
-    this.#entries = this.#entries.filter((entry) => {
-      const arrived = held.find(({ clientId, username }) => clientId === entry.key && username === me);
-      if (arrived) this.#keys.set(arrived.id, entry.key);
-      if (arrived) entry.settle?.(true);
-      return !arrived && !(entry.sent && (entry.sent.seq ?? 0) <= version);
+  /** @param {(entry: Entry) => boolean | undefined} outcome whether it was sent, or undefined to keep it */
+  #drop(outcome) {
+    this.entries = this.entries.filter((entry) => {
+      const wasSent = outcome(entry);
+      if (wasSent !== undefined) this.#finish(entry, wasSent);
+      return wasSent === undefined;
     });
-    const ours = this.#entries.map(({ key, text, replyTo, timestamp, isRefused, error }) => {
-      const status = /** @type {Message["status"]} */ (isRefused ? "failed" : "pending");
-      return { key, text, replyTo, timestamp, error, status, username: me, reactions: {} };
-    });
-    return [...held.map((message) => plain(message, this.#keys.get(message.id))), ...ours];
+  }
+
+  /** @param {Entry} entry @param {boolean} wasSent */
+  #finish(entry, wasSent) {
+    this.#stored.finish(entry.unsent.key, wasSent);
+    entry.settle(wasSent);
+  }
+
+  #followOtherTabs() {
+    const count = this.entries.length;
+    if (!count) return;
+    const { waiting, finished } = this.#stored.read();
+    const outcomes = new Map(finished);
+    this.#drop(({ unsent, sent }) => (sent ? undefined : outcomes.get(unsent.key)));
+    // Storage has no lock, so two tabs that write in the same moment can still lose an entry.
+    for (const { unsent, sent } of this.entries)
+      if (!sent && !waiting.some(({ key }) => key === unsent.key)) this.#stored.put(this.#roomId, unsent);
+    if (this.entries.length < count) this.#onChange();
   }
 
   #changed() {
@@ -112,10 +126,12 @@ export class Outbox {
   async #sendAll() {
     this.#isSending = true;
     for (let failures = 0; this.#scope.isOpen; ) {
-      const entry = this.#entries.find(({ isRefused, sent }) => !isRefused && !sent);
+      this.#followOtherTabs();
+      const entry = this.entries.find(({ unsent, sent }) => !unsent.isRefused && !sent);
       if (!entry) break;
-      const error = await this.#attempt(entry);
+      await this.#attempt(entry);
       this.#changed();
+      const { error } = entry;
       failures = error?.isPassing ? failures + 1 : 0;
       if (error?.isPassing) await this.#wait(error.retryAfter * 1000, failures);
     }
@@ -125,18 +141,25 @@ export class Outbox {
   /** @param {Entry} entry */
   async #attempt(entry) {
     try {
-      entry.sent = await this.#deliver(entry);
+      entry.sent = await this.#deliver(entry.unsent);
       entry.error = undefined;
-      if (entry.sent) this.#keys.set(entry.sent.id, entry.key);
+      this.keys.set(entry.sent.id, entry.unsent.key);
+      this.#finish(entry, true);
     } catch (error) {
-      entry.error = asChatError(error);
-      entry.isRefused = !entry.error.isPassing;
+      // One that was cut off by the end of the session stays waiting, for the next.
+      if (this.#scope.isOpen && this.entries.includes(entry)) this.#note(entry, asChatError(error));
     }
-    if (entry.sent || entry.isRefused) entry.settle?.(!entry.isRefused);
-    return entry.error;
   }
 
-  /** @param {number} askedMs @param {number} failures @returns {Promise<void>} */
+  /** @param {Entry} entry @param {ChatError | undefined} error */
+  #note(entry, error) {
+    entry.error = error;
+    entry.unsent.isRefused = error?.isPassing === false;
+    this.#stored.put(this.#roomId, entry.unsent);
+    if (entry.unsent.isRefused) entry.settle(false);
+  }
+
+  /** A wait that the server asked for cannot be cut short. @param {number} askedMs @param {number} failures @returns {Promise<void>} */
   #wait(askedMs, failures) {
     return new Promise((resolve) => {
       const cancel = this.#scope.after(askedMs || backoff(failures - 1), resolve);

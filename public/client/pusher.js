@@ -12,28 +12,35 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
     );
   };
   // Under Node, the package's default export holds the class.
-  const pusher = new (Pusher.Pusher ?? Pusher)(options.key, {
+  const pusher = new (Pusher.Pusher ?? Pusher.default ?? Pusher)(options.key, {
     ...options,
     channelAuthorization: { customHandler },
   });
   const scope = new Scope();
+  /** @type {Map<string, object>} */
+  const wanted = new Map();
   pusher.connection.bind("state_change", (/** @type {{ current: string }} */ { current }) =>
     onStatus(current === "connected", current === "failed" || current === "disconnected"),
   );
   return {
     subscribe(name, listener) {
       let failures = 0;
-      const channel = pusher.subscribe(name);
+      const [channel, attempt] = [pusher.subscribe(name), {}];
+      wanted.set(name, attempt);
       channel.unbind_all();
       channel.bind_global((/** @type {string} */ event, /** @type {unknown} */ data) => {
         // pusher-js gives up on a refused channel until the next reconnect.
         if (event === "pusher:subscription_error") {
-          scope.after(backoff(failures++), () => pusher.channel(name) === channel && channel.subscribe());
+          // Not channel.subscribe(), which leaves the channel deaf if the socket is reconnecting.
+          scope.after(backoff(failures++), () => wanted.get(name) === attempt && pusher.subscribe(name));
         }
         listener(event, data);
       });
     },
-    unsubscribe: (name) => pusher.unsubscribe(name),
+    unsubscribe(name) {
+      wanted.delete(name);
+      pusher.unsubscribe(name);
+    },
     close() {
       scope.close();
       pusher.disconnect();

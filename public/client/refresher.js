@@ -1,4 +1,4 @@
-// Fetches again when asked, one fetch at a time, after a failure, and after a quiet while.
+// Fetches when asked, one fetch at a time, and again after a failure.
 
 import { asChatError } from "./http.js";
 import { backoff } from "./scope.js";
@@ -6,49 +6,40 @@ import { backoff } from "./scope.js";
 /** @import { ChatError } from "./http.js" */
 /** @import { Scope } from "./scope.js" */
 
-// A lost last event leaves no gap, so nothing else would ever show it.
-const QUIET_MS = 180_000;
+// After a few fetches in this time, each waits longer for more reasons, up to a second.
+const BURST_MS = 3000;
+const FREE_IN_BURST = 4;
 
 /**
  * @param {Scope} scope
  * @param {() => Promise<unknown>} fetchOnce
  * @param {(error: ChatError) => void} onError
  * @param {number} gatherMs how long to wait for more reasons
+ * @returns {(waitMs?: number) => void} asks for a fetch
  */
 export function refresher(scope, fetchOnce, onError, gatherMs) {
-  let [failures, isBusy, isWanted] = [0, false, false];
+  let [failures, recent, isBusy, isWanted] = [0, 0, false, false];
   let cancel = () => {};
 
-  /** @param {number} ms */
-  function runIn(ms) {
-    cancel();
-    cancel = scope.after(ms, run);
+  function soon(waitMs = Math.min(gatherMs * 2 ** Math.max(recent - FREE_IN_BURST, 0), 1000)) {
+    if (!isBusy && !isWanted) {
+      cancel();
+      cancel = scope.after(waitMs, run);
+    }
+    isWanted = true;
   }
 
   async function run() {
     [isBusy, isWanted] = [true, false];
-    try {
-      await fetchOnce();
-      failures = 0;
-      runIn(isWanted ? gatherMs : QUIET_MS);
-    } catch (thrown) {
-      const error = asChatError(thrown);
-      if (error.isPassing) runIn(Math.max(error.retryAfter * 1000, backoff(failures++)));
-      else runIn(isWanted ? gatherMs : QUIET_MS);
-      if (scope.isOpen) onError(error);
-    }
-    isBusy = false;
+    recent++;
+    scope.after(BURST_MS, () => recent--);
+    const error = await fetchOnce().then(() => null, asChatError);
+    const isWantedAgain = isWanted;
+    [isBusy, isWanted, failures] = [false, false, error?.isPassing ? failures + 1 : 0];
+    if (error?.isPassing) cancel = scope.after(Math.max(error.retryAfter * 1000, backoff(failures - 1)), run);
+    else if (isWantedAgain) soon();
+    if (error && scope.isOpen) onError(error);
   }
 
-  runIn(0);
-  return {
-    soon() {
-      if (!isBusy && !isWanted) runIn(gatherMs);
-      isWanted = true;
-    },
-    /** An event has just shown that nothing is missing. */
-    postpone() {
-      if (!isBusy && !isWanted && !failures) runIn(QUIET_MS);
-    },
-  };
+  return soon;
 }

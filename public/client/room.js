@@ -1,15 +1,17 @@
 // What an app holds of a room: its snapshot, and what can be done in it.
 
 import { Follower } from "./follower.js";
+import { ChatError, hasCode } from "./http.js";
 import { MISSED } from "./hub.js";
-import { Outbox } from "./outbox.js";
+import { pending, plain } from "./message.js";
+import { newKey, Outbox } from "./outbox.js";
 import { frozen, Store } from "./store.js";
 import { UNLOADED } from "./timeline.js";
 
 /** @import { Context } from "./index.js" */
-/** @import { Unsent } from "./outbox.js" */
 /** @import { Scope } from "./scope.js" */
 /** @import * as Types from "./types.js" */
+/** @import { Unsent } from "./unsent.js" */
 
 /** @type {Types.RoomState} */
 export const LOADING_ROOM = frozen({
@@ -27,9 +29,11 @@ const SAFE_RETRY_MS = 540_000;
 
 /** @param {Context} context @param {string} roomId @returns {{ room: Types.Room, restart: () => void }} */
 export function createRoom(context, roomId) {
-  const { call, hub, session } = context;
+  const { call, hub, session, clock } = context;
   const store = new Store(LOADING_ROOM, follow);
-  let [marked, kept] = [-1, "[]"];
+  let marked = -1;
+  /** @type {Map<string, Promise<unknown>>} By message id, the last change that is still on its way. */
+  const changing = new Map();
   /** @type {Follower | undefined} */
   let follower;
   /** @type {Scope | undefined} */
@@ -39,13 +43,12 @@ export function createRoom(context, roomId) {
 
   /** For each new session, since nothing of the last one's may carry over. */
   function restart() {
-    const unsent = context.unsent(roomId);
-    [follower, marked, kept] = [undefined, -1, "[]"];
-    outbox = new Outbox(context.scope, deliver, show);
-    hub.hear(context.scope, (event) => event === MISSED && outbox.hurry());
+    [follower, marked] = [undefined, -1];
+    outbox = new Outbox(context, roomId, deliver, show);
+    hub.hear(context.scope, (event) => event === MISSED && outbox.resume());
     store.set(LOADING_ROOM);
     follow();
-    for (const entry of unsent) outbox.add(entry);
+    outbox.resume();
   }
 
   function follow() {
@@ -57,10 +60,12 @@ export function createRoom(context, roomId) {
 
   function show() {
     const version = following?.isOpen && follower?.status === "ready" ? follower.timeline.version : Infinity;
-    const messages = outbox.after(follower?.messages ?? [], session.username ?? "", version);
-    // Only on a change, or an idle tab would wipe what another has queued.
-    if (kept !== JSON.stringify(outbox.unsent)) context.keepUnsent(roomId, outbox.unsent);
-    kept = JSON.stringify(outbox.unsent);
+    const [held, me] = [follower?.messages ?? [], session.username ?? ""];
+    outbox.dropArrived(held, me, version);
+    const messages = [
+      ...held.map((each) => plain(each, outbox.keys.get(each.id), context.blocked.has(each.username))),
+      ...outbox.entries.map((entry) => pending(entry, me)),
+    ];
     if (!follower) return store.set({ messages });
     const { status, error, details, timeline, typing, reads = [] } = follower;
     store.set({
@@ -79,10 +84,30 @@ export function createRoom(context, roomId) {
     const username = session.username ?? "";
     /** @param {Types.Wire.Message} message */
     const isIt = (message) => message.clientId === clientId && message.username === username;
-    const isOld = Date.now() - timestamp > SAFE_RETRY_MS;
-    const earlier = isOld && (await call("getMessages", { roomId, limit: "100" })).messages.find(isIt);
-    return earlier || (await call("sendMessage", { roomId, username, content, clientId, replyTo })).message;
+    const isOld = Math.abs(clock.now - timestamp) > SAFE_RETRY_MS;
+    const earlier = isOld && (await call("getMessages", { roomId, limit: 100 })).messages.find(isIt);
+    if (earlier) return earlier;
+    if (username !== (session.username ?? "")) throw new ChatError("The session has ended", "closed");
+    const fields = { roomId, username, content, clientId };
+    const { message } = await call("sendMessage", { ...fields, replyTo }).catch((error) =>
+      // The message that it answers has gone.
+      replyTo && hasCode(error, "not_found") ? call("sendMessage", fields) : Promise.reject(error),
+    );
+    return message;
   }
+
+  /** Changes to one message go one at a time, so that they land in order. @param {string} id @param {() => Promise<unknown>} change */
+  async function inTurn(id, change) {
+    const { scope } = context;
+    const go = () =>
+      scope.isOpen ? change() : Promise.reject(new ChatError("The session has ended", "closed"));
+    const turn = changing.get(id)?.then(go, go) ?? go();
+    changing.set(id, turn);
+    await turn.finally(() => changing.get(id) === turn && changing.delete(id));
+  }
+
+  /** @param {boolean} isTyping */
+  const isTypingNews = (isTyping) => following && follower?.typing.isNews(following, isTyping);
 
   /** @type {Types.Room} */
   const room = {
@@ -90,23 +115,19 @@ export function createRoom(context, roomId) {
     getSnapshot: store.getSnapshot,
     subscribe: store.subscribe,
     send(text, { replyTo } = {}) {
-      follower?.typing.isNews(false); // the message itself ends it for the others
-      return outbox.send(text, replyTo);
+      isTypingNews(false); // the message itself ends it for the others
+      return outbox.send({ key: newKey(), text, replyTo, timestamp: Math.round(clock.now) });
     },
     retry: (key) => outbox.retry(key),
     discard: (key) => outbox.discard(key),
-    async edit(messageId, content) {
-      await call("editMessage", { roomId, messageId, content });
-    },
-    async react(messageId, emoji, on = true) {
-      await call("setReaction", { roomId, messageId, emoji, on });
-    },
-    async unsend(messageId) {
-      await call("unsendMessage", { roomId, messageId });
-    },
+    edit: (messageId, content) =>
+      inTurn(messageId, () => call("editMessage", { roomId, messageId, content })),
+    react: (messageId, emoji, on = true) =>
+      inTurn(messageId, () => call("setReaction", { roomId, messageId, emoji, on })),
+    unsend: (messageId) => inTurn(messageId, () => call("unsendMessage", { roomId, messageId })),
     setTyping(typing = true) {
       // Not worth an error: the next keystroke says it again.
-      if (follower?.typing.isNews(typing)) call("setTyping", { roomId, typing }).catch(() => {});
+      if (isTypingNews(typing)) call("setTyping", { roomId, typing }).catch(() => {});
     },
     async markRead() {
       const [before, newest] = [marked, follower?.timeline.messages.at(-1)];

@@ -23,6 +23,17 @@ export class Scope {
     return cancel;
   }
 
+  /** Resolves early if the scope closes. @param {number} ms @returns {Promise<void>} */
+  wait(ms) {
+    return new Promise((resolve) => this.after(ms, this.add(resolve)));
+  }
+
+  /** @param {Partial<EventTarget> | undefined} target @param {string} type @param {(event: any) => void} listener */
+  listen(target, type, listener) {
+    target?.addEventListener?.(type, listener);
+    this.add(() => target?.removeEventListener?.(type, listener));
+  }
+
   /** A scope that ends with this one at the latest. */
   child() {
     const child = new Scope();

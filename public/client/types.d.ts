@@ -8,17 +8,18 @@ export function createChat(options: Options): Chat;
 export interface Options {
   /** The API, such as `https://example.com/api/chat-rooms`. */
   url: string | URL;
-  /** pusher-js's class. */
-  Pusher?: new (
-    key: string,
-    options: any,
-  ) => unknown;
+  /** What `import Pusher from "pusher-js"` gives. */
+  Pusher?: PusherClass | { default: PusherClass } | { Pusher: PusherClass };
   /** In place of `Pusher`. */
   connect?: Connect;
-  /** Keeps the token and unsent messages across reloads: `localStorage`, for one. */
+  /** Keeps the token and unsent messages across reloads: `localStorage`, for one. It must be synchronous. */
   storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
+  /** How many rows the inbox starts with, and `loadMore` adds. All of them by default. */
+  inboxLimit?: number;
   fetch?: typeof fetch;
 }
+
+type PusherClass = new (key: string, options: any) => unknown;
 
 export type Connect = (
   options: Wire.PusherOptions,
@@ -57,8 +58,8 @@ export interface Password {
 }
 
 export interface OwnUser {
-  /** Called again whenever the last one has expired. */
-  getJwt(): string | Promise<string>;
+  /** Called again, with `refresh: true`, when the last one has expired or it gave none. */
+  getJwt(options: { refresh: boolean }): string | null | undefined | Promise<string | null | undefined>;
   /** For a new account whose JWT has no `username` claim. */
   username?: string;
 }
@@ -69,7 +70,8 @@ export interface Chat {
   signOut(): Promise<void>;
   readonly session: Live<SessionState>;
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
-  readonly inbox: Live<InboxState>;
+  readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
+  readonly blocked: Live<BlockedState>;
   /** The same object for the same id. It stays in step while it has a subscriber. */
   room(id: string): Room;
   /** Any action, with `api=2` and the session's credentials. */
@@ -87,13 +89,30 @@ export interface SessionState {
   readonly ended: Wire.SessionEnded["reason"] | "expired" | null;
 }
 
-export interface Message {
+export interface BlockedState {
+  /** The usernames that this user has blocked. */
+  readonly users: readonly string[];
+}
+
+export type Message = SentMessage | UnsentMessage;
+
+export interface SentMessage extends MessageFields {
+  readonly status: "sent";
+  readonly id: string;
+  readonly seq: number;
+}
+
+export interface UnsentMessage extends MessageFields {
+  readonly status: "pending" | "failed";
+  readonly id?: undefined;
+  readonly seq?: undefined;
+}
+
+interface MessageFields {
   /** The same from pending to sent. */
   readonly key: string;
-  /** Absent until it is sent. */
-  readonly id?: string;
-  readonly seq?: number;
-  readonly status: "pending" | "failed" | "sent";
+  /** Whether this user has blocked its author. */
+  readonly isBlocked: boolean;
   /** Why it failed, or why a pending one is waiting. */
   readonly error?: ChatError;
   readonly username: string;
@@ -146,6 +165,8 @@ export interface InboxState {
   readonly error: ChatError | null;
   /** Latest message first. Signed out, the public rooms with nothing unread. */
   readonly rooms: readonly InboxRoom[];
+  /** Whether `inboxLimit` has left rooms out. */
+  readonly hasMore: boolean;
 }
 
 export class ChatError extends Error {

@@ -8,7 +8,9 @@ const FORGET_MS = 8000;
 export class Typing {
   /** @type {Map<string, () => void>} */
   #others = new Map();
-  #toldAt = -Infinity;
+  /** @type {Scope | undefined} Open while the others still show us as typing. */
+  #shown;
+  #isRepeatDue = true;
 
   get names() {
     return [...this.#others.keys()];
@@ -22,11 +24,18 @@ export class Typing {
     this.#others.set(name, scope.after(FORGET_MS, expire));
   }
 
-  /** @param {boolean} isTyping @returns whether the room should be told */
-  isNews(isTyping) {
-    const since = Date.now() - this.#toldAt;
-    if (isTyping ? since < REPEAT_MS : since > FORGET_MS) return false;
-    this.#toldAt = isTyping ? Date.now() : -Infinity;
+  /** @param {Scope} scope @param {boolean} isTyping @returns whether the room should be told */
+  isNews(scope, isTyping) {
+    if (isTyping ? !this.#isRepeatDue : !this.#shown?.isOpen) return false;
+    this.#shown?.close();
+    this.#isRepeatDue = !isTyping;
+    if (!isTyping) return true;
+    const shown = scope.child();
+    shown.after(REPEAT_MS, () => {
+      this.#isRepeatDue = true;
+    });
+    shown.after(FORGET_MS, () => shown.close());
+    this.#shown = shown;
     return true;
   }
 }

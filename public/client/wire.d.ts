@@ -45,6 +45,8 @@ export interface PusherOptions { key: string; cluster: string; forceTLS: boolean
 /** As stored. Without a type it is public. userCount is the number present in the last 24 hours. */
 export interface Room { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean }
 export interface RoomDeleted { roomId: string }
+/** revision is the one that checkInbox gives while the room stays as it is. */
+export interface RoomDetails { room: Room; revision?: number }
 export interface RoomMessage { roomId: string; version?: number; message: Message }
 export interface RoomPresence { id: string; name: string | null; userCount: number; users: Array<string> }
 export interface RoomRead { roomId: string; username: string; seq: number }
@@ -80,15 +82,15 @@ export interface Actions {
   logoutCurrent: { fields: Record<string, never>; answer: Done };
   logoutAllDevices: { fields: Record<string, never>; answer: LoggedOut };
   getRooms: { fields: { username?: string }; answer: Rooms };
-  getRoom: { fields: { roomId: string }; answer: OneRoom };
+  getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { roomId: string; username: string }; answer: Moved };
   leaveRoom: { fields: { roomId: string; username: string }; answer: Success };
   switchRoom: { fields: { username: string; previousRoomId?: string; nextRoomId?: string }; answer: Moved };
-  getMessages: { fields: { roomId: string; limit?: string; before?: string; after?: string }; answer: Page };
-  getBulkMessages: { fields: { roomIds: string }; answer: Bulk };
+  getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
+  getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
   sendMessage: { fields: { roomId: string; content: string; clientId?: string; username: string; replyTo?: string }; answer: OneMessage };
   editMessage: { fields: { roomId: string; messageId: string; content: string }; answer: OneMessage };
@@ -96,8 +98,8 @@ export interface Actions {
   unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   deleteMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   generateRyoReply: { fields: { roomId: string; prompt: string; systemState?: { chatRoomContext?: { mentionedMessage?: string; recentMessages?: string } } }; answer: OneMessage };
-  getInbox: { fields: { offset?: number; limit?: number; roomIds?: string }; answer: Inbox };
-  checkInbox: { fields: { limit?: number; roomIds?: string }; answer: InboxCheck };
+  getInbox: { fields: { offset?: number; limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: Inbox };
+  checkInbox: { fields: { limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: InboxCheck };
   markRead: { fields: { roomId: string; seq: number }; answer: Marked };
   setTyping: { fields: { roomId: string; typing: boolean }; answer: Success };
   banUser: { fields: { user: string; banned: boolean }; answer: Success };

@@ -67,9 +67,10 @@ def site(stack, monkeypatch):
 
         def serve(**changes):
             app = build_app(stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes)
-            return Chat(
-                cleanup.enter_context(httpx.Client(base_url=cleanup.enter_context(serving(app)))), stack
-            )
+            http = cleanup.enter_context(httpx.Client(base_url=cleanup.enter_context(serving(app))))
+            chat = Chat(http, stack)
+            chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or "CHAT_PRESET" in changes
+            return chat
 
         yield serve
 

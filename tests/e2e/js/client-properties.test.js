@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { HISTORY, settle, World } from "./world.js";
+import { HISTORY, settle, stopTime, World } from "./world.js";
 
 const pick = (list, n) => list[n % list.length];
 const also = (item, step) => item && step(item);
@@ -14,6 +14,12 @@ const MOVES = {
   iSend: (world) => world.room.send(`mine ${world.typed.push(`mine ${world.typed.length + 1}`)}`),
   iRead: ({ room }) => room.markRead().catch(() => {}),
   iPage: ({ room }) => room.loadOlder().catch(() => {}),
+  theyRead: ({ server }) => server.theyRead(),
+  iReadElsewhere: ({ server }, n) => server.markRead({ seq: Math.max(server.version - n, 0) }),
+  iBlockElsewhere: ({ server }, n) => n < 2 && Object.assign(server, { blocked: n ? ["them"] : [] }),
+  thirdComesOrGoes: ({ server }) => server.toggleThird(),
+  otherRoomComesOrGoes: ({ server }, n) => server.toggleOther(n % 3),
+  socketReconnects: (world) => world.hear("pusher:subscription_succeeded"),
   eventsArrive: (world) => world.server.events.splice(0).map((event) => world.hear(...event)),
   eventOvertakes: (world, n) => also(pick(world.server.events, n), (event) => world.hear(...event)),
   eventIsLost: ({ server }) => server.events.shift(),
@@ -30,9 +36,9 @@ const moves = fc.array(fc.tuple(fc.constantFrom(...Object.keys(MOVES)), fc.nat(7
 });
 
 test("whatever is lost, repeated or reordered, the room and the inbox end up right", async (t) => {
-  t.mock.timers.enable({ apis: ["setTimeout", "Date"] });
-  const property = fc.asyncProperty(moves, async (script) => {
-    const world = Object.assign(new World(t.mock.timers), { typed: [] });
+  stopTime(t);
+  const property = fc.asyncProperty(moves, fc.constantFrom(undefined, 2), async (script, inboxLimit) => {
+    const world = Object.assign(new World(t.mock.timers, "private", { inboxLimit }), { typed: [] });
     const { server, room, chat } = world;
     for (let n = 0; n < HISTORY; n++) MOVES.theySend(world);
     const [editsSeen, faults] = [new Map(), []];
@@ -67,13 +73,22 @@ test("whatever is lost, repeated or reordered, the room and the inbox end up rig
       stored.map(({ clientId }) => sent.find((fields) => fields.clientId === clientId).content),
       world.typed,
     );
-    assert.equal(chat.inbox.getSnapshot().rooms[0].unread, server.unread);
+    const summary = (row) => [row.id, row.unread, row.readSeq, row.members, row.lastMessage?.id];
+    assert.deepEqual(
+      chat.inbox.getSnapshot().rooms.map(summary),
+      server.rows.slice(0, inboxLimit).map(summary),
+    );
+    const { details, reads } = room.getSnapshot();
+    assert.deepEqual(
+      [details, reads, chat.blocked.getSnapshot().users],
+      [server.room, server.reads, server.blocked],
+    );
   });
   await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test("with events in order, the room and its unread count are right at every step", async (t) => {
-  t.mock.timers.enable({ apis: ["setTimeout", "Date"] });
+  stopTime(t);
   const steps = fc.tuple(
     fc.constantFrom("theySend", "theySend", "theyEdit", "theyDelete", "iSend", "iRead"),
     fc.nat(7),
@@ -85,7 +100,7 @@ test("with events in order, the room and its unread count are right at every ste
       MOVES[move](world, n);
       await world.pass(50);
       MOVES.eventsArrive(world);
-      await world.pass(200);
+      await world.pass(1100);
       const [{ unread, lastMessage }] = world.chat.inbox.getSnapshot().rooms;
       const texts = world.server.held.map(({ content }) => content);
       assert.deepEqual([unread, lastMessage?.text], [world.server.unread, texts[0]]);

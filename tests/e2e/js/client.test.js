@@ -1,19 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { World } from "./world.js";
-
-async function start(t, type, prepare = () => {}) {
-  t.mock.timers.enable({ apis: ["setTimeout", "Date"] });
-  const world = new World(t.mock.timers, type);
-  t.after(() => world.chat.close());
-  prepare(world.server);
-  world.room.subscribe(() => {});
-  await world.pass(100);
-  return world;
-}
-
-const shown = ({ room }) => room.getSnapshot().messages.map(({ text, status }) => `${text}: ${status}`);
-const asked = (world, name) => world.asked.filter(({ action }) => action === name);
+import { asked, shown, start } from "./world.js";
 
 test("an older page that arrives late undoes nothing", async (t) => {
   const world = await start(t, "private", (server) => [..."abcdef"].map((text) => server.send("them", text)));
@@ -123,4 +110,77 @@ test("a room that can no longer be read is emptied", async (t) => {
   world.hear("room-deleted", { roomId: "room" });
   await world.pass(100);
   assert.deepEqual([world.room.getSnapshot().status, shown(world)], ["gone", []]);
+});
+
+test("a wrong device clock hides no message and stops no typing", async (t) => {
+  const world = await start(t, "group", (server) => server.send("them", "hello"));
+  world.room.setTyping();
+  const { now } = Date;
+  for (const error of [86_400_000, -86_400_000]) {
+    world.clockError = error;
+    Date.now = () => now.call(Date) + error;
+    world.hear("typing", { roomId: "room", username: "them", typing: true });
+    await world.pass(6000);
+    world.room.setTyping();
+    assert.deepEqual(shown(world), ["hello: sent"]);
+  }
+  assert.equal(asked(world, "setTyping").length, 3);
+});
+
+test("changes to one message leave one at a time", async (t) => {
+  const world = await start(t, "private", (server) => server.send("me", "hello"));
+  Object.assign(world.server, { setReaction: () => ({}), editMessage: () => ({}) });
+  world.refusals.setReaction = [[503, "unavailable"]];
+  const changes = Promise.allSettled([world.room.react("m1", "👍"), world.room.edit("m1", "later")]);
+  await world.pass(100, () => true);
+  assert.deepEqual(
+    world.requests.map(({ action }) => action),
+    ["setReaction"],
+  );
+  await world.pass(100);
+  assert.deepEqual(
+    (await changes).map(({ status }) => status),
+    ["rejected", "fulfilled"],
+  );
+});
+
+test("a reply whose original has gone is sent without the link", async (t) => {
+  const world = await start(t);
+  world.refusals.sendMessage = [[404, "not_found"]];
+  world.room.send("answer", { replyTo: "gone" });
+  await world.pass(100);
+  assert.deepEqual(
+    asked(world, "sendMessage").map(({ fields }) => fields.replyTo),
+    ["gone", undefined],
+  );
+  assert.deepEqual(shown(world), ["answer: sent"]);
+});
+
+test("a blocked person's messages are marked, at once", async (t) => {
+  const world = await start(t, "private", (server) => server.send("them", "hello"));
+  world.server.blockUser = () => ({ success: true });
+  await Promise.all([world.chat.call("blockUser", { user: "Them", blocked: true }), world.pass(50)]);
+  assert.deepEqual(world.chat.blocked.getSnapshot(), { users: ["them"] });
+  assert.equal(world.room.getSnapshot().messages[0].isBlocked, true);
+});
+
+test("the status is not live while the browser is offline", async (t) => {
+  const { chat } = await start(t);
+  const statuses = ["offline", "online"].map(
+    (name) => dispatchEvent(new Event(name)) && chat.connection.getSnapshot(),
+  );
+  assert.deepEqual(statuses, [{ status: "connecting" }, { status: "live" }]);
+});
+
+test("it needs neither crypto nor URLSearchParams, and refuses storage that answers later", async (t) => {
+  const world = await start(t);
+  for (const name of ["crypto", "URLSearchParams"]) {
+    const was = Object.getOwnPropertyDescriptor(globalThis, name);
+    delete globalThis[name];
+    t.after(() => Object.defineProperty(globalThis, name, was));
+  }
+  world.room.send("hello");
+  await world.pass(100);
+  assert.deepEqual(shown(world), ["hello: sent"]);
+  assert.throws(() => world.tab({ storage: { getItem: async () => null } }), /must be synchronous/);
 });

@@ -5,12 +5,43 @@ import { createChat } from "../../../public/client/index.js";
 export const HISTORY = 8;
 const PAGE = 3;
 
+const window = new EventTarget();
+for (const method of ["addEventListener", "removeEventListener", "dispatchEvent"])
+  globalThis[method] = window[method].bind(window);
+
+export function stopTime(t) {
+  t.mock.timers.enable({ apis: ["setTimeout", "Date"], now: 1e12 });
+  const { now } = Date;
+  performance.now = () => now.call(Date);
+}
+
+export async function start(t, type, prepare = () => {}, options = {}) {
+  stopTime(t);
+  const world = new World(t.mock.timers, type, options);
+  t.after(() => world.close());
+  prepare(world.server);
+  world.room.subscribe(() => {});
+  await world.pass(100);
+  return world;
+}
+
+export const shown = ({ room }) =>
+  room.getSnapshot().messages.map(({ text, status }) => `${text}: ${status}`);
+export const asked = (world, name) => world.asked.filter(({ action }) => action === name);
+
 export const settle = () => new Promise(setImmediate);
 
 class Server {
   version = 0;
   bulk = 0;
   mark = 0;
+  revision = 0;
+  /** The mark of the last markRead, which sending does not move. */
+  marked;
+  theirMark;
+  blocked = [];
+  /** Further rooms of the inbox, which have no messages, by id. */
+  others = new Map();
   /** Newest first. `all` also has those that were deleted or aged out. */
   held = [];
   all = [];
@@ -18,7 +49,7 @@ class Server {
   #changedAt = new Map();
 
   constructor(type) {
-    this.room = { id: "room", name: "room", type, createdAt: 1, userCount: 2 };
+    this.room = { id: "room", name: "room", type, createdAt: 1, userCount: 2, members: ["me", "them"] };
   }
 
   send(username, content, clientId) {
@@ -28,6 +59,7 @@ class Server {
     this.held.unshift(message);
     for (const { id } of this.held.splice(HISTORY)) this.#changedAt.set(id, seq);
     if (username === "me") this.mark = seq;
+    else this.theirMark = seq;
     this.#tell("room-message", { message });
     return message;
   }
@@ -48,8 +80,45 @@ class Server {
     this.bulk = ++this.version;
   }
 
+  toggleThird() {
+    const members = this.room.members.length === 2 ? ["me", "them", "third"] : ["me", "them"];
+    this.room = { ...this.room, members };
+    this.revision++;
+    this.events.push(["room-updated", { room: this.room }]);
+  }
+
+  toggleOther(n) {
+    const room = { id: `other${n}`, name: "other", type: "private", createdAt: 2 + n, userCount: 0 };
+    if (this.others.delete(room.id)) return this.events.push(["room-deleted", { roomId: room.id }]);
+    this.others.set(room.id, room);
+    return this.events.push(["room-created", { room }]);
+  }
+
+  theyRead() {
+    this.theirMark = this.version;
+    this.events.push(["room-read", { roomId: "room", username: "them", seq: this.version }]);
+  }
+
+  get shown() {
+    return this.held.filter(({ username }) => !this.blocked.includes(username));
+  }
+
   get unread() {
-    return this.held.filter(({ seq }) => seq > this.mark).length;
+    return this.shown.filter(({ seq }) => seq > this.mark).length;
+  }
+
+  get reads() {
+    const marks = { me: this.mark, them: this.theirMark };
+    return Object.fromEntries(Object.entries(marks).filter(([, seq]) => seq));
+  }
+
+  get rows() {
+    const { version, revision, mark: readSeq, unread } = this;
+    const others = [...this.others.values()].sort((a, b) => a.createdAt - b.createdAt);
+    return [
+      { ...this.room, version, revision, readSeq, unread, lastMessage: this.shown[0] },
+      ...others.map((room) => ({ ...room, version: 0, revision: 0, readSeq: 0, unread: 0 })),
+    ];
   }
 
   getConfig = () => ({
@@ -57,17 +126,29 @@ class Server {
     pusher: {},
     limits: { history: HISTORY, groupMessageSeconds: 100 },
   });
-  getRoom = () => ({ room: this.room });
+  getRoom = () => ({ room: this.room, revision: this.revision });
+  getBlocked = () => ({ users: this.blocked });
+  logoutCurrent = () => ({ success: true });
   getRooms = () => ({ rooms: [] });
   setTyping = () => ({ success: true });
 
-  getInbox() {
-    const { version, mark: readSeq, unread } = this;
-    return { rooms: [{ ...this.room, version, readSeq, unread, lastMessage: this.held[0] }], hasMore: false };
+  getInbox({ roomIds, offset = 0, limit = 100 }) {
+    if (roomIds)
+      return { rooms: this.rows.filter(({ id }) => roomIds.split(",").includes(id)), hasMore: false };
+    const end = Number(offset) + Number(limit);
+    return { rooms: this.rows.slice(offset, end), hasMore: end < this.rows.length };
+  }
+
+  checkInbox({ limit = Infinity, roomIds }) {
+    const stamps = this.rows.map(({ id, version, revision }) => ({ id, version, revision }));
+    stamps[0].marked = this.marked;
+    const open = roomIds ? [{ ...stamps[0], reads: this.reads }] : [];
+    return { rooms: stamps.slice(0, limit), hasMore: limit < stamps.length, open, blocked: this.blocked };
   }
 
   markRead({ seq }) {
-    this.mark = Math.max(this.mark, seq);
+    this.marked = this.mark = Math.max(this.mark, seq);
+    this.events.push(["room-read", { roomId: "room", username: "me", seq: this.mark }]);
     return { readSeq: this.mark };
   }
 
@@ -86,15 +167,16 @@ class Server {
   }
 
   syncRoom({ since = -1 }) {
-    const { version } = this;
+    const { version, reads } = this;
     if (since < this.bulk || version - since > 12)
-      return { ...this.getMessages({}), reset: true, deleted: [] };
+      return { ...this.getMessages({}), reset: true, deleted: [], reads };
     const deleted = [...this.#changedAt].filter(([, when]) => when > since).map(([id]) => id);
     return {
       version,
       reset: false,
       messages: this.held.filter((m) => m.version > since),
       deleted,
+      reads,
       hasMore: false,
     };
   }
@@ -110,38 +192,55 @@ export class World {
   asked = [];
   /** By action, refusals to give before the real answer: [status, code, retryAfter]. */
   refusals = {};
-  #listeners = new Map();
-  #stored = new Map([["chat-rooms:session", '{"username":"me","token":"first"}']]);
+  /** How far the device's clock is ahead of the server's. */
+  clockError = 0;
+  stored = new Map([["chat-rooms:session", '{"username":"me","token":"first"}']]);
+  storage = {
+    getItem: (key) => this.stored.get(key) ?? null,
+    setItem: (key, value) => this.stored.set(key, value),
+    removeItem: (key) => this.stored.delete(key),
+  };
+  #tabs = [];
 
-  constructor(timers, type = "private") {
+  constructor(timers, type = "private", options = {}) {
     this.timers = timers;
     this.server = new Server(type);
-    this.open();
+    this.open(options);
   }
 
   /** As a reload would. */
-  open() {
+  open(options) {
     this.chat?.close();
-    const [stored, listeners] = [this.#stored, this.#listeners];
-    this.chat = createChat({
-      url: "http://chat.invalid/",
-      fetch: (url, init) => this.#fetch(url, init),
-      connect: () => ({
-        subscribe: (name, listener) => listeners.set(name, listener),
-        unsubscribe: (name) => listeners.delete(name),
-        close: () => listeners.clear(),
-      }),
-      storage: {
-        getItem: (key) => stored.get(key) ?? null,
-        setItem: (key, value) => stored.set(key, value),
-        removeItem: (key) => stored.delete(key),
-      },
-    });
+    this.chat = this.tab(options);
     this.room = this.chat.room("room");
   }
 
+  tab(options) {
+    const listeners = new Map();
+    const chat = createChat({
+      url: "http://chat.invalid/",
+      fetch: (url, init) => this.#fetch(url, init),
+      connect: (_, __, onStatus) => {
+        onStatus(true);
+        return {
+          subscribe: (name, listener) => listeners.set(name, listener),
+          unsubscribe: (name) => listeners.delete(name),
+          close: () => listeners.clear(),
+        };
+      },
+      storage: this.storage,
+      ...options,
+    });
+    this.#tabs.push({ chat, listeners });
+    return chat;
+  }
+
+  close() {
+    for (const { chat } of this.#tabs) chat.close();
+  }
+
   hear(name, data) {
-    this.#listeners.get("private-chats-me")?.(name, structuredClone(data));
+    for (const { listeners } of this.#tabs) listeners.get("private-chats-me")?.(name, structuredClone(data));
   }
 
   process(request) {
@@ -151,7 +250,7 @@ export class World {
     request.answer ??= {
       status,
       ok: status === 200,
-      headers: new Headers({ "Retry-After": retryAfter ?? 0 }),
+      headers: new Headers({ "Retry-After": retryAfter ?? 0, "X-Time": Date.now() - this.clockError }),
       body: structuredClone(code ? { error: code, code } : this.server[request.action](request.fields)),
     };
   }

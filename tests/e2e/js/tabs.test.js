@@ -1,0 +1,113 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { asked, start } from "./world.js";
+
+const storageChanges = () => dispatchEvent(new Event("storage"));
+const who = (chat) => chat.session.getSnapshot().username;
+const stored = ({ server }) => server.held.map(({ content }) => content).reverse();
+const offline = () => true;
+
+async function signIn(world, chat, username) {
+  world.server.authenticateWithPassword = () => ({ username, token: `${username}'s` });
+  await Promise.all([chat.signIn({ username, password: "any" }), world.pass(50)]);
+}
+
+async function withJwt(t, ...answers) {
+  const [world, asks] = [await start(t), []];
+  Object.assign(world.server, {
+    signInWithJwt: () => ({ user: { username: "me" } }),
+    verifyToken: () => ({}),
+  });
+  const getJwt = ({ refresh }) => asks.push(refresh) && (answers.length ? answers.shift() : null);
+  await Promise.all([world.chat.signIn({ getJwt }), world.pass(100)]);
+  world.refusals.sendMessage = [[401, "jwt_expired"]];
+  return Object.assign(world, { asks });
+}
+
+test("two tabs keep each other's unsent messages", async (t) => {
+  const world = await start(t);
+  const other = world.tab();
+  world.room.send("one");
+  other.room("room").send("two");
+  world.room.send("three");
+  world.close();
+  world.open();
+  await world.pass(200);
+  assert.deepEqual(stored(world), ["one", "two", "three"]);
+});
+
+test("what one tab discards, another does not send", async (t) => {
+  const world = await start(t);
+  for (const text of ["one", "two"]) world.room.send(text);
+  const other = world.tab().room("room");
+  await world.pass(50, offline);
+  other.discard(other.getSnapshot().messages[1].key);
+  await world.pass(200);
+  assert.deepEqual(stored(world), ["one"]);
+});
+
+test("tabs follow a sign-out and a sign-in, and none erases the next person's session", async (t) => {
+  const world = await start(t);
+  const [follower, late] = [world.tab(), world.tab()];
+  await Promise.all([world.chat.signOut(), world.pass(50)]);
+  await signIn(world, world.chat, "next");
+  await Promise.all([late.signOut(), world.pass(50)]);
+  storageChanges();
+  assert.deepEqual([world.chat, follower, late, world.tab()].map(who), Array(4).fill("next"));
+  await Promise.all([follower.signOut(), world.pass(50)]);
+  storageChanges();
+  assert.deepEqual([world.chat, late].map(who), [null, null]);
+});
+
+test("two APIs on one origin keep their sessions apart", async (t) => {
+  const world = await start(t);
+  await signIn(world, world.tab({ url: "http://chat.invalid/other" }), "elsewhere");
+  storageChanges();
+  assert.deepEqual([world.chat, world.tab({ url: "http://chat.invalid/other" })].map(who), [
+    "me",
+    "elsewhere",
+  ]);
+});
+
+test("what version 1.0 stored is sent once", async (t) => {
+  const world = await start(t);
+  const unsent = { room: [{ key: "1-2-3-4", text: "from before", timestamp: Date.now() }] };
+  world.stored.set("chat-rooms:unsent:me", JSON.stringify(unsent));
+  world.open();
+  await world.pass(200);
+  assert.deepEqual([stored(world), world.stored.has("chat-rooms:unsent:me")], [["from before"], false]);
+});
+
+test("signing out works offline, and the token is ended once the network is back", async (t) => {
+  const world = await start(t);
+  world.refusals.logoutCurrent = [[503, "unavailable"]];
+  await Promise.all([world.chat.signOut(), world.pass(50)]);
+  assert.deepEqual([who(world.chat), who(world.tab())], [null, null]);
+  await world.pass(1000);
+  assert.deepEqual(
+    asked(world, "logoutCurrent").map(({ token }) => token),
+    Array(2).fill("Bearer first"),
+  );
+});
+
+for (const [fault, answer] of [
+  ["nothing", null],
+  ["no answer", new Promise(() => {})],
+  ["a stale JWT", "stale"],
+]) {
+  test(`getJwt is asked again after giving ${fault}`, async (t) => {
+    const world = await withJwt(t, "old", answer, "new");
+    world.refusals.verifyToken = answer === "stale" ? [[401, "jwt_expired"]] : [];
+    world.room.send("hello");
+    await world.pass(15_000);
+    assert.deepEqual([world.asks, stored(world), who(world.chat)], [[false, true, true], ["hello"], "me"]);
+    assert.ok(![...world.stored.values()].join().includes("new"));
+  });
+}
+
+test("a getJwt that goes on giving nothing ends the session", async (t) => {
+  const world = await withJwt(t, "old");
+  world.room.send("hello");
+  await world.pass(15_000);
+  assert.deepEqual(world.chat.session.getSnapshot(), { username: null, ended: "expired" });
+});
