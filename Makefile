@@ -18,7 +18,7 @@ test: setup .venv/has-test
 test-e2e: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/pytest tests/e2e $(ARGS)
 
-bench: setup .venv/has-test
+bench: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/python -m tests.bench.run $(ARGS)
 
 openapi: setup

@@ -9,7 +9,7 @@ from statistics import median
 import httpx
 
 from lib.base import profanity
-from tests.bench import actions, scale
+from tests.bench import actions, day, scale
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed
 from tests.support import jwts
@@ -62,6 +62,7 @@ PARTS = {
     "start": start_up,
     "filter": filtering,
     "actions": actions.run,
+    "day": day.run,
     "history": scale.history,
     "inbox": scale.inbox,
     "sustained": scale.sustained,
