@@ -1,6 +1,7 @@
 """The table of actions and the dispatch. Exports `app` (ASGI) and `handler` (Lambda)."""
 
 import os
+import random
 import time
 from contextlib import suppress
 from typing import Any
@@ -16,10 +17,12 @@ from lib import (
     groups,
     history,
     inbox,
+    managed,
     messages,
     moderation,
     own_users,
     presence,
+    profiles,
     reading,
     realtime,
     rooms,
@@ -57,7 +60,11 @@ ACTIONS = {
     "signInWithJwt": Action("POST", own_users.sign_in_with_jwt, Who.JWT, statuses=MAY_CREATE, is_v2=True),
     "checkPassword": Action("GET", auth.check_password, Who.USER),
     "setPassword": Action("POST", auth.set_password, Who.USER, per_user),
-    "getUsers": Action("GET", auth.get_users, Who.USER_IF_STRICT),
+    "getUsers": Action("GET", auth.get_users, Who.USER_IF_STRICT, is_self_service=True),
+    # Profiles
+    "putUsers": Action("POST", profiles.put_users, Who.BACKEND, is_v2=True),
+    "getProfiles": Action("GET", profiles.get_profiles, Who.USER, is_v2=True),
+    "setProfile": Action("POST", profiles.set_profile, Who.USER, is_v2=True, is_self_service=True),
     # Tokens
     "generateToken": Action("POST", tokens.generate_token, Who.USER, per_user, statuses=CREATED),
     "refreshToken": Action("POST", tokens.refresh_token, Who.ANYONE, statuses=CREATED),
@@ -68,7 +75,8 @@ ACTIONS = {
     # Rooms
     "getRooms": Action("GET", rooms.get_rooms, Who.DEPENDS, failure="Failed to fetch rooms"),
     "getRoom": Action("GET", rooms.get_room, Who.USER),
-    "createRoom": Action("POST", rooms.create_room, Who.USER, statuses=MAY_CREATE),
+    "createRoom": Action("POST", rooms.create_room, Who.USER, statuses=MAY_CREATE, is_self_service=True),
+    "putRoom": Action("POST", managed.put_room, Who.BACKEND, statuses=MAY_CREATE, is_v2=True),
     "deleteRoom": Action("DELETE", rooms.delete_room, Who.USER),
     # Presence
     "getRoomUsers": Action("GET", presence.get_room_users, Who.USER),
@@ -95,7 +103,7 @@ ACTIONS = {
     # Moderation
     "banUser": Action("POST", moderation.ban_user, ADMIN_POST, is_v2=True),
     "resetPassword": Action("POST", moderation.reset_password, ADMIN_POST, is_v2=True),
-    "deleteAccount": Action("POST", deletion.delete_account, Who.USER, is_v2=True),
+    "deleteAccount": Action("POST", deletion.delete_account, Who.USER, is_v2=True, is_self_service=True),
     "barMember": Action("POST", moderation.bar_member, Who.USER, is_v2=True),
     "blockUser": Action("POST", moderation.block_user, Who.USER, is_v2=True),
     "getBlocked": Action("GET", moderation.get_blocked, Who.USER, is_v2=True),
@@ -107,16 +115,21 @@ ACTIONS = {
     "clearAllMessages": Action("POST", admin.clear_all_messages, ADMIN_POST),
     # Subscribing
     "getConfig": Action("GET", realtime.get_config, Who.ANYONE),
-    "pusherAuth": Action("POST", realtime.pusher_auth, Who.DEPENDS),
+    "pusherAuth": Action("POST", realtime.pusher_auth, Who.USER_OR_SEAT),
     # Groups
-    "createGroup": Action("POST", groups.create_group, Who.USER, statuses=CREATED),
-    "listGroups": Action("GET", groups.list_groups, Who.USER),
-    "joinGroup": Action("POST", groups.join_group, Who.USER, per_user),
+    "createGroup": Action("POST", groups.create_group, Who.USER, statuses=CREATED, is_self_service=True),
+    "listGroups": Action("GET", groups.list_groups, Who.USER, is_self_service=True),
+    "joinGroup": Action("POST", groups.join_group, Who.USER, per_user, is_self_service=True),
     "getUserRooms": Action("GET", rooms.get_user_rooms, Who.USER),
     "getRoomMembers": Action("GET", rooms.get_room_members, Who.USER),
     # Self-destructing rooms
     "createEphemeralRoom": Action(
-        "POST", ephemeral.create_ephemeral_room, Who.ANYONE, per_address, statuses=CREATED
+        "POST",
+        ephemeral.create_ephemeral_room,
+        Who.ANYONE,
+        per_address,
+        statuses=CREATED,
+        is_self_service=True,
     ),
     "joinEphemeralRoom": Action("POST", ephemeral.join_ephemeral_room, Who.ANYONE),
     "getEphemeralRoom": Action("GET", ephemeral.get_ephemeral_room, Who.SEAT),
@@ -147,12 +160,15 @@ def dispatch(call: Call) -> Reply[Any]:
 
 def _run(action: Action, name: str, call: Call) -> Reply[Any]:
     action.check_credentials(call)
-    if action.limit:
+    if action.limit and not call.request.has_key:
         action.limit(call, name)
     try:
+        conflicts = 0
         while True:  # each conflict means that another request got through, and the deadline ends the rest
             with suppress(Conflict):
                 return action.perform(call)
+            time.sleep(random.uniform(0, 0.02 * min(conflicts, 10)))  # so that a crowd spreads out
+            conflicts += 1
             action.check_credentials(call)
     finally:
         # If the action ended before its first load, the checks still run, and their refusal comes first.

@@ -91,7 +91,8 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
 
 
 def check_password(call: Call) -> Reply[PasswordStatus]:
-    return Reply({"hasPassword": call.actor.account.has_password, "username": call.actor.spelling})
+    account = call.db.load(call.for_actor(store.accounts.read))
+    return Reply({"hasPassword": account.has_password, "username": call.actor.spelling})
 
 
 def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from lib import store
 from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
-from lib.base.fields import Fields, Name, Text
+from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules import access, events, leaving, message_news
+from lib.rules import access, events, leaving, message_news, people
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
@@ -22,21 +22,22 @@ ROOMS_PER_STEP = 25
 SECONDS_FOR_A_STEP = 4
 
 
-class Deletion(Fields):
+class Deletion(Target):
+    """Only the admin and the backend can name someone else."""
+
     password = Text(optional=True, about="The caller's own, unless they have a JWT")
-    user = Name(optional=True, about="For the admin: whose account")
 
 
 def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     """If it runs short of time it answers 503, and carries on when repeated."""
     account = _target(call, fields)
     name = account.name
-    public, (group_ids, progress) = store.room_index.load_with(
+    public, ((group_ids, managed_ids), progress) = store.room_index.load_with(
         call.db,
         store.room_index.read_ids([EVERYONE]),
-        both(store.groups.ids_of(name), store.erasure.progress(name)),
+        both(store.layouts.own_ids(name, with_managed=True), store.erasure.progress(name)),
     )
-    for room_id in [*store.room_index.visible_ids(call.db, [name]), *group_ids]:
+    for room_id in [*store.room_index.visible_ids(call.db, [name]), *group_ids, *managed_ids]:
         # Their messages go first, while the room can still be found by its member.
         _erase_messages(call, name, [room_id], progress)
         _leave(call, name, room_id)
@@ -51,23 +52,24 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     store.devices.log_out_all(call.db, change, call.db.load(store.tokens.history(name)), call.now)
     store.erasure.close(change, account, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.actor.name, name)
+    call.log.note_moderation(call.actor.name_if_any, name)
     return success(events.session_ended(name, "account-deleted"))
 
 
 def _target(call: Call, fields: Deletion) -> Account:
+    named = people.target_if_any(call, fields)
     account, has_guessed_enough = call.db.load(
-        call.for_actor(lambda own: store.accounts.read(fields.user or own)),
-        call.for_actor(lambda own: store.limits.is_spent("deleteAccount", own)),
+        store.accounts.read(named) if named else call.for_actor(store.accounts.read),
+        store.limits.is_spent("deleteAccount", call.unchecked_name),
     )
     name = account.name
-    is_own = name == call.actor.name
+    is_own = name == call.actor.name_if_any
     if not is_own:
         access.require_admin(call, "Forbidden - Admin access required")
     if name == call.settings.admin:
         raise ApiError(403, "The admin's account cannot be deleted")
     if not (is_own or account.exists):
-        raise ApiError(404, "User not found")
+        access.active(call, account)
     if is_own and account.takes_tokens:
         if has_guessed_enough:
             raise ApiError(429, SLOW_DOWN, retry_after=60)

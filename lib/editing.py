@@ -64,7 +64,7 @@ def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
 def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     if not fields.message_id or not fields.room_id:
         raise ApiError(400, "roomId and messageId query parameters are required")
-    room_id = text.room_id(fields.room_id)
+    room_id = text.room_id(fields.room_id, call.request.is_v2)
     room, found = call.db.load(
         access.room_if_any(call, room_id, Intent.MODERATE), store.history.find(room_id, fields.message_id)
     )
@@ -75,7 +75,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     entry = showing.held(call, room, found)
     reply = _remove(call, change, room, entry)
     author = text.name_or_none(str(entry.message.get("username")))
-    call.log.note_moderation(call.actor.name, author or "", roomId=room.id)
+    call.log.note_moderation(call.actor.name_if_any, author or "", roomId=room.id)
     return reply
 
 
@@ -83,14 +83,14 @@ def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, R
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.WRITE), store.history.find(fields.room_id, fields.message_id)
     )
-    name, change = call.actor.name, Change()
+    name, change = call.actor.name_if_any, Change()
     (access.expect_to_show if shows else store.layouts.of(room).expect_access)(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own.changes", name)
     return change, room, showing.held(call, room, found)
 
 
 def _require_author(call: Call, entry: Entry) -> None:
-    if entry.message.get("username") != call.actor.name:
+    if entry.message.get("username") != call.actor.name_if_any:
         raise ApiError(403, "Only its author can change a message")
 
 

@@ -56,7 +56,7 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
 
 
 def list_groups(call: Call) -> Reply[OpenGroups]:
-    ids, joined = call.db.load(store.groups.open_ids(), call.for_actor(store.groups.ids_of))
+    ids, joined = call.db.load(store.groups.open_ids(), store.groups.ids_of(call.unchecked_name))
     groups = listing.rooms(call, [], None, ids)
     return Reply({"rooms": [{**group, "joined": group["id"] in joined} for group in groups]})
 

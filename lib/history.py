@@ -1,7 +1,7 @@
 """Reading messages: a page of one room, the newest of many, and what has changed."""
 
 import re
-from typing import Annotated, ClassVar, NotRequired, TypedDict
+from typing import Annotated, NotRequired, TypedDict
 
 from lib import store
 from lib.base import shapes, text
@@ -19,11 +19,11 @@ MAX_BULK_ROOMS = 500
 
 
 class Limit(Text):
-    schema: ClassVar[text.Json] = {"anyOf": [{"type": "integer"}, {"type": "string"}]}
+    schema = {"anyOf": [{"type": "integer"}, {"type": "string"}]}
 
 
 class RoomIds(Text):
-    schema: ClassVar[text.Json] = CommaSeparated.schema
+    schema = CommaSeparated.schema
 
 
 class Paging(InRoom):
@@ -81,7 +81,9 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
 def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
     if not fields.room_ids:
         raise ApiError(400, "roomIds query parameter is required")
-    ids = [text.room_id(part.strip()) for part in fields.room_ids.split(",") if part.strip()]
+    ids = [
+        text.room_id(part.strip(), call.request.is_v2) for part in fields.room_ids.split(",") if part.strip()
+    ]
     if not ids:
         raise ApiError(400, "At least one room ID is required")
     if len(ids) > MAX_BULK_ROOMS:

@@ -8,7 +8,7 @@ from lib import store
 from lib.base import shapes, text
 from lib.base.fields import CommaSeparated, Count, Fields
 from lib.base.reply import Reply, fitting
-from lib.rules import access, kinds, showing
+from lib.rules import access, kinds, listing, showing
 from lib.rules.call import Call
 from lib.store.engine.read import both, together
 from lib.store.messages.read_marks import Standing
@@ -110,20 +110,19 @@ def _watched(
     if not lists_inbox:
         return [], set(), *call.db.load(rest)
     indexed = call.for_actor(lambda name: store.room_index.read_ids_cheaply([EVERYONE, name]))
-    ids, (group_ids, found) = store.room_index.load_with(
-        call.db, indexed, both(call.for_actor(store.groups.ids_of), rest)
+    ids, ((group_ids, managed_ids), found) = store.room_index.load_with(
+        call.db, indexed, both(listing.own_ids(call), rest)
     )
-    return ids + group_ids, set(group_ids), *found
+    return ids + group_ids + managed_ids, set(group_ids), *found
 
 
 def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
     indexed = call.for_actor(lambda name: store.room_index.read_ids([EVERYONE, name]))
-    ids, group_ids = store.room_index.load_with(call.db, indexed, call.for_actor(store.groups.ids_of))
-    if offset == 0 and len(ids + group_ids) <= limit:
-        return ids + group_ids, False
-    listed, stamps = call.db.load(
-        store.room_index.each_is_listed(ids), store.stamps.read_many(ids + group_ids)
-    )
+    ids, (group_ids, managed_ids) = store.room_index.load_with(call.db, indexed, listing.own_ids(call))
+    every_id = ids + group_ids + managed_ids
+    if offset == 0 and len(every_id) <= limit:
+        return every_id, False
+    listed, stamps = call.db.load(store.room_index.each_is_listed(ids), store.stamps.read_many(every_id))
     for room_id, is_listed in zip(ids, listed, strict=True):
         if not is_listed:  # syaOS has deleted it
             stamps.pop(room_id, None)
@@ -139,7 +138,10 @@ def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: set[str]) -> 
 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     (rooms, listed), counts, standings = call.db.load(
-        both(call.for_actor(partial(store.layouts.read_many, ids)), store.room_index.each_is_listed(ids)),
+        both(
+            call.for_actor(lambda name: store.layouts.read_many(ids, name, call.has_backend)),
+            store.room_index.each_is_listed(ids),
+        ),
         store.presence.counts(ids, call.now),
         call.for_actor(partial(store.read_marks.standings, ids, kinds.groups_expired_up_to(call))),
     )
@@ -157,7 +159,7 @@ def _row(call: Call, room: Room, count: int, standing: Standing) -> InboxRoom:
     mark, unread = standing.mark or 0, standing.unread
     if standing.mark is None and traits.is_for_passers_by:
         mark, unread = stamp.version, 0
-    row = cast(InboxRoom, room.shown(count))
+    row = cast(InboxRoom, room.shown(count, call.actor.name))
     row |= {"version": stamp.version, "revision": stamp.revision, "readSeq": mark, "unread": unread}
     if standing.newest:
         row["lastMessage"] = showing.message(call, standing.newest)

@@ -1,9 +1,9 @@
 """Sending messages."""
 
 from lib import store
-from lib.base import shapes, text
+from lib.base import shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import Text
+from lib.base.fields import Checked, Text
 from lib.base.reply import Reply
 from lib.rules import access, kinds, posting, showing
 from lib.rules.access import Intent
@@ -12,30 +12,39 @@ from lib.store.rooms.model import Room
 
 
 class NewMessage(posting.DraftFields):
-    username = Text()
+    username = Text(optional=True, about="The caller's own. Required without api=2")
     reply_to = Text(optional=True, about="The id of a message that the room holds")
+    data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
 
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
-    name, room_id, draft = text.name(fields.username), fields.room_id, posting.Draft.read(fields)
+    """Sent by the backend without `as`, it is a system message, which only a managed room takes."""
+    author = "" if call.is_backend else text.name(call.speaker(fields.username))
+    room_id, draft, data = fields.room_id, posting.Draft.read(fields), fields.data
     room, earlier, parent = call.db.load(
         access.room(call, room_id, Intent.WRITE),
-        store.writing.sent_before(room_id, draft.client_id, name),
+        store.writing.sent_before(room_id, draft.client_id, author),
         store.history.find(room_id, fields.reply_to),
     )
-    if earlier:
-        return Reply({"message": _as_it_is_now(call, room, earlier, draft)}, 201)
+    if earlier and room.has_held(earlier.message):
+        return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)
     reply_to = showing.held(call, room, parent).message["id"] if fields.reply_to else None
-    change, message = posting.prepare(call, room, name, draft)
+    change, message = posting.prepare(call, room, author, draft)
     if reply_to:
         message["replyTo"] = reply_to
-    if not (call.request.is_v2 and draft.client_id):
+    if data is not None:
+        message["data"] = data
+    store.writing.expect_first_try(change, message, earlier)
+    if not (call.request.has_key or (call.request.is_v2 and draft.client_id)):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
-    call.actor.credential.expect_valid(change)
-    store.presence.mark(change, room.id, name, call.now)
-    store.accounts.note_activity(change, call.actor.account, call.now)
-    return posting.post(call, change, room, message, reader=name)
+    if author:
+        call.actor.credential.expect_valid(change)
+        store.presence.mark(change, room.id, author, call.now)
+        store.accounts.note_activity(change, call.actor.account, call.now)
+    else:
+        message["system"] = True
+    return posting.post(call, change, room, message, reader=author)
 
 
 def _as_it_is_now(call: Call, room: Room, earlier: shapes.Message, draft: posting.Draft) -> shapes.Message:

@@ -3,9 +3,9 @@
 from lib import store
 from lib.base import passwords, shapes
 from lib.base.errors import ApiError
-from lib.base.fields import Fields, Flag, InRoom, Name, Text
+from lib.base.fields import Flag, InRoom, Target, Text
 from lib.base.reply import Reply, success
-from lib.rules import access, events, leaving
+from lib.rules import access, events, leaving, people
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
@@ -14,10 +14,6 @@ from lib.store.people.accounts import Account
 from lib.store.rooms.model import Kind
 
 MAX_BLOCKED = 1000
-
-
-class Target(Fields):
-    user = Name()
 
 
 class Ban(Target):
@@ -37,28 +33,29 @@ class Block(Target):
 
 
 def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
-    name, banned = fields.user, fields.banned
+    name, banned = people.target(call, fields), fields.banned
     if name == call.settings.admin:
         raise ApiError(403, "The admin cannot be banned")
     account, change = call.db.load(store.accounts.read(name)), Change()
     if not account.banned:  # a ban can outlast the account, and can still be lifted
-        access.active(account)
+        access.active(call, account)
     store.bans.set_banned(change, account, banned, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.actor.name, name, banned=banned)
+    call.log.note_moderation(call.actor.name_if_any, name, banned=banned)
     return success(events.session_ended(name, "banned")) if banned else success()
 
 
 def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
-    name, password = fields.user, passwords.acceptable(fields.password)
-    account, history = call.db.load(store.accounts.read(name).then(access.active), store.tokens.history(name))
+    name, password = people.target(call, fields), passwords.acceptable(fields.password)
+    account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
     change = Change()
+    access.active(call, account)
     access.require_token_holder(account)
     store.accounts.expect_same_password(change, account)
     store.accounts.set_password(change, account, passwords.hashed(password))
     store.devices.log_out_all(call.db, change, history, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.actor.name, name)
+    call.log.note_moderation(call.actor.name_if_any, name)
     return success(events.session_ended(name, "password-reset"))
 
 
@@ -71,14 +68,14 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
         raise ApiError(400, "Only a group can bar someone")
     name, change, news = account.name, Change(), []
     access.expect_power(call, change, room)
-    store.groups.set_barred(change, room, access.active(account).name if barred else name, barred)
+    store.groups.set_barred(change, room, access.active(call, account).name if barred else name, barred)
     if not (barred and name in room.members):
         call.db.commit(change)
     elif leaving.outlives_a_member(call, room):
         news = leaving.remove_member(call, change, room, name)
     else:
         news = leaving.delete(call, change, room)
-    call.log.note_moderation(call.actor.name, name, roomId=room.id, barred=barred)
+    call.log.note_moderation(call.actor.name_if_any, name, roomId=room.id, barred=barred)
     return success(*news)
 
 
@@ -86,7 +83,7 @@ def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
     blocked = fields.blocked
     account, already = call.db.load(_someone_else(call, fields), call.for_actor(store.blocks.blocked_by))
     blocker, name, change = call.actor.name, account.name, Change()
-    if blocked and access.active(account).name not in already:
+    if blocked and access.active(call, account).name not in already:
         full = ApiError(409, f"You can block at most {MAX_BLOCKED} people")
         store.blocks.expect_fewer(change, blocker, MAX_BLOCKED, full)
     store.blocks.set_blocked(change, blocker, name, blocked)
@@ -101,8 +98,8 @@ def get_blocked(call: Call) -> Reply[shapes.Names]:
 
 def _someone_else(call: Call, fields: Target) -> Read[Account]:
     def unless_own(account: Account) -> Account:
-        if account.name == call.actor.name:
+        if account.name == call.actor.name_if_any:
             raise ApiError(400, "user must be someone else")
         return account
 
-    return store.accounts.read(fields.user).then(unless_own)
+    return store.accounts.read(people.target(call, fields)).then(unless_own)

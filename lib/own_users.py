@@ -1,9 +1,10 @@
 """Accounts for an app's own users, who arrive with a JWT."""
 
+from contextlib import suppress
 from typing import TypedDict
 
 from lib import store
-from lib.base import invisible, shapes, text
+from lib.base import invisible, shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
@@ -11,6 +12,7 @@ from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
 from lib.store.people.accounts import Account
+from lib.store.people.profiles import Profile
 
 
 class WantedName(Fields):
@@ -24,37 +26,64 @@ class OneUser(TypedDict):
 def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     """Finds or makes the account of one of your app's users. The JWT is the bearer, with no X-Username."""
     identity = call.verify_jwt()
-    wanted = _usable_names(call, identity.claims.get("username"), invisible.trim(fields.username))
+    if call.settings.generates_usernames:
+        wanted = [text.new_name()]
+    else:
+        wanted = _usable_names(call, identity.claims.get("username"), invisible.trim(fields.username))
     named, candidates, histories = call.db.load(
         store.accounts.name_of(identity.subject),
         store.accounts.read_many(wanted),
         together([store.tokens.history(name) for name in wanted]),
     )
     change, now = Change(), call.now
-    if named:
-        account = (
-            candidates[wanted.index(named)] if named in wanted else call.db.load(store.accounts.read(named))
-        )
-        if account.subject == identity.subject:
-            return _welcome_back(call, account)
-    if named and account.is_deleted:
-        call.refuse_banned(account)
-    else:
+    account, profile = _returning(call, named, candidates)
+    is_new = account.subject != identity.subject
+    if is_new and not account.is_deleted:
         account = _first_free(call, candidates)
+        profile = Profile(account.name)
         store.tokens.revoke_remembered(change, histories[wanted.index(account.name)])
-    store.accounts.create_for_subject(change, account, identity.subject, named, now)
-    call.db.commit(change)
-    return Reply({"user": account.record(now)}, 201)
-
-
-def _welcome_back(call: Call, account: Account) -> Reply[OneUser]:
     call.refuse_banned(account)
-    if account.stored is None:
-        change = Change()
+    claimed = (
+        profile.changed("claims", _claimed(identity.claims)) if call.settings.generates_usernames else profile
+    )
+    if is_new:
+        store.accounts.create_for_subject(change, account, identity.subject, named, now)
+    elif account.stored is None or claimed != profile:
         store.accounts.expect_same_password(change, account)
-        store.accounts.note_activity(change, account, call.now)
-        call.db.commit(change)
-    return Reply({"user": account.record(call.now)})
+        store.accounts.note_activity(change, account, now)
+    else:
+        return Reply({"user": account.record(now)})
+    store.profiles.save(change, profile, claimed)
+    call.db.commit(change)
+    return Reply({"user": account.record(now)}, 201 if is_new else 200)
+
+
+def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Account, Profile]:
+    """The account that this user had before, or an empty one."""
+    if not name:
+        return Account(""), Profile("")
+    if account := next((each for each in loaded if each.name == name), None):
+        return account, Profile(name)
+    return call.db.load(store.accounts.read(name), store.profiles.read(name))
+
+
+def _claimed(claims: text.Json) -> text.Json:
+    """The name and the picture that a sign-in provider gives. A claim that breaks the rules is skipped."""
+    metadata = claims["user_metadata"] if isinstance(claims.get("user_metadata"), dict) else {}
+    candidates = [
+        ("name", values.visible_name, [claims.get("name"), metadata.get("name"), metadata.get("full_name")]),
+        (
+            "avatar",
+            values.avatar,
+            [claims.get("picture"), metadata.get("picture"), metadata.get("avatar_url")],
+        ),
+    ]
+    found: text.Json = {}
+    for field, rule, given in candidates:
+        for value in given:
+            with suppress(ApiError):
+                found.setdefault(field, rule(value, field))
+    return found
 
 
 def _usable_names(call: Call, *typed: object) -> list[str]:

@@ -16,13 +16,15 @@ from lib.store.people.accounts import Account
 from lib.store.rooms.model import Room
 
 
-class Visit(Fields):
+class Visitor(Fields):
+    username = Text(optional=True, about="Required without api=2, or without credentials")
+
+
+class Visit(Visitor):
     room_id = Text()
-    username = Text()
 
 
-class Switch(Fields):
-    username = Text()
+class Switch(Visitor):
     previous_room_id = Text(optional=True)
     next_room_id = Text(optional=True)
 
@@ -40,15 +42,15 @@ def get_room_users(call: Call, fields: InRoom) -> Reply[shapes.Names]:
 
 
 def join_room(call: Call, fields: Visit) -> Reply[Moved]:
-    room_id, name = _room_and_name(fields)
+    room_id, name = _room_and_name(call, fields)
     account, room = call.db.load(_account(call, name), access.room(call, room_id, Intent.ENTER, name))
     return _move(call, account, into=room)
 
 
 def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
-    if not fields.username:
+    if not (typed := call.speaker(fields.username)):
         raise ApiError(400, "Username is required")
-    name = text.name(fields.username)
+    name = text.name(typed)
     previous_id, next_id = fields.previous_room_id, fields.next_room_id
     account, previous, following = call.db.load(
         _account(call, name),
@@ -64,13 +66,14 @@ def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
 
 
 def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
-    room_id, name = _room_and_name(fields)
+    room_id, name = _room_and_name(call, fields)
     _, room, present = call.db.load(
         _account(call, name),
         access.room(call, room_id, Intent.LEAVE, name),
         store.presence.includes(room_id, name, call.now),
     )
-    if name in room.members and call.actor_if_any and name == call.actor.name:
+    is_own = call.actor_if_any and name == call.actor.name_if_any
+    if is_own and name in room.members and kinds.traits(call, room).members_can_leave:
         return success(*leaving.leave(call, room, name))
     if not present:
         return success()
@@ -80,7 +83,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
 
 
 def _move(call: Call, account: Account, out_of: Room | None = None, into: Room | None = None) -> Reply[Moved]:
-    access.active(account)
+    access.active(call, account)
     touched, change = [room for room in (out_of, into) if room], Change()
     if not touched:
         return Reply({"success": True})
@@ -98,19 +101,24 @@ def _announce(call: Call, change: Change, name: str, rooms: list[Room]) -> list[
     is_within_pace = store.limits.tally(change, paces.MOVES, "own.moves", name, call.now)
     counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in rooms], call.now))
     updates = zip(audiences, rooms, counts, strict=True)
-    return [audience.room_updated(room, count) for audience, room, count in updates if is_within_pace.value]
+    is_told = is_within_pace.value or call.request.has_key
+    return [audience.room_updated(room, count) for audience, room, count in updates if is_told]
 
 
-def _room_and_name(fields: Visit) -> tuple[str, str]:
-    room_id, typed = fields.room_id, fields.username
+def _room_and_name(call: Call, fields: Visit) -> tuple[str, str]:
+    room_id, typed = fields.room_id, call.speaker(fields.username)
     if not room_id or not typed:
         raise ApiError(400, "Room ID and username are required")
     name = text.name(typed)
-    return text.room_id(room_id), name
+    return text.room_id(room_id, call.request.is_v2), name
 
 
 def _optional_room(call: Call, typed_id: str, intent: Intent, name: str) -> Read[Room | None]:
-    return access.room_if_any(call, text.room_id(typed_id), intent, name) if typed_id else known(None)
+    return (
+        access.room_if_any(call, text.room_id(typed_id, call.request.is_v2), intent, name)
+        if typed_id
+        else known(None)
+    )
 
 
 def _account(call: Call, name: str) -> Read[Account]:

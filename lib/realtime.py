@@ -9,7 +9,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
-from lib.rules import channels, posting, seats
+from lib.rules import channels, seats
 from lib.rules.call import Call
 
 _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
@@ -29,6 +29,14 @@ class Limits(TypedDict):
     groupMessageSeconds: int
 
 
+class Features(TypedDict):
+    """backend says that a server key is set, and managed that users cannot make rooms or find each other."""
+
+    backend: bool
+    managed: bool
+    usernames: Literal["chosen", "generated"]
+
+
 class Config(TypedDict):
     pusher: shapes.PusherOptions
     access: Literal["syaos", "strict"]
@@ -37,6 +45,7 @@ class Config(TypedDict):
     limits: NotRequired[Annotated[Limits, shapes.V2]]
     signUp: NotRequired[Annotated[Literal["open", "closed"], shapes.V2]]
     jwt: NotRequired[Annotated[bool, shapes.V2]]
+    features: NotRequired[Annotated[Features, shapes.V2]]
 
 
 class Signature(TypedDict):
@@ -54,8 +63,13 @@ def get_config(call: Call) -> Reply[Config]:
     if call.request.is_v2:
         config["signUp"] = "open" if settings.is_sign_up_open else "closed"
         config["jwt"] = call.services.jwts is not None
+        config["features"] = {
+            "backend": call.has_backend,
+            "managed": settings.is_managed,
+            "usernames": "generated" if settings.generates_usernames else "chosen",
+        }
         config["limits"] = {
-            "messageLength": posting.MAX_LENGTH,
+            "messageLength": settings.message_length,
             "history": settings.history_limit,
             "groupMessageSeconds": settings.group_message_seconds,
         }

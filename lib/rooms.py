@@ -1,6 +1,6 @@
 """Listing, creating and deleting rooms."""
 
-from typing import Annotated, ClassVar, NotRequired, TypedDict
+from typing import Annotated, NotRequired, TypedDict
 
 from lib import store
 from lib.base import invisible, shapes, text
@@ -14,13 +14,14 @@ from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both
 from lib.store.people.accounts import Account
+from lib.store.rooms.model import Kind
 from lib.store.rooms.syaos_rooms import EVERYONE
 
 MAX_MEMBERS = 100
 
 
 class RoomType(Field[str]):
-    schema: ClassVar[text.Json] = {"type": "string", "enum": ["public", "private"]}
+    schema = {"type": "string", "enum": ["public", "private"]}
 
     def check(self, value: object, request: Request) -> str:
         if value not in (None, "public", "private"):
@@ -52,6 +53,7 @@ class RoomDetails(shapes.OneRoom):
 class Members(TypedDict):
     members: list[str]
     creator: NotRequired[Annotated[str, shapes.V2]]
+    roles: NotRequired[dict[str, shapes.Role]]
 
 
 def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
@@ -64,8 +66,8 @@ def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
 
 def get_user_rooms(call: Call) -> Reply[Rooms]:
     own = call.for_actor(lambda name: store.room_index.read_ids([name]))
-    private_ids, group_ids = store.room_index.load_with(call.db, own, call.for_actor(store.groups.ids_of))
-    return Reply({"rooms": listing.rooms(call, private_ids, call.actor.name, group_ids)})
+    private_ids, (group_ids, managed_ids) = store.room_index.load_with(call.db, own, listing.own_ids(call))
+    return Reply({"rooms": listing.rooms(call, private_ids, call.actor.name, group_ids + managed_ids)})
 
 
 def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
@@ -75,7 +77,7 @@ def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
         store.stamps.read_many([room_id]),
         store.presence.count(room_id, call.now),
     )
-    body: RoomDetails = {"room": room.shown(count)}
+    body: RoomDetails = {"room": room.shown(count, call.actor.name_if_any)}
     if call.request.is_v2:
         body["revision"] = stamps[room_id].revision
     return Reply(body)
@@ -86,6 +88,8 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
     body: Members = {"members": list(room.members)}
     if call.request.is_v2 and "creator" in room.record:
         body["creator"] = room.record["creator"]
+    if room.kind is Kind.MANAGED:
+        body["roles"] = dict(room.roles)
     return Reply(body)
 
 
@@ -94,16 +98,14 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
         are_listed, name = call.db.load(store.room_index.are_listed()), _public_name(call, fields)
         return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
     invited, change = _invited(fields), Change()
-    call.db.check_first(
-        call.for_actor(lambda creator: _require_willing(call, creator, _with_creator(invited, creator)))
-    )
+    members = _with_creator(invited, call.unchecked_name)  # the checks that go first make it the actor's
+    call.db.check_first(_require_willing(call, call.unchecked_name, members))
     if fields.distinct:
-        if existing := _find_or_reserve(call, change, invited):
+        if existing := _find_or_reserve(call, change, members):
             return Reply({"room": existing})
         are_listed = True
     else:
         are_listed = call.db.load(store.room_index.are_listed())
-    members = _with_creator(invited, call.actor.name)
     name = ", ".join(f"@{member}" for member in sorted(members))
     record = {"name": name, "type": "private", "userCount": len(members), "members": members}
     return _create(call, change, record, are_listed)
@@ -117,14 +119,13 @@ def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
     return success(*leaving.delete(call, change, room))
 
 
-def _find_or_reserve(call: Call, change: Change, invited: list[str]) -> shapes.Room | None:
+def _find_or_reserve(call: Call, change: Change, members: list[str]) -> shapes.Room | None:
     """The oldest room of exactly these members. If there is none, only one racing `change` can create it."""
     ids, opening = store.room_index.load_with(
         call.db,
-        call.for_actor(lambda creator: store.room_index.read_shared_ids([invited[0], creator or invited[0]])),
-        call.for_actor(lambda creator: store.syaos_rooms.last_opening(_with_creator(invited, creator))),
+        store.room_index.read_shared_ids([members[0], members[-1]]),
+        store.syaos_rooms.last_opening(members),
     )
-    members = _with_creator(invited, call.actor.name)
     for room in listing.rooms(call, ids, members[0]):
         if set(room.get("members", ())) == set(members):
             return room
@@ -148,7 +149,7 @@ def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> 
 def _require_willing(call: Call, creator: str, members: list[str]) -> Read[None]:
     def require(found: tuple[list[Account], list[str]]) -> None:
         for account in found[0]:
-            access.active(account)
+            access.active(call, account)
         if set(found[1]) & set(members):
             raise ApiError(403, access.BLOCKED)
 

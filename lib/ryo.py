@@ -48,7 +48,7 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     if invisible.is_blank(answer):
         raise ApiError(500, FAILURE)
     message = posting.new_message(
-        call, room, text.RYO, text.first(posting.MAX_LENGTH, text.without_half_pairs(answer))
+        call, room, text.RYO, text.first(posting.most_characters(call, room), text.without_half_pairs(answer))
     )
     while True:
         change = Change()

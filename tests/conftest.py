@@ -9,7 +9,7 @@ from starlette.testclient import TestClient
 
 from api.chat_rooms import build_app
 from lib.base import passwords
-from tests.support.client import PASSWORD, Chat
+from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.stack import running_stack
 
 settings.register_profile(
@@ -65,6 +65,23 @@ def v2(start):
     chat = start(CHAT_PACE="relaxed")
     chat.always = {"api": 2}
     return chat
+
+
+@pytest.fixture
+def start_app(start):
+    """Chat inside an app, whose backend has KEY."""
+
+    def start_with(**changes):
+        chat = start(**{"CHAT_PRESET": "app", "CHAT_SERVER_KEY": KEY} | changes)
+        chat.always = {"api": 2}
+        return chat
+
+    return start_with
+
+
+@pytest.fixture
+def app(start_app):
+    return start_app()
 
 
 @pytest.fixture

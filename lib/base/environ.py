@@ -65,3 +65,10 @@ def http_url(value: str, name: str) -> SplitResult:
     except ValueError:
         pass
     raise SettingsError(f"{name} must be a URL that starts https:// or http://")
+
+
+def is_secure(url: SplitResult) -> bool:
+    """Encrypted, or on this machine."""
+    return url.scheme == "https" or (
+        url.scheme == "http" and url.hostname in ("127.0.0.1", "::1", "localhost")
+    )

@@ -5,9 +5,9 @@ A field is checked when the action first reads it, so the action decides the ord
 
 import re
 from collections.abc import Callable
-from typing import ClassVar, Generic, TypeVar
+from typing import Generic, TypeVar
 
-from lib.base import text
+from lib.base import text, values
 from lib.base.errors import ApiError
 from lib.base.request import Request
 
@@ -22,9 +22,12 @@ class Fields:
     def __init__(self, request: Request) -> None:
         self.request = request
 
+    def has(self, name: str) -> bool:
+        return self.request.value(name) is not None
+
 
 class Field(Generic[T]):
-    schema: ClassVar[text.Json]
+    schema: text.Json
 
     def __init__(self, *path: str, optional: bool = False, about: str = "") -> None:
         self.path, self.optional, self.about = path, optional, about
@@ -45,7 +48,7 @@ class Field(Generic[T]):
 class Text(Field[str]):
     """Empty when absent, because the contract words each such refusal in its own way."""
 
-    schema: ClassVar[text.Json] = {"type": "string"}
+    schema = {"type": "string"}
 
     def check(self, value: object, request: Request) -> str:
         if not isinstance(value, str | None):
@@ -54,16 +57,16 @@ class Text(Field[str]):
 
 
 class RoomId(Text):
-    schema: ClassVar[text.Json] = {"type": "string", "pattern": "^[A-Za-z0-9]+$"}
+    schema = {"type": "string", "pattern": "^[A-Za-z0-9_-]+$"}
 
     def check(self, value: object, request: Request) -> str:
         if not value and request.method != "POST":
             raise ApiError(400, "roomId query parameter is required")
-        return text.room_id(super().check(value, request))
+        return text.room_id(super().check(value, request), request.is_v2)
 
 
 class Texts(Field[list[str]]):
-    schema: ClassVar[text.Json] = {"type": "array", "items": {"type": "string"}}
+    schema = {"type": "array", "items": {"type": "string"}}
 
     def check(self, value: object, request: Request) -> list[str]:
         if value is None:
@@ -76,7 +79,7 @@ class Texts(Field[list[str]]):
 class CommaSeparated(Field[list[str]]):
     """In a query. Blank entries and repeats are dropped."""
 
-    schema: ClassVar[text.Json] = {"type": "string", "x-commas": True}
+    schema = {"type": "string", "x-commas": True}
 
     def __init__(
         self, most: int, each: Callable[[str], str] = str, optional: bool = False, about: str = ""
@@ -104,7 +107,7 @@ class Name(Needed):
 
 
 class Flag(Field[bool]):
-    schema: ClassVar[text.Json] = {"type": "boolean"}
+    schema = {"type": "boolean"}
 
     def check(self, value: object, request: Request) -> bool:
         if not isinstance(value, bool) and not (value is None and self.optional):
@@ -113,16 +116,40 @@ class Flag(Field[bool]):
 
 
 class Count(Field[int | None]):
-    schema: ClassVar[text.Json] = {"type": "integer", "minimum": 0}
+    schema = {"type": "integer", "minimum": 0}
 
     def check(self, value: object, request: Request) -> int | None:
         if value in (None, "") and self.optional:
             return None
         if request.method != "POST" and isinstance(value, str) and value.isascii() and value.isdecimal():
             value = float(value)
-        if not isinstance(value, float) or not value >= 0 or not min(value, LARGEST).is_integer():
+        if not isinstance(value, int | float) or isinstance(value, bool):
+            value = -1
+        if not value >= 0 or min(value, LARGEST) % 1:
             raise self.must_be("a whole number, 0 or more")
         return int(min(value, LARGEST))
+
+
+class Checked(Field[T | None]):
+    """A value that one function checks. None when it is absent, or when the request is not api=2."""
+
+    def __init__(
+        self, rule: Callable[[object, str], T], schema: text.Json, optional: bool = True, about: str = ""
+    ) -> None:
+        super().__init__(optional=optional, about=about)
+        self.rule, self.schema = rule, schema
+
+    def check(self, value: object, request: Request) -> T | None:
+        if self.optional and (value is None or not request.is_v2):
+            return None
+        return self.rule(value, self.path[0])
+
+
+class Target(Fields):
+    """The person that an action is about. `username` would mean the caller."""
+
+    user = Name(optional=True, about="A username")
+    user_id = Checked(values.user_id, values.ID, about="For the backend, in place of user")
 
 
 class InRoom(Fields):

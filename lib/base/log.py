@@ -31,7 +31,7 @@ class Log:
 
     def note_moderation(self, actor: str, target: str, **details: str | bool) -> None:
         """Names that have been checked, and room ids."""
-        self._more |= {"by": actor, "user": target, **details}
+        self._more |= {"by": actor or "the backend", "user": target, **details}
 
     def write(self, status: int) -> None:
         line = {

@@ -26,6 +26,7 @@ class Request:
     cookies: Mapping[str, str] = field(default_factory=dict)
     address: str = "unknown"
     is_https: bool = False
+    has_key: bool = False  # whether the bearer is the backend's key
 
     @property
     def is_v2(self) -> bool:
@@ -48,8 +49,7 @@ class Request:
     @cached_property
     def body(self) -> text.Json:
         try:
-            # As in JavaScript, every number is a float. `int` would refuse very long ones.
-            value = json.loads(self._decoded(), parse_int=float)
+            value = json.loads(self._decoded(), parse_int=_whole_number)
         except RecursionError:
             raise ApiError(400, "Request body is nested too deeply") from None
         except ValueError:
@@ -80,6 +80,10 @@ class Request:
             raise ApiError(
                 400, "Request body is not valid UTF-8, or not in the charset it declares"
             ) from None
+
+
+def _whole_number(digits: str) -> int | float:
+    return int(digits) if len(digits) < 4000 else float(digits)  # `int` refuses very long ones
 
 
 def asks_for_v2(query: Mapping[str, str]) -> bool:

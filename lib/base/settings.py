@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from lib.base import shapes, text
-from lib.base.environ import Environ, choice, http_url, listed, number, phrases, read, required
+from lib.base.environ import Environ, choice, http_url, is_secure, listed, number, phrases, read, required
 from lib.base.errors import SettingsError
 from lib.base.profanity import Filter, filter_for
 
@@ -18,6 +18,20 @@ REDIS_NAMES = (
 )
 PUSHER_NAMES = ("PUSHER_APP_ID", "PUSHER_KEY", "PUSHER_SECRET", "PUSHER_CLUSTER")
 GEMINI_KEY_NAMES = ("GOOGLE_GENERATIVE_AI_API_KEY", "GEMINI_API_KEY", "GOOGLE_API_KEY")
+OWN_ISSUER = "chat-rooms"  # of the JWTs that a backend signs with its key
+
+_COMMUNITY = {
+    "CHAT_ACCESS": "strict",
+    "CHAT_PACE": "relaxed",
+    "CHAT_PROFANITY": "public",
+    "CHAT_HISTORY_LIMIT": "10000",
+    "CHAT_MESSAGE_LENGTH": "4000",
+}
+PRESETS = {
+    "syaos": {},
+    "community": _COMMUNITY,
+    "app": _COMMUNITY | {"CHAT_SIGN_UP": "closed", "CHAT_USERNAMES": "generated", "CHAT_MANAGED": "on"},
+}
 
 
 @dataclass(frozen=True)
@@ -100,11 +114,14 @@ class JwtSettings:
     secret: str = field(repr=False)
     keys_url: str
     claims: Mapping[str, Sequence[object]] = field(default_factory=dict)  # with the values that each may have
+    other_secrets: tuple[str, ...] = field(default=(), repr=False)
 
     @classmethod
     def load(cls, environ: Environ) -> "JwtSettings | None":
         names = "CHAT_JWT_ISSUER", "CHAT_JWT_AUDIENCE", "CHAT_JWT_SECRET", "CHAT_JWKS_URL", "CHAT_JWT_CLAIMS"
         issuer, audience, secret, keys_url, claims = values = [read(environ, name) for name in names]
+        if not (issuer or secret or keys_url) and (own := server_keys(environ)):
+            return cls(OWN_ISSUER, audience, own[0], "", _required_claims(claims), own[1:])
         if not any(values):
             return None
         if not issuer:
@@ -116,8 +133,7 @@ class JwtSettings:
             raise SettingsError(
                 "CHAT_JWT_SECRET must be a shared secret of 32 bytes or more, not a public key"
             )
-        url = keys_url and http_url(keys_url, "CHAT_JWKS_URL")
-        if url and url.scheme != "https" and url.hostname not in ("127.0.0.1", "::1", "localhost"):
+        if keys_url and not is_secure(http_url(keys_url, "CHAT_JWKS_URL")):
             raise SettingsError("CHAT_JWKS_URL must start https://, or anyone on the way could swap the keys")
         return cls(issuer, audience, secret, keys_url, _required_claims(claims))
 
@@ -136,9 +152,19 @@ class ChatSettings:
     max_open_groups: int
     group_message_seconds: int
     ephemeral_seconds: int
+    preset: str
+    message_length: int
+    generates_usernames: bool
+    is_managed: bool
+    server_keys: tuple[str, ...] = field(repr=False)
 
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":
+        preset = choice(environ, "CHAT_PRESET", *PRESETS)
+        environ = {
+            **environ,
+            **{name: read(environ, name) or usual for name, usual in PRESETS[preset].items()},
+        }
         admin = text.name_or_none(read(environ, "CHAT_ADMIN") or "ryo")
         if admin is None or admin == text.RESERVED_NAME:
             raise SettingsError(f"CHAT_ADMIN must be a username: {text.NAME_RULE}")
@@ -155,7 +181,22 @@ class ChatSettings:
             max_open_groups=number(environ, "CHAT_MAX_OPEN_GROUPS", 5, least=0),
             group_message_seconds=number(environ, "CHAT_GROUP_MESSAGE_SECONDS", 54_000),
             ephemeral_seconds=number(environ, "CHAT_EPHEMERAL_SECONDS", 600),
+            preset=preset,
+            message_length=number(environ, "CHAT_MESSAGE_LENGTH", 1000, most=5000),
+            generates_usernames=choice(environ, "CHAT_USERNAMES", "chosen", "generated") == "generated",
+            is_managed=choice(environ, "CHAT_MANAGED", "off", "on") == "on",
+            server_keys=server_keys(environ),
         )
+
+
+def server_keys(environ: Environ) -> tuple[str, ...]:
+    parts = (part.strip().strip("\"'") for part in read(environ, "CHAT_SERVER_KEY").split(","))
+    keys = tuple(filter(None, parts))
+    if not all(
+        re.fullmatch(r"[ -~]{32,}", key) and not key.startswith(("-----BEGIN", "ssh-")) for key in keys
+    ):
+        raise SettingsError("CHAT_SERVER_KEY must be a secret of 32 ASCII characters or more, without commas")
+    return keys
 
 
 def _required_claims(given: str) -> dict[str, list[object]]:

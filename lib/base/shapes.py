@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Generic, Literal, NotRequired, TypedDict, TypeVar
+from typing import Annotated, Any, Generic, Literal, NotRequired, TypedDict, TypeVar
 
 from lib.base.errors import Code
 
@@ -18,16 +18,36 @@ class User(TypedDict):
     lastActive: int
 
 
+class Profile(TypedDict):
+    """id is the app's own, and shows once the backend has used it. name is as typed, and not escaped."""
+
+    username: str
+    id: NotRequired[str]
+    name: NotRequired[str]
+    avatar: NotRequired[str]
+    data: NotRequired[dict[str, Any]]
+
+
+Role = Literal["member", "reader", "moderator"]
+
+
 class Room(TypedDict):
-    """As stored. Without a type it is public. userCount is the number present in the last 24 hours."""
+    """As stored. Without a type it is public. userCount is the number present in the last 24 hours.
+
+    A managed room has only its first 10 members here, and `role` is the caller's.
+    """
 
     id: str
     name: str
-    type: NotRequired[Literal["public", "private", "group"]]
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
     createdAt: int
     userCount: int
     members: NotRequired[list[str]]
     locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    memberCount: NotRequired[int]
+    role: NotRequired[Role]
 
 
 class RoomWithUsers(Room):
@@ -53,6 +73,8 @@ class Message(TypedDict):
     replyTo: NotRequired[Annotated[str, V2]]
     editedAt: NotRequired[Annotated[int, V2]]
     reactions: NotRequired[Annotated[dict[str, list[str]], V2]]
+    data: NotRequired[Annotated[dict[str, Any], V2]]
+    system: NotRequired[Annotated[Literal[True], V2]]
 
 
 class Error(TypedDict):

@@ -19,6 +19,7 @@ MAX_ROOM_NAME = 100
 
 _NAME = re.compile(r"[A-Za-z](?:[-_]?[A-Za-z0-9])*")
 _ROOM_ID = re.compile(r"[A-Za-z0-9]{1,1024}")
+_OWN_ROOM_ID = re.compile(r"[A-Za-z0-9_-]{1,64}")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":"))
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"})
@@ -47,8 +48,13 @@ def id_or_none(value: object) -> str | None:
     return value if isinstance(value, str) and value else None
 
 
-def room_id(typed: str) -> str:
-    if not _ROOM_ID.fullmatch(typed):
+def is_own_room_id(typed: str) -> bool:
+    """An id that an app may give a managed room. With no colon, it cannot pose as part of another key."""
+    return _OWN_ROOM_ID.fullmatch(typed) is not None
+
+
+def room_id(typed: str, is_v2: bool = True) -> str:
+    if not (_ROOM_ID.fullmatch(typed) or (is_v2 and is_own_room_id(typed))):
         raise ApiError(400, "Invalid room ID format")
     return typed
 
@@ -64,6 +70,10 @@ def room_name(typed: str, words: profanity.Filter) -> str:
 
 def new_id() -> str:
     return secrets.token_hex(16)
+
+
+def new_name() -> str:
+    return f"user-{secrets.token_hex(6)}"
 
 
 def new_token() -> str:
@@ -96,6 +106,15 @@ def without_half_pairs(typed: str) -> str:
 
 def for_display(typed: str, mask: Callable[[str], str] = profanity.mask) -> str:
     return mask(typed).translate(_ESCAPES)
+
+
+def as_typed(content: str) -> str:
+    """Undoes the escaping of `for_display`."""
+    if "&" not in content:
+        return content
+    for code, entity in reversed(_ESCAPES.items()):  # the ampersand last
+        content = content.replace(entity, chr(code))
+    return content
 
 
 def to_json(value: object) -> str:

@@ -69,7 +69,7 @@ class Jwts:
         accepted = list(ALGORITHMS.values()) if self.keys else ["HS256"]
         if header.get("alg") not in accepted:
             raise Refused(f"its signature's algorithm (alg) must be {' or '.join(accepted)}")
-        candidates: list[jwt.PyJWK | str] = [self._settings.secret]
+        candidates: list[jwt.PyJWK | str] = [self._settings.secret, *self._settings.other_secrets]
         if self.keys and not (candidates := [*self.keys.matching(header.get("kid"), clock, deadline)]):
             raise Refused("CHAT_JWKS_URL has no key (kid) for its signature")
         for key in candidates:

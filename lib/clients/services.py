@@ -37,4 +37,4 @@ def _report_every_fault(environ: Environ) -> None:
         except SettingsError as error:
             faults.append(error.text)
     if faults:
-        raise SettingsError(". ".join(faults))
+        raise SettingsError(". ".join(dict.fromkeys(faults)))

@@ -23,7 +23,9 @@ class Who(Enum):
     ANYONE = auto()
     DEPENDS = auto()  # credentials are checked if sent, and lib.rules.access decides whether they are needed
     USER_IF_STRICT = auto()
-    USER = auto()
+    USER = auto()  # or the backend, which most actions need to act as a user
+    USER_OR_SEAT = auto()
+    BACKEND = auto()
     JWT = auto()  # which may have no account yet
     SEAT = auto()  # a token from joinEphemeralRoom
 
@@ -50,6 +52,7 @@ class Action:
     statuses: tuple[int, ...] = (200,)
     body_mb: int = BODY_MB
     is_v2: bool = False  # whether or not the query says api=2
+    is_self_service: bool = False  # CHAT_MANAGED=on takes these away from users
 
     @property
     def fields(self) -> type[Fields] | None:
@@ -63,24 +66,42 @@ class Action:
         """The checks travel with the action's next load, so they cost no call of their own."""
         if self.who is Who.SEAT and not seats.offered(call.request):
             raise Unauthorized
-        if self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
+        is_withheld = self.is_self_service and call.settings.is_managed
+        if is_withheld or self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
+            self._refuse_wrong_key(call)
             call.db.check_first(call.identify())
         if self._needs_credentials(call):
             sender = _Speaker(call.request).username if self.method == "POST" else ""
-            if sender and sender.lower() != call.request.claimed_name.lower():
+            if sender and sender.lower() != (call.request.claimed_name or call.unchecked_name).lower():
                 raise Unauthorized("Username mismatch")
             if not call.offers_credentials:
                 raise Unauthorized
             call.db.check_first(known(call).then(self._admit))
+        if is_withheld:
+            call.db.check_first(known(call).then(_require_manager))
+
+    def _refuse_wrong_key(self, call: Call) -> None:
+        request = call.request
+        is_meant_as_key = request.bearer and not request.claimed_name and self.who is not Who.USER_OR_SEAT
+        if is_meant_as_key and not request.has_key and (call.has_backend or self.who is Who.BACKEND):
+            raise Unauthorized("The bearer is not CHAT_SERVER_KEY. A user's request needs X-Username too.")
 
     def _needs_credentials(self, call: Call) -> bool:
         if self.who is Who.USER_IF_STRICT:
             return access.policy(call).names_need_credentials
-        return self.who is Who.USER or isinstance(self.who, Admin)
+        return self.who in (Who.USER, Who.BACKEND) or isinstance(self.who, Admin)
 
     def _admit(self, call: Call) -> None:
         if not call.actor.is_admin and isinstance(self.who, Admin):
             raise ApiError(403, self.who.refusal)
+        if not call.actor.is_backend and self.who is Who.BACKEND:
+            raise ApiError(403, "Only the backend can do this, with CHAT_SERVER_KEY")
+
+
+def _require_manager(call: Call) -> None:
+    actor = call.actor if call.offers_credentials else None
+    if not (actor and actor.is_admin):
+        raise ApiError(403, "Users cannot do this here, because CHAT_MANAGED is on")
 
 
 def per_user(call: Call, action: str) -> None:

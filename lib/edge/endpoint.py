@@ -3,8 +3,9 @@
 import re
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -13,7 +14,7 @@ from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from lib.base import settings, text
+from lib.base import passwords, settings, text
 from lib.base.environ import Environ
 from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
@@ -103,6 +104,11 @@ class _Endpoint:
             is_https = "https" in (http.scope.get("scheme"), http.headers.get("x-forwarded-proto"))
             address = hosting.address(http, self._environ)
             request = Request(http.method, query, http.headers, body, http.cookies, address, is_https)
+            if _has_key(request, services.settings.server_keys):
+                query["api"] = "2"
+                if "origin" in http.headers:
+                    raise ApiError(403, "This is the backend's key, which must be kept out of browsers")
+                request = replace(request, has_key=True)
             call = Call(request, services, self._clock, log)
             reply = self._dispatch(call)
             call.publish(reply.events)
@@ -121,6 +127,10 @@ class _Endpoint:
             if self._services is None:
                 self._services = Services(hosting.with_secrets(self._environ, http))
             return self._services
+
+
+def _has_key(request: Request, keys: Sequence[str]) -> bool:
+    return not request.claimed_name and any(passwords.are_same(request.whole_bearer, key) for key in keys)
 
 
 async def _read_body(http: HttpRequest, most: int) -> bytes | None:

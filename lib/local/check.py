@@ -12,11 +12,19 @@ from lib.clients.signing_keys import SigningKeys
 from lib.store.engine import database
 
 SECONDS = 15
+EMBEDDED = "local   `make run` embeds it. A deployment needs {}"
 
 
 def run(environ: Environ) -> int:
     failed = False
-    checks = {"Settings": _chat, "Redis": _redis, "Pusher": _pusher, "Gemini": _gemini, "JWT": _jwt}
+    checks = {
+        "Settings": _chat,
+        "Redis": _redis,
+        "Pusher": _pusher,
+        "Gemini": _gemini,
+        "JWT": _jwt,
+        "Backend": _backend,
+    }
     for label, check in checks.items():
         try:
             verdict = check(environ)
@@ -25,8 +33,6 @@ def run(environ: Environ) -> int:
         except ServiceError as error:
             verdict, failed = f"FAILED  {error}. {_advice(label, error, environ)}", True
         print(f"{label:<9}{verdict}", flush=True)
-    if not (settings.names_redis(environ) and settings.names_pusher(environ)):
-        print("Note     Only a deployment needs Redis and Pusher named: `make run` embeds them.")
     return int(failed)
 
 
@@ -35,15 +41,27 @@ def _chat(environ: Environ) -> str:
     access = (
         "strict access" if chat.strict else "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
     )
-    return f"ok      {access}" + ("" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set")
+    return f"ok      preset {chat.preset}, {access}" + (
+        "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
+    )
+
+
+def _backend(environ: Environ) -> str:
+    if keys := settings.server_keys(environ):
+        return f"ok      {len(keys)} key{'s' if len(keys) > 1 else ''}"
+    return "off     `make run` makes a key. In a deployment, your backend needs CHAT_SERVER_KEY"
 
 
 def _redis(environ: Environ) -> str:
+    if not settings.names_redis(environ):
+        return EMBEDDED.format(" and ".join(settings.REDIS_NAMES[0]))
     database.Database(database.connect(RedisSettings.load(environ)), Deadline(SECONDS), Log()).ping()
     return "ok"
 
 
 def _pusher(environ: Environ) -> str:
+    if not settings.names_pusher(environ):
+        return EMBEDDED.format(", ".join(settings.PUSHER_NAMES))
     Publisher(PusherSettings.load(environ)).ping(Deadline(SECONDS))
     return "ok"
 

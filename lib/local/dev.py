@@ -32,12 +32,11 @@ def run(port: int, data: Path) -> None:
         data = data.expanduser().resolve()
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         routes = [*_embed_redis(stack, url, data), *_embed_pusher(url)]
-        shown_password = "the one in CHAT_ADMIN_PASSWORD"
-        if not read(os.environ, "CHAT_ADMIN_PASSWORD"):
-            shown_password = os.environ["CHAT_ADMIN_PASSWORD"] = _admin_password(data)
+        password = _secret("CHAT_ADMIN_PASSWORD", data / "admin-password", 8)
+        key = _secret("CHAT_SERVER_KEY", data / "server-key", 32)
         # A proxy that the environment names must not get the calls to the stand-ins.
         os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy') or os.environ.get('NO_PROXY', '')}"
-        asyncio.run(_serve(Router(routes, default=app), listener, Services(os.environ), url, shown_password))
+        asyncio.run(_serve(Router(routes, default=app), listener, Services(os.environ), url, password, key))
 
 
 def listen(port: int) -> socket.socket:
@@ -67,16 +66,19 @@ def _embed_pusher(url: str) -> list[BaseRoute]:
     return PusherServer(app_id, key, secret).routes
 
 
-def _admin_password(data: Path) -> str:
-    file = data / "admin-password"
+def _secret(name: str, file: Path, size: int) -> str:
+    """Makes one if it is not set, and keeps it for the next start. Returns what the banner should show."""
+    if read(os.environ, name):
+        return f"the one in {name}"
     if not file.exists() or not file.read_text().strip():
         file.touch(mode=0o600)
-        file.write_text(secrets.token_hex(8))
-    return file.read_text().strip()
+        file.write_text(secrets.token_hex(size))
+    os.environ[name] = file.read_text().strip()
+    return os.environ[name]
 
 
 async def _serve(
-    router: Router, listener: socket.socket, services: Services, url: str, password: str
+    router: Router, listener: socket.socket, services: Services, url: str, password: str, key: str
 ) -> None:
     config = uvicorn.Config(
         router, log_level="warning", lifespan="off", proxy_headers=False, timeout_graceful_shutdown=2
@@ -92,13 +94,13 @@ async def _serve(
             f"could not set up the admin ({error}). `chat-rooms check` tests the settings."
         ) from None
     print(
-        _banner(services, url, password if password_holds else "the one already set in this database"),
+        _banner(services, url, password if password_holds else "the one already set in this database", key),
         flush=True,
     )
     await serving
 
 
-def _banner(services: Services, url: str, password: str) -> str:
+def _banner(services: Services, url: str, password: str, server_key: str) -> str:
     options = dict(services.pusher_settings.for_browser())
     key = options.pop("key")
     ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
@@ -111,6 +113,7 @@ def _banner(services: Services, url: str, password: str) -> str:
   Chat       {url}/
   API        {url}/api/chat-rooms
   Admin      {services.settings.admin}, password: {password}
+  Backend    key: {server_key}
   Access     {access}
   pusher-js  new Pusher({json.dumps(key)}, {json.dumps(options)})
   Ryo        {ryo}

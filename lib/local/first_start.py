@@ -27,7 +27,7 @@ def prepare(services: Services) -> bool:
         return passwords.matches(password, admin.password_hash)
     token = dispatch(call("POST", "createUser", username=name, password=password)).body["token"]
     headers["authorization"] = f"Bearer {token}"
-    if not dispatch(call("GET", "getRooms")).body["rooms"]:
+    if services.settings.preset != "app" and not dispatch(call("GET", "getRooms")).body["rooms"]:
         dispatch(call("POST", "createRoom", name="general"))
     dispatch(call("POST", "logoutCurrent"))
     return True

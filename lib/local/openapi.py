@@ -6,7 +6,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NotRequired, Union, get_args, get_origin, get_type_hints
 
 from api.chat_rooms import ACTIONS
-from lib.base import shapes
+from lib.base import shapes, values
 from lib.base.fields import Field, declared
 from lib.base.text import Json
 from lib.edge import page
@@ -22,14 +22,17 @@ SCHEMES = {
     "bearer": {
         "type": "http",
         "scheme": "bearer",
-        "description": "An account's token, a JWT, or a seat's token",
+        "description": "An account's token, a JWT, the backend's key, or a seat's token",
     },
     "username": {"type": "apiKey", "in": "header", "name": "X-Username"},
     "seatCookie": {"type": "apiKey", "in": "cookie", "name": seats.COOKIE},
 }
 USER: Json = {"bearer": [], "username": []}
+BACKEND: Json = {"bearer": []}
 SECURITY: dict[Who, list[Json]] = {
-    Who.USER: [USER],
+    Who.USER: [USER, BACKEND],
+    Who.USER_OR_SEAT: [{}, USER, BACKEND],
+    Who.BACKEND: [BACKEND],
     Who.JWT: [{"bearer": []}],
     Who.SEAT: [{"bearer": []}, {"seatCookie": []}],
     Who.ANYONE: [{}, USER],
@@ -58,6 +61,8 @@ class Schemas:
             return {"anyOf": [self.of(choice) for choice in arguments]}
         if origin is list:
             return {"type": "array", "items": self.of(arguments[0])}
+        if origin is dict and arguments[1] is Any:
+            return values.DATA
         if origin is dict:
             return {"type": "object", "additionalProperties": self.of(arguments[1])}
         return {"type": PLAIN[kind]} if kind in PLAIN else self._reference(kind)
@@ -96,7 +101,15 @@ def document() -> Json:
         "x-events": events,
         "components": {
             "securitySchemes": SCHEMES,
-            "parameters": {"api": {"name": "api", "in": "query", "schema": {"type": "integer", "enum": [2]}}},
+            "parameters": {
+                "api": {"name": "api", "in": "query", "schema": {"type": "integer", "enum": [2]}},
+                "as": {
+                    "name": "as",
+                    "in": "query",
+                    "schema": values.STRING,
+                    "description": "For the backend: the id of the user to act as",
+                },
+            },
             "responses": {"Error": error},
             "schemas": dict(sorted(schemas.named.items())),
         },
@@ -106,11 +119,13 @@ def document() -> Json:
 def _operation(name: str, action: Action, schemas: Schemas) -> Json:
     fields, answer = declared(action.fields), schemas.of(get_args(action.run.__annotations__["return"])[0])
     parameters: list[Json] = [] if action.is_v2 else [{"$ref": "#/components/parameters/api"}]
+    if action.who not in (Who.ANYONE, Who.JWT, Who.SEAT, Who.BACKEND):
+        parameters.append({"$ref": "#/components/parameters/as"})
     operation = {
         "operationId": name,
         "tags": [action.run.__module__.removeprefix("lib.")],
         **_described("For the admin." if isinstance(action.who, Admin) else inspect.getdoc(action.run)),
-        "security": [USER] if isinstance(action.who, Admin) else SECURITY[action.who],
+        "security": [USER, BACKEND] if isinstance(action.who, Admin) else SECURITY[action.who],
         "parameters": parameters,
     }
     if action.method != "POST":

@@ -63,6 +63,8 @@ def _type(schema: Json) -> str:
             return " | ".join(map(_type, choices))
         case {"items": items}:
             return f"Array<{_type(items)}>"
+        case {"additionalProperties": True}:
+            return "Record<string, any>"
         case {"additionalProperties": values}:
             return f"Record<string, {_type(values)}>"
         case {"properties": dict(properties)}:

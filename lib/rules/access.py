@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from lib import store
 from lib.base.errors import ApiError, Unauthorized
+from lib.base.shapes import Role
 from lib.rules import seats
 from lib.rules.call import Call
 from lib.store.engine.change import Change
@@ -65,6 +66,10 @@ def _anyone(attempt: Attempt) -> None:
     pass
 
 
+def _user(attempt: Attempt) -> None:
+    _ = attempt.call.actor.name  # which refuses the backend
+
+
 def _member(attempt: Attempt) -> None:
     name = attempt.call.actor.name
     if attempt.named not in (None, name):
@@ -91,8 +96,21 @@ def _admin(refusal: str) -> Rule:
 
 def _creator_or_admin(refusal: str) -> Rule:
     def rule(attempt: Attempt) -> None:
-        if attempt.is_barred or attempt.call.actor.name != attempt.room.record["creator"]:
+        if attempt.is_barred or attempt.call.actor.name_if_any != attempt.room.record["creator"]:
             require_admin(attempt.call, refusal)
+
+    return rule
+
+
+def _backend_or(refusal: str, *roles: Role) -> Rule:
+    def rule(attempt: Attempt) -> None:
+        actor, room = attempt.call.actor, attempt.room
+        if actor.is_backend:
+            return
+        if room.roles[actor.name] not in roles:
+            raise ApiError(403, refusal)
+        if room.record["frozen"]:
+            raise ApiError(403, "This room is frozen")
 
     return rule
 
@@ -102,6 +120,7 @@ _FOR_MEMBERS: dict[Intent, Rule] = {**dict.fromkeys(Intent, _member), Intent.SWI
 RULES: dict[Kind, dict[Intent, Rule]] = {
     Kind.PUBLIC: {
         **dict.fromkeys(Intent, _anyone),
+        Intent.WRITE: _user,
         Intent.LIST_MEMBERS: _member,
         Intent.DELETE: _admin("Unauthorized - admin access required for public rooms"),
         Intent.MODERATE: _admin("Forbidden"),
@@ -118,12 +137,32 @@ RULES: dict[Kind, dict[Intent, Rule]] = {
         Intent.DELETE: _creator_or_admin("Only the creator or the admin can delete a group"),
         Intent.MODERATE: _creator_or_admin("Forbidden"),
     },
+    Kind.MANAGED: {
+        **_FOR_MEMBERS,
+        Intent.WRITE: _backend_or("You can only read this room", "member", "moderator"),
+        Intent.DELETE: _backend_or("Only the backend can delete this room"),
+        Intent.MODERATE: _backend_or("Only a moderator can do that", "moderator"),
+    },
     Kind.EPHEMERAL: dict.fromkeys(Intent, _seated),
 }
 
 
+_OPEN_TO_BACKEND = (Intent.READ, Intent.USE, Intent.LIST_MEMBERS)
+# Where members see each other's read marks, and one of two can block the other.
+_CONVERSATIONS = (Kind.PRIVATE, Kind.MANAGED)
+
+
 def check(attempt: Attempt, intent: Intent) -> None:
-    RULES[attempt.room.kind][intent](attempt)
+    if not (attempt.call.is_backend and intent in _OPEN_TO_BACKEND):
+        RULES[attempt.room.kind][intent](attempt)
+
+
+def _exists_for(call: Call, room: Room | None) -> Room | None:
+    """A managed room's id can be guessed, so to anyone but its members it is a room that does not exist."""
+    if room is None or room.kind is not Kind.MANAGED:
+        return room
+    actor = call.actor_if_any
+    return room if actor and (actor.is_backend or actor.name in room.members) else None
 
 
 def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
@@ -132,9 +171,11 @@ def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> R
 
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
     def checked(found: tuple[Room | None, bool]) -> Room | None:
-        if found[0]:
-            check(Attempt(call, found[0], name, is_barred=found[1]), intent)
-        return found[0]
+        if room := _exists_for(call, found[0]):
+            check(Attempt(call, room, name, is_barred=found[1]), intent)
+        elif call.has_backend and call.offers_credentials:
+            _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
+        return room
 
     uses_power = intent in (Intent.DELETE, Intent.MODERATE)
     is_barred = store.groups.is_barred(room_id, call.unchecked_name) if uses_power else known(False)
@@ -155,8 +196,10 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
             return False
         return True
 
-    found = store.layouts.read_many(ids, call.unchecked_name)
-    return found.then(lambda rooms: {room.id: room for room in rooms if room and readable(room)})
+    found = store.layouts.read_many(ids, call.unchecked_name, call.has_backend)
+    return found.then(
+        lambda rooms: {room.id: room for room in rooms if room and _exists_for(call, room) and readable(room)}
+    )
 
 
 def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
@@ -175,20 +218,20 @@ def expect_to_show(change: Change, room: Room, name: str) -> None:
 
 
 def partner(room: Room, name: str) -> str | None:
-    """The other member of a two-person private room."""
+    """The other member of a two-person room."""
     others = set(room.members) - {name}
-    return others.pop() if room.kind is Kind.PRIVATE and len(others) == 1 else None
+    return others.pop() if room.kind in _CONVERSATIONS and name and len(others) == 1 else None
 
 
-def active(account: Account) -> Account:
+def active(call: Call, account: Account) -> Account:
     if not account.is_active:
-        raise ApiError(404, "User not found")
+        raise ApiError(404, f"User not found: {account.name}" if call.request.is_v2 else "User not found")
     return account
 
 
 def sees_read_marks(call: Call, room: Room) -> bool:
     actor = call.actor_if_any
-    return room.kind is Kind.PRIVATE and actor is not None and actor.name in room.members
+    return room.kind in _CONVERSATIONS and actor is not None and actor.name_if_any in room.members
 
 
 def is_listed(room: Room, viewer: str | None) -> bool:

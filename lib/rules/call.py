@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from lib import store
-from lib.base import text
+from lib.base import text, values
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError, Unauthorized
 from lib.base.log import Log
@@ -12,11 +12,12 @@ from lib.base.reply import Event
 from lib.base.request import Request
 from lib.clients.jwts import Identity
 from lib.clients.services import Services
-from lib.rules.actors import Actor
-from lib.rules.credentials import Credential, Invalid, Jwt, Token
+from lib.rules.actors import BACKEND, Actor
+from lib.rules.credentials import Credential, Invalid, Jwt, Key, Token
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
+from lib.store.people.profiles import Profile
 
 T = TypeVar("T")
 
@@ -44,7 +45,16 @@ class Call:
 
     @property
     def offers_credentials(self) -> bool:
-        return bool(self.unchecked_name)
+        return bool(self.unchecked_name) or self.request.has_key
+
+    @property
+    def is_backend(self) -> bool:
+        """The backend itself, and not acting as a user."""
+        return self.request.has_key and "as" not in self.request.query
+
+    @property
+    def has_backend(self) -> bool:
+        return bool(self.settings.server_keys)
 
     @property
     def offers_jwt(self) -> bool:
@@ -65,8 +75,40 @@ class Call:
 
     def for_actor(self, read: Callable[[str], Read[T]]) -> Read[T]:
         """Read something of the actor's own, in the same Redis call that checks who they are."""
-        checked = known(self).then(lambda call: call.actor)
+        checked = known(self).then(lambda call: call.actor.name)
         return both(checked, read(self.unchecked_name)).then(lambda found: found[1])
+
+    def speaker(self, typed: str) -> str:
+        """The `username` of a body. With api=2 it may be left out, and is then the actor's."""
+        if typed or not (self.request.is_v2 and self.offers_credentials):
+            return typed
+        if self.is_backend:
+            return BACKEND.name
+        self.db.check_first(self.for_actor(known))
+        return self.unchecked_name
+
+    def subject_of(self, user_id: str) -> str:
+        assert self.services.jwts, "a server key always turns JWTs on"
+        return self.services.jwts.subject_of(user_id)
+
+    def name_for_id(self, user_id: str) -> str:
+        """For the backend. It takes a Redis call, and the next one checks that the account is not deleted."""
+        subject, unknown = (
+            self.subject_of(user_id),
+            ApiError(404, f"No user has the id {text.to_json(user_id)}"),
+        )
+        name = self.db.load(store.accounts.name_of(subject))
+        if name is None:
+            raise unknown
+
+        def check(found: tuple[Account, Profile]) -> None:
+            if found[0].subject != subject:
+                raise unknown
+            if not found[1].app_id:
+                self.db.add_chore(store.profiles.remember_id(name, user_id))
+
+        self.db.check_first(both(store.accounts.read(name), store.profiles.read(name)).then(check))
+        return name
 
     def identify(self) -> Read[Actor | ApiError]:
         """Check the credentials, if there are any."""
@@ -99,6 +141,12 @@ class Call:
         self.services.publisher.publish(events, self.deadline, self.log)
 
     def _offered(self) -> Credential:
+        if self.is_backend:
+            return Key()
+        if self.request.has_key:
+            user_id = values.user_id(self.request.query["as"], "as")
+            self.unchecked_name = self.name_for_id(user_id)
+            return Jwt(self.unchecked_name, self.subject_of(user_id))
         if not self.unchecked_name:
             raise Unauthorized
         if self.offers_jwt:
@@ -111,7 +159,8 @@ class Call:
                 raise found
             self.refuse_banned(found)
             is_admin = found.name == self.settings.admin
-            self._verdict = Actor(found, self.credential(), is_admin, self.request.claimed_name)
+            actor = Actor(found, self.credential(), is_admin, self.request.claimed_name or found.name)
+            self._verdict = BACKEND if self.is_backend else actor
         except ApiError as refusal:
             self._verdict = refusal
         return self._verdict

@@ -1,4 +1,4 @@
-"""The two things that can prove who is calling: one of our tokens, or a JWT from the app's own sign-in."""
+"""What can prove who is calling: one of our tokens, a JWT from the app's sign-in, or the backend's key."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -50,6 +50,19 @@ class Jwt:
 
     def expect_valid(self, change: Change) -> None:
         store.accounts.expect_subject(change, self.name, self.subject, Unauthorized())
+
+    def end(self, change: Change, history: History, now: int) -> None:
+        pass
+
+
+class Key:
+    """The endpoint has compared it with the settings."""
+
+    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
+        return known(Account(""))
+
+    def expect_valid(self, change: Change) -> None:
+        pass
 
     def end(self, change: Change, history: History, now: int) -> None:
         pass

@@ -17,6 +17,8 @@ class Traits:
     message_channel: str | None = None
     member_channel: Callable[[str], str | None] | None = None
     is_open: bool = False  # anyone may come in
+    most_characters: int = 0  # or as many as the setting allows
+    members_can_leave: bool = True
     trims_messages: bool = False
     message_seconds: int = 0  # or for as long as the history holds them
     fewest_members: int = 0  # with fewer, the room goes
@@ -53,9 +55,11 @@ def traits(call: Call, room: Room) -> Traits:
                 message_seconds=call.settings.group_message_seconds,
                 fewest_members=1,
             )
+        case Kind.MANAGED:
+            return Traits(paces.PRIVATE, member_channel=channels.own, members_can_leave=False)
         case Kind.EPHEMERAL:
             seats = channels.seats(room.id)
-            return Traits(paces.SEATS, room_channel=seats, message_channel=seats)
+            return Traits(paces.SEATS, room_channel=seats, message_channel=seats, most_characters=1000)
 
 
 def expired_up_to(call: Call, room: Room) -> int:

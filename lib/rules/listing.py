@@ -18,27 +18,32 @@ Shown = TypeVar("Shown", bound=shapes.Room)
 def visible_to_actor(call: Call) -> list[shapes.Room]:
     """The public rooms, and the private rooms of the actor if there is one."""
     ids = store.room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
-    return rooms(call, ids, call.actor.name if call.actor_if_any else None)
+    return rooms(call, ids, call.actor.name_if_any if call.actor_if_any else None)
+
+
+def own_ids(call: Call) -> Read[tuple[list[str], list[str]]]:
+    """The actor's groups and managed rooms."""
+    return call.for_actor(lambda name: store.layouts.own_ids(name, call.has_backend))
 
 
 def rooms(
-    call: Call, ids: Sequence[str], viewer: str | None, group_ids: Sequence[str] = ()
+    call: Call, ids: Sequence[str], viewer: str | None, others: Sequence[str] = ()
 ) -> list[shapes.Room]:
-    """Those of these rooms and groups that still exist, and that the viewer may see."""
-    groups = set(group_ids)
+    """Those of these rooms that exist and that the viewer may see. `others` are not in the room index."""
+    outside = set(others)
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
-        plain, own = [i for i in batch if i not in groups], [i for i in batch if i in groups]
+        plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
         found = both(store.room_index.read_listed(plain), store.layouts.read_many(own))
         return both(found, store.presence.counts([*plain, *own], call.now)).then(
             lambda columns: [
                 room.shown(count)
                 for room, count in zip([*columns[0][0], *columns[0][1]], columns[1], strict=True)
-                if room and (room.id in groups or access.is_listed(room, viewer))
+                if room and (room.id in outside or access.is_listed(room, viewer))
             ]
         )
 
-    return fitting(_in_order(call.db.load_each(counted, [*ids, *group_ids])))
+    return fitting(_in_order(call.db.load_each(counted, [*ids, *others])))
 
 
 def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str]]]]:

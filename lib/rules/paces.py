@@ -27,9 +27,9 @@ NEW_ROOMS = Pace((Window(60, 60, TOO_MANY_ROOMS), Window(500, 86_400, TOO_MANY_R
 
 
 def keep(call: Call, change: Change, pace: Pace, scope: str, name: str) -> None:
-    if not (pace.spares_admin and name == call.settings.admin):
+    if not (call.request.has_key or (pace.spares_admin and name == call.settings.admin)):
         store.limits.keep_pace(change, pace, scope, name, call.now)
 
 
 def count_new_room(call: Call, change: Change) -> None:
-    keep(call, change, NEW_ROOMS, "own.rooms", call.actor.name)
+    keep(call, change, NEW_ROOMS, "own.rooms", call.actor.name_if_any)

@@ -15,7 +15,6 @@ from lib.store.messages.entries import without_client_id
 from lib.store.messages.writing import Retention
 from lib.store.rooms.model import Room
 
-MAX_LENGTH = 1000
 MAX_CLIENT_ID = 64
 
 
@@ -56,13 +55,17 @@ def visible(typed: str) -> str:
     return typed
 
 
+def most_characters(call: Call, room: Room) -> int:
+    return kinds.traits(call, room).most_characters or call.settings.message_length
+
+
 def content(call: Call, room: Room, typed: str) -> str:
     """As this room stores it: trimmed, masked and escaped."""
     traits, masking = kinds.traits(call, room), call.settings.masking
     typed = typed.strip() if traits.trims_messages else typed
-    if text.length(typed) > MAX_LENGTH:
-        raise ApiError(400, f"Message exceeds maximum length of {MAX_LENGTH} characters")
-    is_masked = masking == "all" or (masking == "public" and traits.is_open)
+    if text.length(typed) > (most := most_characters(call, room)):
+        raise ApiError(400, f"Message exceeds maximum length of {most} characters")
+    is_masked = not call.is_backend and (masking == "all" or (masking == "public" and traits.is_open))
     return text.for_display(typed, call.settings.words.mask if is_masked else str)
 
 

@@ -9,9 +9,19 @@ from lib.rules import kinds
 from lib.rules.call import Call
 from lib.store.messages.entries import Entry, without_client_id
 from lib.store.messages.history import Found
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import Kind, Room
 
-ONLY_IN_V2 = ("seq", "version", "replyTo", "editedAt", "reactions")
+ONLY_IN_V2 = (
+    "seq",
+    "version",
+    "replyTo",
+    "editedAt",
+    "reactions",
+    "data",
+    "system",
+    "mentions",
+    "attachments",
+)
 
 
 def message(call: Call, stored: Message) -> Message:
@@ -35,8 +45,9 @@ def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]
 
 
 def read_marks(room: Room, marks: dict[str, int]) -> dict[str, int]:
+    """A managed room may be loaded without its members. It never keeps the mark of someone who has left."""
     members = set(room.members)
-    return {name: seq for name, seq in marks.items() if name in members}
+    return {name: seq for name, seq in marks.items() if name in members or room.kind is Kind.MANAGED}
 
 
 def held(call: Call, room: Room, found: Found) -> Entry:

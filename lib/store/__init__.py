@@ -7,13 +7,14 @@ The few that need several calls take the database itself.
 from lib.base import old_names
 from lib.store.engine import limits
 from lib.store.messages import history, read_marks, stamps, typists, writing
-from lib.store.people import accounts, bans, blocks, devices, tokens, user_index
+from lib.store.people import accounts, bans, blocks, devices, profiles, tokens, user_index
 from lib.store.rooms import (
     ephemeral,
     erasure,
     group_names,
     groups,
     layouts,
+    managed,
     presence,
     room_index,
     syaos_rooms,
@@ -31,7 +32,9 @@ __all__ = [
     "history",
     "layouts",
     "limits",
+    "managed",
     "presence",
+    "profiles",
     "read_marks",
     "room_index",
     "stamps",

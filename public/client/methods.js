@@ -4,6 +4,7 @@
 export const METHODS = {
   checkPassword: "GET",
   getUsers: "GET",
+  getProfiles: "GET",
   getRooms: "GET",
   getRoom: "GET",
   deleteRoom: "DELETE",

@@ -2,7 +2,7 @@
 
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
-export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean }
+export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
 export interface Destroyed { isDestroyed: true }
 /** Without the token itself if CHAT_ACCESS=strict. */
 export interface Device { token?: string; createdAt: number | null; isCurrent: boolean; maskedToken: string }
@@ -11,18 +11,20 @@ export interface Done { success: true; message: string }
 /** ttl is the seconds left, and participants the number of seats taken. */
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rate_limited" | "server_error" | "unavailable" }
+/** backend says that a server key is set, and managed that users cannot make rooms or find each other. */
+export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated" }
 export interface Healthy { ok: true }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
-export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; expiresAt?: number }
+export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; expiresAt?: number }
 export interface Limits { messageLength: number; history: number; groupMessageSeconds: number }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
-export interface Members { members: Array<string>; creator?: string }
+export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
 /** Its content is escaped for HTML. seq is the version that its send made, and version its last. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>> }
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; system?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
@@ -32,18 +34,22 @@ export interface NewEphemeralRoom { roomId: string; ttl: number }
 export interface NewToken { token: string }
 export interface OldKey { value: number | string | null; ttl: number }
 export interface OneMessage { message: Message }
+export interface OneProfile { profile: Profile }
 export interface OneRoom { room: Room }
 export interface OneUser { user: User }
-export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; joined: boolean }
+export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; joined: boolean }
 export interface OpenGroups { rooms: Array<OpenGroup> }
 /** Newest first. With a cursor, gap says that its message is no longer held. */
 export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boolean; version?: number }
 export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
+/** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
+export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any> }
+export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
 /** The public key, and the options that pusher-js needs with it. */
 export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; enabledTransports?: Array<"ws" | "wss"> }
-/** As stored. Without a type it is public. userCount is the number present in the last 24 hours. */
-export interface Room { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean }
+/** As stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
+export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator" }
 export interface RoomDeleted { roomId: string }
 /** revision is the one that checkInbox gives while the room stays as it is. */
 export interface RoomDetails { room: Room; revision?: number }
@@ -52,7 +58,7 @@ export interface RoomPresence { id: string; name: string | null; userCount: numb
 export interface RoomRead { roomId: string; username: string; seq: number }
 /** marked is the caller's last markRead. An open private room also has its members' reads. */
 export interface RoomStamp { id: string; version: number; revision: number; marked?: number; reads?: Record<string, number> }
-export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; users: Array<string> }
+export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; users: Array<string> }
 export interface Rooms { rooms: Array<Room> }
 export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
 export interface Seated { token: string; seat: number; ttl: number }
@@ -75,6 +81,9 @@ export interface Actions {
   checkPassword: { fields: Record<string, never>; answer: PasswordStatus };
   setPassword: { fields: { password: string; currentPassword?: string }; answer: Success };
   getUsers: { fields: { search?: string }; answer: Users };
+  putUsers: { fields: { users: Array<{ id: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
+  getProfiles: { fields: { users: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
+  setProfile: { fields: { name: string }; answer: OneProfile };
   generateToken: { fields: { username: string }; answer: NewToken };
   refreshToken: { fields: { username: string; oldToken: string }; answer: NewToken };
   verifyToken: { fields: Record<string, never>; answer: Verdict };
@@ -84,15 +93,16 @@ export interface Actions {
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
+  putRoom: { fields: { roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }> }; answer: OneRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
-  joinRoom: { fields: { roomId: string; username: string }; answer: Moved };
-  leaveRoom: { fields: { roomId: string; username: string }; answer: Success };
-  switchRoom: { fields: { username: string; previousRoomId?: string; nextRoomId?: string }; answer: Moved };
+  joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };
+  leaveRoom: { fields: { username?: string; roomId: string }; answer: Success };
+  switchRoom: { fields: { username?: string; previousRoomId?: string; nextRoomId?: string }; answer: Moved };
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
-  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username: string; replyTo?: string }; answer: OneMessage };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any> }; answer: OneMessage };
   editMessage: { fields: { roomId: string; messageId: string; content: string }; answer: OneMessage };
   setReaction: { fields: { roomId: string; messageId: string; emoji: string; on: boolean }; answer: OneMessage };
   unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
@@ -102,11 +112,11 @@ export interface Actions {
   checkInbox: { fields: { limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: InboxCheck };
   markRead: { fields: { roomId: string; seq: number }; answer: Marked };
   setTyping: { fields: { roomId: string; typing: boolean }; answer: Success };
-  banUser: { fields: { user: string; banned: boolean }; answer: Success };
-  resetPassword: { fields: { user: string; password: string }; answer: Success };
-  deleteAccount: { fields: { password?: string; user?: string }; answer: Success };
-  barMember: { fields: { user: string; roomId: string; barred: boolean }; answer: Success };
-  blockUser: { fields: { user: string; blocked: boolean }; answer: Success };
+  banUser: { fields: { user?: string; userId?: string | number; banned: boolean }; answer: Success };
+  resetPassword: { fields: { user?: string; userId?: string | number; password: string }; answer: Success };
+  deleteAccount: { fields: { user?: string; userId?: string | number; password?: string }; answer: Success };
+  barMember: { fields: { user?: string; userId?: string | number; roomId: string; barred: boolean }; answer: Success };
+  blockUser: { fields: { user?: string; userId?: string | number; blocked: boolean }; answer: Success };
   getBlocked: { fields: Record<string, never>; answer: Names };
   health: { fields: Record<string, never>; answer: Healthy };
   cleanupPresence: { fields: Record<string, never>; answer: CleanedUp };

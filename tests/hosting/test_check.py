@@ -115,7 +115,8 @@ def test_a_quota_fault_is_named_as_one(check, chat, ryo, stack, capsys, service,
 
 
 def test_with_no_service_named_it_points_to_make_run(check):
-    assert "`make run` embeds them" in check()[1]["Note"]
+    status, lines = check()[:2]
+    assert (status, "`make run` embeds it" in lines["Redis"]) == (0, True)
 
 
 def test_it_fetches_the_keys_for_jwts(check, stack):

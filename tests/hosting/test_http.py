@@ -150,7 +150,7 @@ def test_each_request_logs_one_line_with_nothing_typed(chat, alice, capsys, monk
     capsys.readouterr()
     answer = chat.say(alice, room, "a secret")
     chat.request("POST", {"action": "a secret"})
-    monkeypatch.setattr(presence, "_room_and_name", lambda fields: int(fields.username))
+    monkeypatch.setattr(presence, "_room_and_name", lambda call, fields: int(fields.username))
     assert chat.joinRoom(username="a secret").refusal == (500, "Internal server error")
     output = capsys.readouterr().out
     sent, unknown, crashed = map(json.loads, output.splitlines())

@@ -7,15 +7,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from api.chat_rooms import ACTIONS
-from tests.support import contract
+from tests.support import contract, jwts
 
 PASSWORD = "correct horse"
+KEY = "the-backends-key-of-32-bytes-or-more"
 DAY = 86_400
 
 
 class Login(NamedTuple):
     name: str
     token: str
+
+
+@dataclass(frozen=True)
+class As:
+    """The backend, acting as the user who has this id."""
+
+    id: str
 
 
 @dataclass
@@ -66,6 +74,8 @@ class Chat:
         return self.request(method, query | fields, login, None, headers)
 
     def request(self, method, query, login=None, body=None, headers=None):
+        if isinstance(login, As):
+            login, query = KEY, query | {"as": login.id}
         if isinstance(login, str):
             headers = {"Authorization": f"Bearer {login}", **(headers or {})}
         elif login:
@@ -82,14 +92,11 @@ class Chat:
         )
         if not self.is_checked:
             return answer
+        query = query | self.always | ({"api": 2} if login == KEY else {})
         if method != "OPTIONS":
-            contract.check_answer(
-                query.get("action"), method, query | self.always, answer.status, answer.body
-            )
+            contract.check_answer(query.get("action"), method, query, answer.status, answer.body)
         for _, name, data in events:
-            contract.check_event(
-                name, data, self.is_strict or contract.is_v2(query.get("action"), query | self.always)
-            )
+            contract.check_event(name, data, self.is_strict or contract.is_v2(query.get("action"), query))
         return answer
 
     def clock(self):
@@ -136,6 +143,15 @@ class Chat:
 
     def users(self, *names):
         return [self.user(name) for name in names]
+
+    def own(self, user_id, **claims):
+        """Signs in one of the app's own users, with a JWT that the backend signed."""
+        token = jwts.signed(KEY, iss="chat-rooms", sub=user_id, **claims)
+        return Login(self.signInWithJwt(token)["user"]["username"], token)
+
+    def managed(self, *ids, room="order-1", **fields):
+        members = [each if isinstance(each, dict) else {"id": each} for each in ids]
+        return self.putRoom(KEY, roomId=room, members=members, **fields)["room"]["id"]
 
     def device(self, login):
         return Login(login.name, self.generateToken(login, username=login.name)["token"])

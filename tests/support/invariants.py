@@ -19,6 +19,11 @@ def check_database(db):
     members = {f"{name}:{i}" for i in groups for name in db.smembers(f"chat:group:members:{i}")}
     assert members == set(db.zrange("chat:groups:members", 0, -1))
 
+    managed = {key.split(":")[3]: json.loads(db.get(key)) for key in db.keys("chat:managed:roles:*")}
+    assert {(name, i, role) for i, roles in managed.items() for name, role in roles.items()} == {
+        (key.split(":")[3], *pair) for key in db.keys("chat:managed:of:*") for pair in db.hgetall(key).items()
+    }
+
     for kind in (
         "messages",
         "presencez",
@@ -31,7 +36,7 @@ def check_database(db):
         "reads",
     ):
         for room_id in (key.rpartition(":")[2] for key in db.keys(f"chat:{kind}:*")):
-            assert room_id in rooms or room_id in groups or db.exists(f"chat:ephemeral:{room_id}")
+            assert room_id in rooms | groups | managed or db.exists(f"chat:ephemeral:{room_id}")
     for name in (key.split(":")[2] for key in db.keys("chat:users:*")):
         assert db.exists(f"chat:password:{name}") and db.sismember("chat:index:users", name)
     assert [key for key in db.keys("rl:*") + db.keys("chat:ephemeral:*") if db.ttl(key) == -1] == []

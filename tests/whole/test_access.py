@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from api.chat_rooms import ACTIONS
-from tests.support.client import PASSWORD
+from tests.support.requests import usual_fields
 
 CALLERS = ("anonymous", "outsider", "former", "member", "admin")
 WITH_ACCOUNTS = ("public", "private", "group")
@@ -16,6 +16,7 @@ CREATES = "401 201 201 201 201"
 MEMBERS = "401 403 403 200 403"
 MEMBERS_CREATE = "401 403 403 201 403"
 ADMIN = "401 403 403 403 200"
+BACKEND = "401 403 403 403 403"
 SEATED = "401 401 401 200 401"
 
 # (action, room): statuses for CALLERS, then the statuses in strict mode where they differ.
@@ -33,6 +34,10 @@ TABLE = {
     ("listTokens", None): [SIGNED_IN],
     ("logoutCurrent", None): [SIGNED_IN],
     ("logoutAllDevices", None): [SIGNED_IN],
+    ("getProfiles", None): [SIGNED_IN],
+    ("setProfile", None): [SIGNED_IN],
+    ("putUsers", None): [BACKEND],
+    ("putRoom", None): [BACKEND],
     ("getRooms", None): [OPEN],
     ("createRoom", None): ["401 403 403 403 201"],
     ("getRoom", "public"): [SIGNED_IN],
@@ -129,18 +134,11 @@ def build_world(chat):
 
 def attempt(chat, world, action, kind, caller):
     login, room = world.logins[caller], world.rooms.get(kind)
-    fields = {
+    fields = usual_fields(action, room, world.messages.get(kind)) | {
         "username": "newcomer" if action == "createUser" else (login or world.logins["member"]).name,
         "name": "Team" if kind else "another",
         "oldToken": login.token if login else "none",
-        "messageId": world.messages.get(kind),
-        "socket_id": "1.2",
-        **{"emoji": "👍", "on": True, "seq": 1, "typing": True},
-        "user": "bob",
-        **dict.fromkeys(("banned", "barred", "blocked"), True),
         "channel_name": f"private-room-{room}" if room else "private-chats-alice",
-        **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
-        **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),
     }
     cookie = {"Cookie": f"x-auth-token={world.seat}"} if caller == "member" else {}
     answer = chat.call(action, login, fields, cookie)

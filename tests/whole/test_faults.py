@@ -8,13 +8,15 @@ import pytest
 
 from api.chat_rooms import ACTIONS
 from lib.clients import gemini, publisher
+from lib.edge.action import Who
 from lib.store.engine import database
 from tests.support import jwts
-from tests.support.client import PASSWORD, Login
+from tests.support.client import KEY, PASSWORD, Login
 from tests.support.invariants import check_database
+from tests.support.requests import usual_fields
 
 GENERATED = re.compile(
-    r"\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
+    r"user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
 )
 ROOM_KINDS = ("public", "private", "pair", "group", "solo")
 IN_A_ROOM = (
@@ -51,7 +53,7 @@ WRITES = [
 
 @pytest.fixture
 def world(start):
-    chat = start(CHAT_ACCESS="strict", **jwts.HS256)
+    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **jwts.HS256)
     ryo, alice, bob = chat.users("ryo", "alice", "bob")
     chat.device(ryo)
     rooms = {
@@ -67,20 +69,16 @@ def world(start):
 
     def send(action, kind):
         room = rooms.get(kind, ephemeral)
-        fields = {
+        fields = {"members": ["alice"], "type": "private"} | usual_fields(action, room, messages.get(kind))
+        fields |= {
             "username": "newcomer" if action == "createUser" else "ryo",
             "name": "Locked" if action == "joinGroup" else "Another",
             "oldToken": ryo.token,
-            "messageId": messages.get(kind),
             "previousRoomId": None if kind == "public" else rooms["public"],
-            "type": "private",
-            **{"emoji": "👍", "on": True, "seq": 1, "typing": True},
             "user": "alice",
-            **dict.fromkeys(("banned", "barred", "blocked"), True),
-            "members": ["alice"],
-            **dict.fromkeys(("roomId", "nextRoomId"), room),
-            **dict.fromkeys(("password", "currentPassword", "content", "prompt"), PASSWORD),
         }
+        if ACTIONS[action].who is Who.BACKEND:
+            return chat.call(action, KEY, fields | {"username": None})
         if action == "signInWithJwt":
             return chat.signInWithJwt(jwts.signed(username="newcomer"))
         return chat.call(action, seat if action.startswith(("sendEph", "destroyEph")) else ryo, fields)

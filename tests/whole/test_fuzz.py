@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 
 from api.chat_rooms import ACTIONS
 from lib.base.fields import declared
-from tests.support.client import PASSWORD
+from lib.edge.action import Who
+from tests.support.client import KEY, PASSWORD
+from tests.support.requests import usual_fields
 
 ODD = [
     None,
@@ -24,6 +26,7 @@ ODD = [
     [],
     ["\ud83e"],
     [[]],
+    [{"id": {}}],
     {},
 ]
 TEXT = st.text(st.characters() | st.characters(categories=["Cs"]), max_size=40)
@@ -39,17 +42,14 @@ JSON = st.recursive(
 
 @pytest.fixture
 def sender(start):
-    chat = start(CHAT_ACCESS="strict")
+    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY)
     ryo, _ = chat.users("ryo", "bob")
     room, (ephemeral, seat, _) = chat.group(ryo, password=PASSWORD), chat.ephemeral()
     message = chat.say(ryo, room, "hello")["message"]["id"]
     saved = chat.snapshot()
     valid = {
-        **dict.fromkeys(("password", "currentPassword", "content", "prompt", "clientId", "search"), PASSWORD),
-        **dict.fromkeys(("roomId", "roomIds", "nextRoomId"), room),
-        **{"messageId": message, "emoji": "👍", "on": True, "seq": 1, "typing": True},
-        "user": "bob",
-        **dict.fromkeys(("banned", "barred", "blocked"), True),
+        **usual_fields("", room, message),
+        **dict.fromkeys(("clientId", "search"), PASSWORD),
         **dict.fromkeys(("replyTo", "since", "before", "after", "limit", "previousRoomId", "systemState")),
         **{"username": "ryo", "oldToken": ryo.token, "name": "Team", "type": "private", "members": ["bob"]},
         **{"socket_id": "1.1", "channel_name": "private-chats-ryo"},
@@ -57,12 +57,17 @@ def sender(start):
 
     def send(action, changes):
         chat.restore(saved)
-        fields = valid | ({"roomId": ephemeral} if "Ephemeral" in action else {}) | changes
+        is_backends = ACTIONS[action].who is Who.BACKEND
+        fields = usual_fields(action, room, message) if is_backends else valid
+        fields = fields | ({"roomId": ephemeral} if "Ephemeral" in action else {}) | changes
+        query = {"api": 2} if changes.keys() & {"data", "mentions", "attachments"} else {}
         if ACTIONS[action].method != "POST":
             fields = {
                 name: str(value or "").encode(errors="replace").decode() for name, value in fields.items()
             }
-        answer = chat.call(action, ryo, fields, {"Cookie": f"x-auth-token={seat}"})
+        answer = chat.call(
+            action, KEY if is_backends else ryo, fields, {"Cookie": f"x-auth-token={seat}"}, query
+        )
         assert answer.status < 500, (action, changes)
 
     return send, sorted(valid)

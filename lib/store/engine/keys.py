@@ -79,6 +79,14 @@ def subject(digest: str) -> str:
     return f"chat:subject:{digest}"
 
 
+def profile(name: str) -> str:
+    return f"chat:profile:{name}"
+
+
+def app_id(name: str) -> str:
+    return f"chat:appid:{name}"
+
+
 def blocked_by(name: str) -> str:
     return f"chat:blocked:{name}"
 
@@ -156,6 +164,11 @@ def history(room_id: str) -> list[str]:
     return [key(room_id) for key in (messages, stamp, places, changes, deleted, reads, next_places)]
 
 
+def contents(room_id: str) -> list[str]:
+    """What goes with a room of any kind."""
+    return [*history(room_id), presence(room_id)]
+
+
 def group(room_id: str) -> str:
     return f"chat:group:{room_id}"
 
@@ -170,6 +183,18 @@ def group_members(room_id: str) -> str:
 
 def barred(room_id: str) -> str:
     return f"chat:group:barred:{room_id}"
+
+
+def managed(room_id: str) -> str:
+    return f"chat:managed:{room_id}"
+
+
+def roles(room_id: str) -> str:
+    return f"chat:managed:roles:{room_id}"
+
+
+def managed_rooms_of(name: str) -> str:
+    return f"chat:managed:of:{name}"
 
 
 def ephemeral(room_id: str) -> str:

@@ -13,7 +13,7 @@ from lib.store.messages.entries import Entry, parse, parse_each
 
 NO_MORE = -1
 RESET_SIZE = 50
-MOST_READERS = 200  # a room with more marks than this is not a private one, and does not share them
+MOST_READERS = 400  # a room with more marks than this shares them only if it is a managed one
 
 Side = Literal["before", "after", ""]
 
@@ -99,4 +99,6 @@ def since(room_id: str, version: int | None, with_reads: bool) -> Read[Differenc
         return Difference(now, parse_each(entries), next_timestamp, bool(is_reset), gone, reads)
 
     arguments = -1 if version is None else version, RESET_SIZE, LIST_BYTES, MOST_READERS * with_reads
-    return script("messages/sync", keys.history(room_id), *arguments).then(parse_difference)
+    return script("messages/sync", [*keys.history(room_id), keys.managed(room_id)], *arguments).then(
+        parse_difference
+    )

@@ -77,6 +77,13 @@ def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Re
     return marked.then(lambda answer: Mark(**answer))
 
 
+def start(change: Change, room_id: str, names: Sequence[str]) -> None:
+    """For people who have just been added, so that nothing from before is unread."""
+    reads, stamp = keys.reads(room_id), keys.stamp(room_id)
+    if names:
+        change.apply("start_marks", [reads], strings=[stamp], reads=reads, stamp=stamp, readers=names)
+
+
 def forget(change: Change, room_id: str, names: Sequence[str]) -> None:
     """For people who are no longer in the room."""
     if names:

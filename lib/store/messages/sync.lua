@@ -4,14 +4,15 @@
 -- include messages/places
 local room, since = room_at(KEYS, 1), tonumber(ARGV[1])
 local reset_size, bytes, most_readers = tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
-local stamp = parse_stamp(redis.call('GET', room.stamp))
+local stored_stamp, is_managed = unpack(redis.call('MGET', room.stamp, KEYS[ROOM_KEYS + 1]))
+local stamp = parse_stamp(stored_stamp)
 local version = stamp.version
 
 local function later_in(key)
   return redis.call('ZREVRANGEBYSCORE', key, '+inf', since + 1, 'LIMIT', 0, MOST_CHANGES + 1)
 end
 
--- Returns nil when over 100 messages changed, so that the caller resets.
+-- Returns nil when over 100 messages changed or they are too large, so that the caller resets.
 local function difference()
   local length = catch_up(room)
   local sent, changed, is_sent, older = later_in(room.places), later_in(room.changes), {}, {}
@@ -29,6 +30,7 @@ local function difference()
   table.sort(found, function(a, b) return a[1] < b[1] end)
   local entries = #sent > 0 and redis.call('LRANGE', room.list, 0, #sent - 1) or {}
   for _, pair in ipairs(found) do entries[#entries + 1] = pair[2] end
+  if #cut(entries, #entries, bytes) < #entries then return end
 
   -- A client drops what passes the history limit by itself, but among deletions it cannot count which.
   local most_sends = math.min(version - since - #changed, MOST_CHANGES)
@@ -41,7 +43,7 @@ local function difference()
 end
 
 local reads = {}
-if most_readers > 0 and redis.call('HLEN', room.reads) <= most_readers then
+if most_readers > 0 and (is_managed or redis.call('HLEN', room.reads) <= most_readers) then
   reads = redis.call('HGETALL', room.reads)
 end
 

@@ -174,3 +174,9 @@ function writes.mark_read(write)
   redis.call('HSET', write.own_marks, write.room_id, mark)
   return { seq = mark, has_moved = mark > was }
 end
+
+function writes.start_marks(write)
+  local version, words = stamp_to_change(write.stamp).version, {}
+  for i, reader in ipairs(write.readers) do words[2 * i - 1], words[2 * i] = reader, version end
+  if version > 0 then redis.call('HSET', write.reads, unpack(words)) end
+end

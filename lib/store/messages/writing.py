@@ -38,9 +38,19 @@ class Reacted:
     has_changed: bool
 
 
-def sent_before(room_id: str, client_id: str, author: str) -> Read[Message | None]:
+def sent_before(room_id: str, client_id: str, author: str) -> Read[Entry | None]:
     """The message that this clientId made, without its text, which only the room's list may hold."""
-    return reply_to("GET", keys.sent(room_id, author, client_id)).then(parse) if client_id else known(None)
+    if not client_id:
+        return known(None)
+    note = reply_to("GET", keys.sent(room_id, author, client_id))
+    return note.then(lambda stored: Entry(message, stored) if (message := parse(stored)) else None)
+
+
+def expect_first_try(change: Change, message: Message, outdated: Entry | None = None) -> None:
+    """`outdated` is what `sent_before` found, where that belongs to a deleted room of the same id."""
+    if "clientId" in message:
+        sent = keys.sent(message["roomId"], message["username"], message["clientId"])
+        change.expect(sent, outdated.stored if outdated else None)
 
 
 def expect_no_repeat(change: Change, message: Message, since: int, error: ApiError) -> None:
@@ -61,7 +71,6 @@ def append(change: Change, message: Message, retention: Retention, reader: str) 
     }
     if "clientId" in message:
         sent = keys.sent(room_id, message["username"], message["clientId"])
-        change.expect(sent, None)
         arguments["retry"] = {
             "key": sent,
             "note": _retry_note(message),

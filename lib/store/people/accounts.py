@@ -90,6 +90,10 @@ def name_of(subject: str) -> Read[str | None]:
     return reply_to("GET", keys.subject(subject))
 
 
+def names_of(subjects: Sequence[str]) -> Read[list[str | None]]:
+    return values_of([keys.subject(subject) for subject in subjects])
+
+
 def create_for_subject(change: Change, account: Account, subject: str, named: str | None, now: int) -> None:
     """`named` is the name that the subject had when it was loaded, if it had one."""
     create(change, account, SUBJECT + subject, now)

@@ -116,8 +116,8 @@ def delete(change: Change, room: Room) -> None:
     for name in room.members:
         _expect_member(change, room, name)
     read_marks.forget(change, room.id, room.members)
-    own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred, keys.presence))
-    change.write("DEL", *own, *keys.history(room.id))
+    own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred))
+    change.write("DEL", *own, *keys.contents(room.id))
     group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from lib.base.shapes import Role
+from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, both, known, reply_to, values_of
-from lib.store.rooms import ephemeral, groups, syaos_rooms
+from lib.store.rooms import ephemeral, groups, managed, syaos_rooms
 from lib.store.rooms.model import Kind, Room
 
 
@@ -32,6 +34,7 @@ _WITH_MEMBERS: dict[Kind, LayoutWithMembers] = {
     Kind.PUBLIC: syaos_rooms,
     Kind.PRIVATE: syaos_rooms,
     Kind.GROUP: groups,
+    Kind.MANAGED: managed,
 }
 
 
@@ -47,26 +50,42 @@ def read(room_id: str, group_members: bool) -> Read[Room | None]:
     members = reply_to("SMEMBERS", keys.group_members(room_id))
 
     def parse(found: tuple[list[str | None], Sequence[str]]) -> Room | None:
-        (room, group), names = found
-        return syaos_rooms.parse(room_id, room) or groups.parse(group, names)
+        (room, group, own, roles), names = found
+        return (
+            syaos_rooms.parse(room_id, room)
+            or groups.parse(group, names)
+            or managed.parse(own, json_object(roles))
+        )
 
-    records = values_of([keys.room(room_id), keys.group(room_id)])
+    records = values_of([key(room_id) for key in (keys.room, keys.group, keys.managed, keys.roles)])
     return both(records, members if group_members and groups.may_be(room_id) else known(())).then(parse)
 
 
-def read_many(ids: Sequence[str], viewer: str | None = None) -> Read[list[Room | None]]:
-    """Of a group's members these hold only the viewer, since all of them could be megabytes."""
-    records = values_of([key for room_id in ids for key in (keys.room(room_id), keys.group(room_id))])
+def read_many(ids: Sequence[str], viewer: str = "", with_managed: bool = False) -> Read[list[Room | None]]:
+    """Of the members of a group or a managed room these hold only the viewer, as all could be megabytes."""
+    records = values_of([key(room_id) for room_id in ids for key in (keys.room, keys.group, keys.managed)])
     joined: Read[list[float | None]] = known([None] * len(ids))
     if viewer and any(map(groups.may_be, ids)):
         joined = reply_to("ZMSCORE", keys.GROUPS_BY_MEMBER, *(f"{viewer}:{room_id}" for room_id in ids))
+    roles: Read[list[Role | None]] = known([None] * len(ids))
+    if viewer and with_managed:
+        roles = managed.roles_of(viewer, ids)
 
-    def parse_each(found: tuple[list[str | None], list[float | None]]) -> list[Room | None]:
-        rows = zip(ids, found[0][::2], found[0][1::2], found[1], strict=True)
+    def parse_each(
+        found: tuple[list[str | None], tuple[list[float | None], list[Role | None]]],
+    ) -> list[Room | None]:
+        stored, memberships = found
+        rows = zip(ids, stored[::3], stored[1::3], stored[2::3], *memberships, strict=True)
         return [
             syaos_rooms.parse(room_id, room)
-            or groups.parse(group, [viewer] if viewer and score is not None else [])
-            for room_id, room, group, score in rows
+            or groups.parse(group, [] if score is None else [viewer])
+            or managed.parse(own, role and {viewer: role})
+            for room_id, room, group, own, score, role in rows
         ]
 
-    return both(records, joined).then(parse_each)
+    return both(records, both(joined, roles)).then(parse_each)
+
+
+def own_ids(name: str, with_managed: bool) -> Read[tuple[list[str], list[str]]]:
+    """The groups and the managed rooms that this person is in. The room index has their private rooms."""
+    return both(groups.ids_of(name), managed.ids_of(name) if with_managed else known([]))

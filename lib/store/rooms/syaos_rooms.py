@@ -74,9 +74,9 @@ def unindex(change: Change, name: str, room_id: str) -> None:
 
 def delete(change: Change, room: Room) -> None:
     expect_unchanged(change, room)
-    change.write("DEL", keys.room(room.id), keys.presence(room.id), keys.old_room_users(room.id))
+    change.write("DEL", keys.room(room.id), keys.old_room_users(room.id))
     read_marks.forget(change, room.id, room.members)
-    change.write("DEL", *keys.history(room.id))
+    change.write("DEL", *keys.contents(room.id))
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)
     change.write("ZREM", keys.ROOMS_BY_VIEWER, *index_entries(room))

@@ -1,0 +1,131 @@
+"""Rules for the values that an app supplies. Each takes the value, and a label for its error."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import TypeVar
+from urllib.parse import urlsplit
+
+from lib.base import invisible, text
+from lib.base.environ import is_secure
+from lib.base.errors import ApiError
+from lib.base.text import Json
+
+T = TypeVar("T")
+Rule = Callable[[object, str], T]
+
+MAX_ID = 255
+MAX_NAME = 100
+MAX_URL = 2048
+MAX_DATA_BYTES = 2048
+MAX_DATA_LEVELS = 8
+
+STRING: Json = {"type": "string"}
+ID: Json = {"anyOf": [STRING, {"type": "integer"}]}
+DATA: Json = {"type": "object", "additionalProperties": True}
+
+_CONTROL_OR_OVERRIDE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def must_be(label: str, kind: str) -> ApiError:
+    return ApiError(400, f"{label} must be {kind}")
+
+
+def user_id(value: object, label: str) -> str:
+    found = text.id_or_none(value)
+    if found is None or len(found) > MAX_ID or not _is_whole(found):
+        raise must_be(label, f"a string of 1 to {MAX_ID} characters, or a whole number")
+    return found
+
+
+def username(value: object, label: str) -> str:
+    if not (isinstance(value, str) and text.is_name(value)):
+        raise must_be(label, "a username")
+    return value.lower()
+
+
+def visible_name(value: object, label: str) -> str:
+    if not isinstance(value, str) or len(value) > MAX_NAME or invisible.is_blank(value):
+        raise must_be(label, f"visible text of up to {MAX_NAME} characters")
+    if _CONTROL_OR_OVERRIDE.search(value):
+        raise must_be(label, "free of control and direction-override characters")
+    return value
+
+
+def avatar(value: object, label: str) -> str:
+    if isinstance(value, str) and len(value) <= MAX_URL and _is_safe_url(value):
+        return value
+    raise must_be(label, f"an https:// URL of up to {MAX_URL} characters")
+
+
+def data(value: object, label: str) -> Json:
+    if not isinstance(value, dict):
+        raise must_be(label, "a JSON object")
+    _check_nested(value, label, MAX_DATA_LEVELS)
+    if len(text.to_json(value).encode()) > MAX_DATA_BYTES:
+        raise must_be(label, f"at most {MAX_DATA_BYTES} bytes as JSON")
+    return value
+
+
+def or_empty(rule: Rule[str]) -> Rule[str]:
+    return lambda value, label: "" if value == "" else rule(value, label)
+
+
+def one_of(*choices: str) -> Rule[str]:
+    def rule(value: object, label: str) -> str:
+        if value not in choices:
+            raise must_be(label, f"{', '.join(choices[:-1])} or {choices[-1]}")
+        return str(value)
+
+    return rule
+
+
+def list_of(each: Rule[T], most: int) -> Rule[list[T]]:
+    def rule(value: object, label: str) -> list[T]:
+        if not isinstance(value, list) or len(value) > most:
+            raise must_be(label, f"a list of up to {most} entries")
+        return [each(item, f"{label}[{position}]") for position, item in enumerate(value)]
+
+    return rule
+
+
+def entry(**rules: Rule[object]) -> Rule[Json]:
+    """An object with any of these fields. One that is null counts as left out."""
+
+    def rule(value: object, label: str) -> Json:
+        if not isinstance(value, dict):
+            raise must_be(label, "an object")
+        given = (name for name in rules if value.get(name) is not None)
+        return {name: rules[name](value[name], f"{label}.{name}") for name in given}
+
+    return rule
+
+
+def array(items: Json) -> Json:
+    return {"type": "array", "items": items}
+
+
+def _check_nested(value: object, label: str, levels: int) -> None:
+    """It has to come back equal, which rules out what JSON in UTF-8 cannot hold."""
+    if isinstance(value, dict | list):
+        if not levels:
+            raise must_be(label, f"at most {MAX_DATA_LEVELS} levels deep")
+        for part in [*value, *value.values()] if isinstance(value, dict) else value:
+            _check_nested(part, label, levels - 1)
+    elif isinstance(value, float) and not math.isfinite(value):
+        raise must_be(label, "free of NaN and infinite numbers")
+    elif isinstance(value, str) and not _is_whole(value):
+        raise must_be(label, "free of unpaired surrogates")
+
+
+def _is_whole(typed: str) -> bool:
+    return text.without_half_pairs(typed) == typed
+
+
+def _is_safe_url(typed: str) -> bool:
+    try:
+        url = urlsplit(typed)
+        is_plain = not (re.search(r"[\s\\]", typed) or _CONTROL_OR_OVERRIDE.search(typed))
+        return is_plain and is_secure(url) and bool(url.hostname) and url.port != 0 and "@" not in url.netloc
+    except ValueError:
+        return False

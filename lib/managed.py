@@ -1,0 +1,123 @@
+"""Managed rooms: the app's backend names them, and says who is in them."""
+
+import json
+from typing import get_args
+
+from lib import store
+from lib.base import shapes, text, values
+from lib.base.errors import ApiError
+from lib.base.fields import Checked, Fields, Flag
+from lib.base.reply import Event, Reply
+from lib.base.shapes import Role
+from lib.base.text import Json
+from lib.rules import events, people
+from lib.rules.call import Call
+from lib.store.engine.change import Change
+from lib.store.engine.read import both
+from lib.store.rooms.model import Kind, Room
+
+MAX_MEMBERS = 500
+MAX_ROOMS = 10_000
+MAX_ENTRIES = 2000
+ROLES = get_args(Role)
+
+_FIELDS = values.entry(id=values.user_id, username=values.username, role=values.one_of(*ROLES))
+_PERSON = {"id": values.ID, "username": values.STRING}
+_ROLE = {"role": {"type": "string", "enum": list(ROLES)}}
+
+
+def _person(value: object, label: str) -> Json:
+    person = _FIELDS(value, label)
+    if ("id" in person) == ("username" in person):
+        raise ApiError(400, f"{label} must have either an id or a username")
+    return person
+
+
+def _room_id(value: object, label: str) -> str:
+    if not (isinstance(value, str) and text.is_own_room_id(value)):
+        raise values.must_be(label, "1 to 64 letters, digits, - and _")
+    return value
+
+
+def _people(properties: Json, about: str) -> Checked[list[Json]]:
+    schema = values.array({"type": "object", "properties": properties})
+    return Checked(values.list_of(_person, MAX_ENTRIES), schema, about=about)
+
+
+class RoomChanges(Fields):
+    room_id = Checked(_room_id, values.STRING, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
+    name = Checked(values.visible_name, values.STRING, about="At first, the id")
+    data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
+    frozen = Flag(optional=True, about="Users can only read a frozen room")
+    members = _people(_PERSON | _ROLE, "People to add, or whose role to change")
+    remove = _people(_PERSON, "People to take out")
+
+    def details(self) -> Json:
+        given = {"name": self.name, "data": self.data, "frozen": self.frozen}
+        return {name: value for name, value in given.items() if self.has(name)}
+
+
+def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
+    """Makes or changes a managed room in one atomic step. What is left out stays as it is."""
+    room_id, details = fields.room_id or "", fields.details()
+    adding, removing = fields.members or [], fields.remove or []
+    (found, unborn), names, count = call.db.load(
+        both(store.layouts.read(room_id, group_members=False), store.managed.unborn(room_id, call.now)),
+        people.names_for_ids(call, [person["id"] for person in [*adding, *removing] if "id" in person]),
+        store.presence.count(room_id, call.now),
+    )
+    room, change, taken = found or unborn, Change(), ApiError(409, "A room of another kind has this roomId")
+    if room.kind is not Kind.MANAGED:
+        raise taken
+    if not found:
+        store.managed.expect_free_id(change, room_id, taken)
+    leaving = {person.get("username") or names[person["id"]] for person in removing}
+    roles = {name: role for name, role in room.roles.items() if name not in leaving}
+    for position, (person, name) in enumerate(zip(adding, _admit(call, change, adding, names), strict=True)):
+        if name in leaving or ("id" in person and {"id": person["id"]} in removing):
+            raise ApiError(400, f"members[{position}] is in remove too")
+        if name not in roles:
+            too_many = ApiError(409, f"members[{position}] is in {MAX_ROOMS} managed rooms already")
+            store.managed.expect_fewer_rooms(change, name, MAX_ROOMS, too_many)
+        roles[name] = person.get("role") or roles.get(name, "member")
+    if len(roles) > MAX_MEMBERS:
+        raise ApiError(409, f"A room can have at most {MAX_MEMBERS} members")
+    if found and roles == room.roles and _is_same(room.record | details, room.record):
+        store.managed.expect_unchanged(change, room)
+        call.db.commit(change)
+        return Reply({"room": room.shown(count)})
+    return _save(call, change, room, store.managed.save(change, room, details, roles))
+
+
+def _admit(call: Call, change: Change, adding: list[Json], names: dict[str, str | None]) -> list[str]:
+    """The username of each entry. An id that has no account gets one."""
+    usernames = [person["username"] for person in adding if "username" in person]
+    users, accounts = call.db.load(
+        people.own_users(call, {person["id"]: names[person["id"]] for person in adding if "id" in person}),
+        store.accounts.read_many(usernames),
+    )
+    for user in users.values():
+        user.save(call, change)
+    for account in accounts:
+        if not account.is_active:
+            position = [person.get("username") for person in adding].index(account.name)
+            raise ApiError(404, f"members[{position}]: no user is called {account.name}")
+        store.accounts.expect_same_password(change, account)
+    return [person.get("username") or users[person["id"]].name for person in adding]
+
+
+def _save(call: Call, change: Change, before: Room, after: Room) -> Reply[shapes.OneRoom]:
+    audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
+    count = call.db.commit_and_load(change, store.presence.count(after.id, call.now))
+    body: shapes.OneRoom = {"room": after.shown(count)}
+    news: list[Event] = [
+        audience.without(*after.members).room_deleted(after),
+        audience.without(*before.members).about_room(shapes.ROOM_CREATED(body)),
+        audience.only(*before.members).only(*after.members).room_updated(after, count),
+    ]
+    return Reply(body, 200 if before.stored else 201, news)
+
+
+def _is_same(one: Json, other: Json) -> bool:
+    """Whatever the order of the keys. In Python, True would equal 1."""
+    return json.dumps(one, sort_keys=True) == json.dumps(other, sort_keys=True)

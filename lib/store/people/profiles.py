@@ -1,0 +1,63 @@
+"""Profiles. Each source of a name or a picture has its own layer, and a later layer covers an earlier."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, cast
+
+from lib.base import shapes
+from lib.base.text import Json, json_object, to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, reply_to, values_of
+
+Source = Literal["claims", "own", "backend"]
+SOURCES: tuple[Source, ...] = ("claims", "own", "backend")
+
+
+@dataclass(frozen=True)
+class Profile:
+    username: str
+    stored: str | None = None
+    app_id: str | None = None
+
+    def layer(self, source: Source) -> Json:
+        return dict((json_object(self.stored) or {}).get(source, {}))
+
+    @property
+    def is_self_named(self) -> bool:
+        return "name" in self.layer("own") and "name" not in self.layer("backend")
+
+    def shown(self) -> shapes.Profile:
+        shown: Json = {"username": self.username} | ({"id": self.app_id} if self.app_id else {})
+        for source in SOURCES:
+            shown |= self.layer(source)
+        return cast(shapes.Profile, shown)
+
+    def changed(self, source: Source, changes: Json) -> "Profile":
+        """An empty string takes that field out of the layer."""
+        layer = {field: value for field, value in (self.layer(source) | changes).items() if value != ""}
+        layers = {name: layer if name == source else self.layer(name) for name in SOURCES}
+        filled = {name: fields for name, fields in layers.items() if fields}
+        return replace(self, stored=to_json(filled) if filled else None)
+
+
+def read(name: str) -> Read[Profile]:
+    return read_many([name]).then(lambda found: found[0])
+
+
+def read_many(names: Sequence[str]) -> Read[list[Profile]]:
+    wanted = values_of([key(name) for name in names for key in (keys.profile, keys.app_id)])
+    return wanted.then(lambda found: list(map(Profile, names, found[::2], found[1::2])))
+
+
+def save(change: Change, before: Profile, after: Profile) -> None:
+    key = keys.profile(before.username)
+    if after.stored != before.stored:
+        change.expect(key, before.stored)
+        change.write(*(("SET", key, after.stored) if after.stored else ("DEL", key)))
+    if after.app_id and not before.app_id:
+        change.write("SET", keys.app_id(before.username), after.app_id)
+
+
+def remember_id(name: str, app_id: str) -> Read[object]:
+    return reply_to("SET", keys.app_id(name), app_id)

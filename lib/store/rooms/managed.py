@@ -1,0 +1,109 @@
+"""Managed rooms. They have keys of their own, so neither syaOS nor an earlier release sees one.
+
+The record counts its `edits`, so checking that it is unchanged also checks the members and their roles.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from lib.base.errors import ApiError
+from lib.base.shapes import Role
+from lib.base.text import Json, json_object, to_json
+from lib.store.engine import keys
+from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.messages import read_marks, stamps
+from lib.store.people import bans
+from lib.store.rooms.model import Kind, Room
+
+MEMBERS_SHOWN = 10
+
+
+def parse(stored: str | None, roles: Mapping[str, Role] | None) -> Room | None:
+    record = json_object(stored)
+    if not (stored and record):
+        return None
+    return Room(record["id"], Kind.MANAGED, record, tuple(roles or ()), stored, roles or {})
+
+
+def ids_of(name: str) -> Read[list[str]]:
+    return reply_to("HKEYS", keys.managed_rooms_of(name)).then(sorted)
+
+
+def roles_of(name: str, ids: Sequence[str]) -> Read[list[Role | None]]:
+    return reply_to("HMGET", keys.managed_rooms_of(name), *ids) if ids else known([])
+
+
+def unborn(room_id: str, now: int) -> Read[Room]:
+    """The empty room that this id would start as. Messages up to `since` were those of a deleted room."""
+
+    def room(found: dict[str, stamps.Stamp]) -> Room:
+        record = {"id": room_id, "type": "managed", "name": room_id, "frozen": False, "createdAt": now}
+        return Room(room_id, Kind.MANAGED, record | {"since": found[room_id].version, "edits": 0})
+
+    return stamps.read_many([room_id]).then(room)
+
+
+def expect_unchanged(change: Change, room: Room) -> None:
+    change.expect(keys.managed(room.id), room.stored)
+
+
+def expect_access(change: Change, room: Room, name: str) -> None:
+    expect_unchanged(change, room)
+
+
+def audience(change: Change, room: Room) -> Result[list[str]]:
+    return bans.unbanned(change, room.members)
+
+
+def expect_free_id(change: Change, room_id: str, taken: ApiError) -> None:
+    for key in (keys.room, keys.group, keys.ephemeral):
+        change.expect_between(("EXISTS", key(room_id)), 0, 0, taken)
+
+
+def expect_fewer_rooms(change: Change, name: str, most: int, error: ApiError) -> None:
+    change.expect_between(("HLEN", keys.managed_rooms_of(name)), 0, most - 1, error)
+
+
+def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -> Room:
+    """Stores the room with these details and exactly these members, and returns it as it is then."""
+    record = room.record | details | {"edits": room.record["edits"] + 1}
+    record |= {"memberCount": len(roles), "members": [*roles][:MEMBERS_SHOWN]}
+    saved = replace(room, record=record, members=tuple(roles), stored=to_json(record), roles=roles)
+    expect_unchanged(change, room)
+    if not room.stored:
+        _clear(change, room.id)
+        stamps.start(change, room.id)
+    change.write("SET", keys.managed(room.id), saved.stored)
+    change.write("SET", keys.roles(room.id), to_json(roles))
+    for name, role in roles.items():
+        if role != room.roles.get(name):
+            change.write("HSET", keys.managed_rooms_of(name), room.id, role)
+    read_marks.start(change, room.id, [name for name in roles if name not in room.roles])
+    _drop(change, room.id, [name for name in room.members if name not in roles])
+    stamps.revise(change, room.id)
+    return saved
+
+
+def remove_member(change: Change, room: Room, name: str) -> Room:
+    return save(change, room, {}, {other: role for other, role in room.roles.items() if other != name})
+
+
+def delete(change: Change, room: Room) -> None:
+    """The stamp stays, so that a room made again under this id goes on from its version."""
+    expect_unchanged(change, room)
+    _drop(change, room.id, room.members)
+    _clear(change, room.id)
+
+
+def _drop(change: Change, room_id: str, names: Sequence[str]) -> None:
+    for name in names:
+        change.write("HDEL", keys.managed_rooms_of(name), room_id)
+    if names:
+        change.write("ZREM", keys.presence(room_id), *names)
+    read_marks.forget(change, room_id, names)
+
+
+def _clear(change: Change, room_id: str) -> None:
+    contents = [key for key in keys.contents(room_id) if key != keys.stamp(room_id)]
+    change.write("DEL", keys.managed(room_id), keys.roles(room_id), *contents)

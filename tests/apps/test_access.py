@@ -1,0 +1,93 @@
+"""Every action against the backend, the backend as a user, each role, a removed member and a stranger."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from api.chat_rooms import ACTIONS
+from lib.base.fields import declared
+from tests.support.client import KEY, As
+from tests.support.requests import usual_fields
+
+CALLERS = ("backend", "as member", "member", "reader", "moderator", "removed", "stranger")
+
+ALL = "200 200 200 200 200 200 200"
+USERS = "400 200 200 200 200 200 200"
+BACKEND = "200 403 403 403 403 403 403"
+READERS = "200 200 200 200 200 404 404"
+MEMBERS = "400 200 200 200 200 404 404"
+WRITERS = "400 200 200 403 200 404 404"
+AUTHOR = "403 200 200 403 403 404 404"
+NOT_FOUND = "404 404 404 404 404 404 404"
+
+# The room is a managed one, and the member wrote the message. CHAT_MANAGED is on.
+TABLE = {
+    "createUser": "403 403 403 403 403 403 403",
+    "authenticateWithPassword": "401 401 401 401 401 401 401",
+    "signInWithJwt": "401 401 200 200 200 200 200",
+    "refreshToken": "404 404 404 404 404 404 404",
+    "verifyToken": "400 400 200 200 200 200 200",
+    **dict.fromkeys(("setPassword", "generateToken"), "400 403 403 403 403 403 403"),
+    **dict.fromkeys(("checkPassword", "listTokens", "logoutCurrent", "logoutAllDevices"), USERS),
+    **dict.fromkeys(("getInbox", "checkInbox", "getUserRooms", "getBlocked", "blockUser"), USERS),
+    **dict.fromkeys(
+        ("getRooms", "getProfiles", "getConfig", "health", "getBulkMessages", "getRoomUsers"), ALL
+    ),
+    **dict.fromkeys(("getUsers", "listGroups", "putUsers", "banUser", "deleteAccount"), BACKEND),
+    **dict.fromkeys(("cleanupPresence", "debugPresence", "resetUserCounts", "clearAllMessages"), BACKEND),
+    **dict.fromkeys(("createRoom", "putRoom", "createEphemeralRoom"), "201 403 403 403 403 403 403"),
+    **dict.fromkeys(("createGroup", "setProfile"), "400 403 403 403 403 403 403"),
+    "joinGroup": "404 403 403 403 403 403 403",
+    "resetPassword": "403 403 403 403 403 403 403",  # the user has a JWT
+    **dict.fromkeys(("getRoom", "getRoomMembers", "getMessages", "syncRoom"), READERS),
+    **dict.fromkeys(("joinRoom", "leaveRoom", "switchRoom", "markRead"), MEMBERS),
+    **dict.fromkeys(("setReaction", "setTyping"), WRITERS),
+    **dict.fromkeys(("editMessage", "unsendMessage"), AUTHOR),
+    "sendMessage": "201 201 201 403 201 404 404",
+    "generateRyoReply": "400 201 201 403 201 404 404",
+    "deleteMessage": "200 403 403 403 200 403 403",
+    "deleteRoom": "200 403 403 403 403 404 404",
+    "barMember": "400 403 403 403 400 404 404",
+    "pusherAuth": "400 200 200 403 403 403 403",
+    **dict.fromkeys(("joinEphemeralRoom", "getEphemeralRoom"), NOT_FOUND),
+    **dict.fromkeys(("sendEphemeralMessage", "destroyEphemeralRoom"), NOT_FOUND),
+}
+
+
+@pytest.fixture(params=["syaos", "strict"])
+def world(start_app, request):
+    app = start_app(CHAT_ACCESS=request.param)
+    logins = {"backend": KEY, "as member": As("member")} | {name: app.own(name) for name in CALLERS[2:]}
+    room = app.managed("removed", *({"id": role, "role": role} for role in ("member", "reader", "moderator")))
+    message = app.say(logins["member"], room, "hello")["message"]["id"]
+    app.putRoom(KEY, roomId=room, remove=[{"id": "removed"}])
+    known = {"user": app.own("target").name, "channel_name": f"private-chats-{logins['member'].name}"}
+    saved = app.snapshot()
+
+    def attempt(action, caller, room_id=room):
+        app.restore(saved)
+        fields = usual_fields(action, room_id, message) | known
+        if action in ("createUser", "authenticateWithPassword", "refreshToken"):
+            fields["username"] = "newcomer"
+        return app.call(action, logins.get(caller), fields)
+
+    return SimpleNamespace(attempt=attempt)
+
+
+def test_who_may_do_what(world):
+    found = {
+        action: " ".join(str(world.attempt(action, caller).status) for caller in CALLERS)
+        for action in ACTIONS
+    }
+    assert found == TABLE
+
+
+def test_to_anyone_else_the_room_is_one_that_does_not_exist(world):
+    def outcome(action, caller, room):
+        answer = world.attempt(action, caller, room)
+        return answer.status, str(answer.body).replace(room, ""), answer.events
+
+    for action, row in ACTIONS.items():
+        if any("room" in field.path[0].lower() for field in declared(row.fields)):
+            for caller in ("removed", "anonymous"):
+                assert outcome(action, caller, "order-1") == outcome(action, caller, "order-2"), action
