@@ -49,6 +49,7 @@ export function showHeading(room, config) {
       config.access === "strict"
         ? `Private room · ${members}`
         : `${members} · anyone can read it on this server`,
+    managed: `${room.memberCount} members`,
     group: `${room.locked ? "Locked" : "Open"} group · messages go after ${duration(config.limits.groupMessageSeconds)}`,
   };
   pane.setHeading(titleOf(room), detail[kindOf(room)]);

@@ -44,8 +44,15 @@ export function showSecretRoom(scope, roomId, config) {
   function take(fetched, heard = []) {
     held = [...new Map([...fetched, ...held, ...heard].map((message) => [message.id, message])).values()];
     outbox.dropArrived(held, me, 0);
-    const sent = held.map((message) => plain(message, outbox.keys.get(message.id)));
-    live.set({ messages: [...sent, ...outbox.entries.map((entry) => pending(entry, me))] });
+    const sent = held.map((message) =>
+      plain(message, { username: message.username, isSelfNamed: false }, outbox.keys.get(message.id)),
+    );
+    live.set({
+      messages: [
+        ...sent,
+        ...outbox.entries.map((entry) => pending(entry, { username: me, isSelfNamed: false })),
+      ],
+    });
   }
 
   /** @param {import("./client/unsent.js").Unsent} unsent */

@@ -1,7 +1,7 @@
 // Keeps one room's timeline in step with the server for as long as its scope is open.
 
 import { hasCode } from "./http.js";
-import { isPartOf, isPublic } from "./inbox-rows.js";
+import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
 import { refresher } from "./refresher.js";
 import { advance, isChange, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
@@ -53,7 +53,8 @@ export class Follower {
     this.#syncSoon(0);
     context.hub.hear(scope, (event, data) => this.#hear(event, data));
     context.checker.watch(scope, this);
-    scope.add(context.blocked.store.subscribe(() => this.#isListening && this.#onChange()));
+    for (const live of [context.blocked.store, context.profiles])
+      scope.add(live.subscribe(() => this.#isListening && this.#onChange()));
   }
 
   /** @returns {RoomState["status"]} */
@@ -169,13 +170,19 @@ export class Follower {
     if (isChange(event)) this.#hearChange(event, data);
     else if (event === "room-read") this.#noteRead(data.username, data.seq);
     else if (event === "typing") this.#hearTyping(data.username, data.typing);
-    else if (event === "room-deleted" || this.status === "gone") this.#syncSoon();
+    else if (event === "room-deleted" || this.status === "gone") this.#refetch();
     else if (data.room) this.#hearDetails(data.room);
     this.#onChange();
   }
 
+  #refetch() {
+    this.#wantsDetails = true;
+    this.#syncSoon();
+  }
+
   /** The event may be late, so the next check fetches the details again. @param {Wire.Room} room */
   #hearDetails(room) {
+    if (needsFetch(room, this.details)) return this.#refetch();
     if (isPartOf(room, this.details)) return;
     [this.details, this.#revision] = [{ ...this.details, ...room }, undefined];
     if (room.type !== "private") return;

@@ -22,7 +22,7 @@ export class ChatError extends Error {
 }
 
 /**
- * @typedef {{ username?: string, token: string }} Credentials
+ * @typedef {{ username?: string, token: string, as?: string }} Credentials
  * @typedef {(action: string, fields?: object, credentials?: Credentials | null) => Promise<any>} Send
  */
 
@@ -40,7 +40,7 @@ export const sender =
   (options, scope, clock) =>
   async (action, fields = {}, credentials = null) => {
     const method = METHODS[action] ?? "POST";
-    const query = queryOf({ action, api: 2, ...(method === "POST" ? {} : fields) });
+    const query = queryOf({ action, api: 2, as: credentials?.as, ...(method === "POST" ? {} : fields) });
     const headers = new Headers(method === "POST" ? { "Content-Type": "application/json" } : {});
     if (credentials) headers.set("Authorization", `Bearer ${credentials.token}`);
     if (credentials?.username) headers.set("X-Username", credentials.username);

@@ -78,6 +78,7 @@ class InboxFollower {
       if (this.#held || this.#meanwhile) this.#fetchAll();
     });
     this.scope.add(stop);
+    this.scope.add(context.profiles.subscribe(() => this.#held && this.#show()));
     this.scope.add(() => this.#settle());
   }
 
@@ -225,14 +226,15 @@ class InboxFollower {
   }
 
   #show() {
-    const { clock, checker } = this.#context;
+    const { clock, checker, profiles } = this.#context;
     const all = [...(this.#held?.values() ?? [])].sort(
       (a, b) =>
         (b.lastMessage?.timestamp ?? 0) - (a.lastMessage?.timestamp ?? 0) || a.createdAt - b.createdAt,
     );
-    const rooms = all
-      .slice(0, this.rows)
-      .map((row) => ({ ...row, lastMessage: row.lastMessage && plain(row.lastMessage) }));
+    const rooms = all.slice(0, this.rows).map((row) => ({
+      ...row,
+      lastMessage: row.lastMessage && plain(row.lastMessage, profiles.get(row.lastMessage.username)),
+    }));
     const expiry = Math.min(...all.map(({ expiresAt = Infinity }) => expiresAt));
     this.#cancelExpiry();
     if (expiry < Infinity) {

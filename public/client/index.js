@@ -7,6 +7,7 @@ import { sender } from "./http.js";
 import { Hub, MISSED } from "./hub.js";
 import { impliedBy } from "./implied.js";
 import { createInbox } from "./inbox.js";
+import { createProfiles } from "./profiles.js";
 import { withPusherJs } from "./pusher.js";
 import { createRoom } from "./room.js";
 import { Saved } from "./saved.js";
@@ -26,6 +27,7 @@ export { ChatError } from "./http.js";
  * @property {Hub} hub
  * @property {Clock} clock
  * @property {ReturnType<typeof createBlocked>} blocked
+ * @property {ReturnType<typeof createProfiles>} profiles
  * @property {Call} call
  * @property {Chat["config"]} connected opens the socket, if it is not open
  */
@@ -49,6 +51,7 @@ export function createChat(options) {
     const answer = await session.call(action, ...rest);
     if (!scope.isOpen) return answer;
     if (action === "blockUser") blocked.note(fields.user.toLowerCase(), fields.blocked);
+    if (action === "setProfile") profiles.noteOwn(/** @type {any} */ (answer).profile);
     const event = impliedBy(action, fields, answer);
     if (event) hub.emit(...event);
     return answer;
@@ -62,7 +65,8 @@ export function createChat(options) {
 
   const context = /** @type {Context} */ ({ ...forSession(), session, hub, clock, call, connected });
   const blocked = createBlocked(context);
-  context.blocked = blocked;
+  const profiles = createProfiles(context);
+  Object.assign(context, { blocked, profiles });
   const { inbox, restart: restartInbox } = createInbox(context, options.inboxLimit ?? Infinity);
 
   function config() {
@@ -129,6 +133,7 @@ export function createChat(options) {
     context.scope.close();
     Object.assign(context, forSession());
     blocked.restart();
+    profiles.restart();
     restartInbox();
     for (const each of rooms.values()) each.restart();
   }
@@ -147,6 +152,7 @@ export function createChat(options) {
     session: session.store,
     connection: hub.connection,
     blocked: { getSnapshot: blocked.store.getSnapshot, subscribe: blocked.store.subscribe },
+    profile: profiles.live,
     inbox,
     room,
     call,

@@ -1,50 +1,48 @@
 // A message as an app shows it.
 
 import { frozen } from "./store.js";
+import { unescaped } from "./text.js";
 
 /** @import { Entry } from "./outbox.js" */
-/** @import { Message, Wire } from "./types.js" */
+/** @import { Message, Profile, SentMessage, Wire } from "./types.js" */
 
-/** @type {Record<string, string>} */
-const ESCAPED = { "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&#39;": "'" };
-
-/** @type {WeakMap<Wire.Message, Message>} So that one that has not changed stays the same object. */
+/** @type {WeakMap<Wire.Message, SentMessage>} So that one that has not changed stays the same object. */
 const made = new WeakMap();
-
-/** @param {string} content */
-export const unescaped = (content) =>
-  content.replace(/&(?:amp|lt|gt|quot|#39);/g, (entity) => ESCAPED[entity]);
 
 /**
  * @param {Wire.Message} wire
+ * @param {Profile} author
  * @param {string} key the one that it had while it was pending
- * @returns {Message}
+ * @returns {SentMessage}
  */
-export function plain(wire, key = wire.id, isBlocked = false) {
+export function plain(wire, author, key = wire.id, isBlocked = false) {
   const known = made.get(wire);
-  if (known?.key === key && known.isBlocked === isBlocked) return known;
-  const { id, seq = 0, username, content, timestamp, editedAt, replyTo, reactions = {} } = wire;
-  const text = unescaped(content);
-  /** @type {Message} */
-  const message = {
-    key,
-    id,
-    seq,
-    status: "sent",
-    username,
-    text,
-    timestamp,
-    editedAt,
-    replyTo,
-    reactions,
-    isBlocked,
-  };
+  if (known?.key === key && known.author === author && known.isBlocked === isBlocked) return known;
+  const { id, seq = 0, username, content, timestamp, editedAt, replyTo, reactions = {}, data, system } = wire;
+  const same = { id, seq, username, timestamp, editedAt, replyTo, reactions, data, system };
+  /** @type {SentMessage} */
+  const message = { key, status: "sent", text: unescaped(content), author, isBlocked, ...same };
   made.set(wire, frozen(message));
   return message;
 }
 
-/** @param {Entry} entry @param {string} username @returns {Message} */
-export function pending({ unsent: { key, text, replyTo, timestamp, isRefused }, error }, username) {
-  const status = isRefused ? "failed" : "pending";
-  return { key, text, replyTo, timestamp, error, status, username, reactions: {}, isBlocked: false };
+/** @param {Entry} entry @param {Profile} author @returns {Message} */
+export function pending({ unsent: { key, text, replyTo, data, timestamp, isRefused }, error }, author) {
+  const [status, { username }] = [
+    /** @type {"failed" | "pending"} */ (isRefused ? "failed" : "pending"),
+    author,
+  ];
+  return {
+    key,
+    text,
+    replyTo,
+    data,
+    timestamp,
+    error,
+    status,
+    username,
+    author,
+    reactions: {},
+    isBlocked: false,
+  };
 }

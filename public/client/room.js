@@ -29,7 +29,7 @@ const SAFE_RETRY_MS = 540_000;
 
 /** @param {Context} context @param {string} roomId @returns {{ room: Types.Room, restart: () => void }} */
 export function createRoom(context, roomId) {
-  const { call, hub, session, clock } = context;
+  const { call, hub, session, clock, profiles } = context;
   const store = new Store(LOADING_ROOM, follow);
   let marked = -1;
   /** @type {Map<string, Promise<unknown>>} By message id, the last change that is still on its way. */
@@ -63,8 +63,15 @@ export function createRoom(context, roomId) {
     const [held, me] = [follower?.messages ?? [], session.username ?? ""];
     outbox.dropArrived(held, me, version);
     const messages = [
-      ...held.map((each) => plain(each, outbox.keys.get(each.id), context.blocked.has(each.username))),
-      ...outbox.entries.map((entry) => pending(entry, me)),
+      ...held.map((each) =>
+        plain(
+          each,
+          profiles.get(each.username),
+          outbox.keys.get(each.id),
+          context.blocked.has(each.username),
+        ),
+      ),
+      ...outbox.entries.map((entry) => pending(entry, profiles.get(me))),
     ];
     if (!follower) return store.set({ messages });
     const { status, error, details, timeline, typing, reads = [] } = follower;
@@ -80,7 +87,7 @@ export function createRoom(context, roomId) {
   }
 
   /** @param {Unsent} entry */
-  async function deliver({ key: clientId, text: content, replyTo, timestamp }) {
+  async function deliver({ key: clientId, text: content, replyTo, data, timestamp }) {
     const username = session.username ?? "";
     /** @param {Types.Wire.Message} message */
     const isIt = (message) => message.clientId === clientId && message.username === username;
@@ -88,7 +95,7 @@ export function createRoom(context, roomId) {
     const earlier = isOld && (await call("getMessages", { roomId, limit: 100 })).messages.find(isIt);
     if (earlier) return earlier;
     if (username !== (session.username ?? "")) throw new ChatError("The session has ended", "closed");
-    const fields = { roomId, username, content, clientId };
+    const fields = { roomId, username, content, clientId, data };
     const { message } = await call("sendMessage", { ...fields, replyTo }).catch((error) =>
       // The message that it answers has gone.
       replyTo && hasCode(error, "not_found") ? call("sendMessage", fields) : Promise.reject(error),
@@ -114,9 +121,15 @@ export function createRoom(context, roomId) {
     id: roomId,
     getSnapshot: store.getSnapshot,
     subscribe: store.subscribe,
-    send(text, { replyTo } = {}) {
+    send(text, { replyTo, data } = {}) {
       isTypingNews(false); // the message itself ends it for the others
-      return outbox.send({ key: newKey(), text, replyTo, timestamp: Math.round(clock.now) });
+      return outbox.send({
+        key: newKey(),
+        text,
+        replyTo,
+        data: data && JSON.parse(JSON.stringify(data)),
+        timestamp: Math.round(clock.now),
+      });
     },
     retry: (key) => outbox.retry(key),
     discard: (key) => outbox.discard(key),

@@ -72,6 +72,8 @@ export interface Chat {
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
   readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
   readonly blocked: Live<BlockedState>;
+  /** Has only the username until it has been fetched, which takes a subscriber and a session. */
+  profile(username: string): Live<Profile>;
   /** The same object for the same id. It stays in step while it has a subscriber. */
   room(id: string): Room;
   /** Any action, with `api=2` and the session's credentials. */
@@ -92,6 +94,11 @@ export interface SessionState {
 export interface BlockedState {
   /** The usernames that this user has blocked. */
   readonly users: readonly string[];
+}
+
+export interface Profile extends Readonly<Wire.Profile> {
+  /** Whether `name` is their own choice. Show the username beside such a name, or anyone could pose as anyone. */
+  readonly isSelfNamed: boolean;
 }
 
 export type Message = SentMessage | UnsentMessage;
@@ -115,7 +122,12 @@ interface MessageFields {
   readonly isBlocked: boolean;
   /** Why it failed, or why a pending one is waiting. */
   readonly error?: ChatError;
+  /** Empty for a system message. */
   readonly username: string;
+  readonly author: Profile;
+  /** Sent by the app's backend. */
+  readonly system?: true;
+  readonly data?: Readonly<Record<string, any>>;
   /** As typed: for `textContent`, never `innerHTML`. */
   readonly text: string;
   readonly timestamp: number;
@@ -129,20 +141,26 @@ export interface RoomState {
   readonly status: "loading" | "ready" | "gone";
   /** Of the last sync, which is tried again unless the room is gone. */
   readonly error: ChatError | null;
-  /** Known only to someone who is signed in. */
+  /** Known only to someone who is signed in. A managed room's have `role`, `frozen` and `data`. */
   readonly details: Readonly<Wire.Room> | null;
   /** Oldest first, and then this user's unsent ones. */
   readonly messages: readonly Message[];
   readonly hasOlder: boolean;
   readonly typing: readonly string[];
-  /** In a private room, the `seq` up to which each member has read. */
+  /** In a private or managed room, the `seq` up to which each member has read. */
   readonly reads: Readonly<Record<string, number>>;
+}
+
+export interface SendOptions {
+  replyTo?: string;
+  /** Any JSON object of up to 2 KB. */
+  data?: Record<string, any>;
 }
 
 export interface Room extends Live<RoomState> {
   readonly id: string;
   /** Queues it. Never rejects: resolves to whether it was sent, rather than refused or discarded. */
-  send(text: string, options?: { replyTo?: string }): Promise<boolean>;
+  send(text: string, options?: SendOptions): Promise<boolean>;
   retry(key: string): void;
   /** One that is already on its way may still arrive. */
   discard(key: string): void;

@@ -3,7 +3,15 @@
 
 /** @import { Saved } from "./saved.js" */
 /**
- * @typedef {{ key: string, text: string, replyTo?: string, timestamp: number, isRefused?: boolean }} Unsent
+ * @typedef {object} Unsent
+ * @property {string} key its clientId
+ * @property {string} text
+ * @property {number} timestamp
+ * @property {string} [replyTo]
+ * @property {Record<string, any>} [data]
+ * @property {boolean} [isRefused]
+ */
+/**
  * @typedef {object} Stored
  * @property {(Unsent & { roomId: string })[]} waiting oldest first
  * @property {[key: string, wasSent: boolean][]} finished so that another tab which holds one can drop it

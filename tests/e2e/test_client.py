@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.client import PASSWORD
+from tests.support.client import KEY, PASSWORD
 from tests.support.processes import ROOT
 
 HERE = Path(__file__).parent
@@ -75,6 +75,12 @@ def test_two_people_with_pusher_js(app, site, stack, request, access, server):
         == [["<i>one</i>", {"👍": ["bob"]}, False], ["two", {}, False], ["a reply", {}, True]]
     )
     assert rest == ["forbidden", "logged-out"]
+
+
+def test_the_client_follows_a_room_that_a_backend_runs(app, site):
+    url = site(CHAT_PRESET="app", CHAT_SERVER_KEY=KEY).http.base_url.join("/api/chat-rooms")
+    printed = run(app, "node", "order.js", str(url), KEY)
+    assert json.loads(printed) == [[None, True, {"parcel": 1}], ["Zoë Müller", None, None]]
 
 
 def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, browser):

@@ -2,11 +2,13 @@
 
 import re
 import subprocess
+import sys
 from pathlib import Path
 
+import httpx
 import pytest
 
-from tests.support.processes import ROOT, dev_process
+from tests.support.processes import ROOT, clean_environ, dev_process
 
 
 @pytest.mark.parametrize("access", ["syaos", "strict"])
@@ -41,3 +43,15 @@ def test_the_readmes_chat_works(tmp_path, node_project, is_new_app):
         program = example.replace("http://127.0.0.1:3000", url) + RENDER
         command = ["node", "--input-type=module", "--eval", program]
         assert subprocess.check_output(command, cwd=node_project, text=True, timeout=60) == "Hello\n"
+
+
+@pytest.mark.parametrize("language", ["js", "python"])
+def test_the_backend_examples_run_with_the_key_that_make_run_prints(tmp_path, node_project, language):
+    example = re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/backend.md").read_text(), re.DOTALL)[0]
+    runner = ["node", "--input-type=module", "--eval"] if language == "js" else [sys.executable, "-c"]
+    with dev_process(tmp_path, CHAT_PRESET="app") as (_, url, banner):
+        environ = clean_environ(CHAT_SERVER_KEY=re.search(r"Backend +key: (\w+)", banner)[1])
+        command = [*runner, example.replace("http://127.0.0.1:3000", url)]
+        printed = subprocess.check_output(command, cwd=node_project, env=environ, text=True, timeout=60)
+        assert httpx.get(f"{url}/api/chat-rooms/getRooms").json() == {"rooms": []}
+    assert printed.splitlines() == re.findall(r"(?:console\.log|print)\(.*(?://|#) (.*)", example) != []

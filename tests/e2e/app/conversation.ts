@@ -1,13 +1,10 @@
 // Two people, through the packed client and the real pusher-js. It must end by itself once both have closed.
 
-import { type Chat, ChatError, createChat, type Live } from "chat-rooms-client";
+import { type Chat, ChatError, createChat } from "chat-rooms-client";
 import Pusher from "pusher-js";
+import { until } from "./until.js";
 
 declare const process: { argv: string[] };
-
-function until<State>(live: Live<State>, isDone: (state: State) => unknown): Promise<State> {
-  return new Promise((resolve) => live.subscribe((state) => isDone(state) && resolve(state)));
-}
 
 async function person(username: string): Promise<Chat> {
   const chat = createChat({ url: process.argv[2], Pusher });

@@ -184,3 +184,18 @@ test("it needs neither crypto nor URLSearchParams, and refuses storage that answ
   assert.deepEqual(shown(world), ["hello: sent"]);
   assert.throws(() => world.tab({ storage: { getItem: async () => null } }), /must be synchronous/);
 });
+
+test("authors are fetched together, and again after ten minutes", async (t) => {
+  const world = await start(t, "private", (server) =>
+    ["them", "me", "them"].map((name) => server.send(name, "hi")),
+  );
+  const names = () => world.room.getSnapshot().messages.map(({ author }) => author.name);
+  await world.pass(590_000);
+  assert.deepEqual(
+    [names(), asked(world, "getProfiles").map(({ fields }) => fields.users)],
+    [Array(3).fill("Zoë"), ["them,me"]],
+  );
+  world.server.name = "Zoe";
+  await world.pass(20_000);
+  assert.deepEqual([names(), world.chat.profile("Them").getSnapshot().name], [Array(3).fill("Zoe"), "Zoe"]);
+});

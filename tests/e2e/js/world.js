@@ -40,6 +40,7 @@ class Server {
   marked;
   theirMark;
   blocked = [];
+  name = "Zoë";
   /** Further rooms of the inbox, which have no messages, by id. */
   others = new Map();
   /** Newest first. `all` also has those that were deleted or aged out. */
@@ -128,6 +129,9 @@ class Server {
   });
   getRoom = () => ({ room: this.room, revision: this.revision });
   getBlocked = () => ({ users: this.blocked });
+  getProfiles = ({ users }) => ({
+    profiles: users.split(",").map((username) => ({ username, name: this.name })),
+  });
   logoutCurrent = () => ({ success: true });
   getRooms = () => ({ rooms: [] });
   setTyping = () => ({ success: true });

@@ -1,0 +1,47 @@
+import type { Action, Wire } from "./types.js";
+
+export { ChatError } from "./types.js";
+export type { Wire };
+
+/** Throws in a browser. `key` is the chat's CHAT_SERVER_KEY. */
+export function createServer(options: { url: string | URL; key: string; fetch?: typeof fetch }): Server;
+
+/** Your own id for a user. */
+export type UserId = string | number;
+
+export interface Acting {
+  /** The user to act as. */
+  as?: UserId;
+}
+
+/** `text` is the content as it was typed, without the escaping for HTML. */
+export type Message = Wire.Message & { text: string };
+
+type WithText<T> = T extends Wire.Message
+  ? Message
+  : T extends object
+    ? { [Name in keyof T]: Name extends "data" ? T[Name] : WithText<T[Name]> }
+    : T;
+
+type Fields<Name extends Action> = Wire.Actions[Name]["fields"];
+
+export interface Server {
+  /** A JWT that signs this user in, for an hour by default. */
+  token(id: UserId, options?: { seconds?: number; claims?: object }): Promise<string>;
+  /** Up to 100. A field that is left out stays, and `""` clears `name` or `avatar`. */
+  putUsers(users: Fields<"putUsers">["users"]): Promise<Wire.Profile[]>;
+  /** Makes or changes a managed room. What is left out stays. */
+  putRoom(id: string, fields?: Omit<Fields<"putRoom">, "roomId">): Promise<Wire.Room>;
+  /** Without `as`, it is a system message. */
+  send(
+    roomId: string,
+    text: string,
+    options?: Acting & Omit<Fields<"sendMessage">, "roomId" | "content" | "username">,
+  ): Promise<Message>;
+  /** Any action. One that is safe to repeat is tried up to four times. */
+  call<Name extends Action>(
+    action: Name,
+    fields?: Fields<Name>,
+    acting?: Acting,
+  ): Promise<WithText<Wire.Actions[Name]["answer"]>>;
+}

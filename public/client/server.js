@@ -1,0 +1,71 @@
+// For an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
+
+import { ChatError, sender } from "./http.js";
+import { METHODS } from "./methods.js";
+import { backoff, Scope } from "./scope.js";
+import { signJwt } from "./signing.js";
+import { unescaped } from "./text.js";
+
+export { ChatError };
+
+/** @import * as Types from "./server-types.js" */
+
+const TRIES = 4;
+// With every GET, and a send that has a clientId, these give the same result when they run twice.
+const REPEATABLE = /^(put|set(?!Password)|markRead|editMessage|banUser|blockUser|barMember|deleteAccount)/;
+
+/** @type {typeof Types.createServer} */
+export function createServer({ key, ...options }) {
+  if (isBrowser())
+    throw new Error("chat-rooms-client/server holds your secret key, so it must not run in a browser");
+  if (!(key?.length >= 32)) throw new TypeError("key must be the chat's CHAT_SERVER_KEY");
+  const token = key.split(",")[0].trim();
+  const scope = new Scope();
+  const request = sender(options, scope);
+
+  /** @param {string} action @param {any} fields @param {Types.Acting} acting */
+  async function call(action, fields = {}, acting = {}) {
+    const as = acting.as === undefined ? undefined : `${acting.as}`;
+    const all =
+      action === "sendMessage" ? { ...fields, clientId: fields.clientId ?? crypto.randomUUID() } : fields;
+    const isSafe = METHODS[action] === "GET" || action === "sendMessage" || REPEATABLE.test(action);
+    for (let failures = 0; ; failures++) {
+      try {
+        return withText(await request(action, all, { token, as }));
+      } catch (thrown) {
+        const { isPassing, retryAfter } = /** @type {ChatError} */ (thrown);
+        if (!isSafe || !isPassing || retryAfter > 10 || failures + 1 === TRIES) throw thrown;
+        await scope.wait(retryAfter * 1000 || backoff(failures - 1));
+      }
+    }
+  }
+
+  return {
+    call,
+    async token(id, { seconds = 3600, claims } = {}) {
+      if (!(typeof id === "string" ? id : Number.isSafeInteger(id)))
+        throw new TypeError("token needs a user's id");
+      const now = Math.floor(Date.now() / 1000);
+      return signJwt({ ...claims, iss: "chat-rooms", sub: `${id}`, iat: now, exp: now + seconds }, token);
+    },
+    putUsers: async (users) => (await call("putUsers", { users })).profiles,
+    putRoom: async (roomId, fields) => (await call("putRoom", { ...fields, roomId })).room,
+    send: async (roomId, content, { as, ...fields } = {}) =>
+      (await call("sendMessage", { ...fields, roomId, content }, { as })).message,
+  };
+}
+
+function isBrowser() {
+  const { userAgent = "", product = "" } = globalThis.navigator ?? {};
+  const isWorker = "importScripts" in globalThis && userAgent.startsWith("Mozilla/");
+  return "document" in globalThis || isWorker || product === "ReactNative";
+}
+
+/** Adds `text` to every message in an answer. An app's `data` is left as it is. @param {any} value @returns {any} */
+function withText(value) {
+  if (typeof value !== "object" || !value) return value;
+  for (const [name, part] of Object.entries(value))
+    if (name !== "data" || Array.isArray(part)) withText(part);
+  if (typeof value.content === "string") value.text = unescaped(value.content);
+  return value;
+}
