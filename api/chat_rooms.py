@@ -25,9 +25,11 @@ from lib import (
     profiles,
     reading,
     realtime,
+    reports,
     rooms,
     ryo,
     tokens,
+    upkeep,
 )
 from lib.base.environ import Environ
 from lib.base.errors import ApiError, Conflict
@@ -99,6 +101,7 @@ ACTIONS = {
     "getInbox": Action("GET", inbox.get_inbox, Who.USER, is_v2=True),
     "checkInbox": Action("GET", inbox.check_inbox, Who.USER, is_v2=True),
     "markRead": Action("POST", reading.mark_read, Who.USER, is_v2=True),
+    "setNotify": Action("POST", reading.set_notify, Who.USER, is_v2=True),
     "setTyping": Action("POST", reading.set_typing, Who.USER, is_v2=True),
     # Moderation
     "banUser": Action("POST", moderation.ban_user, ADMIN_POST, is_v2=True),
@@ -107,7 +110,12 @@ ACTIONS = {
     "barMember": Action("POST", moderation.bar_member, Who.USER, is_v2=True),
     "blockUser": Action("POST", moderation.block_user, Who.USER, is_v2=True),
     "getBlocked": Action("GET", moderation.get_blocked, Who.USER, is_v2=True),
+    "listBans": Action("GET", moderation.list_bans, ADMIN_POST, is_v2=True),
+    "reportMessage": Action("POST", reports.report_message, Who.USER, statuses=MAY_CREATE, is_v2=True),
+    "listReports": Action("GET", reports.list_reports, ADMIN_POST, is_v2=True),
+    "resolveReport": Action("POST", reports.resolve_report, ADMIN_POST, is_v2=True),
     # Maintenance
+    "tick": Action("GET", upkeep.tick, Who.SCHEDULER, is_v2=True),
     "health": Action("GET", admin.health, Who.ANYONE, is_v2=True),
     "cleanupPresence": Action("GET", admin.cleanup_presence, ADMIN_GET),
     "debugPresence": Action("GET", admin.debug_presence, ADMIN_GET),

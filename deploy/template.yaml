@@ -15,6 +15,14 @@ Parameters:
   LogRetentionDays:
     Type: Number
     Default: 30
+  Tick:
+    Type: String
+    Description: Whether to call `tick` every minute. Webhooks and attachments need that.
+    AllowedValues: ["off", "on"]
+    Default: "off"
+
+Conditions:
+  Ticks: !Equals [!Ref Tick, "on"]
 
 Resources:
   Logs:
@@ -84,6 +92,24 @@ Resources:
       Principal: "*"
       Action: lambda:InvokeFunction
       InvokedViaFunctionUrl: true
+
+  Schedule:
+    Type: AWS::Events::Rule
+    Condition: Ticks
+    Properties:
+      ScheduleExpression: rate(1 minute)
+      Targets:
+        - Id: tick
+          Arn: !GetAtt Function.Arn
+
+  TheScheduleMayInvokeTheFunction:
+    Type: AWS::Lambda::Permission
+    Condition: Ticks
+    Properties:
+      FunctionName: !Ref Function
+      Principal: events.amazonaws.com
+      Action: lambda:InvokeFunction
+      SourceArn: !GetAtt Schedule.Arn
 
 Outputs:
   Page:

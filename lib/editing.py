@@ -6,7 +6,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
-from lib.rules import access, events, message_news, paces, posting, showing
+from lib.rules import access, events, message_news, notices, paces, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
@@ -16,6 +16,7 @@ from lib.store.rooms.model import Room
 
 class Edit(AtMessage):
     content = Text()
+    mentions = posting.mentions_field()
 
 
 class Reaction(AtMessage):
@@ -29,12 +30,14 @@ class Doomed(Fields):
 
 
 def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
-    typed = posting.visible(fields.content)
+    """Without `mentions`, those of the message stay."""
+    typed, mentions = posting.visible(fields.content), fields.mentions
     change, room, entry = _begin(call, fields)
     _require_author(call, entry)
-    edited = entry.message.copy()
-    if (content := posting.content(call, room, typed)) != edited["content"]:
-        edited |= {"content": content, "editedAt": call.now}
+    edited = posting.with_mentions(room, entry.message, mentions).copy()
+    edited["content"] = posting.content(call, room, typed)
+    if edited != entry.message:
+        edited["editedAt"] = call.now
     return _replace(call, change, room, entry, edited)
 
 
@@ -44,6 +47,8 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
     change, room, entry = _begin(call, fields)
     full = ApiError(409, f"A message can have at most {MAX_EMOJI} emoji and {MAX_REACTIONS} reactions")
     reacted = store.writing.react(change, room.id, entry.message, call.actor.name, emoji, on, full)
+    if (call.actor.name in entry.message.get("reactions", {}).get(emoji, ())) != on:
+        notices.about_message(call, change, "message.updated", entry.message)
     audience = events.audience(call, change, room)
     call.db.commit(change)
     message: shapes.Message = {**entry.message, "version": reacted.value.version}
@@ -102,6 +107,7 @@ def _replace(
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
     replaced = store.writing.replace(change, room.id, entry, message)
+    notices.about_message(call, change, "message.updated", message)
     audience = events.audience(call, change, room)
     call.db.commit(change)
     message = {**message, "version": replaced.value}
@@ -112,6 +118,7 @@ def _replace(
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
     store.writing.forget_text(change, room.id, entry.message)
     version = store.writing.remove(change, room.id, [entry.message["id"]])
+    notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})
     audience = events.audience(call, change, room)
     call.db.commit(change)
     return success(

@@ -6,7 +6,7 @@ from typing import NotRequired, TypedDict, cast
 
 from lib import store
 from lib.base import shapes, text
-from lib.base.fields import CommaSeparated, Count, Fields
+from lib.base.fields import CommaSeparated, Count, Fields, FromOffset
 from lib.base.reply import Reply, fitting
 from lib.rules import access, kinds, listing, showing
 from lib.rules.call import Call
@@ -19,8 +19,7 @@ from lib.store.rooms.syaos_rooms import EVERYONE
 PAGE = 100
 
 
-class InboxPage(Fields):
-    offset = Count(optional=True)
+class InboxPage(FromOffset):
     limit = Count(optional=True, about="100 by default, and at most")
     room_ids = CommaSeparated(PAGE, text.room_id, optional=True, about="Only these rooms, in place of a page")
 
@@ -38,6 +37,8 @@ class InboxRoom(shapes.Room):
     lastMessage: NotRequired[shapes.Message]
     readSeq: int
     unread: int
+    unreadMentions: int
+    notify: shapes.Level
     expiresAt: NotRequired[int]
 
 
@@ -156,11 +157,12 @@ def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
 
 def _row(call: Call, room: Room, count: int, standing: Standing) -> InboxRoom:
     traits, stamp = kinds.traits(call, room), standing.stamp
-    mark, unread = standing.mark or 0, standing.unread
+    mark, unread, mentions = standing.mark or 0, standing.unread, standing.unread_mentions
     if standing.mark is None and traits.is_for_passers_by:
-        mark, unread = stamp.version, 0
+        mark, unread, mentions = stamp.version, 0, 0
     row = cast(InboxRoom, room.shown(count, call.actor.name))
     row |= {"version": stamp.version, "revision": stamp.revision, "readSeq": mark, "unread": unread}
+    row |= {"unreadMentions": mentions, "notify": standing.notify}
     if standing.newest:
         row["lastMessage"] = showing.message(call, standing.newest)
         if traits.message_seconds:

@@ -15,12 +15,14 @@ class NewMessage(posting.DraftFields):
     username = Text(optional=True, about="The caller's own. Required without api=2")
     reply_to = Text(optional=True, about="The id of a message that the room holds")
     data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
+    mentions = posting.mentions_field()
 
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     """Sent by the backend without `as`, it is a system message, which only a managed room takes."""
     author = "" if call.is_backend else text.name(call.speaker(fields.username))
-    room_id, draft, data = fields.room_id, posting.Draft.read(fields), fields.data
+    room_id, draft = fields.room_id, posting.Draft.read(fields)
+    data, mentions = fields.data, fields.mentions
     room, earlier, parent = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         store.writing.sent_before(room_id, draft.client_id, author),
@@ -30,6 +32,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)
     reply_to = showing.held(call, room, parent).message["id"] if fields.reply_to else None
     change, message = posting.prepare(call, room, author, draft)
+    message = posting.with_mentions(room, message, mentions)
     if reply_to:
         message["replyTo"] = reply_to
     if data is not None:

@@ -3,7 +3,7 @@
 from lib import store
 from lib.base import passwords, shapes
 from lib.base.errors import ApiError
-from lib.base.fields import Flag, InRoom, Target, Text
+from lib.base.fields import Flag, FromOffset, InRoom, Target, Text
 from lib.base.reply import Reply, success
 from lib.rules import access, events, leaving, people
 from lib.rules.access import Intent
@@ -14,6 +14,7 @@ from lib.store.people.accounts import Account
 from lib.store.rooms.model import Kind
 
 MAX_BLOCKED = 1000
+PAGE = 100
 
 
 class Ban(Target):
@@ -30,6 +31,18 @@ class Bar(InRoom, Target):
 
 class Block(Target):
     blocked = Flag()
+
+
+class Bans(shapes.Names):
+    hasMore: bool
+
+
+def list_bans(call: Call, fields: FromOffset) -> Reply[Bans]:
+    """The banned usernames in alphabetical order, 100 a page."""
+    offset = fields.offset or 0
+    names = call.db.load(store.bans.listed())[offset:]
+    accounts = call.db.load(store.accounts.read_many(names[:PAGE]))
+    return Reply({"users": [each.name for each in accounts if each.banned], "hasMore": len(names) > PAGE})
 
 
 def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:

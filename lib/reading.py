@@ -1,17 +1,18 @@
-"""Read marks and typing."""
+"""Read marks, muting and typing."""
 
 from functools import partial
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from lib import store
-from lib.base import shapes
-from lib.base.fields import Count, Flag, InRoom
+from lib.base import shapes, values
+from lib.base.fields import Checked, Count, Flag, InRoom
 from lib.base.reply import Reply, success
-from lib.rules import access, events
+from lib.rules import access, events, paces
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
+from lib.store.messages.read_marks import LEVELS
 
 MOST_TO_HEAR_TYPING = 100
 
@@ -22,6 +23,10 @@ class Mark(InRoom):
 
 class TypingNow(InRoom):
     typing = Flag()
+
+
+class Notify(InRoom):
+    level = Checked(values.one_of(*LEVELS), {"type": "string", "enum": list(LEVELS)}, optional=False)
 
 
 class Marked(TypedDict):
@@ -42,6 +47,18 @@ def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     mark = marked.value
     news = shapes.ROOM_READ({"roomId": room.id, "username": name, "seq": mark.seq})
     return Reply({"readSeq": mark.seq}, events=[audience.personally(news)] if mark.has_moved else [])
+
+
+def set_notify(call: Call, fields: Notify) -> Reply[shapes.Success]:
+    """Says which unread messages the caller wants reminders of."""
+    room_id, level = fields.room_id, cast(shapes.Level, fields.level)
+    room = call.db.load(access.room(call, room_id, Intent.USE))
+    name, change = call.actor.name, Change()
+    store.layouts.of(room).expect_access(change, room, name)
+    paces.keep(call, change, paces.CHANGES, "own.changes", name)
+    store.read_marks.set_level(change, room.id, name, level)
+    call.db.commit(change)
+    return success()
 
 
 def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:

@@ -35,6 +35,7 @@ class Features(TypedDict):
     backend: bool
     managed: bool
     usernames: Literal["chosen", "generated"]
+    webhooks: bool
 
 
 class Config(TypedDict):
@@ -67,6 +68,7 @@ def get_config(call: Call) -> Reply[Config]:
             "backend": call.has_backend,
             "managed": settings.is_managed,
             "usernames": "generated" if settings.generates_usernames else "chosen",
+            "webhooks": call.services.webhook is not None,
         }
         config["limits"] = {
             "messageLength": settings.message_length,

@@ -1,8 +1,8 @@
 """The time a request has left, and calls that cannot overrun it."""
 
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -22,6 +22,18 @@ class Deadline:
     def within(self, seconds: float, reserve: float = 0) -> "Deadline":
         """At most `seconds` from now, ending at least `reserve` seconds before this deadline."""
         return Deadline(min(seconds, self.left - reserve))
+
+    def start(self, work: Callable[[], T]) -> Future[T]:
+        return _workers.submit(work)
+
+    def results(self, futures: Sequence[Future[T]]) -> list[T | BaseException]:
+        """What each returned or raised. One that is not done in time counts as a TimeoutError."""
+        done, late = wait(futures, max(self.left, 0))
+        for future in late:
+            future.cancel()
+        return [
+            future.exception() or future.result() if future in done else TimeoutError() for future in futures
+        ]
 
     def run(self, work: Callable[[], T]) -> T:
         if self.left <= 0:

@@ -70,9 +70,9 @@ class StillIndexing(ApiError):
 
 
 class ServiceError(Exception):
-    """Redis, Pusher or Gemini failed. The driver's own text is dropped: it can quote keys and messages."""
+    """Another service failed. The driver's own text is dropped: it can quote keys and messages."""
 
-    def __init__(self, service: str, cause: Exception | int, over_quota: bool = False) -> None:
+    def __init__(self, service: str, cause: BaseException | int, over_quota: bool = False) -> None:
         self.status = cause if isinstance(cause, int) else None
         self.over_quota = over_quota or self.status == 429
         kind = f"HTTP {cause}" if self.status else type(cause).__name__

@@ -152,6 +152,10 @@ class Target(Fields):
     user_id = Checked(values.user_id, values.ID, about="For the backend, in place of user")
 
 
+class FromOffset(Fields):
+    offset = Count(optional=True, about="How many to skip")
+
+
 class InRoom(Fields):
     room_id = RoomId()
 

@@ -16,22 +16,34 @@ class Log:
         self.action: str | None = None
         self.redis = self.pusher = self.gemini = 0
         self._more: dict[str, object] = {}
+        self._dropped = 0
         self._started = time.perf_counter()
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 
+    @property
+    def has_notes(self) -> bool:
+        return bool(self._more)
+
     def note(self, error: Exception) -> None:
         if isinstance(error, ServiceError | SettingsError):
             self._more["error"] = str(error)
         else:  # its text could quote a message or a token, so say only what and where
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            self._more["error"] = f"{type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}"
+            frames = traceback.extract_tb(error.__traceback__)[-1:]
+            places = (f" at {Path(frame.filename).name}:{frame.lineno}" for frame in frames)
+            self._more["error"] = type(error).__name__ + "".join(places)
 
     def note_moderation(self, actor: str, target: str, **details: str | bool) -> None:
         """Names that have been checked, and room ids."""
         self._more |= {"by": actor or "the backend", "user": target, **details}
+
+    def note_dropped(self, count: int) -> None:
+        """Webhook notices that will never be delivered."""
+        if count:
+            self._dropped += count
+            self._more["droppedNotices"] = self._dropped
 
     def write(self, status: int) -> None:
         line = {

@@ -27,6 +27,7 @@ class Request:
     address: str = "unknown"
     is_https: bool = False
     has_key: bool = False  # whether the bearer is the backend's key
+    is_scheduled: bool = False  # by the platform itself, and not over HTTP
 
     @property
     def is_v2(self) -> bool:

@@ -157,6 +157,7 @@ class ChatSettings:
     generates_usernames: bool
     is_managed: bool
     server_keys: tuple[str, ...] = field(repr=False)
+    cron_secret: str = field(repr=False)
 
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":
@@ -186,6 +187,7 @@ class ChatSettings:
             generates_usernames=choice(environ, "CHAT_USERNAMES", "chosen", "generated") == "generated",
             is_managed=choice(environ, "CHAT_MANAGED", "off", "on") == "on",
             server_keys=server_keys(environ),
+            cron_secret=read(environ, "CRON_SECRET"),
         )
 
 

@@ -28,6 +28,7 @@ class Profile(TypedDict):
     data: NotRequired[dict[str, Any]]
 
 
+Level = Literal["all", "mentions", "none"]
 Role = Literal["member", "reader", "moderator"]
 
 
@@ -74,7 +75,19 @@ class Message(TypedDict):
     editedAt: NotRequired[Annotated[int, V2]]
     reactions: NotRequired[Annotated[dict[str, list[str]], V2]]
     data: NotRequired[Annotated[dict[str, Any], V2]]
+    mentions: NotRequired[Annotated[list[str], V2]]
     system: NotRequired[Annotated[Literal[True], V2]]
+
+
+class Report(TypedDict):
+    """message is a copy from the moment of the report."""
+
+    id: str
+    roomId: str
+    reporter: str
+    reason: NotRequired[str]
+    createdAt: int
+    message: Message
 
 
 class Error(TypedDict):

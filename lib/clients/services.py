@@ -1,5 +1,6 @@
 """The settings and clients of one process."""
 
+from lib.base.app_settings import WebhookSettings
 from lib.base.environ import Environ
 from lib.base.errors import SettingsError
 from lib.base.settings import (
@@ -13,6 +14,7 @@ from lib.base.settings import (
 from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
 from lib.clients.publisher import Publisher
+from lib.clients.webhook import Webhook
 from lib.store.engine.database import connect
 
 
@@ -25,15 +27,16 @@ class Services:
         self.publisher = Publisher(self.pusher_settings)
         self.redis = connect(RedisSettings.load(environ))
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
+        self.webhook = Webhook(hook) if (hook := WebhookSettings.load(environ)) else None
         self.gemini = Gemini(GeminiSettings.load(environ))
 
 
 def _report_every_fault(environ: Environ) -> None:
     """All at once, since each round of mending costs a deployment."""
     faults = []
-    for load in (RedisSettings.load, PusherSettings.load, ChatSettings.load, JwtSettings.load):
+    for kind in (RedisSettings, PusherSettings, ChatSettings, JwtSettings, WebhookSettings):
         try:
-            load(environ)
+            kind.load(environ)
         except SettingsError as error:
             faults.append(error.text)
     if faults:

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import Any
 
 from lib import store
-from lib.base import invisible, text
+from lib.base import invisible, passwords, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
@@ -26,8 +26,12 @@ class Who(Enum):
     USER = auto()  # or the backend, which most actions need to act as a user
     USER_OR_SEAT = auto()
     BACKEND = auto()
+    SCHEDULER = auto()  # the backend, or whoever has CRON_SECRET
     JWT = auto()  # which may have no account yet
     SEAT = auto()  # a token from joinEphemeralRoom
+
+
+_NOT_FOR_USERS = (Who.BACKEND, Who.SCHEDULER)
 
 
 class _Speaker(Fields):
@@ -66,6 +70,8 @@ class Action:
         """The checks travel with the action's next load, so they cost no call of their own."""
         if self.who is Who.SEAT and not seats.offered(call.request):
             raise Unauthorized
+        if self.who is Who.SCHEDULER and _is_scheduler(call):
+            return
         is_withheld = self.is_self_service and call.settings.is_managed
         if is_withheld or self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
             self._refuse_wrong_key(call)
@@ -83,19 +89,24 @@ class Action:
     def _refuse_wrong_key(self, call: Call) -> None:
         request = call.request
         is_meant_as_key = request.bearer and not request.claimed_name and self.who is not Who.USER_OR_SEAT
-        if is_meant_as_key and not request.has_key and (call.has_backend or self.who is Who.BACKEND):
+        if is_meant_as_key and not request.has_key and (call.has_backend or self.who in _NOT_FOR_USERS):
             raise Unauthorized("The bearer is not CHAT_SERVER_KEY. A user's request needs X-Username too.")
 
     def _needs_credentials(self, call: Call) -> bool:
         if self.who is Who.USER_IF_STRICT:
             return access.policy(call).names_need_credentials
-        return self.who in (Who.USER, Who.BACKEND) or isinstance(self.who, Admin)
+        return self.who in (Who.USER, *_NOT_FOR_USERS) or isinstance(self.who, Admin)
 
     def _admit(self, call: Call) -> None:
         if not call.actor.is_admin and isinstance(self.who, Admin):
             raise ApiError(403, self.who.refusal)
-        if not call.actor.is_backend and self.who is Who.BACKEND:
+        if not call.actor.is_backend and self.who in _NOT_FOR_USERS:
             raise ApiError(403, "Only the backend can do this, with CHAT_SERVER_KEY")
+
+
+def _is_scheduler(call: Call) -> bool:
+    secret = call.settings.cron_secret
+    return call.request.is_scheduled or bool(secret and passwords.are_same(call.request.whole_bearer, secret))
 
 
 def _require_manager(call: Call) -> None:

@@ -104,6 +104,8 @@ class _Endpoint:
             is_https = "https" in (http.scope.get("scheme"), http.headers.get("x-forwarded-proto"))
             address = hosting.address(http, self._environ)
             request = Request(http.method, query, http.headers, body, http.cookies, address, is_https)
+            if hosting.is_scheduled(http):
+                request = replace(request, is_scheduled=True)
             if _has_key(request, services.settings.server_keys):
                 query["api"] = "2"
                 if "origin" in http.headers:

@@ -14,6 +14,20 @@ from lib.base.errors import SettingsError
 # A project can hide VERCEL. The others are the runtime's own.
 VERCEL_SIGNS = ("VERCEL", "VERCEL_IPC_PATH", "__VC_HANDLER_ENTRYPOINT")
 
+SCHEDULE_SOURCE = "aws.events"
+# What an EventBridge schedule's event stands for. No HTTP request can set `source`, and IAM guards the rest.
+_TICK: text.Json = {
+    "source": SCHEDULE_SOURCE,
+    "version": "2.0",
+    "rawPath": "/",
+    "rawQueryString": "action=tick",
+    "requestContext": {"http": {"method": "GET", "path": "/", "sourceIp": "schedule"}},
+}
+
+
+def is_scheduled(request: Request) -> bool:
+    return bool(request.scope.get("aws.event", {}).get("source") == SCHEDULE_SOURCE)
+
 
 def address(request: Request, environ: Environ) -> str:
     """Whom limits by address count against. An IPv6 caller owns a whole /64."""
@@ -59,6 +73,8 @@ def lambda_handler(app: Starlette) -> Callable[[text.Json, Any], text.Json]:
     def handler(event: text.Json, context: Any) -> text.Json:
         from mangum import Mangum
 
+        if event.get("source") == SCHEDULE_SOURCE:
+            event = _TICK
         # An HTTP API leaves its stage in the path, which would hide the page's files.
         stage = event.get("requestContext", {}).get("stage") if "rawPath" in event else None
         adapter = Mangum(app, lifespan="off", api_gateway_base_path=f"/{stage or ''}")

@@ -1,6 +1,9 @@
 """`chat-rooms check`: one harmless call to each service, and a line that says what to mend."""
 
+import time
+
 from lib.base import settings
+from lib.base.app_settings import WebhookSettings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, read
 from lib.base.errors import ServiceError, SettingsError
@@ -9,9 +12,10 @@ from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherS
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
-from lib.store.engine import database
+from lib.store.engine import database, schedule
 
 SECONDS = 15
+OVERDUE_MINUTES = 5
 EMBEDDED = "local   `make run` embeds it. A deployment needs {}"
 
 
@@ -24,6 +28,8 @@ def run(environ: Environ) -> int:
         "Gemini": _gemini,
         "JWT": _jwt,
         "Backend": _backend,
+        "Webhook": _webhook,
+        "Tick": _tick,
     }
     for label, check in checks.items():
         try:
@@ -52,10 +58,36 @@ def _backend(environ: Environ) -> str:
     return "off     `make run` makes a key. In a deployment, your backend needs CHAT_SERVER_KEY"
 
 
+def _webhook(environ: Environ) -> str:
+    hook = WebhookSettings.load(environ)
+    return (
+        f"ok      {', '.join(hook.types)}"
+        if hook
+        else "off     set CHAT_WEBHOOK_URL to hear of unread messages"
+    )
+
+
+def _tick(environ: Environ) -> str:
+    queues = [schedule.NOTICES, schedule.REMINDERS] if read(environ, "CHAT_WEBHOOK_URL") else []
+    if not queues:
+        return "off     nothing needs it"
+    if not settings.names_redis(environ):
+        return "local   `make run` ticks by itself"
+    due = _database(environ).load(schedule.earliest(queues))
+    minutes = 0 if due is None else int(time.time() - due / 1000) // 60
+    if minutes >= OVERDUE_MINUTES:
+        raise SettingsError(f"Work is {minutes} minutes overdue. Have a scheduler call tick every minute.")
+    return "ok"
+
+
+def _database(environ: Environ) -> database.Database:
+    return database.Database(database.connect(RedisSettings.load(environ)), Deadline(SECONDS), Log())
+
+
 def _redis(environ: Environ) -> str:
     if not settings.names_redis(environ):
         return EMBEDDED.format(" and ".join(settings.REDIS_NAMES[0]))
-    database.Database(database.connect(RedisSettings.load(environ)), Deadline(SECONDS), Log()).ping()
+    _database(environ).ping()
     return "ok"
 
 
@@ -93,7 +125,7 @@ def _advice(service: str, error: ServiceError, environ: Environ) -> str:
     refused = status in (400, 401, 403)
     if service == "JWT":
         return "Check CHAT_JWKS_URL."
-    if service == "Redis":
+    if service in ("Redis", "Tick"):
         url, token = settings.redis_names(environ)
         return f"Check {token}, and that it may write." if refused else f"Check {url}."
     if service == "Pusher":

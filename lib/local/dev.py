@@ -8,6 +8,7 @@ import secrets
 import socket
 from contextlib import ExitStack
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import uvicorn
 import websockets  # noqa: F401 - uvicorn would start without it, and then refuse every subscriber
@@ -18,7 +19,7 @@ from lib.base import settings
 from lib.base.environ import read
 from lib.base.errors import ApiError, ServiceError
 from lib.clients.services import Services
-from lib.local import first_start, upstash_gateway, valkey_server
+from lib.local import first_start, ticker, upstash_gateway, valkey_server
 from lib.local.errors import CommandError
 from lib.local.pusher_server import PusherServer
 
@@ -97,7 +98,11 @@ async def _serve(
         _banner(services, url, password if password_holds else "the one already set in this database", key),
         flush=True,
     )
+    # A hosted database bills for each tick.
+    is_hosted = urlsplit(settings.RedisSettings.load(os.environ).url).scheme == "https"
+    ticking = asyncio.create_task(ticker.run(services, 60 if is_hosted else 2))
     await serving
+    ticking.cancel()
 
 
 def _banner(services: Services, url: str, password: str, server_key: str) -> str:

@@ -6,7 +6,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NotRequired, Union, get_args, get_origin, get_type_hints
 
 from api.chat_rooms import ACTIONS
-from lib.base import shapes, values
+from lib.base import shapes, values, webhook_shapes
 from lib.base.fields import Field, declared
 from lib.base.text import Json
 from lib.edge import page
@@ -33,6 +33,7 @@ SECURITY: dict[Who, list[Json]] = {
     Who.USER: [USER, BACKEND],
     Who.USER_OR_SEAT: [{}, USER, BACKEND],
     Who.BACKEND: [BACKEND],
+    Who.SCHEDULER: [BACKEND],
     Who.JWT: [{"bearer": []}],
     Who.SEAT: [{"bearer": []}, {"seatCookie": []}],
     Who.ANYONE: [{}, USER],
@@ -89,6 +90,9 @@ def document() -> Json:
         getattr(shapes, name).name: schemas.of(get_args(hint)[0])
         for name, hint in get_type_hints(shapes).items()
     }
+    webhooks = {
+        kind: {"post": _webhook(kind, schemas.of(data))} for kind, data in webhook_shapes.TYPES.items()
+    }
     retry_after = {"description": "Seconds to wait, with 429 and 503", "schema": {"type": "integer"}}
     error = _response("A refusal or a failure", schemas.of(shapes.Error)) | {
         "headers": {"Retry-After": retry_after}
@@ -98,6 +102,7 @@ def document() -> Json:
         "info": {"title": "chat-rooms", "version": "2", "description": ABOUT},
         "servers": [{"url": "/"}],
         "paths": paths,
+        "webhooks": webhooks,
         "x-events": events,
         "components": {
             "securitySchemes": SCHEMES,
@@ -119,12 +124,12 @@ def document() -> Json:
 def _operation(name: str, action: Action, schemas: Schemas) -> Json:
     fields, answer = declared(action.fields), schemas.of(get_args(action.run.__annotations__["return"])[0])
     parameters: list[Json] = [] if action.is_v2 else [{"$ref": "#/components/parameters/api"}]
-    if action.who not in (Who.ANYONE, Who.JWT, Who.SEAT, Who.BACKEND):
+    if action.who not in (Who.ANYONE, Who.JWT, Who.SEAT, Who.BACKEND, Who.SCHEDULER):
         parameters.append({"$ref": "#/components/parameters/as"})
     operation = {
         "operationId": name,
         "tags": [action.run.__module__.removeprefix("lib.")],
-        **_described("For the admin." if isinstance(action.who, Admin) else inspect.getdoc(action.run)),
+        **_described(inspect.getdoc(action.run)),
         "security": [USER, BACKEND] if isinstance(action.who, Admin) else SECURITY[action.who],
         "parameters": parameters,
     }
@@ -143,6 +148,19 @@ def _operation(name: str, action: Action, schemas: Schemas) -> Json:
     }
     errors = {family: {"$ref": "#/components/responses/Error"} for family in ("4XX", "5XX")}
     return operation | {"responses": answers | errors}
+
+
+def _webhook(kind: str, data: Json) -> Json:
+    properties = {
+        "type": {"type": "string", "enum": [kind]},
+        "timestamp": {"type": "string", "format": "date-time"},
+        "data": data,
+    }
+    body = {"type": "object", "properties": properties, "required": list(properties)}
+    return {
+        "requestBody": {"content": {"application/json": {"schema": body}}},
+        "responses": {"2XX": {"description": "Delivered. After anything else it is tried again"}},
+    }
 
 
 def _body(fields: list[Field[object]]) -> Json:

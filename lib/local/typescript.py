@@ -19,7 +19,8 @@ def wire_types(document: Json) -> str:
     ]
     events = [f'  "{name}": {_type(schema)};\n' for name, schema in document["x-events"].items()]
     tables = ["export interface Actions {\n", *actions, "}\nexport interface Events {\n", *events, "}\n"]
-    return HEADER + "".join(shapes + tables)
+    hooks = [f"\n  | {_type(_fields(hook['post']))}" for hook in document["webhooks"].values()]
+    return HEADER + "".join([*shapes, *tables, "export type WebhookEvent =", *hooks, ";\n"])
 
 
 def methods(document: Json) -> str:

@@ -16,6 +16,7 @@ from lib.rules.actors import BACKEND, Actor
 from lib.rules.credentials import Credential, Invalid, Jwt, Key, Token
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
+from lib.store.messages.outbox import Notice
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import Profile
 
@@ -23,6 +24,7 @@ T = TypeVar("T")
 
 # Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
 REQUEST_SECONDS = 13.5
+FIRST_TRY_SECONDS = 2
 
 
 class Call:
@@ -35,6 +37,7 @@ class Call:
         self.db = Database(services.redis, self.deadline, log)
         # Nothing has checked this name. It only says which keys to read along with the check.
         self.unchecked_name = (text.name_or_none(request.claimed_name) or "") if request.bearer else ""
+        self.fresh_notices: list[tuple[Notice, str]] = []  # each with its body
         self._clock = clock
         self._credential: Credential | None = None
         self._verdict: Actor | ApiError = Unauthorized()
@@ -138,7 +141,16 @@ class Call:
             raise ApiError(403, "This account is banned", code="banned")
 
     def publish(self, events: Sequence[Event]) -> None:
+        """Sends the events, and beside them tries the webhook once for what this request has stored."""
+        webhook, bodies, self.fresh_notices = self.services.webhook, self.fresh_notices, []
+        if not (webhook and bodies):
+            return self.services.publisher.publish(events, self.deadline, self.log)
+        deadline = self.deadline.within(FIRST_TRY_SECONDS)
+        wait = webhook.start({notice.id: body for notice, body in bodies}, deadline, self.log, self.now)
         self.services.publisher.publish(events, self.deadline, self.log)
+        delivered = wait()
+        self.db.add_chore(store.outbox.settle([notice for notice, _ in bodies if notice.id in delivered], {}))
+        return self.db.finish_chores()
 
     def _offered(self) -> Credential:
         if self.is_backend:

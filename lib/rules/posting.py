@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from lib import store
-from lib.base import invisible, shapes, text
+from lib.base import invisible, shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import InRoom, Text
+from lib.base.fields import Checked, InRoom, Text
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.rules import access, events, kinds, message_news, paces, showing
+from lib.rules import access, events, kinds, message_news, notices, paces, reminders, showing
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.messages.entries import without_client_id
@@ -16,6 +16,12 @@ from lib.store.messages.writing import Retention
 from lib.store.rooms.model import Room
 
 MAX_CLIENT_ID = 64
+MAX_MENTIONS = 25
+
+
+def mentions_field() -> Checked[list[str]]:
+    rule = values.list_of(values.username, MAX_MENTIONS)
+    return Checked(rule, values.array(values.STRING), about="Up to 25 usernames. The text is never searched")
 
 
 class DraftFields(InRoom):
@@ -47,6 +53,17 @@ def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, 
     if draft.client_id:
         message["clientId"] = draft.client_id
     return change, message
+
+
+def with_mentions(room: Room, message: Message, names: list[str] | None) -> Message:
+    """None leaves them as they are. Outside a public room, only members can be mentioned."""
+    if names is None:
+        return message
+    changed = message.copy()
+    changed["mentions"] = [name for name in dict.fromkeys(names) if access.is_listed(room, name)]
+    if not changed["mentions"]:
+        del changed["mentions"]
+    return changed
 
 
 def visible(typed: str) -> str:
@@ -86,6 +103,8 @@ def post(
     retention = Retention(call.settings.history_limit, kinds.traits(call, room).message_seconds)
     appended = store.writing.append(change, message, retention, reader)
     audience = events.audience(call, change, room)
+    notices.about_message(call, change, "message.sent", message)
+    reminders.look_later(call, change, room)
     call.db.commit(change)
     version = appended.value.version
     message = {**message, "seq": version, "version": version}

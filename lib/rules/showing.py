@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import cast
 
+from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.shapes import Message
 from lib.rules import kinds
@@ -46,14 +47,18 @@ def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]
 
 def read_marks(room: Room, marks: dict[str, int]) -> dict[str, int]:
     """A managed room may be loaded without its members. It never keeps the mark of someone who has left."""
-    members = set(room.members)
-    return {name: seq for name, seq in marks.items() if name in members or room.kind is Kind.MANAGED}
+    members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.members)
+    return {name: seq for name, seq in marks.items() if name in members}
+
+
+def if_held(call: Call, room: Room, found: Found) -> Entry | None:
+    return found.entry if found.entry and messages(call, room, [found.entry.message]) else None
 
 
 def held(call: Call, room: Room, found: Found) -> Entry:
-    if not found.entry or not messages(call, room, [found.entry.message]):
-        raise ApiError(404, "Message not found")
-    return found.entry
+    if entry := if_held(call, room, found):
+        return entry
+    raise ApiError(404, "Message not found")
 
 
 def _without_posing_client_ids(stored: list[Message]) -> list[Message]:

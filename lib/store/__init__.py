@@ -5,8 +5,8 @@ The few that need several calls take the database itself.
 """
 
 from lib.base import old_names
-from lib.store.engine import limits
-from lib.store.messages import history, read_marks, stamps, typists, writing
+from lib.store.engine import limits, schedule
+from lib.store.messages import history, outbox, read_marks, reminded, reports, stamps, typists, writing
 from lib.store.people import accounts, bans, blocks, devices, profiles, tokens, user_index
 from lib.store.rooms import (
     ephemeral,
@@ -33,10 +33,14 @@ __all__ = [
     "layouts",
     "limits",
     "managed",
+    "outbox",
     "presence",
     "profiles",
     "read_marks",
+    "reminded",
+    "reports",
     "room_index",
+    "schedule",
     "stamps",
     "syaos_rooms",
     "tokens",

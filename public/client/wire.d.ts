@@ -1,8 +1,10 @@
 // Written by `make openapi` from openapi.json.
 
+export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
 export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
+export interface DeletionNotice { roomId: string; messageId: string }
 export interface Destroyed { isDestroyed: true }
 /** Without the token itself if CHAT_ACCESS=strict. */
 export interface Device { token?: string; createdAt: number | null; isCurrent: boolean; maskedToken: string }
@@ -12,22 +14,26 @@ export interface Done { success: true; message: string }
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rate_limited" | "server_error" | "unavailable" }
 /** backend says that a server key is set, and managed that users cannot make rooms or find each other. */
-export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated" }
+export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean }
 export interface Healthy { ok: true }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
-export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; expiresAt?: number }
+export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
 export interface Limits { messageLength: number; history: number; groupMessageSeconds: number }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
 /** Its content is escaped for HTML. seq is the version that its send made, and version its last. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; system?: true }
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; system?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
+/** A system message has no author. */
+export interface MessageNotice { room: Room; message: MessageWithText; author?: Profile }
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
+/** text is the content as it was typed. */
+export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; system?: true; text: string }
 export interface Moved { success: true; noop?: true }
 export interface Names { users: Array<string> }
 export interface NewEphemeralRoom { roomId: string; ttl: number }
@@ -35,6 +41,7 @@ export interface NewToken { token: string }
 export interface OldKey { value: number | string | null; ttl: number }
 export interface OneMessage { message: Message }
 export interface OneProfile { profile: Profile }
+export interface OneReport { report: Report }
 export interface OneRoom { room: Room }
 export interface OneUser { user: User }
 export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; joined: boolean }
@@ -48,6 +55,11 @@ export interface Profile { username: string; id?: string; name?: string; avatar?
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
 /** The public key, and the options that pusher-js needs with it. */
 export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; enabledTransports?: Array<"ws" | "wss"> }
+/** message is a copy from the moment of the report. */
+export interface Report { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message }
+export interface ReportNotice { report: ReportWithText }
+export interface ReportWithText { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: MessageWithText }
+export interface Reports { reports: Array<Report>; hasMore: boolean }
 /** As stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
 export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator" }
 export interface RoomDeleted { roomId: string }
@@ -69,7 +81,11 @@ export interface SignedUp { user: User; token: string }
 export interface Success { success: true }
 /** What was sent, changed or deleted, newest first. On a reset, the messages replace all others. */
 export interface Sync { version: number; reset: boolean; messages: Array<Message>; deleted: Array<string>; hasMore: boolean; reads?: Record<string, number> }
+/** done counts the notices and other jobs that were finished. With hasMore, some that are due remain. */
+export interface Ticked { done: number; hasMore: boolean }
 export interface Typing { roomId: string; username: string; typing: boolean }
+/** messages are the last five that the user has not read, oldest first. authors are their profiles. */
+export interface UnreadNotice { user: Profile; room: Room; unread: number; messages: Array<MessageWithText>; authors: Array<Profile> }
 /** As stored, so with any fields that another writer added. */
 export interface User { username: string; lastActive: number }
 export interface Users { users: Array<User> }
@@ -102,8 +118,8 @@ export interface Actions {
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
-  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any> }; answer: OneMessage };
-  editMessage: { fields: { roomId: string; messageId: string; content: string }; answer: OneMessage };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string> }; answer: OneMessage };
+  editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };
   setReaction: { fields: { roomId: string; messageId: string; emoji: string; on: boolean }; answer: OneMessage };
   unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   deleteMessage: { fields: { roomId: string; messageId: string }; answer: Success };
@@ -111,6 +127,7 @@ export interface Actions {
   getInbox: { fields: { offset?: number; limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: Inbox };
   checkInbox: { fields: { limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: InboxCheck };
   markRead: { fields: { roomId: string; seq: number }; answer: Marked };
+  setNotify: { fields: { roomId: string; level: "all" | "mentions" | "none" }; answer: Success };
   setTyping: { fields: { roomId: string; typing: boolean }; answer: Success };
   banUser: { fields: { user?: string; userId?: string | number; banned: boolean }; answer: Success };
   resetPassword: { fields: { user?: string; userId?: string | number; password: string }; answer: Success };
@@ -118,6 +135,11 @@ export interface Actions {
   barMember: { fields: { user?: string; userId?: string | number; roomId: string; barred: boolean }; answer: Success };
   blockUser: { fields: { user?: string; userId?: string | number; blocked: boolean }; answer: Success };
   getBlocked: { fields: Record<string, never>; answer: Names };
+  listBans: { fields: { offset?: number }; answer: Bans };
+  reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
+  listReports: { fields: { offset?: number }; answer: Reports };
+  resolveReport: { fields: { reportId: string }; answer: Success };
+  tick: { fields: Record<string, never>; answer: Ticked };
   health: { fields: Record<string, never>; answer: Healthy };
   cleanupPresence: { fields: Record<string, never>; answer: CleanedUp };
   debugPresence: { fields: Record<string, never>; answer: PresenceReport };
@@ -149,3 +171,9 @@ export interface Events {
   "session-ended": SessionEnded;
   "chat.destroy": Destroyed;
 }
+export type WebhookEvent =
+  | { type: "message.sent"; timestamp: string; data: MessageNotice }
+  | { type: "message.updated"; timestamp: string; data: MessageNotice }
+  | { type: "message.deleted"; timestamp: string; data: DeletionNotice }
+  | { type: "message.unread"; timestamp: string; data: UnreadNotice }
+  | { type: "report.created"; timestamp: string; data: ReportNotice };

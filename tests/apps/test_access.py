@@ -38,9 +38,12 @@ TABLE = {
     **dict.fromkeys(("createRoom", "putRoom", "createEphemeralRoom"), "201 403 403 403 403 403 403"),
     **dict.fromkeys(("createGroup", "setProfile"), "400 403 403 403 403 403 403"),
     "joinGroup": "404 403 403 403 403 403 403",
+    **dict.fromkeys(("listReports", "listBans", "tick"), BACKEND),
+    "resolveReport": "404 403 403 403 403 403 403",
+    "reportMessage": "400 201 201 201 201 404 404",
     "resetPassword": "403 403 403 403 403 403 403",  # the user has a JWT
     **dict.fromkeys(("getRoom", "getRoomMembers", "getMessages", "syncRoom"), READERS),
-    **dict.fromkeys(("joinRoom", "leaveRoom", "switchRoom", "markRead"), MEMBERS),
+    **dict.fromkeys(("joinRoom", "leaveRoom", "switchRoom", "markRead", "setNotify"), MEMBERS),
     **dict.fromkeys(("setReaction", "setTyping"), WRITERS),
     **dict.fromkeys(("editMessage", "unsendMessage"), AUTHOR),
     "sendMessage": "201 201 201 403 201 404 404",

@@ -13,7 +13,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route, Router
 
 from tests.support.client import PASSWORD
-from tests.support.gateway_events import function_url, http_api, rest_api
+from tests.support.gateway_events import SCHEDULED, function_url, http_api, rest_api
 from tests.support.processes import ROOT, clean_environ, running
 from tests.support.stack import serving
 
@@ -77,7 +77,10 @@ def test_the_zip_serves_several_invocations(tmp_path, python312, stack):
     aws = RuntimeApi()
     with serving(aws.app) as url:
         environ = clean_environ(
-            **stack.environ(), AWS_LAMBDA_RUNTIME_API=url[7:], PYTHONPATH=f"{task}:{runtime}"
+            **stack.environ(),
+            **stack.webhook("message.sent"),
+            AWS_LAMBDA_RUNTIME_API=url[7:],
+            PYTHONPATH=f"{task}:{runtime}",
         )
         with running(
             [python312, "-S", "-m", "awslambdaric", "api.chat_rooms.handler"], cwd=task, env=environ
@@ -93,8 +96,10 @@ def test_the_zip_serves_several_invocations(tmp_path, python312, stack):
                 "content": "hi",
                 "prompt": "hi",
             }
+            stack.faults["webhook"] = {1: "down"}.get
             for action in ("sendMessage", "generateRyoReply"):
                 aws.invoke(function_url("POST", {"action": action}, fields, login))
+            assert json.loads(aws.invoke(SCHEDULED))["done"] == len(stack.notices) > 0
             assert "<title>" in aws.invoke(function_url("GET", {}, path="/"))
     assert [data["message"]["content"] for _, _, data in stack.events[1:]] == ["hi", "sounds good"]
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -128,3 +129,10 @@ def test_it_fetches_the_keys_for_jwts(check, stack):
     assert code == 1 and "NoUsableKey" in lines["JWT"] and "CHAT_JWKS_URL" in lines["JWT"]
     stack.keys = [ECAlgorithm.to_jwk(ec.generate_private_key(ec.SECP256R1()).public_key(), as_dict=True)]
     assert check(**settings)[1]["JWT"] == "ok      keys fetched: ES256"
+
+
+def test_it_says_when_work_is_overdue(check, stack):
+    assert check(**stack.environ() | stack.webhook())[1]["Tick"] == "ok"
+    stack.db.zadd("chat:due:reminders", {"room": (time.time() - 630) * 1000})
+    code, lines = check(**stack.environ() | stack.webhook())
+    assert (code, "10 minutes overdue" in lines["Tick"]) == (1, True)

@@ -12,8 +12,8 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from tests.support.client import PASSWORD, Chat, Login
-from tests.support.processes import COMMAND, clean_environ, dev_process
+from tests.support.client import KEY, PASSWORD, Chat, Login
+from tests.support.processes import COMMAND, clean_environ, dev_process, until
 
 
 @pytest.fixture
@@ -118,3 +118,11 @@ def test_embedded_parts_give_way_to_services_named_in_the_env_file(tmp_path, sta
 def test_the_banner_says_that_private_rooms_are_open(tmp_path):
     with dev_process(tmp_path) as (_, _, banner):
         assert 'anyone can read "private" rooms' in banner
+
+
+def test_it_ticks_by_itself(tmp_path, stack):
+    settings = stack.webhook() | {"CHAT_SERVER_KEY": KEY, "CHAT_UNREAD_SECONDS": "1"}
+    with dev_process(tmp_path, **settings) as (_, url, _), httpx.Client(base_url=url) as http:
+        chat = Chat(http)
+        chat.sendMessage(KEY, roomId=chat.managed("zoe"), content="shipped")
+        assert until(lambda: stack.notices)[0]["data"]["user"]["id"] == "zoe"

@@ -11,7 +11,7 @@ import pytest
 from moto import mock_aws
 
 from tests.support.client import PASSWORD
-from tests.support.gateway_events import SOURCE_IP, function_url, http_api, rest_api
+from tests.support.gateway_events import SCHEDULED, SOURCE_IP, function_url, http_api, rest_api
 from tests.support.processes import ROOT, clean_environ
 
 AWS = {
@@ -94,6 +94,12 @@ def test_a_forged_address_does_not_move_the_rate_limit(invoke, stack):
     assert stack.db.exists(f"rl:block:createUser:ip:{SOURCE_IP}")
 
 
+def test_only_the_schedule_ticks_without_a_secret(cold_start, stack):
+    handler = cold_start(**stack.environ())
+    assert body(handler(SCHEDULED)) == {"done": 0, "hasMore": False}
+    assert handler(function_url("GET", {"action": "tick", "source": "aws.events"}))["statusCode"] == 401
+
+
 def test_the_page_is_served(invoke):
     assert "<title>" in invoke("GET", {}, path="/")["body"]
     assert invoke("GET", {}, path="/api.js")["headers"]["content-type"].startswith("text/javascript")
@@ -135,7 +141,8 @@ import sys
 from starlette.testclient import TestClient
 from api.chat_rooms import app
 assert TestClient(app).get("/?action=getRooms").status_code == 200
-print(sorted({"boto3", "emoji", "google.genai", "jwt", "lib.local", "mangum"} & set(sys.modules)))
+lazy = {"botocore", "standardwebhooks", "emoji", "google.genai", "jwt", "lib.local", "mangum"}
+print(sorted(lazy & set(sys.modules)))
 """
     environ = clean_environ(**stack.environ(), CHAT_SECRETS_ID="chat")
     assert subprocess.check_output(

@@ -33,6 +33,7 @@ class Answer:
     headers: dict
     events: list
     calls: dict
+    notices: tuple = ()
 
     def __getitem__(self, key):
         assert key in self.body, f"no {key} in {self.status} {self.body}"
@@ -80,6 +81,7 @@ class Chat:
             headers = {"Authorization": f"Bearer {login}", **(headers or {})}
         elif login:
             headers = {"X-Username": login[0], "Authorization": f"Bearer {login[1]}", **(headers or {})}
+        noticed = len(self.stack.notices) if self.stack else 0
         seen, calls = (len(self.stack.events), self.stack.calls.copy()) if self.stack else (0, None)
         # An empty Cookie header keeps the client's jar out of it, so that one client can play several people.
         headers = {"Cookie": "", **(headers or {})}
@@ -90,11 +92,14 @@ class Chat:
         answer = Answer(
             response.status_code, response.json() if response.content else {}, response.headers, events, calls
         )
+        answer.notices = self.stack.notices[noticed:] if self.stack else []
         if not self.is_checked:
             return answer
         query = query | self.always | ({"api": 2} if login == KEY else {})
         if method != "OPTIONS":
             contract.check_answer(query.get("action"), method, query, answer.status, answer.body)
+        for notice in answer.notices:
+            contract.check_notice(notice)
         for _, name, data in events:
             contract.check_event(name, data, self.is_strict or contract.is_v2(query.get("action"), query))
         return answer
@@ -112,6 +117,10 @@ class Chat:
         for key in self.db.keys("*"):
             if (left := self.db.pttl(key)) > 0:
                 self.db.pexpire(key, left - int(seconds * 1000))
+
+    def tick_after(self, seconds):
+        self.wait(seconds)
+        return self.tick(KEY)
 
     def snapshot(self):
         return [(key, max(self.db.pttl(key), 0), self.db.dump(key)) for key in self.db.keys("chat:*")]

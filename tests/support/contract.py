@@ -24,6 +24,11 @@ def check_event(name, data, with_v2=True):
     _validator(SPEC["x-events"][name]["$ref"], with_v2).validate(data)
 
 
+def check_notice(notice):
+    schema = SPEC["webhooks"][notice["type"]]["post"]["requestBody"]["content"]["application/json"]["schema"]
+    _validator(schema["properties"]["data"]["$ref"], True).validate(notice["data"])
+
+
 def is_v2(action, query):
     operations = SPEC["paths"].get(f"/api/chat-rooms/{action}", {}).values()
     is_new = any({"$ref": "#/components/parameters/api"} not in each["parameters"] for each in operations)

@@ -6,6 +6,8 @@ from urllib.parse import urlencode
 
 SOURCE_IP = "198.51.100.7"
 
+SCHEDULED = {"version": "0", "source": "aws.events", "detail-type": "Scheduled Event", "detail": {}}
+
 
 def _body(body):
     encoded = base64.b64encode(json.dumps(body, ensure_ascii=False).encode()).decode()

@@ -14,6 +14,6 @@ def usual_fields(action, room, message):
         **dict.fromkeys(("password", "currentPassword", "content", "prompt", "oldToken"), PASSWORD),
         **dict.fromkeys(("banned", "barred", "blocked", "on", "typing"), True),
         **{"messageId": message, "emoji": "👍", "seq": 1, "socket_id": "1.2"},
-        **{"name": "Another", "user": "bob", "users": "bob"},
+        **{"name": "Another", "user": "bob", "users": "bob", "level": "none", "reportId": "none"},
         **_OWN.get(action, {}),
     }

@@ -1,6 +1,7 @@
 """The local stack's services and stand-ins for Gemini and a key server on loopback, watched and breakable."""
 
 import asyncio
+import base64
 import json
 import threading
 from collections import Counter
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 
 import uvicorn
 import valkey
+from standardwebhooks import Webhook
 from starlette.responses import HTMLResponse, JSONResponse
 from starlette.routing import Route, Router
 
@@ -17,7 +19,8 @@ from lib.local.pusher_server import PusherServer
 from lib.local.upstash_gateway import UpstashGateway
 
 REDIS_TOKEN, PUSHER_KEY, PUSHER_SECRET, GEMINI_KEY = "redis-token", "pusherkey", "pusher-secret", "gemini-key"
-SERVICES = {"upstash": "redis", "apps": "pusher", "v1": "gemini", "jwks": "keys"}
+SERVICES = {"upstash": "redis", "apps": "pusher", "v1": "gemini", "jwks": "keys", "hook": "webhook"}
+HOOK_SECRET = "whsec_" + base64.b64encode(b"a webhook secret of 32 bytes, ok").decode()
 BROKEN = {
     "down": HTMLResponse("<h1>Unavailable</h1>", 503),
     "html": HTMLResponse("<h1>Please sign in to this network</h1>"),
@@ -25,6 +28,7 @@ BROKEN = {
     "spent": JSONResponse([{"error": "ERR max requests limit exceeded. Limit: 500000, Usage: 500000"}] * 9),
     "full": JSONResponse({"error": "ERR DB capacity quota exceeded"}, 400),
     "flag": JSONResponse([{"error": "ERR Unexpected flag in script shebang: allow-key-locking"}], 400),
+    "moved": HTMLResponse("", 307, {"Location": "/hook"}),
     "forbidden": HTMLResponse("Over quota", 403),
     "refused": JSONResponse({"error": "The event data should be less than 1 KB.", "code": 413}),
 }
@@ -64,6 +68,7 @@ class Stack:
     def __init__(self, socket_path):
         self.db = valkey.Valkey(unix_socket_path=socket_path, decode_responses=True)
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
+        self.notices = []  # as the webhook got them, each with its id
         self.url, self.peers, self.redis_bytes = None, set(), 0
         self.gateway = RecordingGateway(socket_path)
         self.pusher = RecordingPusher(self.events)
@@ -73,13 +78,22 @@ class Stack:
                 *routes,
                 Route("/v1/models/{model}:{_}", self._gemini, methods=["POST"]),
                 Route("/jwks", lambda _: JSONResponse({"keys": self.keys})),
+                Route("/hook", self._hook, methods=["POST"]),
             ]
         )
         self.reset()
 
     def reset(self):
         self.db.flushall()
-        for record in (self.events, self.prompts, self.faults, self.calls, self.peers, self.gateway.shebangs):
+        for record in (
+            self.events,
+            self.notices,
+            self.prompts,
+            self.faults,
+            self.calls,
+            self.peers,
+            self.gateway.shebangs,
+        ):
             record.clear()
         self.gateway.is_plain, self.gateway.knows_oom, self.keys = False, True, []
         self.answer, self.retired_models, self.delay, self.largest_transfer = "sounds good", [], 0, 0
@@ -95,6 +109,10 @@ class Stack:
             "GOOGLE_GENERATIVE_AI_API_KEY": GEMINI_KEY,
             "GOOGLE_GEMINI_BASE_URL": self.url,
         }
+
+    def webhook(self, *types):
+        settings = {"CHAT_WEBHOOK_URL": f"{self.url}/hook?token=hush", "CHAT_WEBHOOK_SECRET": HOOK_SECRET}
+        return settings | {"CHAT_WEBHOOK_EVENTS": ",".join(types)}
 
     def commands_run(self):
         stats = self.db.info("commandstats")
@@ -126,6 +144,11 @@ class Stack:
                 await send(message)
 
         return await self._router(scope, receive, watched)
+
+    async def _hook(self, request):
+        notice = Webhook(HOOK_SECRET).verify(await request.body(), dict(request.headers))
+        self.notices.append(notice | {"id": request.headers["webhook-id"]})
+        return JSONResponse({})
 
     async def _gemini(self, request):
         model = request.path_params["model"]

@@ -83,9 +83,18 @@ TABLE = {
     **{(action, kind): [MEMBERS] for action in ("editMessage", "unsendMessage") for kind in WITH_ACCOUNTS},
     **{
         (action, kind): [SIGNED_IN if kind == "public" else MEMBERS]
-        for action in ("setReaction", "markRead", "setTyping")
+        for action in ("setReaction", "markRead", "setTyping", "setNotify")
         for kind in WITH_ACCOUNTS
     },
+    **{
+        ("reportMessage", kind): [CREATES, CREATES if kind == "public" else MEMBERS_CREATE]
+        for kind in ("public", "private")
+    },
+    ("reportMessage", "group"): [MEMBERS_CREATE],
+    ("listReports", None): [ADMIN],
+    ("resolveReport", None): ["401 403 403 403 404"],
+    ("listBans", None): [ADMIN],
+    ("tick", None): [BACKEND],
     ("getInbox", None): [SIGNED_IN],
     ("checkInbox", None): [SIGNED_IN],
     ("banUser", None): [ADMIN],

@@ -27,6 +27,8 @@ IN_A_ROOM = (
     "unsendMessage",
     "setReaction",
     "markRead",
+    "setNotify",
+    "reportMessage",
     "setTyping",
     "joinRoom",
     "switchRoom",
@@ -42,6 +44,7 @@ READ_ONLY |= {
     "verifyToken",
     "debugPresence",
     "pusherAuth",
+    "tick",  # tests/apps has its faults
 }
 WRITES = [
     (name, kind)
@@ -64,6 +67,7 @@ def world(start):
     rooms |= {"group": chat.group(ryo, alice), "solo": chat.group(ryo, name="Solo")}
     chat.group(bob, name="Locked", password=PASSWORD)
     messages = {kind: chat.say(ryo, room, "hello")["message"]["id"] for kind, room in rooms.items()}
+    report = chat.reportMessage(bob, roomId=rooms["public"], messageId=messages["public"])["report"]["id"]
     ephemeral = chat.createEphemeralRoom()["roomId"]
     seat = chat.joinEphemeralRoom(roomId=ephemeral)["token"]
 
@@ -76,6 +80,7 @@ def world(start):
             "oldToken": ryo.token,
             "previousRoomId": None if kind == "public" else rooms["public"],
             "user": "alice",
+            "reportId": report,
         }
         if ACTIONS[action].who is Who.BACKEND:
             return chat.call(action, KEY, fields | {"username": None})

@@ -57,7 +57,7 @@ def sender(start):
 
     def send(action, changes):
         chat.restore(saved)
-        is_backends = ACTIONS[action].who is Who.BACKEND
+        is_backends = ACTIONS[action].who in (Who.BACKEND, Who.SCHEDULER)
         fields = usual_fields(action, room, message) if is_backends else valid
         fields = fields | ({"roomId": ephemeral} if "Ephemeral" in action else {}) | changes
         query = {"api": 2} if changes.keys() & {"data", "mentions", "attachments"} else {}

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from lib.base.errors import ApiError, Conflict
 from lib.base.text import Json, new_id, to_json
 from lib.store.engine import keys
-from lib.store.engine.read import Command, Read
+from lib.store.engine.read import Command, Read, together
 from lib.store.engine.scripts import script
 
 T = TypeVar("T", covariant=True)
@@ -45,6 +45,7 @@ class Change:
         self._strings: list[str] = []
         self._keys: list[str] = []
         self._answers: Json = {}
+        self._afterwards: list[Read[Any]] = []
 
     def expect(self, key: str, value: str | None, error: ApiError | None = None) -> None:
         self.expect_one_of(key, [value], error)
@@ -96,6 +97,10 @@ class Change:
         position = str(len(self._writes))
         return Result(lambda: self._answers[position])
 
+    def read_afterwards(self, read: Read[Any]) -> None:
+        """Send this in the same call, after the change. It is parsed only if the change was stored."""
+        self._afterwards.append(read)
+
     def as_read(self) -> Read[None]:
         # Conflicts come first, so that nothing is refused or counted on the strength of a stale load.
         checks = sorted(self._checks, key=lambda key: key[1] is not None)
@@ -114,4 +119,5 @@ class Change:
                 raise error.after(outcome["wait"]) if error else Conflict()
             self._answers = outcome
 
-        return script(COMMIT, list(dict.fromkeys(strings + self._keys)), to_json(plan)).then(settle)
+        commit = script(COMMIT, list(dict.fromkeys(strings + self._keys)), to_json(plan)).then(settle)
+        return together([commit, *self._afterwards]).then(lambda _: None)

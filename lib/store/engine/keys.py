@@ -65,6 +65,21 @@ GROUP_LOOKS_CURSOR = "chat:index:groups:cursor"
 BANNED = "chat:banned"
 OPEN_GROUPS = "chat:groups:open"
 GROUPS_BY_MEMBER = "chat:groups:members"
+REPORTS = "chat:reports"
+DUE_NOTICES = "chat:due:notices"
+DUE_REMINDERS = "chat:due:reminders"
+
+
+def report(report_id: str) -> str:
+    return f"chat:report:{report_id}"
+
+
+def reports_of(message_id: str) -> str:
+    return f"chat:reported:{message_id}"
+
+
+def reminded(room_id: str) -> str:
+    return f"chat:reminded:{room_id}"
 
 
 def receipt(step_id: str) -> str:
@@ -166,7 +181,7 @@ def history(room_id: str) -> list[str]:
 
 def contents(room_id: str) -> list[str]:
     """What goes with a room of any kind."""
-    return [*history(room_id), presence(room_id)]
+    return [*history(room_id), presence(room_id), reminded(room_id)]
 
 
 def group(room_id: str) -> str:

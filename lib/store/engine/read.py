@@ -7,7 +7,8 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
-T = TypeVar("T")
+T = TypeVar("T", covariant=True)
+V = TypeVar("V")
 U = TypeVar("U")
 
 Command = Sequence[str | int]
@@ -35,7 +36,7 @@ def reply_to(*command: str | int) -> Read[Any]:
     return Read([command], lambda reply: reply)
 
 
-def known(value: T) -> Read[T]:
+def known(value: V) -> Read[V]:
     return Read([], lambda: value)
 
 
@@ -56,6 +57,11 @@ def together(reads: Sequence[Read[T]]) -> Read[list[T]]:
 def both(one: Read[T], other: Read[U]) -> Read[tuple[T, U]]:
     reads: list[Read[Any]] = [one, other]
     return together(reads).then(lambda values: (values[0], values[1]))
+
+
+def with_all(use: Callable[..., U], *reads: Read[Any]) -> Read[U]:
+    """Calls `use` with one argument for each read."""
+    return together(reads).then(lambda values: use(*values))
 
 
 def with_one_mget(read: Read[T]) -> Read[T]:

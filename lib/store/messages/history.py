@@ -78,7 +78,12 @@ def find(room_id: str, message_id: str) -> Read[Found]:
 
 
 def page(
-    room_id: str, most: int, side: Side = "", cursor: str = "", past_deletions: bool = False
+    room_id: str,
+    most: int,
+    side: Side = "",
+    cursor: str = "",
+    past_deletions: bool = False,
+    most_bytes: int = LIST_BYTES,
 ) -> Read[Page]:
     def parse_page(answer: list[Any]) -> Page:
         version, cursor_timestamp, entries, next_timestamp = answer
@@ -87,7 +92,7 @@ def page(
         )
 
     return script(
-        "messages/page", keys.history(room_id), cursor, side, most, LIST_BYTES, int(past_deletions)
+        "messages/page", keys.history(room_id), cursor, side, most, most_bytes, int(past_deletions)
     ).then(parse_page)
 
 

@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lib.base.fields import LARGEST
-from lib.base.shapes import Message
+from lib.base.shapes import Level, Message
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
-from lib.store.messages import entries
+from lib.store.messages import entries, stamps
 from lib.store.messages.stamps import Stamp
 
 MOST_UNREAD = 100
+# A notify level is kept beside the marks, so that one command reads both. It is stored as its position
+# here, because earlier releases take every value in that hash for a number.
+LEVELS: tuple[Level, ...] = ("all", "mentions", "none")
+NOTIFY = "notify:"
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Standing:
     unread: int
     oldest_unread_at: int  # only in a group, where it says when the count will fall
     newest: Message | None
+    unread_mentions: int
+    notify: Level
 
 
 @dataclass(frozen=True)
@@ -45,14 +51,26 @@ def standings(ids: Sequence[str], groups_expired_up_to: int, name: str) -> Read[
                 min(unread, MOST_UNREAD),
                 oldest,
                 entries.parse(newest),
+                min(mentions, MOST_UNREAD),
+                LEVELS[level],
             )
-            for stamp, mark, unread, oldest, newest in rows
+            for stamp, mark, unread, oldest, newest, mentions, level in rows
         ]
     )
 
 
 def in_room(room_id: str) -> Read[dict[str, int]]:
     return _numbers(keys.reads(room_id))
+
+
+def level_in(marks: dict[str, int], name: str) -> Level:
+    """From what `in_room` read."""
+    return LEVELS[marks.get(NOTIFY + name, 0)]
+
+
+def set_level(change: Change, room_id: str, name: str, level: Level) -> None:
+    change.write("HSET", keys.reads(room_id), NOTIFY + name, LEVELS.index(level))
+    stamps.revise(change, room_id)
 
 
 def set_by(name: str) -> Read[dict[str, int]]:
@@ -87,7 +105,7 @@ def start(change: Change, room_id: str, names: Sequence[str]) -> None:
 def forget(change: Change, room_id: str, names: Sequence[str]) -> None:
     """For people who are no longer in the room."""
     if names:
-        change.write("HDEL", keys.reads(room_id), *names)
+        change.write("HDEL", keys.reads(room_id), *names, *(NOTIFY + name for name in names))
     for name in names:
         change.write("HDEL", keys.own_marks(name), room_id)
 

@@ -38,6 +38,11 @@ def with_times(db: Database, stamps: dict[str, Stamp]) -> dict[str, Stamp]:
     return stamps | dict(zip(unknown, filled, strict=True))
 
 
+def expect_version(change: Change, room_id: str, version: int) -> None:
+    key = keys.stamp(room_id)
+    change.check("version", None, strings=[key], stamp=key, version=version)
+
+
 def start(change: Change, room_id: str) -> None:
     """For a new room. If a deleted one had the same id, nothing of it remains and its clients get a reset."""
     history = keys.history(room_id)

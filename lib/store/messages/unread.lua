@@ -1,6 +1,7 @@
 #!lua flags=no-writes,allow-key-locking
 -- For each room, answers its stamp, the reader's mark or -1, how many messages are unread, the timestamp of
--- the oldest of those, and the newest entry. Messages of people whom the reader has blocked do not count.
+-- the oldest of those, the newest entry, how many unread ones mention the reader, and their notify level.
+-- Messages of people whom the reader has blocked do not count.
 -- include messages/entries
 -- include messages/stamps
 local reader, group_expired_up_to = ARGV[1], tonumber(ARGV[2])
@@ -11,34 +12,38 @@ for _, name in ipairs(redis.call('SMEMBERS', KEYS[1])) do blocked[name] = true e
 
 -- Another writer's entries have no seq. They can lie anywhere, so reading goes on until ours are all seen.
 local function look_through(list, version, mark, expired_up_to)
-  local unread, oldest, newest = 0, 0, nil
+  local unread, oldest, newest, mentions = 0, 0, nil, 0
   local first, size, is_counted = 0, math.max(math.min(version - mark, STEP), 1), version <= mark
   repeat
     local entries = redis.call('LRANGE', list, first, first + size - 1)
     for _, entry in ipairs(entries) do
       local seq, time = number_in(entry, 'seq'), expired_up_to > 0 and number_in(entry, 'timestamp')
-      if time and time <= expired_up_to then return unread, oldest, newest end
+      if time and time <= expired_up_to then return unread, oldest, newest, mentions end
       if not (next(blocked) and blocked[text_in(entry, 'username') or '']) then
         newest = newest or entry
-        if seq > mark then unread, oldest = unread + 1, time or 0 end
+        if seq > mark then
+          unread, oldest = unread + 1, time or 0
+          if mentions_in(entry):find('"' .. reader .. '"', 1, true) then mentions = mentions + 1 end
+        end
       end
       is_counted = is_counted or (seq > 0 and seq <= mark + 1) or unread == STEP
-      if is_counted and newest then return unread, oldest, newest end
+      if is_counted and newest then return unread, oldest, newest, mentions end
     end
     local has_more = #entries == size
     first, size = first + size, STEP
   until not has_more or first >= MOST_TO_READ
-  return unread, oldest, newest
+  return unread, oldest, newest, mentions
 end
 
 -- After the first key come the rooms' stamps, then the records they would have as groups, lists and marks.
 local count, answers = (#KEYS - 1) / 4, {}
 local strings = redis.call('MGET', unpack(KEYS, 2, 1 + 2 * count))
 for i = 1, count do
-  local mark = tonumber(redis.call('HGET', KEYS[1 + 3 * count + i], reader) or -1)
+  local own = redis.call('HMGET', KEYS[1 + 3 * count + i], reader, 'notify:' .. reader)
+  local mark = tonumber(own[1] or -1)
   local expired_up_to = strings[count + i] and group_expired_up_to or 0
-  local unread, oldest, newest =
+  local unread, oldest, newest, mentions =
     look_through(KEYS[1 + 2 * count + i], parse_stamp(strings[i]).version, math.max(mark, 0), expired_up_to)
-  answers[i] = { strings[i] or '', mark, unread, oldest, newest or '' }
+  answers[i] = { strings[i] or '', mark, unread, oldest, newest or '', mentions, tonumber(own[2] or 0) }
 end
 return answers

@@ -24,6 +24,10 @@ local function next_version(room)
   return stamp.version
 end
 
+function tests.version(check)
+  if parse_stamp(stored[check.stamp]).version ~= check.version then return 0 end
+end
+
 function writes.start(write)
   local room = room_at(write.room, 1)
   local stamp = stamp_to_change(room.stamp)

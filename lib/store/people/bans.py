@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read
+from lib.store.engine.read import Read, reply_to
 from lib.store.people.accounts import Account, expect_same_password, expect_same_record
 
 
@@ -14,6 +14,11 @@ def set_banned(change: Change, account: Account, banned: bool, now: int) -> None
     expect_same_password(change, account)
     change.write("SET", keys.user(account.name), to_json({**account.record(now), "banned": banned}))
     change.write("SADD" if banned else "SREM", keys.BANNED, account.name)
+
+
+def listed() -> Read[list[str]]:
+    """Another writer may have lifted some of these bans."""
+    return reply_to("SMEMBERS", keys.BANNED).then(sorted)
 
 
 def remember(account: Account) -> Read[None]:

@@ -1,0 +1,82 @@
+"""Reports of abuse."""
+
+from typing import TypedDict
+
+from lib import store
+from lib.base import shapes, text
+from lib.base.errors import ApiError
+from lib.base.fields import AtMessage, Fields, FromOffset, Needed, Text
+from lib.base.reply import Reply, fitting, success
+from lib.rules import access, notices, paces, showing
+from lib.rules.access import Intent
+from lib.rules.call import Call
+from lib.store.engine.change import Change
+
+MAX_REASON = 500
+PAGE = 50
+
+
+class Complaint(AtMessage):
+    reason = Text(optional=True, about="Up to 500 characters")
+
+
+class AtReport(Fields):
+    report_id = Needed()
+
+
+class OneReport(TypedDict):
+    report: shapes.Report
+
+
+class Reports(TypedDict):
+    reports: list[shapes.Report]
+    hasMore: bool
+
+
+def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
+    """Keeps a copy of the message for the admin. Its author is not told. A repeat answers 200."""
+    room_id, message_id = fields.room_id, fields.message_id
+    reason = text.at_most(MAX_REASON, fields.reason, "reason")
+    room, found, earlier = call.db.load(
+        access.room(call, room_id, Intent.READ),
+        store.history.find(room_id, message_id),
+        call.for_actor(lambda name: store.reports.read(store.reports.id_for(room_id, message_id, name))),
+    )
+    if earlier:
+        return Reply({"report": earlier})
+    name, message, change = call.actor.name, showing.held(call, room, found).message, Change()
+    report: shapes.Report = {
+        "id": store.reports.id_for(room_id, message_id, name),
+        "roomId": room_id,
+        "reporter": name,
+        "createdAt": call.now,
+        "message": showing.message(call, message),
+    }
+    if reason:
+        report["reason"] = reason
+    store.writing.expect_same_text(change, room_id, message)
+    paces.keep(call, change, paces.REPORTS, "own.reports", name)
+    store.reports.add(change, report)
+    notices.add(call, change, "report.created", {"reportId": report["id"]})
+    call.db.commit(change)
+    return Reply({"report": report}, 201)
+
+
+def list_reports(call: Call, fields: FromOffset) -> Reply[Reports]:
+    """The open reports, oldest first, 50 a page."""
+    ids = call.db.load(store.reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
+    found = call.db.load(store.reports.read_many(ids[:PAGE]))
+    shown = fitting(found)
+    return Reply({"reports": shown, "hasMore": len(ids) > PAGE or len(shown) < len(found)})
+
+
+def resolve_report(call: Call, fields: AtReport) -> Reply[shapes.Success]:
+    """Deletes the report, with its copy of the message."""
+    report, change = call.db.load(store.reports.read(fields.report_id[:64])), Change()
+    if not report:
+        raise ApiError(404, "Report not found")
+    store.reports.remove(change, report)
+    call.db.commit(change)
+    author = text.name_or_none(str(report["message"].get("username")))
+    call.log.note_moderation(call.actor.name_if_any, author or "", roomId=report["roomId"])
+    return success()
