@@ -8,6 +8,7 @@ const CHANGES_ROOMS = /^(createRoom|createGroup|joinGroup|leaveRoom|deleteRoom|c
  */
 export function impliedBy(action, fields, { message }) {
   if (CHANGES_ROOMS.test(action)) return ["rooms-updated", {}];
+  if (action === "setNotify") return ["room-notify", fields]; // which the server never sends
   if (action === "unsendMessage" || action === "deleteMessage") return ["message-deleted", fields];
   if (message?.version === undefined) return null;
   const { id: messageId, seq, version, content } = message;

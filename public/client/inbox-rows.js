@@ -40,6 +40,7 @@ export class RowRules {
   /** @param {Wire.InboxRoom} row @param {string} event @param {any} data @returns {Changes} */
   after(row, event, data) {
     if (event === "room-deleted" || (data.room && needsFetch(data.room, row))) return null;
+    if (event === "room-notify") return { notify: data.level, revision: -1 };
     // Such an event may be late. Without a revision, the row is fetched at the next check.
     if (data.room) return isPartOf(data.room, row) ? {} : { ...data.room, revision: -1 };
     return event === "room-read" ? this.#afterRead(row, data) : this.#afterChange(row, event, data);
@@ -67,12 +68,15 @@ export class RowRules {
     const isLast = messageId === row.lastMessage?.id;
     if (event === "message-deleted") return isLast || row.unread ? null : { version };
     if (!message) return null; // it may be a new one that was too large for an event
+    const mentionsMe = Boolean(message.mentions?.includes(this.#me));
+    if (event === "message-updated" && (message.seq ?? 0) > row.readSeq && (mentionsMe || row.unreadMentions))
+      return null;
     if (event === "message-updated") return isLast ? { version, lastMessage: message } : { version };
-    return this.#afterSend(row, message, version);
+    return this.#afterSend(row, message, version, mentionsMe);
   }
 
-  /** @param {Wire.InboxRoom} row @param {Wire.Message} message @param {number} version @returns {Changes} */
-  #afterSend(row, message, version) {
+  /** @param {Wire.InboxRoom} row @param {Wire.Message} message @param {number} version @param {boolean} mentionsMe @returns {Changes} */
+  #afterSend(row, message, version, mentionsMe) {
     const isMine = message.username === this.#me;
     if (isMine && this.#me === "ryo") return null; // the AI's answers have this name too, and mark nothing
     if (isMine) this.#hasMark.set(row.id, true);
@@ -84,14 +88,16 @@ export class RowRules {
     const newest = { version, lastMessage: message };
     if (isMine || !this.#counts(row)) return { ...newest, ...this.#allRead(row, version, message) };
     const { history } = this.limits;
-    if (this.blocked.length && version - row.readSeq > history) return null; // whose message was trimmed?
+    // Which message was trimmed to make room for it?
+    if ((this.blocked.length || row.unreadMentions) && version - row.readSeq > history) return null;
+    const unreadMentions = Math.min(row.unreadMentions + Number(mentionsMe), MOST_UNREAD);
     const unread = Math.min(row.unread + 1, MOST_UNREAD, history);
-    return { ...newest, unread, ...(row.unread ? {} : this.#expiry(row, message)) };
+    return { ...newest, unread, unreadMentions, ...(row.unread ? {} : this.#expiry(row, message)) };
   }
 
   /** @param {Wire.InboxRoom} row @param {number} readSeq @param {Wire.Message | undefined} newest */
   #allRead(row, readSeq, newest) {
-    return { readSeq, unread: 0, ...this.#expiry(row, newest) };
+    return { readSeq, unread: 0, unreadMentions: 0, ...this.#expiry(row, newest) };
   }
 
   /** @param {Wire.InboxRoom} row @param {Wire.Message | undefined} message the next whose expiry changes the row */

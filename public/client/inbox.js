@@ -13,6 +13,7 @@ import { isChange } from "./timeline.js";
 export const LOADING_INBOX = frozen({ status: "loading", error: null, rooms: [], hasMore: false });
 
 const PAGE = 100;
+const NOTHING_UNREAD = /** @type {const} */ ({ readSeq: 0, unread: 0, unreadMentions: 0, notify: "all" });
 
 /** @param {Context} context @param {number} firstRows @returns {{ inbox: Chat["inbox"], restart: () => void }} */
 export function createInbox(context, firstRows) {
@@ -161,9 +162,7 @@ class InboxFollower {
     const { call, session, checker } = this.#context;
     if (!session.username) {
       const { rooms } = await call("getRooms");
-      return new Map(
-        rooms.map((room) => [room.id, { ...room, version: 0, revision: 0, readSeq: 0, unread: 0 }]),
-      );
+      return new Map(rooms.map((room) => [room.id, { ...room, version: 0, revision: 0, ...NOTHING_UNREAD }]));
     }
     for (let [offset, hasMore] = [held.size, true]; hasMore && offset < this.rows; ) {
       const page = await call("getInbox", { offset, limit: Math.min(PAGE, this.rows - offset) });
@@ -206,7 +205,7 @@ class InboxFollower {
 
   /** @param {string} event @param {any} data @param {string} [channel] */
   #hear(event, data, channel) {
-    const isAboutRow = isChange(event) || /^room-(read|created|updated|deleted)$/.test(event);
+    const isAboutRow = isChange(event) || /^room-(read|notify|created|updated|deleted)$/.test(event);
     if (!isAboutRow || channel?.startsWith("private-room-")) return;
     this.#meanwhile?.push([event, data]);
     if (!this.#held) return;

@@ -19,7 +19,8 @@ export function plain(wire, author, key = wire.id, isBlocked = false) {
   const known = made.get(wire);
   if (known?.key === key && known.author === author && known.isBlocked === isBlocked) return known;
   const { id, seq = 0, username, content, timestamp, editedAt, replyTo, reactions = {}, data, system } = wire;
-  const same = { id, seq, username, timestamp, editedAt, replyTo, reactions, data, system };
+  const { mentions = [] } = wire;
+  const same = { id, seq, username, timestamp, editedAt, replyTo, reactions, data, system, mentions };
   /** @type {SentMessage} */
   const message = { key, status: "sent", text: unescaped(content), author, isBlocked, ...same };
   made.set(wire, frozen(message));
@@ -27,7 +28,10 @@ export function plain(wire, author, key = wire.id, isBlocked = false) {
 }
 
 /** @param {Entry} entry @param {Profile} author @returns {Message} */
-export function pending({ unsent: { key, text, replyTo, data, timestamp, isRefused }, error }, author) {
+export function pending(
+  { unsent: { key, text, replyTo, data, mentions = [], timestamp, isRefused }, error },
+  author,
+) {
   const [status, { username }] = [
     /** @type {"failed" | "pending"} */ (isRefused ? "failed" : "pending"),
     author,
@@ -37,6 +41,7 @@ export function pending({ unsent: { key, text, replyTo, data, timestamp, isRefus
     text,
     replyTo,
     data,
+    mentions,
     timestamp,
     error,
     status,

@@ -87,7 +87,7 @@ export function createRoom(context, roomId) {
   }
 
   /** @param {Unsent} entry */
-  async function deliver({ key: clientId, text: content, replyTo, data, timestamp }) {
+  async function deliver({ key: clientId, text: content, replyTo, data, mentions, timestamp }) {
     const username = session.username ?? "";
     /** @param {Types.Wire.Message} message */
     const isIt = (message) => message.clientId === clientId && message.username === username;
@@ -95,7 +95,7 @@ export function createRoom(context, roomId) {
     const earlier = isOld && (await call("getMessages", { roomId, limit: 100 })).messages.find(isIt);
     if (earlier) return earlier;
     if (username !== (session.username ?? "")) throw new ChatError("The session has ended", "closed");
-    const fields = { roomId, username, content, clientId, data };
+    const fields = { roomId, username, content, clientId, data, mentions };
     const { message } = await call("sendMessage", { ...fields, replyTo }).catch((error) =>
       // The message that it answers has gone.
       replyTo && hasCode(error, "not_found") ? call("sendMessage", fields) : Promise.reject(error),
@@ -121,23 +121,32 @@ export function createRoom(context, roomId) {
     id: roomId,
     getSnapshot: store.getSnapshot,
     subscribe: store.subscribe,
-    send(text, { replyTo, data } = {}) {
+    send(text, { replyTo, data, mentions } = {}) {
       isTypingNews(false); // the message itself ends it for the others
       return outbox.send({
         key: newKey(),
         text,
         replyTo,
+        mentions: mentions && [...mentions],
         data: data && JSON.parse(JSON.stringify(data)),
         timestamp: Math.round(clock.now),
       });
     },
     retry: (key) => outbox.retry(key),
     discard: (key) => outbox.discard(key),
-    edit: (messageId, content) =>
-      inTurn(messageId, () => call("editMessage", { roomId, messageId, content })),
+    edit: (messageId, content, { mentions } = {}) =>
+      inTurn(messageId, () =>
+        call("editMessage", { roomId, messageId, content, mentions: mentions && [...mentions] }),
+      ),
     react: (messageId, emoji, on = true) =>
       inTurn(messageId, () => call("setReaction", { roomId, messageId, emoji, on })),
     unsend: (messageId) => inTurn(messageId, () => call("unsendMessage", { roomId, messageId })),
+    async report(messageId, reason) {
+      await call("reportMessage", { roomId, messageId, reason });
+    },
+    async setNotify(level) {
+      await call("setNotify", { roomId, level });
+    },
     setTyping(typing = true) {
       // Not worth an error: the next keystroke says it again.
       if (isTypingNews(typing)) call("setTyping", { roomId, typing }).catch(() => {});

@@ -6,6 +6,15 @@ export type { Wire };
 /** Throws in a browser. `key` is the chat's CHAT_SERVER_KEY. */
 export function createServer(options: { url: string | URL; key: string; fetch?: typeof fetch }): Server;
 
+/** Reads the request's body. Throws a ChatError unless the chat signed it in the last five minutes. */
+export function verifyWebhook(
+  request: Pick<Request, "headers" | "text">,
+  secret: string,
+): Promise<WebhookEvent>;
+
+/** A notice that arrives twice has the same `id`. */
+export type WebhookEvent = Wire.WebhookEvent & { id: string };
+
 /** Your own id for a user. */
 export type UserId = string | number;
 

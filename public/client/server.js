@@ -3,7 +3,7 @@
 import { ChatError, sender } from "./http.js";
 import { METHODS } from "./methods.js";
 import { backoff, Scope } from "./scope.js";
-import { signJwt } from "./signing.js";
+import { isSignedBy, signJwt } from "./signing.js";
 import { unescaped } from "./text.js";
 
 export { ChatError };
@@ -11,8 +11,10 @@ export { ChatError };
 /** @import * as Types from "./server-types.js" */
 
 const TRIES = 4;
+const SKEW_SECONDS = 300;
 // With every GET, and a send that has a clientId, these give the same result when they run twice.
-const REPEATABLE = /^(put|set(?!Password)|markRead|editMessage|banUser|blockUser|barMember|deleteAccount)/;
+const REPEATABLE =
+  /^(put|set(?!Password)|markRead|editMessage|banUser|blockUser|barMember|deleteAccount|reportMessage)/;
 
 /** @type {typeof Types.createServer} */
 export function createServer({ key, ...options }) {
@@ -53,6 +55,21 @@ export function createServer({ key, ...options }) {
     send: async (roomId, content, { as, ...fields } = {}) =>
       (await call("sendMessage", { ...fields, roomId, content }, { as })).message,
   };
+}
+
+/** @type {typeof Types.verifyWebhook} */
+export async function verifyWebhook(request, secret) {
+  if (!secret?.startsWith("whsec_")) throw new TypeError("secret must be the chat's CHAT_WEBHOOK_SECRET");
+  const [id, time, signatures] = ["id", "timestamp", "signature"].map(
+    (name) => request.headers.get(`webhook-${name}`) ?? "",
+  );
+  const body = await request.text();
+  if (!(Math.abs(Date.now() / 1000 - Number(time)) <= SKEW_SECONDS))
+    throw new ChatError("The webhook's timestamp is missing or too old", "unauthorized", 401);
+  for (const signature of signatures.split(" ").filter((each) => each.startsWith("v1,")))
+    if (await isSignedBy(secret.slice(6), `${id}.${time}.${body}`, signature.slice(3)))
+      return { ...JSON.parse(body), id };
+  throw new ChatError("The webhook's signature does not match", "unauthorized", 401);
 }
 
 function isBrowser() {

@@ -18,3 +18,15 @@ export async function signJwt(claims, secret) {
   const signature = await crypto.subtle.sign("HMAC", await keyFor(bytesOf(secret), "sign"), bytesOf(signed));
   return `${signed}.${base64url(new Uint8Array(signature))}`;
 }
+
+/** @param {string} text */
+const fromBase64 = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+
+/** @param {string} secret in base64 @param {string} signed @param {string} signature in base64 */
+export async function isSignedBy(secret, signed, signature) {
+  const key = await keyFor(fromBase64(secret), "verify");
+  return (
+    /^[A-Za-z0-9+/]{43}=$/.test(signature) &&
+    crypto.subtle.verify("HMAC", key, fromBase64(signature), bytesOf(signed))
+  );
+}

@@ -127,6 +127,8 @@ interface MessageFields {
   readonly author: Profile;
   /** Sent by the app's backend. */
   readonly system?: true;
+  /** Usernames. */
+  readonly mentions: readonly string[];
   readonly data?: Readonly<Record<string, any>>;
   /** As typed: for `textContent`, never `innerHTML`. */
   readonly text: string;
@@ -153,6 +155,8 @@ export interface RoomState {
 
 export interface SendOptions {
   replyTo?: string;
+  /** Up to 25 usernames. The text is never searched for them. */
+  mentions?: readonly string[];
   /** Any JSON object of up to 2 KB. */
   data?: Record<string, any>;
 }
@@ -164,9 +168,13 @@ export interface Room extends Live<RoomState> {
   retry(key: string): void;
   /** One that is already on its way may still arrive. */
   discard(key: string): void;
-  edit(messageId: string, text: string): Promise<void>;
+  /** Without `mentions`, those of the message stay. */
+  edit(messageId: string, text: string, options?: Pick<SendOptions, "mentions">): Promise<void>;
   unsend(messageId: string): Promise<void>;
   react(messageId: string, emoji: string, on?: boolean): Promise<void>;
+  report(messageId: string, reason?: string): Promise<void>;
+  /** Which unread messages this user wants reminders of. The inbox's row has the level as `notify`. */
+  setNotify(level: Wire.InboxRoom["notify"]): Promise<void>;
   /** Call it at every keystroke. It sends once in five seconds. */
   setTyping(typing?: boolean): void;
   /** Marks all that is loaded. It sends nothing if that is done already. */

@@ -9,6 +9,7 @@
  * @property {number} timestamp
  * @property {string} [replyTo]
  * @property {Record<string, any>} [data]
+ * @property {string[]} [mentions]
  * @property {boolean} [isRefused]
  */
 /**

@@ -73,7 +73,14 @@ test("whatever is lost, repeated or reordered, the room and the inbox end up rig
       stored.map(({ clientId }) => sent.find((fields) => fields.clientId === clientId).content),
       world.typed,
     );
-    const summary = (row) => [row.id, row.unread, row.readSeq, row.members, row.lastMessage?.id];
+    const summary = (row) => [
+      row.id,
+      row.unread,
+      row.unreadMentions,
+      row.readSeq,
+      row.members,
+      row.lastMessage?.id,
+    ];
     assert.deepEqual(
       chat.inbox.getSnapshot().rooms.map(summary),
       server.rows.slice(0, inboxLimit).map(summary),

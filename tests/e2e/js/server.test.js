@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { createServer } from "../../../public/client/server.js";
+import { Webhook } from "standardwebhooks";
+import { createServer, verifyWebhook } from "../../../public/client/server.js";
 
 const options = { url: "http://chat.invalid/", key: "k".repeat(32) };
 
@@ -22,4 +23,27 @@ test("it refuses a browser, a missing key and a missing id", async (t) => {
   globalThis.document = {};
   t.after(() => delete globalThis.document);
   assert.throws(() => createServer(options), /browser/);
+});
+
+test("verifyWebhook takes what the Standard Webhooks library signs, and nothing else", async () => {
+  const [secret, body] = [
+    `whsec_${btoa("s".repeat(32))}`,
+    '{"type":"message.deleted","data":{"roomId":"é"}}',
+  ];
+  function request(sent, at = new Date()) {
+    const signature = `v1,wrong ${new Webhook(secret).sign("msg_1", at, body)}`;
+    const headers = {
+      "webhook-id": "msg_1",
+      "webhook-timestamp": Math.floor(at / 1000),
+      "webhook-signature": signature,
+    };
+    return new Request(options.url, { method: "POST", body: sent, headers });
+  }
+  assert.deepEqual(await verifyWebhook(request(body), secret), { ...JSON.parse(body), id: "msg_1" });
+  for (const bad of [
+    request(`${body} `),
+    request(body, new Date(Date.now() - 301_000)),
+    new Request(options.url),
+  ])
+    await assert.rejects(verifyWebhook(bad, secret), { code: "unauthorized" });
 });

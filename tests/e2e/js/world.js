@@ -56,6 +56,7 @@ class Server {
   send(username, content, clientId) {
     const seq = ++this.version;
     const message = { id: `m${seq}`, username, content, clientId, seq, version: seq, timestamp: Date.now() };
+    if (seq % 3 === 0) message.mentions = ["me"];
     this.all.unshift(message);
     this.held.unshift(message);
     for (const { id } of this.held.splice(HISTORY)) this.#changedAt.set(id, seq);
@@ -67,6 +68,7 @@ class Server {
 
   edit(message) {
     Object.assign(message, { version: ++this.version, content: `edited ${this.version}` });
+    message.mentions = this.version % 2 ? ["me"] : undefined;
     this.#tell("message-updated", { messageId: message.id, message: this.version % 4 ? message : undefined });
   }
 
@@ -115,9 +117,10 @@ class Server {
 
   get rows() {
     const { version, revision, mark: readSeq, unread } = this;
+    const unreadMentions = this.shown.filter(({ seq, mentions }) => seq > readSeq && mentions).length;
     const others = [...this.others.values()].sort((a, b) => a.createdAt - b.createdAt);
     return [
-      { ...this.room, version, revision, readSeq, unread, lastMessage: this.shown[0] },
+      { ...this.room, version, revision, readSeq, unread, unreadMentions, lastMessage: this.shown[0] },
       ...others.map((room) => ({ ...room, version: 0, revision: 0, readSeq: 0, unread: 0 })),
     ];
   }
