@@ -4,6 +4,7 @@ import os
 import random
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from starlette.applications import Starlette
@@ -14,6 +15,7 @@ from lib import (
     deletion,
     editing,
     ephemeral,
+    files,
     groups,
     history,
     inbox,
@@ -28,6 +30,7 @@ from lib import (
     reports,
     rooms,
     ryo,
+    search,
     tokens,
     upkeep,
 )
@@ -97,6 +100,11 @@ ACTIONS = {
     "generateRyoReply": Action(
         "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4
     ),
+    "getMessage": Action("GET", search.get_message, Who.DEPENDS, is_v2=True),
+    "searchMessages": Action("GET", search.search_messages, Who.USER, partial(per_user, most=60), is_v2=True),
+    # Files
+    "createUpload": Action("POST", files.create_upload, Who.USER, statuses=CREATED, is_v2=True),
+    "getFiles": Action("GET", files.get_files, Who.DEPENDS, is_v2=True),
     # Reading and typing
     "getInbox": Action("GET", inbox.get_inbox, Who.USER, is_v2=True),
     "checkInbox": Action("GET", inbox.check_inbox, Who.USER, is_v2=True),

@@ -20,15 +20,38 @@ Parameters:
     Description: Whether to call `tick` every minute. Webhooks and attachments need that.
     AllowedValues: ["off", "on"]
     Default: "off"
+  Files:
+    Type: String
+    Description: Whether to make a private bucket for attachments. It turns the schedule on too.
+    AllowedValues: ["off", "on"]
+    Default: "off"
 
 Conditions:
-  Ticks: !Equals [!Ref Tick, "on"]
+  HasFiles: !Equals [!Ref Files, "on"]
+  Ticks: !Or [!Equals [!Ref Tick, "on"], !Condition HasFiles]
 
 Resources:
   Logs:
     Type: AWS::Logs::LogGroup
     Properties:
       RetentionInDays: !Ref LogRetentionDays
+
+  Bucket:
+    Type: AWS::S3::Bucket
+    Condition: HasFiles
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      CorsConfiguration:
+        CorsRules: # any origin, since it is the signature that grants access
+          - AllowedOrigins: ["*"]
+            AllowedMethods: [GET, PUT]
+            AllowedHeaders: [content-type]
 
   Role:
     Type: AWS::IAM::Role
@@ -51,6 +74,12 @@ Resources:
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: !Ref SecretArn
+              - !If
+                - HasFiles
+                - Effect: Allow # without ListBucket, S3 answers 403 and not 404 for a missing object
+                  Action: [s3:GetObject, s3:PutObject, s3:DeleteObject, s3:ListBucket]
+                  Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
+                - !Ref AWS::NoValue
 
   Function:
     Type: AWS::Lambda::Function
@@ -69,6 +98,7 @@ Resources:
       Environment:
         Variables:
           CHAT_SECRETS_ID: !Ref SecretArn
+          CHAT_S3_URL: !If [HasFiles, !Sub "https://${Bucket.RegionalDomainName}", !Ref AWS::NoValue]
 
   Url:
     Type: AWS::Lambda::Url

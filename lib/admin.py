@@ -9,10 +9,10 @@ from lib import store
 from lib.base import shapes
 from lib.base.errors import ApiError, ServiceError, StillIndexing
 from lib.base.reply import Reply, fitting
-from lib.rules import listing
+from lib.rules import attachments, listing
 from lib.rules.call import Call
 from lib.store.engine.database import batches
-from lib.store.engine.read import together
+from lib.store.engine.read import known, reply_to, together
 
 MAX_OLD_KEYS = 4000
 
@@ -89,6 +89,8 @@ def reset_user_counts(call: Call) -> Reply[shapes.Done]:
 
 def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     ids = store.room_index.all_ids(call.db)
-    store.writing.clear_rooms(call.db, ids)
+    for batch in batches(ids):
+        sweep = attachments.sweeping(call, batch)
+        call.db.load(store.writing.clear_rooms(batch), reply_to(*sweep) if sweep else known(None))
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})

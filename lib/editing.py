@@ -6,7 +6,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
-from lib.rules import access, events, message_news, notices, paces, posting, showing
+from lib.rules import access, attachments, events, message_news, notices, paces, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
 from lib.store.engine.change import Change
@@ -31,11 +31,11 @@ class Doomed(Fields):
 
 def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
     """Without `mentions`, those of the message stay."""
-    typed, mentions = posting.visible(fields.content), fields.mentions
+    typed, mentions = fields.content, fields.mentions
     change, room, entry = _begin(call, fields)
     _require_author(call, entry)
     edited = posting.with_mentions(room, entry.message, mentions).copy()
-    edited["content"] = posting.content(call, room, typed)
+    edited["content"] = posting.content(call, room, posting.visible(typed, "attachments" in edited))
     if edited != entry.message:
         edited["editedAt"] = call.now
     return _replace(call, change, room, entry, edited)
@@ -118,6 +118,8 @@ def _replace(
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
     store.writing.forget_text(change, room.id, entry.message)
     version = store.writing.remove(change, room.id, [entry.message["id"]])
+    if "attachments" in entry.message:
+        attachments.sweep_soon(call, change, room.id)
     notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})
     audience = events.audience(call, change, room)
     call.db.commit(change)

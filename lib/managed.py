@@ -22,6 +22,7 @@ MAX_ENTRIES = 2000
 ROLES = get_args(Role)
 
 _FIELDS = values.entry(id=values.user_id, username=values.username, role=values.one_of(*ROLES))
+_ROOM_ID = values.matching(text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _")
 _PERSON = {"id": values.ID, "username": values.STRING}
 _ROLE = {"role": {"type": "string", "enum": list(ROLES)}}
 
@@ -33,19 +34,13 @@ def _person(value: object, label: str) -> Json:
     return person
 
 
-def _room_id(value: object, label: str) -> str:
-    if not (isinstance(value, str) and text.is_own_room_id(value)):
-        raise values.must_be(label, "1 to 64 letters, digits, - and _")
-    return value
-
-
 def _people(properties: Json, about: str) -> Checked[list[Json]]:
     schema = values.array({"type": "object", "properties": properties})
     return Checked(values.list_of(_person, MAX_ENTRIES), schema, about=about)
 
 
 class RoomChanges(Fields):
-    room_id = Checked(_room_id, values.STRING, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
+    room_id = Checked(_ROOM_ID, values.STRING, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
     name = Checked(values.visible_name, values.STRING, about="At first, the id")
     data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
     frozen = Flag(optional=True, about="Users can only read a frozen room")

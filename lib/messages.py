@@ -5,9 +5,10 @@ from lib.base import shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, Text
 from lib.base.reply import Reply
-from lib.rules import access, kinds, posting, showing
+from lib.rules import access, attachments, kinds, posting, showing
 from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.store.engine.read import both
 from lib.store.rooms.model import Room
 
 
@@ -16,17 +17,25 @@ class NewMessage(posting.DraftFields):
     reply_to = Text(optional=True, about="The id of a message that the room holds")
     data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
     mentions = posting.mentions_field()
+    attachments = Checked(
+        values.list_of(values.matching("[0-9a-f]{32}", "an id from createUpload"), 10),
+        values.array(values.STRING),
+        about="Up to 10 ids from createUpload. content may then be empty",
+    )
 
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     """Sent by the backend without `as`, it is a system message, which only a managed room takes."""
     author = "" if call.is_backend else text.name(call.speaker(fields.username))
-    room_id, draft = fields.room_id, posting.Draft.read(fields)
+    room_id, upload_ids = fields.room_id, fields.attachments or []
+    if len(set(upload_ids)) < len(upload_ids):
+        raise ApiError(400, "attachments has the same id twice")
+    draft = posting.Draft.read(fields, has_files=bool(upload_ids))
     data, mentions = fields.data, fields.mentions
-    room, earlier, parent = call.db.load(
+    room, earlier, (parent, uploads) = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         store.writing.sent_before(room_id, draft.client_id, author),
-        store.history.find(room_id, fields.reply_to),
+        both(store.history.find(room_id, fields.reply_to), attachments.read_uploads(call, upload_ids)),
     )
     if earlier and room.has_held(earlier.message):
         return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)
@@ -38,7 +47,9 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if data is not None:
         message["data"] = data
     store.writing.expect_first_try(change, message, earlier)
-    if not (call.request.has_key or (call.request.is_v2 and draft.client_id)):
+    if uploads:
+        attachments.attach(call, change, room, message, uploads)
+    elif not (call.request.has_key or (call.request.is_v2 and draft.client_id)):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
     if author:

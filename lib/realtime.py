@@ -27,6 +27,7 @@ class Limits(TypedDict):
     messageLength: int
     history: int
     groupMessageSeconds: int
+    fileBytes: NotRequired[int]
 
 
 class Features(TypedDict):
@@ -36,6 +37,7 @@ class Features(TypedDict):
     managed: bool
     usernames: Literal["chosen", "generated"]
     webhooks: bool
+    files: bool
 
 
 class Config(TypedDict):
@@ -69,12 +71,15 @@ def get_config(call: Call) -> Reply[Config]:
             "managed": settings.is_managed,
             "usernames": "generated" if settings.generates_usernames else "chosen",
             "webhooks": call.services.webhook is not None,
+            "files": call.services.bucket is not None,
         }
         config["limits"] = {
             "messageLength": settings.message_length,
             "history": settings.history_limit,
             "groupMessageSeconds": settings.group_message_seconds,
         }
+        if call.services.bucket:
+            config["limits"]["fileBytes"] = call.services.bucket.settings.most_bytes
     return Reply(config)
 
 

@@ -7,16 +7,16 @@ from typing import TypedDict
 from lib import store
 from lib.base.errors import Conflict
 from lib.base.reply import Reply
-from lib.rules import notices, reminders
+from lib.rules import attachments, notices, reminders
 from lib.rules.call import Call
-from lib.store.engine.schedule import NOTICES, REMINDERS, Job
+from lib.store.engine.schedule import FILES, NOTICES, REMINDERS, Job
 from lib.store.messages.outbox import Notice
 
 SECONDS_FOR_A_STEP = 6.5
 # How many of each are claimed, and worked on side by side, in one step.
-NOTICES_AT_ONCE, JOBS_AT_ONCE = 64, 8
+NOTICES_AT_ONCE, ROOMS_AT_ONCE, FILES_AT_ONCE = 64, 8, 16
 
-WORK: dict[str, Callable[[Call, Job], None]] = {REMINDERS: reminders.look}
+WORK: dict[str, Callable[[Call, Job], None]] = {REMINDERS: reminders.look, FILES: attachments.work}
 
 
 class Ticked(TypedDict):
@@ -28,7 +28,8 @@ class Ticked(TypedDict):
 
 def tick(call: Call) -> Reply[Ticked]:
     """Does the work that is due, for as long as one request may take. Two at once do nothing twice."""
-    wanted = {NOTICES: NOTICES_AT_ONCE, REMINDERS: JOBS_AT_ONCE} if call.services.webhook else {}
+    wanted = {NOTICES: NOTICES_AT_ONCE, REMINDERS: ROOMS_AT_ONCE} if call.services.webhook else {}
+    wanted |= {FILES: FILES_AT_ONCE} if call.services.bucket else {}
     done, has_stalled = 0, False
     while call.deadline.left > SECONDS_FOR_A_STEP:
         jobs = call.db.load(store.schedule.claim(wanted, call.now))

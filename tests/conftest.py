@@ -9,6 +9,7 @@ from starlette.testclient import TestClient
 
 from api.chat_rooms import build_app
 from lib.base import passwords
+from tests.support.buckets import moto_bucket
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.stack import running_stack
 
@@ -31,6 +32,18 @@ def _stack(tmp_path_factory):
 def stack(_stack):
     _stack.reset()
     return _stack
+
+
+@pytest.fixture(scope="session")
+def _bucket():
+    with moto_bucket() as bucket:
+        yield bucket
+
+
+@pytest.fixture
+def bucket(_bucket):
+    _bucket.empty()
+    return _bucket
 
 
 @pytest.fixture

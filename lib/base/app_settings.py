@@ -4,7 +4,7 @@ import base64
 import re
 from dataclasses import dataclass, field
 
-from lib.base.environ import Environ, http_url, is_secure, listed, number, read, required
+from lib.base.environ import Environ, http_url, is_secure, is_vercel, listed, number, read, required
 from lib.base.errors import SettingsError
 from lib.base.webhook_shapes import TYPES
 
@@ -33,3 +33,53 @@ class WebhookSettings:
             raise SettingsError(f"CHAT_WEBHOOK_EVENTS must list some of {', '.join(TYPES)}")
         seconds = number(environ, "CHAT_UNREAD_SECONDS", 300, least=0)
         return cls(url, base64.b64decode(f"{encoded[1]}=="), types, seconds)
+
+
+@dataclass(frozen=True)
+class BucketSettings:
+    url: str
+    name: str
+    region: str
+    key_id: str
+    secret: str = field(repr=False)
+    session_token: str = field(repr=False)
+    most_bytes: int
+
+    @classmethod
+    def load(cls, environ: Environ) -> "BucketSettings | None":
+        if not (given := read(environ, "CHAT_S3_URL").rstrip("/")):
+            return None
+        url = http_url(given, "CHAT_S3_URL")
+        if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.-]+)*", given, re.ASCII):
+            raise SettingsError("CHAT_S3_URL must be the bucket's plain URL, with no query or password")
+        if not (name := url.path.rpartition("/")[2] or _bucket_in(url.hostname or "")):
+            raise SettingsError("CHAT_S3_URL must name the bucket, in its path or at the start of its host")
+        in_host = re.search(r"s3[.-](?:dualstack\.)?([a-z]+(?:-[a-z]+)+-\d+)\.", url.hostname or "")
+        region = read(environ, "CHAT_S3_REGION") or (in_host[1] if in_host else "us-east-1")
+        most_bytes = number(environ, "CHAT_FILE_MB", 25, most=5000) * 2**20
+        return cls(given, name, region, *_bucket_credentials(environ), most_bytes)
+
+
+def _bucket_in(host: str) -> str:
+    """Empty where the host is only a service's endpoint."""
+    if dotted := re.match(r"(.+)\.s3[.-]", host):
+        return dotted[1]
+    is_endpoint = re.match(r"s3[.-].*amazonaws\.com$|[\d.:]+$|[^.]+(\.r2\.cloudflarestorage\.com)?$", host)
+    return "" if is_endpoint else host.partition(".")[0]
+
+
+def _bucket_credentials(environ: Environ) -> tuple[str, str, str]:
+    """On Lambda, the function's own role. Vercel runs there too, but its role is of no use."""
+    given = {name: read(environ, name) for name in ("CHAT_S3_KEY_ID", "CHAT_S3_SECRET")}
+    role = [
+        environ.get(f"AWS_{part}", "") for part in ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN")
+    ]
+    if (
+        not any(given.values())
+        and role[0]
+        and "AWS_LAMBDA_FUNCTION_NAME" in environ
+        and not is_vercel(environ)
+    ):
+        return role[0], role[1], role[2]
+    key_id, secret = required(given)
+    return key_id, secret, ""

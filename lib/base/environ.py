@@ -72,3 +72,8 @@ def is_secure(url: SplitResult) -> bool:
     return url.scheme == "https" or (
         url.scheme == "http" and url.hostname in ("127.0.0.1", "::1", "localhost")
     )
+
+
+def is_vercel(environ: Environ) -> bool:
+    """A project can hide VERCEL. The others are the runtime's own."""
+    return any(environ.get(name) for name in ("VERCEL", "VERCEL_IPC_PATH", "__VC_HANDLER_ENTRYPOINT"))

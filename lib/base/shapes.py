@@ -59,6 +59,17 @@ class OpenGroup(Room):
     joined: bool
 
 
+class Attachment(TypedDict):
+    """getFiles gives a link to it. name is as typed, and not escaped."""
+
+    id: str
+    name: str
+    type: str
+    size: int
+    width: NotRequired[int]
+    height: NotRequired[int]
+
+
 class Message(TypedDict):
     """Its content is escaped for HTML. seq is the version that its send made, and version its last."""
 
@@ -76,6 +87,7 @@ class Message(TypedDict):
     reactions: NotRequired[Annotated[dict[str, list[str]], V2]]
     data: NotRequired[Annotated[dict[str, Any], V2]]
     mentions: NotRequired[Annotated[list[str], V2]]
+    attachments: NotRequired[Annotated[list[Attachment], V2]]
     system: NotRequired[Annotated[Literal[True], V2]]
 
 

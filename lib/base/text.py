@@ -16,10 +16,11 @@ NAME_RULE = "use 3-30 letters/numbers; '-' or '_' allowed between characters; no
 RESERVED_NAME = "public"
 RYO = "ryo"  # the AI posts under this name, whoever the admin is
 MAX_ROOM_NAME = 100
+# What an app may call a managed room. With no colon, it cannot pose as part of another key.
+OWN_ROOM_ID = r"[A-Za-z0-9_-]{1,64}"
 
 _NAME = re.compile(r"[A-Za-z](?:[-_]?[A-Za-z0-9])*")
 _ROOM_ID = re.compile(r"[A-Za-z0-9]{1,1024}")
-_OWN_ROOM_ID = re.compile(r"[A-Za-z0-9_-]{1,64}")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":"))
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"})
@@ -48,13 +49,8 @@ def id_or_none(value: object) -> str | None:
     return value if isinstance(value, str) and value else None
 
 
-def is_own_room_id(typed: str) -> bool:
-    """An id that an app may give a managed room. With no colon, it cannot pose as part of another key."""
-    return _OWN_ROOM_ID.fullmatch(typed) is not None
-
-
 def room_id(typed: str, is_v2: bool = True) -> str:
-    if not (_ROOM_ID.fullmatch(typed) or (is_v2 and is_own_room_id(typed))):
+    if not (_ROOM_ID.fullmatch(typed) or (is_v2 and re.fullmatch(OWN_ROOM_ID, typed))):
         raise ApiError(400, "Invalid room ID format")
     return typed
 

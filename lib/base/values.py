@@ -44,9 +44,9 @@ def username(value: object, label: str) -> str:
     return value.lower()
 
 
-def visible_name(value: object, label: str) -> str:
-    if not isinstance(value, str) or len(value) > MAX_NAME or invisible.is_blank(value):
-        raise must_be(label, f"visible text of up to {MAX_NAME} characters")
+def visible_name(value: object, label: str, most: int = MAX_NAME) -> str:
+    if not isinstance(value, str) or len(value) > most or invisible.is_blank(value):
+        raise must_be(label, f"visible text of up to {most} characters")
     if _CONTROL_OR_OVERRIDE.search(value):
         raise must_be(label, "free of control and direction-override characters")
     return value
@@ -65,6 +65,15 @@ def data(value: object, label: str) -> Json:
     if len(text.to_json(value).encode()) > MAX_DATA_BYTES:
         raise must_be(label, f"at most {MAX_DATA_BYTES} bytes as JSON")
     return value
+
+
+def matching(pattern: str, kind: str) -> Rule[str]:
+    def rule(value: object, label: str) -> str:
+        if not (isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII)):
+            raise must_be(label, kind)
+        return value
+
+    return rule
 
 
 def or_empty(rule: Rule[str]) -> Rule[str]:

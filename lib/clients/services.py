@@ -1,6 +1,6 @@
 """The settings and clients of one process."""
 
-from lib.base.app_settings import WebhookSettings
+from lib.base.app_settings import BucketSettings, WebhookSettings
 from lib.base.environ import Environ
 from lib.base.errors import SettingsError
 from lib.base.settings import (
@@ -11,6 +11,7 @@ from lib.base.settings import (
     RedisSettings,
     allowed_origins,
 )
+from lib.clients.bucket import Bucket
 from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
 from lib.clients.publisher import Publisher
@@ -28,13 +29,14 @@ class Services:
         self.redis = connect(RedisSettings.load(environ))
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
         self.webhook = Webhook(hook) if (hook := WebhookSettings.load(environ)) else None
+        self.bucket = Bucket(bucket) if (bucket := BucketSettings.load(environ)) else None
         self.gemini = Gemini(GeminiSettings.load(environ))
 
 
 def _report_every_fault(environ: Environ) -> None:
     """All at once, since each round of mending costs a deployment."""
     faults = []
-    for kind in (RedisSettings, PusherSettings, ChatSettings, JwtSettings, WebhookSettings):
+    for kind in (RedisSettings, PusherSettings, ChatSettings, JwtSettings, WebhookSettings, BucketSettings):
         try:
             kind.load(environ)
         except SettingsError as error:

@@ -115,11 +115,11 @@ def _require_manager(call: Call) -> None:
         raise ApiError(403, "Users cannot do this here, because CHAT_MANAGED is on")
 
 
-def per_user(call: Call, action: str) -> None:
+def per_user(call: Call, action: str, most: int = store.limits.PER_MINUTE) -> None:
     """Only calls with valid credentials count, so that strangers cannot use up the allowance."""
     change = Change()
     call.credential().expect_valid(change)
-    call.db.check_first(store.limits.allowance(action, call.unchecked_name, change))
+    call.db.check_first(store.limits.allowance(action, call.unchecked_name, change, most))
 
 
 def per_name_and_address(call: Call, action: str) -> None:

@@ -8,11 +8,8 @@ from starlette.applications import Starlette
 from starlette.requests import Request
 
 from lib.base import text
-from lib.base.environ import Environ, read
+from lib.base.environ import Environ, is_vercel, read
 from lib.base.errors import SettingsError
-
-# A project can hide VERCEL. The others are the runtime's own.
-VERCEL_SIGNS = ("VERCEL", "VERCEL_IPC_PATH", "__VC_HANDLER_ENTRYPOINT")
 
 SCHEDULE_SOURCE = "aws.events"
 # What an EventBridge schedule's event stands for. No HTTP request can set `source`, and IAM guards the rest.
@@ -47,7 +44,7 @@ def _peer(request: Request, environ: Environ) -> str:
     forwarded = ",".join(request.headers.getlist("x-forwarded-for"))
     if "aws.event" in request.scope:
         return peer
-    if any(environ.get(name) for name in VERCEL_SIGNS):
+    if is_vercel(environ):
         return forwarded.split(",")[0].strip() or peer
     # Unasked, uvicorn believes the header from any local peer. Naming a proxy to it is asking.
     return "127.0.0.1" if peer in forwarded and not environ.get("FORWARDED_ALLOW_IPS") else peer
@@ -84,13 +81,15 @@ def lambda_handler(app: Starlette) -> Callable[[text.Json, Any], text.Json]:
 
 
 def _read_secret(secret_id: str) -> str:
-    import boto3
     from botocore.config import Config
     from botocore.exceptions import BotoCoreError, ClientError
+    from botocore.session import get_session
 
     config = Config(connect_timeout=2, read_timeout=2, retries={"total_max_attempts": 2})
     try:
-        secret = boto3.client("secretsmanager", config=config).get_secret_value(SecretId=secret_id)
+        secret = (
+            get_session().create_client("secretsmanager", config=config).get_secret_value(SecretId=secret_id)
+        )
     except (BotoCoreError, ClientError) as error:
         cause = error.response["Error"]["Code"] if isinstance(error, ClientError) else type(error).__name__
         raise SettingsError(f"Cannot read the secret in CHAT_SECRETS_ID: {cause}") from None

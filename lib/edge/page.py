@@ -2,10 +2,11 @@
 
 from functools import cache
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from starlette.responses import Response
 
-from lib.base.settings import PusherSettings
+from lib.clients.services import Services
 
 FOLDER = Path(__file__).parents[2] / "public"
 TYPES = {
@@ -21,18 +22,35 @@ def has(path: str) -> bool:
     return path in _files()
 
 
-def response(path: str, pusher: PusherSettings | None) -> Response:
+def response(path: str, services: Services | None) -> Response:
     file = _files()[path]
-    return Response(file.read_bytes(), media_type=TYPES[file.suffix], headers=headers(pusher))
+    return Response(file.read_bytes(), media_type=TYPES[file.suffix], headers=headers(services))
 
 
-def headers(pusher: PusherSettings | None) -> dict[str, str]:
-    socket = "wss://*.pusher.com"
-    if pusher and pusher.host:
-        socket = f"{'wss' if pusher.tls else 'ws'}://{pusher.host}:{pusher.port}"
-    policy = (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        f"connect-src 'self' {socket}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+def headers(services: Services | None) -> dict[str, str]:
+    """Without `services`, these suit any deployment. vercel.json has them, since it cannot read settings."""
+    socket, bucket, avatars = "wss://*.pusher.com", "https:", "https:"
+    if services:
+        pusher, url = (
+            services.pusher_settings,
+            urlsplit(services.bucket.settings.url if services.bucket else ""),
+        )
+        bucket = url.netloc and f"{url.scheme}://{url.netloc}"
+        if pusher.host:
+            socket = f"{'wss' if pusher.tls else 'ws'}://{pusher.host}:{pusher.port}"
+        if not pusher.tls:
+            avatars += " http://127.0.0.1:* http://localhost:*"
+    sources = {
+        "default-src": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "img-src": ["'self'", "blob:", avatars, bucket],
+        "media-src": ["'self'", bucket],
+        "connect-src": ["'self'", socket, bucket],
+        **{name: ["'none'"] for name in ("base-uri", "form-action", "frame-ancestors")},
+    }
+    policy = "; ".join(
+        " ".join(filter(None, dict.fromkeys([name, *allowed]))) for name, allowed in sources.items()
     )
     return {
         "Content-Security-Policy": policy,

@@ -12,6 +12,7 @@ from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherS
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
+from lib.local import bucket_check
 from lib.store.engine import database, schedule
 
 SECONDS = 15
@@ -29,6 +30,7 @@ def run(environ: Environ) -> int:
         "JWT": _jwt,
         "Backend": _backend,
         "Webhook": _webhook,
+        "Bucket": bucket_check.run,
         "Tick": _tick,
     }
     for label, check in checks.items():
@@ -69,6 +71,7 @@ def _webhook(environ: Environ) -> str:
 
 def _tick(environ: Environ) -> str:
     queues = [schedule.NOTICES, schedule.REMINDERS] if read(environ, "CHAT_WEBHOOK_URL") else []
+    queues += [schedule.FILES] if read(environ, "CHAT_S3_URL") else []
     if not queues:
         return "off     nothing needs it"
     if not settings.names_redis(environ):
@@ -123,6 +126,9 @@ def _advice(service: str, error: ServiceError, environ: Environ) -> str:
     if status and status >= 500:
         return "The service itself is failing. Try again later."
     refused = status in (400, 401, 403)
+    if service == "Bucket":
+        keys = "CHAT_S3_KEY_ID, CHAT_S3_SECRET and CHAT_S3_REGION, and what the key may do"
+        return f"Check {keys}." if refused else "Check CHAT_S3_URL."
     if service == "JWT":
         return "Check CHAT_JWKS_URL."
     if service in ("Redis", "Tick"):

@@ -16,10 +16,12 @@ from starlette.routing import BaseRoute, Router
 
 from api.chat_rooms import app
 from lib.base import settings
+from lib.base.app_settings import BucketSettings
 from lib.base.environ import read
 from lib.base.errors import ApiError, ServiceError
+from lib.clients.bucket import Bucket
 from lib.clients.services import Services
-from lib.local import first_start, ticker, upstash_gateway, valkey_server
+from lib.local import bucket_server, first_start, ticker, upstash_gateway, valkey_server
 from lib.local.errors import CommandError
 from lib.local.pusher_server import PusherServer
 
@@ -32,7 +34,7 @@ def run(port: int, data: Path) -> None:
         url = f"http://{HOST}:{listener.getsockname()[1]}"
         data = data.expanduser().resolve()
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
-        routes = [*_embed_redis(stack, url, data), *_embed_pusher(url)]
+        routes = [*_embed_redis(stack, url, data), *_embed_pusher(url), *_embed_bucket(url, data)]
         password = _secret("CHAT_ADMIN_PASSWORD", data / "admin-password", 8)
         key = _secret("CHAT_SERVER_KEY", data / "server-key", 32)
         # A proxy that the environment names must not get the calls to the stand-ins.
@@ -65,6 +67,16 @@ def _embed_pusher(url: str) -> list[BaseRoute]:
     app_id, key, secret = "1", "local", secrets.token_hex(16)
     os.environ.update(PUSHER_URL=url, PUSHER_APP_ID=app_id, PUSHER_KEY=key, PUSHER_SECRET=secret)
     return PusherServer(app_id, key, secret).routes
+
+
+def _embed_bucket(url: str, data: Path) -> list[BaseRoute]:
+    if read(os.environ, "CHAT_S3_URL"):
+        return []
+    os.environ.update(
+        CHAT_S3_URL=url + bucket_server.PREFIX, CHAT_S3_KEY_ID="local", CHAT_S3_SECRET=secrets.token_hex(16)
+    )
+    bucket = BucketSettings.load(os.environ)
+    return [*bucket_server.BucketServer(data / "files", Bucket(bucket)).routes] if bucket else []
 
 
 def _secret(name: str, file: Path, size: int) -> str:

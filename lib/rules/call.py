@@ -1,6 +1,7 @@
 """Everything an action works with: the request, who is acting, the database and the time."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import TypeVar
 
 from lib import store
@@ -45,6 +46,11 @@ class Call:
     @property
     def now(self) -> int:
         return int(self._clock() * 1000)
+
+    @cached_property
+    def fresh_id(self) -> str:
+        """For the message that this request makes. It stays the same if the action has to run again."""
+        return text.new_id()
 
     @property
     def offers_credentials(self) -> bool:

@@ -23,6 +23,7 @@ PRIVATE = Pace((Window(600, 60, TOO_MANY),), spares_admin=True)
 SEATS = Pace((Window(20, 10, TOO_QUICK),), counts_refusals=True)
 CHANGES = Pace((Window(60, 60),))
 REPORTS = Pace((Window(20, 3600),))
+UPLOADS = Pace((Window(600, 60),))
 MOVES = Window(60, 60)
 NEW_ROOMS = Pace((Window(60, 60, TOO_MANY_ROOMS), Window(500, 86_400, TOO_MANY_ROOMS)), spares_admin=True)
 

@@ -8,7 +8,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Checked, InRoom, Text
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.rules import access, events, kinds, message_news, notices, paces, reminders, showing
+from lib.rules import access, attachments, events, kinds, message_news, notices, paces, reminders, showing
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.messages.entries import without_client_id
@@ -35,8 +35,10 @@ class Draft:
     client_id: str = ""
 
     @classmethod
-    def read(cls, fields: DraftFields) -> "Draft":
-        return cls(visible(fields.content), text.at_most(MAX_CLIENT_ID, fields.client_id, "clientId"))
+    def read(cls, fields: DraftFields, has_files: bool = False) -> "Draft":
+        return cls(
+            visible(fields.content, has_files), text.at_most(MAX_CLIENT_ID, fields.client_id, "clientId")
+        )
 
 
 def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, Message]:
@@ -66,10 +68,12 @@ def with_mentions(room: Room, message: Message, names: list[str] | None) -> Mess
     return changed
 
 
-def visible(typed: str) -> str:
-    if invisible.is_blank(typed):
-        raise ApiError(400, "Content is required")
-    return typed
+def visible(typed: str, has_files: bool = False) -> str:
+    if not invisible.is_blank(typed):
+        return typed
+    if has_files:
+        return ""
+    raise ApiError(400, "Content is required")
 
 
 def most_characters(call: Call, room: Room) -> int:
@@ -89,7 +93,7 @@ def content(call: Call, room: Room, typed: str) -> str:
 def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
     shown = content(call, room, typed)
     return {
-        "id": text.new_id(),
+        "id": call.fresh_id,
         "roomId": room.id,
         "username": author,
         "content": shown,
@@ -100,7 +104,8 @@ def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
 def post(
     call: Call, change: Change, room: Room, message: Message, reader: str = ""
 ) -> Reply[shapes.OneMessage]:
-    retention = Retention(call.settings.history_limit, kinds.traits(call, room).message_seconds)
+    seconds = kinds.traits(call, room).message_seconds
+    retention = Retention(call.settings.history_limit, seconds, attachments.sweeping(call, [room.id]))
     appended = store.writing.append(change, message, retention, reader)
     audience = events.audience(call, change, room)
     notices.about_message(call, change, "message.sent", message)

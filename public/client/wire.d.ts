@@ -1,5 +1,7 @@
 // Written by `make openapi` from openapi.json.
 
+/** getFiles gives a link to it. name is as typed, and not escaped. */
+export interface Attachment { id: string; name: string; type: string; size: number; width?: number; height?: number }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
@@ -14,26 +16,30 @@ export interface Done { success: true; message: string }
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rate_limited" | "server_error" | "unavailable" }
 /** backend says that a server key is set, and managed that users cannot make rooms or find each other. */
-export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean }
+export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean }
+/** By the id of each attachment. */
+export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 export interface Healthy { ok: true }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
 export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
-export interface Limits { messageLength: number; history: number; groupMessageSeconds: number }
+export interface Limits { messageLength: number; history: number; groupMessageSeconds: number; fileBytes?: number }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
+/** Newest first. There is a cursor while older messages remain, even if none has matched so far. */
+export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
 /** Its content is escaped for HTML. seq is the version that its send made, and version its last. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; system?: true }
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** A system message has no author. */
 export interface MessageNotice { room: Room; message: MessageWithText; author?: Profile }
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
 /** text is the content as it was typed. */
-export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; system?: true; text: string }
+export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; text: string }
 export interface Moved { success: true; noop?: true }
 export interface Names { users: Array<string> }
 export interface NewEphemeralRoom { roomId: string; ttl: number }
@@ -86,6 +92,8 @@ export interface Ticked { done: number; hasMore: boolean }
 export interface Typing { roomId: string; username: string; typing: boolean }
 /** messages are the last five that the user has not read, oldest first. authors are their profiles. */
 export interface UnreadNotice { user: Profile; room: Room; unread: number; messages: Array<MessageWithText>; authors: Array<Profile> }
+/** PUT the bytes to url, with these headers, within 15 minutes. */
+export interface UploadLink { id: string; url: string; headers: Record<string, string> }
 /** As stored, so with any fields that another writer added. */
 export interface User { username: string; lastActive: number }
 export interface Users { users: Array<User> }
@@ -118,12 +126,16 @@ export interface Actions {
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
-  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string> }; answer: OneMessage };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<string> }; answer: OneMessage };
   editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };
   setReaction: { fields: { roomId: string; messageId: string; emoji: string; on: boolean }; answer: OneMessage };
   unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   deleteMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   generateRyoReply: { fields: { roomId: string; prompt: string; systemState?: { chatRoomContext?: { mentionedMessage?: string; recentMessages?: string } } }; answer: OneMessage };
+  getMessage: { fields: { roomId: string; messageId: string }; answer: OneMessage };
+  searchMessages: { fields: { roomId: string; q: string; cursor?: string }; answer: Matches };
+  createUpload: { fields: { roomId: string; name: string; type: string; size: number; width?: number; height?: number }; answer: UploadLink };
+  getFiles: { fields: { roomId: string; messageIds: string | ReadonlyArray<string> }; answer: FileLinks };
   getInbox: { fields: { offset?: number; limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: Inbox };
   checkInbox: { fields: { limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: InboxCheck };
   markRead: { fields: { roomId: string; seq: number }; answer: Marked };

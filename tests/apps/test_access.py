@@ -7,7 +7,7 @@ import pytest
 from api.chat_rooms import ACTIONS
 from lib.base.fields import declared
 from tests.support.client import KEY, As
-from tests.support.requests import usual_fields
+from tests.support.requests import ANY_BUCKET, usual_fields
 
 CALLERS = ("backend", "as member", "member", "reader", "moderator", "removed", "stranger")
 
@@ -46,7 +46,8 @@ TABLE = {
     **dict.fromkeys(("joinRoom", "leaveRoom", "switchRoom", "markRead", "setNotify"), MEMBERS),
     **dict.fromkeys(("setReaction", "setTyping"), WRITERS),
     **dict.fromkeys(("editMessage", "unsendMessage"), AUTHOR),
-    "sendMessage": "201 201 201 403 201 404 404",
+    **dict.fromkeys(("getMessage", "getFiles", "searchMessages"), READERS),
+    **dict.fromkeys(("sendMessage", "createUpload"), "201 201 201 403 201 404 404"),
     "generateRyoReply": "400 201 201 403 201 404 404",
     "deleteMessage": "200 403 403 403 200 403 403",
     "deleteRoom": "200 403 403 403 403 404 404",
@@ -59,7 +60,7 @@ TABLE = {
 
 @pytest.fixture(params=["syaos", "strict"])
 def world(start_app, request):
-    app = start_app(CHAT_ACCESS=request.param)
+    app = start_app(CHAT_ACCESS=request.param, **ANY_BUCKET)
     logins = {"backend": KEY, "as member": As("member")} | {name: app.own(name) for name in CALLERS[2:]}
     room = app.managed("removed", *({"id": role, "role": role} for role in ("member", "reader", "moderator")))
     message = app.say(logins["member"], room, "hello")["message"]["id"]

@@ -8,10 +8,13 @@ import time
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 from jwt.algorithms import ECAlgorithm
+from starlette.routing import Router
 
-from lib.local import cli
+from lib.base.app_settings import BucketSettings
+from lib.clients.bucket import Bucket
+from lib.local import bucket_server, cli
 from tests.support.processes import COMMAND, ROOT, clean_environ, free_port
-from tests.support.stack import GEMINI_KEY, PUSHER_SECRET, REDIS_TOKEN
+from tests.support.stack import GEMINI_KEY, PUSHER_SECRET, REDIS_TOKEN, serving
 
 
 @pytest.fixture
@@ -136,3 +139,21 @@ def test_it_says_when_work_is_overdue(check, stack):
     stack.db.zadd("chat:due:reminders", {"room": (time.time() - 630) * 1000})
     code, lines = check(**stack.environ() | stack.webhook())
     assert (code, "10 minutes overdue" in lines["Tick"]) == (1, True)
+
+
+@pytest.mark.parametrize("fault", ["", "public", "CORS"])
+def test_it_tries_the_bucket(check, stack, tmp_path, monkeypatch, fault):
+    monkeypatch.setitem(
+        bucket_server._HEADERS, "access-control-allow-methods", "GET" if fault == "CORS" else "PUT"
+    )
+    if fault == "public":
+        monkeypatch.setattr(bucket_server.BucketServer, "_is_signed", lambda *_: True)
+    router = Router()
+    with serving(router) as url:
+        settings = {"CHAT_S3_URL": f"{url}/bucket", "CHAT_S3_KEY_ID": "id", "CHAT_S3_SECRET": "hunter2"}
+        router.routes += bucket_server.BucketServer(
+            tmp_path / "files", Bucket(BucketSettings.load(settings))
+        ).routes
+        code, lines = check(**stack.environ() | settings)
+    assert (code, (fault or "ok") in lines["Bucket"]) == (int(bool(fault)), True)
+    assert list((tmp_path / "files").iterdir()) == []

@@ -12,6 +12,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
+from tests.support import buckets
 from tests.support.client import KEY, PASSWORD, Chat, Login
 from tests.support.processes import COMMAND, clean_environ, dev_process, until
 
@@ -126,3 +127,14 @@ def test_it_ticks_by_itself(tmp_path, stack):
         chat = Chat(http)
         chat.sendMessage(KEY, roomId=chat.managed("zoe"), content="shipped")
         assert until(lambda: stack.notices)[0]["data"]["user"]["id"] == "zoe"
+
+
+def test_files_are_checked_kept_across_a_restart_and_deleted(tmp_path):
+    with dev_process(tmp_path, CHAT_SERVER_KEY=KEY) as (process, url, _), httpx.Client(base_url=url) as http:
+        message, _ = buckets.check_the_life_of_a_file(Chat(http), KEY, Chat(http).managed())
+        process.terminate()
+        process.wait()
+    with dev_process(tmp_path, CHAT_SERVER_KEY=KEY) as (_, url, _), httpx.Client(base_url=url) as http:
+        assert httpx.get(buckets.link(Chat(http), KEY, message)).content == b"first"
+        Chat(http).deleteRoom(KEY, roomId=message["roomId"])
+        until(lambda: not list((tmp_path / ".data/files").iterdir()))

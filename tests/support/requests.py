@@ -2,8 +2,11 @@
 
 from tests.support.client import PASSWORD
 
+# Making links needs no server behind the URL.
+ANY_BUCKET = {"CHAT_S3_URL": "http://127.0.0.1:9/chat", "CHAT_S3_KEY_ID": "id", "CHAT_S3_SECRET": "secret"}
 _OWN = {
     "putUsers": {"users": [{"id": "newcomer", "name": "Zoë"}]},
+    "createUpload": {"type": "image/png", "size": 1},
     "putRoom": {"roomId": "order-9", "members": [{"id": "newcomer"}]},
 }
 
@@ -15,5 +18,6 @@ def usual_fields(action, room, message):
         **dict.fromkeys(("banned", "barred", "blocked", "on", "typing"), True),
         **{"messageId": message, "emoji": "👍", "seq": 1, "socket_id": "1.2"},
         **{"name": "Another", "user": "bob", "users": "bob", "level": "none", "reportId": "none"},
+        **{"messageIds": message, "q": "hello"},
         **_OWN.get(action, {}),
     }

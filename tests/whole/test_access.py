@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from api.chat_rooms import ACTIONS
-from tests.support.requests import usual_fields
+from tests.support.requests import ANY_BUCKET, usual_fields
 
 CALLERS = ("anonymous", "outsider", "former", "member", "admin")
 WITH_ACCOUNTS = ("public", "private", "group")
@@ -91,6 +91,12 @@ TABLE = {
         for kind in ("public", "private")
     },
     ("reportMessage", "group"): [MEMBERS_CREATE],
+    **{(action, "public"): [OPEN] for action in ("getMessage", "getFiles")},
+    **{(action, "private"): [OPEN, MEMBERS] for action in ("getMessage", "getFiles")},
+    **{(action, "group"): [MEMBERS] for action in ("getMessage", "getFiles", "searchMessages")},
+    ("searchMessages", "public"): [SIGNED_IN],
+    ("searchMessages", "private"): [SIGNED_IN, MEMBERS],
+    **{("createUpload", kind): [CREATES if kind == "public" else MEMBERS_CREATE] for kind in WITH_ACCOUNTS},
     ("listReports", None): [ADMIN],
     ("resolveReport", None): ["401 403 403 403 404"],
     ("listBans", None): [ADMIN],
@@ -161,7 +167,7 @@ def test_every_action_has_a_row():
 
 @pytest.mark.parametrize("mode", ["syaos", "strict"])
 def test_who_may_do_what(start, mode):
-    chat = start(CHAT_ACCESS=mode)
+    chat = start(CHAT_ACCESS=mode, **ANY_BUCKET)
     world = build_world(chat)
     saved = chat.snapshot()
 

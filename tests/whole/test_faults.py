@@ -13,10 +13,10 @@ from lib.store.engine import database
 from tests.support import jwts
 from tests.support.client import KEY, PASSWORD, Login
 from tests.support.invariants import check_database
-from tests.support.requests import usual_fields
+from tests.support.requests import ANY_BUCKET, usual_fields
 
 GENERATED = re.compile(
-    r"user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
+    r"X-Amz-Date=\w+|user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
 )
 ROOM_KINDS = ("public", "private", "pair", "group", "solo")
 IN_A_ROOM = (
@@ -28,6 +28,7 @@ IN_A_ROOM = (
     "setReaction",
     "markRead",
     "setNotify",
+    "createUpload",
     "reportMessage",
     "setTyping",
     "joinRoom",
@@ -35,7 +36,7 @@ IN_A_ROOM = (
     "leaveRoom",
     "deleteRoom",
 )
-READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list"))}
+READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list", "search"))}
 READ_ONLY |= {
     "health",
     "syncRoom",
@@ -56,7 +57,7 @@ WRITES = [
 
 @pytest.fixture
 def world(start):
-    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **jwts.HS256)
+    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **jwts.HS256, **ANY_BUCKET)
     ryo, alice, bob = chat.users("ryo", "alice", "bob")
     chat.device(ryo)
     rooms = {
@@ -185,6 +186,7 @@ def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
             "oldToken": "any",
             "roomId": "any",
             "roomIds": "any",
+            "messageIds": "any",
         }
         assert chat.call(action, login, fields | {"content": "hi"}).refusal[0] == 500, action
     recover(stack, monkeypatch)

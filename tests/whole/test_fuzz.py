@@ -8,7 +8,7 @@ from api.chat_rooms import ACTIONS
 from lib.base.fields import declared
 from lib.edge.action import Who
 from tests.support.client import KEY, PASSWORD
-from tests.support.requests import usual_fields
+from tests.support.requests import ANY_BUCKET, usual_fields
 
 ODD = [
     None,
@@ -42,7 +42,7 @@ JSON = st.recursive(
 
 @pytest.fixture
 def sender(start):
-    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY)
+    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **ANY_BUCKET)
     ryo, _ = chat.users("ryo", "bob")
     room, (ephemeral, seat, _) = chat.group(ryo, password=PASSWORD), chat.ephemeral()
     message = chat.say(ryo, room, "hello")["message"]["id"]
@@ -58,7 +58,7 @@ def sender(start):
     def send(action, changes):
         chat.restore(saved)
         is_backends = ACTIONS[action].who in (Who.BACKEND, Who.SCHEDULER)
-        fields = usual_fields(action, room, message) if is_backends else valid
+        fields = usual_fields(action, room, message) if is_backends or action == "createUpload" else valid
         fields = fields | ({"roomId": ephemeral} if "Ephemeral" in action else {}) | changes
         query = {"api": 2} if changes.keys() & {"data", "mentions", "attachments"} else {}
         if ACTIONS[action].method != "POST":

@@ -68,6 +68,15 @@ GROUPS_BY_MEMBER = "chat:groups:members"
 REPORTS = "chat:reports"
 DUE_NOTICES = "chat:due:notices"
 DUE_REMINDERS = "chat:due:reminders"
+DUE_FILES = "chat:due:files"
+
+
+def upload(upload_id: str) -> str:
+    return f"chat:upload:{upload_id}"
+
+
+def files(room_id: str) -> str:
+    return f"chat:files:{room_id}"
 
 
 def report(report_id: str) -> str:

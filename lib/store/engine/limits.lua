@@ -24,7 +24,7 @@ function tests.paced(check)
     window = { count = 0, ends = check.now + check.seconds * 1000 }
     pace.windows[tostring(check.seconds)] = window
   end
-  window.count = window.count + 1
+  window.count = window.count + (check.weight or 1)
   if window.count + (tonumber(stored[check.counted_elsewhere] or 0) or 0) > check.most then
     return math.ceil((window.ends - check.now) / 1000)
   end

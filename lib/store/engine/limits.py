@@ -95,6 +95,11 @@ def keep_pace(change: Change, pace: Pace, scope: str, name: str, now: int) -> No
         )
 
 
+def spend(change: Change, window: Window, scope: str, name: str, now: int, amount: int) -> None:
+    """For a limit on an amount, such as bytes, and not on a number of calls."""
+    change.check("paced", ApiError(429, window.refusal), **_counting(window, scope, name, now), weight=amount)
+
+
 def tally(change: Change, window: Window, scope: str, name: str, now: int) -> Result[bool]:
     """Count this change without ever refusing it. The result says whether it is within the limit."""
     return change.apply("tally", [], **_counting(window, scope, name, now))

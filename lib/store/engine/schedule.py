@@ -1,16 +1,16 @@
 """Work that `tick` does later. Each queue is a sorted set of jobs, by the time when they are due."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from lib.store.engine import keys
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, known, reply_to, together
+from lib.store.engine.read import Command, Read, known, reply_to, together
 from lib.store.engine.scripts import script
 
 LEASE_MS = 20_000  # longer than any request
 
-NOTICES, REMINDERS = keys.DUE_NOTICES, keys.DUE_REMINDERS
+NOTICES, REMINDERS, FILES = keys.DUE_NOTICES, keys.DUE_REMINDERS, keys.DUE_FILES
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,11 @@ class Job:
 def add(change: Change, queue: str, name: str, due: int) -> None:
     """If it is waiting already, the earlier time counts."""
     change.write("ZADD", queue, "LT", due, name)
+
+
+def hastening(queue: str, names: Sequence[str], now: int) -> Command:
+    """The command that makes these jobs due, if they are waiting."""
+    return ["ZADD", queue, "XX", "LT", *(word for name in names for word in (str(now), name))]
 
 
 def claim(most: Mapping[str, int], now: int) -> Read[list[Job]]:

@@ -85,15 +85,14 @@ def page(
     past_deletions: bool = False,
     most_bytes: int = LIST_BYTES,
 ) -> Read[Page]:
-    def parse_page(answer: list[Any]) -> Page:
-        version, cursor_timestamp, entries, next_timestamp = answer
-        return Page(
-            version, parse_each(entries), next_timestamp, None if cursor_timestamp < 0 else cursor_timestamp
-        )
+    arguments = cursor, side, most, most_bytes, int(past_deletions)
+    return script("messages/page", keys.history(room_id), *arguments).then(_parse_page)
 
-    return script(
-        "messages/page", keys.history(room_id), cursor, side, most, most_bytes, int(past_deletions)
-    ).then(parse_page)
+
+def older(room_id: str, message_id: str, seq: int, most: int, most_bytes: int) -> Read[Page]:
+    """From the newest, or else from before this message, however long ago it was deleted."""
+    arguments = message_id, "before" if message_id else "", most, most_bytes, 1, seq
+    return script("messages/page", keys.history(room_id), *arguments).then(_parse_page)
 
 
 def since(room_id: str, version: int | None, with_reads: bool) -> Read[Difference]:
@@ -106,4 +105,11 @@ def since(room_id: str, version: int | None, with_reads: bool) -> Read[Differenc
     arguments = -1 if version is None else version, RESET_SIZE, LIST_BYTES, MOST_READERS * with_reads
     return script("messages/sync", [*keys.history(room_id), keys.managed(room_id)], *arguments).then(
         parse_difference
+    )
+
+
+def _parse_page(answer: list[Any]) -> Page:
+    version, cursor_timestamp, entries, next_timestamp = answer
+    return Page(
+        version, parse_each(entries), next_timestamp, None if cursor_timestamp < 0 else cursor_timestamp
     )

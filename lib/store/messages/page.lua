@@ -4,12 +4,13 @@
 -- include messages/places
 local room, cursor, side = room_at(KEYS, 1), ARGV[1], ARGV[2]
 local most, bytes, remembers_deleted = tonumber(ARGV[3]), tonumber(ARGV[4]), ARGV[5] == '1'
+local known_place = tonumber(ARGV[6] or 0) > 0 and ARGV[6]
 
 -- Returns how many entries are newer than the cursor, and the index of the first older one.
 local function stand()
   local index, entry = locate(room, cursor)
   if index then return index, index + 1, number_in(entry, 'timestamp') end
-  local place = remembers_deleted and select(2, find_deleted(room, cursor))
+  local place = known_place or (remembers_deleted and select(2, find_deleted(room, cursor)))
   local newer = place and redis.call('ZCOUNT', room.places, '(' .. place, '+inf')
   if newer and newer <= redis.call('LLEN', room.list) then return newer, newer, 0 end
 end

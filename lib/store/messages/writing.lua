@@ -130,7 +130,10 @@ function writes.append(write)
 
   local kept = math.min(length, write.keep)
   if write.expired_up_to > 0 then kept = count_alive(room, kept, write.expired_up_to) end
-  if kept < length then redis.call('LTRIM', room.list, 0, kept - 1) end
+  if kept < length then
+    redis.call('LTRIM', room.list, 0, kept - 1)
+    if write.after_trim then redis.call(unpack(write.after_trim)) end
+  end
   -- A list that was empty may have expired whole, and left its places behind.
   if kept < length or (length == 1 and version > 1) then
     redis.call('ZREMRANGEBYRANK', room.places, 0, -kept - MOST_CHANGES - 2)

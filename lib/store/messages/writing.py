@@ -11,8 +11,7 @@ from lib.base.shapes import Message
 from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.database import Database, batches
-from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.read import Command, Read, known, reply_to
 from lib.store.engine.scripts import script
 from lib.store.messages.entries import Entry, encode, parse
 
@@ -23,6 +22,7 @@ RETRY_SECONDS = 600
 class Retention:
     count: int
     seconds: int  # or 0, for as long as the count allows
+    after_trim: Command = ()  # runs if older messages had to go
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,9 @@ def append(change: Change, message: Message, retention: Retention, reader: str) 
             "seconds": min(RETRY_SECONDS, retention.seconds or RETRY_SECONDS),
             "client_id": to_json(message["clientId"]),
         }
-    appended = _apply(change, "append", room_id, **arguments)
+    if retention.after_trim:
+        arguments["after_trim"] = retention.after_trim
+    appended = _apply(change, "append", room_id, [*map(str, retention.after_trim[1:2])], **arguments)
     if retention.seconds:
         change.write("EXPIRE", keys.messages(room_id), retention.seconds)
     return appended.then(lambda answer: Appended(**answer))
@@ -131,9 +133,8 @@ def forget_text(change: Change, room_id: str, message: Message) -> None:
         change.write("SET", sent, _retry_note(message), "XX", "KEEPTTL")
 
 
-def clear_rooms(db: Database, ids: Sequence[str]) -> None:
-    for batch in batches(ids):
-        db.load(script("messages/clear", [key for room_id in batch for key in keys.history(room_id)]))
+def clear_rooms(ids: Sequence[str]) -> Read[None]:
+    return script("messages/clear", [key for room_id in ids for key in keys.history(room_id)])
 
 
 def _check(change: Change, test: str, room_id: str, error: ApiError | None = None, **arguments: Any) -> None:
@@ -141,9 +142,11 @@ def _check(change: Change, test: str, room_id: str, error: ApiError | None = Non
     change.check(test, error, uses=history, room=history, **arguments)
 
 
-def _apply(change: Change, write: str, room_id: str, **arguments: Any) -> Result[Any]:
+def _apply(
+    change: Change, write: str, room_id: str, uses: Sequence[str] = (), **arguments: Any
+) -> Result[Any]:
     history = keys.history(room_id)
-    return change.apply(write, history, strings=[keys.stamp(room_id)], room=history, **arguments)
+    return change.apply(write, [*history, *uses], strings=[keys.stamp(room_id)], room=history, **arguments)
 
 
 def _retry_note(message: Message) -> str:

@@ -1,0 +1,110 @@
+"""Uploading files and getting links to them. The bytes go straight between the browser and the bucket."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TypedDict
+
+from lib import store
+from lib.base import downloads, text, values
+from lib.base.errors import ApiError
+from lib.base.fields import Checked, CommaSeparated, Count, InRoom
+from lib.base.reply import Reply
+from lib.base.shapes import Attachment, Message
+from lib.rules import access, attachments, paces, showing
+from lib.rules.access import Intent
+from lib.rules.call import Call
+from lib.store.engine.change import Change
+from lib.store.engine.limits import Window
+from lib.store.engine.read import together
+from lib.store.messages.files import Upload
+
+UPLOAD_SECONDS = 900
+LARGEST_FILES_A_DAY = 20
+# Links are signed as of the last full hour, so they stay the same and browsers can cache the file.
+HOUR = 3600
+
+_MEDIA_TYPE = values.matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[!-~])?", "a media type")
+
+
+class NewUpload(InRoom):
+    name = Checked(partial(values.visible_name, most=255), values.STRING, optional=False)
+    type = Checked(values.or_empty(_MEDIA_TYPE), values.STRING, optional=False, about="Such as image/png")
+    size = Count(about="In bytes")
+    width = Count(optional=True, about="Of an image or a video, in pixels")
+    height = Count(optional=True)
+
+
+class OfMessages(InRoom):
+    message_ids = CommaSeparated(50, about="Ids of messages")
+
+
+class UploadLink(TypedDict):
+    """PUT the bytes to url, with these headers, within 15 minutes."""
+
+    id: str
+    url: str
+    headers: dict[str, str]
+
+
+class FileLinks(TypedDict):
+    """By the id of each attachment."""
+
+    urls: dict[str, str]
+    expiresAt: int
+
+
+def create_upload(call: Call, fields: NewUpload) -> Reply[UploadLink]:
+    """The first step in sending a file. The id then goes into sendMessage's `attachments`."""
+    bucket = attachments.require_bucket(call)
+    attachment, most = _attachment(fields, bucket.settings.most_bytes), bucket.settings.most_bytes
+    room = call.db.load(access.room(call, fields.room_id, Intent.WRITE))
+    name, change = call.actor.name_if_any, Change()
+    access.expect_to_show(change, room, name)
+    paces.keep(call, change, paces.UPLOADS, "own.uploads", name)
+    if not call.request.has_key:
+        daily = Window(LARGEST_FILES_A_DAY * most, 86_400, "You have uploaded too much for one day")
+        store.limits.spend(change, daily, "own.bytes", name, call.now, attachment["size"])
+    store.files.add_upload(change, Upload(name, room.id, attachment), call.now)
+    call.db.commit(change)
+    headers, key = {"content-type": attachment["type"]}, store.files.upload_key(attachment["id"])
+    signed = headers | {"content-length": str(attachment["size"])}  # which a browser sets by itself
+    url = bucket.link("PUT", key, call.now / 1000, UPLOAD_SECONDS, signed)
+    return Reply({"id": attachment["id"], "url": url, "headers": headers}, 201)
+
+
+def get_files(call: Call, fields: OfMessages) -> Reply[FileLinks]:
+    """Links for whoever may read these messages. The admin also gets those of reported ones."""
+    bucket, room_id, ids = attachments.require_bucket(call), fields.room_id, fields.message_ids
+    messages = _reported(call, room_id, ids)
+    if len(messages) < len(ids):
+        room, found = call.db.load(
+            access.room(call, room_id, Intent.READ), together([store.history.find(room_id, i) for i in ids])
+        )
+        messages += [entry.message for each in found if (entry := showing.if_held(call, room, each))]
+    since, urls = call.now // 1000 // HOUR * HOUR, {}
+    for message in messages:
+        for attachment in message.get("attachments", ()):
+            query = {f"response-{name}": value for name, value in downloads.headers(attachment).items()}
+            key = store.files.file_key(message["id"], attachment["id"])
+            urls[attachment["id"]] = bucket.link("GET", key, since, 2 * HOUR, query=query)
+    return Reply({"urls": urls, "expiresAt": (since + 2 * HOUR) * 1000})
+
+
+def _attachment(fields: NewUpload, most_bytes: int) -> Attachment:
+    name, kind, size = fields.name or "", fields.type or downloads.OPAQUE, fields.size or 0
+    if not 0 < size <= most_bytes:
+        raise ApiError(400, f"size must be from 1 byte to {most_bytes // 2**20} MB")
+    attachment: Attachment = {"id": text.new_id(), "name": name, "type": kind, "size": size}
+    if fields.width:
+        attachment["width"] = fields.width
+    if fields.height:
+        attachment["height"] = fields.height
+    return attachment
+
+
+def _reported(call: Call, room_id: str, ids: Sequence[str]) -> list[Message]:
+    if not (call.is_backend or call.unchecked_name == call.settings.admin):
+        return []
+    newest = call.db.load(together([store.reports.newest_of(message_id, call.now) for message_id in ids]))
+    reports = call.db.load(store.reports.read_many([found[0] for found in newest if found]))
+    return [report["message"] for report in reports if report["roomId"] == room_id and call.actor.is_admin]

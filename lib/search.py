@@ -1,0 +1,66 @@
+"""Finding messages. There is no index, so that a message's text is kept in one place only."""
+
+import re
+from itertools import islice
+from typing import NotRequired, TypedDict
+
+from lib import store
+from lib.base import shapes, text
+from lib.base.errors import ApiError
+from lib.base.fields import AtMessage, InRoom, Text
+from lib.base.folding import fold
+from lib.base.reply import Reply
+from lib.rules import access, kinds, showing
+from lib.rules.access import Intent
+from lib.rules.call import Call
+
+MAX_QUERY = 200
+MOST_MATCHES = 20
+MOST_TO_READ, MOST_BYTES = 2000, 2_000_000
+
+
+class Query(InRoom):
+    q = Text(about="Up to 200 characters. A message must have every word, whatever the case and accents")
+    cursor = Text(optional=True, about="From the last answer, to go on among older messages")
+
+
+class Matches(TypedDict):
+    """Newest first. There is a cursor while older messages remain, even if none has matched so far."""
+
+    messages: list[shapes.Message]
+    cursor: NotRequired[str]
+
+
+def search_messages(call: Call, fields: Query) -> Reply[Matches]:
+    """Up to 20 matches in the text and the file names of up to 2,000 messages."""
+    room_id, words = fields.room_id, set(fold(text.at_most(MAX_QUERY, fields.q, "q")).split())
+    if not words:
+        raise ApiError(400, "q is required")
+    start = re.fullmatch(r"(?:([0-9]{1,15})\.(.{1,200}))?", fields.cursor)
+    if not start:
+        raise ApiError(400, "cursor must come from an earlier answer")
+    room, page = call.db.load(
+        access.room(call, room_id, Intent.READ),
+        store.history.older(room_id, start[2] or "", int(start[1] or 0), MOST_TO_READ, MOST_BYTES),
+    )
+    matches = list(islice((each for each in page.messages if _has_all(each, words)), MOST_MATCHES))
+    body: Matches = {"messages": showing.messages(call, room, matches)}
+    last = matches[-1:] if len(matches) == MOST_MATCHES else page.messages[-1:]
+    if last and (last[0] is not page.messages[-1] or page.has_more(kinds.expired_up_to(call, room))):
+        body["cursor"] = f"{last[0].get('seq', 0)}.{last[0].get('id')}"
+    return Reply(body)
+
+
+def get_message(call: Call, fields: AtMessage) -> Reply[shapes.OneMessage]:
+    """One message, such as the original of a reply."""
+    room, found = call.db.load(
+        access.room(call, fields.room_id, Intent.READ), store.history.find(fields.room_id, fields.message_id)
+    )
+    return Reply({"message": showing.message(call, showing.held(call, room, found).message)})
+
+
+def _has_all(message: shapes.Message, words: set[str]) -> bool:
+    typed = text.as_typed(str(message.get("content", "")))
+    parts = [typed, *(attachment["name"] for attachment in message.get("attachments", ()))]
+    folded = fold("\n".join(parts))
+    return all(word in folded for word in words)
