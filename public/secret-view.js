@@ -45,7 +45,11 @@ export function showSecretRoom(scope, roomId, config) {
     held = [...new Map([...fetched, ...held, ...heard].map((message) => [message.id, message])).values()];
     outbox.dropArrived(held, me, 0);
     const sent = held.map((message) =>
-      plain(message, { username: message.username, isSelfNamed: false }, outbox.keys.get(message.id)),
+      plain(
+        message,
+        { username: message.username, isSelfNamed: false },
+        { key: outbox.keys.get(message.id) },
+      ),
     );
     live.set({
       messages: [
@@ -55,8 +59,8 @@ export function showSecretRoom(scope, roomId, config) {
     });
   }
 
-  /** @param {import("./client/unsent.js").Unsent} unsent */
-  async function deliver({ text, key }) {
+  /** @param {import("./client/outbox.js").Entry} entry */
+  async function deliver({ unsent: { text, key } }) {
     const { message } = await chat.call("sendEphemeralMessage", { roomId, content: text, clientId: key });
     take([], [message]);
     return message;

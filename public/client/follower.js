@@ -1,5 +1,6 @@
 // Keeps one room's timeline in step with the server for as long as its scope is open.
 
+import { fileLinks } from "./file-links.js";
 import { hasCode } from "./http.js";
 import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
 import { refresher } from "./refresher.js";
@@ -50,6 +51,7 @@ export class Follower {
       (error) => this.#fail(error),
       20,
     );
+    this.linksOf = fileLinks(context, scope, roomId, this.#onChange);
     this.#syncSoon(0);
     context.hub.hear(scope, (event, data) => this.#hear(event, data));
     context.checker.watch(scope, this);
@@ -106,22 +108,22 @@ export class Follower {
     };
   }
 
-  loadOlder() {
+  loadOlder(limit = PAGE_SIZE) {
     if (this.timeline.hasOlder)
       this.#paging ??= {
         steps: [],
-        done: this.#fetchOlder().finally(() => {
+        done: this.#fetchOlder(limit).finally(() => {
           this.#paging = undefined;
         }),
       };
     return this.#paging?.done ?? Promise.resolve();
   }
 
-  /** The page joins the timeline as that was when it was asked for, and what happened since is done again. */
-  async #fetchOlder() {
+  /** The page joins the timeline as that was when it was asked for, and what happened since is done again. @param {number} limit */
+  async #fetchOlder(limit) {
     const base = this.timeline;
     if (!base.messages.length) return this.sync(-1);
-    const query = { roomId: this.roomId, before: base.messages[0].id, limit: PAGE_SIZE };
+    const query = { roomId: this.roomId, before: base.messages[0].id, limit };
     const page = await this.#context.call("getMessages", query);
     if (this.timeline === UNLOADED) return;
     const steps = this.#paging?.steps ?? [];

@@ -13,6 +13,6 @@ export function impliedBy(action, fields, { message }) {
   if (message?.version === undefined) return null;
   const { id: messageId, seq, version, content } = message;
   const at = { roomId: fields.roomId, messageId };
-  if (!content) return ["message-deleted", at]; // what a retry gets once its message is gone
+  if (!content && !message.attachments) return ["message-deleted", at]; // what a retry gets once its message is gone
   return [seq === version ? "room-message" : "message-updated", { ...at, version, message }];
 }

@@ -28,6 +28,7 @@ export { ChatError } from "./http.js";
  * @property {Clock} clock
  * @property {ReturnType<typeof createBlocked>} blocked
  * @property {ReturnType<typeof createProfiles>} profiles
+ * @property {typeof fetch} [fetch]
  * @property {Call} call
  * @property {Chat["config"]} connected opens the socket, if it is not open
  */
@@ -63,7 +64,15 @@ export function createChat(options) {
     return { scope, checker, unsent: new UnsentStore(saved, session.username) };
   }
 
-  const context = /** @type {Context} */ ({ ...forSession(), session, hub, clock, call, connected });
+  const context = /** @type {Context} */ ({
+    ...forSession(),
+    session,
+    hub,
+    clock,
+    call,
+    connected,
+    fetch: options.fetch,
+  });
   const blocked = createBlocked(context);
   const profiles = createProfiles(context);
   Object.assign(context, { blocked, profiles });

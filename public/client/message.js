@@ -4,50 +4,58 @@ import { frozen } from "./store.js";
 import { unescaped } from "./text.js";
 
 /** @import { Entry } from "./outbox.js" */
-/** @import { Message, Profile, SentMessage, Wire } from "./types.js" */
+/** @import { Profile, SentMessage, UnsentMessage, Wire } from "./types.js" */
+/**
+ * @typedef {object} Extras
+ * @property {string} [key] the one that it had while it was pending
+ * @property {boolean} [isBlocked]
+ * @property {Record<string, string>} [urls]
+ */
 
-/** @type {WeakMap<Wire.Message, SentMessage>} So that one that has not changed stays the same object. */
+/** @type {WeakMap<Wire.Message, [SentMessage, Extras["urls"]]>} So that one that has not changed stays the same object. */
 const made = new WeakMap();
 
-/**
- * @param {Wire.Message} wire
- * @param {Profile} author
- * @param {string} key the one that it had while it was pending
- * @returns {SentMessage}
- */
-export function plain(wire, author, key = wire.id, isBlocked = false) {
-  const known = made.get(wire);
-  if (known?.key === key && known.author === author && known.isBlocked === isBlocked) return known;
-  const { id, seq = 0, username, content, timestamp, editedAt, replyTo, reactions = {}, data, system } = wire;
-  const { mentions = [] } = wire;
+/** @param {Wire.Message} wire @param {Profile} author @param {Extras} extras @returns {SentMessage} */
+export function plain(wire, author, { key = wire.id, isBlocked = false, urls } = {}) {
+  const [known, itsUrls] = made.get(wire) ?? [];
+  if (known?.key === key && known.author === author && known.isBlocked === isBlocked && itsUrls === urls)
+    return known;
+  const {
+    id,
+    seq = 0,
+    username,
+    timestamp,
+    editedAt,
+    replyTo,
+    reactions = {},
+    data,
+    system,
+    mentions = [],
+  } = wire;
   const same = { id, seq, username, timestamp, editedAt, replyTo, reactions, data, system, mentions };
+  const attachments = (wire.attachments ?? []).map((file) => ({ ...file, url: urls?.[file.id] }));
   /** @type {SentMessage} */
-  const message = { key, status: "sent", text: unescaped(content), author, isBlocked, ...same };
-  made.set(wire, frozen(message));
+  const message = frozen({
+    key,
+    status: "sent",
+    text: unescaped(wire.content),
+    author,
+    isBlocked,
+    attachments,
+    ...same,
+  });
+  made.set(wire, [message, urls]);
   return message;
 }
 
-/** @param {Entry} entry @param {Profile} author @returns {Message} */
-export function pending(
-  { unsent: { key, text, replyTo, data, mentions = [], timestamp, isRefused }, error },
-  author,
-) {
-  const [status, { username }] = [
-    /** @type {"failed" | "pending"} */ (isRefused ? "failed" : "pending"),
-    author,
-  ];
-  return {
-    key,
-    text,
-    replyTo,
-    data,
-    mentions,
-    timestamp,
-    error,
-    status,
-    username,
-    author,
-    reactions: {},
-    isBlocked: false,
-  };
+/** @param {Entry} entry @param {Profile} author @returns {UnsentMessage} */
+export function pending({ unsent, error, uploads }, author) {
+  const { key, text, replyTo, data, mentions = [], timestamp, isRefused, files = [] } = unsent;
+  const attachments = files.map((file, at) => ({
+    ...file,
+    progress: file.id ? 1 : (uploads.progress[at] ?? 0),
+    file: uploads.blobs[at],
+  }));
+  const same = { key, text, replyTo, data, mentions, timestamp, error, author, username: author.username };
+  return { status: isRefused ? "failed" : "pending", attachments, reactions: {}, isBlocked: false, ...same };
 }

@@ -2,12 +2,20 @@
 
 import { asChatError } from "./http.js";
 import { backoff } from "./scope.js";
+import { Uploads } from "./uploads.js";
 
 /** @import { ChatError } from "./http.js" */
 /** @import { Context } from "./index.js" */
 /** @import { Wire } from "./types.js" */
 /** @import { Unsent } from "./unsent.js" */
-/** @typedef {{ unsent: Unsent, error?: ChatError, sent?: Wire.Message, settle: (wasSent: boolean) => void }} Entry */
+/**
+ * @typedef {object} Entry
+ * @property {Unsent} unsent
+ * @property {Uploads} uploads
+ * @property {(wasSent: boolean) => void} settle
+ * @property {ChatError} [error]
+ * @property {Wire.Message} [sent]
+ */
 
 /** It has to be unique, but not secret. */
 export const newKey = () => Array.from({ length: 4 }, () => Math.floor(Math.random() * 2 ** 32)).join("-");
@@ -28,7 +36,7 @@ export class Outbox {
   /**
    * @param {Pick<Context, "scope" | "unsent">} context
    * @param {string} roomId
-   * @param {(unsent: Unsent) => Promise<Wire.Message>} deliver
+   * @param {(entry: Entry) => Promise<Wire.Message>} deliver
    * @param {() => void} onChange
    */
   constructor({ scope, unsent }, roomId, deliver, onChange) {
@@ -43,12 +51,12 @@ export class Outbox {
     scope.listen(globalThis, "storage", () => this.#followOtherTabs());
   }
 
-  /** @param {Unsent} unsent @returns {Promise<boolean>} */
-  send(unsent) {
+  /** @param {Unsent} unsent @param {Blob[]} [blobs] @returns {Promise<boolean>} */
+  send(unsent, blobs) {
     return new Promise((settle) => {
       if (!this.#scope.isOpen) return settle(false);
       this.#stored.put(this.#roomId, unsent);
-      this.entries.push({ unsent, settle });
+      this.entries.push({ unsent, settle, uploads: new Uploads(this.#scope.child(), blobs) });
       this.#changed();
     });
   }
@@ -59,7 +67,9 @@ export class Outbox {
     const left = this.#stored
       .read()
       .waiting.filter(({ roomId, key }) => roomId === this.#roomId && !held.has(key));
-    this.entries.push(...left.map((unsent) => ({ unsent, settle() {} })));
+    this.entries.push(
+      ...left.map((unsent) => ({ unsent, settle() {}, uploads: new Uploads(this.#scope.child()) })),
+    );
     this.#stopWaiting();
     if (left.length) this.#changed();
   }
@@ -67,6 +77,7 @@ export class Outbox {
   /** @param {string} key */
   retry(key) {
     const entry = this.entries.find(({ unsent }) => unsent.key === key);
+    if (entry?.unsent.isRefused) entry.uploads.forget(entry.unsent.files ?? []);
     if (entry) this.#note(entry, undefined);
     this.#stopWaiting();
     this.#changed();
@@ -75,6 +86,7 @@ export class Outbox {
   /** @param {string} key */
   discard(key) {
     this.#drop((entry) => (entry.unsent.key === key ? false : undefined));
+    this.#stopWaiting();
     this.#changed();
   }
 
@@ -102,6 +114,7 @@ export class Outbox {
   /** @param {Entry} entry @param {boolean} wasSent */
   #finish(entry, wasSent) {
     this.#stored.finish(entry.unsent.key, wasSent);
+    entry.uploads.scope.close();
     entry.settle(wasSent);
   }
 
@@ -141,7 +154,7 @@ export class Outbox {
   /** @param {Entry} entry */
   async #attempt(entry) {
     try {
-      entry.sent = await this.#deliver(entry.unsent);
+      entry.sent = await this.#deliver(entry);
       entry.error = undefined;
       this.keys.set(entry.sent.id, entry.unsent.key);
       this.#finish(entry, true);

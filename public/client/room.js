@@ -1,17 +1,18 @@
 // What an app holds of a room: its snapshot, and what can be done in it.
 
+import { deliver, sessionEnded } from "./delivery.js";
 import { Follower } from "./follower.js";
-import { ChatError, hasCode } from "./http.js";
 import { MISSED } from "./hub.js";
+import { lookup } from "./lookup.js";
 import { pending, plain } from "./message.js";
 import { newKey, Outbox } from "./outbox.js";
 import { frozen, Store } from "./store.js";
 import { UNLOADED } from "./timeline.js";
+import { describe } from "./uploads.js";
 
 /** @import { Context } from "./index.js" */
 /** @import { Scope } from "./scope.js" */
 /** @import * as Types from "./types.js" */
-/** @import { Unsent } from "./unsent.js" */
 
 /** @type {Types.RoomState} */
 export const LOADING_ROOM = frozen({
@@ -24,13 +25,13 @@ export const LOADING_ROOM = frozen({
   reads: {},
 });
 
-// The server remembers a clientId for ten minutes.
-const SAFE_RETRY_MS = 540_000;
+const LARGEST_PAGE = 500;
 
 /** @param {Context} context @param {string} roomId @returns {{ room: Types.Room, restart: () => void }} */
 export function createRoom(context, roomId) {
   const { call, hub, session, clock, profiles } = context;
   const store = new Store(LOADING_ROOM, follow);
+  const found = lookup(context, roomId);
   let marked = -1;
   /** @type {Map<string, Promise<unknown>>} By message id, the last change that is still on its way. */
   const changing = new Map();
@@ -44,7 +45,7 @@ export function createRoom(context, roomId) {
   /** For each new session, since nothing of the last one's may carry over. */
   function restart() {
     [follower, marked] = [undefined, -1];
-    outbox = new Outbox(context, roomId, deliver, show);
+    outbox = new Outbox(context, roomId, (entry) => deliver(context, roomId, entry, show), show);
     hub.hear(context.scope, (event) => event === MISSED && outbox.resume());
     store.set(LOADING_ROOM);
     follow();
@@ -63,13 +64,12 @@ export function createRoom(context, roomId) {
     const [held, me] = [follower?.messages ?? [], session.username ?? ""];
     outbox.dropArrived(held, me, version);
     const messages = [
-      ...held.map((each) =>
-        plain(
-          each,
-          profiles.get(each.username),
-          outbox.keys.get(each.id),
-          context.blocked.has(each.username),
-        ),
+      ...held.map((wire) =>
+        plain(wire, profiles.get(wire.username), {
+          key: outbox.keys.get(wire.id),
+          isBlocked: context.blocked.has(wire.username),
+          urls: follower?.linksOf(wire),
+        }),
       ),
       ...outbox.entries.map((entry) => pending(entry, profiles.get(me))),
     ];
@@ -86,28 +86,10 @@ export function createRoom(context, roomId) {
     });
   }
 
-  /** @param {Unsent} entry */
-  async function deliver({ key: clientId, text: content, replyTo, data, mentions, timestamp }) {
-    const username = session.username ?? "";
-    /** @param {Types.Wire.Message} message */
-    const isIt = (message) => message.clientId === clientId && message.username === username;
-    const isOld = Math.abs(clock.now - timestamp) > SAFE_RETRY_MS;
-    const earlier = isOld && (await call("getMessages", { roomId, limit: 100 })).messages.find(isIt);
-    if (earlier) return earlier;
-    if (username !== (session.username ?? "")) throw new ChatError("The session has ended", "closed");
-    const fields = { roomId, username, content, clientId, data, mentions };
-    const { message } = await call("sendMessage", { ...fields, replyTo }).catch((error) =>
-      // The message that it answers has gone.
-      replyTo && hasCode(error, "not_found") ? call("sendMessage", fields) : Promise.reject(error),
-    );
-    return message;
-  }
-
   /** Changes to one message go one at a time, so that they land in order. @param {string} id @param {() => Promise<unknown>} change */
   async function inTurn(id, change) {
     const { scope } = context;
-    const go = () =>
-      scope.isOpen ? change() : Promise.reject(new ChatError("The session has ended", "closed"));
+    const go = () => (scope.isOpen ? change() : Promise.reject(sessionEnded()));
     const turn = changing.get(id)?.then(go, go) ?? go();
     changing.set(id, turn);
     await turn.finally(() => changing.get(id) === turn && changing.delete(id));
@@ -121,16 +103,16 @@ export function createRoom(context, roomId) {
     id: roomId,
     getSnapshot: store.getSnapshot,
     subscribe: store.subscribe,
-    send(text, { replyTo, data, mentions } = {}) {
+    ...found,
+    send(text, { replyTo, data, mentions, files = [] } = {}) {
       isTypingNews(false); // the message itself ends it for the others
-      return outbox.send({
-        key: newKey(),
-        text,
-        replyTo,
-        mentions: mentions && [...mentions],
-        data: data && JSON.parse(JSON.stringify(data)),
-        timestamp: Math.round(clock.now),
-      });
+      const blobs = Array.from(files);
+      const unsent = { key: newKey(), text, replyTo, data, mentions, timestamp: Math.round(clock.now) };
+      // A copy, so that the app's own objects are neither frozen nor read later.
+      return outbox.send(
+        { ...JSON.parse(JSON.stringify(unsent)), files: blobs.length ? blobs.map(describe) : undefined },
+        blobs,
+      );
     },
     retry: (key) => outbox.retry(key),
     discard: (key) => outbox.discard(key),
@@ -151,8 +133,11 @@ export function createRoom(context, roomId) {
       // Not worth an error: the next keystroke says it again.
       if (isTypingNews(typing)) call("setTyping", { roomId, typing }).catch(() => {});
     },
-    async markRead() {
-      const [before, newest] = [marked, follower?.timeline.messages.at(-1)];
+    async markRead(upTo) {
+      const held = follower?.timeline.messages ?? [];
+      const newest =
+        typeof upTo === "number" ? held.filter(({ seq = 0 }) => seq <= upTo).at(-1) : held.at(-1);
+      const before = marked;
       const seq = newest?.seq ?? 0;
       if (!session.username || follower?.status !== "ready" || seq <= marked) return;
       marked = seq;
@@ -166,6 +151,13 @@ export function createRoom(context, roomId) {
       }
     },
     loadOlder: async () => follower?.loadOlder(),
+    async loadUntil(messageId) {
+      const isLoaded = () => Boolean(follower?.timeline.messages.some(({ id }) => id === messageId));
+      if (!isLoaded() && (await found.message(messageId)))
+        while (following?.isOpen && follower?.timeline.hasOlder && !isLoaded())
+          await follower.loadOlder(LARGEST_PAGE);
+      return isLoaded();
+    },
   };
   restart();
   return { room, restart };

@@ -2,7 +2,8 @@
 
 /** @template T @param {T} value @returns {T} */
 export function frozen(value) {
-  if (typeof value !== "object" || !value || value instanceof Error || Object.isFrozen(value)) return value;
+  if (typeof value !== "object" || !value || Object.isFrozen(value)) return value;
+  if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value; // an error or a file
   Object.values(value).forEach(frozen);
   return Object.freeze(value);
 }

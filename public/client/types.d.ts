@@ -107,12 +107,24 @@ export interface SentMessage extends MessageFields {
   readonly status: "sent";
   readonly id: string;
   readonly seq: number;
+  /** `url` comes a moment after the message, and is replaced before it expires. */
+  readonly attachments: readonly Readonly<Wire.Attachment & { url?: string }>[];
 }
 
 export interface UnsentMessage extends MessageFields {
   readonly status: "pending" | "failed";
   readonly id?: undefined;
   readonly seq?: undefined;
+  readonly attachments: readonly UnsentAttachment[];
+}
+
+export interface UnsentAttachment extends Readonly<Omit<Wire.Attachment, "id">> {
+  readonly id?: string;
+  readonly url?: undefined;
+  /** From 0 to 1. */
+  readonly progress: number;
+  /** Absent after a reload. */
+  readonly file?: Blob;
 }
 
 interface MessageFields {
@@ -155,6 +167,8 @@ export interface RoomState {
 
 export interface SendOptions {
   replyTo?: string;
+  /** Up to 10. The text may then be empty. */
+  files?: ArrayLike<Blob>;
   /** Up to 25 usernames. The text is never searched for them. */
   mentions?: readonly string[];
   /** Any JSON object of up to 2 KB. */
@@ -166,7 +180,7 @@ export interface Room extends Live<RoomState> {
   /** Queues it. Never rejects: resolves to whether it was sent, rather than refused or discarded. */
   send(text: string, options?: SendOptions): Promise<boolean>;
   retry(key: string): void;
-  /** One that is already on its way may still arrive. */
+  /** It cancels an upload. A message that is already on its way may still arrive. */
   discard(key: string): void;
   /** Without `mentions`, those of the message stay. */
   edit(messageId: string, text: string, options?: Pick<SendOptions, "mentions">): Promise<void>;
@@ -177,13 +191,19 @@ export interface Room extends Live<RoomState> {
   setNotify(level: Wire.InboxRoom["notify"]): Promise<void>;
   /** Call it at every keystroke. It sends once in five seconds. */
   setTyping(typing?: boolean): void;
-  /** Marks all that is loaded. It sends nothing if that is done already. */
-  markRead(): Promise<void>;
+  /** Marks all that is loaded, or up to this `seq`. It sends nothing if that is done already. */
+  markRead(seq?: number): Promise<void>;
   loadOlder(): Promise<void>;
+  /** Loads older messages back to this one. Resolves to false if the room no longer has it. */
+  loadUntil(messageId: string): Promise<boolean>;
+  /** One message, loaded or not, or null if it has gone. */
+  message(messageId: string): Promise<SentMessage | null>;
+  /** Up to 20 matches, newest first. While there is a `cursor`, pass it to go on among older messages. */
+  search(q: string, options?: { cursor?: string }): Promise<{ messages: SentMessage[]; cursor?: string }>;
 }
 
 export interface InboxRoom extends Readonly<Omit<Wire.InboxRoom, "lastMessage">> {
-  readonly lastMessage?: Message;
+  readonly lastMessage?: SentMessage;
 }
 
 export interface InboxState {

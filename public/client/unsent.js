@@ -10,6 +10,7 @@
  * @property {string} [replyTo]
  * @property {Record<string, any>} [data]
  * @property {string[]} [mentions]
+ * @property {import("./uploads.js").UnsentFile[]} [files]
  * @property {boolean} [isRefused]
  */
 /**

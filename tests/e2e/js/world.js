@@ -53,9 +53,10 @@ class Server {
     this.room = { id: "room", name: "room", type, createdAt: 1, userCount: 2, members: ["me", "them"] };
   }
 
-  send(username, content, clientId) {
+  send(username, content, clientId, files) {
     const seq = ++this.version;
     const message = { id: `m${seq}`, username, content, clientId, seq, version: seq, timestamp: Date.now() };
+    if (files) message.attachments = files.map((id) => ({ id }));
     if (seq % 3 === 0) message.mentions = ["me"];
     this.all.unshift(message);
     this.held.unshift(message);
@@ -159,9 +160,17 @@ class Server {
     return { readSeq: this.mark };
   }
 
-  sendMessage({ content, clientId }) {
+  upload = () => ({});
+  createUpload = ({ name }) => ({ id: name, url: "http://bucket.invalid/", headers: {} });
+  getFiles = () => ({ urls: { "a.txt": `signed at ${Date.now()}` }, expiresAt: Date.now() + 3_600_000 });
+
+  getMessage({ messageId }) {
+    return { message: this.held.find(({ id }) => id === messageId) };
+  }
+
+  sendMessage({ content, clientId, attachments }) {
     const earlier = this.all.find((message) => message.clientId === clientId);
-    if (!earlier) return { message: this.send("me", content, clientId) };
+    if (!earlier) return { message: this.send("me", content, clientId, attachments) };
     return {
       message: this.held.includes(earlier) ? earlier : { ...earlier, version: earlier.seq, content: "" },
     };
@@ -280,9 +289,9 @@ export class World {
   }
 
   #fetch(url, { body, headers, signal }) {
-    const { action, ...query } = Object.fromEntries(new URL(url).searchParams);
-    const fields = body ? JSON.parse(body) : query;
-    this.asked.push({ action, fields, token: headers.get("Authorization"), time: Date.now() });
+    const { action = "upload", ...query } = Object.fromEntries(new URL(url).searchParams);
+    const fields = typeof body === "string" ? JSON.parse(body) : query;
+    this.asked.push({ action, fields, token: headers.get?.("Authorization"), time: Date.now() });
     return new Promise((resolve, reject) => {
       const request = { action, fields, resolve, reject };
       signal.onabort = () => this.finish(request, true);
