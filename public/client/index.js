@@ -3,6 +3,7 @@
 import { createBlocked } from "./blocked.js";
 import { createChecker } from "./checker.js";
 import { Clock } from "./clock.js";
+import { createDrafts } from "./drafts.js";
 import { sender } from "./http.js";
 import { Hub, MISSED } from "./hub.js";
 import { impliedBy } from "./implied.js";
@@ -29,6 +30,7 @@ export { ChatError } from "./http.js";
  * @property {ReturnType<typeof createBlocked>} blocked
  * @property {ReturnType<typeof createProfiles>} profiles
  * @property {typeof fetch} [fetch]
+ * @property {ReturnType<typeof createDrafts>} draftOf
  * @property {Call} call
  * @property {Chat["config"]} connected opens the socket, if it is not open
  */
@@ -75,7 +77,7 @@ export function createChat(options) {
   });
   const blocked = createBlocked(context);
   const profiles = createProfiles(context);
-  Object.assign(context, { blocked, profiles });
+  Object.assign(context, { blocked, profiles, draftOf: createDrafts(options) });
   const { inbox, restart: restartInbox } = createInbox(context, options.inboxLimit ?? Infinity);
 
   function config() {

@@ -150,7 +150,9 @@ export function createRoom(context, roomId) {
         throw error;
       }
     },
-    loadOlder: async () => follower?.loadOlder(),
+    getDraft: () => context.draftOf(session.username, roomId).read(),
+    setDraft: (draft) => context.draftOf(session.username, roomId).write(draft),
+    loadOlder: async (count) => follower?.loadOlder(typeof count === "number" ? count : undefined),
     async loadUntil(messageId) {
       const isLoaded = () => Boolean(follower?.timeline.messages.some(({ id }) => id === messageId));
       if (!isLoaded() && (await found.message(messageId)))

@@ -175,6 +175,11 @@ export interface SendOptions {
   data?: Record<string, any>;
 }
 
+export interface Draft {
+  text: string;
+  mentions: string[];
+}
+
 export interface Room extends Live<RoomState> {
   readonly id: string;
   /** Queues it. Never rejects: resolves to whether it was sent, rather than refused or discarded. */
@@ -193,7 +198,11 @@ export interface Room extends Live<RoomState> {
   setTyping(typing?: boolean): void;
   /** Marks all that is loaded, or up to this `seq`. It sends nothing if that is done already. */
   markRead(seq?: number): Promise<void>;
-  loadOlder(): Promise<void>;
+  /** 50 by default, and at most 500. */
+  loadOlder(count?: number): Promise<void>;
+  /** What this user has typed here and not sent. It outlasts a reload. */
+  getDraft(): Draft;
+  setDraft(draft: Draft): void;
   /** Loads older messages back to this one. Resolves to false if the room no longer has it. */
   loadUntil(messageId: string): Promise<boolean>;
   /** One message, loaded or not, or null if it has gone. */

@@ -1,8 +1,41 @@
-"""Steps on the chat page. Each names its scope and lets its locator wait, so none looks before it acts."""
+"""Steps in a browser. Each names its scope and lets its locator wait, so none looks before it acts."""
+
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import expect
+from starlette.staticfiles import StaticFiles
 
-PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
+from tests.support.stack import serving
+
+PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True, "is_mobile": True}
+BIN = Path(__file__).with_name("node_modules") / ".bin"
+AXE = Path(__file__).with_name("node_modules") / "axe-core/axe.min.js"
+STRICT_POLICY = (
+    "default-src 'self'; connect-src http://127.0.0.1:* ws://127.0.0.1:*; img-src http://127.0.0.1:* blob:;"
+    " require-trusted-types-for 'script'"
+)
+
+
+def run(folder, *command, **options):
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=90, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@contextmanager
+def hosting(folder):
+    """Another site, with a strict Content-Security-Policy. Yields its URL."""
+
+    class Site(StaticFiles):
+        def file_response(self, *arguments, **options):
+            response = super().file_response(*arguments, **options)
+            response.headers["content-security-policy"] = STRICT_POLICY
+            return response
+
+    with serving(Site(directory=folder, html=True, follow_symlink=True)) as url:
+        yield url
 
 
 def uncovered(page):
@@ -21,6 +54,11 @@ def fill(page, label, value):
     page.locator("dialog[open]").get_by_label(label).fill(value)
 
 
+def new(page, kind):
+    click(page, "New")
+    click(page, kind)
+
+
 def draft(page):
     return uncovered(page).get_by_role("textbox", name="Message")
 
@@ -31,21 +69,49 @@ def say(page, text):
 
 
 def messages(page):
-    return page.locator("#messages li.sent .text")
+    return page.locator(".message.sent .text")
 
 
-def actions_for(page, text):
-    row = uncovered(page).locator("#messages li", has=page.locator(".text", has_text=text))
-    return row.get_by_role("button", name="Actions for")
+def row(page, text):
+    return page.locator(".message.sent", has=page.locator(".text", has_text=text))
+
+
+def act(page, text, action):
+    row(page, text).hover()
+    row(page, text).get_by_role("toolbar").get_by_role("button", name=action, exact=True).click()
+
+
+def long_press(page, text):
+    box = row(page, text).locator(".text").bounding_box()
+    touch = page.context.new_cdp_session(page)
+    point = {"x": box["x"] + 5, "y": box["y"] + 5}
+    touch.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [point]})
+    expect(page.locator(".sheet")).to_be_visible()
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def title(page):
+    return page.locator("chat-room .header .title")
+
+
+def listed(page, name):
+    return page.locator("chat-inbox .room", has=page.locator(".title", has_text=name))
 
 
 def enter(page, name):
-    page.locator("#sidebar a", has_text=name).click()
-    expect(page.locator("#title")).to_have_text(name)
+    listed(page, name).click()
+    expect(title(page)).to_have_text(name)
 
 
 def sign_in(page, name, password, button="Sign in"):
-    click(page, "Sign in")
+    page.locator("#sign-in").click()
     fill(page, "Username", name)
     fill(page, "Password", password)
     choose(page, button)
+
+
+def violations(page):
+    """What axe-core finds. The page's context must bypass its Content-Security-Policy."""
+    page.add_script_tag(path=AXE)
+    found = page.evaluate("axe.run()")["violations"]
+    return [(each["id"], [node["target"] for node in each["nodes"]]) for each in found]

@@ -15,10 +15,11 @@ from playwright.sync_api import expect, sync_playwright
 from api.chat_rooms import build_app
 from lib.base import passwords
 from tests.support.client import PASSWORD, Chat
+from tests.support.local_bucket import local_bucket
 from tests.support.processes import ROOT, clean_environ, free_port, is_listening, running, until
 from tests.support.stack import PUSHER_KEY, PUSHER_SECRET, serving
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=int(os.environ.get("E2E_WAIT_MS", 30_000)))
 
 
 @pytest.fixture(scope="session")
@@ -75,6 +76,12 @@ def site(stack, monkeypatch):
         yield serve
 
 
+@pytest.fixture
+def disk_bucket(tmp_path):
+    with local_bucket(tmp_path / "files") as settings:
+        yield settings
+
+
 @pytest.fixture(scope="session")
 def browser():
     path = (
@@ -95,7 +102,7 @@ def node_project(tmp_path_factory):
     subprocess.run(
         ["npm", "install", "--offline", "--no-audit", f"./{tarball.strip()}"], cwd=folder, check=True
     )
-    for peer in ("pusher-js", "react", "react-dom", "@types"):
+    for peer in ("pusher-js", "react", "react-dom", "vite", "@types"):
         (folder / "node_modules" / peer).symlink_to(ROOT / "tests/e2e/node_modules" / peer)
     return folder
 
@@ -122,12 +129,11 @@ def visit(browser):
             page.on(
                 "console", lambda line: "Content Security Policy" in line.text and problems.append(line.text)
             )
-            page.questions = []
-            page.on("dialog", lambda dialog: page.questions.append(dialog.message) or dialog.accept())
             if prepare:
                 prepare(page)
             page.goto(str(url))
-            expect(page.locator("#connection")).to_have_text("Live")
+            if url.port == chat.http.base_url.port:
+                expect(page.locator("#connection")).to_have_text("Live")
             return page
 
         yield open_page

@@ -2,18 +2,18 @@
 
 import gzip
 import json
+import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.e2e.browsing import BIN, run
 from tests.support.client import KEY, PASSWORD
 from tests.support.processes import ROOT
 
 HERE = Path(__file__).parent
-BIN = HERE / "node_modules/.bin"
 
 ON_THE_SERVER = """
 import { createChat } from "chat-rooms-client";
@@ -34,12 +34,6 @@ window.start = async (html, id, password) => {
   hydrateRoot(document.querySelector("main"), app(chat, id));
 };
 """
-
-
-def run(folder, *command, **options):
-    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=90, **options)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 @pytest.fixture(scope="module")
@@ -108,12 +102,19 @@ def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, 
     assert problems == []
 
 
-def test_it_is_under_fifteen_kilobytes(app):
-    entry = 'export * from "chat-rooms-client"; export * from "chat-rooms-client/react";'
+@pytest.mark.parametrize(("part", "most"), [("react", 15_000), ("elements", 40_000)])
+def test_its_size_minified_and_gzipped(app, part, most):
+    entry = f'export * from "chat-rooms-client"; export * from "chat-rooms-client/{part}";'
     bundle = run(
         app, BIN / "esbuild", "--bundle", "--minify", "--format=esm", "--external:react", input=entry
     )
-    assert len(gzip.compress(bundle.encode())) < 15_000
+    assert len(gzip.compress(bundle.encode())) < most
+
+
+def test_the_elements_import_on_a_server_and_their_strings_are_typed(app):
+    program = 'console.log(Object.keys((await import("chat-rooms-client/elements")).strings).join())'
+    typed = re.findall(r'"(\w+)"', (ROOT / "public/client/elements/strings.d.ts").read_text())
+    assert run(app, "node", "--input-type=module", "--eval", program).strip().split(",") == typed
 
 
 def test_the_first_releases_modules_keep_their_exports():

@@ -1,25 +1,27 @@
 """Accounts and moderation on the chat page, and its accessibility."""
 
 import re
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.e2e import scene
 from tests.e2e.browsing import (
     PHONE,
-    actions_for,
+    act,
     choose,
     click,
+    draft,
     fill,
+    long_press,
     messages,
-    say,
+    row,
     sign_in,
+    uncovered,
+    violations,
 )
-from tests.support.client import PASSWORD
+from tests.support.client import KEY, PASSWORD
 from tests.support.processes import until
-
-AXE = Path(__file__).with_name("node_modules") / "axe-core/axe.min.js"
 
 
 @pytest.fixture
@@ -32,17 +34,17 @@ def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alic
     for login in (alice, bob):
         chat.say(login, room, f"from {login.name}")
     page = visit(chat, alice)
-    actions_for(page, "from bob").click()
-    choose(page, "Block or manage bob")
-    choose(page, "Block")
+    act(page, "from bob", "Block bob")
+    choose(page, "Block bob")
     expect(messages(page)).to_have_text(["from alice"])
-    click(page, "Account")
+    expect(page.get_by_text("From someone you have blocked")).to_be_visible()
+    uncovered(page).locator("#account").click()
     choose(page, "Unblock bob")
     expect(messages(page)).to_have_count(2)
     fill(page, "Current password", PASSWORD)
     fill(page, "New password", "a new password")
     choose(page, "Change password")
-    click(page, "Account")
+    uncovered(page).locator("#account").click()
     choose(page, "Delete account")
     page.locator("#delete-dialog").get_by_label("Password").fill("a new password")
     choose(page, "Delete for good")
@@ -53,7 +55,7 @@ def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alic
 def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit):
     def manage(button):
         until(lambda: stack.pusher.listeners("private-chats-alice"))
-        click(admin, "Account")
+        uncovered(admin).locator("#account").click()
         choose(admin, "Block or manage someone")
         fill(admin, "Username", "alice")
         fill(admin, "New password for them", "a new password")
@@ -66,8 +68,10 @@ def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit):
     )
     until(lambda: not stack.pusher.listeners("private-chats-alice"))
     sign_in(page, "alice", "a new password")
-    expect(page.locator("#me")).to_have_text("alice")
+    expect(page.locator("#me .author")).to_have_text("alice")
     manage("Ban")
+    expect(admin.locator("#question")).to_contain_text("Ban alice?")
+    choose(admin, "Ban")
     expect(page.locator("#session-ended")).to_have_text("This account is banned.")
 
 
@@ -78,33 +82,66 @@ def test_a_sign_up_block_says_its_wait_once(chat, visit):
     expect(page.locator("dialog[open] .error")).to_have_text(re.compile(r"^[^0-9]*24 hours\.$"))
 
 
-@pytest.mark.parametrize("options", [{}, PHONE | {"color_scheme": "dark"}], ids=["desk", "phone"])
-def test_axe_finds_no_violation(site, ryo, bob, visit, options):
-    chat = site()
-    room = chat.private(ryo, "bob")
-    first = chat.say(bob, room, "see https://example.com")["message"]["id"]
-    chat.say(ryo, room, "a reply", replyTo=first)
-    chat.setReaction(ryo, roomId=room, messageId=first, emoji="👍", on=True)
-    chat.markRead(bob, roomId=room, seq=3)
-    chat.say(bob, chat.group(ryo, bob), "unread")
-    chat.blockUser(bob, user="ryo", blocked=True)
-    page = visit(chat, ryo, bypass_csp=True, **options)
-    page.add_script_tag(path=AXE)
+def test_a_chosen_name_shows_with_its_username_and_a_report_reaches_the_admin(chat, ryo, alice, bob, visit):
+    chat.say(bob, chat.public(ryo), "buy <cheap> watches")
+    his = visit(chat, bob)
+    his.locator("#account").click()
+    fill(his, "Display name", "The Admin")
+    choose(his, "Save name")
+    expect(his.locator("#me .author")).to_have_text("The Admin @bob")
+    page = visit(chat, alice)
+    expect(page.locator(".head .author")).to_have_text("The Admin @bob")
+    act(page, "watches", "Report")
+    fill(page, "Reason", "spam")
+    choose(page, "Report")
+    expect(page.locator(".notice")).to_contain_text("The report has been sent")
 
-    def violations():
-        found = page.evaluate("axe.run()")["violations"]
-        return [(each["id"], [node["target"] for node in each["nodes"]]) for each in found]
+    admin = visit(chat, ryo, bypass_csp=True)
+    click(admin, "Reports")
+    expect(admin.locator("article")).to_contain_text(
+        re.compile("alice reported bob.*buy <cheap> watches.*spam")
+    )
+    assert violations(admin) == []
+    choose(admin, "Ban bob")
+    choose(admin, "Ban")
+    choose(admin, "Lift the ban on bob")
+    choose(admin, "Delete message")
+    choose(admin, "Delete")
+    expect(admin.locator("#moderation-dialog")).to_contain_text(
+        re.compile("No open reports.*Nobody is banned", re.DOTALL)
+    )
+    expect(messages(page)).to_have_count(0)
 
-    actions_for(page, "a reply").click()
-    assert violations() == []
-    choose(page, "Reply")
-    say(page, "refused")
-    expect(page.locator(".failed")).to_be_visible()
-    assert violations() == []
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize("options", [{}, PHONE], ids=["desk", "phone"])
+def test_axe_finds_no_violation(site, disk_bucket, visit, options, scheme):
+    chat = site(CHAT_PRESET="community", CHAT_SERVER_KEY=KEY, **disk_bucket)
+    me, room = scene.build(chat)
+    page = visit(chat, me, bypass_csp=True, color_scheme=scheme, **options)
+    expect(page.locator("chat-inbox li")).to_have_count(4)
+    assert violations(page) == []
+    page.goto(f"{chat.http.base_url}/#room/{room}")
+    draft(page).press_sequentially("@")
+    expect(page.get_by_role("option")).to_have_count(3)
+    assert violations(page) == []
+    row(page, "perfect").focus()
+    assert violations(page) == []
     if options:
-        page.locator("#menu").click()
-        assert violations() == []
-    for dialog in page.locator("dialog:not(#message-dialog)").all():
+        small = page.locator("button:visible, textarea:visible, .back").evaluate_all(
+            "(all) => all.filter((e) => Math.min(e.offsetWidth, e.offsetHeight) < 44).map((e) => e.outerHTML)"
+        )
+        assert (small, page.evaluate("document.documentElement.scrollWidth")) == ([], 320)
+        long_press(page, "perfect")
+    else:
+        act(page, "perfect", "Report")
+    assert violations(page) == []
+    page.keyboard.press("Escape")
+    click(page, "Search")
+    page.get_by_role("searchbox").fill("tent")
+    expect(page.locator(".result")).to_have_count(1)
+    assert violations(page) == []
+    for dialog in page.locator("body > dialog:not(#ask-dialog)").all():
         dialog.evaluate("(dialog) => dialog.showModal()")
-        assert violations() == []
+        assert violations(page) == []
         dialog.evaluate("(dialog) => dialog.close()")

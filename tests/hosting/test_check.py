@@ -8,13 +8,11 @@ import time
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 from jwt.algorithms import ECAlgorithm
-from starlette.routing import Router
 
-from lib.base.app_settings import BucketSettings
-from lib.clients.bucket import Bucket
 from lib.local import bucket_server, cli
+from tests.support.local_bucket import local_bucket
 from tests.support.processes import COMMAND, ROOT, clean_environ, free_port
-from tests.support.stack import GEMINI_KEY, PUSHER_SECRET, REDIS_TOKEN, serving
+from tests.support.stack import GEMINI_KEY, PUSHER_SECRET, REDIS_TOKEN
 
 
 @pytest.fixture
@@ -148,12 +146,7 @@ def test_it_tries_the_bucket(check, stack, tmp_path, monkeypatch, fault):
     )
     if fault == "public":
         monkeypatch.setattr(bucket_server.BucketServer, "_is_signed", lambda *_: True)
-    router = Router()
-    with serving(router) as url:
-        settings = {"CHAT_S3_URL": f"{url}/bucket", "CHAT_S3_KEY_ID": "id", "CHAT_S3_SECRET": "hunter2"}
-        router.routes += bucket_server.BucketServer(
-            tmp_path / "files", Bucket(BucketSettings.load(settings))
-        ).routes
+    with local_bucket(tmp_path / "files") as settings:
         code, lines = check(**stack.environ() | settings)
     assert (code, (fault or "ok") in lines["Bucket"]) == (int(bool(fault)), True)
     assert list((tmp_path / "files").iterdir()) == []

@@ -27,7 +27,10 @@ def test_the_inbox_has_the_latest_message_first(v2, ryo, alice):
         (quiet, 0),
     ]
     more = {"version": 1, "revision": 2, "lastMessage": last, "readSeq": 0, "unread": 1}
-    assert answer["rooms"][0] == v2.getRoom(alice, roomId=private)["room"] | more | {"notify": "all", "unreadMentions": 0}
+    assert answer["rooms"][0] == v2.getRoom(alice, roomId=private)["room"] | more | {
+        "notify": "all",
+        "unreadMentions": 0,
+    }
     assert "lastMessage" not in answer["rooms"][-1] and answer.calls == {"redis": 2}
 
 

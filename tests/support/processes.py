@@ -57,10 +57,10 @@ def running(command, **options):
 
 
 @contextmanager
-def uvicorn_process(settings, app="api.chat_rooms:app"):
+def uvicorn_process(settings, app="api.chat_rooms:app", folder=ROOT):
     port = free_port()
     command = [sys.executable, "-m", "uvicorn", app, "--port", str(port), "--log-level", "warning"]
-    with running(command, cwd=ROOT, env=clean_environ(**settings), stdout=subprocess.DEVNULL) as process:
+    with running(command, cwd=folder, env=clean_environ(**settings), stdout=subprocess.DEVNULL) as process:
         until(lambda: is_listening(port))
         yield process, f"http://127.0.0.1:{port}"
 

@@ -1,6 +1,7 @@
 """Writes to the database as the original function does."""
 
 import json
+import time
 
 
 def add_room(db, room_id, members=None, **fields):
@@ -46,3 +47,19 @@ def fill(db, room_id, count):
     for start in range(0, count, 5000):
         batch = (message(room_id, f"m{n}", str(n)) for n in range(start, min(start + 5000, count)))
         db.lpush(f"chat:messages:{room_id}", *map(json.dumps, batch))
+
+
+def fill_numbered(db, room, author, count, prefix=""):
+    """As this function stores them, so with a seq: "number 1" with the id m1, and so on."""
+    start = int(time.time() * 1000) - count
+    for first in range(1, count + 1, 5000):
+        numbers = range(first, min(first + 5000, count + 1))
+        entries = (
+            message(room, f"m{n}", f"{prefix}number {n}") | {"username": author, "timestamp": start + n}
+            for n in numbers
+        )
+        db.lpush(
+            f"chat:messages:{room}",
+            *(json.dumps({"seq": n, "version": n} | each) for n, each in zip(numbers, entries, strict=True)),
+        )
+    db.set(f"chat:version:{room}", f"{count} 0")

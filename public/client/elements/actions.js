@@ -1,0 +1,96 @@
+// What can be done with a message: in a toolbar on hover and focus, and in a sheet on a long press.
+
+import { ask, choice, openDialog } from "./dialogs.js";
+import { h, icon, iconButton } from "./dom.js";
+import { nameOf } from "./people.js";
+
+/** @import { SentMessage } from "../types.js" */
+/** @import { Composer } from "./composer.js" */
+/** @import { Icon } from "./dom.js" */
+/** @import { View } from "./view.js" */
+/** @typedef {[icon: Icon, label: string, run: () => unknown]} Action */
+
+const EMOJI = "👍 ❤️ 😂 😮 😢 🙏 🎉 🔥 👏 😊 😍 🤔 👀 ✅ 👎 💯 😅 🙌".split(" ");
+const COLUMNS = 6;
+
+/** @param {View} view @param {Composer} composer @param {SentMessage} message */
+export function toolbar(view, composer, message) {
+  const buttons = actions(view, composer, message).map((action) => iconButton(...action));
+  if (mayWrite(view)) {
+    const label = view.t("react");
+    const react = iconButton("react", label, () =>
+      openDialog(view, "menu", label, [emojiGrid(view, message)], react),
+    );
+    buttons.unshift(react);
+  }
+  return buttons.length
+    ? h("div", "toolbar", { role: "toolbar", "aria-label": view.t("actions") }, ...buttons)
+    : null;
+}
+
+/** @param {View} view @param {Composer} composer @param {SentMessage} message */
+export function openSheet(view, composer, message) {
+  /** @type {Action[]} A long press no longer selects the text. */
+  const copy = message.text
+    ? [["copy", view.t("copy"), () => view.attempt(() => navigator.clipboard.writeText(message.text))]]
+    : [];
+  const rows = [...copy, ...actions(view, composer, message)].map(([name, label, run]) =>
+    choice("option", run, icon(name), label),
+  );
+  openDialog(view, "sheet", view.t("actions"), [mayWrite(view) && emojiGrid(view, message), ...rows]);
+}
+
+/** @param {View} view */
+export const mayWrite = (view) => view.hasAccount && !view.obstacle;
+
+/** @param {View} view @param {SentMessage} message @param {string} emoji */
+export function toggleReaction(view, { id, reactions }, emoji) {
+  return view.attempt(() => view.room.react(id, emoji, !reactions[emoji]?.includes(view.me ?? "")));
+}
+
+/** @param {View} view @param {SentMessage} message */
+function emojiGrid(view, message) {
+  const cells = EMOJI.map((emoji) => choice("", () => toggleReaction(view, message, emoji), emoji));
+  /** @param {KeyboardEvent} event */
+  function onkeydown({ key, target }) {
+    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -COLUMNS, ArrowDown: COLUMNS }[key];
+    if (step) cells[cells.indexOf(/** @type {HTMLButtonElement} */ (target)) + step]?.focus();
+  }
+  return h("div", "emoji", { onkeydown }, ...cells);
+}
+
+/** @param {View} view @param {Composer} composer @param {SentMessage} message @returns {Action[]} */
+function actions(view, composer, message) {
+  const [{ t, room, chat }, { id, username: user, isBlocked }] = [view, message];
+  const [isOwn, name] = [user === view.me, { name: nameOf(message.author) }];
+  const isOthers = view.hasAccount && !isOwn && !message.system;
+  const block = () => chat.call("blockUser", { user, blocked: !isBlocked });
+  /** @param {Icon} picture @param {string} label @param {string} question @param {() => unknown} work @returns {Action} */
+  const asking = (picture, label, question, work) => [picture, label, () => ask(view, question, label, work)];
+  /** @type {(Action | false)[]} */
+  const all = [
+    mayWrite(view) && ["reply", t("reply"), () => composer.reply(message)],
+    mayWrite(view) && isOwn && ["edit", t("edit"), () => composer.edit(message)],
+    mayWrite(view) && isOwn && asking("remove", t("unsend"), t("askUnsend"), () => room.unsend(id)),
+    view.mayModerate &&
+      !isOwn &&
+      asking("remove", t("delete"), t("askDelete"), () =>
+        chat.call("deleteMessage", { roomId: room.id, messageId: id }),
+      ),
+    isOthers && ["report", t("report"), () => report(view, id)],
+    isOthers && !isBlocked && asking("block", t("block", name), t("askBlock", name), block),
+    isOthers && isBlocked && ["block", t("unblock", name), () => view.attempt(block)],
+    isOthers &&
+      view.isAdmin &&
+      asking("ban", t("ban", name), t("askBan", name), () => chat.call("banUser", { user, banned: true })),
+  ];
+  return all.filter((action) => action !== false);
+}
+
+/** @param {View} view @param {string} id */
+function report(view, id) {
+  const { t } = view;
+  const reason = h("textarea", "field", { maxlength: 500, rows: 3, dir: "auto" });
+  const send = () => view.room.report(id, reason.value || undefined).then(() => view.say(t("reported")));
+  ask(view, t("askReport"), t("report"), send, h("label", "", {}, t("reason"), reason));
+}

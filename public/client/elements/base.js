@@ -1,0 +1,124 @@
+// What the two elements share: their properties, their styles, and starting and stopping.
+
+import { Scope } from "../scope.js";
+import { fill, h } from "./dom.js";
+import { STYLES } from "./styles.js";
+import { words } from "./words.js";
+
+/** @import { Chat } from "../types.js" */
+/** @import { RoomProperties } from "./types.js" */
+/** @import { Words } from "./words.js" */
+
+const Base = /** @type {typeof HTMLElement} */ (globalThis.HTMLElement ?? class {});
+
+/** @type {CSSStyleSheet | undefined} A constructed one, which a strict Content-Security-Policy allows. */
+let sheet;
+
+export class ChatElement extends Base {
+  static observedAttributes = ["room-id", "lang"];
+  /** @type {RoomProperties} */
+  #properties = {};
+  /** @type {Scope | undefined} */
+  #running;
+  #isStale = true;
+  #root = h("div", "root");
+
+  constructor() {
+    super();
+    if (!sheet) {
+      sheet = new CSSStyleSheet();
+      sheet.replaceSync(STYLES);
+    }
+    const shadow = this.attachShadow({ mode: "open" });
+    shadow.adoptedStyleSheets = [sheet];
+    shadow.append(this.#root);
+  }
+
+  get chat() {
+    return this.#properties.chat;
+  }
+
+  set chat(chat) {
+    if (chat !== this.chat) this.restart();
+    this.#properties.chat = chat;
+  }
+
+  get strings() {
+    return this.#properties.strings;
+  }
+
+  set strings(strings) {
+    // A framework may hand over an equal object at every render.
+    if (JSON.stringify(strings) !== JSON.stringify(this.strings)) this.restart();
+    this.#properties.strings = strings && { ...strings };
+  }
+
+  get roomId() {
+    return this.getAttribute("room-id");
+  }
+
+  set roomId(id) {
+    if (id) this.setAttribute("room-id", id);
+    else this.removeAttribute("room-id");
+  }
+
+  connectedCallback() {
+    // A property that was set before the element was defined hides the setter.
+    for (const name of ["chat", "strings", "roomId", "renderData"]) {
+      const own = Object.getOwnPropertyDescriptor(this, name);
+      if (own && Reflect.deleteProperty(this, name)) Reflect.set(this, name, own.value);
+    }
+    this.#settleSoon();
+  }
+
+  disconnectedCallback() {
+    this.#settleSoon();
+  }
+
+  /** @param {string} _name @param {string | null} before @param {string | null} after */
+  attributeChangedCallback(_name, before, after) {
+    if (before !== after) this.restart();
+  }
+
+  restart() {
+    this.#isStale = true;
+    this.#settleSoon();
+  }
+
+  /** @param {string} type @param {object} detail */
+  emit(type, detail) {
+    this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
+  }
+
+  /** Each element fills the root, until the scope closes. @param {HTMLElement} _root @param {Chat} _chat @param {Scope} _scope @param {Words} _words */
+  start(_root, _chat, _scope, _words) {}
+
+  /** It waits a microtask, so that an element which is only moved keeps its state. */
+  #settleSoon() {
+    queueMicrotask(() => {
+      if (this.isConnected && !this.#isStale) return;
+      this.#running?.close();
+      this.#isStale = !this.isConnected;
+      fill(this.#root);
+      const { chat } = this;
+      if (!this.isConnected || !chat) return;
+      this.#running = new Scope();
+      const { username } = chat.session.getSnapshot();
+      this.#running.add(chat.session.subscribe((session) => session.username !== username && this.restart()));
+      this.start(this.#root, chat, this.#running, words(this, this.strings));
+    });
+  }
+}
+
+/** Many changes in one go are drawn once. @param {Scope} scope @param {() => void} draw */
+export function batched(scope, draw) {
+  let isDue = false;
+  return () => {
+    if (isDue) return;
+    isDue = true;
+    queueMicrotask(() => {
+      isDue = false;
+      if (scope.isOpen) draw();
+    });
+  };
+}

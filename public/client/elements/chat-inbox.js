@@ -1,0 +1,125 @@
+// <chat-inbox>: the user's rooms, latest message first. Choosing one fires `room-select`.
+
+import { batched, ChatElement } from "./base.js";
+import { arrange, button, fill, focusedNear, h, icon, neighbour, setClasses, unseen } from "./dom.js";
+import { withoutMarkup } from "./markup.js";
+import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
+
+/** @import { Scope } from "../scope.js" */
+/** @import { Chat, InboxRoom } from "../types.js" */
+/** @import { Words } from "./words.js" */
+
+export class ChatInbox extends ChatElement {
+  #redraw = () => {};
+
+  /** @param {string} name @param {string | null} before @param {string | null} after */
+  attributeChangedCallback(name, before, after) {
+    if (name === "room-id") this.#redraw();
+    else super.attributeChangedCallback(name, before, after);
+  }
+
+  /** @param {HTMLElement} root @param {Chat} chat @param {Scope} scope @param {Words} words */
+  start(root, chat, scope, words) {
+    const [{ t }, me] = [words, chat.session.getSnapshot().username];
+    /** @type {Map<string, { item: HTMLElement, control: HTMLElement, drawn?: string }>} */
+    const rows = new Map();
+    const list = h("ul", "rooms", { "aria-label": t("rooms"), onkeydown: moveFocus });
+    const note = h("p", "note", { role: "status" });
+    const more = button("plain more", () => chat.inbox.loadMore(), t("loadMore"));
+
+    /** @param {string} roomId */
+    const rowFor = (roomId) => {
+      const control = button("room", () => {
+        this.roomId = roomId;
+        this.emit("room-select", {
+          roomId,
+          room: chat.inbox.getSnapshot().rooms.find(({ id }) => id === roomId),
+        });
+      });
+      const row = { item: h("li", "", {}, control), control, drawn: "" };
+      rows.set(roomId, row);
+      return row;
+    };
+
+    this.#redraw = batched(scope, () => {
+      const { rooms, status, error, hasMore } = chat.inbox.getSnapshot();
+      const [focused, ids] = [focusedNear(list), new Set(rooms.map(({ id }) => id))];
+      const stop = ids.has(this.roomId ?? "") ? this.roomId : rooms[0]?.id;
+      for (const [id, { item }] of rows) if (!ids.has(id) && rows.delete(id)) item.remove();
+      const items = rooms.map((room) => {
+        const row = rows.get(room.id) ?? rowFor(room.id);
+        const summary = { ...summarise(room, me, words), face: faceOf(room, me, profileOf) };
+        const drawn = JSON.stringify([summary, room.id === this.roomId, room.id === stop]);
+        if (row.drawn !== drawn) {
+          setClasses(row.control, room.id === this.roomId ? "room current" : "room");
+          Object.assign(row.control, {
+            ariaCurrent: `${room.id === this.roomId}`,
+            tabIndex: room.id === stop ? 0 : -1,
+          });
+          fill(row.control, ...contents(summary, words));
+        }
+        row.drawn = drawn;
+        return row.item;
+      });
+      arrange(list, items);
+      if (list.contains(focused)) focused?.focus({ preventScroll: true });
+      note.textContent = error
+        ? words.error(error)
+        : status === "loading"
+          ? t("loading")
+          : rooms.length
+            ? ""
+            : t("noRooms");
+      more.hidden = !hasMore;
+    });
+    const profileOf = watchProfiles(chat, scope, this.#redraw);
+    fill(root, h("div", "inbox", {}, list, note, more));
+    scope.add(chat.inbox.subscribe(this.#redraw));
+  }
+}
+
+/** @param {KeyboardEvent} event */
+function moveFocus(event) {
+  const item = /** @type {Element} */ (event.target).closest("li");
+  const next = item && neighbour(event.key, item);
+  if (next) event.preventDefault();
+  next?.querySelector("button")?.focus();
+}
+
+/** @param {InboxRoom} room @param {string | null} me @param {Words} words */
+function summarise({ lastMessage: last, unread, unreadMentions, notify, type, members }, me, { t, recent }) {
+  const isObvious = !last || last.system || (type === "private" && members?.length === 2);
+  return {
+    by: last?.username === me ? t("you") : isObvious ? "" : nameOf(last.author),
+    text: last ? withoutMarkup(last.text.slice(0, 200)) || last.attachments[0]?.name : "",
+    time: last ? recent(last.timestamp) : "",
+    count: unread > 99 ? "99+" : unread,
+    isMentioned: unreadMentions > 0,
+    isMuted: notify === "none",
+  };
+}
+
+/** @param {ReturnType<typeof summarise> & { face: ReturnType<typeof faceOf> }} summary @param {Words} words */
+const contents = ({ face, by, text, time, count, isMentioned, isMuted }, { t }) => [
+  avatar(face),
+  h(
+    "span",
+    "line",
+    {},
+    h("bdi", "title", {}, face.name),
+    isMuted && h("span", "quiet", {}, icon("muted"), unseen(t("muted"))),
+    h("span", "time", {}, time),
+  ),
+  h(
+    "span",
+    "line",
+    {},
+    h("span", "preview", {}, by && h("bdi", "by", {}, by), by && ": ", h("bdi", "", {}, text)),
+    isMentioned && badge("@", t("mentioned"), false),
+    count && badge(`${count}`, t("unread", { count }), isMuted),
+  ),
+];
+
+/** @param {string} shown @param {string} label @param {boolean} isMuted */
+const badge = (shown, label, isMuted) =>
+  h("span", isMuted ? "badge quiet" : "badge", { role: "img", "aria-label": label }, shown);

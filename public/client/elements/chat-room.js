@@ -1,0 +1,106 @@
+// <chat-room room-id>: one conversation, with its header and its composer.
+
+import { batched, ChatElement } from "./base.js";
+import { Composer } from "./composer.js";
+import { fill, h } from "./dom.js";
+import { createHeader } from "./header.js";
+import { MessageList } from "./list.js";
+import { Reading } from "./reading.js";
+import { searchPanel } from "./search.js";
+import { View } from "./view.js";
+
+/** @import { Scope } from "../scope.js" */
+/** @import { Chat, Message } from "../types.js" */
+/** @import { RoomProperties } from "./types.js" */
+/** @import { Words } from "./words.js" */
+
+export class ChatRoom extends ChatElement {
+  /** How many it has had, so that rows know to be drawn again. */
+  dataRenderers = 0;
+  /** @type {RoomProperties["renderData"]} */
+  #renderData;
+  #redraw = () => {};
+  /** @type {Composer | undefined} */
+  #composer;
+
+  get renderData() {
+    return this.#renderData;
+  }
+
+  set renderData(renderData) {
+    if (renderData !== this.#renderData) this.dataRenderers++;
+    this.#renderData = renderData;
+    this.#redraw();
+  }
+
+  focus() {
+    queueMicrotask(() => this.#composer?.focus());
+  }
+
+  /** Anyone can send any `data`, so a hook that trips over it must not stop the list. @param {Record<string, any>} data @param {Message} message */
+  drawData(data, message) {
+    try {
+      return this.#renderData?.(data, message);
+    } catch (error) {
+      return void reportError(error);
+    }
+  }
+
+  /** @param {HTMLElement} root @param {Chat} chat @param {Scope} scope @param {Words} words */
+  start(root, chat, scope, words) {
+    const note = h("p", "note", { role: "status" }, words.t(this.roomId ? "loading" : "noRoom"));
+    if (!this.roomId) return void fill(root, h("div", "stage", {}, note));
+    this.#redraw = batched(scope, () => draw());
+    const view = new View(this, root, chat, chat.room(this.roomId), scope, words, this.#redraw);
+    const reading = new Reading(view);
+    const composer = new Composer(view, () => list.scroller.toEnd());
+    const list = new MessageList(view, composer, reading);
+    const header = createHeader(view, reading, () => showSearch(Boolean(search.element.hidden)));
+    const choose = (/** @type {string} */ id) => {
+      showSearch(false);
+      list.reveal(id);
+    };
+    const search = searchPanel(view, choose, () => showSearch(false));
+    let isOpened = false;
+
+    /** @param {boolean} isShown */
+    function showSearch(isShown) {
+      [search.element.hidden, list.element.hidden] = [!isShown, isShown];
+      (isShown ? search.input : header.search).focus();
+    }
+
+    const draw = () => {
+      const { status, messages, details, error } = view.state;
+      if (status === "gone" && isOpened) return this.restart();
+      if (status === "ready" && !isOpened) {
+        isOpened = true;
+        reading.open();
+        if (details?.type === "group") view.attempt(() => view.loadMembership());
+      }
+      const isShown = status === "ready" && reading.isReady;
+      const waiting =
+        status === "gone" ? words.t("roomGone") : error ? words.error(error) : words.t("loading");
+      const said = !isShown ? waiting : messages.length ? "" : words.t("noMessages");
+      if (note.textContent !== said) fill(note, said);
+      header.draw();
+      composer.draw();
+      if (isShown) list.draw(messages);
+      if (!view.config && status === "ready") loadConfig();
+    };
+
+    async function loadConfig() {
+      view.config = await chat.config().catch(() => undefined);
+      if (view.config) view.redraw();
+    }
+
+    this.#composer = composer;
+    list.element.append(note);
+    fill(
+      root,
+      header.element,
+      h("div", "stage", {}, list.element, search.element, view.notice),
+      composer.element,
+    );
+    for (const live of [view.room, chat.connection]) scope.add(live.subscribe(this.#redraw));
+  }
+}

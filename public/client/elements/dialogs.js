@@ -1,0 +1,58 @@
+// Menus, sheets and questions. Each is a native dialog, which holds the focus and closes with Escape.
+
+import { button, h } from "./dom.js";
+
+/** @import { Child } from "./dom.js" */
+/** @import { View } from "./view.js" */
+
+/**
+ * @param {View} view @param {string} classes @param {string} label @param {Child[]} children
+ * @param {Element} [anchor] to open it beside
+ */
+export function openDialog(view, classes, label, children, anchor) {
+  const dialog = h("dialog", `dialog ${classes}`, { "aria-label": label }, h("div", "", {}, ...children));
+  dialog.onclose = () => dialog.remove();
+  // Not at a click, since the finger that opened a sheet has yet to be lifted.
+  dialog.onpointerdown = (event) => {
+    if (event.target !== dialog) return;
+    event.preventDefault();
+    dialog.close();
+  };
+  const near = anchor?.getBoundingClientRect();
+  view.root.append(dialog);
+  dialog.showModal();
+  if (near) {
+    const { offsetWidth: width, offsetHeight: height } = dialog;
+    const left = Math.max(8, Math.min(near.left, innerWidth - width - 8));
+    const top =
+      near.bottom + height + 12 < innerHeight ? near.bottom + 4 : Math.max(8, near.top - height - 4);
+    Object.assign(dialog.style, { margin: "0", inset: `${top}px auto auto ${left}px` });
+  }
+  return dialog;
+}
+
+/** Closes the dialog that it is in, and then acts. @param {string} classes @param {() => unknown} act @param {Child[]} children */
+export function choice(classes, act, ...children) {
+  const control = button(
+    classes,
+    () => {
+      control.closest("dialog")?.close();
+      act();
+    },
+    ...children,
+  );
+  return control;
+}
+
+/** @param {View} view @param {string} question @param {string} yes @param {() => unknown} work @param {Child} [field] */
+export function ask(view, question, yes, work, field) {
+  const answers = [
+    choice("plain", () => {}, view.t("cancel")),
+    choice("danger", () => view.attempt(work), yes),
+  ];
+  openDialog(view, "question", question, [
+    h("p", "", {}, question),
+    field,
+    h("div", "answers", {}, ...answers),
+  ]);
+}

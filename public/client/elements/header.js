@@ -1,0 +1,83 @@
+// A room's title, and its buttons for searching and muting. An app can add its own through the slots.
+
+import { choice, openDialog } from "./dialogs.js";
+import { fill, h, icon, iconButton } from "./dom.js";
+import { avatar, faceOf, nameOf } from "./people.js";
+
+/** @import { Wire } from "../types.js" */
+/** @import { Reading } from "./reading.js" */
+/** @import { View } from "./view.js" */
+
+const LEVELS = /** @type {const} */ ([
+  ["all", "notifyAll"],
+  ["mentions", "notifyMentions"],
+  ["none", "notifyNone"],
+]);
+
+/** @param {View} view @param {Reading} reading @param {() => void} onSearch */
+export function createHeader(view, reading, onSearch) {
+  const { t, words, profileOf } = view;
+  const slot = (/** @type {string} */ name) => h("slot", "", { name });
+  const [picture, title, detail, activity] = [
+    h("span"),
+    slot("title"),
+    slot("detail"),
+    h("span", "activity"),
+  ];
+  const search = iconButton("search", t("search"), onSearch);
+  const bell = iconButton("bell", t("notifications"), () =>
+    openDialog(view, "menu", t("notifications"), LEVELS.map(option), bell),
+  );
+  /** @type {Wire.InboxRoom["notify"] | undefined} */
+  let chosen;
+  let [drawnFace, drawnLevel] = ["", "all"];
+  const level = () => chosen ?? reading.row?.notify ?? "all";
+
+  /** @param {(typeof LEVELS)[number]} pair */
+  function option([value, label]) {
+    const set = async () => {
+      await view.room.setNotify(value);
+      chosen = value;
+      view.redraw();
+    };
+    return Object.assign(
+      choice("option", () => view.attempt(set), icon("save"), t(label)),
+      { ariaPressed: `${value === level()}` },
+    );
+  }
+
+  function draw() {
+    const { details, typing, error, status } = view.state;
+    const face = details && faceOf(details, view.me, profileOf);
+    if (drawnFace !== JSON.stringify(face)) {
+      fill(picture, face && avatar(face));
+      fill(title, face && h("bdi", "", {}, face.name));
+    }
+    if (drawnLevel !== level()) fill(bell, icon(level() === "none" ? "muted" : "bell"));
+    [drawnFace, drawnLevel] = [JSON.stringify(face), level()];
+    const count = details?.memberCount ?? details?.members?.length ?? 0;
+    fill(detail, count > 2 && t("members", { count }));
+    const names = words.list(typing.slice(0, 3).map((name) => nameOf(profileOf(name))));
+    const isCutOff =
+      status === "ready" && (error || view.chat.connection.getSnapshot().status === "connecting");
+    fill(
+      activity,
+      isCutOff ? t("reconnecting") : names && t(typing.length > 1 ? "typingMany" : "typing", { names }),
+    );
+    search.hidden = !view.hasAccount || status !== "ready";
+    bell.hidden = search.hidden || !details;
+  }
+
+  const heading = h(
+    "div",
+    "heading",
+    {},
+    h("div", "title", {}, title),
+    h("div", "detail", {}, activity, detail),
+  );
+  return {
+    draw,
+    search,
+    element: h("div", "header", {}, slot("start"), picture, heading, search, bell, slot("actions")),
+  };
+}

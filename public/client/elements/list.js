@@ -1,0 +1,217 @@
+// The message list: it groups rows, redraws only those that changed, and loads older ones on the way up.
+
+import { arrange, focusedNear, h, iconButton } from "./dom.js";
+import { handleInput } from "./list-input.js";
+import { withoutMarkup } from "./markup.js";
+import { fullNameOf, nameOf } from "./people.js";
+import { Row } from "./row.js";
+import { Scroller } from "./scroller.js";
+
+/** @import { Message } from "../types.js" */
+/** @import { Composer } from "./composer.js" */
+/** @import { Reading } from "./reading.js" */
+/** @import { View } from "./view.js" */
+
+const GROUP_MS = 300_000;
+const LOAD_WITHIN_PIXELS = 600;
+const ABOVE_NEW_LINE_PIXELS = 72;
+
+export class MessageList {
+  /** @type {Map<string, Row>} By key. */
+  #rows = new Map();
+  /** @type {Map<string, Message | null | undefined>} The originals of replies, where they are not loaded. */
+  #originals = new Map();
+  /** @type {string | undefined} The key of the message below the "new messages" line. */
+  #firstNew;
+  /** @type {HTMLElement | undefined} */
+  #tabStop;
+  #newestSeq = -1;
+  #isLoading = false;
+  #list;
+  #jump;
+  #count = h("span", "badge", { "aria-hidden": true });
+  #announcer = h("div", "unseen", { role: "log", "aria-live": "polite" });
+  #reading;
+
+  /** @param {View} view @param {Composer} composer @param {Reading} reading */
+  constructor(view, composer, reading) {
+    this.view = view;
+    this.composer = composer;
+    this.#reading = reading;
+    this.#list = h("ol", "", { "aria-label": view.t("messages"), onfocusin: () => this.#moveTabStop() });
+    this.#jump = iconButton("down", view.t("toNewest"), () => this.#toNewest(), "jump");
+    this.#jump.append(this.#count);
+    this.#jump.hidden = true;
+    this.#jump.tabIndex = -1; // the End key does the same
+    this.scroller = new Scroller(view.scope, h("div", "messages", {}, this.#list), this.#list, () =>
+      this.#onMove(),
+    );
+    this.element = h("div", "conversation", {}, this.scroller.element, this.#jump, this.#announcer);
+    handleInput(this, this.#list);
+    view.scope.listen(document, "visibilitychange", () => this.#onMove());
+    const observer = new IntersectionObserver(() => this.#onMove(), {
+      threshold: [0, 0.25, 0.5, 0.75, 0.9, 1],
+    });
+    observer.observe(this.element);
+    view.scope.add(() => observer.disconnect());
+  }
+
+  /** @param {EventTarget | null} target */
+  rowOf(target) {
+    return this.#rows.get(/** @type {Element} */ (target)?.closest("li")?.dataset.key ?? "");
+  }
+
+  /** @param {readonly Message[]} messages */
+  draw(messages) {
+    const isOpening = this.#newestSeq < 0;
+    const arrived = messages.filter(
+      (message) => (message.seq ?? 0) > this.#newestSeq && this.#reading.isUnread(message),
+    );
+    const unread = messages.filter(this.#reading.isUnread);
+    const isAway = isOpening || document.hidden;
+    const stopsAtLine = arrived.length > 0 && isAway && this.scroller.isPinned;
+    if (stopsAtLine) this.#firstNew = unread[0].key;
+    if (!isOpening) for (const message of messages) this.#announce(message);
+    this.#newestSeq = Math.max(this.#newestSeq, messages.findLast(({ id }) => id)?.seq ?? 0);
+    this.scroller.restore();
+    this.#drawRows(messages);
+    this.scroller.restore();
+    const line = stopsAtLine && this.#rows.get(this.#firstNew ?? "")?.element;
+    if (line) this.scroller.goTo(line.offsetTop - ABOVE_NEW_LINE_PIXELS);
+    this.#count.textContent = unread.length ? `${unread.length}` : "";
+    this.#moveTabStop();
+    this.#onMove();
+  }
+
+  /** Loads back to a message if need be, and goes to it. @param {string} id */
+  reveal(id) {
+    return this.view.attempt(async () => {
+      if (!(await this.view.room.loadUntil(id))) return this.view.say(this.view.t("quoteDeleted"));
+      this.draw(this.view.state.messages);
+      const row = [...this.#rows.values()].find(({ message }) => message.id === id)?.element;
+      if (!row) return;
+      this.scroller.goTo(row.offsetTop - this.scroller.element.clientHeight / 3);
+      row.focus({ preventScroll: true });
+      row.animate({ backgroundColor: ["#fc04", "#fc04", "#fc00"] }, 2000);
+    });
+  }
+
+  /** @param {readonly Message[]} messages */
+  #drawRows(messages) {
+    const [{ view }, before] = [this, this.#rows];
+    const [byId, [receiptKey, receipt]] = [
+      new Map(messages.map((each) => [each.id, each])),
+      this.#receipt(messages),
+    ];
+    const powers = `${view.obstacle} ${view.mayModerate} ${view.isAdmin}`;
+    const focused = this.rowOf(focusedNear(this.#list));
+    this.#rows = new Map();
+    /** @type {Row | undefined} */
+    let last;
+    for (const message of messages) {
+      const { key, username, timestamp, replyTo, mentions } = message;
+      const row = before.get(key) ?? new Row(this, message);
+      const [startsDay, isFirstNew] = [row.day !== last?.day, key === this.#firstNew];
+      const follows = last?.message.username === username && timestamp - last.message.timestamp < GROUP_MS;
+      row.update(message, {
+        startsDay,
+        startsGroup: startsDay || isFirstNew || !follows,
+        isFirstNew,
+        quoted: replyTo ? (byId.get(replyTo) ?? this.#original(replyTo, before)) : undefined,
+        labels: mentions.flatMap((name) => [`@${nameOf(view.profileOf(name))}`, `@${name}`]).join("\n"),
+        receipt: key === receiptKey ? receipt : "",
+        powers: message.data ? `${powers} ${view.host.dataRenderers}` : powers,
+      });
+      this.#rows.set(key, row);
+      last = row;
+    }
+    const gone = [...before.values()].filter(({ message }) => !this.#rows.has(message.key));
+    const heir =
+      focused &&
+      gone.includes(focused) &&
+      (focused.element.previousElementSibling ?? focused.element.nextElementSibling);
+    for (const { element } of gone) element.remove();
+    arrange(
+      this.#list,
+      [...this.#rows.values()].map(({ element }) => element),
+    );
+    if (heir !== false && focused) {
+      if (heir instanceof HTMLElement && heir.isConnected) heir.focus({ preventScroll: true });
+      else this.composer.focus();
+    }
+  }
+
+  /** @param {string} id @param {Map<string, Row>} rows as they were last drawn */
+  #original(id, rows) {
+    const { room, state, redraw } = this.view;
+    if (!state.hasOlder) return null;
+    // One that was loaded until now may just have been deleted.
+    if (!this.#originals.has(id) || (this.#originals.get(id) && rows.has(id))) {
+      this.#originals.set(id, undefined);
+      room.message(id).then(
+        (found) => this.#originals.set(id, found) && redraw(),
+        () => this.view.scope.after(10_000, () => this.#originals.delete(id) && redraw()),
+      );
+    }
+    const found = this.#originals.get(id);
+    const author = found && this.view.profileOf(found.username);
+    if (found && author && author !== found.author) this.#originals.set(id, { ...found, author });
+    return this.#originals.get(id);
+  }
+
+  /** Who has read the last of this user's messages that anyone has. @param {readonly Message[]} messages */
+  #receipt(messages) {
+    const { me, state, t, words, profileOf } = this.view;
+    const marks = Object.entries(state.reads).filter(([name]) => name !== me);
+    const furthest = Math.max(0, ...marks.map(([, seq]) => seq));
+    const read = furthest
+      ? messages.findLast(({ username, seq }) => username === me && seq && seq <= furthest)
+      : undefined;
+    const readers = marks.filter(([, seq]) => seq >= (read?.seq ?? Infinity));
+    if (readers.length > 3) return [read?.key ?? "", t("readByMany", { count: readers.length })];
+    return [
+      read?.key ?? "",
+      t("readBy", { names: words.list(readers.map(([name]) => nameOf(profileOf(name)))) }),
+    ];
+  }
+
+  /** @param {Message} message */
+  #announce({ seq = 0, username, author, text, attachments, isBlocked, system }) {
+    if (seq <= this.#newestSeq || username === this.view.me || isBlocked) return;
+    const said = withoutMarkup(text) || attachments[0]?.name;
+    const line = h("p", "", {}, system ? said : `${fullNameOf(author)}: ${said}`);
+    this.#announcer.append(line);
+    this.view.scope.after(10_000, () => line.remove());
+  }
+
+  /** It is the focused row, or else one that is on screen. */
+  #moveTabStop() {
+    const stop =
+      this.rowOf(focusedNear(this.#list))?.element ?? this.scroller.lastSeen ?? this.#list.lastElementChild;
+    if (this.#tabStop) this.#tabStop.tabIndex = -1;
+    this.#tabStop = /** @type {HTMLElement | undefined} */ (stop);
+    if (this.#tabStop) this.#tabStop.tabIndex = 0;
+  }
+
+  #toNewest() {
+    this.scroller.toEnd();
+    /** @type {HTMLElement | null} */ (this.#list.lastElementChild)?.focus({ preventScroll: true });
+  }
+
+  #onMove() {
+    const { scrollTop, clientHeight } = this.scroller.element;
+    this.#jump.hidden = this.scroller.isPinned;
+    if (this.#newestSeq < 0 || !clientHeight) return;
+    this.#reading.markSoon(() =>
+      this.#rows.size ? this.rowOf(this.scroller.lastSeen ?? null)?.message : null,
+    );
+    if (scrollTop > LOAD_WITHIN_PIXELS || !this.view.state.hasOlder || this.#isLoading) return;
+    this.#isLoading = true;
+    this.view.attempt(this.view.room.loadOlder).then((hasWorked) =>
+      this.view.scope.after(hasWorked ? 0 : 5000, () => {
+        this.#isLoading = false;
+        this.#onMove();
+      }),
+    );
+  }
+}

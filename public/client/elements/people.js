@@ -1,0 +1,58 @@
+// How people and rooms are named and pictured.
+
+import { h } from "./dom.js";
+
+/** @import { Scope } from "../scope.js" */
+/** @import { Chat, Profile, Wire } from "../types.js" */
+/** @typedef {(username: string) => Profile} ProfileOf */
+
+const HUES = [20, 45, 150, 180, 215, 250, 280, 310, 350];
+
+/** @param {Chat} chat @param {Scope} scope @param {() => void} onChange of any that was asked for @returns {ProfileOf} */
+export function watchProfiles(chat, scope, onChange) {
+  const watched = new Set();
+  return (username) => {
+    const live = chat.profile(username);
+    if (!watched.has(username) && watched.add(username)) scope.add(live.subscribe(onChange));
+    return live.getSnapshot();
+  };
+}
+
+/** @param {Profile} profile */
+export const nameOf = ({ name, username }) => name ?? username;
+
+/** Anyone can choose any name, so a chosen one comes with its username. @param {Profile} profile */
+export const fullNameOf = (profile) =>
+  profile.isSelfNamed ? `${profile.name} @${profile.username}` : nameOf(profile);
+
+/** @param {Profile} profile */
+export const author = (profile) =>
+  h(
+    "span",
+    "author",
+    {},
+    h("bdi", "", {}, nameOf(profile)),
+    profile.isSelfNamed && h("bdi", "handle", {}, ` @${profile.username}`),
+  );
+
+/** @param {{ name?: string, username: string, avatar?: string }} profile */
+export function avatar({ name, username, avatar: src }) {
+  const words = (name ?? username).match(/^#|[\p{L}\p{N}]+/gu) ?? ["?"];
+  const initials = words.slice(0, words[0] === "#" ? 1 : 2).map((word) => [...word][0].toUpperCase());
+  const picture = src && h("img", "", { src, alt: "", loading: "lazy", referrerpolicy: "no-referrer" });
+  if (picture) picture.onerror = () => picture.remove();
+  const node = h("span", "avatar", { "aria-hidden": true }, initials.join(""), picture);
+  const hash = [...username].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 7);
+  node.style.setProperty("--hue", `${HUES[hash % HUES.length]}`);
+  return node;
+}
+
+/** A room's title and picture, in the shape of a profile. @param {Wire.Room} room @param {string | null} me @param {ProfileOf} profileOf */
+export function faceOf(room, me, profileOf) {
+  const others = room.type === "private" ? (room.members ?? []).filter((name) => name !== me) : [];
+  if (!others.length)
+    return { username: room.id, name: (room.type ?? "public") === "public" ? `#${room.name}` : room.name };
+  const profiles = others.slice(0, 5).map(profileOf);
+  const name = profiles.map(fullNameOf).join(", ") + (others.length > 5 ? "…" : "");
+  return others.length > 1 ? { username: room.id, name } : { ...profiles[0], name };
+}

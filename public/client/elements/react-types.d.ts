@@ -1,0 +1,26 @@
+import type { DetailedHTMLProps, HTMLAttributes } from "react";
+import type {
+  ChatInbox,
+  ChatRoom,
+  MessageSentEvent,
+  RoomProperties,
+  RoomSelectEvent,
+  SharedProperties,
+} from "./types.js";
+
+export * from "./types.js";
+
+type Props<Element, Own> = DetailedHTMLProps<HTMLAttributes<Element>, Element> &
+  Own & { "room-id"?: string | null };
+
+declare module "react" {
+  namespace JSX {
+    interface IntrinsicElements {
+      "chat-room": Props<ChatRoom, RoomProperties & { "onmessage-sent"?: (event: MessageSentEvent) => void }>;
+      "chat-inbox": Props<
+        ChatInbox,
+        SharedProperties & { "onroom-select"?: (event: RoomSelectEvent) => void }
+      >;
+    }
+  }
+}

@@ -1,0 +1,66 @@
+// Where the unread messages start, and marking what has been on screen as read.
+
+/** @import { Message, Wire } from "../types.js" */
+/** @import { View } from "./view.js" */
+
+const MARK_AFTER_MS = 250;
+const [PAGE, MOST_PAGES] = [500, 10];
+
+export class Reading {
+  /** The `seq` up to which this user has read. */
+  seq = Infinity;
+  /** @type {Wire.InboxRoom | undefined} As it was when the room was opened. */
+  row;
+  isReady = false;
+  #isMarkDue = false;
+  #view;
+
+  /** @param {View} view */
+  constructor(view) {
+    this.#view = view;
+  }
+
+  /** Finds the mark, and loads the messages back to it. If that fails, the room opens at its newest message. */
+  async open() {
+    const { chat, room, scope, hasAccount, redraw } = this.#view;
+    try {
+      this.row = hasAccount ? (await chat.call("getInbox", { roomIds: room.id })).rooms[0] : undefined;
+      this.seq = this.row?.readSeq ?? Infinity;
+      for (let pages = 0; pages < MOST_PAGES && scope.isOpen && this.row?.unread; pages++) {
+        const { messages, hasOlder } = room.getSnapshot();
+        const missing = (messages[0]?.seq ?? 0) - this.seq;
+        if (!hasOlder || missing <= 0) break;
+        await room.loadOlder(Math.min(missing + 20, PAGE));
+      }
+    } catch {}
+    this.isReady = true;
+    redraw();
+  }
+
+  /** @param {Message} message */
+  isUnread = ({ seq = 0, username, isBlocked }) => seq > this.seq && username !== this.#view.me && !isBlocked;
+
+  /** @param {() => Message | null | undefined} lastSeen null where the room is on screen but empty */
+  markSoon(lastSeen) {
+    const { scope, room, hasAccount, redraw } = this.#view;
+    if (this.#isMarkDue || !this.isReady || !hasAccount) return;
+    this.#isMarkDue = true;
+    scope.after(MARK_AFTER_MS, () => {
+      this.#isMarkDue = false;
+      const [message, { details, messages }, before] = [
+        document.hidden ? undefined : lastSeen(),
+        room.getSnapshot(),
+        this.seq,
+      ];
+      if (message === undefined || !details) return;
+      const seq = message?.seq ?? messages.findLast((each) => each.id)?.seq ?? 0;
+      // A public room counts nothing as unread until it has been marked once.
+      if (seq <= before && before < Infinity && (details.type ?? "public") !== "public") return;
+      this.seq = before < Infinity ? Math.max(before, seq) : seq;
+      room.markRead(seq).catch(() => {
+        this.seq = before;
+      });
+      if (this.seq !== before) redraw();
+    });
+  }
+}

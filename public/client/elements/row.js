@@ -1,0 +1,227 @@
+// One message in the list. Its element stays while its contents are redrawn, so it keeps the focus.
+
+import { mayWrite, toggleReaction, toolbar } from "./actions.js";
+import { attachments } from "./attachments.js";
+import { button, fill, focusedNear, h, setClasses, unseen } from "./dom.js";
+import { markup, withoutMarkup } from "./markup.js";
+import { author, avatar, fullNameOf } from "./people.js";
+import { dayOf } from "./words.js";
+
+/** @import { Message, SentMessage, UnsentMessage } from "../types.js" */
+/** @import { MessageList } from "./list.js" */
+/**
+ * @typedef {object} Setting What a row shows besides its own message.
+ * @property {boolean} startsDay
+ * @property {boolean} startsGroup
+ * @property {boolean} isFirstNew
+ * @property {Message | null | undefined} quoted null if it has been deleted, and undefined while that is not known
+ * @property {string} labels those of its mentions, one on each line
+ * @property {string} receipt
+ * @property {string} powers changes whenever what the user may do does
+ */
+
+export const CONTROLS = "a[href], button:not(:disabled), audio, video";
+
+export class Row {
+  element = h("li", "", { tabindex: -1 });
+  /** @type {unknown[]} */
+  #drawn = [];
+  #isRevealed = false;
+  #hasToolbar = false;
+  /** Kept across redraws, so that a picture does not blink and a video plays on. */
+  #files = { drawn: "", element: h("div") };
+  #list;
+
+  /** @param {MessageList} list @param {Message} message */
+  constructor(list, message) {
+    this.#list = list;
+    this.message = message;
+    this.day = dayOf(message.timestamp);
+    this.element.dataset.key = message.key;
+  }
+
+  /** @param {Message} message @param {Setting} setting */
+  update(message, setting) {
+    // An unsent message is a new object at each step of its upload.
+    const identity =
+      message.status === "sent"
+        ? message
+        : `${message.status} ${message.error?.message} ${filesKey(message)}`;
+    const drawn = [identity, this.#isRevealed, this.#hasToolbar, ...Object.values(setting)];
+    this.message = message;
+    if (drawn.some((value, at) => value !== this.#drawn[at])) this.#draw(setting);
+    this.#drawn = drawn;
+    if (message.status === "sent") return;
+    for (const [at, bar] of this.element.querySelectorAll("progress").entries())
+      bar.value = message.attachments[at].progress;
+  }
+
+  /** Only the rows that are pointed at or focused get one, since there may be thousands. */
+  addToolbar() {
+    if (this.#hasToolbar) return;
+    this.#hasToolbar = this.#drawn[2] = true;
+    const tools = this.#toolbar();
+    if (tools) this.element.querySelector(".bubble")?.after(withoutTabStops(tools));
+  }
+
+  /** @param {Setting} setting */
+  #draw(setting) {
+    const [{ message, element }, { t, words, me }] = [this, this.#list.view];
+    const focused = focusedNear(element);
+    const focusedName =
+      focused !== element && element.contains(focused) && (focused?.dataset.name ?? focused?.ariaLabel ?? "");
+    const isHidden = message.isBlocked && !this.#isRevealed;
+    const flags = {
+      own: message.username === me,
+      system: message.system,
+      first: setting.startsGroup,
+      "for-me": message.mentions.includes(me ?? ""),
+    };
+    setClasses(
+      element,
+      [
+        "message",
+        message.status,
+        ...Object.entries(flags).flatMap(([name, isOn]) => (isOn ? name : [])),
+      ].join(" "),
+    );
+    fill(
+      element,
+      setting.startsDay && h("div", "day", {}, words.day(message.timestamp)),
+      setting.isFirstNew && h("div", "new-line", {}, t("newMessages")),
+      isHidden ? this.#placeholder() : this.#entry(setting),
+    );
+    withoutTabStops(element);
+    if (focusedName === false) return;
+    const controls = /** @type {HTMLElement[]} */ ([...element.querySelectorAll(CONTROLS)]);
+    element.focus({ preventScroll: true });
+    controls
+      .find((each) => (each.dataset.name ?? each.ariaLabel) === focusedName)
+      ?.focus({ preventScroll: true });
+  }
+
+  #placeholder() {
+    const { t, redraw } = this.#list.view;
+    const reveal = () => {
+      this.#isRevealed = true;
+      redraw();
+    };
+    return h("p", "hidden-message", {}, t("blockedMessage"), button("plain", reveal, t("show")));
+  }
+
+  /** @param {Setting} setting */
+  #entry(setting) {
+    const [{ message }, { t, words, me }] = [this, this.#list.view];
+    const [isOwn, hasHead] = [message.username === me, setting.startsGroup && !message.system];
+    const time = h(
+      "time",
+      "time",
+      { datetime: new Date(message.timestamp).toISOString() },
+      words.time(message.timestamp),
+    );
+    const body = h(
+      "div",
+      "body",
+      {},
+      hasHead && h("div", "head", {}, !isOwn && author(message.author), time),
+      !message.system && (isOwn || !hasHead) && unseen(isOwn ? t("you") : fullNameOf(message.author)),
+      this.#bubble(setting),
+      this.#hasToolbar && this.#toolbar(),
+      message.status === "sent" ? this.#reactions(message) : this.#progress(message),
+      setting.receipt && h("p", "receipt", {}, setting.receipt),
+    );
+    return h("div", "entry", {}, hasHead && !isOwn && avatar(message.author), body);
+  }
+
+  /** @param {Setting} setting */
+  #bubble({ quoted, labels }) {
+    const [{ message }, { view }] = [this, this.#list];
+    if (message.attachments.length && this.#files.drawn !== filesKey(message))
+      this.#files = { drawn: filesKey(message), element: attachments(view, message.attachments) };
+    // Ryo, the AI, answers a request for a fish tank with this marker.
+    const text =
+      message.username === "ryo" ? message.text.replaceAll("[[AQUARIUM]]", "🌿🐠🐟🐡🌿") : message.text;
+    return h(
+      "div",
+      "bubble",
+      { title: view.words.full(message.timestamp) },
+      message.replyTo && this.#quote(quoted),
+      message.attachments.length && this.#files.element,
+      text && h("div", "text", { dir: "auto" }, ...markup(text, labels.split("\n"))),
+      message.data && view.host.drawData(message.data, message),
+      message.editedAt && h("small", "edited", {}, view.t("edited")),
+    );
+  }
+
+  /** @param {Setting["quoted"]} quoted */
+  #quote(quoted) {
+    const { t } = this.#list.view;
+    if (!quoted || quoted.isBlocked)
+      return h(
+        "p",
+        "quote missing",
+        {},
+        t(quoted ? "blockedMessage" : quoted === null ? "quoteDeleted" : "quoteLoading"),
+      );
+    return button(
+      "quote",
+      () => this.#list.reveal(`${quoted.id}`),
+      !quoted.system && author(quoted.author),
+      excerpt(quoted),
+    );
+  }
+
+  #toolbar() {
+    return this.message.status === "sent" && toolbar(this.#list.view, this.#list.composer, this.message);
+  }
+
+  /** @param {SentMessage} message */
+  #reactions(message) {
+    const { view } = this.#list;
+    const chips = Object.entries(message.reactions).map(([emoji, names]) => {
+      const chip = button("reaction", () => toggleReaction(view, message, emoji), `${emoji} ${names.length}`);
+      chip.onpointerenter = () => {
+        chip.title = view.words.list(names.slice(0, 20).map((name) => fullNameOf(view.profileOf(name))));
+      };
+      chip.dataset.name = emoji;
+      return Object.assign(chip, {
+        ariaPressed: `${names.includes(view.me ?? "")}`,
+        disabled: !mayWrite(view),
+      });
+    });
+    return chips.length && h("div", "reactions", {}, ...chips);
+  }
+
+  /** @param {UnsentMessage} message */
+  #progress({ key, status, error, attachments }) {
+    const { view, composer } = this.#list;
+    const [{ t, room }, hasFailed] = [view, status === "failed"];
+    if (!hasFailed && !error && !attachments.length) return unseen(t("sending"));
+    const reason = hasFailed
+      ? `${t("notSent")} ${error ? view.words.error(error) : ""}`
+      : t(error ? "retrying" : "sending");
+    return h(
+      "div",
+      "state",
+      {},
+      h("span", "", { role: hasFailed && "alert" }, reason),
+      hasFailed && button("plain", () => room.retry(key), t("retry")),
+      hasFailed && button("plain", () => composer.takeBack(this.message), t("edit")),
+      button("plain", () => room.discard(key), t(hasFailed ? "discard" : "cancel")),
+    );
+  }
+}
+
+/** One line of a message, in its own direction. @param {Message} message */
+export const excerpt = ({ text, attachments }) =>
+  h("span", "excerpt", { dir: "auto" }, withoutMarkup(text.slice(0, 300)) || attachments[0]?.name);
+
+/** @param {Message} message */
+const filesKey = ({ attachments, status }) =>
+  attachments.map(({ url, width }) => `${status} ${url} ${width}`).join();
+
+/** The list is one tab stop. The left and right arrows reach what is in a row. @param {HTMLElement} parent */
+function withoutTabStops(parent) {
+  for (const control of parent.querySelectorAll(CONTROLS)) control.setAttribute("tabindex", "-1");
+  return parent;
+}

@@ -1,0 +1,87 @@
+// The files that wait to go with the next message. They come by button, by pasting and by dropping.
+
+import { fill, h, icon, iconButton } from "./dom.js";
+
+/** @import { View } from "./view.js" */
+
+const MOST_FILES = 10;
+
+export class Tray {
+  /** @type {File[]} */
+  files = [];
+  element = h("div", "tray");
+  #view;
+  #onChange;
+
+  /** @param {View} view @param {() => void} onChange */
+  constructor(view, onChange) {
+    this.#view = view;
+    this.#onChange = onChange;
+    const picker = h("input", "", { type: "file", multiple: "", hidden: "" });
+    picker.onchange = () => {
+      this.add(picker.files ?? []);
+      picker.value = "";
+    };
+    this.button = h(
+      "span",
+      "",
+      {},
+      iconButton("attach", view.t("attach"), () => picker.click()),
+      picker,
+    );
+    this.dropZone = h("div", "drop-zone", { hidden: "" }, view.t("dropFiles"));
+    for (const type of ["dragover", "dragleave", "drop"])
+      view.scope.listen(view.root, type, (event) => this.#drag(event));
+    view.scope.listen(view.root, "paste", (/** @type {ClipboardEvent} */ event) => {
+      // Text that is copied from a document often comes with a picture of itself.
+      if (!this.isOn || !event.clipboardData?.files.length || event.clipboardData.types.includes("text/rtf"))
+        return;
+      event.preventDefault();
+      this.add(event.clipboardData.files);
+    });
+  }
+
+  get isOn() {
+    return Boolean(this.#view.config?.limits.fileBytes) && this.#view.hasAccount && !this.#view.obstacle;
+  }
+
+  /** @param {Iterable<File>} files */
+  add(files) {
+    const [{ t, words, config }, kept] = [this.#view, [...this.files]];
+    const most = config?.limits.fileBytes ?? 0;
+    for (const file of files) {
+      if (!file.size || file.size > most)
+        this.#view.say(t("tooLarge", { name: file.name, size: words.size(most) }));
+      else if (kept.length === MOST_FILES) this.#view.say(t("tooMany", { count: MOST_FILES }));
+      else kept.push(file);
+    }
+    this.set(kept);
+  }
+
+  /** @param {File[]} files */
+  set(files) {
+    this.files = files;
+    const chips = files.map((file) => {
+      const remove = () => this.set(files.filter((other) => other !== file));
+      const label = this.#view.t("remove", { name: file.name });
+      return h(
+        "span",
+        "chip",
+        {},
+        icon("file"),
+        h("bdi", "excerpt", {}, file.name),
+        iconButton("close", label, remove),
+      );
+    });
+    fill(this.element, ...chips);
+    this.#onChange();
+  }
+
+  /** @param {DragEvent} event */
+  #drag(event) {
+    if (!this.isOn || !event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    this.dropZone.hidden = event.type !== "dragover";
+    if (event.type === "drop") this.add(event.dataTransfer.files);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Chat, ChatError, InboxRoom, Message } from "../types.js";
+import type { STRINGS } from "./strings.js";
+
+/** Any of the English strings, and for any error code a text to show in place of the server's. */
+export type Strings = Partial<Record<keyof typeof STRINGS | `error.${ChatError["code"]}`, string>>;
+
+/** The English strings. `{name}` and the like are filled in. */
+export const strings: Readonly<typeof STRINGS>;
+
+export interface SharedProperties {
+  chat?: Chat | null;
+  /** The attribute `room-id`. In an inbox, it is the room that is shown as open. */
+  roomId?: string | null;
+  strings?: Strings | null;
+}
+
+export interface RoomProperties extends SharedProperties {
+  /** Draws a message's `data` below its text. A string is shown as text. */
+  renderData?:
+    | ((data: Readonly<Record<string, any>>, message: Message) => Node | string | null | undefined)
+    | null;
+}
+
+export type RoomSelectEvent = CustomEvent<{ roomId: string; room: InboxRoom }>;
+export type MessageSentEvent = CustomEvent<{ roomId: string; text: string }>;
+
+export interface ChatRoom extends HTMLElement, RoomProperties {}
+export const ChatRoom: new () => ChatRoom;
+
+export interface ChatInbox extends HTMLElement, SharedProperties {}
+export const ChatInbox: new () => ChatInbox;
+
+declare global {
+  interface HTMLElementTagNameMap {
+    "chat-room": ChatRoom;
+    "chat-inbox": ChatInbox;
+  }
+  interface HTMLElementEventMap {
+    "room-select": RoomSelectEvent;
+    "message-sent": MessageSentEvent;
+  }
+}

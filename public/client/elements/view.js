@@ -1,0 +1,86 @@
+// What the parts of one open <chat-room> share.
+
+import { fill, h } from "./dom.js";
+import { watchProfiles } from "./people.js";
+
+/** @import { Scope } from "../scope.js" */
+/** @import { Chat, Room, Wire } from "../types.js" */
+/** @import { ChatRoom } from "./chat-room.js" */
+/** @import { Words } from "./words.js" */
+
+const NOTICE_MS = 6000;
+
+export class View {
+  /** @type {Required<Wire.Config> | undefined} */
+  config;
+  /** @type {Wire.Actions["getRoomMembers"]["answer"] | undefined} */
+  membership;
+  notice = h("p", "notice", { role: "status" });
+  #clearNotice = () => {};
+
+  /**
+   * @param {ChatRoom} host @param {HTMLElement} root @param {Chat} chat @param {Room} room @param {Scope} scope
+   * @param {Words} words @param {() => void} redraw
+   */
+  constructor(host, root, chat, room, scope, words, redraw) {
+    this.host = host;
+    this.root = root;
+    this.chat = chat;
+    this.room = room;
+    this.scope = scope;
+    this.words = words;
+    this.t = words.t;
+    this.redraw = redraw;
+    this.me = chat.session.getSnapshot().username;
+    this.profileOf = watchProfiles(chat, scope, redraw);
+    /** False in a self-destructing room too, where messages can only be sent. */
+    this.hasAccount = Boolean(this.me) && "react" in room;
+  }
+
+  get state() {
+    return this.room.getSnapshot();
+  }
+
+  /** The string that says why this user cannot write here, if they cannot. */
+  get obstacle() {
+    const { details, status } = this.state;
+    if (!this.me) return "signedOut";
+    if (details?.frozen) return "frozen";
+    return details?.role === "reader" || (status === "ready" && this.hasAccount && !details)
+      ? "readOnly"
+      : undefined;
+  }
+
+  get isAdmin() {
+    return this.hasAccount && this.me === this.config?.admin;
+  }
+
+  get mayModerate() {
+    const { details } = this.state;
+    if (details?.type === "managed") return details.role === "moderator" && !details.frozen;
+    return this.isAdmin || (this.hasAccount && this.membership?.creator === this.me);
+  }
+
+  async loadMembership() {
+    this.membership = await this.chat.call("getRoomMembers", { roomId: this.room.id });
+    this.redraw();
+  }
+
+  /** A line above the composer, which goes by itself. @param {string} text */
+  say(text) {
+    this.#clearNotice();
+    fill(this.notice, text);
+    this.#clearNotice = this.scope.after(NOTICE_MS, () => fill(this.notice));
+  }
+
+  /** @param {() => unknown} work @returns {Promise<boolean>} whether it worked. If not, the user has been told why */
+  async attempt(work) {
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      this.say(this.words.error(error));
+      return false;
+    }
+  }
+}

@@ -1,0 +1,61 @@
+// Strings, dates and sizes in the reader's language.
+
+import { STRINGS } from "./strings.js";
+
+/** @import { ChatError } from "../types.js" */
+/** @import { Strings } from "./types.js" */
+/** @typedef {ReturnType<typeof words>} Words */
+
+const DAY_MS = 86_400_000;
+
+/** The local midnight before this time. @param {number} time */
+export const dayOf = (time) => new Date(time).setHours(0, 0, 0, 0);
+
+/** @param {Element} element whose nearest `lang` counts @param {Strings | null | undefined} own */
+export function words(element, own) {
+  const locale = localeOf(element);
+  const dates = (/** @type {Intl.DateTimeFormatOptions} */ options) =>
+    new Intl.DateTimeFormat(locale, options).format;
+  const [time, short] = [dates({ timeStyle: "short" }), dates({ month: "short", day: "numeric" })];
+  const date = dates({ dateStyle: "long" });
+  const daysAgo = (/** @type {number} */ when) => Math.round((dayOf(Date.now()) - dayOf(when)) / DAY_MS);
+  return {
+    /** @param {keyof typeof STRINGS} key @param {Record<string, string | number>} values */
+    t: (key, values = {}) =>
+      (own?.[key] ?? STRINGS[key]).replace(/{(\w+)}/g, (_, name) => `${values[name] ?? ""}`),
+    /** @param {unknown} error */
+    error(error) {
+      const { code, message } = /** @type {ChatError} */ (error);
+      return own?.[`error.${code}`] ?? message;
+    },
+    time,
+    full: dates({ dateStyle: "medium", timeStyle: "short" }),
+    /** @param {number} when */
+    recent: (when) => (daysAgo(when) ? short : time)(when),
+    /** @param {number} when */
+    day(when) {
+      const days = daysAgo(when);
+      return days === 0 || days === 1
+        ? new Intl.RelativeTimeFormat(locale, { numeric: "auto" }).format(-days, "day")
+        : date(when);
+    },
+    /** @param {number} bytes */
+    size(bytes) {
+      const [unit, amount] =
+        bytes < 2 ** 20 ? ["kilobyte", Math.ceil(bytes / 1024)] : ["megabyte", bytes / 2 ** 20];
+      return amount.toLocaleString(locale, { style: "unit", unit, maximumFractionDigits: 1 });
+    },
+    /** @param {string[]} names */
+    list: (names) => new Intl.ListFormat(locale).format(names),
+  };
+}
+
+/** The browser's own locale is more exact, if it is of the same language. @param {Element} element */
+function localeOf(element) {
+  const lang = element.closest("[lang]")?.getAttribute("lang");
+  try {
+    return lang && !navigator.language.startsWith(`${lang}-`) ? Intl.getCanonicalLocales(lang) : undefined;
+  } catch {
+    return undefined;
+  }
+}

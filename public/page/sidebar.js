@@ -1,0 +1,45 @@
+// Around the inbox: the state of the connection, the self-destructing rooms, and the count in the tab's title.
+
+import { chat } from "./chat.js";
+import { byId, fill, h } from "./dom.js";
+import { secretRooms } from "./secret-rooms.js";
+
+/** @import { ChatInbox } from "../client/elements/types.js" */
+
+const CONNECTION = {
+  idle: "",
+  connecting: "Connecting…",
+  live: "Live",
+  failed: "Not live. Reload to try again.",
+};
+
+export const inbox = /** @type {ChatInbox} */ (byId("inbox"));
+
+export function showSecretRooms() {
+  const links = secretRooms.getSnapshot().seats.map(({ id, endsAt }) => {
+    const [href, until] = [`#secret/${id}`, new Date(endsAt).toLocaleTimeString([], { timeStyle: "short" })];
+    return h(
+      "a",
+      "",
+      { href, "aria-current": `${href === location.hash}` },
+      `Self-destructing, until ${until}`,
+    );
+  });
+  fill(byId("secret-rooms"), ...links);
+}
+
+export function startSidebar() {
+  inbox.chat = chat;
+  inbox.addEventListener("room-select", ({ detail }) => {
+    location.hash = `room/${detail.roomId}`;
+  });
+  secretRooms.subscribe(showSecretRooms);
+  chat.inbox.subscribe(({ rooms }) => {
+    const total = rooms.reduce((sum, { unread, notify }) => sum + (notify === "none" ? 0 : unread), 0);
+    document.title = total ? `(${total}) Chat rooms` : "Chat rooms";
+  });
+  chat.connection.subscribe(({ status }) => {
+    fill(byId("connection"), CONNECTION[status]).className = status;
+  });
+  byId("new-menu").onclick = () => byId("new-menu").hidePopover();
+}
