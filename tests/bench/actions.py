@@ -61,6 +61,8 @@ def workload(chat, runs):
         "`unsendMessage`": lambda n: chat.unsendMessage(ryo, roomId=busy, messageId=own[n]),
         "`getRooms`, 11 rooms": lambda n: chat.getRooms(username="alice"),
         "`getInbox`, 12 rooms": lambda n: chat.getInbox(alice),
+        "`getInbox`, one row": lambda n: chat.getInbox(alice, roomIds=private),
+        "`checkInbox`, with an open room": lambda n: chat.checkInbox(alice, roomIds=private),
         "`createRoom`, `distinct`, found": lambda n: chat.createRoom(
             alice, type="private", members=["ryo"], distinct=True
         ),
@@ -120,6 +122,6 @@ def at_size(stack, environ, users, options):
 
 def run(stack, environ, options):
     sizes = [at_size(stack, environ, users, options) for users in options.users]
-    print("\n| Action | Redis + Pusher calls | Billed |", *(f"{users:,} users |" for users in options.users))
-    for name, result in sizes[0].items():
-        print(f"| {name} | {result.counts} | {' | '.join(str(size[name]) for size in sizes)} |")
+    print("\n| Action |", *(f"Calls, {users:,} users | Billed | ms |" for users in options.users))
+    for name in sizes[0]:
+        print(f"| {name} | {' | '.join(f'{size[name].counts} | {size[name]}' for size in sizes)} |")

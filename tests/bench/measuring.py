@@ -8,7 +8,7 @@ from typing import NamedTuple
 import httpx
 
 from tests.support.client import Chat
-from tests.support.processes import uvicorn_process
+from tests.support.processes import ROOT, uvicorn_process
 
 OURS, BARE = "api.chat_rooms:app", "tests.bench.bare_app:app"
 
@@ -35,9 +35,12 @@ def timed(work, *arguments):
 
 
 @contextmanager
-def serving(stack, environ, app=OURS):
+def serving(stack, environ, app=OURS, folder=ROOT):
     """Yields a client of a new server process, and the process."""
-    with uvicorn_process(environ, app) as (process, url), httpx.Client(base_url=url, timeout=20) as http:
+    with (
+        uvicorn_process(environ, app, folder) as (process, url),
+        httpx.Client(base_url=url, timeout=20) as http,
+    ):
         yield Chat(http, stack, is_checked=False), process
 
 

@@ -9,7 +9,7 @@ from statistics import median
 import httpx
 
 from lib.base import profanity
-from tests.bench import actions, day, scale
+from tests.bench import actions, apps, compare, day, drawing, scale
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed
 from tests.support import jwts
@@ -63,6 +63,10 @@ PARTS = {
     "filter": filtering,
     "actions": actions.run,
     "day": day.run,
+    "apps": apps.run,
+    "webhooks": apps.webhooks,
+    "drawing": drawing.run,
+    "compare": compare.run,
     "history": scale.history,
     "inbox": scale.inbox,
     "sustained": scale.sustained,
@@ -76,6 +80,7 @@ def main():
     parser.add_argument("--delay-ms", type=float, default=5, help="added to each service call")
     parser.add_argument("--runs", type=int, default=51)
     parser.add_argument("--seconds", type=int, default=20, help="of each sustained run")
+    parser.add_argument("--against", type=Path, help="another checkout, for the part called compare")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, running_stack(Path(folder)) as stack:
         environ = stack.environ() | jwts.HS256 | {"CHAT_ADMIN_PASSWORD": PASSWORD}
