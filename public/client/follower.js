@@ -184,7 +184,7 @@ export class Follower {
 
   /** The event may be late, so the next check fetches the details again. @param {Wire.Room} room */
   #hearDetails(room) {
-    if (needsFetch(room, this.details)) return this.#refetch();
+    if (needsFetch(room)) return this.#refetch();
     if (isPartOf(room, this.details)) return;
     [this.details, this.#revision] = [{ ...this.details, ...room }, undefined];
     if (room.type !== "private") return;

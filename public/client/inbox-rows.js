@@ -39,7 +39,7 @@ export class RowRules {
 
   /** @param {Wire.InboxRoom} row @param {string} event @param {any} data @returns {Changes} */
   after(row, event, data) {
-    if (event === "room-deleted" || (data.room && needsFetch(data.room, row))) return null;
+    if (event === "room-deleted" || (data.room && needsFetch(data.room))) return null;
     if (event === "room-notify") return { notify: data.level, revision: -1 };
     // Such an event may be late. Without a revision, the row is fetched at the next check.
     if (data.room) return isPartOf(data.room, row) ? {} : { ...data.room, revision: -1 };
@@ -111,9 +111,5 @@ export class RowRules {
 export const isPartOf = (part, whole) =>
   Object.entries(part).every(([name, value]) => JSON.stringify(value) === JSON.stringify(whole?.[name]));
 
-/**
- * A managed room's event does not have the hearer's role. Unless it is only about who is present, the role may be new.
- * @param {Wire.Room} heard @param {Wire.Room | null} held
- */
-export const needsFetch = ({ userCount, ...rest }, held) =>
-  rest.type === "managed" && (userCount === held?.userCount || !isPartOf(rest, held));
+/** A managed room's event does not have the hearer's role, which may be what has changed. @param {Wire.Room} heard */
+export const needsFetch = (heard) => heard.type === "managed";

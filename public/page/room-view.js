@@ -32,7 +32,7 @@ export function showRoom(scope, roomId, config) {
   const stop = room.subscribe(({ details }) => {
     fill(detail, details && describe(details, config));
     about.hidden = !details || (kindOf(details) === "public" && me() !== config.admin);
-    if (!details || hasEntered) return;
+    if (!details || hasEntered || details.type === "managed") return;
     const move = { previousRoomId: presentIn, nextRoomId: roomId };
     [hasEntered, presentIn] = [true, roomId];
     pane.attempt(() => chat.call("switchRoom", move));

@@ -50,8 +50,7 @@ def run(stack, environ, options):
         page.add_init_script(TIME_EVENTS)
         page.goto(address(chat, zoe, room))
         page.locator(".message").first.wait_for()
-        page.evaluate("chat.room(element.roomId).loadUntil('m1')")
-        assert page.locator(".message").count() == LOADED
+        assert page.evaluate("chat.room(element.roomId).loadUntil('m1')")
         for _ in range(options.runs):
             page.wait_for_timeout(500)
             chat.sendMessage(As("sam"), roomId=room, content=SENTENCE)

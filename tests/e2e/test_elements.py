@@ -248,3 +248,15 @@ def test_strings_data_two_on_a_page_moving_and_removing(world, stack):
     assert page.evaluate(moved)
     page.evaluate("second.remove()")
     settles(page, lambda: not stack.pusher.listeners(f"room-{public}"))
+
+
+def test_a_long_history_is_drawn_in_part_and_scrolls_through_whole(world):
+    world.fill(1500)
+    page = world.open()
+    expect(row(page, re.compile("^number 1$"))).to_be_in_viewport()
+    assert messages(page).count() < 1000
+    scroll = "(list, down) => { list.scrollTo(0, down ? list.scrollHeight : 0); return list.innerText; }"
+    settles(page, lambda: "number 1500" in page.locator(".messages").evaluate(scroll, True))
+    settles(page, lambda: "number 1\n" in page.locator(".messages").evaluate(scroll, False))
+    say(page, "from the top")
+    expect(row(page, "from the top")).to_be_in_viewport()

@@ -53,7 +53,7 @@ export class ChatRoom extends ChatElement {
     this.#redraw = batched(scope, () => draw());
     const view = new View(this, root, chat, chat.room(this.roomId), scope, words, this.#redraw);
     const reading = new Reading(view);
-    const composer = new Composer(view, () => list.scroller.toEnd());
+    const composer = new Composer(view, () => reading.isReady && list.toEnd());
     const list = new MessageList(view, composer, reading);
     const header = createHeader(view, reading, () => showSearch(Boolean(search.element.hidden)));
     const choose = (/** @type {string} */ id) => {

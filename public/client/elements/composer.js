@@ -70,8 +70,9 @@ export class Composer {
     this.#mentions.draw();
   }
 
-  focus() {
-    this.#input.focus();
+  /** @param {FocusOptions} [options] */
+  focus(options) {
+    this.#input.focus(options);
   }
 
   /** @param {SentMessage} message */

@@ -19,6 +19,10 @@ export function handleInput(list, element) {
   scope.listen(element, "keydown", (/** @type {KeyboardEvent} */ event) => {
     const row = list.rowOf(event.target)?.element;
     if (!row || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (event.key === "End") {
+      event.preventDefault();
+      return list.focusNewest();
+    }
     const stops = /** @type {HTMLElement[]} */ ([row, ...row.querySelectorAll(CONTROLS)]);
     const step = { ArrowRight: 1, ArrowLeft: -1, Enter: Number(event.target === row) }[event.key];
     const at = stops.indexOf(/** @type {HTMLElement} */ (event.target));

@@ -14,6 +14,8 @@ import { Scroller } from "./scroller.js";
 
 const GROUP_MS = 300_000;
 const LOAD_WITHIN_PIXELS = 600;
+// Only this many are drawn on either side of the screen, so that a long history stays quick.
+const ROWS_AROUND = 300;
 const ABOVE_NEW_LINE_PIXELS = 72;
 
 export class MessageList {
@@ -27,6 +29,7 @@ export class MessageList {
   #tabStop;
   #newestSeq = -1;
   #isLoading = false;
+  #hasUndrawnAbove = false;
   #list;
   #jump;
   #count = h("span", "badge", { "aria-hidden": true });
@@ -39,7 +42,7 @@ export class MessageList {
     this.composer = composer;
     this.#reading = reading;
     this.#list = h("ol", "", { "aria-label": view.t("messages"), onfocusin: () => this.#moveTabStop() });
-    this.#jump = iconButton("down", view.t("toNewest"), () => this.#toNewest(), "jump");
+    this.#jump = iconButton("down", view.t("toNewest"), () => this.focusNewest(), "jump");
     this.#jump.append(this.#count);
     this.#jump.hidden = true;
     this.#jump.tabIndex = -1; // the End key does the same
@@ -61,8 +64,8 @@ export class MessageList {
     return this.#rows.get(/** @type {Element} */ (target)?.closest("li")?.dataset.key ?? "");
   }
 
-  /** @param {readonly Message[]} messages */
-  draw(messages) {
+  /** @param {readonly Message[]} messages @param {string} [targetKey] of one that has to be drawn */
+  draw(messages, targetKey) {
     const isOpening = this.#newestSeq < 0;
     const arrived = messages.filter(
       (message) => (message.seq ?? 0) > this.#newestSeq && this.#reading.isUnread(message),
@@ -74,7 +77,15 @@ export class MessageList {
     if (!isOpening) for (const message of messages) this.#announce(message);
     this.#newestSeq = Math.max(this.#newestSeq, messages.findLast(({ id }) => id)?.seq ?? 0);
     this.scroller.restore();
-    this.#drawRows(messages);
+    const onScreen = this.scroller.isPinned ? undefined : this.scroller.firstSeen?.dataset.key;
+    const aroundKey = targetKey ?? (stopsAtLine ? this.#firstNew : onScreen);
+    const middle = aroundKey ? messages.findLastIndex(({ key }) => key === aroundKey) : -1;
+    const at = middle < 0 ? messages.length : middle;
+    [this.#hasUndrawnAbove, this.scroller.hasMoreBelow] = [
+      at > ROWS_AROUND,
+      at + ROWS_AROUND < messages.length,
+    ];
+    this.#drawRows(messages, messages.slice(Math.max(at - ROWS_AROUND, 0), at + ROWS_AROUND));
     this.scroller.restore();
     const line = stopsAtLine && this.#rows.get(this.#firstNew ?? "")?.element;
     if (line) this.scroller.goTo(line.offsetTop - ABOVE_NEW_LINE_PIXELS);
@@ -87,8 +98,10 @@ export class MessageList {
   reveal(id) {
     return this.view.attempt(async () => {
       if (!(await this.view.room.loadUntil(id))) return this.view.say(this.view.t("quoteDeleted"));
-      this.draw(this.view.state.messages);
-      const row = [...this.#rows.values()].find(({ message }) => message.id === id)?.element;
+      const { messages } = this.view.state;
+      const key = messages.find((message) => message.id === id)?.key ?? "";
+      this.draw(messages, key);
+      const row = this.#rows.get(key)?.element;
       if (!row) return;
       this.scroller.goTo(row.offsetTop - this.scroller.element.clientHeight / 3);
       row.focus({ preventScroll: true });
@@ -96,8 +109,8 @@ export class MessageList {
     });
   }
 
-  /** @param {readonly Message[]} messages */
-  #drawRows(messages) {
+  /** @param {readonly Message[]} messages @param {readonly Message[]} drawn */
+  #drawRows(messages, drawn) {
     const [{ view }, before] = [this, this.#rows];
     const [byId, [receiptKey, receipt]] = [
       new Map(messages.map((each) => [each.id, each])),
@@ -108,7 +121,7 @@ export class MessageList {
     this.#rows = new Map();
     /** @type {Row | undefined} */
     let last;
-    for (const message of messages) {
+    for (const message of drawn) {
       const { key, username, timestamp, replyTo, mentions } = message;
       const row = before.get(key) ?? new Row(this, message);
       const [startsDay, isFirstNew] = [row.day !== last?.day, key === this.#firstNew];
@@ -136,8 +149,8 @@ export class MessageList {
       [...this.#rows.values()].map(({ element }) => element),
     );
     if (heir !== false && focused) {
-      if (heir instanceof HTMLElement && heir.isConnected) heir.focus({ preventScroll: true });
-      else this.composer.focus();
+      const next = heir instanceof HTMLElement && heir.isConnected ? heir : this.scroller.firstSeen;
+      (next ?? this.composer).focus({ preventScroll: true });
     }
   }
 
@@ -193,19 +206,29 @@ export class MessageList {
     if (this.#tabStop) this.#tabStop.tabIndex = 0;
   }
 
-  #toNewest() {
+  toEnd() {
+    this.draw(this.view.state.messages, this.view.state.messages.at(-1)?.key);
     this.scroller.toEnd();
+  }
+
+  focusNewest() {
+    this.toEnd();
     /** @type {HTMLElement | null} */ (this.#list.lastElementChild)?.focus({ preventScroll: true });
   }
 
   #onMove() {
-    const { scrollTop, clientHeight } = this.scroller.element;
+    const { scrollTop, scrollHeight, clientHeight } = this.scroller.element;
     this.#jump.hidden = this.scroller.isPinned;
     if (this.#newestSeq < 0 || !clientHeight) return;
     this.#reading.markSoon(() =>
       this.#rows.size ? this.rowOf(this.scroller.lastSeen ?? null)?.message : null,
     );
-    if (scrollTop > LOAD_WITHIN_PIXELS || !this.view.state.hasOlder || this.#isLoading) return;
+    const [isNearTop, isNearBottom] = [scrollTop, scrollHeight - scrollTop - clientHeight].map(
+      (left) => left < LOAD_WITHIN_PIXELS,
+    );
+    if ((isNearTop && this.#hasUndrawnAbove) || (isNearBottom && this.scroller.hasMoreBelow))
+      return void this.view.scope.after(0, this.view.redraw);
+    if (!isNearTop || !this.view.state.hasOlder || this.#isLoading) return;
     this.#isLoading = true;
     this.view.attempt(this.view.room.loadOlder).then((hasWorked) =>
       this.view.scope.after(hasWorked ? 0 : 5000, () => {

@@ -7,6 +7,8 @@ const NEAR_PIXELS = 8;
 export class Scroller {
   /** Whether it follows the newest message. */
   isPinned = true;
+  /** Whether there are newer messages than the last row. */
+  hasMoreBelow = false;
   #top = 0;
   /** @type {{ row: HTMLElement, bottom: number }[]} The first rows on screen. There are spares, in case one is deleted. */
   #anchors = [];
@@ -52,6 +54,11 @@ export class Scroller {
     this.isPinned = true;
   }
 
+  /** @returns {HTMLElement | undefined} */
+  get firstSeen() {
+    return this.#anchors.find(({ row }) => row.isConnected)?.row ?? this.#rows[this.#firstBelow(this.#top)];
+  }
+
   /** The last row that is on screen, both in this element and in the window. */
   get lastSeen() {
     const box = this.element.getBoundingClientRect();
@@ -75,7 +82,7 @@ export class Scroller {
 
   #note() {
     this.#top = this.element.scrollTop;
-    this.isPinned ||= this.#isAtEnd;
+    this.isPinned = !this.hasMoreBelow && (this.isPinned || this.#isAtEnd);
     const at = this.#firstBelow(this.#top);
     this.#anchors = [0, 1, 2]
       .flatMap((n) => this.#rows[at + n] ?? [])
