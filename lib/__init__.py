@@ -1,4 +1,4 @@
-"""The actions, with the layers that they stand on beneath them. docs/architecture.md has the order."""
+"""The actions, and the layers beneath them. docs/internals/architecture.md has the order."""
 
 from lib.base import old_names
 

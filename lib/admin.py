@@ -44,7 +44,7 @@ class PresenceReport(TypedDict):
 
 
 def health(call: Call) -> Reply[Healthy]:
-    """503 unless Redis answers."""
+    """Answers 200 if Redis does, and otherwise 503."""
     try:
         call.db.load(store.accounts.read(call.settings.admin))
     except ServiceError as error:
@@ -54,6 +54,7 @@ def health(call: Call) -> Reply[Healthy]:
 
 
 def cleanup_presence(call: Call) -> Reply[CleanedUp]:
+    """Drops presence that is over a day old, and rebuilds the indexes."""
     updated = 0
     for ids in batches(store.room_index.all_ids(call.db)):
         pruning = together([store.presence.drop_lapsed(room_id, call.now) for room_id in ids])
@@ -69,6 +70,7 @@ def cleanup_presence(call: Call) -> Reply[CleanedUp]:
 
 
 def debug_presence(call: Call) -> Reply[PresenceReport]:
+    """Lists who is present in each public and private room, and any presence keys of an old format."""
     rooms: list[RoomPresence] = [
         {"id": room.id, "name": room.record.get("name"), "userCount": len(users), "users": users}
         for room, users in call.db.load_each(
@@ -81,6 +83,7 @@ def debug_presence(call: Call) -> Reply[PresenceReport]:
 
 
 def reset_user_counts(call: Call) -> Reply[shapes.Done]:
+    """Clears presence in every public and private room. Members stay."""
     ids = store.room_index.all_ids(call.db)
     store.presence.clear_rooms(call.db, ids)
     message = f"Reset user counts for {len(ids)} rooms" if ids else "No rooms to update"
@@ -88,6 +91,7 @@ def reset_user_counts(call: Call) -> Reply[shapes.Done]:
 
 
 def clear_all_messages(call: Call) -> Reply[shapes.Done]:
+    """Deletes the messages of every public and private room."""
     ids = store.room_index.all_ids(call.db)
     for batch in batches(ids):
         sweep = attachments.sweeping(call, batch)

@@ -55,6 +55,7 @@ class Users(TypedDict):
 
 
 def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
+    """Signs up. For an existing name with its right password, it signs in and answers 200."""
     typed, password = fields.username, fields.password
     if not typed:
         raise ApiError(400, "Username is required")
@@ -79,6 +80,7 @@ def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
 
 
 def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
+    """Signs in with a password, and gives a token."""
     typed, password = fields.username, fields.password
     old_token = fields.old_token[:MAX_TOKEN_LENGTH]
     if not typed or not password:
@@ -91,11 +93,13 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
 
 
 def check_password(call: Call) -> Reply[PasswordStatus]:
+    """Says whether the caller's account has a password."""
     account = call.db.load(call.for_actor(store.accounts.read))
     return Reply({"hasPassword": account.has_password, "username": call.actor.spelling})
 
 
 def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
+    """Changes the caller's password."""
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
     account = call.actor.account
     access.require_token_holder(account)
@@ -112,6 +116,7 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
 
 
 def get_users(call: Call, fields: Search) -> Reply[Users]:
+    """Finds up to 20 users whose name contains `search`."""
     part = invisible.trim(fields.search).lower()
     if not 2 <= len(part) <= 30:
         return Reply({"users": []})

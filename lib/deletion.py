@@ -29,7 +29,7 @@ class Deletion(Target):
 
 
 def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
-    """If it runs short of time it answers 503, and carries on when repeated."""
+    """Erases the caller's account, or for the admin anyone's. After a 503, repeat it and it carries on."""
     account = _target(call, fields)
     name = account.name
     public, ((group_ids, managed_ids), progress) = store.room_index.load_with(

@@ -30,7 +30,7 @@ class Doomed(Fields):
 
 
 def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
-    """Without `mentions`, those of the message stay."""
+    """Changes the text of the caller's own message. Without `mentions`, those of the message stay."""
     typed, mentions = fields.content, fields.mentions
     change, room, entry = _begin(call, fields)
     _require_author(call, entry)
@@ -61,12 +61,14 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
 
 
 def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
+    """Deletes one of the caller's own messages."""
     change, room, entry = _begin(call, fields, shows=False)
     _require_author(call, entry)
     return _remove(call, change, room, entry)
 
 
 def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
+    """Deletes anyone's message. It is for the admin, a group's creator, and a managed room's moderator."""
     if not fields.message_id or not fields.room_id:
         raise ApiError(400, "roomId and messageId query parameters are required")
     room_id = text.room_id(fields.room_id, call.request.is_v2)

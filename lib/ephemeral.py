@@ -38,6 +38,7 @@ class EphemeralRoom(TypedDict):
 
 
 def create_ephemeral_room(call: Call) -> Reply[NewEphemeralRoom]:
+    """Creates an empty self-destructing room."""
     room_id = "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(ID_LENGTH))
     change = Change()
     store.ephemeral.create(change, room_id, call.settings.ephemeral_seconds, call.now)
@@ -46,6 +47,7 @@ def create_ephemeral_room(call: Call) -> Reply[NewEphemeralRoom]:
 
 
 def join_ephemeral_room(call: Call, fields: InRoom) -> Reply[Seated]:
+    """Takes one of the two seats, and gives its token, also as a cookie."""
     read_room = store.ephemeral.read(fields.room_id).then(access.existing)
     room = call.db.load(read_room)
     seat = seats.find(seats.offered(call.request), room)
@@ -61,6 +63,7 @@ def join_ephemeral_room(call: Call, fields: InRoom) -> Reply[Seated]:
 
 
 def get_ephemeral_room(call: Call, fields: InRoom) -> Reply[EphemeralRoom]:
+    """Gives the room's time left, its seats and its messages."""
     room_id = fields.room_id
     (room, seat), messages = call.db.load(
         access.ephemeral_room(call, room_id), store.history.newest(room_id, MAX_SHOWN)
@@ -76,6 +79,7 @@ def get_ephemeral_room(call: Call, fields: InRoom) -> Reply[EphemeralRoom]:
 
 
 def send_ephemeral_message(call: Call, fields: posting.DraftFields) -> Reply[shapes.OneMessage]:
+    """Sends a message from a seat."""
     room_id = fields.room_id
     draft = posting.Draft.read(fields)
     (room, seat), earlier = call.db.load(
@@ -93,6 +97,7 @@ def send_ephemeral_message(call: Call, fields: posting.DraftFields) -> Reply[sha
 
 
 def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
+    """Ends the room now, for both seats."""
     room, _ = call.db.load(access.ephemeral_room(call, fields.room_id))
     change = Change()
     audience = events.audience(call, change, room)

@@ -25,6 +25,7 @@ class OpenGroups(TypedDict):
 
 
 def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
+    """Creates an open group, or with a password a locked one."""
     name, password = text.room_name(_name(fields), call.settings.words), fields.password
     locked = call.request.value("password") is not None
     if locked and not password.strip():
@@ -56,12 +57,14 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
 
 
 def list_groups(call: Call) -> Reply[OpenGroups]:
+    """Lists the open groups."""
     ids, joined = call.db.load(store.groups.open_ids(), store.groups.ids_of(call.unchecked_name))
     groups = listing.rooms(call, [], None, ids)
     return Reply({"rooms": [{**group, "joined": group["id"] in joined} for group in groups]})
 
 
 def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
+    """Joins a group by its name. It can be repeated."""
     password = fields.password
     room, joined = call.db.load(
         store.groups.named(_name(fields)).then(access.existing), call.for_actor(store.groups.ids_of)

@@ -67,6 +67,7 @@ class Sync(TypedDict):
 
 
 def get_messages(call: Call, fields: Paging) -> Reply[Page]:
+    """Gives one page of a room's messages, newest first."""
     room_id, limit = fields.room_id, _limit(fields.limit)
     if fields.before and fields.after:
         raise ApiError(400, "Use either before or after, not both")
@@ -79,6 +80,7 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
 
 
 def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
+    """Gives the newest 20 messages of each of several rooms."""
     if not fields.room_ids:
         raise ApiError(400, "roomIds query parameter is required")
     ids = [
@@ -105,6 +107,7 @@ def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
 
 
 def sync_room(call: Call, fields: Since) -> Reply[Sync]:
+    """Gives what has changed in a room since a version."""
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.READ),
         store.history.since(fields.room_id, fields.since, with_reads=call.offers_credentials),

@@ -67,7 +67,7 @@ class InboxCheck(TypedDict):
 
 
 def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
-    """The public rooms and the caller's own, latest message first."""
+    """Lists the public rooms and the caller's own with their unread counts, latest message first."""
     ids, has_more = fields.room_ids, False
     if not ids:
         offset, limit = fields.offset or 0, min(fields.limit or PAGE, PAGE)

@@ -25,7 +25,7 @@ class NewMessage(posting.DraftFields):
 
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
-    """Sent by the backend without `as`, it is a system message, which only a managed room takes."""
+    """Sends a message. From the backend without `as` it is a system message, for managed rooms only."""
     author = "" if call.is_backend else text.name(call.speaker(fields.username))
     room_id, upload_ids = fields.room_id, fields.attachments or []
     if len(set(upload_ids)) < len(upload_ids):

@@ -46,6 +46,7 @@ def list_bans(call: Call, fields: FromOffset) -> Reply[Bans]:
 
 
 def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
+    """Bans someone, or lifts a ban."""
     name, banned = people.target(call, fields), fields.banned
     if name == call.settings.admin:
         raise ApiError(403, "The admin cannot be banned")
@@ -59,6 +60,7 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
 
 
 def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
+    """Sets someone's password, and revokes all of their tokens."""
     name, password = people.target(call, fields), passwords.acceptable(fields.password)
     account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
     change = Change()
@@ -73,6 +75,7 @@ def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
 
 
 def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
+    """Puts someone out of a group and keeps them out, or lifts that. For its creator and the admin."""
     barred = fields.barred
     account, room = call.db.load(
         _someone_else(call, fields), access.room(call, fields.room_id, Intent.MODERATE)
@@ -93,6 +96,7 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
 
 
 def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
+    """Blocks or unblocks someone for the caller."""
     blocked = fields.blocked
     account, already = call.db.load(_someone_else(call, fields), call.for_actor(store.blocks.blocked_by))
     blocker, name, change = call.actor.name, account.name, Change()
@@ -106,6 +110,7 @@ def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
 
 
 def get_blocked(call: Call) -> Reply[shapes.Names]:
+    """Lists whom the caller has blocked."""
     return Reply({"users": call.db.load(call.for_actor(store.blocks.blocked_by))})
 
 

@@ -34,6 +34,7 @@ class Moved(shapes.Success):
 
 
 def get_room_users(call: Call, fields: InRoom) -> Reply[shapes.Names]:
+    """Lists who has been present in the last 24 hours. An unknown room has nobody."""
     room_id = fields.room_id
     room, names = call.db.load(
         access.room_if_any(call, room_id, Intent.USE), store.presence.names(room_id, call.now)
@@ -42,12 +43,14 @@ def get_room_users(call: Call, fields: InRoom) -> Reply[shapes.Names]:
 
 
 def join_room(call: Call, fields: Visit) -> Reply[Moved]:
+    """Marks someone as present in a room."""
     room_id, name = _room_and_name(call, fields)
     account, room = call.db.load(_account(call, name), access.room(call, room_id, Intent.ENTER, name))
     return _move(call, account, into=room)
 
 
 def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
+    """Marks someone as present in the next room, and as gone from the previous one if that is public."""
     if not (typed := call.speaker(fields.username)):
         raise ApiError(400, "Username is required")
     name = text.name(typed)
@@ -66,6 +69,7 @@ def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
 
 
 def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
+    """Marks someone as gone. With their own credentials, they leave a private room or a group for good."""
     room_id, name = _room_and_name(call, fields)
     _, room, present = call.db.load(
         _account(call, name),

@@ -71,7 +71,7 @@ def put_users(call: Call, fields: Users) -> Reply[Profiles]:
 
 
 def get_profiles(call: Call, fields: Usernames) -> Reply[Profiles]:
-    """Unknown names are left out."""
+    """Gives the profiles of these users. Unknown names are left out."""
     names = [name for name in fields.users if text.is_name(name)]
     accounts, profiles = call.db.load(store.accounts.read_many(names), store.profiles.read_many(names))
     known = [profile for account, profile in zip(accounts, profiles, strict=True) if account.is_active]

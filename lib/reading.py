@@ -18,7 +18,7 @@ MOST_TO_HEAR_TYPING = 100
 
 
 class Mark(InRoom):
-    seq = Count()
+    seq = Count(about="Of the last message that was read")
 
 
 class TypingNow(InRoom):
@@ -34,6 +34,7 @@ class Marked(TypedDict):
 
 
 def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
+    """Moves the caller's read mark forward, but never past the room's version."""
     room_id, seq = fields.room_id, fields.seq or 0
     room = call.db.load(access.room(call, room_id, Intent.USE))
     name, change = call.actor.name, Change()
@@ -62,6 +63,7 @@ def set_notify(call: Call, fields: Notify) -> Reply[shapes.Success]:
 
 
 def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
+    """Tells the room that the caller is typing, or has stopped."""
     room_id, typing = fields.room_id, fields.typing
     room, last = call.db.load(
         access.room(call, room_id, Intent.WRITE), call.for_actor(partial(store.typists.read, room_id))

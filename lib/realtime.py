@@ -56,6 +56,7 @@ class Signature(TypedDict):
 
 
 def get_config(call: Call) -> Reply[Config]:
+    """Gives the options for pusher-js. With api=2 it also gives the features and their limits."""
     settings = call.settings
     config: Config = {
         "pusher": call.services.pusher_settings.for_browser(),
@@ -84,6 +85,7 @@ def get_config(call: Call) -> Reply[Config]:
 
 
 def pusher_auth(call: Call, fields: Subscription) -> Reply[Signature]:
+    """Signs a subscription to the caller's own channel, or to that of their seat."""
     form = {} if call.request.body else parse_query(call.request.raw_body)
     socket_id, channel = (
         form.get("socket_id") or fields.socket_id,

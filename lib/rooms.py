@@ -57,6 +57,7 @@ class Members(TypedDict):
 
 
 def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
+    """Lists the public rooms and one user's private rooms, oldest first."""
     if access.policy(call).private_reads_need_membership:
         return Reply({"rooms": listing.visible_to_actor(call)})
     viewer = text.name_or_none(fields.username)
@@ -65,12 +66,14 @@ def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
 
 
 def get_user_rooms(call: Call) -> Reply[Rooms]:
+    """Lists the caller's private rooms, groups and managed rooms."""
     own = call.for_actor(lambda name: store.room_index.read_ids([name]))
     private_ids, (group_ids, managed_ids) = store.room_index.load_with(call.db, own, listing.own_ids(call))
     return Reply({"rooms": listing.rooms(call, private_ids, call.actor.name, group_ids + managed_ids)})
 
 
 def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
+    """Gives one room."""
     room_id = fields.room_id
     room, stamps, count = call.db.load(
         access.room(call, room_id, Intent.USE),
@@ -84,6 +87,7 @@ def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
 
 
 def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
+    """Lists the members of a private room, a group or a managed room."""
     room = call.db.load(access.room(call, fields.room_id, Intent.LIST_MEMBERS))
     body: Members = {"members": list(room.members)}
     if call.request.is_v2 and "creator" in room.record:
@@ -94,6 +98,7 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
 
 
 def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
+    """Creates a private room, or for the admin a public one."""
     if fields.type == "public":
         are_listed, name = call.db.load(store.room_index.are_listed()), _public_name(call, fields)
         return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
@@ -112,6 +117,7 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
 
 
 def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
+    """Deletes a room. In a private room of three or more, the caller only leaves it."""
     room, change = call.db.load(access.room(call, fields.room_id, Intent.DELETE)), Change()
     if kinds.traits(call, room).is_conversation and leaving.outlives_a_member(call, room):
         return success(*leaving.remove_member(call, change, room, call.actor.name))

@@ -35,6 +35,7 @@ class Question(InRoom):
 
 
 def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]:
+    """Asks the AI, and posts its answer in the room as `ryo`."""
     room_id = fields.room_id
     parts = _parts(fields)
     read_room = access.room(call, room_id, Intent.WRITE)

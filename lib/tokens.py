@@ -53,6 +53,7 @@ class LoggedOut(shapes.Done):
 
 
 def generate_token(call: Call, fields: Owner) -> Reply[NewToken]:
+    """Gives another token, for another device."""
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
     access.require_token_holder(call.actor.account)
     if not fields.username:
@@ -64,6 +65,7 @@ def generate_token(call: Call, fields: Owner) -> Reply[NewToken]:
 
 
 def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
+    """Gives a new token in exchange for one that is live or has lapsed lately."""
     typed, old = fields.username, fields.old_token[:MAX_TOKEN_LENGTH]
     if not typed or not old:
         raise ApiError(400, "Username and oldToken are required")
@@ -115,6 +117,7 @@ def verify_token(call: Call) -> Reply[Verdict]:
 
 
 def list_tokens(call: Call) -> Reply[Devices]:
+    """Lists the caller's live tokens."""
     tokens: list[Device] = []
     history = call.db.load(call.for_actor(store.tokens.history))
     for token, created in store.devices.find(call.db, history).live.items():
@@ -126,6 +129,7 @@ def list_tokens(call: Call) -> Reply[Devices]:
 
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
+    """Revokes the token of this request."""
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
     call.actor.credential.end(change, history, call.now)
     call.db.commit(change)
@@ -133,6 +137,7 @@ def logout_current(call: Call) -> Reply[shapes.Done]:
 
 
 def logout_all_devices(call: Call) -> Reply[LoggedOut]:
+    """Revokes all of the caller's tokens."""
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
     count = store.devices.log_out_all(call.db, change, history, call.now)
     call.db.commit(change)

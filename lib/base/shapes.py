@@ -71,7 +71,7 @@ class Attachment(TypedDict):
 
 
 class Message(TypedDict):
-    """Its content is escaped for HTML. seq is the version that its send made, and version its last."""
+    """content is escaped for HTML. seq is the room's version at the send, and version at the last change."""
 
     id: str
     roomId: str

@@ -11,7 +11,7 @@ from lib.base.fields import Field, declared
 from lib.base.text import Json
 from lib.edge import page
 from lib.edge.action import Action, Admin, Who
-from lib.local import typescript
+from lib.local import reference, typescript
 from lib.rules import seats
 
 ABOUT = (
@@ -192,6 +192,7 @@ def files() -> dict[str, str]:
         "openapi.json": json.dumps(api, indent=1) + "\n",
         "client/wire.d.ts": typescript.wire_types(api),
         "client/methods.js": typescript.methods(api),
+        "../docs/reference/actions.md": reference.page(api),
     }
 
 

@@ -10,33 +10,31 @@ PLAIN = {"string": "string", "integer": "number", "boolean": "boolean", "null": 
 
 def wire_types(document: Json) -> str:
     shapes = [
-        f"{_comment(schema)}export interface {name} {_type(schema)}\n"
+        f"{_comment(schema)}export interface {name} {type_of(schema)}\n"
         for name, schema in document["components"]["schemas"].items()
     ]
     actions = [
-        f"  {name}: {{ fields: {_type(_fields(operation))}; answer: {_type(_answer(operation))} }};\n"
-        for name, _, operation in _operations(document)
+        f"  {name}: {{ fields: {type_of(fields_of(operation))}; answer: {type_of(answer_of(operation))} }};\n"
+        for name, _, operation in operations(document)
     ]
-    events = [f'  "{name}": {_type(schema)};\n' for name, schema in document["x-events"].items()]
+    events = [f'  "{name}": {type_of(schema)};\n' for name, schema in document["x-events"].items()]
     tables = ["export interface Actions {\n", *actions, "}\nexport interface Events {\n", *events, "}\n"]
-    hooks = [f"\n  | {_type(_fields(hook['post']))}" for hook in document["webhooks"].values()]
+    hooks = [f"\n  | {type_of(fields_of(hook['post']))}" for hook in document["webhooks"].values()]
     return HEADER + "".join([*shapes, *tables, "export type WebhookEvent =", *hooks, ";\n"])
 
 
 def methods(document: Json) -> str:
-    rows = "".join(
-        f'  {name}: "{method}",\n' for name, method, _ in _operations(document) if method != "POST"
-    )
+    rows = "".join(f'  {name}: "{method}",\n' for name, method, _ in operations(document) if method != "POST")
     comment = "/** @type {Record<string, string | undefined>} The rest are POST. */"
     return f"{HEADER}{comment}\nexport const METHODS = {{\n{rows}}};\n"
 
 
-def _operations(document: Json) -> list[tuple[str, str, Json]]:
+def operations(document: Json) -> list[tuple[str, str, Json]]:
     pairs = (pair for path in document["paths"].values() for pair in path.items())
     return [(operation["operationId"], method.upper(), operation) for method, operation in pairs]
 
 
-def _fields(operation: Json) -> Json:
+def fields_of(operation: Json) -> Json:
     if "requestBody" in operation:
         return dict(operation["requestBody"]["content"]["application/json"]["schema"])
     named = [parameter for parameter in operation["parameters"] if "name" in parameter]
@@ -48,11 +46,11 @@ def _fields(operation: Json) -> Json:
     }
 
 
-def _answer(operation: Json) -> Json:
+def answer_of(operation: Json) -> Json:
     return dict(next(iter(operation["responses"].values()))["content"]["application/json"]["schema"])
 
 
-def _type(schema: Json) -> str:
+def type_of(schema: Json) -> str:
     match schema:
         case {"$ref": str(reference)}:
             return reference.rpartition("/")[2]
@@ -61,17 +59,18 @@ def _type(schema: Json) -> str:
         case {"enum": list(values)}:
             return " | ".join(map(json.dumps, values))
         case {"anyOf": list(choices)}:
-            return " | ".join(map(_type, choices))
+            return " | ".join(map(type_of, choices))
         case {"items": items}:
-            return f"Array<{_type(items)}>"
+            return f"Array<{type_of(items)}>"
         case {"additionalProperties": True}:
             return "Record<string, any>"
         case {"additionalProperties": values}:
-            return f"Record<string, {_type(values)}>"
+            return f"Record<string, {type_of(values)}>"
         case {"properties": dict(properties)}:
             required = schema.get("required", ())
             parts = [
-                f"{name}{'' if name in required else '?'}: {_type(each)}" for name, each in properties.items()
+                f"{name}{'' if name in required else '?'}: {type_of(each)}"
+                for name, each in properties.items()
             ]
             return f"{{ {'; '.join(parts)} }}" if parts else "Record<string, never>"
     return PLAIN[schema["type"]]

@@ -31,7 +31,7 @@ export interface Marked { readSeq: number }
 /** Newest first. There is a cursor while older messages remain, even if none has matched so far. */
 export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
-/** Its content is escaped for HTML. seq is the version that its send made, and version its last. */
+/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. */
 export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** A system message has no author. */

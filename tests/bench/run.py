@@ -1,4 +1,4 @@
-"""`make bench`: the figures of docs/performance.md. Name some of its parts to run only those."""
+"""`make bench`: the figures of docs/internals/performance.md. Name some of its parts to run only those."""
 
 import argparse
 import tempfile

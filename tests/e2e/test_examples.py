@@ -12,7 +12,9 @@ from tests.support.processes import ROOT, clean_environ, dev_process
 
 
 @pytest.mark.parametrize("access", ["syaos", "strict"])
-@pytest.mark.parametrize("page", ["docs/events.md", "docs/groups.md", "docs/self-destructing-rooms.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/reference/events.md", "docs/guides/groups.md", "docs/guides/self-destructing-rooms.md"]
+)
 def test_the_example_prints_what_it_says(tmp_path, page, access):
     [example] = re.findall(r"```js\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     with dev_process(tmp_path, CHAT_ACCESS=access) as (_, url, _):
@@ -35,9 +37,7 @@ def test_the_readmes_chat_works(tmp_path, node_project, is_new_app):
     readme = (ROOT / "README.md").read_text()
     [example] = re.findall(r"```js\n(.*?)```", readme, re.DOTALL)
     if is_new_app:
-        subprocess.run(
-            re.search(r"^printf .*", readme, re.MULTILINE)[0], shell=True, cwd=tmp_path, check=True
-        )
+        (tmp_path / ".env").write_text(re.search(r"of its own:\*\* `(.*?)`", readme)[1])
     with dev_process(tmp_path) as (_, url, banner):
         assert ("Access     strict" in banner) == is_new_app
         program = example.replace("http://127.0.0.1:3000", url) + RENDER
@@ -47,7 +47,9 @@ def test_the_readmes_chat_works(tmp_path, node_project, is_new_app):
 
 @pytest.mark.parametrize("language", ["js", "python"])
 def test_the_backend_examples_run_with_the_key_that_make_run_prints(tmp_path, node_project, language):
-    example = re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/backend.md").read_text(), re.DOTALL)[0]
+    example = re.findall(
+        f"```{language}\n(.*?)```", (ROOT / "docs/guides/backend.md").read_text(), re.DOTALL
+    )[0]
     runner = ["node", "--input-type=module", "--eval"] if language == "js" else [sys.executable, "-c"]
     with dev_process(tmp_path, CHAT_PRESET="app") as (_, url, banner):
         environ = clean_environ(CHAT_SERVER_KEY=re.search(r"Backend +key: (\w+)", banner)[1])

@@ -3,9 +3,7 @@
 import re
 from typing import get_args
 
-from api.chat_rooms import ACTIONS
 from lib.base.errors import Code
-from lib.edge.action import Admin
 from tests.support.contract import SPEC
 from tests.support.processes import ROOT
 
@@ -19,15 +17,7 @@ CODE = "\n".join(path.read_text() for path in SOURCES)
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text()
-
-
-def test_the_reference_has_every_action_with_its_method_and_caller():
-    def caller(action):
-        return "admin" if isinstance(action.who, Admin) else action.who.name.lower().replace("_", " ")
-
-    rows = re.findall(r"^\| `(\w+)` \| (GET|POST|DELETE) \| ([a-z ]+) \|", page("api.md"), re.MULTILINE)
-    assert sorted(rows) == sorted((name, action.method, caller(action)) for name, action in ACTIONS.items())
+    return next((ROOT / "docs").rglob(name)).read_text()
 
 
 def test_the_reference_has_every_error_code_and_event():
@@ -53,7 +43,7 @@ def test_every_redis_key_is_documented():
 
 
 def test_links_lead_somewhere():
-    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for path in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", path.read_text()):
             assert (path.parent / target).exists(), (path.name, target)
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (

@@ -1,4 +1,4 @@
-"""A client that follows docs/sync.md to the letter."""
+"""A client that follows docs/reference/sync.md to the letter."""
 
 CHANGES = ("room-message", "message-updated", "message-deleted")
 

@@ -1,4 +1,4 @@
-"""Every Redis key. docs/architecture.md says what each holds."""
+"""Every Redis key. docs/internals/architecture.md says what each holds."""
 
 # syaOS's layout, which its other functions read and write too.
 
