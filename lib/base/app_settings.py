@@ -2,17 +2,17 @@
 
 import base64
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from lib.base.environ import Environ, http_url, is_secure, is_vercel, listed, number, read, required
 from lib.base.errors import SettingsError
 from lib.base.webhook_shapes import TYPES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class WebhookSettings:
-    url: str = field(repr=False)  # its query may hold a secret
-    secret: bytes = field(repr=False)
+    url: str
+    secret: bytes
     types: tuple[str, ...]
     unread_seconds: int
 
@@ -35,14 +35,14 @@ class WebhookSettings:
         return cls(url, base64.b64decode(f"{encoded[1]}=="), types, seconds)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class BucketSettings:
     url: str
     name: str
     region: str
     key_id: str
-    secret: str = field(repr=False)
-    session_token: str = field(repr=False)
+    secret: str
+    session_token: str
     most_bytes: int
 
     @classmethod

@@ -26,7 +26,7 @@ _SPACE_BETWEEN_LONE_LETTERS = re.compile(r" (?<=(?<![\w'’])[a-z] )(?=[a-z](?![
 # What would make a match part of a longer word. Chinese and Japanese put no spaces around an English one.
 _LATIN = "[0-9a-z\xc0-\u024f\u0300-\u036f]"
 _SPACED = "[\\w\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0970-\u0dff]"
-_UNSPACED_SCRIPT = re.compile("[\u0e00-\u109f\u1780-\u17ff\u2e80-\u9fff\U00020000-\U0003ffff]")
+_UNSPACED_SCRIPT = "[\u0e00-\u109f\u1780-\u17ff\u2e80-\u9fff\U00020000-\U0003ffff]"
 # Without this, a row of asterisks would walk every vowel of the trie at every position.
 _WORTH_TRYING = r"(?=[^* ]|\*-?[^*-]|\*-?\*-?[^*-])"
 # 455, 45s and A.5.5 would all spell something in leetspeak.
@@ -127,7 +127,7 @@ def _entries(words: Iterable[str]) -> set[str]:
 def _whole_words(words: set[str], spellings: Mapping[str, Sequence[str]], between: str) -> re.Pattern[str]:
     by_edge: dict[str, list[str]] = {}
     for word in sorted(words):
-        edge = "" if _UNSPACED_SCRIPT.search(word) else _LATIN if re.search("[0-9a-z]", word) else _SPACED
+        edge = "" if re.search(_UNSPACED_SCRIPT, word) else _LATIN if re.search("[0-9a-z]", word) else _SPACED
         by_edge.setdefault(edge if any(map(str.isalnum, word)) else "", []).append(word)
     tries = {edge: _trie(its_words, spellings, between) for edge, its_words in by_edge.items()}
     bounded = (

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from lib.base import shapes
 from lib.base.errors import ApiError
@@ -16,8 +16,7 @@ T = TypeVar("T")
 Body = TypeVar("Body", covariant=True)
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(NamedTuple):
     channels: Sequence[str]
     name: str
     data: Mapping[str, object]

@@ -17,7 +17,7 @@ MAX_TOKEN_LENGTH = 256
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Request:
     method: str
     query: Mapping[str, str]

@@ -1,4 +1,4 @@
-"""Every setting, with its default."""
+"""Every setting, with its default. These classes have no repr, so that no secret can be printed."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -34,10 +34,10 @@ PRESETS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class RedisSettings:
     url: str
-    token: str = field(repr=False)
+    token: str
 
     @classmethod
     def load(cls, environ: Environ) -> "RedisSettings":
@@ -49,11 +49,11 @@ class RedisSettings:
         return cls(url.rstrip("/"), token)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class PusherSettings:
     app_id: str
     key: str
-    secret: str = field(repr=False)
+    secret: str
     cluster: str
     host: str | None = None
     port: int = 443
@@ -92,9 +92,9 @@ class PusherSettings:
         return options
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class GeminiSettings:
-    key: str = field(repr=False)
+    key: str
     base_url: str | None
     models: tuple[str, ...]
 
@@ -107,14 +107,14 @@ class GeminiSettings:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class JwtSettings:
     issuer: str
     audience: str
-    secret: str = field(repr=False)
+    secret: str
     keys_url: str
     claims: Mapping[str, Sequence[object]] = field(default_factory=dict)  # with the values that each may have
-    other_secrets: tuple[str, ...] = field(default=(), repr=False)
+    other_secrets: tuple[str, ...] = ()
 
     @classmethod
     def load(cls, environ: Environ) -> "JwtSettings | None":
@@ -138,7 +138,7 @@ class JwtSettings:
         return cls(issuer, audience, secret, keys_url, _required_claims(claims))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class ChatSettings:
     strict: bool
     relaxed: bool
@@ -146,7 +146,7 @@ class ChatSettings:
     masking: str
     words: Filter
     admin: str
-    admin_password: str = field(repr=False)
+    admin_password: str
     persona: str
     history_limit: int
     max_open_groups: int
@@ -156,8 +156,8 @@ class ChatSettings:
     message_length: int
     generates_usernames: bool
     is_managed: bool
-    server_keys: tuple[str, ...] = field(repr=False)
-    cron_secret: str = field(repr=False)
+    server_keys: tuple[str, ...]
+    cron_secret: str
 
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":

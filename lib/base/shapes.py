@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Literal, NotRequired, TypedDict, TypeVar
+from typing import Annotated, Any, Generic, Literal, NamedTuple, NotRequired, TypedDict, TypeVar
 
 from lib.base.errors import Code
 
@@ -139,8 +139,7 @@ class PusherOptions(TypedDict):
     enabledTransports: NotRequired[list[Literal["ws", "wss"]]]
 
 
-@dataclass(frozen=True)
-class News:
+class News(NamedTuple):
     name: str
     data: Mapping[str, object]
 

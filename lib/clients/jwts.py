@@ -5,7 +5,7 @@ import json
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.base import text
 from lib.base.deadline import Deadline
@@ -17,8 +17,7 @@ from lib.clients.signing_keys import ALGORITHMS, SigningKeys
 CLOCK_SKEW_SECONDS = 60
 
 
-@dataclass(frozen=True)
-class Identity:
+class Identity(NamedTuple):
     subject: str  # a digest of `iss` and `sub`, which may be any text
     claims: Json
 

@@ -1,10 +1,8 @@
 """Sends events through Pusher in as few calls as its limits allow."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
-
-from pusher import Pusher
 
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
@@ -26,7 +24,15 @@ def fits(data: object) -> bool:
 
 class Publisher:
     def __init__(self, settings: PusherSettings) -> None:
-        self._pusher = Pusher(
+        self._settings = settings
+
+    @cached_property
+    def _pusher(self) -> Any:
+        """The SDK is slow to import, and a request that only reads has no use for it."""
+        from pusher import Pusher
+
+        settings = self._settings
+        return Pusher(
             settings.app_id,
             settings.key,
             settings.secret,

@@ -1,9 +1,8 @@
 """A row of the action table, and the checks that the row asks for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from lib import store
 from lib.base import invisible, passwords, text
@@ -38,16 +37,14 @@ class _Speaker(Fields):
     username = Text()
 
 
-@dataclass(frozen=True)
-class Admin:
+class Admin(NamedTuple):
     refusal: str  # syaOS words it differently from action to action
 
 
 Limit = Callable[[Call, str], None]
 
 
-@dataclass(frozen=True)
-class Action:
+class Action(NamedTuple):
     method: str
     run: Callable[[Call], Reply[Any]] | Callable[[Call, Any], Reply[Any]]
     who: Who | Admin

@@ -1,8 +1,8 @@
 """Who may do what in a room. Actions load rooms through here, so that none can forget to ask."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple
 
 from lib import store
 from lib.base.errors import ApiError, Unauthorized
@@ -17,8 +17,7 @@ from lib.store.rooms.model import Kind, Room
 BLOCKED = "This person has blocked you"
 
 
-@dataclass(frozen=True)
-class Policy:
+class Policy(NamedTuple):
     """Everything that CHAT_ACCESS=strict changes."""
 
     private_reads_need_membership: bool = False
@@ -31,7 +30,7 @@ class Policy:
 
 
 SYAOS = Policy()
-STRICT = Policy(**dict.fromkeys(vars(SYAOS), True))
+STRICT = Policy(**dict.fromkeys(Policy._fields, True))
 
 
 def policy(call: Call) -> Policy:
@@ -50,8 +49,7 @@ class Intent(Enum):
     MODERATE = auto()
 
 
-@dataclass(frozen=True)
-class Attempt:
+class Attempt(NamedTuple):
     call: Call
     room: Room
     named: str | None = None  # the user that the request's body speaks for

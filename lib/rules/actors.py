@@ -1,14 +1,13 @@
 """Who is acting. An Actor exists only once its credential has been checked."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.base.errors import ApiError
 from lib.rules.credentials import Credential, Key
 from lib.store.people.accounts import Account
 
 
-@dataclass(frozen=True)
-class Actor:
+class Actor(NamedTuple):
     """A user, the backend acting as a user, or the backend itself."""
 
     account: Account

@@ -1,7 +1,7 @@
 """What can prove who is calling: one of our tokens, a JWT from the app's sign-in, or the backend's key."""
 
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from lib import store
 from lib.base.errors import Unauthorized
@@ -21,10 +21,10 @@ class Credential(Protocol):
     def end(self, change: Change, history: History, now: int) -> None: ...
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Token:
     name: str
-    value: str = field(repr=False)
+    value: str
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
         found = both(store.tokens.use(db, self.name, self.value, now), store.accounts.read(self.name))
@@ -37,8 +37,7 @@ class Token:
         store.tokens.log_out(change, history, self.value, now)
 
 
-@dataclass(frozen=True)
-class Jwt:
+class Jwt(NamedTuple):
     """One that has been verified. It lasts until it expires: only its issuer can end it."""
 
     name: str
@@ -68,8 +67,7 @@ class Key:
         pass
 
 
-@dataclass(frozen=True)
-class Invalid:
+class Invalid(NamedTuple):
     reason: Unauthorized
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:

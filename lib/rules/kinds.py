@@ -1,7 +1,7 @@
 """How the kinds of room differ. `access` says who may use each, and `store.layouts` how it is kept."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.rules import access, channels, paces
 from lib.rules.call import Call
@@ -9,8 +9,7 @@ from lib.store.engine.limits import Pace
 from lib.store.rooms.model import Kind, Room
 
 
-@dataclass(frozen=True)
-class Traits:
+class Traits(NamedTuple):
     pace: Pace
     # Who hears: one channel for news of the room, one for its messages, and each member's for both.
     room_channel: str | None = None

@@ -1,7 +1,7 @@
 """Finding the people that a request names, and making accounts for an app's own ids."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from lib import store
 from lib.base import text
@@ -27,8 +27,7 @@ def target(call: Call, fields: Target) -> str:
     raise ApiError(400, "user is required")
 
 
-@dataclass(frozen=True)
-class OwnUser:
+class OwnUser(NamedTuple):
     """One of the app's own users, who may have no account yet."""
 
     id: str
@@ -47,7 +46,7 @@ class OwnUser:
             store.accounts.expect_same_password(change, self.account)
         else:
             store.accounts.create_for_subject(change, self.account, self.subject, self.known_as, call.now)
-        after = replace(profile or self.profile, app_id=self.id)
+        after = (profile or self.profile)._replace(app_id=self.id)
         store.profiles.save(change, self.profile, after)
         return after
 

@@ -1,6 +1,6 @@
 """Putting a message into a room of any kind."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib import store
 from lib.base import invisible, shapes, text, values
@@ -29,8 +29,7 @@ class DraftFields(InRoom):
     client_id = Text(optional=True, about="Makes a retry safe for 10 minutes")
 
 
-@dataclass(frozen=True)
-class Draft:
+class Draft(NamedTuple):
     content: str
     client_id: str = ""
 

@@ -5,7 +5,6 @@ in a `tick`, works out who has still not read what.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import takewhile
 
 from lib import store
@@ -51,7 +50,7 @@ def _remind(
     people, due = dict(progress.people), []
     for name, heading in _missed(call, room, marks, old_enough):
         if heading.seq > (person := people.get(name, Person())).covered:
-            people[name] = replace(person, owed_id=heading.id, owed_seq=heading.seq)
+            people[name] = person._replace(owed_id=heading.id, owed_seq=heading.seq)
     for name, person in people.items():
         if person.owed_seq > marks.get(name, 0) and person.at + wait <= now:
             due.append({"roomId": room.id, "user": name, "messageId": person.owed_id, "upTo": newest})

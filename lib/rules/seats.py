@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib import store
 from lib.base.errors import Unauthorized
@@ -14,8 +14,7 @@ COOKIE = "x-auth-token"
 TOKENS_IN_COOKIE = 20
 
 
-@dataclass(frozen=True)
-class Seat:
+class Seat(NamedTuple):
     number: int
     token: str
 

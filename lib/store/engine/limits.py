@@ -1,6 +1,6 @@
 """Rate-limit counters. Each is a check in a Change; limits.lua does the counting."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.base.errors import ApiError, Conflict
 from lib.base.text import Json
@@ -15,16 +15,14 @@ BLOCK_SECONDS = 86_400
 SLOW_DOWN = "Too many requests, please slow down"
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     most: int
     seconds: int
     refusal: str = SLOW_DOWN
     syaos_name: str = ""  # of the counter where the original function counts the same thing
 
 
-@dataclass(frozen=True)
-class Pace:
+class Pace(NamedTuple):
     """Windows that are checked in order."""
 
     windows: tuple[Window, ...]

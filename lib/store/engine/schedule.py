@@ -1,7 +1,7 @@
 """Work that `tick` does later. Each queue is a sorted set of jobs, by the time when they are due."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.store.engine import keys
 from lib.store.engine.change import Change
@@ -13,8 +13,7 @@ LEASE_MS = 20_000  # longer than any request
 NOTICES, REMINDERS, FILES = keys.DUE_NOTICES, keys.DUE_REMINDERS, keys.DUE_FILES
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     queue: str
     name: str
     lease: int

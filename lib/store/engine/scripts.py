@@ -3,10 +3,9 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from lib.store.engine.read import Read, reply_to
 
@@ -17,8 +16,7 @@ _INCLUDE = re.compile(r"^-- include (\S+)$", re.MULTILINE)
 _COMMENTS_AND_INDENTS = re.compile(r"^\s*(--.*\n\s*)*", re.MULTILINE)
 
 
-@dataclass(frozen=True)
-class Script:
+class Script(NamedTuple):
     source: str
     digest: str
 

@@ -3,8 +3,7 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import cast
+from typing import NamedTuple, cast
 
 from lib.base.shapes import Message
 from lib.base.text import Json, json_object, to_json
@@ -14,8 +13,7 @@ from lib.base.text import Json, json_object, to_json
 DATA_AS_TEXT = "dataJson"
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     message: Message
     stored: str
 

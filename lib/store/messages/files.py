@@ -6,7 +6,7 @@ object's key. A room that has files also has a job, named by its id, which finds
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 from lib.base.errors import Conflict
 from lib.base.shapes import Attachment, Message
@@ -21,8 +21,7 @@ UPLOAD_MS = 86_400_000
 WINDOW = 2000
 
 
-@dataclass(frozen=True)
-class Upload:
+class Upload(NamedTuple):
     owner: str
     room_id: str
     attachment: Attachment
@@ -43,7 +42,7 @@ def file_keys(message: Message) -> list[str]:
 
 def add_upload(change: Change, upload: Upload, now: int) -> None:
     file_id = upload.attachment["id"]
-    change.write("SET", keys.upload(file_id), to_json(asdict(upload)), "PX", UPLOAD_MS)
+    change.write("SET", keys.upload(file_id), to_json(upload._asdict()), "PX", UPLOAD_MS)
     schedule.add(change, FILES, upload_key(file_id), now + UPLOAD_MS)
 
 

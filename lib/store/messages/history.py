@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lib.base.reply import LIST_BYTES, fitting
 from lib.base.shapes import Message
@@ -18,8 +18,7 @@ MOST_READERS = 400  # a room with more marks than this shares them only if it is
 Side = Literal["before", "after", ""]
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     entry: Entry | None = None
     was_deleted: bool = False
 

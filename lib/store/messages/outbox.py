@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 from lib.base.text import Json, to_json
 from lib.store.engine import keys
@@ -12,8 +12,7 @@ from lib.store.engine.read import Command, Read
 MOST_WAITING = 100_000
 
 
-@dataclass(frozen=True)
-class Notice:
+class Notice(NamedTuple):
     id: str
     type: str
     at: int
@@ -25,7 +24,7 @@ class Notice:
 
     @property
     def stored(self) -> str:
-        return to_json(asdict(self))
+        return to_json(self._asdict())
 
 
 def add(change: Change, notices: Sequence[Notice], due: int) -> Result[int]:

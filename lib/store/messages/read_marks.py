@@ -1,7 +1,7 @@
 """Read marks, and the unread messages that follow them. A mark is the `seq` up to which someone has read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.base.fields import LARGEST
 from lib.base.shapes import Level, Message
@@ -19,8 +19,7 @@ LEVELS: tuple[Level, ...] = ("all", "mentions", "none")
 NOTIFY = "notify:"
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     """Where one person stands in one room."""
 
     stamp: Stamp
@@ -32,8 +31,7 @@ class Standing:
     notify: Level
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(NamedTuple):
     seq: int
     has_moved: bool
 

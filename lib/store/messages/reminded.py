@@ -1,7 +1,7 @@
 """How far a room's messages have been looked through for reminders, and who had one lately."""
 
 import json
-from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 from lib.base.text import json_object, to_json
 from lib.store.engine import keys
@@ -12,8 +12,7 @@ from lib.store.engine.scripts import script
 MOST_HEADINGS = 2000
 
 
-@dataclass(frozen=True)
-class Heading:
+class Heading(NamedTuple):
     """A message without its text."""
 
     id: str
@@ -23,16 +22,14 @@ class Heading:
     mentions: list[str]
 
 
-@dataclass(frozen=True)
-class Person:
+class Person(NamedTuple):
     covered: int = 0  # their last reminder was of messages up to this seq
     at: int = 0
     owed_id: str = ""  # a message that they are to be reminded of, once their last reminder is old enough
     owed_seq: int = 0
 
 
-@dataclass(frozen=True)
-class Progress:
+class Progress(NamedTuple):
     seq: int  # or -1 before the first look
     people: dict[str, Person]
 
@@ -61,4 +58,5 @@ def look_later(change: Change, room_id: str, due: int) -> None:
 
 
 def save(change: Change, room_id: str, progress: Progress) -> None:
-    change.write("SET", keys.reminded(room_id), to_json(asdict(progress)))
+    people = {name: person._asdict() for name, person in progress.people.items()}
+    change.write("SET", keys.reminded(room_id), to_json({"seq": progress.seq, "people": people}))

@@ -1,7 +1,7 @@
 """A room's stamp: one small string, so that one MGET tells which of many rooms have changed, and when."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.store.engine import keys
 from lib.store.engine.change import Change
@@ -10,8 +10,7 @@ from lib.store.engine.read import Read, together, values_of
 from lib.store.engine.scripts import script
 
 
-@dataclass(frozen=True)
-class Stamp:
+class Stamp(NamedTuple):
     version: int = 0  # rises with each change to the room's messages
     bulk: int = 0  # the version of the last change that a sync cannot describe, such as clearing the room
     revision: int = 0  # rises with each change to the room itself, its members or who is present

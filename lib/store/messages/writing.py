@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from lib.base.errors import ApiError
 from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS, Reactions
@@ -18,21 +17,18 @@ from lib.store.messages.entries import Entry, encode, parse
 RETRY_SECONDS = 600
 
 
-@dataclass(frozen=True)
-class Retention:
-    count: int
-    seconds: int  # or 0, for as long as the count allows
+class Retention(NamedTuple):
+    most: int
+    seconds: int  # or 0, for as long as it is among the newest
     after_trim: Command = ()  # runs if older messages had to go
 
 
-@dataclass(frozen=True)
-class Appended:
+class Appended(NamedTuple):
     version: int
     hides_client_id: bool  # because another recent message has the same one
 
 
-@dataclass(frozen=True)
-class Reacted:
+class Reacted(NamedTuple):
     version: int
     reactions: Reactions
     has_changed: bool
@@ -65,7 +61,7 @@ def append(change: Change, message: Message, retention: Retention, reader: str) 
         "id": message["id"],
         "entry": encode(message, without=["clientId"]),
         "now": now,
-        "keep": retention.count,
+        "keep": retention.most,
         "expired_up_to": retention.seconds and now - retention.seconds * 1000,
         "reader": reader,
     }

@@ -1,6 +1,6 @@
 """All of one user's tokens. syaOS's other functions add some too, and only a scan finds those."""
 
-from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 from lib.base.text import to_json
 from lib.store.engine import keys
@@ -15,8 +15,7 @@ SECONDS_TO_LIST = 9
 SECONDS_TO_LOG_OUT = 2
 
 
-@dataclass(frozen=True)
-class Devices:
+class Devices(NamedTuple):
     live: dict[str, int | None]  # each token with its creation time
     is_whole: bool
 
@@ -44,7 +43,7 @@ def log_out_all(db: Database, change: Change, seen: History, now: int, keep: str
         change.write("DEL", *batch)
     if not found.is_whole:
         cutoff = Cutoff(max(now, Cutoff.parse(seen.cutoff).time + 1), keep)
-        change.write("SET", keys.token_cutoff(name), to_json(asdict(cutoff)))
+        change.write("SET", keys.token_cutoff(name), to_json(cutoff._asdict()))
     if keep:
         tokens.note_lapse(change, name, keep, now + tokens.LIFE_SECONDS * 1000)
     return len(doomed)

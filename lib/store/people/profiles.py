@@ -1,8 +1,7 @@
 """Profiles. Each source of a name or a picture has its own layer, and a later layer covers an earlier."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, cast
+from typing import Literal, NamedTuple, cast
 
 from lib.base import shapes
 from lib.base.text import Json, json_object, to_json
@@ -14,8 +13,7 @@ Source = Literal["claims", "own", "backend"]
 SOURCES: tuple[Source, ...] = ("claims", "own", "backend")
 
 
-@dataclass(frozen=True)
-class Profile:
+class Profile(NamedTuple):
     username: str
     stored: str | None = None
     app_id: str | None = None
@@ -38,7 +36,7 @@ class Profile:
         layer = {field: value for field, value in (self.layer(source) | changes).items() if value != ""}
         layers = {name: layer if name == source else self.layer(name) for name in SOURCES}
         filled = {name: fields for name, fields in layers.items() if fields}
-        return replace(self, stored=to_json(filled) if filled else None)
+        return self._replace(stored=to_json(filled) if filled else None)
 
 
 def read(name: str) -> Read[Profile]:

@@ -1,6 +1,6 @@
 """Tokens, and the memory of them that tells a lapsed one from a revoked one."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.base.errors import ApiError
 from lib.base.text import json_object, new_token, to_json
@@ -18,8 +18,7 @@ REPLAY_SECONDS = 60
 REVOKED = 0  # as a time of lapse, it is long past any grace
 
 
-@dataclass(frozen=True)
-class Cutoff:
+class Cutoff(NamedTuple):
     """Every token made up to this time is revoked, except the one that is spared."""
 
     time: int = -1
@@ -35,8 +34,7 @@ class Cutoff:
         return token == self.spared or (int(created) if created.isdecimal() else 0) > self.time
 
 
-@dataclass(frozen=True)
-class History:
+class History(NamedTuple):
     """What is remembered of one user's tokens, whether or not their keys still exist."""
 
     name: str

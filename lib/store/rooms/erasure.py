@@ -1,7 +1,7 @@
 """Finding and removing what is kept about one person."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lib.base.text import to_json
 from lib.store.engine import keys
@@ -20,8 +20,7 @@ START = "-1"  # before any message's place
 PROGRESS_SECONDS = 3600
 
 
-@dataclass(frozen=True)
-class Traces:
+class Traces(NamedTuple):
     """What one person left in one part of a room."""
 
     reacted_to: list[str]
