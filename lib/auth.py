@@ -8,7 +8,7 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply, success
 from lib.base.request import MAX_TOKEN_LENGTH
-from lib.rules import access
+from lib.rules import access, permissions
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.people.accounts import Account
@@ -105,7 +105,7 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
     access.require_token_holder(account)
     password = passwords.acceptable(fields.password)
     call.actor.credential.expect_valid(change)
-    if access.policy(call).password_change_needs_password:
+    if permissions.policy(call).password_change_needs_password:
         current = fields.current_password
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")

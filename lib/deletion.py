@@ -7,7 +7,7 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules import access, attachments, events, leaving, message_news, notices, people
+from lib.rules import access, attachments, events, leaving, message_news, notices, people, permissions
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
@@ -65,7 +65,7 @@ def _target(call: Call, fields: Deletion) -> Account:
     name = account.name
     is_own = name == call.actor.name_if_any
     if not is_own:
-        access.require_admin(call, "Forbidden - Admin access required")
+        permissions.require_admin(call, "Forbidden - Admin access required")
     if name == call.settings.admin:
         raise ApiError(403, "The admin's account cannot be deleted")
     if not (is_own or account.exists):

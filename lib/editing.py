@@ -6,9 +6,9 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
-from lib.rules import access, attachments, events, message_news, notices, paces, posting, showing
-from lib.rules.access import Intent
+from lib.rules import access, attachments, events, message_news, notices, paces, permissions, posting, showing
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.messages.entries import Entry
 from lib.store.rooms.model import Room
@@ -76,7 +76,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
         access.room_if_any(call, room_id, Intent.MODERATE), store.history.find(room_id, fields.message_id)
     )
     if room is None:
-        access.require_admin(call, "Forbidden")
+        permissions.require_admin(call, "Forbidden")
     room, change = access.existing(room), Change()
     access.expect_power(call, change, room)
     entry = showing.held(call, room, found)

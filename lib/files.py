@@ -11,8 +11,8 @@ from lib.base.fields import Checked, CommaSeparated, Count, InRoom
 from lib.base.reply import Reply
 from lib.base.shapes import Attachment, Message
 from lib.rules import access, attachments, paces, showing
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.limits import Window
 from lib.store.engine.read import together

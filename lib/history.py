@@ -9,8 +9,8 @@ from lib.base.errors import ApiError
 from lib.base.fields import CommaSeparated, Count, Fields, InRoom, Text
 from lib.base.reply import Reply
 from lib.rules import access, kinds, showing
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.messages.history import Side
 
 DEFAULT_LIMIT = 20

@@ -6,8 +6,8 @@ from lib.base.errors import ApiError
 from lib.base.fields import Checked, Text
 from lib.base.reply import Reply
 from lib.rules import access, attachments, kinds, posting, showing
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.read import both
 from lib.store.rooms.model import Room
 

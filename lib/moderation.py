@@ -6,8 +6,8 @@ from lib.base.errors import ApiError
 from lib.base.fields import Flag, FromOffset, InRoom, Target, Text
 from lib.base.reply import Reply, success
 from lib.rules import access, events, leaving, people
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
 from lib.store.people.accounts import Account

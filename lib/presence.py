@@ -8,8 +8,8 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, InRoom, Text
 from lib.base.reply import Event, Reply, success
 from lib.rules import access, events, kinds, leaving, paces
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known
 from lib.store.people.accounts import Account

@@ -8,8 +8,8 @@ from lib.base import shapes, values
 from lib.base.fields import Checked, Count, Flag, InRoom
 from lib.base.reply import Reply, success
 from lib.rules import access, events, paces
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
 from lib.store.messages.read_marks import LEVELS

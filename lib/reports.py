@@ -8,8 +8,8 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, FromOffset, Needed, Text
 from lib.base.reply import Reply, fitting, success
 from lib.rules import access, attachments, notices, paces, showing
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 
 MAX_REASON = 500

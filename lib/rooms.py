@@ -8,9 +8,9 @@ from lib.base.errors import ApiError
 from lib.base.fields import Field, Fields, Flag, InRoom, Text, Texts
 from lib.base.reply import Reply, success
 from lib.base.request import Request
-from lib.rules import access, events, kinds, leaving, listing, paces
-from lib.rules.access import Intent
+from lib.rules import access, events, kinds, leaving, listing, paces, permissions
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both
 from lib.store.people.accounts import Account
@@ -58,7 +58,7 @@ class Members(TypedDict):
 
 def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
     """Lists the public rooms and one user's private rooms, oldest first."""
-    if access.policy(call).private_reads_need_membership:
+    if permissions.policy(call).private_reads_need_membership:
         return Reply({"rooms": listing.visible_to_actor(call)})
     viewer = text.name_or_none(fields.username)
     ids = store.room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
@@ -159,7 +159,7 @@ def _require_willing(call: Call, creator: str, members: list[str]) -> Read[None]
         if set(found[1]) & set(members):
             raise ApiError(403, access.BLOCKED)
 
-    accounts = store.accounts.read_many(members if access.policy(call).members_must_exist else [])
+    accounts = store.accounts.read_many(members if permissions.policy(call).members_must_exist else [])
     return both(accounts, store.blocks.blockers_of(creator)).then(require)
 
 
@@ -167,7 +167,7 @@ def _public_name(call: Call, fields: NewRoom) -> str:
     typed = fields.name
     if invisible.is_blank(typed):
         raise ApiError(400, "Room name is required for public rooms")
-    access.require_admin(call, "Forbidden - Only admin can create public rooms")
+    permissions.require_admin(call, "Forbidden - Only admin can create public rooms")
     return text.room_name(typed, call.settings.words).lower().replace(" ", "-")
 
 

@@ -7,8 +7,8 @@ from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
 from lib.clients import gemini
 from lib.rules import access, posting
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 
 FAILURE = "Failed to generate reply"

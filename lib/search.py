@@ -11,8 +11,8 @@ from lib.base.fields import AtMessage, InRoom, Text
 from lib.base.folding import fold
 from lib.base.reply import Reply
 from lib.rules import access, kinds, showing
-from lib.rules.access import Intent
 from lib.rules.call import Call
+from lib.rules.permissions import Intent
 
 MAX_QUERY = 200
 MOST_MATCHES = 20

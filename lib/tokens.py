@@ -8,7 +8,7 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import MAX_TOKEN_LENGTH
-from lib.rules import access, events
+from lib.rules import access, events, permissions
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 
@@ -124,7 +124,7 @@ def list_tokens(call: Call) -> Reply[Devices]:
         device = Device(
             createdAt=created, isCurrent=token == call.request.bearer, maskedToken=f"...{token[-8:]}"
         )
-        tokens.append(device if access.policy(call).tokens_are_masked else {"token": token, **device})
+        tokens.append(device if permissions.policy(call).tokens_are_masked else {"token": token, **device})
     return Reply({"tokens": tokens, "count": len(tokens)})
 
 

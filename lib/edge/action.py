@@ -9,7 +9,7 @@ from lib.base import invisible, passwords, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
-from lib.rules import access, seats
+from lib.rules import permissions, seats
 from lib.rules.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
@@ -20,7 +20,7 @@ RELAXED_SIGN_UPS = 60
 
 class Who(Enum):
     ANYONE = auto()
-    DEPENDS = auto()  # credentials are checked if sent, and lib.rules.access decides whether they are needed
+    DEPENDS = auto()  # credentials are checked if sent, and the room decides whether they are needed
     USER_IF_STRICT = auto()
     USER = auto()  # or the backend, which most actions need to act as a user
     USER_OR_SEAT = auto()
@@ -91,7 +91,7 @@ class Action(NamedTuple):
 
     def _needs_credentials(self, call: Call) -> bool:
         if self.who is Who.USER_IF_STRICT:
-            return access.policy(call).names_need_credentials
+            return permissions.policy(call).names_need_credentials
         return self.who in (Who.USER, *_NOT_FOR_USERS) or isinstance(self.who, Admin)
 
     def _admit(self, call: Call) -> None:

@@ -1,9 +1,9 @@
-"""How the kinds of room differ. `access` says who may use each, and `store.layouts` how it is kept."""
+"""How the kinds of room differ. `permissions` says who may use each, and `store.layouts` how it is kept."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lib.rules import access, channels, paces
+from lib.rules import channels, paces, permissions
 from lib.rules.call import Call
 from lib.store.engine.limits import Pace
 from lib.store.rooms.model import Kind, Room
@@ -37,7 +37,7 @@ def traits(call: Call, room: Room) -> Traits:
                 is_for_passers_by=True,
             )
         case Kind.PRIVATE:
-            is_signed = access.policy(call).private_events_are_signed
+            is_signed = permissions.policy(call).private_events_are_signed
             return Traits(
                 paces.PRIVATE,
                 message_channel=None if is_signed else channels.room(room.id),

@@ -3,7 +3,7 @@
 from lib.base import shapes
 from lib.base.shapes import Message, News
 from lib.clients import publisher
-from lib.rules import access, showing
+from lib.rules import permissions, showing
 from lib.rules.call import Call
 from lib.store.rooms.model import Room
 
@@ -40,4 +40,4 @@ def _versioned(call: Call, room: Room, version: int) -> shapes.Versioned:
 
 
 def _is_fuller(call: Call) -> bool:
-    return call.request.is_v2 or access.policy(call).events_have_versions
+    return call.request.is_v2 or permissions.policy(call).events_have_versions
