@@ -260,3 +260,15 @@ def test_a_long_history_is_drawn_in_part_and_scrolls_through_whole(world):
     settles(page, lambda: "number 1\n" in page.locator(".messages").evaluate(scroll, False))
     say(page, "from the top")
     expect(row(page, "from the top")).to_be_in_viewport()
+
+
+def test_a_room_that_is_opened_again_starts_at_what_came_meanwhile(world):
+    world.chat.sendMessage(KEY, roomId=world.room, content="seen")
+    page = world.open()
+    settles(page, lambda: world.own_row()["unread"] == 0)
+    page.evaluate("element.roomId = null")
+    for n in range(130):
+        world.chat.sendMessage(KEY, roomId=world.room, content=f"missed {n}")
+    page.route(re.compile("syncRoom"), lambda route: page.wait_for_timeout(300) or route.continue_())
+    page.evaluate("(id) => { element.roomId = id; }", world.room)
+    expect(row(page, re.compile("^missed 0$")).locator(".new-line")).to_be_in_viewport()

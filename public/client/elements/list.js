@@ -16,6 +16,8 @@ const GROUP_MS = 300_000;
 const LOAD_WITHIN_PIXELS = 600;
 // Only this many are drawn on either side of the screen, so that a long history stays quick.
 const ROWS_AROUND = 300;
+// More than this in one go, as after a reconnect, could scroll past unseen.
+const MOST_AT_ONCE = 8;
 const ABOVE_NEW_LINE_PIXELS = 72;
 
 export class MessageList {
@@ -71,7 +73,7 @@ export class MessageList {
       (message) => (message.seq ?? 0) > this.#newestSeq && this.#reading.isUnread(message),
     );
     const unread = messages.filter(this.#reading.isUnread);
-    const isAway = isOpening || document.hidden;
+    const isAway = isOpening || document.hidden || arrived.length > MOST_AT_ONCE;
     const stopsAtLine = arrived.length > 0 && isAway && this.scroller.isPinned;
     if (stopsAtLine) this.#firstNew = unread[0].key;
     if (!isOpening) for (const message of messages) this.#announce(message);

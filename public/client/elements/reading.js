@@ -4,6 +4,7 @@
 /** @import { View } from "./view.js" */
 
 const MARK_AFTER_MS = 250;
+const LONGEST_WAIT_MS = 3000;
 const [PAGE, MOST_PAGES] = [500, 10];
 
 export class Reading {
@@ -26,6 +27,7 @@ export class Reading {
     try {
       this.row = hasAccount ? (await chat.call("getInbox", { roomIds: room.id })).rooms[0] : undefined;
       this.seq = this.row?.readSeq ?? Infinity;
+      await this.#untilLoaded(this.row?.lastMessage?.seq ?? 0);
       for (let pages = 0; pages < MOST_PAGES && scope.isOpen && this.row?.unread; pages++) {
         const { messages, hasOlder } = room.getSnapshot();
         const missing = (messages[0]?.seq ?? 0) - this.seq;
@@ -35,6 +37,16 @@ export class Reading {
     } catch {}
     this.isReady = true;
     redraw();
+  }
+
+  /** A room that was open earlier first shows what it held then. @param {number} newestSeq */
+  #untilLoaded(newestSeq) {
+    const waiting = this.#view.scope.child();
+    const isLoaded = (/** @type {Message} */ { seq = 0 }) => seq >= newestSeq;
+    waiting.add(
+      this.#view.room.subscribe(({ messages }) => (!newestSeq || messages.some(isLoaded)) && waiting.close()),
+    );
+    return waiting.wait(LONGEST_WAIT_MS).then(() => waiting.close());
   }
 
   /** @param {Message} message */
