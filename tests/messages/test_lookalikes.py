@@ -38,14 +38,14 @@ def test_a_group_cannot_pose_as_another(chat, alice):
 
 
 def test_earlier_groups_keep_their_names_and_are_not_posed_as(chat, alice, bob):
-    for room, name in (("one", "Go  club"), ("two", "Go\nclub\u200b")):
+    for room, name in (("1" * 32, "Go  club"), ("2" * 32, "Go\nclub\u200b")):
         record = json.dumps({"id": room, "name": name, "type": "group", "createdAt": 1, "creator": "alice"})
         chat.db.mset({f"chat:group:{room}": record, f"chat:group:name:{name.lower()}": record})
         chat.db.sadd(f"chat:group:members:{room}", "alice")
         chat.db.zadd("chat:groups:members", {f"alice:{room}": 0})
         assert chat.joinGroup(bob, name=name)["room"]["id"] == room
     assert chat.createGroup(bob, name="Go club").refusal == TAKEN
-    chat.deleteRoom(alice, roomId="one")
+    assert chat.deleteRoom(alice, roomId="1" * 32).status == 200
     assert chat.createGroup(bob, name="Go club").refusal == TAKEN
 
 
