@@ -102,10 +102,8 @@ class Call:
 
     def name_for_id(self, user_id: str) -> str:
         """For the backend. It takes a Redis call, and the next one checks that the account is not deleted."""
-        subject, unknown = (
-            self.subject_of(user_id),
-            ApiError(404, f"No user has the id {text.to_json(user_id)}"),
-        )
+        subject = self.subject_of(user_id)
+        unknown = ApiError(404, f"No user has the id {text.to_json(user_id)}")
         name = self.db.load(store.accounts.name_of(subject))
         if name is None:
             raise unknown
@@ -148,15 +146,25 @@ class Call:
 
     def publish(self, events: Sequence[Event]) -> None:
         """Sends the events, and beside them tries the webhook once for what this request has stored."""
+        finish_notices = self._start_notices()
+        self.services.publisher.publish(events, self.deadline, self.log)
+        finish_notices()
+
+    def _start_notices(self) -> Callable[[], None]:
         webhook, bodies, self.fresh_notices = self.services.webhook, self.fresh_notices, []
         if not (webhook and bodies):
-            return self.services.publisher.publish(events, self.deadline, self.log)
+            return lambda: None
         deadline = self.deadline.within(FIRST_TRY_SECONDS)
         wait = webhook.start({notice.id: body for notice, body in bodies}, deadline, self.log, self.now)
-        self.services.publisher.publish(events, self.deadline, self.log)
-        delivered = wait()
-        self.db.add_chore(store.outbox.settle([notice for notice, _ in bodies if notice.id in delivered], {}))
-        return self.db.finish_chores()
+
+        def finish() -> None:
+            delivered = wait()
+            self.db.add_chore(
+                store.outbox.settle([notice for notice, _ in bodies if notice.id in delivered], {})
+            )
+            self.db.finish_chores()
+
+        return finish
 
     def _offered(self) -> Credential:
         if self.is_backend:

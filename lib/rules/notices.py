@@ -1,6 +1,7 @@
 """Webhook notices. Each is stored in the same atomic step as its change, so none can be lost."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from lib import store
 from lib.base import text
@@ -35,15 +36,15 @@ def about_message(call: Call, change: Change, kind: str, message: Message) -> No
 def add(call: Call, change: Change, kind: str, about: Json) -> None:
     """It is tried once before the answer, and after that by `tick`."""
     if not call.services.webhook or call.services.webhook.is_resting(call.now):
-        return add_for_tick(call, change, kind, [about])
+        add_for_tick(call, change, kind, [about])
+        return
+
+    def keep(notice: Notice, rest: Read[str | None]) -> None:
+        if body := call.db.load(rest):
+            call.fresh_notices.append((notice, body))
+
     for notice in _store(call, change, kind, [about], call.now + SHORTEST_WAIT_MS):
-
-        def keep(rest: Read[str | None], notice: Notice = notice) -> None:
-            if body := call.db.load(rest):
-                call.fresh_notices.append((notice, body))
-
-        change.read_afterwards(payloads.body(call, notice).then(keep))
-    return None
+        change.read_afterwards(payloads.body(call, notice).then(partial(keep, notice)))
 
 
 def add_for_tick(call: Call, change: Change, kind: str, abouts: Sequence[Json]) -> None:
@@ -57,9 +58,8 @@ def deliver(call: Call, hook: webhook.Webhook, claimed: Sequence[Notice]) -> tup
     call.log.note_dropped(len(claimed) - len(alive))
     filled = call.db.load(together(call.db.load(together([payloads.body(call, notice) for notice in alive]))))
     bodies = {notice.id: body for notice, body in zip(alive, filled, strict=True) if body}
-    failed = (
-        bodies.keys() - hook.start(bodies, call.deadline.within(webhook.SECONDS, reserve=1), call.log, now)()
-    )
+    wait = hook.start(bodies, call.deadline.within(webhook.SECONDS, reserve=1), call.log, now)
+    failed = bodies.keys() - wait()
     retries = {
         notice.stored: call.now + min(max(now - notice.at, SHORTEST_WAIT_MS), LONGEST_WAIT_MS)
         for notice in alive

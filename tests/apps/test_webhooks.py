@@ -54,8 +54,9 @@ def test_a_failing_endpoint_fails_nothing_and_is_left_alone(
     monkeypatch.setattr(call, "FIRST_TRY_SECONDS", 0.2 if fault == "stall" else 2)
     caplog.set_level(logging.INFO)
     stack.faults["webhook"] = fault
-    first, second = send(hooked, "private words"), send(hooked, "more")
-    assert [(each.status, each.calls["webhook"]) for each in (first, second)] == [(201, 1), (201, 0)]
+    first = send(hooked, "private words")
+    until(lambda: stack.calls["webhook"])
+    assert (first.status, send(hooked, "more").status, stack.calls["webhook"]) == (201, 201, 1)
     assert hooked.keys_holding("private words") == ["chat:messages:order-1"]
     stack.faults.clear()
     assert hooked.tick_after(60).body == {"done": 2, "hasMore": False}

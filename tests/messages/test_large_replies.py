@@ -3,6 +3,7 @@
 import json
 
 from tests.support import syaos
+from tests.support.client import KEY
 
 
 def size(answer):
@@ -56,3 +57,19 @@ def test_a_list_of_rooms_keeps_its_oldest(chat, stack, alice):
     for answer in (chat.getRooms(username="alice"), chat.getUserRooms(alice)):
         assert size(answer) < 4_000_000 and answer["rooms"][0]["id"] == "room0"
     assert stack.largest_transfer < 10_000_000
+
+
+def test_a_sync_that_would_be_too_large_is_a_reset(app):
+    room = app.managed()
+    for n in range(90):
+        entry = {
+            "seq": n + 1,
+            "version": n + 1,
+            "id": f"m{n}",
+            "roomId": room,
+            "username": "",
+            "timestamp": n,
+        }
+        app.db.lpush(f"chat:messages:{room}", json.dumps(entry | {"content": "x" * 40_000}))
+    app.db.set(f"chat:version:{room}", "90 0")
+    assert [app.syncRoom(KEY, roomId=room, since=since)["reset"] for since in (0, 80)] == [True, False]
