@@ -11,10 +11,14 @@ const OPENERS = new Map([
 
 /** Without the sentence's own punctuation, and any bracket that the link did not open. @param {string} link @returns {string} */
 function trimmed(link) {
-  const count = (/** @type {string | undefined} */ mark) => [...link].filter((each) => each === mark).length;
-  const last = link.slice(-1);
-  const isStray = /[.,;:!?'*]/.test(last) || (OPENERS.has(last) && count(last) > count(OPENERS.get(last)));
-  return isStray ? trimmed(link.slice(0, -1)) : link;
+  const count = (/** @type {string} */ mark) => link.split(mark).length;
+  const unopened = new Map([...OPENERS].map(([closer, opener]) => [closer, count(closer) - count(opener)]));
+  for (let end = link.length; ; end--) {
+    const last = link.charAt(end - 1);
+    const strays = unopened.get(last) ?? 0;
+    if (strays > 0) unopened.set(last, strays - 1);
+    else if (!/[.,;:!?'*]/.test(last)) return link.slice(0, end);
+  }
 }
 
 /** @param {string} text @returns {{ text: string, href?: string }[]} */

@@ -10,11 +10,12 @@ const CASES = {
   "見てhttps://example.com/a。すごいね": ["https://example.com/a"],
   "https://ja.wikipedia.org/wiki/日本、ね": ["https://ja.wikipedia.org/wiki/日本"],
   "Https://example.com or WWW.example.org/x?a=1": ["Https://example.com", "https://WWW.example.org/x?a=1"],
+  [`https://example.com${")".repeat(4900)}`]: ["https://example.com"],
   "awww.nice me@www.example.org www. http://... javascript:alert(1)": [],
 };
 
 for (const [text, links] of Object.entries(CASES)) {
-  test(text, () => {
+  test(text.slice(0, 80), () => {
     const parts = withLinks(text);
     assert.deepEqual(
       parts.flatMap(({ href }) => href ?? []),
