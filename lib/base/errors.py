@@ -78,6 +78,11 @@ class ServiceError(Exception):
         kind = f"HTTP {cause}" if self.status else type(cause).__name__
         super().__init__(f"{service}: {kind}, over its quota" if self.over_quota else f"{service}: {kind}")
 
+    @classmethod
+    def of(cls, service: str, error: BaseException) -> "ServiceError":
+        """Whatever a call to this service raised, as one of these."""
+        return error if isinstance(error, cls) else cls(service, error)
+
 
 class Conflict(Exception):
     """What an action loaded changed before it could commit. Nothing was written, so it can run again."""

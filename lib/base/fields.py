@@ -42,7 +42,7 @@ class Field(Generic[T]):
         raise NotImplementedError
 
     def must_be(self, kind: str) -> ApiError:
-        return ApiError(400, f"{'.'.join(self.path)} must be {kind}")
+        return values.must_be(".".join(self.path), kind)
 
 
 class Text(Field[str]):

@@ -83,10 +83,8 @@ class Publisher:
 def _call(send: Callable[[], object], deadline: Deadline) -> None:
     try:
         deadline.run(send)
-    except ServiceError:
-        raise
     except Exception as error:
-        raise ServiceError("Pusher", error) from None
+        raise ServiceError.of("Pusher", error) from None
 
 
 class _Backend:

@@ -34,7 +34,7 @@ class Webhook:
             outcomes = dict(zip(bodies, deadline.results(posts), strict=True))
             for outcome in filter(None, outcomes.values()):
                 self._rests_until = now + REST_MS
-                log.note(outcome if isinstance(outcome, ServiceError) else ServiceError("Webhook", outcome))
+                log.note(ServiceError.of("Webhook", outcome))
             return {notice_id for notice_id, outcome in outcomes.items() if outcome is None}
 
         return delivered

@@ -49,7 +49,7 @@ def attach(
     outcomes = deadline.results([deadline.start(partial(copy, each)) for each in message["attachments"]])
     for position, outcome in enumerate(outcomes):
         if isinstance(outcome, BaseException):
-            call.log.note(outcome if isinstance(outcome, ServiceError) else ServiceError("Bucket", outcome))
+            call.log.note(ServiceError.of("Bucket", outcome))
             raise ApiError(503, "The file store does not answer. Try again.", retry_after=2)
         if not outcome:
             raise ApiError(400, f"attachments[{position}] has not been uploaded, or has the wrong size")
@@ -58,11 +58,11 @@ def attach(
 
 def sweeping(call: Call, room_ids: Sequence[str]) -> Command:
     """The command that has the next tick look for files whose messages have gone. Empty without a bucket."""
-    return hastening(FILES, room_ids, call.now) if call.services.bucket and room_ids else ()
+    return hastening(FILES, room_ids, call.now) if call.services.bucket else ()
 
 
-def sweep_soon(call: Call, change: Change, *room_ids: str) -> None:
-    if command := sweeping(call, room_ids):
+def sweep_soon(call: Call, change: Change, room_id: str) -> None:
+    if command := sweeping(call, [room_id]):
         change.write(*command)
 
 

@@ -191,8 +191,10 @@ class InboxFollower {
 
   /** @param {Map<string, Wire.InboxRoom>} held @param {Wire.InboxRoom[]} fetched */
   #keep(held, fetched) {
-    for (const row of fetched) this.#rules.noteFetched(row);
-    for (const row of fetched) held.set(row.id, row);
+    for (const row of fetched) {
+      this.#rules.noteFetched(row);
+      held.set(row.id, row);
+    }
   }
 
   #listenToPublicRooms() {

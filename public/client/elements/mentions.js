@@ -1,5 +1,6 @@
 // Completes a name after @ in the composer, and works out whom a text mentions.
 
+import { isPublic } from "../inbox-rows.js";
 import { fill, h } from "./dom.js";
 import { author, avatar, nameOf } from "./people.js";
 
@@ -58,7 +59,7 @@ export class Mentions {
   follow() {
     const [view, before] = [this.#view, this.#input.value.slice(0, this.#input.selectionStart)];
     [this.#typed, this.#at] = [(view.hasAccount && /(?<![\w@])@[^\s@]{0,30}$/.exec(before)?.[0]) || "", 0];
-    const hasMembers = (view.state.details?.type ?? "public") !== "public";
+    const hasMembers = !isPublic(view.state.details ?? {});
     if (this.#typed === "@" && hasMembers) view.attempt(() => view.loadMembership());
     this.draw();
   }

@@ -1,5 +1,6 @@
 // How people and rooms are named and pictured.
 
+import { isPublic } from "../inbox-rows.js";
 import { h } from "./dom.js";
 
 /** @import { Scope } from "../scope.js" */
@@ -50,8 +51,7 @@ export function avatar({ name, username, avatar: src }) {
 /** A room's title and picture, in the shape of a profile. @param {Wire.Room} room @param {string | null} me @param {ProfileOf} profileOf */
 export function faceOf(room, me, profileOf) {
   const others = room.type === "private" ? (room.members ?? []).filter((name) => name !== me) : [];
-  if (!others.length)
-    return { username: room.id, name: (room.type ?? "public") === "public" ? `#${room.name}` : room.name };
+  if (!others.length) return { username: room.id, name: isPublic(room) ? `#${room.name}` : room.name };
   const profiles = others.slice(0, 5).map(profileOf);
   const name = profiles.map(fullNameOf).join(", ") + (others.length > 5 ? "…" : "");
   return others.length > 1 ? { username: room.id, name } : { ...profiles[0], name };

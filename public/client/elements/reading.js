@@ -1,5 +1,7 @@
 // Where the unread messages start, and marking what has been on screen as read.
 
+import { isPublic } from "../inbox-rows.js";
+
 /** @import { Message, Wire } from "../types.js" */
 /** @import { View } from "./view.js" */
 
@@ -67,7 +69,7 @@ export class Reading {
       if (message === undefined || !details) return;
       const seq = message?.seq ?? messages.findLast((each) => each.id)?.seq ?? 0;
       // A public room counts nothing as unread until it has been marked once.
-      if (seq <= before && before < Infinity && (details.type ?? "public") !== "public") return;
+      if (seq <= before && before < Infinity && !isPublic(details)) return;
       this.seq = before < Infinity ? Math.max(before, seq) : seq;
       room.markRead(seq).catch(() => {
         this.seq = before;
