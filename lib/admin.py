@@ -9,8 +9,9 @@ from lib import store
 from lib.base import shapes
 from lib.base.errors import ApiError, ServiceError, StillIndexing
 from lib.base.reply import Reply, fitting
-from lib.rules import attachments, listing
+from lib.rules import listing
 from lib.rules.call import Call
+from lib.rules.jobs import sweeps
 from lib.store.engine.database import batches
 from lib.store.engine.read import known, reply_to, together
 
@@ -94,7 +95,7 @@ def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     """Deletes the messages of every public and private room."""
     ids = store.room_index.all_ids(call.db)
     for batch in batches(ids):
-        sweep = attachments.sweeping(call, batch)
+        sweep = sweeps.hastened(call, batch)
         call.db.load(store.writing.clear_rooms(batch), reply_to(*sweep) if sweep else known(None))
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})

@@ -7,8 +7,9 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules import access, attachments, events, leaving, message_news, notices, people, permissions
+from lib.rules import access, events, leaving, message_news, people, permissions
 from lib.rules.call import Call
+from lib.rules.jobs import notices, sweeps
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
@@ -114,7 +115,7 @@ def _erase(call: Call, name: str, room: Room, traces: Traces) -> Event | None:
         return None
     change = Change()
     version = store.erasure.erase(change, name, room.id, traces)
-    attachments.sweep_soon(call, change, room.id)
+    sweeps.soon(call, change, room.id)
     notices.add_for_tick(
         call, change, "message.deleted", [{"roomId": room.id, "messageId": i} for i in traces.written]
     )

@@ -6,8 +6,9 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
-from lib.rules import access, attachments, events, message_news, notices, paces, permissions, posting, showing
+from lib.rules import access, events, message_news, paces, permissions, posting, showing
 from lib.rules.call import Call
+from lib.rules.jobs import mentions, notices, sweeps
 from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.messages.entries import Entry
@@ -31,10 +32,10 @@ class Doomed(Fields):
 
 def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
     """Changes the text of the caller's own message. Without `mentions`, those of the message stay."""
-    typed, mentions = fields.content, fields.mentions
+    typed, names = fields.content, fields.mentions
     change, room, entry = _begin(call, fields)
     _require_author(call, entry)
-    edited = posting.with_mentions(room, entry.message, mentions).copy()
+    edited = posting.with_mentions(room, entry.message, names).copy()
     edited["content"] = posting.content(call, room, posting.visible(typed, "attachments" in edited))
     if edited != entry.message:
         edited["editedAt"] = call.now
@@ -110,6 +111,7 @@ def _replace(
         return Reply({"message": showing.message(call, message)})
     replaced = store.writing.replace(change, room.id, entry, message)
     notices.about_message(call, change, "message.updated", message)
+    mentions.remind_later(call, change, entry.message, message)
     audience = events.audience(call, change, room)
     call.db.commit(change)
     message = {**message, "version": replaced.value}
@@ -121,7 +123,7 @@ def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shape
     store.writing.forget_text(change, room.id, entry.message)
     version = store.writing.remove(change, room.id, [entry.message["id"]])
     if "attachments" in entry.message:
-        attachments.sweep_soon(call, change, room.id)
+        sweeps.soon(call, change, room.id)
     notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})
     audience = events.audience(call, change, room)
     call.db.commit(change)

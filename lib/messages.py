@@ -35,7 +35,10 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     room, earlier, (parent, uploads) = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         store.writing.sent_before(room_id, draft.client_id, author),
-        both(store.history.find(room_id, fields.reply_to), attachments.read_uploads(call, upload_ids)),
+        both(
+            store.history.find(room_id, fields.reply_to),
+            attachments.read_uploads(call, call.fresh_id, upload_ids),
+        ),
     )
     if earlier and room.has_held(earlier.message):
         return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)
@@ -47,8 +50,8 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if data is not None:
         message["data"] = data
     store.writing.expect_first_try(change, message, earlier)
-    if uploads:
-        attachments.attach(call, change, room, message, uploads)
+    if upload_ids:
+        attachments.attach(call, change, room, message, uploads, author)
     elif not (call.request.has_key or (call.request.is_v2 and draft.client_id)):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)

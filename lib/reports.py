@@ -7,8 +7,9 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, FromOffset, Needed, Text
 from lib.base.reply import Reply, fitting, success
-from lib.rules import access, attachments, notices, paces, showing
+from lib.rules import access, paces, showing
 from lib.rules.call import Call
+from lib.rules.jobs import deletions, notices
 from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 
@@ -76,7 +77,7 @@ def resolve_report(call: Call, fields: AtReport) -> Reply[shapes.Success]:
     if not report:
         raise ApiError(404, "Report not found")
     store.reports.remove(change, report)
-    attachments.release_evidence(call, change, report["message"])
+    deletions.release_evidence(call, change, report["message"])
     call.db.commit(change)
     author = text.name_or_none(str(report["message"].get("username")))
     call.log.note_moderation(call.actor.name_if_any, author or "", roomId=report["roomId"])

@@ -11,6 +11,7 @@ from api.chat_rooms import build_app
 from lib.base import passwords
 from tests.support.buckets import moto_bucket
 from tests.support.client import KEY, PASSWORD, Chat
+from tests.support.endpoints import running_endpoint
 from tests.support.stack import running_stack
 
 settings.register_profile(
@@ -44,6 +45,12 @@ def _bucket():
 def bucket(_bucket):
     _bucket.empty()
     return _bucket
+
+
+@pytest.fixture
+def endpoint():
+    with running_endpoint() as endpoint:
+        yield endpoint
 
 
 @pytest.fixture

@@ -1,14 +1,44 @@
-"""The time a request has left, and calls that cannot overrun it."""
+"""The time a request has left, and calls to other services that cannot overrun it."""
 
+import sys
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
 
-# Socket timeouts cover neither a DNS lookup nor a reply that trickles, so calls are awaited from outside.
-_workers = ThreadPoolExecutor(max_workers=128, thread_name_prefix="service-call")
+# The deadline of the call that this thread is making. HttpPool ends every read and write by it.
+current: ContextVar["Deadline | None"] = ContextVar("deadline", default=None)
+
+
+class Busy(Exception):
+    """The service's share is full, so the call was not made."""
+
+
+class Share:
+    """The threads that one outside service may use, so that a slow service holds up only its own callers.
+
+    Calls wait in line for a thread. With `most_calls` running or waiting, more are refused at once.
+    """
+
+    def __init__(self, name: str, threads: int, most_calls: int = sys.maxsize) -> None:
+        self._threads = ThreadPoolExecutor(threads, name)
+        self._places = threading.Semaphore(most_calls)
+
+    def submit(self, work: Callable[[], T]) -> Future[T]:
+        if not self._places.acquire(blocking=False):
+            refused: Future[T] = Future()
+            refused.set_exception(Busy())
+            return refused
+        future = self._threads.submit(work)
+        future.add_done_callback(lambda _: self._places.release())
+        return future
+
+
+_OTHER_CALLS = Share("service-call", 128)
 
 
 class Deadline:
@@ -23,8 +53,14 @@ class Deadline:
         """At most `seconds` from now, ending at least `reserve` seconds before this deadline."""
         return Deadline(min(seconds, self.left - reserve))
 
-    def start(self, work: Callable[[], T]) -> Future[T]:
-        return _workers.submit(work)
+    def start(self, work: Callable[[], T], share: Share = _OTHER_CALLS) -> Future[T]:
+        """On another thread, because no socket timeout covers a DNS lookup."""
+
+        def bounded() -> T:
+            current.set(self)
+            return work()
+
+        return share.submit(bounded)
 
     def results(self, futures: Sequence[Future[T]]) -> list[T | BaseException]:
         """What each returned or raised. One that is not done in time counts as a TimeoutError."""
@@ -35,10 +71,10 @@ class Deadline:
             future.exception() or future.result() if future in done else TimeoutError() for future in futures
         ]
 
-    def run(self, work: Callable[[], T]) -> T:
+    def run(self, work: Callable[[], T], share: Share = _OTHER_CALLS) -> T:
         if self.left <= 0:
             raise TimeoutError
-        future = _workers.submit(work)
+        future = self.start(work, share)
         try:
             return future.result(self.left)
         finally:

@@ -78,6 +78,11 @@ class ServiceError(Exception):
         kind = f"HTTP {cause}" if self.status else type(cause).__name__
         super().__init__(f"{service}: {kind}, over its quota" if self.over_quota else f"{service}: {kind}")
 
+    @property
+    def is_refusal(self) -> bool:
+        """The service is working, and will not take this one request."""
+        return self.status is not None and 400 <= self.status < 500 and self.status != 429
+
     @classmethod
     def of(cls, service: str, error: BaseException) -> "ServiceError":
         """Whatever a call to this service raised, as one of these."""

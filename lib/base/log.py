@@ -1,6 +1,7 @@
 """The one JSON line that each request leaves. No free text from a client goes into it."""
 
 import json
+import logging
 import sys
 import time
 import traceback
@@ -8,6 +9,10 @@ from pathlib import Path
 
 from lib.base import text
 from lib.base.errors import ServiceError, SettingsError
+
+
+class UnexpectedError(Exception):
+    """Stands in for an exception whose own text could quote a message or a token."""
 
 
 class Log:
@@ -34,6 +39,16 @@ class Log:
             frames = traceback.extract_tb(error.__traceback__)[-1:]
             places = (f" at {Path(frame.filename).name}:{frame.lineno}" for frame in frames)
             self._more["error"] = type(error).__name__ + "".join(places)
+            self._report(error)
+
+    def _report(self, error: Exception) -> None:
+        """For error trackers, which listen to `logging`. They also read variables, so those are cleared."""
+        frames = error.__traceback__ and error.__traceback__.tb_next  # the first is still running
+        traceback.clear_frames(frames)
+        stand_in = UnexpectedError(type(error).__name__).with_traceback(frames)
+        logging.getLogger("chat_rooms").error(
+            "%s failed in request %s", self.action, self.id, exc_info=stand_in
+        )
 
     def note_moderation(self, actor: str, target: str, **details: str | bool) -> None:
         """Names that have been checked, and room ids."""

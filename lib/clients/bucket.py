@@ -6,17 +6,20 @@ from collections.abc import Mapping
 import httpx
 
 from lib.base.app_settings import BucketSettings
+from lib.base.deadline import Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
 
 SECONDS = 5
+COPY_SECONDS = 11
+SHARE = Share("bucket", threads=48, most_calls=96)
 OWN_LINK_SECONDS = 900
 
 
 class Bucket:
     def __init__(self, settings: BucketSettings) -> None:
         self.settings = settings
-        self._http = HttpPool(SECONDS)
+        self._http = HttpPool(COPY_SECONDS)
 
     def link(
         self,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from lib.base.deadline import Deadline
+from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError, SettingsError
 from lib.base.log import Log
 from lib.base.settings import GEMINI_KEY_NAMES, GeminiSettings
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from google.genai import Client
 
 SECONDS = 10  # also the shortest timeout that the API is reported to accept
+_SHARE = Share("gemini", threads=64, most_calls=64)
 
 
 class Gemini:
@@ -30,7 +31,7 @@ class Gemini:
         for model in self._settings.models:
             log.gemini += 1
             try:
-                return deadline.run(partial(self._ask, model, instructions, parts))
+                return deadline.run(partial(self._ask, model, instructions, parts), _SHARE)
             except Exception as error:
                 failure = ServiceError("Gemini", getattr(error, "code", None) or error)
                 if failure.status != 404:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
-from lib.base.deadline import Deadline
+from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
 from lib.base.log import Log
@@ -16,6 +16,7 @@ SECONDS = 3
 MAX_EVENT_BYTES = 10_000
 EVENTS_PER_BATCH = 10
 CHANNELS_PER_TRIGGER = 100
+_SHARE = Share("pusher", threads=64)
 
 
 def fits(data: object) -> bool:
@@ -72,7 +73,7 @@ class Publisher:
                 continue
             for start in range(0, len(event.channels), CHANNELS_PER_TRIGGER):
                 channels = event.channels[start : start + CHANNELS_PER_TRIGGER]
-                yield partial(self._pusher.trigger, channels, event.name, data)
+                yield partial(self._pusher.trigger, channels, event.name, _MeasuredAsUtf8(data))
         for start in range(0, len(batch), EVENTS_PER_BATCH):
             # `already_encoded` skips the SDK's size check, which measures memory instead of UTF-8.
             yield partial(
@@ -80,9 +81,16 @@ class Publisher:
             )
 
 
+class _MeasuredAsUtf8(str):
+    """The SDK limits an event by its size in memory, which one emoji makes four times as large."""
+
+    def __sizeof__(self) -> int:
+        return len(self.encode())
+
+
 def _call(send: Callable[[], object], deadline: Deadline) -> None:
     try:
-        deadline.run(send)
+        deadline.run(send, _SHARE)
     except Exception as error:
         raise ServiceError.of("Pusher", error) from None
 

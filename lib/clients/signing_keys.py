@@ -1,15 +1,15 @@
 """The public keys that an app's JWTs are signed with, from the one URL that the settings name."""
 
+import json
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import partial
 from typing import TYPE_CHECKING
 
-import httpx
-
-from lib.base.deadline import Deadline
+from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
+from lib.base.http_pool import HttpPool
 
 if TYPE_CHECKING:
     from jwt import PyJWK
@@ -19,11 +19,14 @@ REFETCH_SECONDS = 60
 FRESH_SECONDS = 600
 USABLE_SECONDS = 3600  # while the key server is down
 ALGORITHMS = {"RSA": "RS256", "EC": "ES256", "OKP": "EdDSA"}
+MOST_BYTES = 500_000
+_SHARE = Share("key-server", threads=4, most_calls=16)
 
 
 class SigningKeys:
     def __init__(self, url: str) -> None:
         self._url = url
+        self._http = HttpPool(SECONDS)
         self._keys: list[PyJWK] = []
         self._fetched_at = float("-inf")
         # A routine refresh and a search for an unknown key each wait for their own turn.
@@ -49,10 +52,10 @@ class SigningKeys:
 
     def fetch(self, deadline: Deadline) -> "list[PyJWK]":
         try:
-            response = deadline.run(lambda: self._http.get(self._url))
+            response, body = deadline.run(partial(self._http.briefly, "GET", self._url, MOST_BYTES), _SHARE)
             if not response.is_success:
                 raise ServiceError("Key server", response.status_code)
-            return _usable(response.json()["keys"])
+            return _usable(json.loads(body)["keys"])
         except ServiceError:
             raise
         except Exception as error:
@@ -68,10 +71,6 @@ class SigningKeys:
             self._keys, self._fetched_at, self._failure = self.fetch(deadline), now, None
         except ServiceError as error:
             self._failure = error
-
-    @cached_property
-    def _http(self) -> httpx.Client:
-        return httpx.Client(timeout=SECONDS)
 
 
 class NoUsableKey(Exception):

@@ -1,17 +1,17 @@
 """Posts notices to the app's webhook, signed as Standard Webhooks says."""
 
-from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from datetime import UTC, datetime
 from functools import partial
 
 from lib.base.app_settings import WebhookSettings
-from lib.base.deadline import Deadline
+from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
-from lib.base.log import Log
 
 SECONDS = 5
 REST_MS = 60_000
+_SHARE = Share("webhook", threads=144, most_calls=144)
 
 
 class Webhook:
@@ -20,24 +20,15 @@ class Webhook:
         self._http = HttpPool(SECONDS)
         self._rests_until = 0
 
+    def rest(self, now: int) -> None:
+        self._rests_until = now + REST_MS
+
     def is_resting(self, now: int) -> bool:
         """After a failure, requests leave their notices to `tick` and do not wait for the endpoint."""
         return now < self._rests_until
 
-    def start(
-        self, bodies: Mapping[str, str], deadline: Deadline, log: Log, now: int
-    ) -> Callable[[], set[str]]:
-        """Posts each body under its id, all at once. Returns what waits for the ids that were delivered."""
-        posts = [deadline.start(partial(self._post, *pair)) for pair in bodies.items()]
-
-        def delivered() -> set[str]:
-            outcomes = dict(zip(bodies, deadline.results(posts), strict=True))
-            for outcome in filter(None, outcomes.values()):
-                self._rests_until = now + REST_MS
-                log.note(ServiceError.of("Webhook", outcome))
-            return {notice_id for notice_id, outcome in outcomes.items() if outcome is None}
-
-        return delivered
+    def start(self, notice_id: str, body: str, deadline: Deadline) -> Future[None]:
+        return deadline.start(partial(self._post, notice_id, body), _SHARE)
 
     def _post(self, notice_id: str, body: str) -> None:
         import standardwebhooks

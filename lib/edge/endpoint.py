@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from anyio import CapacityLimiter, to_thread
 from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
@@ -26,6 +26,9 @@ from lib.edge.action import BODY_MB, Action
 from lib.rules.call import Call
 
 _ALIAS = re.compile(r"/api/chat[-_]rooms/(\w+)/?$")
+
+# More than the webhook, the bucket and Gemini can keep waiting between them, so other requests find a thread.
+REQUEST_THREADS = 320
 
 Dispatch = Callable[[Call], Reply[object]]
 Clock = Callable[[], float]
@@ -53,6 +56,7 @@ class _Endpoint:
         self._actions = actions
         self._services: Services | None = None
         self._starting = threading.Lock()
+        self._threads = CapacityLimiter(REQUEST_THREADS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -62,7 +66,9 @@ class _Endpoint:
         with suppress(ClientDisconnect):
             query = self._query(scope)
             body = await _read_body(http, self._most_mb(query) * 2**20)
-            response = await run_in_threadpool(self._respond, http, query, body, Log())
+            response = await to_thread.run_sync(
+                self._respond, http, query, body, Log(), limiter=self._threads
+            )
             await response(scope, receive, send)
 
     def _query(self, scope: Scope) -> dict[str, str]:

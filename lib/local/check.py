@@ -70,8 +70,12 @@ def _webhook(environ: Environ) -> str:
 
 
 def _tick(environ: Environ) -> str:
-    queues = [schedule.NOTICES, schedule.REMINDERS] if read(environ, "CHAT_WEBHOOK_URL") else []
-    queues += [schedule.FILES] if read(environ, "CHAT_S3_URL") else []
+    queues = (
+        [schedule.NOTICES, schedule.REMINDERS, schedule.MENTIONS] if read(environ, "CHAT_WEBHOOK_URL") else []
+    )
+    queues += (
+        [schedule.SWEEPS, schedule.DELETIONS, schedule.EARLIER_FILES] if read(environ, "CHAT_S3_URL") else []
+    )
     if not queues:
         return "off     nothing needs it"
     if not settings.names_redis(environ):

@@ -1,25 +1,28 @@
-"""The life of a file: attached to a message, and deleted from the bucket once that message has gone."""
+"""Attaching uploads to a message. Each is copied to a key that no link can write to."""
 
 from collections.abc import Sequence
+from concurrent.futures import wait
 from functools import partial
+from typing import NamedTuple
 
 from lib import store
 from lib.base import downloads
+from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError
 from lib.base.shapes import Attachment, Message
 from lib.clients import bucket
 from lib.clients.bucket import Bucket
-from lib.rules import kinds
 from lib.rules.call import Call
+from lib.rules.jobs import sweeps
 from lib.store.engine.change import Change
-from lib.store.engine.read import Command, Read, both
-from lib.store.engine.schedule import FILES, Job, hastening
-from lib.store.messages.files import WINDOW, Upload
+from lib.store.engine.read import Read, with_all
+from lib.store.messages.files import Upload
 from lib.store.rooms.model import Room
 
-# Another writer can remove a message without saying so, so each room with files is looked through daily.
-SWEEP_MS = 86_400_000
-MOST_LOST_AT_ONCE = 1000
+
+class Uploads(NamedTuple):
+    found: list[Upload | None]
+    slow_copies: list[str]  # the message ids under which earlier tries began to copy them
 
 
 def require_bucket(call: Call) -> Bucket:
@@ -28,55 +31,61 @@ def require_bucket(call: Call) -> Bucket:
     return call.services.bucket
 
 
-def read_uploads(call: Call, ids: Sequence[str]) -> Read[list[Upload | None]]:
-    """For a send, whose message will have `call.fresh_id`."""
+def read_uploads(call: Call, message_id: str, ids: Sequence[str]) -> Read[Uploads]:
     if ids:
         require_bucket(call)
-    announcing = store.files.announce_copies(call.fresh_id, ids, call.now)
-    return both(store.files.read_uploads(ids), announcing).then(lambda found: found[0])
+    return with_all(
+        lambda found, slow, _: Uploads(found, slow),
+        store.files.read_uploads(ids),
+        store.files.slow_copies(ids, call.now),
+        store.files.announce_copies(message_id, ids, call.now),
+    )
 
 
-def attach(
-    call: Call, change: Change, room: Room, message: Message, uploads: Sequence[Upload | None]
-) -> None:
-    message["attachments"] = []
-    for position, upload in enumerate(uploads):
-        if not upload or (upload.owner, upload.room_id) != (message["username"], room.id):
+def attach(call: Call, change: Change, room: Room, message: Message, uploads: Uploads, owner: str) -> None:
+    """A file's key holds its message's id, so a message that uses an earlier try's copies takes that id."""
+    files = []
+    for position, upload in enumerate(uploads.found):
+        if not upload or (upload.owner, upload.room_id) != (owner, room.id):
             raise ApiError(400, f"attachments[{position}] is not an unused upload of yours for this room")
-        message["attachments"].append(upload.attachment)
-    deadline = call.deadline.within(bucket.SECONDS, reserve=2)
-    copy = partial(_copy, require_bucket(call), message["id"])
-    outcomes = deadline.results([deadline.start(partial(copy, each)) for each in message["attachments"]])
-    for position, outcome in enumerate(outcomes):
-        if isinstance(outcome, BaseException):
-            call.log.note(ServiceError.of("Bucket", outcome))
-            raise ApiError(503, "The file store does not answer. Try again.", retry_after=2)
-        if not outcome:
-            raise ApiError(400, f"attachments[{position}] has not been uploaded, or has the wrong size")
-    store.files.attach(change, message, _next_sweep(call, room, message["timestamp"]))
+        files.append(upload.attachment)
+    copy = partial(_copy_all, call, message["id"], files, uploads.slow_copies)
+    message["id"], message["attachments"] = call.once(f"copy {message['id']}", copy), files
+    store.files.attach(change, message, sweeps.next_time(call, room, message["timestamp"]), call.now)
 
 
-def sweeping(call: Call, room_ids: Sequence[str]) -> Command:
-    """The command that has the next tick look for files whose messages have gone. Empty without a bucket."""
-    return hastening(FILES, room_ids, call.now) if call.services.bucket else ()
+def _copy_all(call: Call, message_id: str, files: list[Attachment], earlier_ids: list[str]) -> str:
+    """Returns the message id under which every file has been copied."""
+    to, deadline = require_bucket(call), call.deadline.within(bucket.COPY_SECONDS, reserve=2)
+    if finished := _finished(to, deadline, earlier_ids, files):
+        return finished
+    copies = [deadline.start(partial(_copy, to, message_id, each), bucket.SHARE) for each in files]
+    while earlier_ids and not finished and deadline.left > 1 and wait(copies, 1).not_done:
+        finished = _finished(to, deadline, earlier_ids, files)
+    outcomes = (Deadline(0) if finished else deadline).results(copies)
+    if errors := [outcome for outcome in outcomes if isinstance(outcome, BaseException)]:
+        if finished or deadline.left <= 0.1:
+            change = Change(is_repeatable=True)
+            store.files.note_slow_copies(change, message_id, [each["id"] for each in files], call.now)
+            call.db.commit(change)
+        if finished:
+            return finished
+        call.log.note(ServiceError.of("Bucket", errors[0]))
+        raise ApiError(503, "The file store does not answer. Try again.", retry_after=2)
+    if False in outcomes:
+        raise ApiError(
+            400, f"attachments[{outcomes.index(False)}] has not been uploaded, or has the wrong size"
+        )
+    return message_id
 
 
-def sweep_soon(call: Call, change: Change, room_id: str) -> None:
-    if command := sweeping(call, [room_id]):
-        change.write(*command)
-
-
-def release_evidence(call: Call, change: Change, message: Message) -> None:
-    """A report of this message is resolved. Files that waited only for that can go."""
-    if file_keys := store.files.file_keys(message):
-        change.write(*hastening(FILES, file_keys, call.now))
-
-
-def work(call: Call, job: Job) -> None:
-    change = Change()
-    again_at = _delete(call, job.name.split()[0]) if "/" in job.name else _sweep(call, change, job.name)
-    store.schedule.finish(change, job, again_at)
-    call.db.commit(change)
+def _finished(to: Bucket, deadline: Deadline, message_ids: list[str], files: list[Attachment]) -> str | None:
+    for message_id in message_ids:
+        heads = (partial(to.size_of, store.files.file_key(message_id, each["id"])) for each in files)
+        sizes = deadline.results([deadline.start(head, bucket.SHARE) for head in heads])
+        if sizes == [each["size"] for each in files]:
+            return message_id
+    return None
 
 
 def _copy(to: Bucket, message_id: str, attachment: Attachment) -> bool:
@@ -85,31 +94,3 @@ def _copy(to: Bucket, message_id: str, attachment: Attachment) -> bool:
         return False
     to.copy(source, store.files.file_key(message_id, attachment["id"]), downloads.served_type(attachment))
     return True
-
-
-def _delete(call: Call, key: str) -> int | None:
-    """Returns when to try again, if a report still needs the file."""
-    _, *message_id, _ = key.split("/")
-    if message_id and (report := call.db.load(store.reports.newest_of(message_id[0], call.now))):
-        return report[1]
-    require_bucket(call).delete(key)
-    return None
-
-
-def _sweep(call: Call, change: Change, room_id: str) -> int | None:
-    """Returns when to look again, if the room still has files."""
-    room, count = call.db.load(store.layouts.read(room_id, group_members=False), store.files.count(room_id))
-    lost: list[str] = []
-    oldest, expired_up_to = 0, kinds.expired_up_to(call, room) if room else 0
-    for start in range(0, count, WINDOW):
-        found, its_oldest = call.db.load(store.files.lost(room_id, start, expired_up_to))
-        lost, oldest = [*lost, *found][:MOST_LOST_AT_ONCE], oldest or its_oldest
-    store.files.release(change, room_id, lost, count, call.now)
-    if len(lost) == count:
-        return None
-    return _next_sweep(call, room, oldest) if room and len(lost) < MOST_LOST_AT_ONCE else call.now
-
-
-def _next_sweep(call: Call, room: Room, oldest: int) -> int:
-    seconds = kinds.traits(call, room).message_seconds
-    return min(call.now + SWEEP_MS, oldest + seconds * 1000) if seconds else call.now + SWEEP_MS

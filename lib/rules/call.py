@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from lib import store
 from lib.base import text, values
@@ -17,7 +17,6 @@ from lib.rules.actors import BACKEND, Actor
 from lib.rules.credentials import Credential, Invalid, Jwt, Key, Token
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
-from lib.store.messages.outbox import Notice
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import Profile
 
@@ -25,7 +24,6 @@ T = TypeVar("T")
 
 # Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
 REQUEST_SECONDS = 13.5
-FIRST_TRY_SECONDS = 2
 
 
 class Call:
@@ -38,7 +36,9 @@ class Call:
         self.db = Database(services.redis, self.deadline, log)
         # Nothing has checked this name. It only says which keys to read along with the check.
         self.unchecked_name = (text.name_or_none(request.claimed_name) or "") if request.bearer else ""
-        self.fresh_notices: list[tuple[Notice, str]] = []  # each with its body
+        # Each starts a call that runs while the events are sent, and returns the function that waits for it.
+        self.beside_events: list[Callable[[], Callable[[], None]]] = []
+        self._done: dict[str, object] = {}
         self._clock = clock
         self._credential: Credential | None = None
         self._verdict: Actor | ApiError = Unauthorized()
@@ -144,27 +144,17 @@ class Call:
             self.db.add_chore(store.bans.remember(account))
             raise ApiError(403, "This account is banned", code="banned")
 
+    def once(self, name: str, work: Callable[[], T]) -> T:
+        """For a call to an outside service, which must not be repeated if the action has to run again."""
+        if name not in self._done:
+            self._done[name] = work()
+        return cast(T, self._done[name])
+
     def publish(self, events: Sequence[Event]) -> None:
-        """Sends the events, and beside them tries the webhook once for what this request has stored."""
-        finish_notices = self._start_notices()
+        waits, self.beside_events = [start() for start in self.beside_events], []
         self.services.publisher.publish(events, self.deadline, self.log)
-        finish_notices()
-
-    def _start_notices(self) -> Callable[[], None]:
-        webhook, bodies, self.fresh_notices = self.services.webhook, self.fresh_notices, []
-        if not (webhook and bodies):
-            return lambda: None
-        deadline = self.deadline.within(FIRST_TRY_SECONDS)
-        wait = webhook.start({notice.id: body for notice, body in bodies}, deadline, self.log, self.now)
-
-        def finish() -> None:
-            delivered = wait()
-            self.db.add_chore(
-                store.outbox.settle([notice for notice, _ in bodies if notice.id in delivered], {})
-            )
-            self.db.finish_chores()
-
-        return finish
+        for wait in waits:
+            wait()
 
     def _offered(self) -> Credential:
         if self.is_backend:

@@ -4,8 +4,9 @@ from lib import store
 from lib.base import shapes
 from lib.base.reply import Event
 from lib.clients import publisher
-from lib.rules import attachments, events, kinds, listing
+from lib.rules import events, kinds, listing
 from lib.rules.call import Call
+from lib.rules.jobs import sweeps
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH
 from lib.store.rooms.model import Room
@@ -55,5 +56,5 @@ def _dissolve(call: Call, room: Room) -> list[Event]:
 def _delete(call: Call, change: Change, room: Room) -> events.Audience:
     audience = events.audience(call, change, room)
     store.layouts.of(room).delete(change, room)
-    attachments.sweep_soon(call, change, room.id)
+    sweeps.soon(call, change, room.id)
     return audience

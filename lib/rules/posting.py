@@ -8,8 +8,9 @@ from lib.base.errors import ApiError
 from lib.base.fields import Checked, InRoom, Text
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.rules import access, attachments, events, kinds, message_news, notices, paces, reminders, showing
+from lib.rules import access, events, kinds, message_news, paces, showing
 from lib.rules.call import Call
+from lib.rules.jobs import notices, reminders, sweeps
 from lib.store.engine.change import Change
 from lib.store.messages.entries import without_client_id
 from lib.store.messages.writing import Retention
@@ -104,7 +105,7 @@ def post(
     call: Call, change: Change, room: Room, message: Message, reader: str = ""
 ) -> Reply[shapes.OneMessage]:
     seconds = kinds.traits(call, room).message_seconds
-    retention = Retention(call.settings.history_limit, seconds, attachments.sweeping(call, [room.id]))
+    retention = Retention(call.settings.history_limit, seconds, sweeps.hastened(call, [room.id]))
     appended = store.writing.append(change, message, retention, reader)
     audience = events.audience(call, change, room)
     notices.about_message(call, change, "message.sent", message)

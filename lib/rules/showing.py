@@ -6,6 +6,7 @@ from typing import cast
 from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.shapes import Message
+from lib.base.webhook_shapes import MessageWithText
 from lib.rules import kinds
 from lib.rules.call import Call
 from lib.store.messages.entries import Entry, without_client_id
@@ -37,6 +38,10 @@ def in_form(stored: Message, is_fuller: bool) -> Message:
     for field in ONLY_IN_V2:
         shown.pop(field, None)
     return cast(Message, shown)
+
+
+def with_text(stored: Message) -> MessageWithText:
+    return {**in_form(stored, is_fuller=True), "text": text.as_typed(stored["content"])}
 
 
 def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]:

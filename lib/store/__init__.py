@@ -6,7 +6,7 @@ The few that need several calls take the database itself.
 
 from lib.base import old_names
 from lib.store.engine import limits, schedule
-from lib.store.messages import files, history, outbox, read_marks, reminded, reports, stamps, typists, writing
+from lib.store.messages import files, history, read_marks, reminded, reports, stamps, typists, writing
 from lib.store.people import accounts, bans, blocks, devices, profiles, tokens, user_index
 from lib.store.rooms import (
     ephemeral,
@@ -34,7 +34,6 @@ __all__ = [
     "layouts",
     "limits",
     "managed",
-    "outbox",
     "presence",
     "profiles",
     "read_marks",

@@ -115,3 +115,27 @@ def test_what_a_send_and_an_idle_tick_cost(world, stack):
     world.app.say(world.zoe, world.room, "the first of the hour costs more")
     assert billed(lambda: world.app.say(world.zoe, world.room, "hello", clientId="1")) <= 21
     assert billed(lambda: world.app.tick(KEY)) <= 5
+
+
+def test_a_reminder_outlives_the_message_that_caused_it(world, stack):
+    app, zoe = world.app, world.zoe
+    first = app.say(zoe, world.room, "tpyo")["message"]["id"]
+    app.wait(200)
+    app.say(zoe, world.room, "second")
+    stack.faults["webhook"] = "down"
+    world.reminded(100)
+    stack.faults.clear()
+    app.unsendMessage(zoe, roomId=world.room, messageId=first)
+    assert (world.reminded(199), world.reminded(1)) == ([], [(world.sam.name, ["second"])])
+
+
+def test_a_mention_that_an_edit_adds_reminds_once(world):
+    app, zoe, sam = world.app, world.zoe, world.sam
+    app.setNotify(sam, roomId=world.room, level="mentions")
+    at = {"roomId": world.room, "messageId": app.say(zoe, world.room, "anyone?")["message"]["id"]}
+    assert world.reminded(300) == []
+    app.editMessage(zoe, **at, content="you?", mentions=[sam.name])
+    assert (world.reminded(299), world.reminded(1)) == ([], [(sam.name, ["you?"])])
+    for mentions in ([], [sam.name]):
+        app.editMessage(zoe, **at, content="you?", mentions=mentions)
+    assert world.reminded(300) == world.reminded(300) == []

@@ -9,8 +9,7 @@ from contextlib import suppress
 import httpx
 import pytest
 
-from lib.rules import call
-from lib.store.messages import outbox
+from lib.rules.jobs import notices
 from tests.support.client import DAY, KEY, Chat
 from tests.support.processes import until, uvicorn_process
 from tests.support.stack import HOOK_SECRET
@@ -51,7 +50,7 @@ def test_each_change_is_delivered_before_the_answer(hooked):
 def test_a_failing_endpoint_fails_nothing_and_is_left_alone(
     hooked, stack, monkeypatch, capsys, caplog, fault
 ):
-    monkeypatch.setattr(call, "FIRST_TRY_SECONDS", 0.2 if fault == "stall" else 2)
+    monkeypatch.setattr(notices, "FIRST_TRY_SECONDS", 0.2 if fault == "stall" else 2)
     caplog.set_level(logging.INFO)
     stack.faults["webhook"] = fault
     first = send(hooked, "private words")
@@ -84,7 +83,7 @@ def test_a_notice_whose_message_has_gone_is_skipped_and_too_many_are_dropped(
     hooked.deleteMessage(KEY, roomId="order-1", messageId=send(hooked)["message"]["id"])
     stack.faults.clear()
     assert [notice["type"] for notice in hooked.tick_after(10).notices] == ["message.deleted"]
-    monkeypatch.setattr(outbox, "MOST_WAITING", 2)
+    monkeypatch.setattr(notices, "MOST_WAITING", 2)
     for _ in range(3):
         send(hooked)
     assert (stack.db.zcard("chat:due:notices"), capsys.readouterr().out.count("droppedNotices")) == (2, 1)

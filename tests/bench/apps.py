@@ -7,8 +7,8 @@ from pathlib import Path
 
 from starlette.responses import Response
 
+from lib.rules.jobs.notices import Notice
 from lib.store.engine import keys
-from lib.store.messages.outbox import Notice
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, measure, serving, timed
 from tests.support import buckets, syaos
@@ -112,7 +112,7 @@ def webhooks(stack, environ, options):
     now = int(time.time() * 1000)
     stack.db.zadd(
         keys.DUE_NOTICES,
-        {Notice(f"msg_{n}", "message.sent", now, each).stored: 0 for n, each in enumerate(about)},
+        {Notice(f"msg_{n}", "message.sent", now, each).name: 0 for n, each in enumerate(about)},
     )
     stack.db.delete(keys.places(room))
     with (

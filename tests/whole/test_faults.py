@@ -2,6 +2,7 @@
 
 import json
 import re
+import traceback
 from types import SimpleNamespace
 
 import pytest
@@ -227,3 +228,18 @@ def test_without_gemini_nothing_is_posted(world, stack, monkeypatch, break_servi
         assert (answer.refusal, answer.events) == ((500, "Failed to generate reply"), [])
     recover(stack, monkeypatch)
     assert world.send("generateRyoReply", "public").status == 201
+
+
+def test_an_unexpected_error_is_logged_with_its_frames_and_no_text(chat, alice, monkeypatch, caplog):
+    def fail(typed, *_):
+        raise KeyError(typed)
+
+    room = chat.private(alice, "bob")
+    monkeypatch.setattr("lib.base.text.for_display", fail)
+    assert chat.say(alice, room, "private " + "words").status == 500
+    [record] = caplog.records
+    assert (
+        "KeyError" in caplog.text and "in send_message" in caplog.text and "private words" not in caplog.text
+    )
+    assert record.exc_info[1].__context__ is None
+    assert not any(frame.f_locals for frame, _ in traceback.walk_tb(record.exc_info[2]))

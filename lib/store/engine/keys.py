@@ -68,7 +68,14 @@ GROUPS_BY_MEMBER = "chat:groups:members"
 REPORTS = "chat:reports"
 DUE_NOTICES = "chat:due:notices"
 DUE_REMINDERS = "chat:due:reminders"
+DUE_MENTIONS = "chat:due:mentions"
+DUE_SWEEPS = "chat:due:sweeps"
+DUE_DELETIONS = "chat:due:deletions"
 DUE_FILES = "chat:due:files"
+
+
+def slow_copies(upload_id: str) -> str:
+    return f"chat:upload:copies:{upload_id}"
 
 
 def upload(upload_id: str) -> str:

@@ -1,7 +1,7 @@
 """What is known of the objects in the bucket.
 
-Every object is either in its room's set of files, or has a job that will delete it. The job's name is the
-object's key. A room that has files also has a job, named by its id, which finds those whose message has gone.
+Every object is either in its room's set of files, or has a job that will delete it. A room that has files
+also has a sweep waiting, which finds those whose message has gone.
 """
 
 import json
@@ -13,12 +13,14 @@ from lib.base.shapes import Attachment, Message
 from lib.base.text import to_json
 from lib.store.engine import keys, schedule
 from lib.store.engine.change import Change
-from lib.store.engine.read import Command, Read, known, reply_to, values_of
-from lib.store.engine.schedule import FILES
+from lib.store.engine.read import Read, known, reply_to, values_of
+from lib.store.engine.schedule import DELETIONS, SWEEPS
 from lib.store.engine.scripts import script
 
 UPLOAD_MS = 86_400_000
-WINDOW = 2000
+SLOW_COPY_MS = 600_000
+WINDOW = 900
+SENT = " sent"  # ends the name of a second job for the same upload, which deletes it just after its send
 
 
 class Upload(NamedTuple):
@@ -40,10 +42,15 @@ def file_keys(message: Message) -> list[str]:
     return [file_key(message["id"], attachment["id"]) for attachment in message.get("attachments", ())]
 
 
+def message_of(key: str) -> str:
+    """The id of the message that this object belongs to. It is empty for an upload."""
+    return "".join(key.split("/")[1:-1])
+
+
 def add_upload(change: Change, upload: Upload, now: int) -> None:
     file_id = upload.attachment["id"]
     change.write("SET", keys.upload(file_id), to_json(upload._asdict()), "PX", UPLOAD_MS)
-    schedule.add(change, FILES, upload_key(file_id), now + UPLOAD_MS)
+    schedule.add(change, DELETIONS, [upload_key(file_id)], now + UPLOAD_MS)
 
 
 def read_uploads(ids: Sequence[str]) -> Read[list[Upload | None]]:
@@ -58,20 +65,45 @@ def announce_copies(message_id: str, ids: Sequence[str], now: int) -> Read[None]
     change = Change(is_repeatable=True)
     for file_id in ids:
         change.expect_present(keys.upload(file_id))
-        schedule.add(change, FILES, file_key(message_id, file_id), now + schedule.LEASE_MS)
+    schedule.add(
+        change, DELETIONS, [file_key(message_id, file_id) for file_id in ids], now + schedule.LEASE_MS
+    )
     return change.as_read().ignoring(Conflict)
 
 
-def attach(change: Change, message: Message, sweep_at: int) -> None:
-    now, ids = message["timestamp"], [attachment["id"] for attachment in message["attachments"]]
+def note_slow_copies(change: Change, message_id: str, ids: Sequence[str], now: int) -> None:
+    """The bucket may still finish these copies, so they are kept for a while, for a retry to use."""
+    key, until = keys.slow_copies(min(ids)), now + SLOW_COPY_MS
+    schedule.add(
+        change, DELETIONS, [file_key(message_id, file_id) for file_id in ids], until, if_waiting="GT"
+    )
+    change.write("ZADD", key, until, message_id)
+    change.write("PEXPIRE", key, SLOW_COPY_MS)
+
+
+def slow_copies(ids: Sequence[str], now: int) -> Read[list[str]]:
+    """The message ids under which earlier tries began to copy these uploads."""
+    if not ids:
+        return known([])
+    return reply_to(
+        "ZRANGEBYSCORE", keys.slow_copies(min(ids)), now + schedule.LEASE_MS, "+inf", "LIMIT", 0, 5
+    )
+
+
+def attach(change: Change, message: Message, sweep_at: int, now: int) -> None:
+    sent_at, ids = message["timestamp"], [attachment["id"] for attachment in message["attachments"]]
     for file_id in ids:
         change.expect_present(keys.upload(file_id))
-    change.write("DEL", *map(keys.upload, ids))
-    change.write("ZREM", FILES, *file_keys(message))
-    change.write("ZADD", keys.files(message["roomId"]), *_scored(now, file_keys(message)))
+    change.write("DEL", *map(keys.upload, ids), keys.slow_copies(min(ids)))
+    schedule.drop(change, DELETIONS, file_keys(message))
+    change.write(
+        "ZADD",
+        keys.files(message["roomId"]),
+        *(word for key in file_keys(message) for word in (str(sent_at), key)),
+    )
     # The upload's own job stays, in case its link is used again.
-    used = _scored(now, [f"{upload_key(file_id)} sent" for file_id in ids])
-    change.write("ZADD", FILES, "LT", sweep_at, message["roomId"], *used)
+    schedule.add(change, DELETIONS, [upload_key(file_id) + SENT for file_id in ids], now)
+    schedule.add(change, SWEEPS, [message["roomId"]], sweep_at)
 
 
 def count(room_id: str) -> Read[int]:
@@ -84,13 +116,11 @@ def lost(room_id: str, start: int, expired_up_to: int) -> Read[tuple[list[str], 
     return script("messages/lost_files", wanted, start, start + WINDOW - 1, expired_up_to).then(tuple)
 
 
-def release(change: Change, room_id: str, lost_keys: Sequence[str], seen: int, now: int) -> None:
-    """`seen` is how many files the room had."""
+def expect_count(change: Change, room_id: str, seen: int) -> None:
     change.expect_between(("ZCARD", keys.files(room_id)), seen, seen)
+
+
+def release(change: Change, room_id: str, lost_keys: Sequence[str], now: int) -> None:
     if lost_keys:
         change.write("ZREM", keys.files(room_id), *lost_keys)
-        change.write("ZADD", FILES, *_scored(now, lost_keys))
-
-
-def _scored(score: int, names: Sequence[str]) -> Command:
-    return [word for name in names for word in (str(score), name)]
+        schedule.add(change, DELETIONS, lost_keys, now)

@@ -17,6 +17,7 @@ MOST_UNREAD = 100
 # here, because earlier releases take every value in that hash for a number.
 LEVELS: tuple[Level, ...] = ("all", "mentions", "none")
 NOTIFY = "notify:"
+REMINDED = "reminded:"  # beside the marks too: the `seq` up to which a person has been reminded
 
 
 class Standing(NamedTuple):
@@ -66,6 +67,17 @@ def level_in(marks: dict[str, int], name: str) -> Level:
     return LEVELS[marks.get(NOTIFY + name, 0)]
 
 
+def reminded_in(marks: dict[str, int], name: str) -> int:
+    return marks.get(REMINDED + name, 0)
+
+
+def note_reminded(change: Change, room_id: str, names: Sequence[str], seq: int) -> None:
+    if names:
+        change.write(
+            "HSET", keys.reads(room_id), *(word for name in names for word in (REMINDED + name, str(seq)))
+        )
+
+
 def set_level(change: Change, room_id: str, name: str, level: Level) -> None:
     change.write("HSET", keys.reads(room_id), NOTIFY + name, LEVELS.index(level))
     stamps.revise(change, room_id)
@@ -103,7 +115,9 @@ def start(change: Change, room_id: str, names: Sequence[str]) -> None:
 def forget(change: Change, room_id: str, names: Sequence[str]) -> None:
     """For people who are no longer in the room."""
     if names:
-        change.write("HDEL", keys.reads(room_id), *names, *(NOTIFY + name for name in names))
+        change.write(
+            "HDEL", keys.reads(room_id), *(kind + name for kind in ("", NOTIFY, REMINDED) for name in names)
+        )
     for name in names:
         change.write("HDEL", keys.own_marks(name), room_id)
 

@@ -32,12 +32,14 @@ class Person(NamedTuple):
 class Progress(NamedTuple):
     seq: int  # or -1 before the first look
     people: dict[str, Person]
+    stored: str | None
 
 
 def read(room_id: str) -> Read[Progress]:
     def parse(stored: str | None) -> Progress:
         found = json_object(stored) or {"seq": -1, "people": {}}
-        return Progress(found["seq"], {name: Person(**person) for name, person in found["people"].items()})
+        people = {name: Person(**person) for name, person in found["people"].items()}
+        return Progress(found["seq"], people, stored)
 
     return reply_to("GET", keys.reminded(room_id)).then(parse)
 
@@ -52,11 +54,7 @@ def headings_after(room_id: str, seq: int) -> Read[tuple[list[Heading], bool]]:
     )
 
 
-def look_later(change: Change, room_id: str, due: int) -> None:
-    """A look that is waiting already is due sooner, and arranges the next one itself."""
-    change.write("ZADD", keys.DUE_REMINDERS, "NX", due, room_id)
-
-
 def save(change: Change, room_id: str, progress: Progress) -> None:
     people = {name: person._asdict() for name, person in progress.people.items()}
+    change.expect(keys.reminded(room_id), progress.stored)
     change.write("SET", keys.reminded(room_id), to_json({"seq": progress.seq, "people": people}))

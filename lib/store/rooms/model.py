@@ -8,6 +8,8 @@ from typing import cast
 from lib.base import shapes
 from lib.base.text import Json
 
+CROWD = 100
+
 
 class Kind(Enum):
     PUBLIC = auto()
@@ -29,6 +31,11 @@ class Room:
     @property
     def is_locked(self) -> bool:
         return "passwordHash" in self.record
+
+    @property
+    def is_crowded(self) -> bool:
+        """Too many members to tell them all of each one's typing and reading, or to remind them all."""
+        return len(self.members) > CROWD
 
     def has_held(self, message: shapes.Message) -> bool:
         """False for a message of a deleted room that had the same id."""

@@ -1,0 +1,1 @@
+"""Work that waits for `tick`: the queue, and one file for each kind of job."""

@@ -1,0 +1,47 @@
+"""Deleting one object from the bucket. A file whose message has an open report waits for that report."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from lib import store
+from lib.base.shapes import Message
+from lib.clients import bucket
+from lib.rules.call import Call
+from lib.rules.jobs import queue
+from lib.store.engine.change import Change
+from lib.store.engine.read import together
+from lib.store.engine.schedule import DELETIONS, Job, hastening
+
+
+def release_evidence(call: Call, change: Change, message: Message) -> None:
+    """A report of this message is resolved. Files that waited only for that can go."""
+    if file_keys := store.files.file_keys(message):
+        change.write(*hastening(DELETIONS, file_keys, call.now))
+
+
+def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
+    files = call.services.bucket
+    assert files
+    reads = [store.reports.newest_of(store.files.message_of(key), call.now) for key in jobs.values()]
+    outcomes: dict[Job, queue.Outcome] = {
+        job: report[1] for job, report in zip(jobs, call.db.load(together(reads)), strict=True) if report
+    }
+    deadline, free = call.deadline.within(bucket.SECONDS, reserve=1), [*jobs.keys() - outcomes.keys()]
+    errors = deadline.results(
+        [deadline.start(partial(files.delete, jobs[job]), bucket.SHARE) for job in free]
+    )
+    outcomes |= {
+        job: queue.setback(call, "Bucket", error) for job, error in zip(free, errors, strict=True) if error
+    }
+    return [outcomes.get(job) for job in jobs]
+
+
+KIND = queue.Kind(
+    DELETIONS,
+    lambda services: services.bucket,
+    lambda name: name.removesuffix(store.files.SENT),
+    _delete,
+    queue.Backoff(10_000),
+    at_once=32,
+    batch=32,
+)

@@ -1,0 +1,64 @@
+"""A mention that an edit adds. The room's look has passed that message, so this job asks for the reminder."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from lib import store
+from lib.base.errors import Conflict
+from lib.base.shapes import Message
+from lib.rules import showing
+from lib.rules.call import Call
+from lib.rules.jobs import notices, queue, reminders, unread
+from lib.store.engine.change import Change
+from lib.store.engine.schedule import MENTIONS, REMINDERS, Job
+from lib.store.messages.reminded import Person
+
+
+class Mention(NamedTuple):
+    room_id: str
+    message_id: str
+    name: str
+
+
+def remind_later(call: Call, change: Change, before: Message, after: Message) -> None:
+    if notices.are_wanted(call, reminders.UNREAD):
+        added = set(after.get("mentions", ())) - {*before.get("mentions", ()), after["username"]}
+        names = [" ".join(Mention(after["roomId"], after["id"], name)) for name in added]
+        store.schedule.add(change, MENTIONS, names, call.now + unread.wait_ms(call), if_waiting="GT")
+
+
+def _ask_for_reminders(call: Call, jobs: Mapping[Job, Mention]) -> list[queue.Outcome]:
+    return [_ask_for_reminder(call, *mention) for mention in jobs.values()]
+
+
+def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> queue.Outcome:
+    (room, progress, marks, _), found, blocked = call.db.load(
+        reminders.read(room_id), store.history.find(room_id, message_id), store.blocks.blocked_by(name)
+    )
+    if not (room and (entry := showing.if_held(call, room, found))):
+        return None
+    message, person = entry.message, progress.people.get(name, Person())
+    known_up_to = max(marks.get(name, 0), store.read_marks.reminded_in(marks, name), person.covered)
+    is_news = message.get("seq", 0) > known_up_to and name in message.get("mentions", ())
+    if not is_news or message["username"] in blocked or reminders.level_of(call, room, marks, name) == "none":
+        return None
+    change, owed = Change(), person._replace(owed_id=message_id, owed_seq=message["seq"])
+    store.layouts.of(room).expect_unchanged(change, room)
+    store.reminded.save(change, room_id, progress._replace(people=progress.people | {name: owed}))
+    store.schedule.add(change, REMINDERS, [room_id], call.now)
+    try:
+        call.db.commit(change)
+    except Conflict:
+        return call.now
+    return None
+
+
+KIND = queue.Kind(
+    MENTIONS,
+    lambda services: services.webhook,
+    lambda name: Mention(*name.split()),
+    _ask_for_reminders,
+    queue.Backoff(5000),
+    at_once=50,
+    batch=25,
+)

@@ -1,0 +1,177 @@
+"""Webhook notices. Each is stored in the same atomic step as its change, so none can be lost.
+
+A waiting notice holds ids and never text. It is filled in when it is sent, and skipped if its subject has
+gone.
+"""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from typing import NamedTuple
+
+from lib import store
+from lib.base import shapes, text
+from lib.base import webhook_shapes as hook
+from lib.base.deadline import Deadline
+from lib.base.text import Json
+from lib.clients import webhook
+from lib.rules import showing
+from lib.rules.call import Call
+from lib.rules.jobs import queue, unread
+from lib.rules.jobs.queue import Outcome, Setback
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, known, together, with_all
+from lib.store.engine.schedule import NOTICES, Job
+from lib.store.messages.history import Found
+from lib.store.people.profiles import Profile
+from lib.store.rooms.model import Room
+
+FIRST_TRY_SECONDS = 2
+BACKOFF = queue.Backoff(5000)
+GIVE_UP_MS = 3 * 86_400_000
+MOST_WAITING = 100_000
+
+# A notice's data, or when to ask again, or None to skip it. The first read may call for a second.
+Filled = Mapping[str, object] | int | None
+Filling = Read[Read[Filled]]
+
+
+class Notice(NamedTuple):
+    id: str
+    type: str
+    at: int
+    about: Json
+
+    @classmethod
+    def parse(cls, name: str) -> "Notice":
+        return cls(**json.loads(name))
+
+    @property
+    def name(self) -> str:
+        return text.to_json(self._asdict())
+
+    def body(self, data: Mapping[str, object]) -> str:
+        time = datetime.fromtimestamp(self.at / 1000, UTC).isoformat(timespec="milliseconds")
+        return text.to_json({"type": self.type, "timestamp": time.replace("+00:00", "Z"), "data": data})
+
+
+def are_wanted(call: Call, kind: str) -> bool:
+    return call.services.webhook is not None and kind in call.services.webhook.settings.types
+
+
+def about_message(call: Call, change: Change, kind: str, message: shapes.Message) -> None:
+    about = {"roomId": message["roomId"], "messageId": message["id"], "author": message["username"]}
+    add(call, change, kind, about)
+
+
+def add(call: Call, change: Change, kind: str, about: Json) -> None:
+    """It is tried once before the answer, beside the Pusher call, and after that by `tick`."""
+
+    def try_with_events(notice: Notice, rest: Read[Filled]) -> None:
+        call.beside_events.append(partial(_try_once, call, notice, call.db.load(rest)))
+
+    if not call.services.webhook or call.services.webhook.is_resting(call.now):
+        add_for_tick(call, change, kind, [about])
+        return
+    for notice in _store(call, change, kind, [about], call.now + BACKOFF.first_ms):
+        change.read_afterwards(_FILLERS[kind](call, about).then(partial(try_with_events, notice)))
+
+
+def add_for_tick(call: Call, change: Change, kind: str, abouts: Sequence[Json]) -> None:
+    _store(call, change, kind, abouts, call.now)
+
+
+def _store(call: Call, change: Change, kind: str, abouts: Sequence[Json], due: int) -> list[Notice]:
+    if not (abouts and are_wanted(call, kind)):
+        return []
+    notices = [Notice(f"msg_{text.new_id()}", kind, call.now, about) for about in abouts]
+    store.schedule.add(change, NOTICES, [notice.name for notice in notices], due)
+    dropped = store.schedule.keep_at_most(change, NOTICES, MOST_WAITING)
+    change.read_afterwards(known(dropped).then(lambda count: call.log.note_dropped(count.value)))
+    return notices
+
+
+def _try_once(call: Call, notice: Notice, filled: Filled) -> Callable[[], None]:
+    wait = _post(call, [notice], [filled], call.deadline.within(FIRST_TRY_SECONDS))
+
+    def finish() -> None:
+        if wait() == [None]:
+            call.db.add_chore(store.schedule.dropping(NOTICES, notice.name))
+            call.db.finish_chores()
+
+    return finish
+
+
+def _deliver(call: Call, jobs: Mapping[Job, Notice]) -> list[Outcome]:
+    def filling(notice: Notice) -> Filling:
+        if call.now - notice.at < GIVE_UP_MS:
+            return _FILLERS[notice.type](call, notice.about)
+        call.log.note_dropped(1)
+        return known(known(None))
+
+    filled = call.db.load(together(call.db.load(together([*map(filling, jobs.values())]))))
+    return _post(call, [*jobs.values()], filled, call.deadline.within(webhook.SECONDS, reserve=1))()
+
+
+def _post(
+    call: Call, notices: Sequence[Notice], filled: Sequence[Filled], deadline: Deadline
+) -> Callable[[], list[Outcome]]:
+    """Posts them all at once, and returns the function that waits for their outcomes."""
+    endpoint = call.services.webhook
+    assert endpoint
+    posts = {
+        notice.id: endpoint.start(notice.id, notice.body(data), deadline)
+        for notice, data in zip(notices, filled, strict=True)
+        if isinstance(data, Mapping)
+    }
+
+    def wait() -> list[Outcome]:
+        futures = list(posts.values())
+        errors = zip(posts, deadline.results(futures), strict=True)
+        setbacks = {notice_id: queue.setback(call, "Webhook", error) for notice_id, error in errors if error}
+        if Setback.FAILED in setbacks.values():
+            endpoint.rest(call.now)
+        return [
+            data if isinstance(data, int) else setbacks.get(notice.id)
+            for notice, data in zip(notices, filled, strict=True)
+        ]
+
+    return wait
+
+
+def _message(call: Call, about: Json) -> Filling:
+    def fill(room: Room | None, count: int, found: Found, author: Profile) -> Read[Filled]:
+        if not (room and (held := showing.if_held(call, room, found))):
+            return known(None)
+        data: hook.MessageNotice = {"room": room.shown(count), "message": showing.with_text(held.message)}
+        return known({**data, "author": author.shown()} if author.username else data)
+
+    room_id = about["roomId"]
+    return with_all(
+        fill,
+        store.layouts.read(room_id, group_members=False),
+        store.presence.count(room_id, call.now),
+        store.history.find(room_id, about["messageId"]),
+        store.profiles.read(about["author"]),
+    )
+
+
+def _report(call: Call, about: Json) -> Filling:
+    def fill(report: shapes.Report | None) -> Read[Filled]:
+        return known(
+            {"report": {**report, "message": showing.with_text(report["message"])}} if report else None
+        )
+
+    return store.reports.read(about["reportId"]).then(fill)
+
+
+_FILLERS: dict[str, Callable[[Call, Json], Filling]] = {
+    "message.sent": _message,
+    "message.updated": _message,
+    "message.deleted": lambda call, about: known(known(about)),
+    "message.unread": unread.fill,
+    "report.created": _report,
+}
+
+KIND = queue.Kind(NOTICES, lambda services: services.webhook, Notice.parse, _deliver, BACKOFF, 128, batch=32)

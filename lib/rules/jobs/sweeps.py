@@ -1,0 +1,69 @@
+"""Looking through one room for files whose message has gone, and queueing their deletion."""
+
+from collections.abc import Mapping, Sequence
+
+from lib import store
+from lib.base.errors import Conflict
+from lib.rules import kinds
+from lib.rules.call import Call
+from lib.rules.jobs import queue
+from lib.store.engine.change import Change
+from lib.store.engine.read import Command
+from lib.store.engine.schedule import SWEEPS, Job, hastening
+from lib.store.messages.files import WINDOW
+from lib.store.rooms.model import Room
+
+# Another writer can remove a message without saying so, so each room with files is looked through daily.
+LONGEST_WAIT_MS, SHORTEST_WAIT_MS = 86_400_000, 1000
+MOST_LOST_AT_ONCE = 1000
+
+
+def hastened(call: Call, room_ids: Sequence[str]) -> Command:
+    """The command that has the next tick sweep these rooms. It is empty without a bucket."""
+    return hastening(SWEEPS, room_ids, call.now) if call.services.bucket else ()
+
+
+def soon(call: Call, change: Change, room_id: str) -> None:
+    if command := hastened(call, [room_id]):
+        change.write(*command)
+
+
+def next_time(call: Call, room: Room, oldest_file_at: int) -> int:
+    seconds = kinds.traits(call, room).message_seconds
+    wait = oldest_file_at + seconds * 1000 - call.now if seconds else LONGEST_WAIT_MS
+    return call.now + min(max(wait, SHORTEST_WAIT_MS), LONGEST_WAIT_MS)
+
+
+def _sweep_each(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
+    return [_sweep(call, job, room_id) for job, room_id in jobs.items()]
+
+
+def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
+    started = call.now - 1
+    room, count = call.db.load(store.layouts.read(room_id, group_members=False), store.files.count(room_id))
+    lost: list[str] = []
+    # The messages of a room that has gone count as expired, even if another writer has left their list
+    # behind.
+    oldest, expired_up_to = 0, kinds.expired_up_to(call, room) if room else started
+    for start in range(0, count, WINDOW):
+        found, its_oldest = call.db.load(store.files.lost(room_id, start, expired_up_to))
+        lost, oldest = [*lost, *found][:MOST_LOST_AT_ONCE], oldest or its_oldest
+    change = Change()
+    store.files.release(change, room_id, lost, call.now)
+    if len(lost) < count:
+        call.db.commit(change)
+        if len(lost) == MOST_LOST_AT_ONCE:
+            return call.now
+        return next_time(call, room, oldest) if room else call.now + SHORTEST_WAIT_MS
+    store.files.expect_count(change, room_id, count)  # a file that was sent meanwhile relies on this job
+    store.schedule.finish(change, job, None)
+    try:
+        call.db.commit(change)
+    except Conflict:
+        return call.now + SHORTEST_WAIT_MS
+    return None
+
+
+KIND = queue.Kind(
+    SWEEPS, lambda services: services.bucket, str, _sweep_each, queue.Backoff(10_000), 16, batch=2
+)
