@@ -1,4 +1,4 @@
-"""Whole-word profanity matching in one pass.
+"""Profanity matching in one pass: whole words, and a few stems inside any word.
 
 The words and letter substitutions are better-profanity's. Its own matcher takes about a second for
 a long message, so they are compiled into one regular expression shaped like a trie.
@@ -16,6 +16,10 @@ from itertools import accumulate, groupby
 from lib.base import invisible
 
 MASK = "███"
+# No ordinary word or name contains one of these. "shit", "cunt" and "nigger" are in Matsushita, Scunthorpe
+# and
+# snigger, so their compounds are listed one by one.
+STEMS = ("arsehole", "asshole", "bullshit", "cocksuck", "faggot", "fuck", "shithead")
 
 # Each kind is tried only where a run of its characters starts, which keeps the search linear.
 _LINK = re.compile(
@@ -72,18 +76,26 @@ class Filter:
 
     @cached_property
     def _listed(self) -> set[str]:
-        return _entries(_lines("better_profanity", "profanity_wordlist.txt"))
+        return _entries(
+            [*_lines("better_profanity", "profanity_wordlist.txt"), *_lines(__package__, "profane_words.txt")]
+        )
 
     @cached_property
     def _innocent(self) -> re.Pattern[str]:
         """Phrases, and words that only look like a listed one. A listed word is simply taken off the list."""
-        return _whole_words(self._ordinary - self._listed, {}, between="")
+        with_stem = {word for word in self._ordinary if any(stem in word for stem in STEMS)}
+        return _whole_words((self._ordinary - self._listed) | with_stem, {}, between="")
 
     @cached_property
     def _profane(self) -> re.Pattern[str]:
         from better_profanity import profanity as library
 
-        return _whole_words((self._listed | self._blocked) - self._ordinary, library.CHARS_MAPPING, "-?")
+        spellings = library.CHARS_MAPPING
+        whole = _whole_words((self._listed | self._blocked) - self._ordinary, spellings, "-?")
+        if stems := sorted(set(STEMS) - self._ordinary):
+            in_a_word = f"(?<!{_LATIN}){_LATIN}*?(?=[^*]){_trie(stems, spellings, '')}{_LATIN}*"
+            return re.compile(f"{whole.pattern}|{in_a_word}")
+        return whole
 
 
 @cache

@@ -45,6 +45,7 @@ def test_masking(shown):
         "shit HTTPS://example.com/shit?a=1&b=2 shit": "███ HTTPS://example.com/shit?a=1&amp;b=2 ███",
         "oh sh\u200bit\u200b!": "oh ███\u200b!",
         "ｏｈ ｓｈｉｔ, 𝐟𝐮𝐜𝐤 ⓢⓗⓘⓣ™ ﬁne": "ｏｈ ███, ███ ███™ ﬁne",  # noqa: RUF001
+        "a clusterfuck of APESH1T fvcktards, raghead": "a ███ of ███ ███, ███",
         "cum laude, cum": "cum laude, ███",
         "shit@ shit@home": "███@ ███@home",
         "brb \ud83e": "brb \ufffd",
@@ -56,6 +57,7 @@ def test_ordinary_text_is_left_alone(shown):
     for typed in (
         "oh my god, kill the stupid job in room 455 and strip the fat off the pot roast",
         "a classic passage on Scunthorpe by Cassandra Hancock",
+        "shiitake, Matsushita, Harshit, a snigger in Niger, a passholder with a shuttlecock",
         "the pen is mightier, as she said",
         "took 45s, then 4.5s; see A.5.5 and 7175; 7*7",
         "**** * * *** [[AQUARIUM]]",
@@ -96,7 +98,10 @@ def test_verdicts_agree_with_the_librarys_on_respelt_and_misspelt_words():
             rng.choice(library.CHARS_MAPPING.get(letter, letter)) for letter in word[1:]
         )
         for candidate in (respelt.upper(), f"q{word}", f"{word}q"):
-            assert profanity.found_in(candidate) == judge.contains_profanity(candidate), candidate
+            has_stem = any(stem in word for stem in profanity.STEMS)
+            assert profanity.found_in(candidate) == (has_stem or judge.contains_profanity(candidate)), (
+                candidate
+            )
 
 
 @given(st.text(st.characters(codec="utf-8")), st.integers(0, 20))
