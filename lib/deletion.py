@@ -38,10 +38,16 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
         store.room_index.read_ids([EVERYONE]),
         both(store.layouts.own_ids(name, with_managed=True), store.erasure.progress(name)),
     )
-    for room_id in [*store.room_index.visible_ids(call.db, [name]), *group_ids, *managed_ids]:
-        # Their messages go first, while the room can still be found by its member.
+    store.former_scan.ensure_done(call.db)
+    own_ids = [*store.room_index.visible_ids(call.db, [name]), *group_ids, *managed_ids]
+    for room_id in own_ids:
         _erase_messages(call, name, [room_id], progress)
         _leave(call, name, room_id)
+    for ids in batches(call.db.load(store.former.ids_of(name)), ROOMS_PER_STEP):
+        _erase_messages(call, name, sorted({*ids} - {*own_ids}), progress)
+        change = Change()
+        store.former.forget_person(change, name, ids)
+        call.db.commit(change)
     for ids in batches(public, ROOMS_PER_STEP):
         _erase_messages(call, name, ids, progress)
     for ids in batches(public, 10 * ROOMS_PER_STEP):

@@ -14,6 +14,7 @@ from lib.rules.permissions import Intent
 from lib.store.messages.history import Side
 
 DEFAULT_LIMIT = 20
+SMALL_PAGE = 50
 MAX_LIMIT = 500
 MAX_BULK_ROOMS = 500
 
@@ -75,7 +76,7 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
         side: Side = "before" if fields.before else "after" if fields.after else ""
         return Reply(_page(call, room_id, limit, side, fields.before or fields.after))
     # The contract's everyday read needs no script, which would be billed too.
-    room, newest = call.db.load(access.room(call, room_id, Intent.READ), store.history.newest(room_id, limit))
+    room, newest = access.load_with(call, room_id, store.history.newest(room_id, limit), limit > SMALL_PAGE)
     return Reply({"messages": showing.messages(call, room, newest)})
 
 
@@ -131,10 +132,8 @@ def _limit(typed: str) -> int:
 
 
 def _page(call: Call, room_id: str, limit: int, side: Side, cursor: str) -> Page:
-    room, found = call.db.load(
-        access.room(call, room_id, Intent.READ),
-        store.history.page(room_id, limit, side, cursor, past_deletions=call.request.is_v2),
-    )
+    wanted = store.history.page(room_id, limit, side, cursor, past_deletions=call.request.is_v2)
+    room, found = access.load_with(call, room_id, wanted, limit > SMALL_PAGE)
     cutoff, gap = kinds.expired_up_to(call, room), found.cursor_timestamp is None
     if found.starts_among_expired(side, cutoff):
         found, gap = call.db.load(store.history.page(room_id, limit, side)), True

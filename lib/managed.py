@@ -69,8 +69,10 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
     leaving = {person.get("username") or names[person["id"]] for person in removing}
     roles = {name: role for name, role in room.roles.items() if name not in leaving}
     for position, (person, name) in enumerate(zip(adding, _admit(call, change, adding, names), strict=True)):
-        if name in leaving or ("id" in person and {"id": person["id"]} in removing):
+        if (name and name in leaving) or ("id" in person and {"id": person["id"]} in removing):
             raise ApiError(400, f"members[{position}] is in remove too")
+        if name is None:
+            continue
         if name not in roles:
             too_many = ApiError(409, f"members[{position}] is in {MAX_ROOMS} managed rooms already")
             store.managed.expect_fewer_rooms(change, name, MAX_ROOMS, too_many)
@@ -84,21 +86,22 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
     return _save(call, change, room, store.managed.save(change, room, details, roles))
 
 
-def _admit(call: Call, change: Change, adding: list[Json], names: dict[str, str | None]) -> list[str]:
-    """The username of each entry. An id that has no account gets one."""
+def _admit(call: Call, change: Change, adding: list[Json], names: dict[str, str | None]) -> list[str | None]:
+    """The username of each entry. An id that has no account gets one, and that of a deleted one gets None."""
     usernames = [person["username"] for person in adding if "username" in person]
     users, accounts = call.db.load(
         people.own_users(call, {person["id"]: names[person["id"]] for person in adding if "id" in person}),
         store.accounts.read_many(usernames),
     )
-    for user in users.values():
-        user.save(call, change)
+    admitted = {
+        user.id: user.save(call, change).username for user in users.values() if not user.account.is_deleted
+    }
     for account in accounts:
         if not account.is_active:
             position = [person.get("username") for person in adding].index(account.name)
             raise ApiError(404, f"members[{position}]: no user is called {account.name}")
         store.accounts.expect_same_password(change, account)
-    return [person.get("username") or users[person["id"]].name for person in adding]
+    return [person.get("username") or admitted.get(person["id"]) for person in adding]
 
 
 def _save(call: Call, change: Change, before: Room, after: Room) -> Reply[shapes.OneRoom]:

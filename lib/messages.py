@@ -61,7 +61,9 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         store.accounts.note_activity(change, call.actor.account, call.now)
     else:
         message["system"] = True
-    return posting.post(call, change, room, message, reader=author)
+    if author and call.request.has_key:
+        message["byBackend"] = True
+    return posting.post(call, change, room, message, reader="" if call.request.has_key else author)
 
 
 def _as_it_is_now(call: Call, room: Room, earlier: shapes.Message, draft: posting.Draft) -> shapes.Message:

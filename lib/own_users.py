@@ -43,9 +43,7 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
         profile = Profile(account.name)
         store.tokens.revoke_remembered(change, histories[wanted.index(account.name)])
     call.refuse_banned(account)
-    claimed = (
-        profile.changed("claims", _claimed(identity.claims)) if call.settings.generates_usernames else profile
-    )
+    claimed = _with_claims(call, profile, identity.claims) if call.settings.generates_usernames else profile
     if is_new:
         store.accounts.create_for_subject(change, account, identity.subject, named, now)
     elif account.stored is None or claimed != profile:
@@ -67,11 +65,17 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
     return call.db.load(store.accounts.read(name), store.profiles.read(name))
 
 
-def _claimed(claims: text.Json) -> text.Json:
+def _with_claims(call: Call, profile: Profile, claims: text.Json) -> Profile:
     """The name and the picture that a sign-in provider gives. A claim that breaks the rules is skipped."""
+
+    def clean_name(value: object, label: str) -> str:
+        if call.settings.words.found_in(name := values.visible_name(value, label)):
+            raise values.must_be(label, "free of profanity")
+        return name
+
     metadata = claims["user_metadata"] if isinstance(claims.get("user_metadata"), dict) else {}
     candidates = [
-        ("name", values.visible_name, [claims.get("name"), metadata.get("name"), metadata.get("full_name")]),
+        ("name", clean_name, [claims.get("name"), metadata.get("name"), metadata.get("full_name")]),
         (
             "avatar",
             values.avatar,
@@ -83,7 +87,9 @@ def _claimed(claims: text.Json) -> text.Json:
         for value in given:
             with suppress(ApiError):
                 found.setdefault(field, rule(value, field))
-    return found
+    if call.settings.words.found_in(profile.layer("claims").get("name", "")):  # an earlier release let it in
+        found.setdefault("name", "")
+    return profile.changed("claims", found)
 
 
 def _usable_names(call: Call, *typed: object) -> list[str]:

@@ -85,7 +85,7 @@ def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     """Sets the caller's own display name, unless the backend has given them one."""
     name = fields.name or ""
     profile, change = call.db.load(call.for_actor(store.profiles.read)), Change()
-    if "name" in profile.layer("backend"):
+    if profile.is_named_by_backend:
         raise ApiError(403, "Your name is set by this app")
     if call.settings.words.found_in(name):
         raise ApiError(400, "name contains inappropriate language")

@@ -13,8 +13,7 @@ from lib.rules.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
 from lib.store.messages.read_marks import LEVELS
-
-MOST_TO_HEAR_TYPING = 100
+from lib.store.rooms.model import CROWD
 
 
 class Mark(InRoom):
@@ -40,7 +39,7 @@ def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     name, change = call.actor.name, Change()
     store.layouts.of(room).expect_access(change, room, name)
     marked = store.read_marks.mark(change, room.id, name, seq)
-    if access.sees_read_marks(call, room):
+    if access.sees_read_marks(call, room) and not room.is_crowded:
         audience = events.audience(call, change, room, about=name)
     else:
         audience = events.audience_of(call, change, room, [name])
@@ -68,7 +67,7 @@ def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
     room, last = call.db.load(
         access.room(call, room_id, Intent.WRITE), call.for_actor(partial(store.typists.read, room_id))
     )
-    if len(room.members) > MOST_TO_HEAR_TYPING or not last.is_news(typing, call.now):
+    if room.is_crowded or not last.is_news(typing, call.now):
         return success()
     name, change = call.actor.name, Change(is_repeatable=True)
     access.expect_to_show(change, room, name)
@@ -78,4 +77,4 @@ def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
         change, known(0) if room.members else store.presence.count(room.id, call.now)
     )
     news = shapes.TYPING({"roomId": room.id, "username": name, "typing": typing})
-    return success(audience.about_message(news)) if present <= MOST_TO_HEAR_TYPING else success()
+    return success(audience.about_message(news)) if present <= CROWD else success()

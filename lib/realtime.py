@@ -9,6 +9,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
+from lib.base.settings import MOST_HISTORY
 from lib.rules import channels, seats
 from lib.rules.call import Call
 
@@ -26,6 +27,7 @@ class Subscription(Fields):
 class Limits(TypedDict):
     messageLength: int
     history: int
+    managedHistory: NotRequired[int]
     groupMessageSeconds: int
     fileBytes: NotRequired[int]
 
@@ -79,6 +81,8 @@ def get_config(call: Call) -> Reply[Config]:
             "history": settings.history_limit,
             "groupMessageSeconds": settings.group_message_seconds,
         }
+        if call.has_backend and not settings.trims_managed_rooms:
+            config["limits"]["managedHistory"] = MOST_HISTORY
         if call.services.bucket:
             config["limits"]["fileBytes"] = call.services.bucket.settings.most_bytes
     return Reply(config)

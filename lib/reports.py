@@ -1,5 +1,6 @@
 """Reports of abuse."""
 
+from functools import partial
 from typing import TypedDict
 
 from lib import store
@@ -35,19 +36,22 @@ class Reports(TypedDict):
 
 
 def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
-    """Keeps a copy of the message for the admin. Its author is not told. A repeat answers 200."""
+    """Keeps a copy of the message for the admin. Its author is not told. A repeat for the same text answers
+    200.
+    """
     room_id, message_id = fields.room_id, fields.message_id
     reason = text.at_most(MAX_REASON, fields.reason, "reason")
-    room, found, earlier = call.db.load(
+    room, found, earlier_ids = call.db.load(
         access.room(call, room_id, Intent.READ),
         store.history.find(room_id, message_id),
-        call.for_actor(lambda name: store.reports.read(store.reports.id_for(room_id, message_id, name))),
+        call.for_actor(partial(store.reports.ids_by, room_id, message_id)),
     )
-    if earlier:
-        return Reply({"report": earlier})
+    for earlier in reversed(call.db.load(store.reports.read_many(earlier_ids))):
+        if not found.entry or found.entry.message["content"] == earlier["message"]["content"]:
+            return Reply({"report": earlier})
     name, message, change = call.actor.name, showing.held(call, room, found).message, Change()
     report: shapes.Report = {
-        "id": store.reports.id_for(room_id, message_id, name),
+        "id": store.reports.id_for(room_id, message, name),
         "roomId": room_id,
         "reporter": name,
         "createdAt": call.now,

@@ -19,6 +19,7 @@ REDIS_NAMES = (
 PUSHER_NAMES = ("PUSHER_APP_ID", "PUSHER_KEY", "PUSHER_SECRET", "PUSHER_CLUSTER")
 GEMINI_KEY_NAMES = ("GOOGLE_GENERATIVE_AI_API_KEY", "GEMINI_API_KEY", "GOOGLE_API_KEY")
 OWN_ISSUER = "chat-rooms"  # of the JWTs that a backend signs with its key
+MOST_HISTORY = 100_000
 
 _COMMUNITY = {
     "CHAT_ACCESS": "strict",
@@ -115,13 +116,15 @@ class JwtSettings:
     keys_url: str
     claims: Mapping[str, Sequence[object]] = field(default_factory=dict)  # with the values that each may have
     other_secrets: tuple[str, ...] = ()
+    account_issuer: str = ""  # the one that accounts are filed under, if it is not `issuer`
 
     @classmethod
     def load(cls, environ: Environ) -> "JwtSettings | None":
         names = "CHAT_JWT_ISSUER", "CHAT_JWT_AUDIENCE", "CHAT_JWT_SECRET", "CHAT_JWKS_URL", "CHAT_JWT_CLAIMS"
         issuer, audience, secret, keys_url, claims = values = [read(environ, name) for name in names]
+        filed_under = read(environ, "CHAT_ACCOUNT_ISSUER")
         if not (issuer or secret or keys_url) and (own := server_keys(environ)):
-            return cls(OWN_ISSUER, audience, own[0], "", _required_claims(claims), own[1:])
+            return cls(OWN_ISSUER, audience, own[0], "", _required_claims(claims), own[1:], filed_under)
         if not any(values):
             return None
         if not issuer:
@@ -135,7 +138,7 @@ class JwtSettings:
             )
         if keys_url and not is_secure(http_url(keys_url, "CHAT_JWKS_URL")):
             raise SettingsError("CHAT_JWKS_URL must start https://, or anyone on the way could swap the keys")
-        return cls(issuer, audience, secret, keys_url, _required_claims(claims))
+        return cls(issuer, audience, secret, keys_url, _required_claims(claims), (), filed_under)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -149,6 +152,7 @@ class ChatSettings:
     admin_password: str
     persona: str
     history_limit: int
+    trims_managed_rooms: bool
     max_open_groups: int
     group_message_seconds: int
     ephemeral_seconds: int
@@ -162,6 +166,7 @@ class ChatSettings:
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":
         preset = choice(environ, "CHAT_PRESET", *PRESETS)
+        is_limit_given = bool(read(environ, "CHAT_HISTORY_LIMIT"))
         environ = {
             **environ,
             **{name: read(environ, name) or usual for name, usual in PRESETS[preset].items()},
@@ -178,7 +183,8 @@ class ChatSettings:
             admin=admin,
             admin_password=read(environ, "CHAT_ADMIN_PASSWORD"),
             persona=read(environ, "CHAT_RYO_PERSONA"),
-            history_limit=number(environ, "CHAT_HISTORY_LIMIT", 100, most=100_000),
+            history_limit=number(environ, "CHAT_HISTORY_LIMIT", 100, most=MOST_HISTORY),
+            trims_managed_rooms=is_limit_given,
             max_open_groups=number(environ, "CHAT_MAX_OPEN_GROUPS", 5, least=0),
             group_message_seconds=number(environ, "CHAT_GROUP_MESSAGE_SECONDS", 54_000),
             ephemeral_seconds=number(environ, "CHAT_EPHEMERAL_SECONDS", 600),

@@ -71,7 +71,10 @@ class Attachment(TypedDict):
 
 
 class Message(TypedDict):
-    """content is escaped for HTML. seq is the room's version at the send, and version at the last change."""
+    """content is escaped for HTML. seq is the room's version at the send, and version at the last change.
+
+    byBackend says that the backend sent it for its author, whose read mark then stayed where it was.
+    """
 
     id: str
     roomId: str
@@ -89,6 +92,7 @@ class Message(TypedDict):
     mentions: NotRequired[Annotated[list[str], V2]]
     attachments: NotRequired[Annotated[list[Attachment], V2]]
     system: NotRequired[Annotated[Literal[True], V2]]
+    byBackend: NotRequired[Annotated[Literal[True], V2]]
 
 
 class Report(TypedDict):

@@ -37,7 +37,7 @@ class Bucket:
 
     def size_of(self, key: str) -> int | None:
         response = self.send("HEAD", key)
-        return int(response.headers["content-length"]) if response.is_success else None
+        return int(response.headers.get("content-length", -1)) if response.is_success else None
 
     def copy(self, source: str, target: str, content_type: str) -> None:
         headers = {

@@ -35,7 +35,8 @@ class Jwts:
         self.keys = SigningKeys(settings.keys_url) if settings.keys_url else None
 
     def subject_of(self, user_id: str) -> str:
-        return hashlib.sha256(json.dumps([self._settings.issuer, user_id]).encode()).hexdigest()
+        issuer = self._settings.account_issuer or self._settings.issuer
+        return hashlib.sha256(json.dumps([issuer, user_id]).encode()).hexdigest()
 
     def verify(self, token: str, clock: Callable[[], float], deadline: Deadline) -> Identity:
         claims = self._signed_claims(token, clock, deadline)

@@ -23,6 +23,8 @@ def run(environ: Environ) -> str:
         bucket.copy(first, copy, "text/plain")
         bucket.send("GET", copy)
         faults = _faults(f"{settings.url}/{copy}", allowed_origins(environ))
+        if bucket.size_of(first) != 2:
+            faults.append("It does not say how large a text file is, so no such file could be sent.")
     except httpx.HTTPError as error:
         raise ServiceError("Bucket", error) from None
     finally:

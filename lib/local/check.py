@@ -1,4 +1,4 @@
-"""`chat-rooms check`: one harmless call to each service, and a line that says what to mend."""
+"""`chat-rooms check`: a harmless trial of each service, and a line that says what to mend."""
 
 import time
 
@@ -13,6 +13,7 @@ from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
 from lib.local import bucket_check
+from lib.store import rehearsal
 from lib.store.engine import database, schedule
 
 SECONDS = 15
@@ -94,7 +95,7 @@ def _database(environ: Environ) -> database.Database:
 def _redis(environ: Environ) -> str:
     if not settings.names_redis(environ):
         return EMBEDDED.format(" and ".join(settings.REDIS_NAMES[0]))
-    _database(environ).ping()
+    rehearsal.play(_database(environ), int(time.time() * 1000))
     return "ok"
 
 

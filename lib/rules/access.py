@@ -1,6 +1,7 @@
 """Actions load rooms through here, so that none can forget to check the caller's permissions."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from lib import store
 from lib.base.errors import ApiError
@@ -11,6 +12,8 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
 from lib.store.rooms.model import Kind, Room
+
+T = TypeVar("T")
 
 BLOCKED = "This person has blocked you"
 
@@ -29,6 +32,12 @@ def _exists_for(call: Call, room: Room | None) -> Room | None:
 
 def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
     return room_if_any(call, room_id, intent, name).then(existing)
+
+
+def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tuple[Room, T]:
+    """A room to read, with some of its messages. A large read waits until the caller has been checked."""
+    readable = room(call, room_id, Intent.READ)
+    return (call.db.load(readable), call.db.load(messages)) if is_large else call.db.load(readable, messages)
 
 
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:

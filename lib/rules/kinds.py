@@ -19,6 +19,7 @@ class Traits(NamedTuple):
     most_characters: int = 0  # or as many as the setting allows
     members_can_leave: bool = True
     trims_messages: bool = False
+    keeps_all: bool = False  # a full room refuses new messages, and does not drop its oldest
     message_seconds: int = 0  # or for as long as the history holds them
     fewest_members: int = 0  # with fewer, the room goes
     is_conversation: bool = False  # deleting it is leaving it, and its end sends everyone their other rooms
@@ -55,7 +56,10 @@ def traits(call: Call, room: Room) -> Traits:
                 fewest_members=1,
             )
         case Kind.MANAGED:
-            return Traits(paces.PRIVATE, member_channel=channels.own, members_can_leave=False)
+            keeps_all = not call.settings.trims_managed_rooms
+            return Traits(
+                paces.PRIVATE, member_channel=channels.own, members_can_leave=False, keeps_all=keeps_all
+            )
         case Kind.EPHEMERAL:
             seats = channels.seats(room.id)
             return Traits(paces.SEATS, room_channel=seats, message_channel=seats, most_characters=1000)

@@ -7,6 +7,7 @@ from lib.base import invisible, shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, InRoom, Text
 from lib.base.reply import Reply
+from lib.base.settings import MOST_HISTORY
 from lib.base.shapes import Message
 from lib.rules import access, events, kinds, message_news, paces, showing
 from lib.rules.call import Call
@@ -101,12 +102,22 @@ def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
     }
 
 
+def make_space(call: Call, change: Change, room: Room, count: int = 1) -> Retention:
+    """Says which old messages go for this many new ones. A room that keeps all must have space for them."""
+    traits = kinds.traits(call, room)
+    if not traits.keeps_all:
+        return Retention(
+            call.settings.history_limit, traits.message_seconds, sweeps.hastened(call, [room.id])
+        )
+    full = ApiError(409, f"This room is full: it can hold {MOST_HISTORY:,} messages")
+    store.writing.expect_at_most(change, room.id, MOST_HISTORY - count, full)
+    return Retention(MOST_HISTORY, 0)
+
+
 def post(
     call: Call, change: Change, room: Room, message: Message, reader: str = ""
 ) -> Reply[shapes.OneMessage]:
-    seconds = kinds.traits(call, room).message_seconds
-    retention = Retention(call.settings.history_limit, seconds, sweeps.hastened(call, [room.id]))
-    appended = store.writing.append(change, message, retention, reader)
+    appended = store.writing.append(change, message, make_space(call, change, room), reader)
     audience = events.audience(call, change, room)
     notices.about_message(call, change, "message.sent", message)
     reminders.look_later(call, change, room)

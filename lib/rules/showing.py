@@ -21,6 +21,7 @@ ONLY_IN_V2 = (
     "reactions",
     "data",
     "system",
+    "byBackend",
     "mentions",
     "attachments",
 )

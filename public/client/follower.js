@@ -4,7 +4,7 @@ import { fileLinks } from "./file-links.js";
 import { hasCode } from "./http.js";
 import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
 import { refresher } from "./refresher.js";
-import { advance, isChange, stepOf, UNLOADED, withOlder } from "./timeline.js";
+import { advance, historyOf, isChange, marksRead, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
 
 /** @import { ChatError } from "./http.js" */
@@ -128,7 +128,7 @@ export class Follower {
     if (this.timeline === UNLOADED) return;
     const steps = this.#paging?.steps ?? [];
     this.timeline = steps.reduce(
-      (timeline, step) => advance(timeline, step, this.#limits.history),
+      (timeline, step) => advance(timeline, step, historyOf(this.details, this.#limits)),
       withOlder(base, page),
     );
     if ((page.version ?? 0) > this.timeline.version) this.#syncSoon();
@@ -210,9 +210,9 @@ export class Follower {
   /** @param {Step} step */
   #take(step) {
     this.#paging?.steps.push(step);
-    this.timeline = advance(this.timeline, step, this.#limits.history);
-    // Sending marks a room read. Ryo's answers do not, so for that name only a sync can tell.
-    for (const { username, seq = 0 } of step.messages) if (username !== "ryo") this.#noteRead(username, seq);
+    this.timeline = advance(this.timeline, step, historyOf(this.details, this.#limits));
+    for (const message of step.messages)
+      if (marksRead(message)) this.#noteRead(message.username, message.seq ?? 0);
   }
 
   /** @param {string} name @param {number} seq */

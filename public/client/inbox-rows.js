@@ -1,5 +1,7 @@
 // What an event does to one row of the inbox, wherever that can be known without asking the server.
 
+import { historyOf, marksRead } from "./timeline.js";
+
 /** @import { Wire } from "./types.js" */
 /** @typedef {Partial<Wire.InboxRoom> | null | undefined} Changes nothing if only the server can tell */
 
@@ -78,7 +80,7 @@ export class RowRules {
   /** @param {Wire.InboxRoom} row @param {Wire.Message} message @param {number} version @param {boolean} mentionsMe @returns {Changes} */
   #afterSend(row, message, version, mentionsMe) {
     const isMine = message.username === this.#me;
-    if (isMine && this.#me === "ryo") return null; // the AI's answers have this name too, and mark nothing
+    if (isMine && !marksRead(message)) return null;
     if (isMine) this.#hasMark.set(row.id, true);
     if (isPublic(row) && !this.#hasMark.has(row.id)) {
       this.#hasMark.set(row.id, false);
@@ -87,7 +89,7 @@ export class RowRules {
     if (this.blocked.includes(message.username)) return null;
     const newest = { version, lastMessage: message };
     if (isMine || !this.#counts(row)) return { ...newest, ...this.#allRead(row, version, message) };
-    const { history } = this.limits;
+    const history = historyOf(row, this.limits);
     // Which message was trimmed to make room for it?
     if ((this.blocked.length || row.unreadMentions) && version - row.readSeq > history) return null;
     const unreadMentions = Math.min(row.unreadMentions + Number(mentionsMe), MOST_UNREAD);

@@ -7,7 +7,7 @@ import { lookup } from "./lookup.js";
 import { pending, plain } from "./message.js";
 import { newKey, Outbox } from "./outbox.js";
 import { frozen, Store } from "./store.js";
-import { UNLOADED } from "./timeline.js";
+import { marksRead, UNLOADED } from "./timeline.js";
 import { describe } from "./uploads.js";
 
 /** @import { Context } from "./index.js" */
@@ -141,7 +141,7 @@ export function createRoom(context, roomId) {
       const seq = newest?.seq ?? 0;
       if (!session.username || follower?.status !== "ready" || seq <= marked) return;
       marked = seq;
-      if (seq && newest?.username === session.username && session.username !== "ryo") return; // sending marked it
+      if (seq && newest?.username === session.username && marksRead(newest)) return;
       try {
         const { readSeq } = await call("markRead", { roomId, seq });
         hub.emit("room-read", { roomId, username: session.username, seq: readSeq });

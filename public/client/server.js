@@ -23,7 +23,10 @@ export function createServer({ key, ...options }) {
   if (!(key?.length >= 32)) throw new TypeError("key must be the chat's CHAT_SERVER_KEY");
   const token = key.split(",")[0].trim();
   const scope = new Scope();
-  const request = sender(options, scope);
+  // Some frameworks, such as Next.js, would otherwise keep the answer to a GET.
+  /** @type {typeof fetch} */
+  const uncached = (url, init) => (options.fetch ?? fetch)(url, { ...init, cache: "no-store" });
+  const request = sender({ url: options.url, fetch: uncached }, scope);
 
   /** @param {string} action @param {any} fields @param {Types.Acting} acting */
   async function call(action, fields = {}, acting = {}) {

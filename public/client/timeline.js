@@ -39,3 +39,13 @@ export function stepOf(event, { version, message, messageId }) {
 
 /** @param {string} event */
 export const isChange = (event) => /^(room-message|message-updated|message-deleted)$/.test(event);
+
+/**
+ * Sending marks a room read, unless the backend did it. Ryo's answers do not either, and look like that user's own.
+ * @param {Wire.Message} message
+ */
+export const marksRead = ({ username, byBackend }) => username !== "ryo" && !byBackend;
+
+/** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
+export const historyOf = (room, { history, managedHistory = history }) =>
+  room?.type === "managed" ? managedHistory : history;

@@ -25,21 +25,21 @@ export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
 export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
-export interface Limits { messageLength: number; history: number; groupMessageSeconds: number; fileBytes?: number }
+export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
 /** Newest first. There is a cursor while older messages remain, even if none has matched so far. */
 export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
-/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true }
+/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. */
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; byBackend?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** A system message has no author. */
 export interface MessageNotice { room: Room; message: MessageWithText; author?: Profile }
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
 /** text is the content as it was typed. */
-export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; text: string }
+export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; byBackend?: true; text: string }
 export interface Moved { success: true; noop?: true }
 export interface Names { users: Array<string> }
 export interface NewEphemeralRoom { roomId: string; ttl: number }

@@ -101,7 +101,7 @@ def test_a_retry_uses_the_copy_that_was_too_slow(start_app, bucket, monkeypatch)
     message = app.sendMessage(zoe, **fields)["message"]
     app.tick_after(DAY)
     assert bucket.objects() == [f"files/{message['id']}/{fields['attachments'][0]}"]
-    assert link(app, zoe, message)
+    assert link(app, KEY, message)
 
 
 def test_the_file_jobs_of_format_3_still_run(start_app, bucket):

@@ -13,11 +13,13 @@ from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, measure, serving, timed
 from tests.support import buckets, syaos
 from tests.support.client import KEY, As
+from tests.support.endpoints import running_endpoint
 from tests.support.local_bucket import local_bucket
 from tests.support.stack import serving as serving_app
 
 APP = {"CHAT_PRESET": "app", "CHAT_SERVER_KEY": KEY, "CHAT_JWT_ISSUER": "", "CHAT_JWT_SECRET": ""}
 ROOMS, NOTICES, DELIVERY_SECONDS = 10_000, 10_000, 0.05
+REMINDERS = 1000
 
 
 def send(chat, login, room, **fields):
@@ -121,3 +123,17 @@ def webhooks(stack, environ, options):
     ):
         ms, answer = timed(chat.tick, KEY)
     print(f"one tick cleared {answer['done']:,} of {NOTICES:,} notices in {ms / 1000:.1f} s")
+    reminders(stack, environ)
+
+
+def reminders(stack, environ):
+    """Each in a room of its own, to an endpoint that takes a second."""
+    stack.reset()
+    with running_endpoint() as endpoint:
+        hook = stack.webhook() | {"CHAT_WEBHOOK_URL": endpoint.url, "CHAT_UNREAD_SECONDS": "0"}
+        with serving(stack, environ | APP | hook) as (chat, _):
+            for n in range(REMINDERS):
+                chat.sendMessage(KEY, roomId=chat.managed("zoe", room=f"order-{n}"), content=SENTENCE)
+            endpoint.seconds, stack.delay = 1, 0.005
+            ms, _ = timed(chat.tick, KEY)
+    print(f"one tick sent {len(endpoint.posted)} of {REMINDERS} reminders in {ms / 1000:.1f} s")

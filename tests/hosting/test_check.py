@@ -34,8 +34,14 @@ def check(tmp_path, monkeypatch, capsys):
 def test_all_is_well(check, stack):
     code, lines = check(**stack.environ())
     assert (code, lines["Redis"], lines["Pusher"], lines["Gemini"]) == (0, "ok", "ok", "ok")
-    assert stack.calls == {"redis": 1, "pusher": 1, "gemini": 1}
-    assert stack.db.keys("chat:*") == []
+    assert (stack.calls["pusher"], stack.calls["gemini"], stack.db.keys("chat:*")) == (1, 1, [])
+
+
+def test_it_runs_every_script(check, stack):
+    stack.db.script_flush()
+    check(**stack.environ())
+    scripts = [path for path in (ROOT / "lib/store").rglob("*.lua") if path.read_text().startswith("#!")]
+    assert stack.db.info("memory")["number_of_cached_scripts"] == len(scripts)
 
 
 def test_ryo_is_optional(check, stack):

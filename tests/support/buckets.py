@@ -14,13 +14,13 @@ class MotoBucket:
         self._s3 = boto3.client(
             "s3", "us-east-1", endpoint_url=url, aws_access_key_id="id", aws_secret_access_key="secret"
         )
-        self._s3.create_bucket(Bucket="chat")
         self.settings = {"CHAT_S3_URL": f"{url}/chat", "CHAT_S3_KEY_ID": "id", "CHAT_S3_SECRET": "hunter2"}
 
     def objects(self):
         return sorted(each["Key"] for each in self._s3.list_objects_v2(Bucket="chat").get("Contents", []))
 
     def empty(self):
+        self._s3.create_bucket(Bucket="chat")  # any other use of moto in this process resets it
         for key in self.objects():
             self._s3.delete_object(Bucket="chat", Key=key)
 

@@ -15,6 +15,7 @@ T = TypeVar("T", covariant=True)
 U = TypeVar("U")
 
 COMMIT = "engine/commit"
+MOST_WORDS = 900  # that Upstash's Lua is sure to pass to one command
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,9 @@ class Change:
         self.check("never", error)
 
     def write(self, *command: str | int) -> None:
-        words = [str(word) for word in command]
-        self.apply("command", words[1:] if words[0] in ("DEL", "SUNIONSTORE") else words[1:2], command=words)
+        for words in _in_parts([str(word) for word in command]):
+            used = words[1:] if words[0] in ("DEL", "SUNIONSTORE") else words[1:2]
+            self.apply("command", used, command=words)
 
     def count(self, *command: str | int) -> Result[int]:
         """Run a command on one key, among the writes, for the number that it answers."""
@@ -121,3 +123,13 @@ class Change:
 
         commit = script(COMMIT, list(dict.fromkeys(strings + self._keys)), to_json(plan)).then(settle)
         return together([commit, *self._afterwards]).then(lambda _: None)
+
+
+def _in_parts(words: list[str]) -> list[list[str]]:
+    """Each part of a long command repeats its name, its key and its options."""
+    if len(words) <= MOST_WORDS:
+        return [words]
+    head = 1 if words[0] == "DEL" else 2
+    while words[0] == "ZADD" and words[head].isalpha():
+        head += 1
+    return [words[:head] + words[start : start + MOST_WORDS] for start in range(head, len(words), MOST_WORDS)]

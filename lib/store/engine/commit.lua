@@ -2,11 +2,12 @@
 -- Runs a Change, and answers a JSON object. Its `failed` is the position of the check that failed, with the
 -- seconds to `wait`. If all checks pass, `failed` is 0 and each write's answer is under that write's position.
 -- The receipt keeps the answer, so a Change that is sent again after a lost reply runs only once.
+-- include engine/parts
 local receipt, plan = KEYS[1], cjson.decode(ARGV[1])
 
 -- The first keys are strings, which one MGET reads for all the checks and writes. A missing one is false.
 local stored = {}
-for i, value in ipairs(redis.call('MGET', unpack(KEYS, 1, plan.strings))) do stored[KEYS[i]] = value end
+for i, value in ipairs(get_many(1, plan.strings)) do stored[KEYS[i]] = value end
 if stored[receipt] then return stored[receipt] end
 
 -- A test answers nothing when it passes, and the seconds to wait when it fails.
@@ -49,6 +50,7 @@ end
 -- include messages/writing
 -- include messages/reactions
 -- include people/bans
+-- include rooms/former
 
 local outcome = { failed = 0 }
 for position, check in ipairs(plan.checks) do

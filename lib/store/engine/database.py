@@ -98,10 +98,6 @@ class Database:
     def members(self, key: str) -> list[str]:
         return self._pages(["SSCAN", key], [], math.inf)[0]
 
-    def ping(self) -> None:
-        """An empty step, since a read-only token or a full database would still answer PING."""
-        self.commit(Change())
-
     def require_time_to_index(self) -> None:
         if self._deadline.left < 4:
             raise StillIndexing

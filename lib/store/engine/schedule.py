@@ -67,7 +67,7 @@ def claim(wanted: Mapping[str, tuple[int, int]], now: int) -> Read[list[list[Job
 
 
 def settle(finished: Sequence[Job], waiting: Sequence[Job]) -> Read[None]:
-    """For jobs of one queue that were claimed together. Each of `waiting` has its new `due` and `failures`."""
+    """For jobs that were claimed together from one queue. Each of `waiting` has its next time."""
     jobs = [*finished, *waiting]
     scores = [""] * len(finished) + [f"{job.due}.{min(job.failures, MOST_FAILURES):02}" for job in waiting]
     return script("engine/settle", [jobs[0].queue], jobs[0].lease, *(job.name for job in jobs), *scores)

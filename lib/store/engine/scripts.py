@@ -28,13 +28,16 @@ def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:
 
 @cache
 def prepared(name: str, added_flags: frozenset[str], refused_flags: frozenset[str]) -> Script:
-    shebang, _, body = _source(name).partition("\n")
+    shebang, _, body = _source(name, set()).partition("\n")
     flags = ({*shebang.partition("=")[2].split(",")} | added_flags) - refused_flags
     source = f"#!lua flags={','.join(sorted(flags))}\n{body}"
     return Script(source, hashlib.sha1(source.encode()).hexdigest())
 
 
-def _source(name: str) -> str:
-    """With each `-- include NAME` line replaced by that file, and without the comments and indents."""
+def _source(name: str, included: set[str]) -> str:
+    """With each `-- include NAME` line replaced by that file, once, and without the comments and indents."""
+    if name in included:
+        return ""
+    included.add(name)
     source = files("lib.store").joinpath(f"{name}.lua").read_text("utf-8")
-    return _COMMENTS_AND_INDENTS.sub("", _INCLUDE.sub(lambda line: _source(line[1]), source))
+    return _COMMENTS_AND_INDENTS.sub("", _INCLUDE.sub(lambda line: _source(line[1], included), source))

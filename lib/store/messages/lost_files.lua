@@ -8,7 +8,7 @@ local expired_up_to = tonumber(ARGV[3])
 local length = catch_up(room)
 local found, ids = redis.call('ZRANGE', files, ARGV[1], ARGV[2], 'WITHSCORES'), {}
 for i = 1, #found, 2 do ids[#ids + 1] = found[i]:match('/(.*)/') end
-local places = #ids > 0 and redis.call('ZMSCORE', room.places, unpack(ids)) or {}
+local places = call_in_parts('ZMSCORE', room.places, ids)
 -- Places outlast their messages for a while, so the list's length says which is the oldest that counts.
 local last = length > 0 and redis.call('ZREVRANGE', room.places, length - 1, length - 1, 'WITHSCORES')[2]
 

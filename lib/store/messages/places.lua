@@ -1,12 +1,13 @@
 -- Shared by the scripts that touch a room's messages: finding one without reading the whole list.
 -- The list is the only copy of the messages. The sorted set `places` has their ids in the same order, so an
 -- id's rank there is its index in the list. It also keeps the last few ids that dropped off the list's end.
+-- include engine/parts
 -- include messages/entries
 -- include messages/stamps
 
 local MOST_CHANGES = 100
 local ROOM_KEYS = 7
-local REBUILD_STEP = 3000
+local REBUILD_STEP = 2000
 local REBUILT = '0 ' -- in the list of deleted messages: the places noted before this line no longer hold
 
 local function room_at(keys, first)
@@ -42,7 +43,7 @@ local function rebuild(room, length)
   local entries = done < length and redis.call('LRANGE', room.list, first, length - done - 1) or {}
   local ids, seen, scored = {}, {}, {}
   for i, entry in ipairs(entries) do ids[i] = id_of(entry) or '' end
-  local placed = done > 0 and #ids > 0 and redis.call('ZMSCORE', room.next_places, unpack(ids)) or {}
+  local placed = done > 0 and call_in_parts('ZMSCORE', room.next_places, ids) or {}
   for i = #entries, 1, -1 do
     local own, id = number_in(entries[i], 'seq'), ids[i]
     if own > seq then seq, steps = own, 0 else steps = steps + 1 end
@@ -52,10 +53,10 @@ local function rebuild(room, length)
     scored[#scored + 1] = place
     scored[#scored + 1] = id
   end
-  if #scored > 0 then redis.call('ZADD', room.next_places, unpack(scored)) end
+  call_in_parts('ZADD', room.next_places, scored)
   if first > 0 then
     redis.call('EXPIRE', room.next_places, 600)
-    error({ err = 'STILL_INDEXING' })
+    error('STILL_INDEXING')
   end
   redis.call('RENAME', room.next_places, room.places)
   local life = redis.call('PTTL', room.list)

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import cast
 
-from lib.base.shapes import Report
+from lib.base.shapes import Message, Report
 from lib.base.text import json_object, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
@@ -13,9 +13,17 @@ from lib.store.engine.read import Read, reply_to, values_of
 KEPT_MS = 90 * 86_400_000
 
 
-def id_for(room_id: str, message_id: str, reporter: str) -> str:
-    """The same for a repeat."""
-    return hashlib.sha256(to_json([room_id, message_id, reporter]).encode()).hexdigest()[:32]
+def id_for(room_id: str, message: Message, reporter: str) -> str:
+    """It starts alike for all of one person's reports of one message, and ends by the message's text."""
+    start = _id_start(room_id, message["id"], reporter)
+    return start + hashlib.sha256(to_json([start, message["content"]]).encode()).hexdigest()[:16]
+
+
+def ids_by(room_id: str, message_id: str, reporter: str) -> Read[list[str]]:
+    """Of this person's open reports of this message, oldest first."""
+    start = _id_start(room_id, message_id, reporter)
+    found = reply_to("ZRANGE", keys.reports_of(message_id), 0, -1)
+    return found.then(lambda ids: [report_id for report_id in ids if report_id.startswith(start)])
 
 
 def read(report_id: str) -> Read[Report | None]:
@@ -55,3 +63,7 @@ def remove(change: Change, report: Report) -> None:
     change.write("DEL", keys.report(report["id"]))
     change.write("ZREM", keys.REPORTS, report["id"])
     change.write("ZREM", keys.reports_of(report["message"]["id"]), report["id"])
+
+
+def _id_start(room_id: str, message_id: str, reporter: str) -> str:
+    return hashlib.sha256(to_json([room_id, message_id, reporter]).encode()).hexdigest()[:16]

@@ -1,7 +1,8 @@
 #!lua flags=no-writes,allow-key-locking
 -- For each room, answers its stamp, the reader's mark or -1, how many messages are unread, the timestamp of
 -- the oldest of those, the newest entry, how many unread ones mention the reader, and their notify level.
--- Messages of people whom the reader has blocked do not count.
+-- The reader's own messages do not count, and nor do those of people whom they have blocked.
+-- include engine/parts
 -- include messages/entries
 -- include messages/stamps
 local reader, group_expired_up_to = ARGV[1], tonumber(ARGV[2])
@@ -21,7 +22,7 @@ local function look_through(list, version, mark, expired_up_to)
       if time and time <= expired_up_to then return unread, oldest, newest, mentions end
       if not (next(blocked) and blocked[text_in(entry, 'username') or '']) then
         newest = newest or entry
-        if seq > mark then
+        if seq > mark and text_in(entry, 'username') ~= reader then
           unread, oldest = unread + 1, time or 0
           if mentions_in(entry):find('"' .. reader .. '"', 1, true) then mentions = mentions + 1 end
         end
@@ -37,7 +38,7 @@ end
 
 -- After the first key come the rooms' stamps, then the records they would have as groups, lists and marks.
 local count, answers = (#KEYS - 1) / 4, {}
-local strings = redis.call('MGET', unpack(KEYS, 2, 1 + 2 * count))
+local strings = get_many(2, 1 + 2 * count)
 for i = 1, count do
   local own = redis.call('HMGET', KEYS[1 + 3 * count + i], reader, 'notify:' .. reader)
   local mark = tonumber(own[1] or -1)

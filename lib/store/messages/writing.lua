@@ -15,7 +15,7 @@ local function save_stamps()
     words[#words + 1] = key
     words[#words + 1] = format_stamp(stamp)
   end
-  if #words > 0 then redis.call('MSET', unpack(words)) end
+  call_in_parts('MSET', nil, words)
 end
 
 local function next_version(room)
@@ -185,5 +185,5 @@ end
 function writes.start_marks(write)
   local version, words = stamp_to_change(write.stamp).version, {}
   for i, reader in ipairs(write.readers) do words[2 * i - 1], words[2 * i] = reader, version end
-  if version > 0 then redis.call('HSET', write.reads, unpack(words)) end
+  if version > 0 then call_in_parts('HSET', write.reads, words) end
 end

@@ -49,6 +49,10 @@ def expect_first_try(change: Change, message: Message, outdated: Entry | None = 
         change.expect(sent, outdated.stored if outdated else None)
 
 
+def expect_at_most(change: Change, room_id: str, most: int, error: ApiError) -> None:
+    change.expect_between(("LLEN", keys.messages(room_id)), 0, most, error)
+
+
 def expect_no_repeat(change: Change, message: Message, since: int, error: ApiError) -> None:
     author, content = message["username"], message["content"]
     _check(change, "no_repeat", message["roomId"], error, username=author, content=content, since=since)

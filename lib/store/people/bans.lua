@@ -29,7 +29,7 @@ function writes.unbanned(write)
       names[#names + 1] = name
     end
   end
-  for i, banned in ipairs(#newcomers > 0 and redis.call('SMISMEMBER', write.banned, unpack(newcomers)) or {}) do
+  for i, banned in ipairs(call_in_parts('SMISMEMBER', write.banned, newcomers)) do
     if banned == 0 then names[#names + 1] = newcomers[i] end
   end
   return names

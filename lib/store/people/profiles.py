@@ -22,19 +22,26 @@ class Profile(NamedTuple):
         return dict((json_object(self.stored) or {}).get(source, {}))
 
     @property
+    def is_named_by_backend(self) -> bool:
+        return bool(self.layer("backend").get("name"))
+
+    @property
     def is_self_named(self) -> bool:
-        return "name" in self.layer("own") and "name" not in self.layer("backend")
+        return "name" in self.layer("own") and not self.is_named_by_backend
 
     def shown(self) -> shapes.Profile:
+        backend = self.layer("backend")
+        claims = {field: value for field, value in self.layer("claims").items() if field not in backend}
+        given = {field: value for field, value in backend.items() if value != ""}
         shown: Json = {"username": self.username} | ({"id": self.app_id} if self.app_id else {})
-        for source in SOURCES:
-            shown |= self.layer(source)
-        return cast(shapes.Profile, shown)
+        return cast(shapes.Profile, shown | claims | self.layer("own") | given)
 
     def changed(self, source: Source, changes: Json) -> "Profile":
-        """An empty string takes that field out of the layer."""
-        layer = {field: value for field, value in (self.layer(source) | changes).items() if value != ""}
-        layers = {name: layer if name == source else self.layer(name) for name in SOURCES}
+        """An empty string clears a field. The backend's layer keeps it, so that no JWT refills the field."""
+        layers = {name: self.layer(name) for name in SOURCES}
+        layers[source] |= changes
+        for field in (field for field, value in changes.items() if value == ""):
+            layers["own" if source == "backend" else source].pop(field, None)
         filled = {name: fields for name, fields in layers.items() if fields}
         return self._replace(stored=to_json(filled) if filled else None)
 

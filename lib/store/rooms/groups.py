@@ -9,9 +9,10 @@ from lib.base.text import Json, json_object, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
-from lib.store.messages import read_marks, stamps
+from lib.store.messages import stamps
 from lib.store.people import bans
-from lib.store.rooms import group_names, presence
+from lib.store.rooms import group_names
+from lib.store.rooms.members import clear_out, see_out
 from lib.store.rooms.model import Kind, Room
 
 
@@ -103,9 +104,7 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     change.expect_between(("SCARD", keys.group_members(room.id)), 2, sys.maxsize)
     change.write("SREM", keys.group_members(room.id), name)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
-    presence.clear(change, room.id, name)
-    read_marks.forget(change, room.id, [name])
-    stamps.revise(change, room.id)
+    see_out(change, room.id, [name])
     return replace(room, members=tuple(member for member in room.members if member != name))
 
 
@@ -115,9 +114,7 @@ def delete(change: Change, room: Room) -> None:
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:
         _expect_member(change, room, name)
-    read_marks.forget(change, room.id, room.members)
-    own = (key(room.id) for key in (keys.group, keys.group_members, keys.barred))
-    change.write("DEL", *own, *keys.contents(room.id))
+    clear_out(change, room, keys.group(room.id), keys.group_members(room.id), keys.barred(room.id))
     group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))

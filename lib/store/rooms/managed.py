@@ -14,6 +14,7 @@ from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import read_marks, stamps
 from lib.store.people import bans
+from lib.store.rooms.members import clear_out, see_out
 from lib.store.rooms.model import Kind, Room
 
 MEMBERS_SHOWN = 10
@@ -72,7 +73,7 @@ def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -
     saved = replace(room, record=record, members=tuple(roles), stored=to_json(record), roles=roles)
     expect_unchanged(change, room)
     if not room.stored:
-        _clear(change, room.id)
+        clear_out(change, room, keeps_stamp=True)
         stamps.start(change, room.id)
     change.write("SET", keys.managed(room.id), saved.stored)
     change.write("SET", keys.roles(room.id), to_json(roles))
@@ -80,8 +81,9 @@ def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -
         if role != room.roles.get(name):
             change.write("HSET", keys.managed_rooms_of(name), room.id, role)
     read_marks.start(change, room.id, [name for name in roles if name not in room.roles])
-    _drop(change, room.id, [name for name in room.members if name not in roles])
-    stamps.revise(change, room.id)
+    leaving = [name for name in room.members if name not in roles]
+    _unlist(change, room.id, leaving)
+    see_out(change, room.id, leaving)
     return saved
 
 
@@ -92,18 +94,10 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
 def delete(change: Change, room: Room) -> None:
     """The stamp stays, so that a room made again under this id goes on from its version."""
     expect_unchanged(change, room)
-    _drop(change, room.id, room.members)
-    _clear(change, room.id)
+    _unlist(change, room.id, room.members)
+    clear_out(change, room, keys.managed(room.id), keys.roles(room.id), keeps_stamp=True)
 
 
-def _drop(change: Change, room_id: str, names: Sequence[str]) -> None:
+def _unlist(change: Change, room_id: str, names: Sequence[str]) -> None:
     for name in names:
         change.write("HDEL", keys.managed_rooms_of(name), room_id)
-    if names:
-        change.write("ZREM", keys.presence(room_id), *names)
-    read_marks.forget(change, room_id, names)
-
-
-def _clear(change: Change, room_id: str) -> None:
-    contents = [key for key in keys.contents(room_id) if key != keys.stamp(room_id)]
-    change.write("DEL", keys.managed(room_id), keys.roles(room_id), *contents)

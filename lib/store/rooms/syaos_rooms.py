@@ -8,9 +8,9 @@ from lib.base.text import Json, json_object, new_id, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
-from lib.store.messages import read_marks, stamps
+from lib.store.messages import stamps
 from lib.store.people import bans
-from lib.store.rooms import presence
+from lib.store.rooms.members import clear_out, see_out
 from lib.store.rooms.model import Kind, Room
 
 EVERYONE = ""  # the viewer that public rooms are indexed under
@@ -62,9 +62,7 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     expect_unchanged(change, room)
     change.write("SET", keys.room(room.id), to_json(record))
     unindex(change, name, room.id)
-    presence.clear(change, room.id, name)
-    read_marks.forget(change, room.id, [name])
-    stamps.revise(change, room.id)
+    see_out(change, room.id, [name])
     return replace(room, record=record, members=members)
 
 
@@ -74,9 +72,7 @@ def unindex(change: Change, name: str, room_id: str) -> None:
 
 def delete(change: Change, room: Room) -> None:
     expect_unchanged(change, room)
-    change.write("DEL", keys.room(room.id), keys.old_room_users(room.id))
-    read_marks.forget(change, room.id, room.members)
-    change.write("DEL", *keys.contents(room.id))
+    clear_out(change, room, keys.room(room.id), keys.old_room_users(room.id))
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)
     change.write("ZREM", keys.ROOMS_BY_VIEWER, *index_entries(room))

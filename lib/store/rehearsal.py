@@ -1,0 +1,78 @@
+"""Plays a scratch room through every script, for `chat-rooms check`. It leaves nothing behind."""
+
+from lib.base import text
+from lib.base.errors import ApiError, ServiceError
+from lib.base.shapes import Message
+from lib.store.engine import keys, schedule
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database
+from lib.store.engine.read import reply_to, together
+from lib.store.engine.scripts import script
+from lib.store.messages import files, history, read_marks, reminded, stamps, writing
+from lib.store.people import bans
+from lib.store.rooms import erasure, former, former_scan
+
+# Enough that their places take two steps to build, with the longest commands that a script ever sends.
+OLD_MESSAGES = 2100
+LIFE_SECONDS = 600  # in case the command is killed
+
+
+class WrongAnswer(Exception):
+    pass
+
+
+def play(db: Database, now: int) -> None:
+    name = f"check{text.new_id()[:16]}"  # of the room, its one person, and a queue
+    queue, used = keys.files(name), [*keys.contents(name), keys.files(name), keys.own_marks(name)]
+    try:
+        _write(db, name, queue, now)
+        _read(db, name, queue, now)
+    finally:
+        db.load(reply_to("DEL", *used))
+
+
+def _write(db: Database, name: str, queue: str, now: int) -> None:
+    message: Message = {"id": "new", "roomId": name, "username": name, "content": "Zoë", "timestamp": now}
+    old = (text.to_json({"id": f"m{n}", "timestamp": 1}) for n in range(OLD_MESSAGES))
+    db.transact(("LPUSH", keys.messages(name), *old), ("EXPIRE", keys.messages(name), LIFE_SECONDS))
+    change = Change()
+    writing.append(change, message, writing.Retention(2 * OLD_MESSAGES, 0), name)
+    unbanned = bans.unbanned(change, [name])
+    schedule.add(change, queue, [files.file_key("new", "file")], now)
+    db.commit(change)
+    change = Change()
+    reacted = writing.react(change, name, message, name, "👍", True, ApiError(409, ""))
+    writing.remove(change, name, ["m0"])
+    read_marks.mark(change, name, name)
+    former.forget_room(change, name)
+    db.commit(change)
+    _expect((unbanned.value, reacted.value.reactions), ([name], {"👍": [name]}))
+
+
+def _read(db: Database, name: str, queue: str, now: int) -> None:
+    reads = together(
+        [
+            history.find(name, "m0").then(lambda found: found.was_deleted),
+            history.page(name, 1).then(lambda page: page.messages[0]["content"] == "Zoë"),
+            history.since(name, 1, with_reads=True).then(lambda changes: changes.deleted == ["m0"]),
+            history.newest_of_many([name], 1).then(lambda lists: lists[0][0]["id"] == "new"),
+            read_marks.standings([name], 0, "nobody").then(lambda rows: rows[0].unread == 1),
+            reminded.headings_after(name, 0).then(lambda found: found[0][0].timestamp == now),
+            files.lost(name, 0, 0).then(lambda found: found == ([], now)),
+            former_scan.authors(name, "0.5").then(lambda found: found == ("", [name])),
+            erasure.traces(name, name, "0.5").then(lambda traces: [*traces.written] == ["new"]),
+            script("people/search_users", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
+            script("rooms/visible_rooms", [keys.reminded(name)] * 5, 1, 1).then(lambda found: not found),
+            script("people/note_token", [keys.reminded(name)] * 4, name, 0, now, 1, 1).then(lambda _: True),
+        ]
+    )
+    _expect(all(db.load(reads)), True)
+    _expect(stamps.with_times(db, {name: stamps.Stamp()})[name].sent_at, now)
+    [jobs] = db.load(schedule.claim({queue: (now, 1)}, now))
+    db.load(schedule.settle(jobs, []), writing.clear_rooms([name]))
+    _expect(db.load(reply_to("EXISTS", queue, keys.messages(name))), 0)
+
+
+def _expect(found: object, wanted: object) -> None:
+    if found != wanted:
+        raise ServiceError("Redis", WrongAnswer())

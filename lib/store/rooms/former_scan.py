@@ -1,0 +1,66 @@
+"""Finds the former members whom earlier releases and syaOS did not note, by reading every room once."""
+
+from lib.base import text
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database
+from lib.store.engine.read import Read, reply_to, together
+from lib.store.engine.scripts import script
+from lib.store.engine.sweep import DONE, sweep
+from lib.store.rooms import erasure, former, layouts
+from lib.store.rooms.model import Kind
+
+ROOMS_PER_STEP = 50
+
+
+def authors(room_id: str, after: str) -> Read[tuple[str, list[str]]]:
+    """Where to go on from, and who wrote or reacted in the next part of this room."""
+    return script("rooms/authors", keys.history(room_id), after, erasure.WINDOW).then(tuple)
+
+
+def ensure_done(db: Database) -> None:
+    """Raises StillIndexing when the request's time is up. The next request carries on."""
+
+    def keep(change: Change, ids: list[str]) -> None:
+        change.write(
+            "HSET", keys.ROOMS_TO_SCAN, *(word for room_id in ids for word in (room_id, erasure.START))
+        )
+
+    next_rooms = reply_to("HSCAN", keys.ROOMS_TO_SCAN, 0, "COUNT", ROOMS_PER_STEP)
+    cursor, left = db.load(reply_to("GET", keys.ROOMS_TO_SCAN_CURSOR), reply_to("HLEN", keys.ROOMS_TO_SCAN))
+    if cursor != DONE:
+        sweep(db, keys.messages("*"), keys.ROOMS_TO_SCAN_CURSOR, keep)
+    elif not left:
+        return
+    while True:
+        db.require_time_to_index()
+        following, places = db.load(next_rooms)
+        if places:
+            _scan(db, dict([*places.items()][:ROOMS_PER_STEP]))
+        elif not following:
+            return
+        next_rooms = reply_to(
+            "HSCAN", keys.ROOMS_TO_SCAN, 0 if places else following, "COUNT", ROOMS_PER_STEP
+        )
+
+
+def forget(db: Database) -> None:
+    db.transact(("DEL", keys.ROOMS_TO_SCAN_CURSOR))
+
+
+def _scan(db: Database, places: dict[str, str]) -> None:
+    rooms, found = db.load(
+        together([layouts.read(room_id, group_members=True) for room_id in places]),
+        together([authors(*place) for place in places.items()]),
+    )
+    change = Change(is_repeatable=True)
+    for room_id, room, (place, names) in zip(places, rooms, found, strict=True):
+        if room and room.kind is not Kind.PUBLIC:
+            former.note(
+                change, room_id, [name for name in names if text.is_name(name) and name not in room.members]
+            )
+            if place:
+                change.write("HSET", keys.ROOMS_TO_SCAN, room_id, place)
+                continue
+        change.write("HDEL", keys.ROOMS_TO_SCAN, room_id)
+    db.commit(change)
