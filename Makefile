@@ -22,7 +22,7 @@ bench: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/python -m tests.bench.run $(ARGS)
 
 openapi: setup
-	$(BIN)/python -m lib.local.openapi
+	$(BIN)/python -m tools.openapi
 
 lambda: | $(BIN)/pip
 	$(BIN)/python deploy/build_lambda.py build/lambda.zip

@@ -32,6 +32,7 @@ from lib import (
     ryo,
     search,
     tokens,
+    typists,
     upkeep,
 )
 from lib.base.environ import Environ
@@ -48,7 +49,7 @@ from lib.edge.action import (
 )
 from lib.edge.endpoint import Clock, create_app
 from lib.edge.hosting import lambda_handler
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 
 ADMIN_GET = Admin("Unauthorized - Admin access required")
 ADMIN_POST = Admin("Forbidden - Admin access required")
@@ -110,7 +111,7 @@ ACTIONS = {
     "checkInbox": Action("GET", inbox.check_inbox, Who.USER, is_v2=True),
     "markRead": Action("POST", reading.mark_read, Who.USER, is_v2=True),
     "setNotify": Action("POST", reading.set_notify, Who.USER, is_v2=True),
-    "setTyping": Action("POST", reading.set_typing, Who.USER, is_v2=True),
+    "setTyping": Action("POST", typists.set_typing, Who.USER, is_v2=True),
     # Moderation
     "banUser": Action("POST", moderation.ban_user, ADMIN_POST, is_v2=True),
     "resetPassword": Action("POST", moderation.reset_password, ADMIN_POST, is_v2=True),

@@ -9,9 +9,9 @@ from lib import store
 from lib.base import shapes
 from lib.base.errors import ApiError, ServiceError, StillIndexing
 from lib.base.reply import Reply, fitting
-from lib.rules import listing
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import sweeps
+from lib.rules.rooms import listing
 from lib.store.engine.database import batches
 from lib.store.engine.read import known, reply_to, together
 

@@ -8,8 +8,8 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply, success
 from lib.base.request import MAX_TOKEN_LENGTH
-from lib.rules import access, permissions
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, permissions
 from lib.store.engine.change import Change
 from lib.store.people.accounts import Account
 from lib.store.people.tokens import History

@@ -7,9 +7,11 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules import access, events, leaving, message_news, people, permissions
-from lib.rules.call import Call
+from lib.rules.callers import people
+from lib.rules.callers.call import Call
+from lib.rules.changes import leaving, message_news
 from lib.rules.jobs import notices, sweeps
+from lib.rules.rooms import access, events, permissions
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN

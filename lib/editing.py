@@ -6,10 +6,12 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
-from lib.rules import access, events, message_news, paces, permissions, posting, showing
-from lib.rules.call import Call
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
+from lib.rules.changes import message_news, posting
 from lib.rules.jobs import mentions, notices, sweeps
-from lib.rules.permissions import Intent
+from lib.rules.rooms import access, events, permissions, showing
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.messages.entries import Entry
 from lib.store.rooms.model import Room

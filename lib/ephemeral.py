@@ -9,8 +9,10 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import InRoom
 from lib.base.reply import Reply, success
-from lib.rules import access, events, posting, seats
-from lib.rules.call import Call
+from lib.rules.callers import seats
+from lib.rules.callers.call import Call
+from lib.rules.changes import posting
+from lib.rules.rooms import access, events
 from lib.store.engine.change import Change
 
 ID_LENGTH = 21

@@ -10,9 +10,11 @@ from lib.base.errors import ApiError
 from lib.base.fields import Checked, CommaSeparated, Count, InRoom
 from lib.base.reply import Reply
 from lib.base.shapes import Attachment, Message
-from lib.rules import access, attachments, paces, showing
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
+from lib.rules.changes import attachments
+from lib.rules.rooms import access, showing
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.limits import Window
 from lib.store.engine.read import together

@@ -7,8 +7,9 @@ from lib.base import passwords, shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
-from lib.rules import access, events, listing, paces
-from lib.rules.call import Call
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, events, listing
 from lib.store.engine.change import Change
 from lib.store.rooms.model import Room
 

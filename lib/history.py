@@ -8,9 +8,9 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import CommaSeparated, Count, Fields, InRoom, Text
 from lib.base.reply import Reply
-from lib.rules import access, kinds, showing
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, kinds, showing
+from lib.rules.rooms.permissions import Intent
 from lib.store.messages.history import Side
 
 DEFAULT_LIMIT = 20

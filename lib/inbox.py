@@ -8,8 +8,8 @@ from lib import store
 from lib.base import shapes, text
 from lib.base.fields import CommaSeparated, Count, Fields, FromOffset
 from lib.base.reply import Reply, fitting
-from lib.rules import access, kinds, listing, showing
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, kinds, listing, showing
 from lib.store.engine.read import both, together
 from lib.store.messages.read_marks import Standing
 from lib.store.messages.stamps import Stamp

@@ -10,8 +10,9 @@ from lib.base.fields import Checked, Fields, Flag
 from lib.base.reply import Event, Reply
 from lib.base.shapes import Role
 from lib.base.text import Json
-from lib.rules import events, people
-from lib.rules.call import Call
+from lib.rules.callers import people
+from lib.rules.callers.call import Call
+from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
 from lib.store.rooms.model import Kind, Room

@@ -5,9 +5,10 @@ from lib.base import shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, Text
 from lib.base.reply import Reply
-from lib.rules import access, attachments, kinds, posting, showing
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers.call import Call
+from lib.rules.changes import attachments, posting
+from lib.rules.rooms import access, kinds, showing
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.read import both
 from lib.store.rooms.model import Room
 

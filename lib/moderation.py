@@ -5,9 +5,11 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError
 from lib.base.fields import Flag, FromOffset, InRoom, Target, Text
 from lib.base.reply import Reply, success
-from lib.rules import access, events, leaving, people
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers import people
+from lib.rules.callers.call import Call
+from lib.rules.changes import leaving
+from lib.rules.rooms import access, events
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
 from lib.store.people.accounts import Account

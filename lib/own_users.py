@@ -8,7 +8,7 @@ from lib.base import invisible, shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
 from lib.store.people.accounts import Account

@@ -7,9 +7,11 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, InRoom, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules import access, events, kinds, leaving, paces
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
+from lib.rules.changes import leaving
+from lib.rules.rooms import access, events, kinds
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known
 from lib.store.people.accounts import Account

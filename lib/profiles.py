@@ -8,8 +8,8 @@ from lib.base.errors import ApiError
 from lib.base.fields import Checked, CommaSeparated, Fields, Text
 from lib.base.reply import Reply
 from lib.base.text import Json
-from lib.rules import paces, people
-from lib.rules.call import Call
+from lib.rules.callers import paces, people
+from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 
 MOST_USERS = 100

@@ -1,27 +1,21 @@
-"""Read marks, muting and typing."""
+"""Read marks and muting."""
 
-from functools import partial
 from typing import TypedDict, cast
 
 from lib import store
-from lib.base import shapes, values
-from lib.base.fields import Checked, Count, Flag, InRoom
+from lib.base import old_names, shapes, values
+from lib.base.fields import Checked, Count, InRoom
 from lib.base.reply import Reply, success
-from lib.rules import access, events, paces
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, events
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import known
 from lib.store.messages.read_marks import LEVELS
-from lib.store.rooms.model import CROWD
 
 
 class Mark(InRoom):
     seq = Count(about="Of the last message that was read")
-
-
-class TypingNow(InRoom):
-    typing = Flag()
 
 
 class Notify(InRoom):
@@ -61,20 +55,4 @@ def set_notify(call: Call, fields: Notify) -> Reply[shapes.Success]:
     return success()
 
 
-def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
-    """Tells the room that the caller is typing, or has stopped."""
-    room_id, typing = fields.room_id, fields.typing
-    room, last = call.db.load(
-        access.room(call, room_id, Intent.WRITE), call.for_actor(partial(store.typists.read, room_id))
-    )
-    if room.is_crowded or not last.is_news(typing, call.now):
-        return success()
-    name, change = call.actor.name, Change(is_repeatable=True)
-    access.expect_to_show(change, room, name)
-    store.typists.note(change, last, typing, call.now)
-    audience = events.audience(call, change, room)
-    present = call.db.commit_and_load(
-        change, known(0) if room.members else store.presence.count(room.id, call.now)
-    )
-    news = shapes.TYPING({"roomId": room.id, "username": name, "typing": typing})
-    return success(audience.about_message(news)) if present <= CROWD else success()
+__getattr__ = old_names.moved_out(__name__, "lib.typists", "set_typing", "TypingNow")

@@ -10,8 +10,9 @@ from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
 from lib.base.settings import MOST_HISTORY
-from lib.rules import channels, seats
-from lib.rules.call import Call
+from lib.rules.callers import seats
+from lib.rules.callers.call import Call
+from lib.rules.rooms import channels
 
 _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
 _SEATS_CHANNEL = re.compile(channels.seats("([A-Za-z0-9]{1,64})"))

@@ -8,10 +8,11 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, FromOffset, Needed, Text
 from lib.base.reply import Reply, fitting, success
-from lib.rules import access, paces, showing
-from lib.rules.call import Call
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
 from lib.rules.jobs import deletions, notices
-from lib.rules.permissions import Intent
+from lib.rules.rooms import access, showing
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 
 MAX_REASON = 500

@@ -8,9 +8,11 @@ from lib.base.errors import ApiError
 from lib.base.fields import Field, Fields, Flag, InRoom, Text, Texts
 from lib.base.reply import Reply, success
 from lib.base.request import Request
-from lib.rules import access, events, kinds, leaving, listing, paces, permissions
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers import paces
+from lib.rules.callers.call import Call
+from lib.rules.changes import leaving
+from lib.rules.rooms import access, events, kinds, listing, permissions
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both
 from lib.store.people.accounts import Account

@@ -6,9 +6,10 @@ from lib.base.errors import ApiError, Conflict
 from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
 from lib.clients import gemini
-from lib.rules import access, posting
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers.call import Call
+from lib.rules.changes import posting
+from lib.rules.rooms import access
+from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 
 FAILURE = "Failed to generate reply"

@@ -10,9 +10,9 @@ from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, InRoom, Text
 from lib.base.folding import fold
 from lib.base.reply import Reply
-from lib.rules import access, kinds, showing
-from lib.rules.call import Call
-from lib.rules.permissions import Intent
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, kinds, showing
+from lib.rules.rooms.permissions import Intent
 
 MAX_QUERY = 200
 MOST_MATCHES = 20

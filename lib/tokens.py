@@ -8,8 +8,8 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import MAX_TOKEN_LENGTH
-from lib.rules import access, events, permissions
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, events, permissions
 from lib.store.engine.change import Change
 
 INVALID = "Invalid authentication token"

@@ -3,7 +3,7 @@
 from typing import Any, TypedDict
 
 from lib.base.reply import Reply
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import deletions, earlier_files, mentions, notices, queue, reminders, sweeps
 
 KINDS: list[queue.Kind[Any]] = [

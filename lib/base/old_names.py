@@ -2,27 +2,41 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-_MOVED_INTO = {
-    "lib.edge": "action cors endpoint hosting page",
-    "lib.rules": "access call events leaving listing posting seats",
-    "lib.clients": "gemini publisher services",
-    "lib.base": "deadline errors log passwords profanity reply request settings text",
-    "lib.store.engine": "change connection database keys limits read sweep",
-    "lib.store.people": "accounts bans blocks devices tokens user_index",
-    "lib.store.messages": "history",
-    "lib.store.rooms": "ephemeral erasure group_names groups presence room_index",
+_RULES = {
+    "changes": "attachments leaving message_news posting",
+    "jobs": "notices reminders",
+    "rooms": "access channels events kinds listing permissions showing",
+    "callers": "actors call credentials paces people seats",
 }
-MOVED = {
-    f"{package.rpartition('.')[0]}.{name}": f"{package}.{name}"
-    for package, names in _MOVED_INTO.items()
-    for name in names.split()
-} | {
+# The package that had these modules, the package that has them now, and their names.
+_MOVES = [
+    ("lib", "lib.edge", "action cors endpoint hosting page"),
+    ("lib", "lib.rules.changes", "leaving posting"),
+    ("lib", "lib.rules.rooms", "access events listing"),
+    ("lib", "lib.rules.callers", "call seats"),
+    ("lib", "lib.clients", "gemini publisher services"),
+    ("lib", "lib.base", "deadline errors log passwords profanity reply request settings text"),
+    *(("lib.rules", f"lib.rules.{subject}", names) for subject, names in _RULES.items()),
+    ("lib.local", "lib.cli", "bucket_check check dev env_file first_start"),
+    ("lib.local", "lib.server", "bucket_server errors pusher_server ticker upstash_gateway valkey_server"),
+    ("lib.local", "tools", "openapi reference typescript"),
+    ("lib.store", "lib.store.engine", "change connection database keys limits read sweep"),
+    ("lib.store", "lib.store.people", "accounts bans blocks devices tokens user_index"),
+    ("lib.store", "lib.store.messages", "history"),
+    ("lib.store", "lib.store.rooms", "ephemeral erasure group_names groups presence room_index"),
+]
+MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()} | {
+    "lib.local": "lib.cli",
+    "lib.local.cli": "lib.cli.main",
+    "lib.rules.payloads": "lib.rules.jobs.notices",
     "lib.store.kinds": "lib.store.rooms.layouts",
+    "lib.store.messages.outbox": "lib.rules.jobs.notices",
     "lib.store.reading": "lib.store.messages.read_marks",
     "lib.store.room": "lib.store.rooms.model",
 }
@@ -34,7 +48,18 @@ NOW_PACKAGES = {
 
 
 def forward_modules() -> None:
-    sys.meta_path.append(_Forwarder())
+    sys.meta_path.insert(0, _Forwarder())
+
+
+def moved_out(old: str, new: str, *names: str) -> Callable[[str], object]:
+    """The `__getattr__` of a module whose functions of these names are now in another."""
+
+    def attribute(name: str) -> object:
+        if name not in names:
+            raise AttributeError(name)
+        return _attribute(old, new, name)
+
+    return attribute
 
 
 def forward_store_packages() -> None:
@@ -44,7 +69,7 @@ def forward_store_packages() -> None:
 
 
 def _attribute(old: str, new: str, name: str) -> object:
-    value = getattr(sys.modules[new], name)
+    value = getattr(import_module(new), name)
     warnings.warn(f"{old}.{name} is now in {new}", DeprecationWarning, stacklevel=2)
     return value
 

@@ -9,8 +9,9 @@ from lib.base import invisible, passwords, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
-from lib.rules import permissions, seats
-from lib.rules.call import Call
+from lib.rules.callers import seats
+from lib.rules.callers.call import Call
+from lib.rules.rooms import permissions
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
 

@@ -23,7 +23,7 @@ from lib.base.request import Request, asks_for_v2, parse_query
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
 from lib.edge.action import BODY_MB, Action
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 
 _ALIAS = re.compile(r"/api/chat[-_]rooms/(\w+)/?$")
 

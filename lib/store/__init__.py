@@ -22,35 +22,4 @@ from lib.store.rooms import (
     syaos_rooms,
 )
 
-__all__ = [
-    "accounts",
-    "bans",
-    "blocks",
-    "devices",
-    "ephemeral",
-    "erasure",
-    "files",
-    "former",
-    "former_scan",
-    "group_names",
-    "groups",
-    "history",
-    "layouts",
-    "limits",
-    "managed",
-    "presence",
-    "profiles",
-    "read_marks",
-    "reminded",
-    "reports",
-    "room_index",
-    "schedule",
-    "stamps",
-    "syaos_rooms",
-    "tokens",
-    "typists",
-    "user_index",
-    "writing",
-]
-
 old_names.forward_store_packages()

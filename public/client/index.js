@@ -1,22 +1,22 @@
 // Puts the parts together. types.d.ts describes what an app gets.
 
-import { createBlocked } from "./blocked.js";
-import { createChecker } from "./checker.js";
-import { Clock } from "./clock.js";
-import { createDrafts } from "./drafts.js";
-import { sender } from "./http.js";
-import { Hub, MISSED } from "./hub.js";
-import { impliedBy } from "./implied.js";
-import { createInbox } from "./inbox.js";
-import { createProfiles } from "./profiles.js";
-import { withPusherJs } from "./pusher.js";
-import { createRoom } from "./room.js";
-import { Saved } from "./saved.js";
-import { Scope } from "./scope.js";
-import { Session } from "./session.js";
-import { UnsentStore } from "./unsent.js";
+import { Clock } from "./base/clock.js";
+import { sender } from "./base/http.js";
+import { Saved } from "./base/saved.js";
+import { Scope } from "./base/scope.js";
+import { createChecker } from "./live/checker.js";
+import { Hub, MISSED } from "./live/hub.js";
+import { impliedBy } from "./live/implied.js";
+import { withPusherJs } from "./live/pusher.js";
+import { createBlocked } from "./rooms/blocked.js";
+import { createDrafts } from "./rooms/drafts.js";
+import { createInbox } from "./rooms/inbox.js";
+import { createProfiles } from "./rooms/profiles.js";
+import { createRoom } from "./rooms/room.js";
+import { UnsentStore } from "./sending/unsent.js";
+import { Session } from "./session/session.js";
 
-export { ChatError } from "./http.js";
+export { ChatError } from "./base/http.js";
 
 /** @import { Call, Chat, Options } from "./types.js" */
 /**

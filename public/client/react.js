@@ -1,6 +1,6 @@
 import { useMemo, useSyncExternalStore } from "react";
-import { LOADING_INBOX } from "./inbox.js";
-import { LOADING_ROOM } from "./room.js";
+import { LOADING_INBOX } from "./rooms/inbox.js";
+import { LOADING_ROOM } from "./rooms/room.js";
 
 /** @import { Chat, SessionState } from "./types.js" */
 

@@ -1,10 +1,10 @@
 // For an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
 
-import { ChatError, sender } from "./http.js";
-import { METHODS } from "./methods.js";
-import { backoff, Scope } from "./scope.js";
-import { isSignedBy, signJwt } from "./signing.js";
-import { unescaped } from "./text.js";
+import { ChatError, sender } from "./base/http.js";
+import { METHODS } from "./base/methods.js";
+import { backoff, Scope } from "./base/scope.js";
+import { isSignedBy, signJwt } from "./base/signing.js";
+import { unescaped } from "./base/text.js";
 
 export { ChatError };
 

@@ -1,8 +1,8 @@
 // Starts the page, and shows whichever room the address names.
 
 import "../client/elements/index.js";
+import { Scope } from "../client/base/scope.js";
 import { author, avatar } from "../client/elements/people.js";
-import { Scope } from "../client/scope.js";
 import * as accountDialogs from "./account-dialogs.js";
 import { chat, kindOf, me } from "./chat.js";
 import { button, byId, fill, inWords } from "./dom.js";

@@ -1,7 +1,7 @@
 // The admin's lists of open reports and of bans.
 
-import { hasCode } from "../client/http.js";
-import { unescaped } from "../client/text.js";
+import { hasCode } from "../client/base/http.js";
+import { unescaped } from "../client/base/text.js";
 import { askToBan } from "./account-dialogs.js";
 import { chat } from "./chat.js";
 import { ask, showDialog } from "./dialog.js";

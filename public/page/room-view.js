@@ -7,7 +7,7 @@ import * as pane from "./pane.js";
 import { aboutRoom } from "./room-dialogs.js";
 
 /** @import { Config } from "./chat.js" */
-/** @import { Scope } from "../client/scope.js" */
+/** @import { Scope } from "../client/base/scope.js" */
 /** @import { Room, Wire } from "../client/types.js" */
 
 const MENTIONS_RYO = /(^|\s)@ryo(?![\w-])/i;

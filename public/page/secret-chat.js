@@ -1,13 +1,13 @@
 // A self-destructing room in the shape of a chat, so that <chat-room> can show it. It can only read and send.
 
-import { pending, plain } from "../client/message.js";
-import { newKey, Outbox } from "../client/outbox.js";
-import { LOADING_ROOM } from "../client/room.js";
-import { Store } from "../client/store.js";
-import { UnsentStore } from "../client/unsent.js";
+import { Store } from "../client/base/store.js";
+import { pending, plain } from "../client/rooms/message.js";
+import { LOADING_ROOM } from "../client/rooms/room.js";
+import { newKey, Outbox } from "../client/sending/outbox.js";
+import { UnsentStore } from "../client/sending/unsent.js";
 import { chat } from "./chat.js";
 
-/** @import { Scope } from "../client/scope.js" */
+/** @import { Scope } from "../client/base/scope.js" */
 /** @import { Chat, Wire } from "../client/types.js" */
 /** @import { Config } from "./chat.js" */
 
@@ -39,7 +39,7 @@ export function secretChat(scope, roomId, seat, config) {
     });
   }
 
-  /** @param {import("../client/outbox.js").Entry} entry */
+  /** @param {import("../client/sending/outbox.js").Entry} entry */
   async function deliver({ unsent: { text, key } }) {
     const { message } = await chat.call("sendEphemeralMessage", { roomId, content: text, clientId: key });
     take([], [message]);

@@ -1,7 +1,7 @@
 // The self-destructing rooms that this browser has a seat in. The seat itself is a cookie.
 
-import { slot } from "../client/saved.js";
-import { Store } from "../client/store.js";
+import { slot } from "../client/base/saved.js";
+import { Store } from "../client/base/store.js";
 
 /** @typedef {{ id: string, endsAt: number }} Seat */
 

@@ -10,7 +10,7 @@ import { secretChat } from "./secret-chat.js";
 import { noteSeat } from "./secret-rooms.js";
 
 /** @import { Config } from "./chat.js" */
-/** @import { Scope } from "../client/scope.js" */
+/** @import { Scope } from "../client/base/scope.js" */
 
 const ENDINGS = {
   missing: ["Room not found", "It has ended, or the link is wrong."],

@@ -4,7 +4,7 @@
 
 import pytest
 
-from lib.rules import posting
+from lib.rules.changes import posting
 from tests.support import jwts
 from tests.support.client import KEY, As
 

@@ -61,7 +61,7 @@ def test_the_zip_serves_several_invocations(tmp_path, python312, stack):
     assert archive.stat().st_size < 50e6
     with zipfile.ZipFile(archive) as package:
         package.extractall(task)
-    assert (task / "lib/__pycache__").exists() and not (task / "lib/local").exists()
+    assert (task / "lib/__pycache__").exists() and not (task / "lib/server").exists()
     install = [
         f"{sys.prefix}/bin/uv",
         "pip",

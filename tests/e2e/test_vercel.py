@@ -43,7 +43,9 @@ def test_the_built_function_signs_up_and_sends(project, tmp_path, python312, sta
     for unwanted in (
         "tests",
         "docs",
-        "lib/local",
+        "lib/cli",
+        "lib/server",
+        "tools",
         ".env",
         ".env.local",
         ".data",

@@ -9,7 +9,8 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 from jwt.algorithms import ECAlgorithm
 
-from lib.local import bucket_server, cli
+from lib.cli import main as cli
+from lib.server import bucket_server
 from tests.support.local_bucket import local_bucket
 from tests.support.processes import COMMAND, ROOT, clean_environ, free_port
 from tests.support.stack import GEMINI_KEY, PUSHER_SECRET, REDIS_TOKEN

@@ -7,12 +7,7 @@ from lib.base.errors import Code
 from tests.support.contract import SPEC
 from tests.support.processes import ROOT
 
-SOURCES = [
-    path
-    for folder in ("api", "lib")
-    for path in (ROOT / folder).rglob("*.py")
-    if "local" not in path.parts[-2:]
-]
+SOURCES = [path for folder in ("api", "lib") for path in (ROOT / folder).rglob("*.py")]
 CODE = "\n".join(path.read_text() for path in SOURCES)
 
 
@@ -39,7 +34,7 @@ def test_every_redis_key_is_documented():
             for key in re.findall(f"{quote}((?:chat|rl):[^{quote}]+){quote}", text)
         }
 
-    assert keys_in(CODE, '"') == keys_in(page("architecture.md"), "`") - {"chat:index:*"}
+    assert keys_in(CODE, '"') == keys_in(page("keys.md"), "`") - {"chat:index:*"}
 
 
 def test_links_lead_somewhere():

@@ -11,6 +11,10 @@ IN_LIB = """access action call cors deadline endpoint errors events gemini hosti
 passwords posting profanity publisher reply request seats services settings text"""
 IN_STORE = """accounts bans blocks change connection database devices ephemeral erasure group_names groups
 history keys kinds limits presence read reading room room_index sweep tokens user_index"""
+IN_RULES = """access actors attachments call channels credentials events kinds leaving listing message_news
+notices paces payloads people permissions posting reminders seats showing"""
+IN_LOCAL = """bucket_check bucket_server check cli dev env_file errors first_start openapi pusher_server
+reference ticker typescript upstash_gateway valkey_server"""
 
 
 def warnings_of(program):
@@ -25,13 +29,13 @@ def warnings_of(program):
         ("lib", IN_LIB, "import lib.{0} as old"),
         ("lib", IN_LIB, "from lib import {0} as old"),
         ("lib.store", IN_STORE, "import lib.store.{0} as old"),
+        ("lib.rules", IN_RULES, "from lib.rules import {0} as old"),
+        ("lib.local", IN_LOCAL, "import lib.local.{0} as old"),
     ],
-    ids=["import", "from", "store"],
+    ids=["import", "from", "store", "rules", "local"],
 )
 def test_an_old_name_gives_the_same_module_with_a_warning(package, names, statement):
-    check = (
-        f"; assert old.__name__.count('.') == {package.count('.') + 2} and sys.modules[old.__name__] is old"
-    )
+    check = f"; assert old.__name__ != '{package}.{{0}}' and sys.modules[old.__name__] is old"
     warned = warnings_of("\n".join(["import sys", *((statement + check).format(n) for n in names.split())]))
     assert [name for name in names.split() if f"Warning: {package}.{name} is now" not in warned] == []
 
@@ -39,3 +43,4 @@ def test_an_old_name_gives_the_same_module_with_a_warning(package, names, statem
 def test_the_modules_whose_names_are_now_packages_keep_their_contents():
     warned = warnings_of("from lib.store.rooms import EVERYONE; from lib.store.messages import append")
     assert "lib.store.rooms.EVERYONE is now" in warned and "lib.store.messages.append is now" in warned
+    assert "is now in lib.typists" in warnings_of("from lib.reading import set_typing")

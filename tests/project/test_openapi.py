@@ -12,11 +12,11 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from api.chat_rooms import build_app
-from lib.local import openapi
 from tests.support import contract
 from tests.support.client import PASSWORD
 from tests.support.processes import ROOT
 from tests.support.stack import serving
+from tools import openapi
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 

@@ -36,4 +36,4 @@ def test_a_deploy_resolves_no_test_tool():
 def test_every_module_at_the_top_of_lib_is_in_the_layer_of_actions():
     contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
     actions = {f"lib.{path.stem}" for path in (ROOT / "lib").glob("[!_]*.py")}
-    assert set(contract["layers"][2].split(" | ")) == actions
+    assert set(contract["layers"][4].split(" | ")) == actions

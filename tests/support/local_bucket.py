@@ -6,7 +6,7 @@ from starlette.routing import Router
 
 from lib.base.app_settings import BucketSettings
 from lib.clients.bucket import Bucket
-from lib.local.bucket_server import BucketServer
+from lib.server.bucket_server import BucketServer
 from tests.support.stack import serving
 
 

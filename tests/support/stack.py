@@ -13,10 +13,10 @@ from standardwebhooks import Webhook
 from starlette.responses import HTMLResponse, JSONResponse
 from starlette.routing import Route, Router
 
-from lib.local import valkey_server
-from lib.local.dev import listen
-from lib.local.pusher_server import PusherServer
-from lib.local.upstash_gateway import UpstashGateway
+from lib.cli.dev import listen
+from lib.server import valkey_server
+from lib.server.pusher_server import PusherServer
+from lib.server.upstash_gateway import UpstashGateway
 
 REDIS_TOKEN, PUSHER_KEY, PUSHER_SECRET, GEMINI_KEY = "redis-token", "pusherkey", "pusher-secret", "gemini-key"
 SERVICES = {"upstash": "redis", "apps": "pusher", "v1": "gemini", "jwks": "keys", "hook": "webhook"}

@@ -6,7 +6,7 @@ from functools import partial
 from lib import store
 from lib.base.shapes import Message
 from lib.clients import bucket
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import queue
 from lib.store.engine.change import Change
 from lib.store.engine.read import together

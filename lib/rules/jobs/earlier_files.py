@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from lib import store
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import queue
 from lib.store.engine.change import Change
 from lib.store.engine.schedule import DELETIONS, EARLIER_FILES, LEASE_MS, SWEEPS, Job

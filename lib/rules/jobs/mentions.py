@@ -6,9 +6,9 @@ from typing import NamedTuple
 from lib import store
 from lib.base.errors import Conflict
 from lib.base.shapes import Message
-from lib.rules import showing
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import notices, queue, reminders, unread
+from lib.rules.rooms import showing
 from lib.store.engine.change import Change
 from lib.store.engine.schedule import MENTIONS, REMINDERS, Job
 from lib.store.messages.reminded import Person

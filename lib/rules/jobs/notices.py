@@ -16,10 +16,10 @@ from lib.base import webhook_shapes as hook
 from lib.base.deadline import Deadline
 from lib.base.text import Json
 from lib.clients import webhook
-from lib.rules import showing
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import queue, unread
 from lib.rules.jobs.queue import Outcome, Setback
+from lib.rules.rooms import showing
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, together, with_all
 from lib.store.engine.schedule import NOTICES, Job

@@ -10,7 +10,7 @@ from lib import store
 from lib.base.deadline import Busy, Share
 from lib.base.errors import ServiceError
 from lib.clients.services import Services
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.store.engine.database import batches
 from lib.store.engine.read import together
 from lib.store.engine.schedule import Job

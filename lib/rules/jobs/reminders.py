@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from lib import store
 from lib.base.errors import Conflict
-from lib.rules import kinds
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import notices, queue, unread
+from lib.rules.rooms import kinds
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, together, with_all
 from lib.store.engine.schedule import REMINDERS, Job

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from lib import store
 from lib.base.errors import Conflict
-from lib.rules import kinds
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
 from lib.rules.jobs import queue
+from lib.rules.rooms import kinds
 from lib.store.engine.change import Change
 from lib.store.engine.read import Command
 from lib.store.engine.schedule import SWEEPS, Job, hastening

@@ -6,8 +6,8 @@ from lib import store
 from lib.base import shapes
 from lib.base.text import Json
 from lib.base.webhook_shapes import UnreadNotice
-from lib.rules import access, kinds, showing
-from lib.rules.call import Call
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, kinds, showing
 from lib.store.engine.read import Read, known, with_all
 from lib.store.messages.history import Found, Page
 from lib.store.messages.read_marks import Standing

@@ -1,6 +1,6 @@
 // What the two elements share: their properties, their styles, and starting and stopping.
 
-import { Scope } from "../scope.js";
+import { Scope } from "../base/scope.js";
 import { fill, h } from "./dom.js";
 import { STYLES } from "./styles.js";
 import { words } from "./words.js";

@@ -5,7 +5,7 @@ import { arrange, button, fill, focusedNear, h, icon, neighbour, setClasses, uns
 import { withoutMarkup } from "./markup.js";
 import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
 
-/** @import { Scope } from "../scope.js" */
+/** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, InboxRoom } from "../types.js" */
 /** @import { Words } from "./words.js" */
 

@@ -9,7 +9,7 @@ import { Reading } from "./reading.js";
 import { searchPanel } from "./search.js";
 import { View } from "./view.js";
 
-/** @import { Scope } from "../scope.js" */
+/** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Message } from "../types.js" */
 /** @import { RoomProperties } from "./types.js" */
 /** @import { Words } from "./words.js" */

@@ -1,6 +1,6 @@
 // Completes a name after @ in the composer, and works out whom a text mentions.
 
-import { isPublic } from "../inbox-rows.js";
+import { isPublic } from "../rooms/inbox-rows.js";
 import { fill, h } from "./dom.js";
 import { author, avatar, nameOf } from "./people.js";
 

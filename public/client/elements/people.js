@@ -1,9 +1,9 @@
 // How people and rooms are named and pictured.
 
-import { isPublic } from "../inbox-rows.js";
+import { isPublic } from "../rooms/inbox-rows.js";
 import { h } from "./dom.js";
 
-/** @import { Scope } from "../scope.js" */
+/** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Profile, Wire } from "../types.js" */
 /** @typedef {(username: string) => Profile} ProfileOf */
 

@@ -1,6 +1,6 @@
 // Where the unread messages start, and marking what has been on screen as read.
 
-import { isPublic } from "../inbox-rows.js";
+import { isPublic } from "../rooms/inbox-rows.js";
 
 /** @import { Message, Wire } from "../types.js" */
 /** @import { View } from "./view.js" */

@@ -1,6 +1,6 @@
 // Keeps the reader's place while messages, pictures and the window change around it.
 
-/** @import { Scope } from "../scope.js" */
+/** @import { Scope } from "../base/scope.js" */
 
 const NEAR_PIXELS = 8;
 

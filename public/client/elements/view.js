@@ -3,7 +3,7 @@
 import { fill, h } from "./dom.js";
 import { watchProfiles } from "./people.js";
 
-/** @import { Scope } from "../scope.js" */
+/** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Room, Wire } from "../types.js" */
 /** @import { ChatRoom } from "./chat-room.js" */
 /** @import { Words } from "./words.js" */

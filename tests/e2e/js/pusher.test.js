@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { withPusherJs } from "../../../public/client/pusher.js";
+import { withPusherJs } from "../../../public/client/live/pusher.js";
 
 test("a refused channel is asked for again by name, unless it is no longer wanted", (t) => {
   t.mock.timers.enable({ apis: ["setTimeout"] });

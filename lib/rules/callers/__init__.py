@@ -1,0 +1,1 @@
+"""Who is calling, whom they name, and how often they may call."""

@@ -1,0 +1,182 @@
+"""Everything an action works with: the request, who is acting, the database and the time."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TypeVar, cast
+
+from lib import store
+from lib.base import text, values
+from lib.base.deadline import Deadline
+from lib.base.errors import ApiError, ServiceError, Unauthorized
+from lib.base.log import Log
+from lib.base.reply import Event
+from lib.base.request import Request
+from lib.clients.jwts import Identity
+from lib.clients.services import Services
+from lib.rules.callers.actors import BACKEND, Actor
+from lib.rules.callers.credentials import Credential, Invalid, Jwt, Key, Token
+from lib.store.engine.database import Database
+from lib.store.engine.read import Read, both, known
+from lib.store.people.accounts import Account
+from lib.store.people.profiles import Profile
+
+T = TypeVar("T")
+
+# Vercel and the Lambda template allow 15 s. The rest is for a cold start and for sending the reply.
+REQUEST_SECONDS = 13.5
+
+
+class Call:
+    def __init__(self, request: Request, services: Services, clock: Callable[[], float], log: Log) -> None:
+        self.request = request
+        self.services = services
+        self.settings = services.settings
+        self.log = log
+        self.deadline = Deadline(REQUEST_SECONDS - log.seconds)
+        self.db = Database(services.redis, self.deadline, log)
+        # Nothing has checked this name. It only says which keys to read along with the check.
+        self.unchecked_name = (text.name_or_none(request.claimed_name) or "") if request.bearer else ""
+        # Each starts a call that runs while the events are sent, and returns the function that waits for it.
+        self.beside_events: list[Callable[[], Callable[[], None]]] = []
+        self._done: dict[str, object] = {}
+        self._clock = clock
+        self._credential: Credential | None = None
+        self._verdict: Actor | ApiError = Unauthorized()
+
+    @property
+    def now(self) -> int:
+        return int(self._clock() * 1000)
+
+    @cached_property
+    def fresh_id(self) -> str:
+        """For the message that this request makes. It stays the same if the action has to run again."""
+        return text.new_id()
+
+    @property
+    def offers_credentials(self) -> bool:
+        return bool(self.unchecked_name) or self.request.has_key
+
+    @property
+    def is_backend(self) -> bool:
+        """The backend itself, and not acting as a user."""
+        return self.request.has_key and "as" not in self.request.query
+
+    @property
+    def has_backend(self) -> bool:
+        return bool(self.settings.server_keys)
+
+    @property
+    def offers_jwt(self) -> bool:
+        return self.services.jwts is not None and self.request.whole_bearer.count(".") == 2
+
+    @property
+    def actor(self) -> Actor:
+        """Raises 401 or 403 if there is none. Calls Redis if the credentials have not been checked yet."""
+        self.db.run_checks()
+        if isinstance(self._verdict, ApiError):
+            raise self._verdict
+        return self._verdict
+
+    @property
+    def actor_if_any(self) -> Actor | None:
+        self.db.run_checks()
+        return self._verdict if isinstance(self._verdict, Actor) else None
+
+    def for_actor(self, read: Callable[[str], Read[T]]) -> Read[T]:
+        """Read something of the actor's own, in the same Redis call that checks who they are."""
+        checked = known(self).then(lambda call: call.actor.name)
+        return both(checked, read(self.unchecked_name)).then(lambda found: found[1])
+
+    def speaker(self, typed: str) -> str:
+        """The `username` of a body. With api=2 it may be left out, and is then the actor's."""
+        if typed or not (self.request.is_v2 and self.offers_credentials):
+            return typed
+        if self.is_backend:
+            return BACKEND.name
+        self.db.check_first(self.for_actor(known))
+        return self.unchecked_name
+
+    def subject_of(self, user_id: str) -> str:
+        assert self.services.jwts, "a server key always turns JWTs on"
+        return self.services.jwts.subject_of(user_id)
+
+    def name_for_id(self, user_id: str) -> str:
+        """For the backend. It takes a Redis call, and the next one checks that the account is not deleted."""
+        subject = self.subject_of(user_id)
+        unknown = ApiError(404, f"No user has the id {text.to_json(user_id)}")
+        name = self.db.load(store.accounts.name_of(subject))
+        if name is None:
+            raise unknown
+
+        def check(found: tuple[Account, Profile]) -> None:
+            if found[0].subject != subject:
+                raise unknown
+            if not found[1].app_id:
+                self.db.add_chore(store.profiles.remember_id(name, user_id))
+
+        self.db.check_first(both(store.accounts.read(name), store.profiles.read(name)).then(check))
+        return name
+
+    def identify(self) -> Read[Actor | ApiError]:
+        """Check the credentials, if there are any."""
+        return self.credential().check(self.db, self.now).then(self._judge)
+
+    def credential(self) -> Credential:
+        """What the request offers. Checking a JWT can mean fetching its issuer's keys, once."""
+        if self._credential is None:
+            try:
+                self._credential = self._offered()
+            except Unauthorized as reason:
+                self._credential = Invalid(reason)
+        return self._credential
+
+    def verify_jwt(self) -> Identity:
+        if not self.services.jwts:
+            raise Unauthorized("This server takes no JWTs until CHAT_JWT_ISSUER is set")
+        try:
+            return self.services.jwts.verify(self.request.whole_bearer, self._clock, self.deadline)
+        except ServiceError as error:
+            self.log.note(error)
+            raise ApiError(503, "The keys for checking JWTs cannot be fetched", retry_after=5) from None
+
+    def refuse_banned(self, account: Account) -> None:
+        if account.banned:
+            self.db.add_chore(store.bans.remember(account))
+            raise ApiError(403, "This account is banned", code="banned")
+
+    def once(self, name: str, work: Callable[[], T]) -> T:
+        """For a call to an outside service, which must not be repeated if the action has to run again."""
+        if name not in self._done:
+            self._done[name] = work()
+        return cast(T, self._done[name])
+
+    def publish(self, events: Sequence[Event]) -> None:
+        waits, self.beside_events = [start() for start in self.beside_events], []
+        self.services.publisher.publish(events, self.deadline, self.log)
+        for wait in waits:
+            wait()
+
+    def _offered(self) -> Credential:
+        if self.is_backend:
+            return Key()
+        if self.request.has_key:
+            user_id = values.user_id(self.request.query["as"], "as")
+            self.unchecked_name = self.name_for_id(user_id)
+            return Jwt(self.unchecked_name, self.subject_of(user_id))
+        if not self.unchecked_name:
+            raise Unauthorized
+        if self.offers_jwt:
+            return Jwt(self.unchecked_name, self.verify_jwt().subject)
+        return Token(self.unchecked_name, self.request.bearer)
+
+    def _judge(self, found: Account | Unauthorized) -> Actor | ApiError:
+        try:
+            if isinstance(found, Unauthorized):
+                raise found
+            self.refuse_banned(found)
+            is_admin = found.name == self.settings.admin
+            actor = Actor(found, self.credential(), is_admin, self.request.claimed_name or found.name)
+            self._verdict = BACKEND if self.is_backend else actor
+        except ApiError as refusal:
+            self._verdict = refusal
+        return self._verdict

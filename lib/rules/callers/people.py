@@ -1,0 +1,73 @@
+"""Finding the people that a request names, and making accounts for an app's own ids."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lib import store
+from lib.base import text
+from lib.base.errors import ApiError
+from lib.base.fields import Target
+from lib.rules.callers.call import Call
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, both
+from lib.store.people.accounts import Account
+from lib.store.people.profiles import Profile
+
+
+def target_if_any(call: Call, fields: Target) -> str:
+    user_id = fields.user_id if call.request.has_key else None
+    if user_id and fields.user:
+        raise ApiError(400, "Give either user or userId, not both")
+    return call.name_for_id(user_id) if user_id else fields.user
+
+
+def target(call: Call, fields: Target) -> str:
+    if name := target_if_any(call, fields):
+        return name
+    raise ApiError(400, "user is required")
+
+
+class OwnUser(NamedTuple):
+    """One of the app's own users, who may have no account yet."""
+
+    id: str
+    subject: str
+    known_as: str | None  # the name that this id had when it was loaded
+    account: Account
+    profile: Profile
+
+    @property
+    def name(self) -> str:
+        return self.account.name
+
+    def save(self, call: Call, change: Change, profile: Profile | None = None) -> Profile:
+        """Makes the account if there is none, and returns the profile as it is afterwards."""
+        if self.account.subject == self.subject:
+            store.accounts.expect_same_password(change, self.account)
+        else:
+            store.accounts.create_for_subject(change, self.account, self.subject, self.known_as, call.now)
+        after = (profile or self.profile)._replace(app_id=self.id)
+        store.profiles.save(change, self.profile, after)
+        return after
+
+
+def names_for_ids(call: Call, ids: Sequence[str]) -> Read[dict[str, str | None]]:
+    found = store.accounts.names_of([call.subject_of(user_id) for user_id in ids])
+    return found.then(lambda names: dict(zip(ids, names, strict=True)))
+
+
+def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUser]]:
+    """By id, from what `names_for_ids` found."""
+    known = [name for name in names.values() if name]
+
+    def parse(found: tuple[list[Account], list[Profile]]) -> dict[str, OwnUser]:
+        loaded, users = dict(zip(known, zip(*found, strict=True), strict=True)), {}
+        for user_id, name in names.items():
+            subject, pair = call.subject_of(user_id), loaded.get(name or "")
+            if not pair or not (pair[0].subject == subject or pair[0].is_deleted):
+                fresh = text.new_name()
+                pair = Account(fresh), Profile(fresh)
+            users[user_id] = OwnUser(user_id, subject, name, *pair)
+        return users
+
+    return both(store.accounts.read_many(known), store.profiles.read_many(known)).then(parse)

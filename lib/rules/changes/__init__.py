@@ -1,0 +1,1 @@
+"""Changes that several actions make: posting a message, attaching its files, and leaving a room."""

@@ -1,0 +1,1 @@
+"""How kinds of room differ, who may do what in them, and who sees and hears what."""

@@ -1,0 +1,121 @@
+"""Actions load rooms through here, so that none can forget to check the caller's permissions."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from lib import store
+from lib.base.errors import ApiError
+from lib.rules.callers import seats
+from lib.rules.callers.call import Call
+from lib.rules.rooms.permissions import Attempt, Intent, check
+from lib.store.engine.change import Change
+from lib.store.engine.read import Read, both, known
+from lib.store.people.accounts import Account
+from lib.store.rooms.model import Kind, Room
+
+T = TypeVar("T")
+
+BLOCKED = "This person has blocked you"
+
+
+# Where members see each other's read marks, and one of two can block the other.
+_CONVERSATIONS = (Kind.PRIVATE, Kind.MANAGED)
+
+
+def _exists_for(call: Call, room: Room | None) -> Room | None:
+    """A managed room's id can be guessed, so to anyone but its members it is a room that does not exist."""
+    if room is None or room.kind is not Kind.MANAGED:
+        return room
+    actor = call.actor_if_any
+    return room if actor and (actor.is_backend or actor.name in room.members) else None
+
+
+def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
+    return room_if_any(call, room_id, intent, name).then(existing)
+
+
+def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tuple[Room, T]:
+    """A room to read, with some of its messages. A large read waits until the caller has been checked."""
+    readable = room(call, room_id, Intent.READ)
+    return (call.db.load(readable), call.db.load(messages)) if is_large else call.db.load(readable, messages)
+
+
+def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
+    def checked(found: tuple[Room | None, bool]) -> Room | None:
+        if room := _exists_for(call, found[0]):
+            check(Attempt(call, room, name, is_barred=found[1]), intent)
+        elif call.has_backend and call.request.is_v2 and call.offers_credentials:
+            _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
+        return room
+
+    uses_power = intent in (Intent.DELETE, Intent.MODERATE)
+    is_barred = store.groups.is_barred(room_id, call.unchecked_name) if uses_power else known(False)
+    return both(store.layouts.read(room_id, call.offers_credentials), is_barred).then(checked)
+
+
+def expect_power(call: Call, change: Change, room: Room) -> None:
+    """For a step that deletes or moderates: a group's creator has not been barred since the load."""
+    if room.kind is Kind.GROUP and not call.actor.is_admin:
+        store.groups.expect_not_barred(change, room, call.actor.name)
+
+
+def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
+    def readable(room: Room) -> bool:
+        try:
+            check(Attempt(call, room), Intent.READ)
+        except ApiError:
+            return False
+        return True
+
+    found = store.layouts.read_many(ids, call.unchecked_name, call.has_backend)
+    return found.then(
+        lambda rooms: {room.id: room for room in rooms if room and _exists_for(call, room) and readable(room)}
+    )
+
+
+def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
+    def checked(room: Room) -> tuple[Room, seats.Seat]:
+        check(Attempt(call, room), Intent.USE)
+        return room, seats.require(seats.offered(call.request), room)
+
+    return store.ephemeral.read(room_id).then(existing).then(checked)
+
+
+def expect_to_show(change: Change, room: Room, name: str) -> None:
+    """For a step that others will see: this person is still in the room, and is not blocked there."""
+    store.layouts.of(room).expect_access(change, room, name)
+    if other := partner(room, name):
+        store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
+
+
+def partner(room: Room, name: str) -> str | None:
+    """The other member of a two-person room."""
+    others = set(room.members) - {name}
+    return others.pop() if room.kind in _CONVERSATIONS and name and len(others) == 1 else None
+
+
+def active(call: Call, account: Account) -> Account:
+    if not account.is_active:
+        raise ApiError(404, f"User not found: {account.name}" if call.request.is_v2 else "User not found")
+    return account
+
+
+def sees_read_marks(call: Call, room: Room) -> bool:
+    actor = call.actor_if_any
+    return room.kind in _CONVERSATIONS and actor is not None and actor.name_if_any in room.members
+
+
+def is_listed(room: Room, viewer: str | None) -> bool:
+    return room.kind is Kind.PUBLIC or viewer in room.members
+
+
+def existing(room: Room | None) -> Room:
+    if room is None:
+        raise ApiError(404, "Room not found", code="room_not_found")
+    return room
+
+
+def require_token_holder(account: Account) -> None:
+    """Or someone whom the app has signed out could keep a way in."""
+    if not account.takes_tokens:
+        raise ApiError(403, "This account signs in with a JWT, and can have no token or password")

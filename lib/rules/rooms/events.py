@@ -1,0 +1,75 @@
+"""Who hears an event, and on which channels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from lib import store
+from lib.base import shapes, text
+from lib.base.reply import Event
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access, channels, kinds
+from lib.store.engine.change import Change, Result
+from lib.store.rooms.model import Room
+
+
+@dataclass(frozen=True)
+class Audience:
+    """Those who may hear of one change. The commit reads who they are, so it makes events only after that."""
+
+    _traits: kinds.Traits
+    _names: Result[list[str]]
+
+    def about_room(self, news: shapes.News) -> Event:
+        return self._event(self._traits.room_channel, news)
+
+    def about_message(self, news: shapes.News) -> Event:
+        return self._event(self._traits.message_channel, news)
+
+    def personally(self, news: shapes.News) -> Event:
+        """On each person's signed channel, in either access mode."""
+        return Event([channels.own(name) for name in self._valid_names()], news.name, news.data)
+
+    def room_updated(self, room: Room, user_count: int) -> Event:
+        return self.about_room(shapes.ROOM_UPDATED({"room": room.shown(user_count)}))
+
+    def room_deleted(self, room: Room) -> Event:
+        return self.about_room(shapes.ROOM_DELETED({"roomId": room.id}))
+
+    def only(self, *names: str) -> "Audience":
+        return replace(self, _names=self._names.then(lambda found: [n for n in found if n in names]))
+
+    def without(self, *names: str) -> "Audience":
+        return replace(self, _names=self._names.then(lambda found: [n for n in found if n not in names]))
+
+    def joined_by(self, name: str) -> "Audience":
+        return replace(self, _names=self._names.then(lambda found: [*found, name]))
+
+    def _event(self, shared: str | None, news: shapes.News) -> Event:
+        own = map(self._traits.member_channel, self._valid_names()) if self._traits.member_channel else ()
+        return Event([channel for channel in (shared, *own) if channel], news.name, news.data)
+
+    def _valid_names(self) -> list[str]:
+        # syaOS stored members unchecked, and one bad channel name would lose the event for everyone.
+        return [name for name in self._names.value if text.is_name(name)]
+
+
+def audience(call: Call, change: Change, room: Room, about: str = "") -> Audience:
+    """The room's members who are not banned. A partner who has blocked `about` is left out too."""
+    layout = store.layouts.of(room)
+    layout.expect_unchanged(change, room)
+    names = layout.audience(change, room)
+    if about and (partner := access.partner(room, about)):
+        blocked, everyone = store.blocks.is_blocked(change, partner, about), names
+        names = Result(lambda: [name for name in everyone.value if not (name == partner and blocked.value)])
+    return Audience(kinds.traits(call, room), names)
+
+
+def audience_of(call: Call, change: Change, room: Room, names: Sequence[str]) -> Audience:
+    """For a change that itself says who is concerned, such as the one that creates the room."""
+    return Audience(kinds.traits(call, room), store.bans.unbanned(change, names))
+
+
+def session_ended(name: str, reason: shapes.Ending) -> Event:
+    """The one event that a banned person gets."""
+    news = shapes.SESSION_ENDED({"username": name, "reason": reason})
+    return Event([channels.own(name)], news.name, news.data)

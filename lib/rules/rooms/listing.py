@@ -1,0 +1,63 @@
+"""Lists of rooms as clients see them: oldest first, each with who is present."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from lib import store
+from lib.base import shapes
+from lib.base.reply import fitting
+from lib.rules.callers.call import Call
+from lib.rules.rooms import access
+from lib.store.engine.read import Read, both, together
+from lib.store.rooms.model import Room
+from lib.store.rooms.syaos_rooms import EVERYONE
+
+Shown = TypeVar("Shown", bound=shapes.Room)
+
+
+def visible_to_actor(call: Call) -> list[shapes.Room]:
+    """The public rooms, and the private rooms of the actor if there is one."""
+    ids = store.room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
+    return rooms(call, ids, call.actor.name_if_any if call.actor_if_any else None)
+
+
+def own_ids(call: Call) -> Read[tuple[list[str], list[str]]]:
+    """The actor's groups and managed rooms."""
+    return call.for_actor(lambda name: store.layouts.own_ids(name, call.has_backend))
+
+
+def rooms(
+    call: Call, ids: Sequence[str], viewer: str | None, others: Sequence[str] = ()
+) -> list[shapes.Room]:
+    """Those of these rooms that exist and that the viewer may see. `others` are not in the room index."""
+    outside = set(others)
+
+    def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
+        plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
+        found = both(store.room_index.read_listed(plain), store.layouts.read_many(own))
+        return both(found, store.presence.counts([*plain, *own], call.now)).then(
+            lambda columns: [
+                room.shown(count)
+                for room, count in zip([*columns[0][0], *columns[0][1]], columns[1], strict=True)
+                if room and (room.id in outside or access.is_listed(room, viewer))
+            ]
+        )
+
+    return fitting(_in_order(call.db.load_each(counted, [*ids, *others])))
+
+
+def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str]]]]:
+    """Each of these public and private rooms that still exists, with the names present in it."""
+    present = together([store.presence.names(room_id, call.now) for room_id in ids])
+    return both(store.room_index.read_listed(ids), present).then(
+        lambda columns: [(room, users) for room, users in zip(*columns, strict=True) if room]
+    )
+
+
+def seen_by(viewer: str, found: Sequence[tuple[Room, list[str]]]) -> list[shapes.RoomWithUsers]:
+    listed = ((room, users) for room, users in found if access.is_listed(room, viewer))
+    return _in_order([{**room.shown(len(users)), "users": users} for room, users in listed])
+
+
+def _in_order(shown: Sequence[Shown]) -> list[Shown]:
+    return sorted(shown, key=lambda room: room["createdAt"] if isinstance(room.get("createdAt"), int) else 0)

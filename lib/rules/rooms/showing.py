@@ -1,0 +1,80 @@
+"""Stored messages as this caller is to see them."""
+
+from collections.abc import Sequence
+from typing import cast
+
+from lib.base import text
+from lib.base.errors import ApiError
+from lib.base.shapes import Message
+from lib.base.webhook_shapes import MessageWithText
+from lib.rules.callers.call import Call
+from lib.rules.rooms import kinds
+from lib.store.messages.entries import Entry, without_client_id
+from lib.store.messages.history import Found
+from lib.store.rooms.model import Kind, Room
+
+ONLY_IN_V2 = (
+    "seq",
+    "version",
+    "replyTo",
+    "editedAt",
+    "reactions",
+    "data",
+    "system",
+    "byBackend",
+    "mentions",
+    "attachments",
+)
+
+
+def message(call: Call, stored: Message) -> Message:
+    return in_form(stored, is_fuller=call.request.is_v2)
+
+
+def in_form(stored: Message, is_fuller: bool) -> Message:
+    """With the fields of api=2, or with only syaOS's."""
+    if is_fuller:
+        return stored if "seq" in stored else {"seq": 0, "version": 0, **stored}
+    shown = dict(stored)
+    for field in ONLY_IN_V2:
+        shown.pop(field, None)
+    return cast(Message, shown)
+
+
+def with_text(stored: Message) -> MessageWithText:
+    return {**in_form(stored, is_fuller=True), "text": text.as_typed(stored["content"])}
+
+
+def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]:
+    cutoff = kinds.expired_up_to(call, room)
+    alive = [each for each in stored if not cutoff or each["timestamp"] > cutoff]
+    return [message(call, each) for each in _without_posing_client_ids(alive)]
+
+
+def read_marks(room: Room, marks: dict[str, int]) -> dict[str, int]:
+    """A managed room may be loaded without its members. It never keeps the mark of someone who has left."""
+    members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.members)
+    return {name: seq for name, seq in marks.items() if name in members}
+
+
+def if_held(call: Call, room: Room, found: Found) -> Entry | None:
+    return found.entry if found.entry and messages(call, room, [found.entry.message]) else None
+
+
+def held(call: Call, room: Room, found: Found) -> Entry:
+    if entry := if_held(call, room, found):
+        return entry
+    raise ApiError(404, "Message not found")
+
+
+def _without_posing_client_ids(stored: list[Message]) -> list[Message]:
+    """The first release, whose messages have no seq, let a clientId repeat that of another message."""
+    unchecked = [each for each in stored if "seq" not in each and "clientId" in each]
+    if not unchecked:
+        return stored
+    taken, posing = {each.get("id") for each in stored}, set()
+    for each in sorted(unchecked, key=lambda each: each["timestamp"]):
+        if each["clientId"] in taken:
+            posing.add(each["id"])
+        taken.add(each["clientId"])
+    return [without_client_id(each) if each.get("id") in posing else each for each in stored]

@@ -1,0 +1,58 @@
+// One socket for every channel that anything wants, and one stream of what is heard.
+
+import { Store } from "../base/store.js";
+
+/** @import { Scope } from "../base/scope.js" */
+/** @import { Chat, Socket } from "../types.js" */
+/** @typedef {(event: string, data: any, channel?: string) => void} Hearer */
+
+/** Something may have been missed: on the channel that comes with it, or else on any. */
+export const MISSED = "missed";
+
+export class Hub {
+  /** @type {Store<ReturnType<Chat["connection"]["getSnapshot"]>>} */
+  connection = new Store(/** @type {ReturnType<Chat["connection"]["getSnapshot"]>} */ ({ status: "idle" }));
+  /** @type {Socket | undefined} */
+  socket;
+  /** @type {Map<string, number>} */
+  #wanted = new Map();
+  /** @type {Set<Hearer>} */
+  #hearers = new Set();
+
+  /** @param {Socket} socket */
+  attach(socket) {
+    this.socket = socket;
+    for (const channel of this.#wanted.keys()) this.#join(channel);
+  }
+
+  /** @param {Scope} scope @param {string} channel */
+  want(scope, channel) {
+    const others = this.#wanted.get(channel) ?? 0;
+    this.#wanted.set(channel, others + 1);
+    if (!others) this.#join(channel);
+    return scope.add(() => {
+      const left = (this.#wanted.get(channel) ?? 1) - 1;
+      if (left) this.#wanted.set(channel, left);
+      else if (this.#wanted.delete(channel)) this.socket?.unsubscribe(channel);
+    });
+  }
+
+  /** @param {Scope} scope @param {Hearer} hearer */
+  hear(scope, hearer) {
+    this.#hearers.add(hearer);
+    scope.add(() => this.#hearers.delete(hearer));
+  }
+
+  /** @type {Hearer} */
+  emit(event, data, channel) {
+    for (const hearer of [...this.#hearers]) if (this.#hearers.has(hearer)) hearer(event, data, channel);
+  }
+
+  /** @param {string} channel */
+  #join(channel) {
+    this.socket?.subscribe(channel, (event, data) => {
+      this.emit(event, data, channel);
+      if (event.endsWith("subscription_succeeded")) this.emit(MISSED, null, channel);
+    });
+  }
+}

@@ -1,0 +1,117 @@
+// People's names and pictures: fetched in batches, cached, and fetched again after ten minutes if still in use.
+
+import { refresher } from "../base/refresher.js";
+import { frozen, Store } from "../base/store.js";
+import { MISSED } from "../live/hub.js";
+import { isPartOf } from "./inbox-rows.js";
+
+/** @import { Context } from "../index.js" */
+/** @import { Scope } from "../base/scope.js" */
+/** @import { Live, Profile, Wire } from "../types.js" */
+
+const FRESH_MS = 600_000;
+const BATCH = 100;
+
+/** @param {Context} context */
+export function createProfiles(context) {
+  /** @type {Map<string, Profile>} */
+  const known = new Map();
+  /** @type {Set<string>} Those that are fresh, or have been asked for. */
+  const settled = new Set();
+  /** @type {Set<string>} */
+  const wanted = new Set();
+  /** @type {Map<string, Live<Profile>>} */
+  const lives = new Map();
+  /** Its subscribers `get` again what they show. That is also what has a stale profile fetched. */
+  const changes = new Store({});
+  let fetchSoon = () => {};
+
+  function restart() {
+    const { scope, hub } = context;
+    for (const each of [known, settled, wanted]) each.clear();
+    fetchSoon = refresher(
+      scope,
+      () => fetchWanted(scope),
+      () => {},
+      10,
+    );
+    hub.hear(scope, (event) => event === MISSED && settled.size < known.size && changes.set({}));
+    changes.set({});
+  }
+
+  /** @param {Scope} scope */
+  async function fetchWanted(scope) {
+    const users = [...wanted].slice(0, BATCH);
+    if (!users.length) return;
+    const { profiles, selfNamed } = await context.call("getProfiles", { users, selfNamed: "1" });
+    if (!scope.isOpen) return;
+    for (const username of users) {
+      wanted.delete(username);
+      keep(
+        profiles.find((each) => each.username === username) ?? { username },
+        selfNamed?.includes(username),
+      );
+    }
+    scope.after(FRESH_MS, () => {
+      for (const username of users) settled.delete(username);
+      if (!globalThis.document?.hidden) changes.set({});
+    });
+    if (wanted.size) fetchSoon();
+    changes.set({});
+  }
+
+  /** One that has not changed stays the same object. @param {Wire.Profile} fetched */
+  function keep(fetched, isSelfNamed = false) {
+    const [profile, before] = [{ ...fetched, isSelfNamed }, known.get(fetched.username) ?? {}];
+    if (!(isPartOf(profile, before) && isPartOf(before, profile)))
+      known.set(profile.username, frozen(profile));
+  }
+
+  /** @param {string} username @returns {Profile} with only the username, until it has been fetched */
+  function peek(username) {
+    if (!known.has(username)) keep({ username });
+    return /** @type {Profile} */ (known.get(username));
+  }
+
+  /** @param {string} username */
+  function get(username) {
+    if (!settled.has(username)) {
+      settled.add(username);
+      if (username && context.session.username && wanted.add(username)) fetchSoon();
+    }
+    return peek(username);
+  }
+
+  /** @param {string} username @returns {Live<Profile>} */
+  const follow = (username) => ({
+    getSnapshot: () => peek(username),
+    subscribe(listener) {
+      /** @type {Profile | undefined} */
+      let last;
+      return changes.subscribe(() => {
+        const [before, profile] = [last, get(username)];
+        last = profile;
+        if (profile !== before) listener(profile);
+      });
+    },
+  });
+
+  restart();
+  return {
+    get,
+    restart,
+    subscribe: changes.subscribe,
+    /** @param {string} typed */
+    live(typed) {
+      const username = typed.toLowerCase();
+      const live = lives.get(username) ?? follow(username);
+      lives.set(username, live);
+      return live;
+    },
+    /** @param {Wire.Profile} profile as setProfile answered it */
+    noteOwn(profile) {
+      keep(profile, Boolean(profile.name));
+      changes.set({});
+    },
+  };
+}

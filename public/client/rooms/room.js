@@ -1,0 +1,166 @@
+// What an app holds of a room: its snapshot, and what can be done in it.
+
+import { frozen, Store } from "../base/store.js";
+import { MISSED } from "../live/hub.js";
+import { deliver, sessionEnded } from "../sending/delivery.js";
+import { newKey, Outbox } from "../sending/outbox.js";
+import { describe } from "../sending/uploads.js";
+import { Follower } from "./follower.js";
+import { lookup } from "./lookup.js";
+import { pending, plain } from "./message.js";
+import { marksRead, UNLOADED } from "./timeline.js";
+
+/** @import { Context } from "../index.js" */
+/** @import { Scope } from "../base/scope.js" */
+/** @import * as Types from "../types.js" */
+
+/** @type {Types.RoomState} */
+export const LOADING_ROOM = frozen({
+  status: "loading",
+  error: null,
+  details: null,
+  messages: [],
+  hasOlder: false,
+  typing: [],
+  reads: {},
+});
+
+const LARGEST_PAGE = 500;
+
+/** @param {Context} context @param {string} roomId @returns {{ room: Types.Room, restart: () => void }} */
+export function createRoom(context, roomId) {
+  const { call, hub, session, clock, profiles } = context;
+  const store = new Store(LOADING_ROOM, follow);
+  const found = lookup(context, roomId);
+  let marked = -1;
+  /** @type {Map<string, Promise<unknown>>} By message id, the last change that is still on its way. */
+  const changing = new Map();
+  /** @type {Follower | undefined} */
+  let follower;
+  /** @type {Scope | undefined} */
+  let following;
+  /** @type {Outbox} */
+  let outbox;
+
+  /** For each new session, since nothing of the last one's may carry over. */
+  function restart() {
+    [follower, marked] = [undefined, -1];
+    outbox = new Outbox(context, roomId, (entry) => deliver(context, roomId, entry, show), show);
+    hub.hear(context.scope, (event) => event === MISSED && outbox.resume());
+    store.set(LOADING_ROOM);
+    follow();
+    outbox.resume();
+  }
+
+  function follow() {
+    following?.close();
+    if (!store.isWatched) return;
+    following = context.scope.child();
+    follower = new Follower(context, following, roomId, follower?.timeline ?? UNLOADED, show);
+  }
+
+  function show() {
+    const version = following?.isOpen && follower?.status === "ready" ? follower.timeline.version : Infinity;
+    const [held, me] = [follower?.messages ?? [], session.username ?? ""];
+    outbox.dropArrived(held, me, version);
+    const messages = [
+      ...held.map((wire) =>
+        plain(wire, profiles.get(wire.username), {
+          key: outbox.keys.get(wire.id),
+          isBlocked: context.blocked.has(wire.username),
+          urls: follower?.linksOf(wire),
+        }),
+      ),
+      ...outbox.entries.map((entry) => pending(entry, profiles.get(me))),
+    ];
+    if (!follower) return store.set({ messages });
+    const { status, error, details, timeline, typing, reads = [] } = follower;
+    store.set({
+      status,
+      error,
+      details,
+      messages,
+      hasOlder: timeline.hasOlder,
+      typing: typing.names,
+      reads: Object.fromEntries(reads),
+    });
+  }
+
+  /** Changes to one message go one at a time, so that they land in order. @param {string} id @param {() => Promise<unknown>} change */
+  async function inTurn(id, change) {
+    const { scope } = context;
+    const go = () => (scope.isOpen ? change() : Promise.reject(sessionEnded()));
+    const turn = changing.get(id)?.then(go, go) ?? go();
+    changing.set(id, turn);
+    await turn.finally(() => changing.get(id) === turn && changing.delete(id));
+  }
+
+  /** @param {boolean} isTyping */
+  const isTypingNews = (isTyping) => following && follower?.typing.isNews(following, isTyping);
+
+  /** @type {Types.Room} */
+  const room = {
+    id: roomId,
+    getSnapshot: store.getSnapshot,
+    subscribe: store.subscribe,
+    ...found,
+    send(text, { replyTo, data, mentions, files = [] } = {}) {
+      isTypingNews(false); // the message itself ends it for the others
+      const blobs = Array.from(files);
+      const unsent = { key: newKey(), text, replyTo, data, mentions, timestamp: Math.round(clock.now) };
+      // A copy, so that the app's own objects are neither frozen nor read later.
+      return outbox.send(
+        { ...JSON.parse(JSON.stringify(unsent)), files: blobs.length ? blobs.map(describe) : undefined },
+        blobs,
+      );
+    },
+    retry: (key) => outbox.retry(key),
+    discard: (key) => outbox.discard(key),
+    edit: (messageId, content, { mentions } = {}) =>
+      inTurn(messageId, () =>
+        call("editMessage", { roomId, messageId, content, mentions: mentions && [...mentions] }),
+      ),
+    react: (messageId, emoji, on = true) =>
+      inTurn(messageId, () => call("setReaction", { roomId, messageId, emoji, on })),
+    unsend: (messageId) => inTurn(messageId, () => call("unsendMessage", { roomId, messageId })),
+    async report(messageId, reason) {
+      await call("reportMessage", { roomId, messageId, reason });
+    },
+    async setNotify(level) {
+      await call("setNotify", { roomId, level });
+    },
+    setTyping(typing = true) {
+      // Not worth an error: the next keystroke says it again.
+      if (isTypingNews(typing)) call("setTyping", { roomId, typing }).catch(() => {});
+    },
+    async markRead(upTo) {
+      const held = follower?.timeline.messages ?? [];
+      const newest =
+        typeof upTo === "number" ? held.filter(({ seq = 0 }) => seq <= upTo).at(-1) : held.at(-1);
+      const before = marked;
+      const seq = newest?.seq ?? 0;
+      if (!session.username || follower?.status !== "ready" || seq <= marked) return;
+      marked = seq;
+      if (seq && newest?.username === session.username && marksRead(newest)) return;
+      try {
+        const { readSeq } = await call("markRead", { roomId, seq });
+        hub.emit("room-read", { roomId, username: session.username, seq: readSeq });
+      } catch (error) {
+        marked = before;
+        throw error;
+      }
+    },
+    getDraft: () => context.draftOf(session.username, roomId).read(),
+    setDraft: (draft) => context.draftOf(session.username, roomId).write(draft),
+    loadOlder: async (count) => follower?.loadOlder(typeof count === "number" ? count : undefined),
+    async loadUntil(messageId) {
+      const isLoaded = () => Boolean(follower?.timeline.messages.some(({ id }) => id === messageId));
+      if (!isLoaded() && (await found.message(messageId)))
+        while (following?.isOpen && follower?.timeline.hasOlder && !isLoaded())
+          await follower.loadOlder(LARGEST_PAGE);
+      return isLoaded();
+    },
+  };
+  restart();
+  return { room, restart };
+}

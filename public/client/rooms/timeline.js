@@ -1,0 +1,51 @@
+// The sync rule as pure functions: what a room's messages are after an event, a sync or an older page.
+
+/** @import { Wire } from "../types.js" */
+/**
+ * @typedef {{ version: number, messages: Wire.Message[], hasOlder: boolean }} Timeline oldest first
+ * @typedef {Pick<Wire.Sync, "version" | "messages" | "deleted"> & Partial<Wire.Sync>} Step newest first
+ */
+
+/** @type {Timeline} */
+export const UNLOADED = { version: -1, messages: [], hasOlder: false };
+
+/** @param {Timeline} timeline @param {Step} step @param {number} history the most that a room holds @returns {Timeline} */
+export function advance(timeline, { version, messages, deleted, reset, hasMore = false }, history) {
+  const incoming = [...messages].reverse();
+  if (reset) return { version, messages: incoming, hasOlder: hasMore };
+  const changed = new Map(incoming.map((message) => [message.id, message]));
+  const held = timeline.messages
+    .filter(({ id }) => !deleted.includes(id))
+    .map((message) => {
+      const other = changed.get(message.id);
+      return other && (other.version ?? 0) > (message.version ?? 0) ? other : message;
+    });
+  const all = [...held, ...incoming.filter(({ seq = 0 }) => seq > timeline.version)];
+  return { version, messages: all.slice(-history), hasOlder: timeline.hasOlder && all.length < history };
+}
+
+/** @param {Timeline} timeline as it was when the page was asked for @param {Wire.Page} page @returns {Timeline} */
+export const withOlder = (timeline, { messages, hasMore = false }) => ({
+  version: timeline.version,
+  messages: [...[...messages].reverse(), ...timeline.messages],
+  hasOlder: hasMore,
+});
+
+/** @param {string} event @param {any} data @returns {Step | null} null if the event does not say enough */
+export function stepOf(event, { version, message, messageId }) {
+  if (event === "message-deleted") return { version, messages: [], deleted: [messageId] };
+  return message ? { version, messages: [message], deleted: [] } : null;
+}
+
+/** @param {string} event */
+export const isChange = (event) => /^(room-message|message-updated|message-deleted)$/.test(event);
+
+/**
+ * Sending marks a room read, unless the backend did it. Ryo's answers do not either, and look like that user's own.
+ * @param {Wire.Message} message
+ */
+export const marksRead = ({ username, byBackend }) => username !== "ryo" && !byBackend;
+
+/** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
+export const historyOf = (room, { history, managedHistory = history }) =>
+  room?.type === "managed" ? managedHistory : history;

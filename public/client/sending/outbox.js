@@ -1,0 +1,182 @@
+// One room's unsent messages, sent one at a time and in order. A retry keeps its clientId, so it is stored once.
+
+import { asChatError } from "../base/http.js";
+import { backoff } from "../base/scope.js";
+import { Uploads } from "./uploads.js";
+
+/** @import { ChatError } from "../base/http.js" */
+/** @import { Context } from "../index.js" */
+/** @import { Wire } from "../types.js" */
+/** @import { Unsent } from "./unsent.js" */
+/**
+ * @typedef {object} Entry
+ * @property {Unsent} unsent
+ * @property {Uploads} uploads
+ * @property {(wasSent: boolean) => void} settle
+ * @property {ChatError} [error]
+ * @property {Wire.Message} [sent]
+ */
+
+/** It has to be unique, but not secret. */
+export const newKey = () => Array.from({ length: 4 }, () => Math.floor(Math.random() * 2 ** 32)).join("-");
+
+export class Outbox {
+  /** @type {Entry[]} */
+  entries = [];
+  /** @type {Map<string, string>} By message id, the keys that sent messages had here. */
+  keys = new Map();
+  #isSending = false;
+  #stopWaiting = () => {};
+  #scope;
+  #stored;
+  #roomId;
+  #deliver;
+  #onChange;
+
+  /**
+   * @param {Pick<Context, "scope" | "unsent">} context
+   * @param {string} roomId
+   * @param {(entry: Entry) => Promise<Wire.Message>} deliver
+   * @param {() => void} onChange
+   */
+  constructor({ scope, unsent }, roomId, deliver, onChange) {
+    this.#scope = scope;
+    this.#stored = unsent;
+    this.#roomId = roomId;
+    this.#deliver = deliver;
+    this.#onChange = onChange;
+    scope.add(() => {
+      for (const { settle } of this.entries) settle(false);
+    });
+    scope.listen(globalThis, "storage", () => this.#followOtherTabs());
+  }
+
+  /** @param {Unsent} unsent @param {Blob[]} [blobs] @returns {Promise<boolean>} */
+  send(unsent, blobs) {
+    return new Promise((settle) => {
+      if (!this.#scope.isOpen) return settle(false);
+      this.#stored.put(this.#roomId, unsent);
+      this.entries.push({ unsent, settle, uploads: new Uploads(this.#scope.child(), blobs) });
+      this.#changed();
+    });
+  }
+
+  /** Takes on what an earlier page or another tab left unsent, and stops waiting for the network. */
+  resume() {
+    const held = new Set(this.entries.map(({ unsent }) => unsent.key));
+    const left = this.#stored
+      .read()
+      .waiting.filter(({ roomId, key }) => roomId === this.#roomId && !held.has(key));
+    this.entries.push(
+      ...left.map((unsent) => ({ unsent, settle() {}, uploads: new Uploads(this.#scope.child()) })),
+    );
+    this.#stopWaiting();
+    if (left.length) this.#changed();
+  }
+
+  /** @param {string} key */
+  retry(key) {
+    const entry = this.entries.find(({ unsent }) => unsent.key === key);
+    if (entry?.unsent.isRefused) entry.uploads.forget(entry.unsent.files ?? []);
+    if (entry) this.#note(entry, undefined);
+    this.#stopWaiting();
+    this.#changed();
+  }
+
+  /** @param {string} key */
+  discard(key) {
+    this.#drop((entry) => (entry.unsent.key === key ? false : undefined));
+    this.#stopWaiting();
+    this.#changed();
+  }
+
+  /**
+   * Drops those that the room now shows by itself.
+   * @param {Wire.Message[]} held @param {string} me @param {number} version up to which `held` is complete
+   */
+  dropArrived(held, me, version) {
+    this.#drop(({ unsent, sent }) => {
+      const arrived = held.find(({ clientId, username }) => clientId === unsent.key && username === me);
+      if (arrived) this.keys.set(arrived.id, unsent.key);
+      return arrived || (sent && (sent.seq ?? 0) <= version) ? true : undefined;
+    });
+  }
+
+  /** @param {(entry: Entry) => boolean | undefined} outcome whether it was sent, or undefined to keep it */
+  #drop(outcome) {
+    this.entries = this.entries.filter((entry) => {
+      const wasSent = outcome(entry);
+      if (wasSent !== undefined) this.#finish(entry, wasSent);
+      return wasSent === undefined;
+    });
+  }
+
+  /** @param {Entry} entry @param {boolean} wasSent */
+  #finish(entry, wasSent) {
+    this.#stored.finish(entry.unsent.key, wasSent);
+    entry.uploads.scope.close();
+    entry.settle(wasSent);
+  }
+
+  #followOtherTabs() {
+    const count = this.entries.length;
+    if (!count) return;
+    const { waiting, finished } = this.#stored.read();
+    const outcomes = new Map(finished);
+    this.#drop(({ unsent, sent }) => (sent ? undefined : outcomes.get(unsent.key)));
+    // Storage has no lock, so two tabs that write in the same moment can still lose an entry.
+    for (const { unsent, sent } of this.entries)
+      if (!sent && !waiting.some(({ key }) => key === unsent.key)) this.#stored.put(this.#roomId, unsent);
+    if (this.entries.length < count) this.#onChange();
+  }
+
+  #changed() {
+    if (!this.#scope.isOpen) return;
+    this.#onChange();
+    if (!this.#isSending) this.#sendAll();
+  }
+
+  async #sendAll() {
+    this.#isSending = true;
+    for (let failures = 0; this.#scope.isOpen; ) {
+      this.#followOtherTabs();
+      const entry = this.entries.find(({ unsent, sent }) => !unsent.isRefused && !sent);
+      if (!entry) break;
+      await this.#attempt(entry);
+      this.#changed();
+      const { error } = entry;
+      failures = error?.isPassing ? failures + 1 : 0;
+      if (error?.isPassing) await this.#wait(error.retryAfter * 1000, failures);
+    }
+    this.#isSending = false;
+  }
+
+  /** @param {Entry} entry */
+  async #attempt(entry) {
+    try {
+      entry.sent = await this.#deliver(entry);
+      entry.error = undefined;
+      this.keys.set(entry.sent.id, entry.unsent.key);
+      this.#finish(entry, true);
+    } catch (error) {
+      // One that was cut off by the end of the session stays waiting, for the next.
+      if (this.#scope.isOpen && this.entries.includes(entry)) this.#note(entry, asChatError(error));
+    }
+  }
+
+  /** @param {Entry} entry @param {ChatError | undefined} error */
+  #note(entry, error) {
+    entry.error = error;
+    entry.unsent.isRefused = error?.isPassing === false;
+    this.#stored.put(this.#roomId, entry.unsent);
+    if (entry.unsent.isRefused) entry.settle(false);
+  }
+
+  /** A wait that the server asked for cannot be cut short. @param {number} askedMs @param {number} failures @returns {Promise<void>} */
+  #wait(askedMs, failures) {
+    return new Promise((resolve) => {
+      const cancel = this.#scope.after(askedMs || backoff(failures - 1), resolve);
+      this.#stopWaiting = () => askedMs || resolve(cancel());
+    });
+  }
+}

@@ -1,0 +1,129 @@
+// Puts the files of one unsent message into the bucket, one after another.
+
+import { ChatError } from "../base/http.js";
+
+/** @import { Context } from "../index.js" */
+/** @import { Scope } from "../base/scope.js" */
+/** @import { Wire } from "../types.js" */
+/** @typedef {Omit<Wire.Attachment, "id"> & { id?: string }} UnsentFile It has an id once its bytes have arrived. */
+
+const LINK_MS = 600_000;
+const STALL_MS = 60_000;
+const SLOWEST_BYTES_PER_MS = 10;
+const LONGEST_WAIT_SECONDS = 300;
+
+/** @param {Blob & { name?: string }} file @returns {UnsentFile} */
+export const describe = ({ name, type, size }) => ({ name: name || "file", type, size });
+
+export class Uploads {
+  /** @type {number[]} From 0 to 1, for each file. */
+  progress = [];
+  /** @type {Map<UnsentFile, Wire.UploadLink>} A retry uses the same link, since each counts against the day's limit. */
+  #links = new Map();
+
+  /** @param {Scope} scope closing it cancels them @param {Blob[]} blobs none after a reload */
+  constructor(scope, blobs = []) {
+    this.scope = scope;
+    this.blobs = blobs;
+  }
+
+  /**
+   * @param {Context} context @param {string} roomId @param {UnsentFile[]} files
+   * @param {(hasArrived: boolean) => void} onProgress
+   */
+  async run(context, roomId, files, onProgress) {
+    for (const [at, file] of files.entries()) {
+      if (file.id) continue;
+      const blob = this.blobs[at];
+      if (!blob)
+        throw new ChatError(`${file.name} was not uploaded before the page closed`, "invalid_request");
+      if (!file.width) Object.assign(file, await measure(blob));
+      const link = this.#links.get(file) ?? (await this.#createLink(context, roomId, file));
+      await put(this.scope, link, blob, context.fetch, (share) => {
+        this.progress[at] = share;
+        onProgress(false);
+      });
+      file.id = link.id;
+      onProgress(true);
+    }
+    if (!this.scope.isOpen) throw new ChatError("It was cancelled", "closed");
+    return files.map(({ id }) => `${id}`);
+  }
+
+  /** An upload lasts only a day, so a message that was refused starts over. @param {UnsentFile[]} files */
+  forget(files) {
+    this.#links.clear();
+    this.progress = [];
+    for (const file of files.slice(0, this.blobs.length)) delete file.id;
+  }
+
+  /** @param {Context} context @param {string} roomId @param {UnsentFile} file */
+  async #createLink({ call }, roomId, file) {
+    const link = await call("createUpload", { ...file, roomId }).catch((error) => {
+      // The day's limit must not hold up the messages behind this one.
+      throw Object.assign(error, { isPassing: error.isPassing && error.retryAfter <= LONGEST_WAIT_SECONDS });
+    });
+    this.#links.set(file, link);
+    this.scope.after(LINK_MS, () => this.#links.delete(file));
+    return link;
+  }
+}
+
+/** So that readers can keep space for an image before it has loaded. @param {Blob} blob */
+async function measure(blob) {
+  if (!blob.type?.startsWith("image/")) return {};
+  const image = await globalThis.createImageBitmap?.(blob).catch(() => null);
+  const size = image ? { width: image.width, height: image.height } : {};
+  image?.close();
+  return size;
+}
+
+/**
+ * @param {Scope} parent @param {Wire.UploadLink} link @param {Blob} body
+ * @param {typeof fetch | undefined} ownFetch @param {(share: number) => void} onProgress
+ */
+async function put(parent, link, body, ownFetch, onProgress) {
+  const scope = parent.child();
+  try {
+    onProgress(0);
+    const canReport = "XMLHttpRequest" in globalThis && !ownFetch;
+    const sending = canReport
+      ? withProgress(scope, link, body, onProgress)
+      : withFetch(scope, link, body, ownFetch);
+    const status = await sending.catch(() => 0);
+    if (!status) throw new ChatError("Could not reach the file store", "network");
+    if (status >= 300) throw new ChatError(`The file store answered ${status}`, "server_error", status);
+  } finally {
+    scope.close();
+  }
+}
+
+/** @param {Scope} scope @param {Wire.UploadLink} link @param {Blob} body */
+async function withFetch(scope, { url, headers }, body, send = fetch) {
+  const controller = new AbortController();
+  scope.add(() => controller.abort());
+  scope.after(STALL_MS + body.size / SLOWEST_BYTES_PER_MS, () => scope.close());
+  return (await send(url, { method: "PUT", headers, body, signal: controller.signal })).status;
+}
+
+/**
+ * fetch cannot say how much it has sent.
+ * @param {Scope} scope @param {Wire.UploadLink} link @param {Blob} body @param {(share: number) => void} onProgress
+ * @returns {Promise<number>}
+ */
+const withProgress = (scope, { url, headers }, body, onProgress) =>
+  new Promise((resolve) => {
+    if (!scope.isOpen) return resolve(0);
+    const request = new XMLHttpRequest();
+    let cancelStall = scope.after(STALL_MS, () => scope.close());
+    request.upload.onprogress = ({ loaded }) => {
+      cancelStall();
+      cancelStall = scope.after(STALL_MS, () => scope.close());
+      onProgress(loaded / body.size);
+    };
+    request.onloadend = () => resolve(request.status);
+    request.open("PUT", url);
+    for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
+    request.send(body);
+    scope.add(() => request.abort());
+  });
