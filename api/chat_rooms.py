@@ -38,6 +38,7 @@ from lib import (
 from lib.base.environ import Environ
 from lib.base.errors import ApiError, Conflict
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.edge.action import (
     Action,
     Admin,
@@ -177,7 +178,7 @@ def dispatch(call: Call) -> Reply[Any]:
 
 def _run(action: Action, name: str, call: Call) -> Reply[Any]:
     action.check_credentials(call)
-    if action.limit and not call.request.has_key:
+    if action.limit and call.caller is Caller.CLIENT:
         action.limit(call, name)
     try:
         conflicts = 0

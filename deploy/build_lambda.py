@@ -25,7 +25,9 @@ def build(archive: Path) -> None:
         shutil.rmtree(Path(folder, "bin"), ignore_errors=True)
         for part in ("api", "lib", "public"):
             shutil.copytree(
-                ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("cli", "server", "__pycache__", ".*")
+                ROOT / part,
+                Path(folder, part),
+                ignore=shutil.ignore_patterns("cli", "server", "__pycache__", ".*"),
             )
         _compile(folder)
         shutil.make_archive(str(archive.with_suffix("")), "zip", folder)

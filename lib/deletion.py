@@ -61,7 +61,7 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     store.devices.log_out_all(call.db, change, call.db.load(store.tokens.history(name)), call.now)
     store.erasure.close(change, account, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.actor.name_if_any, name)
+    call.log.note_moderation(call.actor.author, name)
     return success(events.session_ended(name, "account-deleted"))
 
 
@@ -72,7 +72,7 @@ def _target(call: Call, fields: Deletion) -> Account:
         store.limits.is_spent("deleteAccount", call.unchecked_name),
     )
     name = account.name
-    is_own = name == call.actor.name_if_any
+    is_own = name == call.actor.author
     if not is_own:
         permissions.require_admin(call, "Forbidden - Admin access required")
     if name == call.settings.admin:

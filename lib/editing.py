@@ -85,7 +85,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     entry = showing.held(call, room, found)
     reply = _remove(call, change, room, entry)
     author = text.name_or_none(str(entry.message.get("username")))
-    call.log.note_moderation(call.actor.name_if_any, author or "", roomId=room.id)
+    call.log.note_moderation(call.actor.author, author or "", roomId=room.id)
     return reply
 
 
@@ -93,14 +93,14 @@ def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, R
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.WRITE), store.history.find(fields.room_id, fields.message_id)
     )
-    name, change = call.actor.name_if_any, Change()
-    (access.expect_to_show if shows else store.layouts.of(room).expect_access)(change, room, name)
+    name, change = call.actor.author, Change()
+    (access.expect_to_show if shows else store.layouts.expect_access)(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own.changes", name)
     return change, room, showing.held(call, room, found)
 
 
 def _require_author(call: Call, entry: Entry) -> None:
-    if entry.message.get("username") != call.actor.name_if_any:
+    if entry.message.get("username") != call.actor.author:
         raise ApiError(403, "Only its author can change a message")
 
 

@@ -9,6 +9,7 @@ from lib.base import downloads, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, CommaSeparated, Count, InRoom
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.base.shapes import Attachment, Message
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
@@ -60,10 +61,10 @@ def create_upload(call: Call, fields: NewUpload) -> Reply[UploadLink]:
     bucket = attachments.require_bucket(call)
     attachment, most = _attachment(fields, bucket.settings.most_bytes), bucket.settings.most_bytes
     room = call.db.load(access.room(call, fields.room_id, Intent.WRITE))
-    name, change = call.actor.name_if_any, Change()
+    name, change = call.actor.author, Change()
     access.expect_to_show(change, room, name)
     paces.keep(call, change, paces.UPLOADS, "own.uploads", name)
-    if not call.request.has_key:
+    if call.caller is Caller.CLIENT:
         daily = Window(LARGEST_FILES_A_DAY * most, 86_400, "You have uploaded too much for one day")
         store.limits.spend(change, daily, "own.bytes", name, call.now, attachment["size"])
     store.files.add_upload(change, Upload(name, room.id, attachment), call.now)
@@ -105,7 +106,7 @@ def _attachment(fields: NewUpload, most_bytes: int) -> Attachment:
 
 
 def _reported(call: Call, room_id: str, ids: Sequence[str]) -> list[Message]:
-    if not (call.is_backend or call.unchecked_name == call.settings.admin):
+    if not (call.caller is Caller.BACKEND or call.unchecked_name == call.settings.admin):
         return []
     newest = call.db.load(together([store.reports.newest_of(message_id, call.now) for message_id in ids]))
     reports = call.db.load(store.reports.read_many([found[0] for found in newest if found]))

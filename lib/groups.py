@@ -79,7 +79,7 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
         store.groups.add_member(change, room, name)
         store.read_marks.mark(change, room.id, name)
     else:
-        store.layouts.of(room).expect_access(change, room, name)
+        store.layouts.expect_access(change, room, name)
     store.presence.mark(change, room.id, name, call.now)
     audience = events.audience(call, change, room).joined_by(name)
     count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))

@@ -140,7 +140,7 @@ def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: set[str]) -> 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     (rooms, listed), counts, standings = call.db.load(
         both(
-            call.for_actor(lambda name: store.layouts.read_many(ids, name, call.has_backend)),
+            call.for_actor(lambda name: store.layouts.read_many(ids, name, call.settings.has_server_key)),
             store.room_index.each_is_listed(ids),
         ),
         store.presence.counts(ids, call.now),

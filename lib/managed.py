@@ -81,7 +81,7 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
     if len(roles) > MAX_MEMBERS:
         raise ApiError(409, f"A room can have at most {MAX_MEMBERS} members")
     if found and roles == room.roles and _is_same(room.record | details, room.record):
-        store.managed.expect_unchanged(change, room)
+        store.layouts.expect_unchanged(change, room)
         call.db.commit(change)
         return Reply({"room": room.shown(count)})
     return _save(call, change, room, store.managed.save(change, room, details, roles))

@@ -5,6 +5,7 @@ from lib.base import shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, Text
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, posting
 from lib.rules.rooms import access, kinds, showing
@@ -27,7 +28,7 @@ class NewMessage(posting.DraftFields):
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     """Sends a message. From the backend without `as` it is a system message, for managed rooms only."""
-    author = "" if call.is_backend else text.name(call.speaker(fields.username))
+    author = "" if call.caller is Caller.BACKEND else text.name(call.speaker(fields.username))
     room_id, upload_ids = fields.room_id, fields.attachments or []
     if len(set(upload_ids)) < len(upload_ids):
         raise ApiError(400, "attachments has the same id twice")
@@ -53,18 +54,18 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     store.writing.expect_first_try(change, message, earlier)
     if upload_ids:
         attachments.attach(call, change, room, message, uploads, author)
-    elif not (call.request.has_key or (call.request.is_v2 and draft.client_id)):
+    elif call.caller is Caller.CLIENT and not (call.request.is_v2 and draft.client_id):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
-    if author:
+    if call.caller is Caller.BACKEND:
+        message["system"] = True
+    else:
         call.actor.credential.expect_valid(change)
         store.presence.mark(change, room.id, author, call.now)
         store.accounts.note_activity(change, call.actor.account, call.now)
-    else:
-        message["system"] = True
-    if author and call.request.has_key:
+    if call.caller is Caller.BACKEND_AS_USER:
         message["byBackend"] = True
-    return posting.post(call, change, room, message, reader="" if call.request.has_key else author)
+    return posting.post(call, change, room, message, reader=author if call.caller is Caller.CLIENT else "")
 
 
 def _as_it_is_now(call: Call, room: Room, earlier: shapes.Message, draft: posting.Draft) -> shapes.Message:

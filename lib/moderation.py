@@ -57,7 +57,7 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
         access.active(call, account)
     store.bans.set_banned(change, account, banned, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.actor.name_if_any, name, banned=banned)
+    call.log.note_moderation(call.actor.author, name, banned=banned)
     return success(events.session_ended(name, "banned")) if banned else success()
 
 
@@ -72,7 +72,7 @@ def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
     store.accounts.set_password(change, account, passwords.hashed(password))
     store.devices.log_out_all(call.db, change, history, call.now)
     call.db.commit(change)
-    call.log.note_moderation(call.actor.name_if_any, name)
+    call.log.note_moderation(call.actor.author, name)
     return success(events.session_ended(name, "password-reset"))
 
 
@@ -93,7 +93,7 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
         news = leaving.remove_member(call, change, room, name)
     else:
         news = leaving.delete(call, change, room)
-    call.log.note_moderation(call.actor.name_if_any, name, roomId=room.id, barred=barred)
+    call.log.note_moderation(call.actor.author, name, roomId=room.id, barred=barred)
     return success(*news)
 
 
@@ -118,7 +118,7 @@ def get_blocked(call: Call) -> Reply[shapes.Names]:
 
 def _someone_else(call: Call, fields: Target) -> Read[Account]:
     def unless_own(account: Account) -> Account:
-        if account.name == call.actor.name_if_any:
+        if account.name == call.actor.author:
             raise ApiError(400, "user must be someone else")
         return account
 

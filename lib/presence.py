@@ -7,6 +7,7 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, InRoom, Text
 from lib.base.reply import Event, Reply, success
+from lib.base.request import Caller
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
@@ -78,7 +79,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
         access.room(call, room_id, Intent.LEAVE, name),
         store.presence.includes(room_id, name, call.now),
     )
-    is_own = call.actor_if_any and name == call.actor.name_if_any
+    is_own = call.actor_if_any and name == call.actor.author
     if is_own and name in room.members and kinds.traits(call, room).members_can_leave:
         return success(*leaving.leave(call, room, name))
     if not present:
@@ -96,7 +97,7 @@ def _move(call: Call, account: Account, out_of: Room | None = None, into: Room |
     if out_of:
         store.presence.clear(change, out_of.id, account.name)
     if into:
-        store.layouts.of(into).expect_access(change, into, account.name)
+        store.layouts.expect_access(change, into, account.name)
         store.presence.mark(change, into.id, account.name, call.now)
     return Reply({"success": True}, events=_announce(call, change, account.name, touched))
 
@@ -107,7 +108,7 @@ def _announce(call: Call, change: Change, name: str, rooms: list[Room]) -> list[
     is_within_pace = store.limits.tally(change, paces.MOVES, "own.moves", name, call.now)
     counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in rooms], call.now))
     updates = zip(audiences, rooms, counts, strict=True)
-    is_told = is_within_pace.value or call.request.has_key
+    is_told = is_within_pace.value or call.caller is not Caller.CLIENT
     return [audience.room_updated(room, count) for audience, room, count in updates if is_told]
 
 

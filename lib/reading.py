@@ -31,7 +31,7 @@ def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     room_id, seq = fields.room_id, fields.seq or 0
     room = call.db.load(access.room(call, room_id, Intent.USE))
     name, change = call.actor.name, Change()
-    store.layouts.of(room).expect_access(change, room, name)
+    store.layouts.expect_access(change, room, name)
     marked = store.read_marks.mark(change, room.id, name, seq)
     if access.sees_read_marks(call, room) and not room.is_crowded:
         audience = events.audience(call, change, room, about=name)
@@ -48,7 +48,7 @@ def set_notify(call: Call, fields: Notify) -> Reply[shapes.Success]:
     room_id, level = fields.room_id, cast(shapes.Level, fields.level)
     room = call.db.load(access.room(call, room_id, Intent.USE))
     name, change = call.actor.name, Change()
-    store.layouts.of(room).expect_access(change, room, name)
+    store.layouts.expect_access(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own.changes", name)
     store.read_marks.set_level(change, room.id, name, level)
     call.db.commit(change)

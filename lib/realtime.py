@@ -71,7 +71,7 @@ def get_config(call: Call) -> Reply[Config]:
         config["signUp"] = "open" if settings.is_sign_up_open else "closed"
         config["jwt"] = call.services.jwts is not None
         config["features"] = {
-            "backend": call.has_backend,
+            "backend": call.settings.has_server_key,
             "managed": settings.is_managed,
             "usernames": "generated" if settings.generates_usernames else "chosen",
             "webhooks": call.services.webhook is not None,
@@ -82,7 +82,7 @@ def get_config(call: Call) -> Reply[Config]:
             "history": settings.history_limit,
             "groupMessageSeconds": settings.group_message_seconds,
         }
-        if call.has_backend and not settings.trims_managed_rooms:
+        if call.settings.has_server_key and not settings.trims_managed_rooms:
             config["limits"]["managedHistory"] = MOST_HISTORY
         if call.services.bucket:
             config["limits"]["fileBytes"] = call.services.bucket.settings.most_bytes

@@ -85,5 +85,5 @@ def resolve_report(call: Call, fields: AtReport) -> Reply[shapes.Success]:
     deletions.release_evidence(call, change, report["message"])
     call.db.commit(change)
     author = text.name_or_none(str(report["message"].get("username")))
-    call.log.note_moderation(call.actor.name_if_any, author or "", roomId=report["roomId"])
+    call.log.note_moderation(call.actor.author, author or "", roomId=report["roomId"])
     return success()

@@ -82,7 +82,7 @@ def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
         store.stamps.read_many([room_id]),
         store.presence.count(room_id, call.now),
     )
-    body: RoomDetails = {"room": room.shown(count, call.actor.name_if_any)}
+    body: RoomDetails = {"room": room.shown(count, call.actor.author)}
     if call.request.is_v2:
         body["revision"] = stamps[room_id].revision
     return Reply(body)

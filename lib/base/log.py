@@ -51,7 +51,7 @@ class Log:
         )
 
     def note_moderation(self, actor: str, target: str, **details: str | bool) -> None:
-        """Names that have been checked, and room ids."""
+        """Pass only usernames that have been checked, and room ids, since no free text may be logged."""
         self._more |= {"by": actor or "the backend", "user": target, **details}
 
     def note_dropped(self, count: int) -> None:

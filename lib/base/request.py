@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from encodings.aliases import aliases
+from enum import Enum, auto
 from functools import cached_property
 from urllib.parse import parse_qsl
 
@@ -17,6 +18,14 @@ MAX_TOKEN_LENGTH = 256
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 
 
+class Caller(Enum):
+    """Who sent the request. The endpoint decides it, by comparing the bearer with the backend's key."""
+
+    CLIENT = auto()
+    BACKEND = auto()
+    BACKEND_AS_USER = auto()
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Request:
     method: str
@@ -26,7 +35,7 @@ class Request:
     cookies: Mapping[str, str] = field(default_factory=dict)
     address: str = "unknown"
     is_https: bool = False
-    has_key: bool = False  # whether the bearer is the backend's key
+    caller: Caller = Caller.CLIENT
     is_scheduled: bool = False  # by the platform itself, and not over HTTP
 
     @property

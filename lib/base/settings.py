@@ -163,6 +163,10 @@ class ChatSettings:
     server_keys: tuple[str, ...]
     cron_secret: str
 
+    @property
+    def has_server_key(self) -> bool:
+        return bool(self.server_keys)
+
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":
         preset = choice(environ, "CHAT_PRESET", *PRESETS)

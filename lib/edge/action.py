@@ -9,6 +9,7 @@ from lib.base import invisible, passwords, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import permissions
@@ -87,7 +88,11 @@ class Action(NamedTuple):
     def _refuse_wrong_key(self, call: Call) -> None:
         request = call.request
         is_meant_as_key = request.bearer and not request.claimed_name and self.who is not Who.USER_OR_SEAT
-        if is_meant_as_key and not request.has_key and (call.has_backend or self.who in _NOT_FOR_USERS):
+        if (
+            is_meant_as_key
+            and call.caller is Caller.CLIENT
+            and (call.settings.has_server_key or self.who in _NOT_FOR_USERS)
+        ):
             raise Unauthorized("The bearer is not CHAT_SERVER_KEY. A user's request needs X-Username too.")
 
     def _needs_credentials(self, call: Call) -> bool:
@@ -98,7 +103,7 @@ class Action(NamedTuple):
     def _admit(self, call: Call) -> None:
         if not call.actor.is_admin and isinstance(self.who, Admin):
             raise ApiError(403, self.who.refusal)
-        if not call.actor.is_backend and self.who in _NOT_FOR_USERS:
+        if call.caller is not Caller.BACKEND and self.who in _NOT_FOR_USERS:
             raise ApiError(403, "Only the backend can do this, with CHAT_SERVER_KEY")
 
 

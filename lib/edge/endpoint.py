@@ -19,7 +19,7 @@ from lib.base.environ import Environ
 from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
 from lib.base.reply import Reply, refusal
-from lib.base.request import Request, asks_for_v2, parse_query
+from lib.base.request import Caller, Request, asks_for_v2, parse_query
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
 from lib.edge.action import BODY_MB, Action
@@ -116,7 +116,7 @@ class _Endpoint:
                 query["api"] = "2"
                 if "origin" in http.headers:
                     raise ApiError(403, "This is the backend's key, which must be kept out of browsers")
-                request = replace(request, has_key=True)
+                request = replace(request, caller=Caller.BACKEND_AS_USER if "as" in query else Caller.BACKEND)
             call = Call(request, services, self._clock, log)
             reply = self._dispatch(call)
             call.publish(reply.events)

@@ -12,7 +12,7 @@ const lines = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
 const [realSet, realClear, timers] = [setTimeout, clearTimeout, new Set()];
 let [now, inFlight, requests] = [0, 0, 0];
 globalThis.setTimeout = (run, ms, ...rest) => {
-  if (!(ms >= 1000 && new Error().stack.includes("client/scope.js"))) return realSet(run, ms, ...rest);
+  if (!(ms >= 1000 && new Error().stack.includes("base/scope.js"))) return realSet(run, ms, ...rest);
   const timer = { run, at: now + ms };
   timers.add(timer);
   return timer;

@@ -3,32 +3,34 @@
 from typing import NamedTuple
 
 from lib.base.errors import ApiError
-from lib.rules.callers.credentials import Credential, Key
+from lib.rules.callers.credentials import Credential
 from lib.store.people.accounts import Account
 
 
 class Actor(NamedTuple):
-    """A user, the backend acting as a user, or the backend itself."""
+    """A user, the backend acting as a user, or the backend itself. `Call.caller` says which."""
 
-    account: Account
+    user: Account | None
     credential: Credential
     is_admin: bool
-    spelling: str  # of the name, as the request had it. The contract echoes that
+    spelling: str = ""  # of the name, as the request had it. The contract echoes that
 
     @property
-    def is_backend(self) -> bool:
-        return not self.account.name
+    def account(self) -> Account:
+        """The backend has none, so every action that needs a person refuses it here."""
+        if self.user is None:
+            raise needs_user()
+        return self.user
 
     @property
     def name(self) -> str:
-        """The backend has none, so every action that needs a person refuses it here."""
-        if self.is_backend:
-            raise ApiError(400, "This needs a user. Add as=ID to the query to act as one.")
         return self.account.name
 
     @property
-    def name_if_any(self) -> str:
-        return self.account.name
+    def author(self) -> str:
+        """The `username` of their messages, which is empty on the backend's system messages."""
+        return self.user.name if self.user else ""
 
 
-BACKEND = Actor(Account(""), Key(), is_admin=True, spelling="")
+def needs_user() -> ApiError:
+    return ApiError(400, "This needs a user. Add as=ID to the query to act as one.")

@@ -10,11 +10,11 @@ from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError, Unauthorized
 from lib.base.log import Log
 from lib.base.reply import Event
-from lib.base.request import Request
+from lib.base.request import Caller, Request
 from lib.clients.jwts import Identity
 from lib.clients.services import Services
-from lib.rules.callers.actors import BACKEND, Actor
-from lib.rules.callers.credentials import Credential, Invalid, Jwt, Key, Token
+from lib.rules.callers.actors import Actor, needs_user
+from lib.rules.callers.credentials import Credential, Invalid, Jwt, Token
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
@@ -29,6 +29,7 @@ REQUEST_SECONDS = 13.5
 class Call:
     def __init__(self, request: Request, services: Services, clock: Callable[[], float], log: Log) -> None:
         self.request = request
+        self.caller = request.caller
         self.services = services
         self.settings = services.settings
         self.log = log
@@ -54,16 +55,7 @@ class Call:
 
     @property
     def offers_credentials(self) -> bool:
-        return bool(self.unchecked_name) or self.request.has_key
-
-    @property
-    def is_backend(self) -> bool:
-        """The backend itself, and not acting as a user."""
-        return self.request.has_key and "as" not in self.request.query
-
-    @property
-    def has_backend(self) -> bool:
-        return bool(self.settings.server_keys)
+        return bool(self.unchecked_name) or self.caller is not Caller.CLIENT
 
     @property
     def offers_jwt(self) -> bool:
@@ -83,7 +75,7 @@ class Call:
         return self._verdict if isinstance(self._verdict, Actor) else None
 
     def for_actor(self, read: Callable[[str], Read[T]]) -> Read[T]:
-        """Read something of the actor's own, in the same Redis call that checks who they are."""
+        """Calls `read` with the actor's name. It shares a Redis call with the check of their credentials."""
         checked = known(self).then(lambda call: call.actor.name)
         return both(checked, read(self.unchecked_name)).then(lambda found: found[1])
 
@@ -91,8 +83,8 @@ class Call:
         """The `username` of a body. With api=2 it may be left out, and is then the actor's."""
         if typed or not (self.request.is_v2 and self.offers_credentials):
             return typed
-        if self.is_backend:
-            return BACKEND.name
+        if self.caller is Caller.BACKEND:
+            raise needs_user()
         self.db.check_first(self.for_actor(known))
         return self.unchecked_name
 
@@ -101,7 +93,7 @@ class Call:
         return self.services.jwts.subject_of(user_id)
 
     def name_for_id(self, user_id: str) -> str:
-        """For the backend. It takes a Redis call, and the next one checks that the account is not deleted."""
+        """The username for one of the app's ids. The next load checks that the account still exists."""
         subject = self.subject_of(user_id)
         unknown = ApiError(404, f"No user has the id {text.to_json(user_id)}")
         name = self.db.load(store.accounts.name_of(subject))
@@ -157,9 +149,9 @@ class Call:
             wait()
 
     def _offered(self) -> Credential:
-        if self.is_backend:
-            return Key()
-        if self.request.has_key:
+        if self.caller is Caller.BACKEND:
+            return Credential()
+        if self.caller is Caller.BACKEND_AS_USER:
             user_id = values.user_id(self.request.query["as"], "as")
             self.unchecked_name = self.name_for_id(user_id)
             return Jwt(self.unchecked_name, self.subject_of(user_id))
@@ -169,14 +161,16 @@ class Call:
             return Jwt(self.unchecked_name, self.verify_jwt().subject)
         return Token(self.unchecked_name, self.request.bearer)
 
-    def _judge(self, found: Account | Unauthorized) -> Actor | ApiError:
+    def _judge(self, found: Account | Unauthorized | None) -> Actor | ApiError:
         try:
             if isinstance(found, Unauthorized):
                 raise found
-            self.refuse_banned(found)
-            is_admin = found.name == self.settings.admin
-            actor = Actor(found, self.credential(), is_admin, self.request.claimed_name or found.name)
-            self._verdict = BACKEND if self.is_backend else actor
+            if found is None:
+                self._verdict = Actor(None, self.credential(), is_admin=True)
+            else:
+                self.refuse_banned(found)
+                spelling = self.request.claimed_name or found.name
+                self._verdict = Actor(found, self.credential(), found.name == self.settings.admin, spelling)
         except ApiError as refusal:
             self._verdict = refusal
         return self._verdict

@@ -1,8 +1,5 @@
 """What can prove who is calling: one of our tokens, a JWT from the app's sign-in, or the backend's key."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
-
 from lib import store
 from lib.base.errors import Unauthorized
 from lib.store.engine.change import Change
@@ -12,19 +9,23 @@ from lib.store.people.accounts import Account
 from lib.store.people.tokens import History
 
 
-class Credential(Protocol):
-    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
-        """The account that it opens, or why it opens none."""
+class Credential:
+    """By itself it stands for the backend's key, which the endpoint has checked already."""
 
-    def expect_valid(self, change: Change) -> None: ...
+    def check(self, db: Database, now: int) -> Read[Account | Unauthorized | None]:
+        """The account that it opens, or why it is refused."""
+        return known(None)
 
-    def end(self, change: Change, history: History, now: int) -> None: ...
+    def expect_valid(self, change: Change) -> None:
+        """Has the change fail if the credential has ended since it was checked."""
+
+    def end(self, change: Change, history: History, now: int) -> None:
+        """For a logout. Only our own tokens can be ended here."""
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Token:
-    name: str
-    value: str
+class Token(Credential):
+    def __init__(self, name: str, value: str) -> None:
+        self.name, self.value = name, value
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
         found = both(store.tokens.use(db, self.name, self.value, now), store.accounts.read(self.name))
@@ -37,11 +38,11 @@ class Token:
         store.tokens.log_out(change, history, self.value, now)
 
 
-class Jwt(NamedTuple):
-    """One that has been verified. It lasts until it expires: only its issuer can end it."""
+class Jwt(Credential):
+    """One whose signature has been verified."""
 
-    name: str
-    subject: str
+    def __init__(self, name: str, subject: str) -> None:
+        self.name, self.subject = name, subject
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
         found = store.accounts.read(self.name)
@@ -50,31 +51,13 @@ class Jwt(NamedTuple):
     def expect_valid(self, change: Change) -> None:
         store.accounts.expect_subject(change, self.name, self.subject, Unauthorized())
 
-    def end(self, change: Change, history: History, now: int) -> None:
-        pass
 
+class Invalid(Credential):
+    def __init__(self, reason: Unauthorized) -> None:
+        self.reason = reason
 
-class Key:
-    """The endpoint has compared it with the settings."""
-
-    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
-        return known(Account(""))
-
-    def expect_valid(self, change: Change) -> None:
-        pass
-
-    def end(self, change: Change, history: History, now: int) -> None:
-        pass
-
-
-class Invalid(NamedTuple):
-    reason: Unauthorized
-
-    def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
+    def check(self, db: Database, now: int) -> Read[Unauthorized]:
         return known(self.reason)
 
     def expect_valid(self, change: Change) -> None:
         change.refuse(self.reason)
-
-    def end(self, change: Change, history: History, now: int) -> None:
-        pass

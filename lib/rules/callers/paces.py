@@ -1,6 +1,7 @@
 """How quickly people may write and create."""
 
 from lib import store
+from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.limits import Pace, Window
@@ -29,9 +30,9 @@ NEW_ROOMS = Pace((Window(60, 60, TOO_MANY_ROOMS), Window(500, 86_400, TOO_MANY_R
 
 
 def keep(call: Call, change: Change, pace: Pace, scope: str, name: str) -> None:
-    if not (call.request.has_key or (pace.spares_admin and name == call.settings.admin)):
+    if call.caller is Caller.CLIENT and not (pace.spares_admin and name == call.settings.admin):
         store.limits.keep_pace(change, pace, scope, name, call.now)
 
 
 def count_new_room(call: Call, change: Change) -> None:
-    keep(call, change, NEW_ROOMS, "own.rooms", call.actor.name_if_any)
+    keep(call, change, NEW_ROOMS, "own.rooms", call.actor.author)

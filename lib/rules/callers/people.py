@@ -7,6 +7,7 @@ from lib import store
 from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.fields import Target
+from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both
@@ -15,7 +16,7 @@ from lib.store.people.profiles import Profile
 
 
 def target_if_any(call: Call, fields: Target) -> str:
-    user_id = fields.user_id if call.request.has_key else None
+    user_id = fields.user_id if call.caller is not Caller.CLIENT else None
     if user_id and fields.user:
         raise ApiError(400, "Give either user or userId, not both")
     return call.name_for_id(user_id) if user_id else fields.user

@@ -55,6 +55,6 @@ def _dissolve(call: Call, room: Room) -> list[Event]:
 
 def _delete(call: Call, change: Change, room: Room) -> events.Audience:
     audience = events.audience(call, change, room)
-    store.layouts.of(room).delete(change, room)
+    store.layouts.delete(change, room)
     sweeps.soon(call, change, room.id)
     return audience

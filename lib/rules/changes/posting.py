@@ -7,6 +7,7 @@ from lib.base import invisible, shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, InRoom, Text
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.base.settings import MOST_HISTORY
 from lib.base.shapes import Message
 from lib.rules.callers import paces
@@ -89,7 +90,9 @@ def content(call: Call, room: Room, typed: str) -> str:
     typed = typed.strip() if traits.trims_messages else typed
     if text.length(typed) > (most := most_characters(call, room)):
         raise ApiError(400, f"Message exceeds maximum length of {most} characters")
-    is_masked = not call.is_backend and (masking == "all" or (masking == "public" and traits.is_open))
+    is_masked = call.caller is not Caller.BACKEND and (
+        masking == "all" or (masking == "public" and traits.is_open)
+    )
     return text.for_display(typed, call.settings.words.mask if is_masked else str)
 
 

@@ -43,7 +43,7 @@ def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> q
     if not is_news or message["username"] in blocked or reminders.level_of(call, room, marks, name) == "none":
         return None
     change, owed = Change(), person._replace(owed_id=message_id, owed_seq=message["seq"])
-    store.layouts.of(room).expect_unchanged(change, room)
+    store.layouts.expect_unchanged(change, room)
     store.reminded.save(change, room_id, progress._replace(people=progress.people | {name: owed}))
     store.schedule.add(change, REMINDERS, [room_id], call.now)
     try:

@@ -108,7 +108,7 @@ def _remind(
     elif has_more and headings:
         looked, times = headings[-1].seq, [now]
     recent = {name: each for name, each in people.items() if each.at + wait > now or each.covered > looked}
-    store.layouts.of(room).expect_unchanged(change, room)
+    store.layouts.expect_unchanged(change, room)
     store.reminded.save(change, room.id, progress._replace(seq=looked, people=recent))
     return min([*times, *(each.at + wait for each in recent.values() if each.at + wait > now)], default=None)
 

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from lib import store
 from lib.base.errors import ApiError
+from lib.base.request import Caller
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms.permissions import Attempt, Intent, check
@@ -27,7 +28,7 @@ def _exists_for(call: Call, room: Room | None) -> Room | None:
     if room is None or room.kind is not Kind.MANAGED:
         return room
     actor = call.actor_if_any
-    return room if actor and (actor.is_backend or actor.name in room.members) else None
+    return room if call.caller is Caller.BACKEND or (actor and actor.name in room.members) else None
 
 
 def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
@@ -44,7 +45,7 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
     def checked(found: tuple[Room | None, bool]) -> Room | None:
         if room := _exists_for(call, found[0]):
             check(Attempt(call, room, name, is_barred=found[1]), intent)
-        elif call.has_backend and call.request.is_v2 and call.offers_credentials:
+        elif call.settings.has_server_key and call.request.is_v2 and call.offers_credentials:
             _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
         return room
 
@@ -54,7 +55,7 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
 
 
 def expect_power(call: Call, change: Change, room: Room) -> None:
-    """For a step that deletes or moderates: a group's creator has not been barred since the load."""
+    """Has a deletion fail if the group's creator, who is making it, has been barred since the load."""
     if room.kind is Kind.GROUP and not call.actor.is_admin:
         store.groups.expect_not_barred(change, room, call.actor.name)
 
@@ -67,7 +68,7 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
             return False
         return True
 
-    found = store.layouts.read_many(ids, call.unchecked_name, call.has_backend)
+    found = store.layouts.read_many(ids, call.unchecked_name, call.settings.has_server_key)
     return found.then(
         lambda rooms: {room.id: room for room in rooms if room and _exists_for(call, room) and readable(room)}
     )
@@ -82,8 +83,8 @@ def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
 
 
 def expect_to_show(change: Change, room: Room, name: str) -> None:
-    """For a step that others will see: this person is still in the room, and is not blocked there."""
-    store.layouts.of(room).expect_access(change, room, name)
+    """Has the change fail unless this person is still in the room, and is not blocked there."""
+    store.layouts.expect_access(change, room, name)
     if other := partner(room, name):
         store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
 
@@ -102,7 +103,7 @@ def active(call: Call, account: Account) -> Account:
 
 def sees_read_marks(call: Call, room: Room) -> bool:
     actor = call.actor_if_any
-    return room.kind in _CONVERSATIONS and actor is not None and actor.name_if_any in room.members
+    return room.kind in _CONVERSATIONS and actor is not None and actor.author in room.members
 
 
 def is_listed(room: Room, viewer: str | None) -> bool:
@@ -116,6 +117,6 @@ def existing(room: Room | None) -> Room:
 
 
 def require_token_holder(account: Account) -> None:
-    """Or someone whom the app has signed out could keep a way in."""
+    """With a token or a password, someone whom the app has signed out could still get in."""
     if not account.takes_tokens:
         raise ApiError(403, "This account signs in with a JWT, and can have no token or password")

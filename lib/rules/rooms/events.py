@@ -14,7 +14,7 @@ from lib.store.rooms.model import Room
 
 @dataclass(frozen=True)
 class Audience:
-    """Those who may hear of one change. The commit reads who they are, so it makes events only after that."""
+    """Those who may hear of one change. The commit reads who they are, so make events after the commit."""
 
     _traits: kinds.Traits
     _names: Result[list[str]]
@@ -55,9 +55,8 @@ class Audience:
 
 def audience(call: Call, change: Change, room: Room, about: str = "") -> Audience:
     """The room's members who are not banned. A partner who has blocked `about` is left out too."""
-    layout = store.layouts.of(room)
-    layout.expect_unchanged(change, room)
-    names = layout.audience(change, room)
+    store.layouts.expect_unchanged(change, room)
+    names = store.layouts.audience(change, room)
     if about and (partner := access.partner(room, about)):
         blocked, everyone = store.blocks.is_blocked(change, partner, about), names
         names = Result(lambda: [name for name in everyone.value if not (name == partner and blocked.value)])

@@ -18,12 +18,12 @@ Shown = TypeVar("Shown", bound=shapes.Room)
 def visible_to_actor(call: Call) -> list[shapes.Room]:
     """The public rooms, and the private rooms of the actor if there is one."""
     ids = store.room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
-    return rooms(call, ids, call.actor.name_if_any if call.actor_if_any else None)
+    return rooms(call, ids, call.actor.author if call.actor_if_any else None)
 
 
 def own_ids(call: Call) -> Read[tuple[list[str], list[str]]]:
     """The actor's groups and managed rooms."""
-    return call.for_actor(lambda name: store.layouts.own_ids(name, call.has_backend))
+    return call.for_actor(lambda name: store.layouts.own_ids(name, call.settings.has_server_key))
 
 
 def rooms(

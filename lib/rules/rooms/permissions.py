@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from lib.base.errors import ApiError, Unauthorized
+from lib.base.request import Caller
 from lib.base.shapes import Role
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
@@ -88,7 +89,7 @@ def _admin(refusal: str) -> Rule:
 
 def _creator_or_admin(refusal: str) -> Rule:
     def rule(attempt: Attempt) -> None:
-        if attempt.is_barred or attempt.call.actor.name_if_any != attempt.room.record["creator"]:
+        if attempt.is_barred or attempt.call.actor.author != attempt.room.record["creator"]:
             require_admin(attempt.call, refusal)
 
     return rule
@@ -97,7 +98,7 @@ def _creator_or_admin(refusal: str) -> Rule:
 def _backend_or(refusal: str, *roles: Role) -> Rule:
     def rule(attempt: Attempt) -> None:
         actor, room = attempt.call.actor, attempt.room
-        if actor.is_backend:
+        if attempt.call.caller is Caller.BACKEND:
             return
         if room.roles[actor.name] not in roles:
             raise ApiError(403, refusal)
@@ -143,7 +144,7 @@ _OPEN_TO_BACKEND = (Intent.READ, Intent.USE, Intent.LIST_MEMBERS)
 
 
 def check(attempt: Attempt, intent: Intent) -> None:
-    if not (attempt.call.is_backend and intent in _OPEN_TO_BACKEND):
+    if not (attempt.call.caller is Caller.BACKEND and intent in _OPEN_TO_BACKEND):
         RULES[attempt.room.kind][intent](attempt)
 
 

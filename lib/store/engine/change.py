@@ -83,7 +83,9 @@ class Change:
         uses: Iterable[str] = (),
         **arguments: object,
     ) -> None:
-        """Add one of the script's tests. One MGET fetches all `strings`; `uses` are any other keys."""
+        """Adds a check that commit.lua has by this name. `strings` are the keys it GETs, and `uses` the
+        others.
+        """
         self._strings += strings
         self._keys += uses
         check = {"name": name, **arguments}
@@ -92,7 +94,7 @@ class Change:
     def apply(
         self, name: str, uses: Iterable[str], *, strings: Iterable[str] = (), **arguments: object
     ) -> Result[Any]:
-        """Add one of the script's writes. Its answer is kept in the receipt, so it must hold no message."""
+        """Adds a write that commit.lua has by this name. Its answer is stored, so it must hold no message."""
         self._strings += strings
         self._keys += uses
         self._writes.append({"name": name, **arguments})

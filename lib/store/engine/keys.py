@@ -1,4 +1,4 @@
-"""Every Redis key. docs/internals/architecture.md says what each holds."""
+"""Every Redis key. docs/internals/keys.md says what each holds."""
 
 # syaOS's layout, which its other functions read and write too.
 

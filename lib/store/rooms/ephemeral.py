@@ -7,9 +7,10 @@ from lib.base.errors import ApiError
 from lib.base.shapes import Message
 from lib.base.text import to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change, Result
+from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import entries
+from lib.store.rooms.common import expect_unchanged
 from lib.store.rooms.model import Kind, Room
 
 AUTHORS = ("seat-1", "seat-2")
@@ -43,19 +44,6 @@ def sent_before(room_id: str, client_id: str) -> Read[dict[str, Message | None]]
 def create(change: Change, room_id: str, seconds: int, now: int) -> None:
     change.write("HSET", keys.ephemeral(room_id), "createdAt", now)
     change.write("EXPIRE", keys.ephemeral(room_id), seconds)
-
-
-def expect_unchanged(change: Change, room: Room) -> None:
-    change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)
-
-
-def expect_access(change: Change, room: Room, name: str) -> None:
-    expect_unchanged(change, room)
-
-
-def audience(change: Change, room: Room) -> Result[list[str]]:
-    """No names: its two seats share one channel."""
-    return Result(list)
 
 
 def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:

@@ -5,22 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lib.base.errors import ApiError
-from lib.base.text import Json, json_object, to_json
+from lib.base.text import Json, to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change, Result
+from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
-from lib.store.people import bans
-from lib.store.rooms import group_names
-from lib.store.rooms.members import clear_out, see_out
+from lib.store.rooms import common, group_names
+from lib.store.rooms.common import clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Kind, Room
 
 
 def parse(stored: str | None, members: Sequence[str] = ()) -> Room | None:
-    record = json_object(stored)
-    if not (stored and record):
-        return None
-    return Room(record["id"], Kind.GROUP, record, tuple(sorted(members)), stored)
+    return common.parse(Kind.GROUP, stored, sorted(members))
 
 
 def may_be(room_id: str) -> bool:
@@ -42,19 +38,10 @@ def ids_of(member: str) -> Read[list[str]]:
     )
 
 
-def audience(change: Change, room: Room) -> Result[list[str]]:
-    _expect_member(change, room, "")  # which only has the script read the members
-    return bans.unbanned(change, room.members, keys.group_members(room.id))
-
-
-def expect_unchanged(change: Change, room: Room) -> None:
-    change.expect(keys.group(room.id), room.stored)
-
-
-def expect_access(change: Change, room: Room, name: str) -> None:
-    """Members are kept beside the record, so that joins do not conflict."""
-    expect_unchanged(change, room)
-    _expect_member(change, room, name)
+def expect_member(change: Change, room: Room, name: str) -> None:
+    """Members are kept beside the record, so that joins do not conflict. An empty name only has them read."""
+    key = keys.group_members(room.id)
+    change.check("member", None, uses=[key], members=key, including=name)
 
 
 def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
@@ -100,7 +87,8 @@ def add_member(change: Change, room: Room, name: str) -> None:
 
 def remove_member(change: Change, room: Room, name: str) -> Room:
     """For a member who is not the last one."""
-    expect_access(change, room, name)
+    expect_unchanged(change, room)
+    expect_member(change, room, name)
     change.expect_between(("SCARD", keys.group_members(room.id)), 2, sys.maxsize)
     change.write("SREM", keys.group_members(room.id), name)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
@@ -109,17 +97,11 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
 
 
 def delete(change: Change, room: Room) -> None:
-    expect_unchanged(change, room)
     size = len(room.members)
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:
-        _expect_member(change, room, name)
-    clear_out(change, room, keys.group(room.id), keys.group_members(room.id), keys.barred(room.id))
+        expect_member(change, room, name)
+    clear_out(change, room, keys.group_members(room.id), keys.barred(room.id))
     group_names.release(change, room.record["name"])
     change.write("SREM", keys.OPEN_GROUPS, room.id)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, *(f"{name}:{room.id}" for name in room.members))
-
-
-def _expect_member(change: Change, room: Room, name: str) -> None:
-    key = keys.group_members(room.id)
-    change.check("member", None, uses=[key], members=key, including=name)

@@ -1,49 +1,44 @@
 """Where each kind of room is kept, for code that takes a room of any kind."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
 from lib.base.shapes import Role
 from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, both, known, reply_to, values_of
-from lib.store.rooms import ephemeral, groups, managed, syaos_rooms
+from lib.store.people import bans
+from lib.store.rooms import common, ephemeral, groups, managed, syaos_rooms
 from lib.store.rooms.model import Kind, Room
 
+_LAYOUTS = {Kind.PUBLIC: syaos_rooms, Kind.PRIVATE: syaos_rooms, Kind.GROUP: groups, Kind.MANAGED: managed}
 
-class Layout(Protocol):
-    def expect_unchanged(self, change: Change, room: Room) -> None:
-        """The room is still there, as it was loaded."""
-
-    def expect_access(self, change: Change, room: Room, name: str) -> None:
-        """That, and this person is still in it."""
-
-    def audience(self, change: Change, room: Room) -> Result[list[str]]:
-        """The members who are not banned, as the change finds them before its writes."""
-
-    def delete(self, change: Change, room: Room) -> None: ...
+expect_unchanged = common.expect_unchanged
 
 
-class LayoutWithMembers(Layout, Protocol):
-    def remove_member(self, change: Change, room: Room, name: str) -> Room:
-        """Returns the room as it is afterwards."""
+def expect_access(change: Change, room: Room, name: str) -> None:
+    """Has the change fail unless the room is as it was loaded, and this person is still in it."""
+    expect_unchanged(change, room)
+    if room.kind is Kind.GROUP:
+        groups.expect_member(change, room, name)
 
 
-_WITH_MEMBERS: dict[Kind, LayoutWithMembers] = {
-    Kind.PUBLIC: syaos_rooms,
-    Kind.PRIVATE: syaos_rooms,
-    Kind.GROUP: groups,
-    Kind.MANAGED: managed,
-}
+def audience(change: Change, room: Room) -> Result[list[str]]:
+    """The members who are not banned, as the change finds them before its writes."""
+    if room.kind is Kind.GROUP:
+        groups.expect_member(change, room, "")
+        return bans.unbanned(change, room.members, keys.group_members(room.id))
+    return bans.unbanned(change, () if room.kind is Kind.EPHEMERAL else room.members)
 
 
-def of(room: Room) -> Layout:
-    return _WITH_MEMBERS.get(room.kind, ephemeral)
+def delete(change: Change, room: Room) -> None:
+    _LAYOUTS.get(room.kind, ephemeral).delete(change, room)
 
 
 def remove_member(change: Change, room: Room, name: str) -> Room:
-    return _WITH_MEMBERS[room.kind].remove_member(change, room, name)
+    """Returns the room as it is afterwards."""
+    smaller: Room = _LAYOUTS[room.kind].remove_member(change, room, name)
+    return smaller
 
 
 def read(room_id: str, group_members: bool) -> Read[Room | None]:
@@ -62,7 +57,7 @@ def read(room_id: str, group_members: bool) -> Read[Room | None]:
 
 
 def read_many(ids: Sequence[str], viewer: str = "", with_managed: bool = False) -> Read[list[Room | None]]:
-    """Of the members of a group or a managed room these hold only the viewer, as all could be megabytes."""
+    """A group or a managed room lists only the viewer as a member, since all of them could be megabytes."""
     records = values_of([key(room_id) for room_id in ids for key in (keys.room, keys.group, keys.managed)])
     joined: Read[list[float | None]] = known([None] * len(ids))
     if viewer and any(map(groups.may_be, ids)):

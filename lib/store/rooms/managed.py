@@ -8,23 +8,21 @@ from dataclasses import replace
 
 from lib.base.errors import ApiError
 from lib.base.shapes import Role
-from lib.base.text import Json, json_object, to_json
+from lib.base.text import Json, to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change, Result
+from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import read_marks, stamps
-from lib.store.people import bans
-from lib.store.rooms.members import clear_out, see_out
+from lib.store.rooms import common
+from lib.store.rooms.common import clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Kind, Room
 
 MEMBERS_SHOWN = 10
 
 
 def parse(stored: str | None, roles: Mapping[str, Role] | None) -> Room | None:
-    record = json_object(stored)
-    if not (stored and record):
-        return None
-    return Room(record["id"], Kind.MANAGED, record, tuple(roles or ()), stored, roles or {})
+    room = common.parse(Kind.MANAGED, stored, roles or ())
+    return room and replace(room, roles=roles or {})
 
 
 def ids_of(name: str) -> Read[list[str]]:
@@ -43,18 +41,6 @@ def unborn(room_id: str, now: int) -> Read[Room]:
         return Room(room_id, Kind.MANAGED, record | {"since": found[room_id].version, "edits": 0})
 
     return stamps.read_many([room_id]).then(room)
-
-
-def expect_unchanged(change: Change, room: Room) -> None:
-    change.expect(keys.managed(room.id), room.stored)
-
-
-def expect_access(change: Change, room: Room, name: str) -> None:
-    expect_unchanged(change, room)
-
-
-def audience(change: Change, room: Room) -> Result[list[str]]:
-    return bans.unbanned(change, room.members)
 
 
 def expect_free_id(change: Change, room_id: str, taken: ApiError) -> None:
@@ -93,9 +79,8 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
 
 def delete(change: Change, room: Room) -> None:
     """The stamp stays, so that a room made again under this id goes on from its version."""
-    expect_unchanged(change, room)
     _unlist(change, room.id, room.members)
-    clear_out(change, room, keys.managed(room.id), keys.roles(room.id), keeps_stamp=True)
+    clear_out(change, room, keys.roles(room.id), keeps_stamp=True)
 
 
 def _unlist(change: Change, room_id: str, names: Sequence[str]) -> None:

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from lib.base.text import Json, json_object, new_id, to_json
 from lib.store.engine import keys
-from lib.store.engine.change import Change, Result
+from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
-from lib.store.people import bans
-from lib.store.rooms.members import clear_out, see_out
+from lib.store.rooms.common import clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Kind, Room
 
 EVERYONE = ""  # the viewer that public rooms are indexed under
@@ -30,18 +29,6 @@ def parse(room_id: str, stored: str | None) -> Room | None:
 
 def index_entries(room: Room) -> list[str]:
     return [f"{viewer}:{room.id}" for viewer in ([EVERYONE] if room.kind is Kind.PUBLIC else room.members)]
-
-
-def expect_unchanged(change: Change, room: Room) -> None:
-    change.expect(keys.room(room.id), room.stored)
-
-
-def expect_access(change: Change, room: Room, name: str) -> None:
-    expect_unchanged(change, room)
-
-
-def audience(change: Change, room: Room) -> Result[list[str]]:
-    return bans.unbanned(change, room.members)
 
 
 def create(change: Change, record: Json) -> Room:
@@ -71,8 +58,7 @@ def unindex(change: Change, name: str, room_id: str) -> None:
 
 
 def delete(change: Change, room: Room) -> None:
-    expect_unchanged(change, room)
-    clear_out(change, room, keys.room(room.id), keys.old_room_users(room.id))
+    clear_out(change, room, keys.old_room_users(room.id))
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)
     change.write("ZREM", keys.ROOMS_BY_VIEWER, *index_entries(room))

@@ -1,0 +1,48 @@
+"""What the layouts share: checking a room's record, and what follows when a member or the room goes."""
+
+from collections.abc import Iterable, Sequence
+
+from lib.base.text import json_object
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.messages import read_marks, stamps
+from lib.store.rooms import former
+from lib.store.rooms.model import Kind, Room
+
+_RECORDS = {
+    Kind.PUBLIC: keys.room,
+    Kind.PRIVATE: keys.room,
+    Kind.GROUP: keys.group,
+    Kind.MANAGED: keys.managed,
+}
+
+
+def parse(kind: Kind, stored: str | None, members: Iterable[str] = ()) -> Room | None:
+    record = json_object(stored)
+    return Room(record["id"], kind, record, tuple(members), stored) if stored and record else None
+
+
+def expect_unchanged(change: Change, room: Room) -> None:
+    """Has the change fail unless the room is still there, as it was loaded."""
+    if room.kind is Kind.EPHEMERAL:
+        change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)
+    else:
+        change.expect(_RECORDS[room.kind](room.id), room.stored)
+
+
+def see_out(change: Change, room_id: str, names: Sequence[str]) -> None:
+    """For people who leave a room that stays. Their messages stay too."""
+    if names:
+        change.write("ZREM", keys.presence(room_id), *names)
+    read_marks.forget(change, room_id, names)
+    former.note(change, room_id, names)
+    stamps.revise(change, room_id)
+
+
+def clear_out(change: Change, room: Room, *own_keys: str, keeps_stamp: bool = False) -> None:
+    """Deletes the room's record, the layout's other keys, and all that a room of any kind holds."""
+    expect_unchanged(change, room)
+    read_marks.forget(change, room.id, room.members)
+    former.forget_room(change, room.id)
+    contents = [key for key in keys.contents(room.id) if not (keeps_stamp and key == keys.stamp(room.id))]
+    change.write("DEL", _RECORDS[room.kind](room.id), *own_keys, *contents)
