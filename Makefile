@@ -3,17 +3,25 @@ BIN := .venv/bin
 NODE_BIN := tests/e2e/node_modules/.bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run setup test test-e2e lint lint-js bench lambda openapi
+.PHONY: run serve setup test test-slow test-e2e lint lint-js bench lambda openapi
 
 run: setup
 	@exec $(BIN)/chat-rooms dev $(ARGS)
+
+serve: setup
+	@exec $(BIN)/chat-rooms serve $(ARGS)
 
 # With bytecode, as a deployment has it.
 setup: .venv/has-local
 	@$(BIN)/python -m compileall -q api lib
 
 test: setup .venv/has-test
-	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m 'not slow' $(ARGS)
+
+# The tests of real processes, and the API's tests again on the direct link that `serve` uses.
+test-slow: setup .venv/has-test
+	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m slow $(ARGS)
+	$(BIN)/pytest tests/apps tests/messages tests/people tests/rooms --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)
 
 test-e2e: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/pytest tests/e2e $(ARGS)

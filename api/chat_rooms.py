@@ -36,9 +36,11 @@ from lib import (
     upkeep,
 )
 from lib.base.environ import Environ
-from lib.base.errors import ApiError, Conflict
+from lib.base.errors import ApiError, Conflict, DatabaseFull
 from lib.base.reply import Reply
 from lib.base.request import Caller
+from lib.base.waiting import blocking, on_thread
+from lib.clients.services import Services
 from lib.edge.action import (
     Action,
     Admin,
@@ -48,7 +50,7 @@ from lib.edge.action import (
     per_name_and_address,
     per_user,
 )
-from lib.edge.endpoint import Clock, create_app
+from lib.edge.endpoint import Clock, Runner, create_app
 from lib.edge.hosting import lambda_handler
 from lib.rules.callers.call import Call
 
@@ -171,6 +173,8 @@ def dispatch(call: Call) -> Reply[Any]:
         raise
     except Exception as error:
         call.log.note(error)
+        if isinstance(error, DatabaseFull):
+            raise ApiError(503, "The server's memory or disk is full", retry_after=10) from None
         raise ApiError(500, action.failure) from None
     finally:
         call.db.finish_chores()
@@ -185,7 +189,8 @@ def _run(action: Action, name: str, call: Call) -> Reply[Any]:
         while True:  # each conflict means that another request got through, and the deadline ends the rest
             with suppress(Conflict):
                 return action.perform(call)
-            time.sleep(random.uniform(0, 0.02 * min(conflicts, 10)))  # so that a crowd spreads out
+            pause = random.uniform(0, 0.02 * min(conflicts, 10))  # so that a crowd spreads out
+            blocking(partial(time.sleep, pause))
             conflicts += 1
             action.check_credentials(call)
     finally:
@@ -197,8 +202,10 @@ def _refuse_unknown(call: Call) -> Reply[Any]:
     raise ApiError(400, "Invalid action")
 
 
-def build_app(environ: Environ, clock: Clock = time.time) -> Starlette:
-    return create_app(dispatch, environ, clock, ACTIONS)
+def build_app(
+    environ: Environ, clock: Clock = time.time, services: Services | None = None, run: Runner = on_thread
+) -> Starlette:
+    return create_app(dispatch, environ, clock, ACTIONS, services, run)
 
 
 app = build_app(os.environ)

@@ -1,19 +1,11 @@
 """The work that is left for later, since a serverless function cannot go on after its answer."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from lib.base.reply import Reply
 from lib.rules.callers.call import Call
-from lib.rules.jobs import deletions, earlier_files, mentions, notices, queue, reminders, sweeps
-
-KINDS: list[queue.Kind[Any]] = [
-    notices.KIND,
-    reminders.KIND,
-    mentions.KIND,
-    sweeps.KIND,
-    deletions.KIND,
-    earlier_files.KIND,
-]
+from lib.rules.jobs import queue
+from lib.rules.jobs.table import KINDS
 
 
 class Ticked(TypedDict):

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from starlette.testclient import TestClient
 
-from api.chat_rooms import build_app
 from lib.base import passwords
 from tests.support.buckets import moto_bucket
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.endpoints import running_endpoint
+from tests.support.links import direct_app, is_about_rest, rest_app
 from tests.support.stack import running_stack
 
 settings.register_profile(
@@ -21,6 +21,21 @@ settings.load_profile("seeded")
 
 # Every test starts an app, whose HTTP client would take longer to load certificates than the test takes.
 ssl.create_default_context = cache(ssl.create_default_context)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--link", choices=["rest", "direct"], default="rest", help="how the app reaches Valkey")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("link") == "direct":
+        config.hook.pytest_deselected(items=[item for item in items if is_about_rest(item.function)])
+        items[:] = [item for item in items if not is_about_rest(item.function)]
+
+
+@pytest.fixture
+def link(request):
+    return request.config.getoption("link")
 
 
 @pytest.fixture(scope="session")
@@ -54,7 +69,7 @@ def endpoint():
 
 
 @pytest.fixture
-def start(stack, monkeypatch):
+def start(stack, monkeypatch, link):
     """Starts the app with some settings changed."""
     monkeypatch.setattr(passwords, "COST", 4)
     with ExitStack() as clients:
@@ -62,7 +77,8 @@ def start(stack, monkeypatch):
         def start_with(address="192.0.2.1", **changes):
             chat = Chat(None, stack)
             chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or "CHAT_PRESET" in changes
-            app = build_app(stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes, chat.clock)
+            environ = stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes
+            app = (direct_app if link == "direct" else rest_app)(environ, chat.clock, stack)
             chat.http = clients.enter_context(TestClient(app, client=(address, 50_000)))
             return chat
 

@@ -6,7 +6,10 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
+from functools import partial
 from typing import TypeVar
+
+from lib.base.waiting import blocking
 
 T = TypeVar("T")
 
@@ -64,7 +67,7 @@ class Deadline:
 
     def results(self, futures: Sequence[Future[T]]) -> list[T | BaseException]:
         """What each returned or raised. One that is not done in time counts as a TimeoutError."""
-        done, late = wait(futures, max(self.left, 0))
+        done, late = blocking(partial(wait, futures, max(self.left, 0)))
         for future in late:
             future.cancel()
         return [
@@ -76,6 +79,6 @@ class Deadline:
             raise TimeoutError
         future = self.start(work, share)
         try:
-            return future.result(self.left)
+            return blocking(partial(future.result, self.left))
         finally:
             future.cancel()

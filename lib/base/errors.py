@@ -89,5 +89,12 @@ class ServiceError(Exception):
         return error if isinstance(error, cls) else cls(service, error)
 
 
+class DatabaseFull(ServiceError):
+    """Of a database that the operator runs, and can make room in."""
+
+    def __init__(self) -> None:
+        super().__init__("Redis", self, over_quota=True)
+
+
 class Conflict(Exception):
     """What an action loaded changed before it could commit. Nothing was written, so it can run again."""

@@ -5,6 +5,7 @@ import logging
 import sys
 import time
 import traceback
+from contextlib import suppress
 from pathlib import Path
 
 from lib.base import text
@@ -68,5 +69,6 @@ class Log:
             "durationMs": round(self.seconds * 1000, 1),
             "calls": {"redis": self.redis, "pusher": self.pusher, "gemini": self.gemini},
         }
-        sys.stdout.write(json.dumps(line | self._more) + "\n")
-        sys.stdout.flush()
+        with suppress(OSError):  # a full disk must not fail the request
+            sys.stdout.write(json.dumps(line | self._more) + "\n")
+            sys.stdout.flush()

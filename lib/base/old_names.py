@@ -24,7 +24,7 @@ _MOVES = [
     ("lib", "lib.base", "deadline errors log passwords profanity reply request settings text"),
     *(("lib.rules", f"lib.rules.{subject}", names) for subject, names in _RULES.items()),
     ("lib.local", "lib.cli", "bucket_check check dev env_file first_start"),
-    ("lib.local", "lib.server", "bucket_server errors pusher_server ticker upstash_gateway valkey_server"),
+    ("lib.local", "lib.server", "bucket_server errors ticker upstash_gateway valkey_server"),
     ("lib.local", "tools", "openapi reference typescript"),
     ("lib.store", "lib.store.engine", "change connection database keys limits read sweep"),
     ("lib.store", "lib.store.people", "accounts bans blocks devices tokens user_index"),
@@ -34,6 +34,7 @@ _MOVES = [
 MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()} | {
     "lib.local": "lib.cli",
     "lib.local.cli": "lib.cli.main",
+    "lib.local.pusher_server": "lib.server.pusher_api",
     "lib.rules.payloads": "lib.rules.jobs.notices",
     "lib.store.kinds": "lib.store.rooms.layouts",
     "lib.store.messages.outbox": "lib.rules.jobs.notices",
@@ -57,7 +58,7 @@ def moved_out(old: str, new: str, *names: str) -> Callable[[str], object]:
     def attribute(name: str) -> object:
         if name not in names:
             raise AttributeError(name)
-        return _attribute(old, new, name)
+        return _attribute(old, new, name, depth=3)
 
     return attribute
 
@@ -68,9 +69,9 @@ def forward_store_packages() -> None:
         vars(sys.modules[old])["__getattr__"] = partial(_attribute, old, new)
 
 
-def _attribute(old: str, new: str, name: str) -> object:
+def _attribute(old: str, new: str, name: str, depth: int = 2) -> object:
     value = getattr(import_module(new), name)
-    warnings.warn(f"{old}.{name} is now in {new}", DeprecationWarning, stacklevel=2)
+    warnings.warn(f"{old}.{name} is now in {new}", DeprecationWarning, stacklevel=depth)
     return value
 
 

@@ -7,6 +7,7 @@ import bcrypt
 
 from lib.base import text
 from lib.base.errors import ApiError
+from lib.base.waiting import blocking
 
 COST = 10
 MAX_LENGTH = 128
@@ -21,14 +22,16 @@ def acceptable(password: str) -> str:
 
 
 def hashed(password: str) -> str:
-    return bcrypt.hashpw(_secret(password), bcrypt.gensalt(COST)).decode()
+    return blocking(lambda: bcrypt.hashpw(_secret(password), bcrypt.gensalt(COST))).decode()
 
 
 def matches(password: str, stored: str | None) -> bool:
     if stored is None or text.length(password) > MAX_LENGTH:
         return False
     try:
-        return any(bcrypt.checkpw(_secret(form), stored.encode()) for form in _forms(password))
+        return blocking(
+            lambda: any(bcrypt.checkpw(_secret(form), stored.encode()) for form in _forms(password))
+        )
     except ValueError:  # a malformed hash
         return False
 
@@ -39,6 +42,8 @@ def are_same(typed: str, known: str) -> bool:
 
 def _forms(password: str) -> list[str]:
     """As typed first. Keyboards differ in how they encode the same letters."""
+    if password.isascii():
+        return [password]
     normal = (unicodedata.normalize(form, password) for form in ("NFC", "NFD", "NFKC", "NFKD"))
     return list(dict.fromkeys([password, *normal]))
 

@@ -15,7 +15,9 @@ ANY_ORIGIN = "https://example.com"
 def run(environ: Environ) -> str:
     settings = BucketSettings.load(environ)
     if settings is None:
-        return "local   `make run` keeps files on disk. To take files, a deployment needs CHAT_S3_URL"
+        return (
+            "local   `chat-rooms serve` and `make run` keep files on disk. Vercel and Lambda need CHAT_S3_URL"
+        )
     bucket, name = Bucket(settings), text.new_id()
     first, copy = f"uploads/{name}", f"files/check/{name}"
     bucket.send("PUT", first, {"content-type": "text/plain", "content-length": "2"}, b"ok")

@@ -1,38 +1,53 @@
 """`chat-rooms check`: a harmless trial of each service, and a line that says what to mend."""
 
+import os
+import shutil
 import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 from lib.base import settings
 from lib.base.app_settings import WebhookSettings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, read
-from lib.base.errors import ServiceError, SettingsError
+from lib.base.errors import DatabaseFull, ServiceError, SettingsError
 from lib.base.log import Log
-from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherSettings, RedisSettings
-from lib.cli import bucket_check
+from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherSettings
+from lib.cli import bucket_check, places
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
 from lib.store import rehearsal
-from lib.store.engine import database, schedule
+from lib.store.engine import schedule
+from lib.store.engine.read import reply_to
 
 SECONDS = 15
 OVERDUE_MINUTES = 5
-EMBEDDED = "local   `make run` embeds it. A deployment needs {}"
+LEAST_FREE_MB = 100
+WEBHOOK_QUEUES = [schedule.NOTICES, schedule.REMINDERS, schedule.MENTIONS]
+FILE_QUEUES = [schedule.SWEEPS, schedule.DELETIONS, schedule.EARLIER_FILES]
+EMBEDDED = "local   `chat-rooms serve` and `make run` embed it. Vercel and Lambda need {}"
 
 
-def run(environ: Environ) -> int:
+def run_here(data: Path) -> int:
+    return run(os.environ, data)
+
+
+def run(environ: Environ, data: Path = Path(".data")) -> int:
     failed = False
-    checks = {
+    checks: dict[str, Callable[[Environ], str]] = {
         "Settings": _chat,
-        "Redis": _redis,
+        "Redis": partial(_redis, data),
         "Pusher": _pusher,
         "Gemini": _gemini,
         "JWT": _jwt,
         "Backend": _backend,
         "Webhook": _webhook,
         "Bucket": bucket_check.run,
-        "Tick": _tick,
+        "Tick": partial(_tick, data),
+        "Disk": partial(_disk, data),
     }
     for label, check in checks.items():
         try:
@@ -58,7 +73,7 @@ def _chat(environ: Environ) -> str:
 def _backend(environ: Environ) -> str:
     if keys := settings.server_keys(environ):
         return f"ok      {len(keys)} key{'s' if len(keys) > 1 else ''}"
-    return "off     `make run` makes a key. In a deployment, your backend needs CHAT_SERVER_KEY"
+    return "off     `chat-rooms serve` and `make run` make a key. Vercel and Lambda need CHAT_SERVER_KEY"
 
 
 def _webhook(environ: Environ) -> str:
@@ -70,33 +85,50 @@ def _webhook(environ: Environ) -> str:
     )
 
 
-def _tick(environ: Environ) -> str:
-    queues = (
-        [schedule.NOTICES, schedule.REMINDERS, schedule.MENTIONS] if read(environ, "CHAT_WEBHOOK_URL") else []
-    )
-    queues += (
-        [schedule.SWEEPS, schedule.DELETIONS, schedule.EARLIER_FILES] if read(environ, "CHAT_S3_URL") else []
-    )
-    if not queues:
+def _tick(data: Path, environ: Environ) -> str:
+    if settings.names_redis(environ) and not (
+        read(environ, "CHAT_WEBHOOK_URL") or read(environ, "CHAT_S3_URL")
+    ):
         return "off     nothing needs it"
-    if not settings.names_redis(environ):
-        return "local   `make run` ticks by itself"
-    due = _database(environ).load(schedule.earliest(queues))
+    link = None
+    with suppress(SettingsError):  # which the line about Redis has named
+        link = places.running_link(environ, data)
+    if not link:
+        return "local   `chat-rooms serve` and `make run` tick by themselves"
+    has_files = bool(read(environ, "CHAT_S3_URL")) or not settings.names_redis(environ)
+    queues = [*WEBHOOK_QUEUES * bool(read(environ, "CHAT_WEBHOOK_URL")), *FILE_QUEUES * has_files]
+    due = places.opened(link, SECONDS).load(schedule.earliest(queues))
     minutes = 0 if due is None else int(time.time() - due / 1000) // 60
     if minutes >= OVERDUE_MINUTES:
-        raise SettingsError(f"Work is {minutes} minutes overdue. Have a scheduler call tick every minute.")
+        advice = (
+            "Have a scheduler call tick every minute"
+            if settings.names_redis(environ)
+            else "Is `serve` running?"
+        )
+        raise SettingsError(f"Work is {minutes} minutes overdue. {advice}")
     return "ok"
 
 
-def _database(environ: Environ) -> database.Database:
-    return database.Database(database.connect(RedisSettings.load(environ)), Deadline(SECONDS), Log())
-
-
-def _redis(environ: Environ) -> str:
-    if not settings.names_redis(environ):
+def _redis(data: Path, environ: Environ) -> str:
+    if not (link := places.running_link(environ, data)):
         return EMBEDDED.format(" and ".join(settings.REDIS_NAMES[0]))
-    rehearsal.play(_database(environ), int(time.time() * 1000))
-    return "ok"
+    db = places.opened(link, 2 * SECONDS)
+    rehearsal.play(db, int(time.time() * 1000))
+    if settings.names_redis(environ):
+        return "ok"
+    used, limit = db.memory()
+    if limit and "maxmemory_policy:noeviction" not in db.load(reply_to("INFO", "memory")):
+        raise SettingsError("It would drop data when it is full. Set its maxmemory-policy to noeviction.")
+    return f"ok      {used // 2**20} MB in use" + (f" of {limit // 2**20}" if limit else "")
+
+
+def _disk(data: Path, environ: Environ) -> str:
+    if not data.expanduser().is_dir():
+        return "off     there is no data folder here (see --data)"
+    free = shutil.disk_usage(data.expanduser()).free // 2**20
+    if free < LEAST_FREE_MB:
+        raise SettingsError(f"Only {free} MB is free for {data}.")
+    return f"ok      {free:,} MB free"
 
 
 def _pusher(environ: Environ) -> str:
@@ -126,6 +158,8 @@ def _jwt(environ: Environ) -> str:
 
 def _advice(service: str, error: ServiceError, environ: Environ) -> str:
     status = error.status
+    if isinstance(error, DatabaseFull):
+        return "Raise CHAT_MEMORY_MB, or make room on the disk."
     if error.over_quota:
         return "Check the plan's limits, and that the account is not disabled."
     if status and status >= 500:
@@ -136,6 +170,8 @@ def _advice(service: str, error: ServiceError, environ: Environ) -> str:
         return f"Check {keys}." if refused else "Check CHAT_S3_URL."
     if service == "JWT":
         return "Check CHAT_JWKS_URL."
+    if service in ("Redis", "Tick") and not settings.names_redis(environ):
+        return "Check REDIS_URL." if read(environ, "REDIS_URL") else "See valkey.log in the data folder."
     if service in ("Redis", "Tick"):
         url, token = settings.redis_names(environ)
         return f"Check {token}, and that it may write." if refused else f"Check {url}."

@@ -1,14 +1,53 @@
-"""Gives an empty database its admin and a room to talk in, through the API's own actions."""
+"""Gives an empty database its admin and a room to talk in, and says how to reach the chat."""
 
+import json
 import time
+from pathlib import Path
 
 from api.chat_rooms import dispatch
 from lib import store
-from lib.base import passwords, text
+from lib.base import passwords, settings, text
+from lib.base.errors import ApiError, ServiceError
 from lib.base.log import Log
 from lib.base.request import Request
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
+from lib.server.errors import CommandError
+
+
+def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: bool) -> str:
+    """Prepares the database, and returns the banner. `kept` has the file of each secret that was not set."""
+
+    def where(name: str) -> str:
+        if name not in kept:
+            return f"the one in {name}"
+        return kept[name].read_text().strip() if shows_secrets else f"in {kept[name]}"
+
+    try:
+        password = (
+            where("CHAT_ADMIN_PASSWORD") if prepare(services) else "the one already set in this database"
+        )
+    except (ApiError, ServiceError) as error:
+        raise CommandError(
+            f"could not set up the admin ({error}). `chat-rooms check` tests the settings."
+        ) from None
+    options = dict(services.pusher_settings.for_browser())
+    key = options.pop("key")
+    ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
+    access = (
+        "strict"
+        if services.settings.strict
+        else 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
+    )
+    return f"""
+  Chat       {url}/
+  API        {url}/api/chat-rooms
+  Admin      {services.settings.admin}, password: {password}
+  Backend    key: {where("CHAT_SERVER_KEY")}
+  Access     {access}
+  pusher-js  new Pusher({json.dumps(key)}, {json.dumps(options)})
+  Ryo        {ryo}
+"""
 
 
 def prepare(services: Services) -> bool:
@@ -25,7 +64,12 @@ def prepare(services: Services) -> bool:
     admin = call("GET", "").db.load(store.accounts.read(name))
     if admin.exists:
         return passwords.matches(password, admin.password_hash)
-    token = dispatch(call("POST", "createUser", username=name, password=password)).body["token"]
+    try:
+        token = dispatch(call("POST", "createUser", username=name, password=password)).body["token"]
+    except ApiError as error:
+        if error.status == 409:  # another machine on the same database has just made the account
+            return False
+        raise
     headers["authorization"] = f"Bearer {token}"
     if services.settings.preset != "app" and not dispatch(call("GET", "getRooms")).body["rooms"]:
         dispatch(call("POST", "createRoom", name="general"))

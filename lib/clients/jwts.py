@@ -15,6 +15,7 @@ from lib.base.text import Json
 from lib.clients.signing_keys import ALGORITHMS, SigningKeys
 
 CLOCK_SKEW_SECONDS = 60
+MOST_REMEMBERED = 5000
 
 
 class Identity(NamedTuple):
@@ -32,6 +33,8 @@ class Refused(Unauthorized):
 class Jwts:
     def __init__(self, settings: JwtSettings) -> None:
         self._settings = settings
+        # A secret never changes, so a signature that it has matched need not be checked at every request.
+        self._matched: dict[str, Json] = {}
         self.keys = SigningKeys(settings.keys_url) if settings.keys_url else None
 
     def subject_of(self, user_id: str) -> str:
@@ -39,7 +42,12 @@ class Jwts:
         return hashlib.sha256(json.dumps([issuer, user_id]).encode()).hexdigest()
 
     def verify(self, token: str, clock: Callable[[], float], deadline: Deadline) -> Identity:
-        claims = self._signed_claims(token, clock, deadline)
+        if (claims := self._matched.get(token)) is None:
+            claims = self._signed_claims(token, clock, deadline)
+            if len(self._matched) >= MOST_REMEMBERED:
+                self._matched.clear()
+            if not self.keys:
+                self._matched[token] = claims
         self._check_origin(claims)
         if not (user_id := text.id_or_none(claims.get("sub"))):
             raise Refused("its subject (sub) must be a string or a whole number")

@@ -1,5 +1,7 @@
 """The settings and clients of one process."""
 
+from typing import Any
+
 from lib.base.app_settings import BucketSettings, WebhookSettings
 from lib.base.environ import Environ
 from lib.base.errors import SettingsError
@@ -16,27 +18,36 @@ from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
 from lib.clients.publisher import Publisher
 from lib.clients.webhook import Webhook
+from lib.store.engine.connection import Link
 from lib.store.engine.database import connect
 
 
 class Services:
-    def __init__(self, environ: Environ) -> None:
-        _report_every_fault(environ)
+    """A long-running server passes the parts that it embeds. The others are made from the settings."""
+
+    def __init__(
+        self,
+        environ: Environ,
+        redis: Link | None = None,
+        publisher: Publisher | None = None,
+        bucket: Bucket | None = None,
+    ) -> None:
+        report_every_fault(environ, *([] if redis else [RedisSettings]), PusherSettings)
         self.settings = ChatSettings.load(environ)
         self.origins = allowed_origins(environ)
         self.pusher_settings = PusherSettings.load(environ)
-        self.publisher = Publisher(self.pusher_settings)
-        self.redis = connect(RedisSettings.load(environ))
+        self.publisher = publisher or Publisher(self.pusher_settings)
+        self.redis = redis or connect(RedisSettings.load(environ))
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
         self.webhook = Webhook(hook) if (hook := WebhookSettings.load(environ)) else None
-        self.bucket = Bucket(bucket) if (bucket := BucketSettings.load(environ)) else None
+        self.bucket = bucket or (Bucket(s3) if (s3 := BucketSettings.load(environ)) else None)
         self.gemini = Gemini(GeminiSettings.load(environ))
 
 
-def _report_every_fault(environ: Environ) -> None:
+def report_every_fault(environ: Environ, *needed: Any) -> None:
     """All at once, since each round of mending costs a deployment."""
     faults = []
-    for kind in (RedisSettings, PusherSettings, ChatSettings, JwtSettings, WebhookSettings, BucketSettings):
+    for kind in (*needed, ChatSettings, JwtSettings, WebhookSettings, BucketSettings):
         try:
             kind.load(environ)
         except SettingsError as error:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
+from lib.base.waiting import blocking
 
 if TYPE_CHECKING:
     from jwt import PyJWK
@@ -41,11 +42,14 @@ class SigningKeys:
             is_recent = clock() - self._fetched_at < seconds
             return [key for key in self._keys if is_recent and key_id in (None, key.key_id)]
 
-        deadline = deadline.within(SECONDS)
-        if not known(FRESH_SECONDS):
+        def refresh_once() -> None:
             with self._fetching:
                 if not known(FRESH_SECONDS):
                     self._refresh(clock(), deadline)
+
+        deadline = deadline.within(SECONDS)
+        if not known(FRESH_SECONDS):
+            blocking(refresh_once)
         if not known(USABLE_SECONDS) and self._failure:
             raise self._failure.with_traceback(None)
         return known(USABLE_SECONDS)

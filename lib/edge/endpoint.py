@@ -1,13 +1,13 @@
-"""The HTTP edge: reads a request, runs it on a worker thread, publishes its events and answers in JSON."""
+"""The HTTP edge: reads a request, runs it, publishes its events and answers in JSON."""
 
 import re
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from anyio import CapacityLimiter, to_thread
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect
 from starlette.requests import Request as HttpRequest
@@ -20,6 +20,7 @@ from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
 from lib.base.reply import Reply, refusal
 from lib.base.request import Caller, Request, asks_for_v2, parse_query
+from lib.base.waiting import on_thread
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
 from lib.edge.action import BODY_MB, Action
@@ -27,11 +28,9 @@ from lib.rules.callers.call import Call
 
 _ALIAS = re.compile(r"/api/chat[-_]rooms/(\w+)/?$")
 
-# More than the webhook, the bucket and Gemini can keep waiting between them, so other requests find a thread.
-REQUEST_THREADS = 320
-
 Dispatch = Callable[[Call], Reply[object]]
 Clock = Callable[[], float]
+Runner = Callable[[Callable[[], Response]], Awaitable[Response]]
 
 
 def create_app(
@@ -39,24 +38,32 @@ def create_app(
     environ: Environ,
     clock: Clock = time.time,
     actions: Mapping[str, Action] | None = None,
+    services: Services | None = None,
+    run: Runner = on_thread,
 ) -> Starlette:
     app = Starlette()
     # Every path, because each platform rewrites it in its own way.
-    app.router.default = _Endpoint(dispatch, environ, clock, actions or {})
+    app.router.default = _Endpoint(dispatch, environ, clock, actions or {}, services, run)
     return app
 
 
 class _Endpoint:
     def __init__(
-        self, dispatch: Dispatch, environ: Environ, clock: Clock, actions: Mapping[str, Action]
+        self,
+        dispatch: Dispatch,
+        environ: Environ,
+        clock: Clock,
+        actions: Mapping[str, Action],
+        services: Services | None,
+        run: Runner,
     ) -> None:
         self._dispatch = dispatch
         self._environ = environ
         self._clock = clock
         self._actions = actions
-        self._services: Services | None = None
+        self._services = services
         self._starting = threading.Lock()
-        self._threads = CapacityLimiter(REQUEST_THREADS)
+        self._run = run
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -66,9 +73,7 @@ class _Endpoint:
         with suppress(ClientDisconnect):
             query = self._query(scope)
             body = await _read_body(http, self._most_mb(query) * 2**20)
-            response = await to_thread.run_sync(
-                self._respond, http, query, body, Log(), limiter=self._threads
-            )
+            response = await self._run(partial(self._respond, http, query, body, Log()))
             await response(scope, receive, send)
 
     def _query(self, scope: Scope) -> dict[str, str]:

@@ -4,11 +4,21 @@ import asyncio
 import time
 
 from api.chat_rooms import dispatch
+from lib.base import settings
+from lib.base.environ import Environ, read
 from lib.base.errors import ApiError
 from lib.base.log import Log
 from lib.base.request import Request
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
+
+HOSTED_SECONDS = 60
+
+
+def seconds_for(environ: Environ, usual: float) -> float:
+    """A hosted database bills for each tick."""
+    url = read(environ, settings.redis_names(environ)[0])
+    return HOSTED_SECONDS if url.startswith("https://") else usual
 
 
 async def run(services: Services, seconds: float) -> None:

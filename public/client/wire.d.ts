@@ -19,7 +19,8 @@ export interface Error { error: string; code?: "invalid_request" | "duplicate_me
 export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean }
 /** By the id of each attachment. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
-export interface Healthy { ok: true }
+/** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
+export interface Healthy { ok: true; memory?: Memory; overdueSeconds?: number }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
@@ -31,6 +32,8 @@ export interface Marked { readSeq: number }
 /** Newest first. There is a cursor while older messages remain, even if none has matched so far. */
 export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
+/** In bytes. limit is 0 if the database has none. */
+export interface Memory { used: number; limit: number }
 /** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. */
 export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; byBackend?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }

@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.client import PASSWORD, Chat, Login
 from tests.support.processes import clean_environ, dev_process
+from tests.support.served import Served
 
 
 def run(*command, **options):
@@ -56,3 +57,5 @@ def test_an_installed_package_serves_the_api_and_the_page(project, tmp_path, sou
         assert chat.say(alice, chat.room_ids()[0], "oh shit")["message"]["content"] == "oh ███"
         assert chat.getUsers(search="lic")["users"]
         assert "<title>" in http.get("/").text
+    with Served(elsewhere, program=venv / "bin/chat-rooms") as served:
+        assert served.chat.say(served.chat.own("zoe"), served.chat.managed("zoe"), "hello").status == 201

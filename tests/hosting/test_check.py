@@ -125,7 +125,7 @@ def test_a_quota_fault_is_named_as_one(check, chat, ryo, stack, capsys, service,
 
 def test_with_no_service_named_it_points_to_make_run(check):
     status, lines = check()[:2]
-    assert (status, "`make run` embeds it" in lines["Redis"]) == (0, True)
+    assert (status, "`make run` embed it" in lines["Redis"]) == (0, True)
 
 
 def test_it_fetches_the_keys_for_jwts(check, stack):

@@ -141,8 +141,9 @@ import sys
 from starlette.testclient import TestClient
 from api.chat_rooms import app
 assert TestClient(app).get("/?action=getRooms").status_code == 200
-lazy = {"botocore", "standardwebhooks", "emoji", "google.genai", "jwt", "lib.cli", "lib.server", "valkey",
-"mangum"} print(sorted(lazy & set(sys.modules)))
+lazy = {"botocore", "standardwebhooks", "emoji", "google.genai", "jwt", "lib.cli", "lib.server", "valkey"}
+lazy |= {"mangum", "uvloop"}
+print(sorted(lazy & set(sys.modules)))
 """
     environ = clean_environ(**stack.environ(), CHAT_SECRETS_ID="chat")
     assert subprocess.check_output(

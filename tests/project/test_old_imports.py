@@ -43,4 +43,4 @@ def test_an_old_name_gives_the_same_module_with_a_warning(package, names, statem
 def test_the_modules_whose_names_are_now_packages_keep_their_contents():
     warned = warnings_of("from lib.store.rooms import EVERYONE; from lib.store.messages import append")
     assert "lib.store.rooms.EVERYONE is now" in warned and "lib.store.messages.append is now" in warned
-    assert "is now in lib.typists" in warnings_of("from lib.reading import set_typing")
+    assert "is now in lib.typists" in warnings_of("import lib.reading; lib.reading.set_typing")

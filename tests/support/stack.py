@@ -7,15 +7,13 @@ import threading
 from collections import Counter
 from contextlib import contextmanager
 
-import uvicorn
 import valkey
 from standardwebhooks import Webhook
 from starlette.responses import HTMLResponse, JSONResponse
 from starlette.routing import Route, Router
 
-from lib.cli.dev import listen
-from lib.server import valkey_server
-from lib.server.pusher_server import PusherServer
+from lib.server import http, valkey_server
+from lib.server.pusher_api import PusherServer
 from lib.server.upstash_gateway import UpstashGateway
 
 REDIS_TOKEN, PUSHER_KEY, PUSHER_SECRET, GEMINI_KEY = "redis-token", "pusherkey", "pusher-secret", "gemini-key"
@@ -38,9 +36,6 @@ class RecordingPusher(PusherServer):
     def __init__(self, events):
         super().__init__("1", PUSHER_KEY, PUSHER_SECRET)
         self.events = events
-
-    def listeners(self, channel):
-        return sum(channel in connection.channels for connection in list(self._connections))
 
     def deliver(self, channel, name, data):
         self.events.append((channel, name, json.loads(data)))
@@ -66,6 +61,7 @@ class Stack:
     """`faults[service]` is "stall", "lose", a name in BROKEN, or a function from a call's number to one."""
 
     def __init__(self, socket_path):
+        self.socket_path = socket_path
         self.db = valkey.Valkey(unix_socket_path=socket_path, decode_responses=True)
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
         self.notices = []  # as the webhook got them, each with its id
@@ -165,13 +161,10 @@ class Stack:
 
 
 @contextmanager
-def serving(app):
+def serving(app, hub=None):
     """Serve an ASGI app from a thread, and yield its URL."""
-    config = uvicorn.Config(
-        app, log_level="critical", lifespan="off", interface="asgi3", timeout_graceful_shutdown=1
-    )
-    server = uvicorn.Server(config)
-    with listen(0) as listener:
+    server = http.server(app, hub, log_level="critical", loop="asyncio", timeout_graceful_shutdown=1)
+    with http.listen(0) as listener:
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:
@@ -186,5 +179,5 @@ def running_stack(folder):
     with valkey_server.running(folder) as socket_path:
         stack = Stack(socket_path)
         stack.db.config_set("appendonly", "no")
-        with serving(stack) as stack.url:
+        with serving(stack, stack.pusher) as stack.url:
             yield stack

@@ -10,6 +10,7 @@ from lib.base import downloads
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError
 from lib.base.shapes import Attachment, Message
+from lib.base.waiting import blocking
 from lib.clients import bucket
 from lib.clients.bucket import Bucket
 from lib.rules.callers.call import Call
@@ -60,7 +61,7 @@ def _copy_all(call: Call, message_id: str, files: list[Attachment], earlier_ids:
     if finished := _finished(to, deadline, earlier_ids, files):
         return finished
     copies = [deadline.start(partial(_copy, to, message_id, each), bucket.SHARE) for each in files]
-    while earlier_ids and not finished and deadline.left > 1 and wait(copies, 1).not_done:
+    while earlier_ids and not finished and deadline.left > 1 and blocking(partial(wait, copies, 1)).not_done:
         finished = _finished(to, deadline, earlier_ids, files)
     outcomes = (Deadline(0) if finished else deadline).results(copies)
     if errors := [outcome for outcome in outcomes if isinstance(outcome, BaseException)]:

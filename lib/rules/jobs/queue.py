@@ -67,8 +67,13 @@ def run(call: Call, kinds: Sequence[Kind[Any]]) -> tuple[int, bool]:
         outcomes = _step(call, claimed)
         done += sum(not isinstance(outcome, Setback) for each in outcomes.values() for outcome in each)
         working = [kind for kind in working if not _is_stalled(kind, outcomes[kind])]
-    due = call.db.load(store.schedule.earliest([kind.queue for kind in kinds]))
-    return done, due is not None and due <= call.now
+    return done, overdue_ms(call, kinds) is not None
+
+
+def overdue_ms(call: Call, kinds: Sequence[Kind[Any]]) -> int | None:
+    """For how long the oldest job has been due, if one is."""
+    due = call.db.load(store.schedule.earliest([kind.queue for kind in kinds if kind.is_on(call.services)]))
+    return call.now - due if due is not None and due <= call.now else None
 
 
 def setback(call: Call, service: str, error: BaseException) -> Setback:

@@ -15,6 +15,7 @@ T = TypeVar("T", covariant=True)
 U = TypeVar("U")
 
 COMMIT = "engine/commit"
+RUNS_WHEN_FULL = '{"whenFull":true'  # how the plan of such a change starts
 MOST_WORDS = 900  # that Upstash's Lua is sure to pass to one command
 
 
@@ -41,6 +42,7 @@ class Change:
 
     def __init__(self, is_repeatable: bool = False) -> None:
         self._is_repeatable = is_repeatable
+        self.frees_space = False  # a full database then takes it, as it does a change that only checks
         self._checks: dict[tuple[str, ApiError | None], Json] = {}  # keyed so that a repeat is sent once
         self._writes: list[Json] = []
         self._strings: list[str] = []
@@ -110,6 +112,7 @@ class Change:
         checks = sorted(self._checks, key=lambda key: key[1] is not None)
         strings = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
         plan = {
+            **({"whenFull": True} if self.frees_space or not self._writes else {}),
             "strings": len(strings),
             "repeatable": self._is_repeatable,
             "checks": [self._checks[key] for key in checks],

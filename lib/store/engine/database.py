@@ -1,19 +1,18 @@
-"""One request's calls to Upstash: batched, bounded in time, and resent when a reply is lost."""
+"""One request's calls to Redis: batched, bounded in time, and resent when a reply is lost."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any, TypeVar, overload
 
 import httpx
-from upstash_redis.errors import UpstashError
 
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError, StillIndexing
 from lib.base.log import Log
 from lib.base.settings import RedisSettings
 from lib.store.engine.change import Change
-from lib.store.engine.connection import Connection, is_over_quota
+from lib.store.engine.connection import Connection, Link, Refusal
 from lib.store.engine.read import Command, Read, known, reply_to, together, with_one_mget
 from lib.store.engine.scripts import UNFINISHED
 
@@ -36,7 +35,7 @@ def batches(items: Sequence[A], size: int = BATCH) -> Iterator[Sequence[A]]:
 
 
 class Database:
-    def __init__(self, redis: Connection, deadline: Deadline, log: Log) -> None:
+    def __init__(self, redis: Link, deadline: Deadline, log: Log) -> None:
         self._redis = redis
         self._deadline = deadline
         self._log = log
@@ -58,7 +57,8 @@ class Database:
 
     def finish_chores(self) -> None:
         try:
-            self.load(together(self._take_chores()))
+            if self._chores or self._checks:
+                self.load(together(self._take_chores()))
         except ServiceError as error:
             self._log.note(error)
 
@@ -98,6 +98,11 @@ class Database:
     def members(self, key: str) -> list[str]:
         return self._pages(["SSCAN", key], [], math.inf)[0]
 
+    def memory(self) -> tuple[int, int]:
+        """The bytes in use and their limit. Either is 0 where the server does not say."""
+        lines = dict(re.findall(r"(\w+):(\d+)\s", str(self.load(reply_to("INFO", "memory")))))
+        return int(lines.get("used_memory", 0)), int(lines.get("maxmemory", 0))
+
     def require_time_to_index(self) -> None:
         if self._deadline.left < 4:
             raise StillIndexing
@@ -122,14 +127,14 @@ class Database:
         for _ in range(ATTEMPTS):
             self._log.redis += 1
             try:
-                return deadline.run(partial(self._redis.send, commands, atomic))
+                return self._redis.send(commands, atomic, deadline)
             except httpx.HTTPStatusError as error:
                 failure = ServiceError("Redis", error.response.status_code)
-            except UpstashError as error:  # Redis did answer, and would say the same again
+            except Refusal as error:
                 if UNFINISHED in str(error):
                     self.require_time_to_index()
                     return self._send(commands, atomic)
-                raise ServiceError("Redis", error, over_quota=is_over_quota(error)) from None
+                raise self._redis.failure(error) from None
             except Exception as error:  # the SDK raises whatever a bad reply happens to trip over
                 failure = ServiceError("Redis", error)
         raise failure

@@ -1,9 +1,7 @@
 """A read that has not been sent yet, so that several can share one call."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
@@ -14,10 +12,13 @@ U = TypeVar("U")
 Command = Sequence[str | int]
 
 
-@dataclass(frozen=True)
 class Read(Generic[T]):
-    commands: Sequence[Command]
-    parse: Callable[..., T]  # takes one argument for each command's reply
+    """`parse` takes one argument for each command's reply."""
+
+    __slots__ = ("commands", "parse")
+
+    def __init__(self, commands: Sequence[Command], parse: Callable[..., T]) -> None:
+        self.commands, self.parse = commands, parse
 
     def then(self, step: Callable[[T], U]) -> "Read[U]":
         return Read(self.commands, lambda *replies: step(self.parse(*replies)))
@@ -48,15 +49,22 @@ def together(reads: Sequence[Read[T]]) -> Read[list[T]]:
     """Parsed in order, so the first read to raise decides the error."""
 
     def parse(*replies: Any) -> list[T]:
-        remaining = iter(replies)
-        return [read.parse(*islice(remaining, len(read.commands))) for read in reads]
+        values, start = [], 0
+        for read in reads:
+            end = start + len(read.commands)
+            values.append(read.parse(*replies[start:end]))
+            start = end
+        return values
 
     return Read([command for read in reads for command in read.commands], parse)
 
 
 def both(one: Read[T], other: Read[U]) -> Read[tuple[T, U]]:
-    reads: list[Read[Any]] = [one, other]
-    return together(reads).then(lambda values: (values[0], values[1]))
+    split = len(one.commands)
+    return Read(
+        [*one.commands, *other.commands],
+        lambda *replies: (one.parse(*replies[:split]), other.parse(*replies[split:])),
+    )
 
 
 def with_all(use: Callable[..., U], *reads: Read[Any]) -> Read[U]:

@@ -122,6 +122,7 @@ def remove_reactions(change: Change, room_id: str, message_id: str, name: str) -
 
 def remove(change: Change, room_id: str, ids: Sequence[str]) -> Result[int]:
     """Answers the new version. It shifts the list, so add it after any other write to the room's messages."""
+    change.frees_space = True
     _check(change, "held", room_id, ids=ids, to_remove=True)
     return _apply(change, "remove", room_id, ids=ids)
 

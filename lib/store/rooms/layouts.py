@@ -32,6 +32,7 @@ def audience(change: Change, room: Room) -> Result[list[str]]:
 
 
 def delete(change: Change, room: Room) -> None:
+    change.frees_space = True
     _LAYOUTS.get(room.kind, ephemeral).delete(change, room)
 
 

@@ -1,0 +1,84 @@
+"""`chat-rooms serve`: the whole chat in production, from one port and one folder."""
+
+import os
+import re
+import resource
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from lib.base import settings
+from lib.base.environ import http_url, read
+from lib.base.errors import SettingsError
+from lib.cli import first_start
+from lib.clients.services import report_every_fault
+from lib.server import embedding, http, supervisor, valkey_server, worker
+from lib.server.folder import Folder
+
+MOST_WORKERS_BY_DEFAULT = 4
+
+
+def run(host: str, port: int, url: str | None, data: Path, workers: int | None) -> None:
+    _check_settings()
+    url = _public_url(url)
+    os.umask(0o077)
+    _allow_many_sockets()
+    stopping = supervisor.stop_signal()
+    with ExitStack() as stack:
+        listener = stack.enter_context(http.listen(port, host))
+        url = url or f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        data, redis_url, valkey = embedding.data_folder(data), embedding.redis_url(os.environ), None
+        if settings.names_redis(os.environ):
+            redis_url = ""
+        elif not redis_url:
+            valkey = stack.enter_context(valkey_server.started(data, embedding.memory_bytes(os.environ)))
+            redis_url = f"unix://{valkey.path}"
+        kept = embedding.fill_in_secrets(os.environ, data)
+        plan = worker.Plan(url, str(data), redis_url, listener.fileno())
+        services = worker.services_for(plan, os.environ)
+        if isinstance(services.bucket, Folder):
+            services.bucket.remove_abandoned_parts()
+        banner = first_start.welcome(services, url, kept, shows_secrets=sys.stdout.isatty())
+        with suppress(OSError):
+            print(banner, flush=True)
+        supervisor.run(plan, workers or min(_cores(), MOST_WORKERS_BY_DEFAULT), valkey, stopping)
+
+
+def _check_settings() -> None:
+    environ = os.environ
+    if not (read(environ, "CHAT_PRESET") or read(environ, "CHAT_ACCESS")):
+        raise SettingsError(
+            "set CHAT_PRESET (app or community) or CHAT_ACCESS. By default, anyone can read private rooms."
+        )
+    is_rest, has_pusher = settings.names_redis(environ), settings.names_pusher(environ)
+    if is_rest and not has_pusher:
+        raise SettingsError(
+            f"Upstash's REST API cannot feed sockets. Set {', '.join(settings.PUSHER_NAMES)}."
+        )
+    report_every_fault(environ, *[settings.RedisSettings] * is_rest, *[settings.PusherSettings] * has_pusher)
+    embedding.memory_bytes(environ)
+    embedding.redis_url(environ)
+
+
+def _public_url(flag: str | None) -> str:
+    name, given = ("--url", flag) if flag else ("CHAT_PUBLIC_URL", read(os.environ, "CHAT_PUBLIC_URL"))
+    if given and not re.fullmatch(
+        r"[\w.:\[\]-]+/?", http_url(given, name).geturl().partition("//")[2], re.ASCII
+    ):
+        raise SettingsError(f"{name} must have no path, such as https://chat.example.com")
+    return given.rstrip("/").lower()
+
+
+def _allow_many_sockets() -> None:
+    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (65_536 if hard == resource.RLIM_INFINITY else hard, hard))
+
+
+def _cores() -> int:
+    """A container can be held to fewer than it sees."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        return min(cores, -(-quota // period))
+    return cores

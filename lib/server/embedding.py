@@ -1,0 +1,83 @@
+"""The settings of the embedded parts, which stand in for the services that the operator has not named."""
+
+import hmac
+import os
+import secrets
+from collections.abc import MutableMapping
+from contextlib import suppress
+from pathlib import Path
+
+from lib.base import settings
+from lib.base.app_settings import BucketSettings
+from lib.base.environ import Environ, number, read
+from lib.base.errors import SettingsError
+from lib.server.bucket_server import PREFIX
+from lib.server.folder import Folder
+
+SOCKET_KEY = "local"
+# The secrets that are made when they are not set, each with its file and its size in bytes.
+SECRETS = {"CHAT_ADMIN_PASSWORD": ("admin-password", 8), "CHAT_SERVER_KEY": ("server-key", 32)}
+_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def data_folder(given: Path) -> Path:
+    data = given.expanduser().resolve()
+    data.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return data
+
+
+def fill_in_secrets(environ: MutableMapping[str, str], data: Path) -> dict[str, Path]:
+    """Makes each that is not set, and keeps it for the next start. Returns the files of those."""
+    kept = {name: data / file for name, (file, _) in SECRETS.items() if not read(environ, name)}
+    for name, file in kept.items():
+        if not file.exists() or not file.read_text().strip():
+            write_secret(file, secrets.token_hex(SECRETS[name][1]))
+        environ[name] = file.read_text().strip()
+    return kept
+
+
+def write_secret(file: Path, secret: str) -> None:
+    file.touch(mode=0o600)
+    with file.open("w") as opened:
+        opened.write(secret)
+        opened.flush()
+        os.fsync(opened.fileno())
+
+
+def derived_secrets(environ: Environ, purpose: str) -> list[str]:
+    """From the backend's keys, so that they outlive a restart and every machine has the same."""
+    return [
+        hmac.new(key.encode(), purpose.encode(), "sha256").hexdigest()
+        for key in settings.server_keys(environ)
+    ]
+
+
+def socket_settings(environ: Environ, url: str) -> dict[str, str]:
+    secret = derived_secrets(environ, "sockets")[0]
+    return {"PUSHER_URL": url, "PUSHER_APP_ID": "1", "PUSHER_KEY": SOCKET_KEY, "PUSHER_SECRET": secret}
+
+
+def folder(environ: Environ, url: str, data: Path) -> Folder | None:
+    """None if the settings name a bucket."""
+    if read(environ, "CHAT_S3_URL"):
+        return None
+    secret = "".join(derived_secrets(environ, "files")[:1]) or "unused"
+    own = {"CHAT_S3_URL": url + PREFIX, "CHAT_S3_KEY_ID": "local", "CHAT_S3_SECRET": secret}
+    bucket = BucketSettings.load({**environ, **own})
+    return Folder(bucket, data / "files") if bucket else None
+
+
+def redis_url(environ: Environ) -> str:
+    url = read(environ, "REDIS_URL")
+    if url and not url.startswith(("redis://", "rediss://", "unix://", "valkey://", "valkeys://")):
+        raise SettingsError("REDIS_URL must start redis://, rediss:// or unix://")
+    return url
+
+
+def memory_bytes(environ: Environ) -> int:
+    """By default half of what the machine or container has, since rewriting the log can briefly double it."""
+    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for path in _MEMORY_LIMITS:
+        with suppress(OSError, ValueError):
+            sizes.append(int(Path(path).read_text()))
+    return number(environ, "CHAT_MEMORY_MB", min(sizes) // 2**21) * 2**20

@@ -1,0 +1,77 @@
+"""Files in the data folder, in place of a bucket."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from lib.base import text
+from lib.base.app_settings import BucketSettings
+from lib.clients.bucket import Bucket
+
+PART = ".part-"
+ABANDONED_SECONDS = 3600
+
+
+class Folder(Bucket):
+    """A file is only ever replaced whole, never changed, so a copy can be a hard link."""
+
+    def __init__(self, settings: BucketSettings, path: Path) -> None:
+        super().__init__(settings)
+        self.path = path
+        path.mkdir(parents=True, exist_ok=True)
+
+    def file(self, key: str) -> Path:
+        return self.path / key.replace("/", "-")
+
+    def size_of(self, key: str) -> int | None:
+        with suppress(FileNotFoundError):
+            return self.file(key).stat().st_size
+        return None
+
+    def copy(self, source: str, target: str, content_type: str) -> None:
+        try:
+            os.link(self.file(source), self.file(target))
+        except OSError:  # not every file system has hard links
+            with self.file(source).open("rb") as original, self.new_part() as part:
+                shutil.copyfileobj(original, part)
+                self.keep(part, target)
+        _sync(self.path)
+
+    def delete(self, key: str) -> None:
+        self.file(key).unlink(missing_ok=True)
+
+    @contextmanager
+    def new_part(self) -> Iterator[BinaryIO]:
+        """A file to write to. It leaves nothing behind unless `keep` is called."""
+        path = self.path / f"{PART}{text.new_id()}"
+        try:
+            with path.open("wb") as part:
+                yield part
+        finally:
+            path.unlink(missing_ok=True)
+
+    def keep(self, part: BinaryIO, key: str) -> None:
+        part.flush()
+        os.fsync(part.fileno())
+        Path(part.name).replace(self.file(key))
+        _sync(self.path)
+
+    def remove_abandoned_parts(self) -> None:
+        """Those of a process that was killed."""
+        for part in self.path.glob(f"{PART}*"):
+            with suppress(FileNotFoundError):
+                if part.stat().st_mtime < time.time() - ABANDONED_SECONDS:
+                    part.unlink()
+
+
+def _sync(folder: Path) -> None:
+    """A new name is on disk only once its folder is."""
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)

@@ -1,0 +1,95 @@
+"""The HTTP server that `dev` and `serve` share."""
+
+import asyncio
+import errno
+import socket
+import time
+from functools import partial
+from typing import Any
+
+import uvicorn
+from starlette.types import ASGIApp
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from lib.server.errors import CommandError
+from lib.server.hub import Hub
+from lib.server.sockets import PusherSocket
+
+PATIENCE_SECONDS = 20
+SLOWEST_BYTES_PER_SECOND = 5000
+KEEP_ALIVE_SECONDS = (
+    130  # longer than a proxy keeps an idle connection, so that the proxy is the one to close it
+)
+MOST_HEAD_BYTES = 65_536
+STALLED_READER_MS = 90_000
+
+
+def listen(port: int, host: str = "127.0.0.1") -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server(
+            (host, port), family=family, backlog=4096, dualstack_ipv6=host == "::"
+        )
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE:
+            raise CommandError(f"cannot listen on {host} port {port}: {error.strerror}") from None
+        raise CommandError(f"port {port} is already in use. Pick another with --port.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, STALLED_READER_MS)
+    return listener
+
+
+def server(app: ASGIApp, hub: Hub | None, **options: Any) -> uvicorn.Server:
+    usual: dict[str, Any] = {
+        "log_level": "warning",
+        "lifespan": "off",
+        "interface": "asgi3",
+        "access_log": False,
+    }
+    sockets: Any = partial(PusherSocket, hub) if hub else "none"
+    config = uvicorn.Config(
+        app, http=_Http, ws=sockets, timeout_keep_alive=KEEP_ALIVE_SECONDS, backlog=4096, **usual | options
+    )
+    return uvicorn.Server(config)
+
+
+class _Http(HttpToolsProtocol):
+    """uvicorn would wait for ever for the rest of a request. Here each byte earns only a little more time."""
+
+    _due: float | None = None
+    _head_bytes = 0
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._due = time.monotonic() + PATIENCE_SECONDS
+        self._watch()
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._watching.cancel()
+        super().connection_lost(error)
+
+    def handle_websocket_upgrade(self) -> None:
+        self._watching.cancel()
+        super().handle_websocket_upgrade()
+
+    def data_received(self, data: bytes) -> None:
+        latest = time.monotonic() + PATIENCE_SECONDS
+        self._due = min((self._due or latest) + len(data) / SLOWEST_BYTES_PER_SECOND, latest)
+        self._head_bytes += len(data) if self._head_bytes >= 0 else 0
+        super().data_received(data)
+        if self._head_bytes > MOST_HEAD_BYTES:
+            self.transport.abort()
+
+    def on_headers_complete(self) -> None:
+        self._head_bytes = -1
+        super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        self._due, self._head_bytes = None, 0
+        super().on_message_complete()
+
+    def _watch(self) -> None:
+        self._watching = self.loop.call_later(PATIENCE_SECONDS / 4, self._watch)
+        if self._due and time.monotonic() > self._due:
+            self.transport.abort()

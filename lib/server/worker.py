@@ -1,0 +1,83 @@
+"""One of `serve`'s processes. Each answers HTTP, holds sockets and runs jobs, all on the same port."""
+
+import asyncio
+import gc
+import json
+import os
+import signal
+import socket
+import sys
+import threading
+from pathlib import Path
+from typing import NamedTuple
+
+import uvloop
+from starlette.routing import Router
+
+from api.chat_rooms import build_app
+from lib.base import settings
+from lib.base.environ import Environ, listed
+from lib.clients.services import Services
+from lib.server import embedding, fibers, http, relay, ticker
+from lib.server.bucket_server import BucketServer
+from lib.server.folder import Folder
+from lib.server.hub import Hub
+from lib.store.engine.direct import Direct
+
+STOP_SECONDS = 6
+TICK_SECONDS = 1
+
+
+class Plan(NamedTuple):
+    url: str
+    data: str
+    redis_url: str  # empty with Upstash's REST
+    listener: int  # a file descriptor
+    runs_jobs: bool = True
+
+
+def services_for(plan: Plan, environ: Environ) -> Services:
+    redis, publisher = Direct(plan.redis_url) if plan.redis_url else None, None
+    if redis and not settings.names_pusher(environ):
+        environ = {**environ, **embedding.socket_settings(environ, plan.url)}
+        publisher = relay.RelayPublisher(settings.PusherSettings.load(environ), redis)
+    return Services(environ, redis, publisher, embedding.folder(environ, plan.url, Path(plan.data)))
+
+
+async def serve(plan: Plan) -> None:
+    trusted = ["127.0.0.0/8", "::1", *listed(os.environ, "FORWARDED_ALLOW_IPS")]
+    os.environ["FORWARDED_ALLOW_IPS"] = ",".join(trusted)
+    services, hub, tasks = services_for(plan, os.environ), None, []
+    if isinstance(services.publisher, relay.RelayPublisher) and isinstance(services.redis, Direct):
+        hub = Hub(embedding.SOCKET_KEY, embedding.derived_secrets(os.environ, "sockets"))
+        hub.is_fed = False
+        tasks.append(asyncio.create_task(relay.feed(hub, services.redis)))
+    if plan.runs_jobs:
+        tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
+    routes = BucketServer(services.bucket).routes if isinstance(services.bucket, Folder) else []
+    app = Router(
+        routes, redirect_slashes=False, default=build_app(os.environ, services=services, run=fibers.run)
+    )
+    proxies = "*" if "*" in trusted else trusted
+    server = http.server(app, hub, forwarded_allow_ips=proxies, timeout_graceful_shutdown=STOP_SECONDS)
+    while hub and not hub.is_fed:
+        await asyncio.sleep(0.01)
+    # The collector would otherwise keep looking at the imported modules, and at requests that are only
+    # waiting.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    await server.serve([socket.socket(fileno=plan.listener)])
+
+
+def _stop_with_parent() -> None:
+    """The pipe closes when the parent ends, in whatever way."""
+    os.read(sys.stdin.fileno(), 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+if __name__ == "__main__":
+    # uvicorn handles the signal first, and raises it again when it has finished the requests in hand.
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+    given = Plan(*json.loads(sys.stdin.readline()))  # not an argument, since the URL may have a password
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    uvloop.run(serve(given))
