@@ -15,9 +15,11 @@ from lib import (
     deletion,
     editing,
     ephemeral,
+    exports,
     files,
     groups,
     history,
+    imports,
     inbox,
     managed,
     messages,
@@ -126,6 +128,11 @@ ACTIONS = {
     "reportMessage": Action("POST", reports.report_message, Who.USER, statuses=MAY_CREATE, is_v2=True),
     "listReports": Action("GET", reports.list_reports, ADMIN_POST, is_v2=True),
     "resolveReport": Action("POST", reports.resolve_report, ADMIN_POST, is_v2=True),
+    # Data in and out
+    "importMessages": Action("POST", imports.import_messages, Who.BACKEND, body_mb=4, is_v2=True),
+    "exportUser": Action("GET", exports.export_user, Who.BACKEND, is_v2=True),
+    "listRooms": Action("GET", exports.list_rooms, Who.BACKEND, is_v2=True),
+    "listUsers": Action("GET", exports.list_users, Who.BACKEND, is_v2=True),
     # Maintenance
     "tick": Action("GET", upkeep.tick, Who.SCHEDULER, is_v2=True),
     "health": Action("GET", admin.health, Who.ANYONE, is_v2=True),

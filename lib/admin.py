@@ -83,6 +83,7 @@ def cleanup_presence(call: Call) -> Reply[CleanedUp]:
     store.room_index.forget(call.db)
     store.user_index.forget(call.db)
     store.group_names.forget(call.db)
+    store.catalogue.forget(call.db)
     store.former_scan.forget(call.db)
     with suppress(StillIndexing):  # the requests that need an index will finish it
         store.room_index.catch_up(call.db)

@@ -23,8 +23,6 @@ from lib.store.messages.files import Upload
 
 UPLOAD_SECONDS = 900
 LARGEST_FILES_A_DAY = 20
-# Links are signed as of the last full hour, so they stay the same and browsers can cache the file.
-HOUR = 3600
 
 _MEDIA_TYPE = values.matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[!-~])?", "a media type")
 
@@ -77,20 +75,18 @@ def create_upload(call: Call, fields: NewUpload) -> Reply[UploadLink]:
 
 def get_files(call: Call, fields: OfMessages) -> Reply[FileLinks]:
     """Links for whoever may read these messages. The admin also gets those of reported ones."""
-    bucket, room_id, ids = attachments.require_bucket(call), fields.room_id, fields.message_ids
+    attachments.require_bucket(call)
+    room_id, ids = fields.room_id, fields.message_ids
     messages = _reported(call, room_id, ids)
     if len(messages) < len(ids):
         room, found = call.db.load(
             access.room(call, room_id, Intent.READ), together([store.history.find(room_id, i) for i in ids])
         )
         messages += [entry.message for each in found if (entry := showing.if_held(call, room, each))]
-    since, urls = call.now // 1000 // HOUR * HOUR, {}
-    for message in messages:
-        for attachment in message.get("attachments", ()):
-            query = {f"response-{name}": value for name, value in downloads.headers(attachment).items()}
-            key = store.files.file_key(message["id"], attachment["id"])
-            urls[attachment["id"]] = bucket.link("GET", key, since, 2 * HOUR, query=query)
-    return Reply({"urls": urls, "expiresAt": (since + 2 * HOUR) * 1000})
+    expires_at = attachments.links_expire_at(call)
+    files = ((message, file) for message in messages for file in message.get("attachments", ()))
+    urls = {file["id"]: attachments.link(call, message, file) for message, file in files}
+    return Reply({"urls": urls, "expiresAt": expires_at})
 
 
 def _attachment(fields: NewUpload, most_bytes: int) -> Attachment:

@@ -20,7 +20,7 @@ class NewMessage(posting.DraftFields):
     data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
     mentions = posting.mentions_field()
     attachments = Checked(
-        values.list_of(values.matching("[0-9a-f]{32}", "an id from createUpload"), 10),
+        attachments.UPLOAD_IDS,
         values.array(values.STRING),
         about="Up to 10 ids from createUpload. content may then be empty",
     )

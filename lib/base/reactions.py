@@ -13,10 +13,13 @@ Reactions = dict[str, list[str]]
 
 def emoji(typed: str) -> str:
     """In its fully qualified form."""
-    found = _emoji_by_bare_form().get(typed.replace(EMOJI_STYLE, "")) if len(typed) < 32 else None
-    if not found:
+    if not (found := emoji_or_none(typed)):
         raise ApiError(400, "emoji must be exactly one emoji")
     return found
+
+
+def emoji_or_none(typed: str) -> str | None:
+    return _emoji_by_bare_form().get(typed.replace(EMOJI_STYLE, "")) if len(typed) < 32 else None
 
 
 @cache

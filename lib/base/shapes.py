@@ -60,7 +60,7 @@ class OpenGroup(Room):
 
 
 class Attachment(TypedDict):
-    """getFiles gives a link to it. name is as typed, and not escaped."""
+    """getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not escaped."""
 
     id: str
     name: str
@@ -68,12 +68,15 @@ class Attachment(TypedDict):
     size: int
     width: NotRequired[int]
     height: NotRequired[int]
+    url: NotRequired[str]
 
 
 class Message(TypedDict):
     """content is escaped for HTML. seq is the room's version at the send, and version at the last change.
 
     byBackend says that the backend sent it for its author, whose read mark then stayed where it was.
+    Only an imported message has importedAfter, the version at which that import began. It never counts as
+    unread.
     """
 
     id: str
@@ -92,6 +95,7 @@ class Message(TypedDict):
     mentions: NotRequired[Annotated[list[str], V2]]
     attachments: NotRequired[Annotated[list[Attachment], V2]]
     system: NotRequired[Annotated[Literal[True], V2]]
+    importedAfter: NotRequired[Annotated[int, V2]]
     byBackend: NotRequired[Annotated[Literal[True], V2]]
 
 

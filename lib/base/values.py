@@ -16,11 +16,14 @@ Rule = Callable[[object, str], T]
 
 MAX_ID = 255
 MAX_NAME = 100
+MAX_MESSAGE = 5000
+EARLIEST_MS = 10**11  # in 1973. As seconds it would be in the year 5138
 MAX_URL = 2048
 MAX_DATA_BYTES = 2048
 MAX_DATA_LEVELS = 8
 
 STRING: Json = {"type": "string"}
+INTEGER: Json = {"type": "integer"}
 ID: Json = {"anyOf": [STRING, {"type": "integer"}]}
 DATA: Json = {"type": "object", "additionalProperties": True}
 
@@ -36,6 +39,14 @@ def user_id(value: object, label: str) -> str:
     if found is None or len(found) > MAX_ID or not _is_whole(found):
         raise must_be(label, f"a string of 1 to {MAX_ID} characters, or a whole number")
     return found
+
+
+def milliseconds(value: object, label: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
+        raise must_be(label, "a time in milliseconds")
+    if value < EARLIEST_MS:
+        raise must_be(label, "in milliseconds, and this one looks like seconds")
+    return int(value)
 
 
 def username(value: object, label: str) -> str:

@@ -6,9 +6,20 @@ The few that need several calls take the database itself.
 
 from lib.base import old_names
 from lib.store.engine import limits, schedule
-from lib.store.messages import files, history, read_marks, reminded, reports, stamps, typists, writing
+from lib.store.messages import (
+    files,
+    history,
+    imports,
+    read_marks,
+    reminded,
+    reports,
+    stamps,
+    typists,
+    writing,
+)
 from lib.store.people import accounts, bans, blocks, devices, profiles, tokens, user_index
 from lib.store.rooms import (
+    catalogue,
     ephemeral,
     erasure,
     former,

@@ -34,6 +34,13 @@ type WithText<T> = T extends Wire.Message
 
 type Fields<Name extends Action> = Wire.Actions[Name]["fields"];
 
+interface WithFiles {
+  /** Up to 10, which are uploaded first. A `File` keeps its name. */
+  files?: readonly Blob[];
+}
+
+export type OldMessage = Fields<"importMessages">["messages"][number] & WithFiles;
+
 export interface Server {
   /** A JWT that signs this user in, for an hour by default. */
   token(id: UserId, options?: { seconds?: number; claims?: object }): Promise<string>;
@@ -45,8 +52,20 @@ export interface Server {
   send(
     roomId: string,
     text: string,
-    options?: Acting & Omit<Fields<"sendMessage">, "roomId" | "content" | "username">,
+    options?: Acting & Omit<Fields<"sendMessage">, "roomId" | "content" | "username"> & WithFiles,
   ): Promise<Message>;
+  deleteRoom(id: string): Promise<void>;
+  /** Any number, oldest first. Repeating it skips the keys that the room has. */
+  importMessages(
+    roomId: string,
+    messages: Iterable<OldMessage> | AsyncIterable<OldMessage>,
+  ): Promise<Wire.Imported>;
+  /** Every room, or those that have this tag, oldest first. */
+  listRooms(query?: { tag?: string }): AsyncIterable<WithText<Wire.ListedRoom>>;
+  /** All of a room's messages, newest first. */
+  history(roomId: string): AsyncIterable<Message>;
+  /** Pages of what is this person's own. Each has their profile, and some of their rooms and messages. */
+  exportUser(id: UserId): AsyncIterable<WithText<Wire.UserData>>;
   /** Any action. One that is safe to repeat is tried up to four times. */
   call<Name extends Action>(
     action: Name,

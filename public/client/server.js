@@ -1,10 +1,12 @@
 // For an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
 
+import { history, inBatches, pages } from "./backend/paging.js";
 import { ChatError, sender } from "./base/http.js";
 import { METHODS } from "./base/methods.js";
 import { backoff, Scope } from "./base/scope.js";
 import { isSignedBy, signJwt } from "./base/signing.js";
 import { unescaped } from "./base/text.js";
+import { describe, put } from "./sending/uploads.js";
 
 export { ChatError };
 
@@ -14,7 +16,7 @@ const TRIES = 4;
 const SKEW_SECONDS = 300;
 // With every GET, and a send that has a clientId, these give the same result when they run twice.
 const REPEATABLE =
-  /^(put|set(?!Password)|markRead|editMessage|banUser|blockUser|barMember|deleteAccount|reportMessage)/;
+  /^(put|set(?!Password)|markRead|editMessage|importMessages|banUser|blockUser|barMember|deleteAccount|reportMessage|createUpload)/;
 
 /** @type {typeof Types.createServer} */
 export function createServer({ key, ...options }) {
@@ -45,6 +47,17 @@ export function createServer({ key, ...options }) {
     }
   }
 
+  /** @param {string} roomId @param {string[] | undefined} ids @param {Iterable<Blob>} files @param {Types.UserId} [as] */
+  async function withUploads(roomId, ids, files = [], as = undefined) {
+    const all = [...(ids ?? [])];
+    for (const file of files) {
+      const link = await call("createUpload", { ...describe(file), roomId }, { as });
+      await put(scope, link, file, options.fetch ?? fetch, () => {});
+      all.push(link.id);
+    }
+    return all.length ? all : undefined;
+  }
+
   return {
     call,
     async token(id, { seconds = 3600, claims } = {}) {
@@ -55,8 +68,28 @@ export function createServer({ key, ...options }) {
     },
     putUsers: async (users) => (await call("putUsers", { users })).profiles,
     putRoom: async (roomId, fields) => (await call("putRoom", { ...fields, roomId })).room,
-    send: async (roomId, content, { as, ...fields } = {}) =>
-      (await call("sendMessage", { ...fields, roomId, content }, { as })).message,
+    deleteRoom: async (roomId) => void (await call("deleteRoom", { roomId })),
+    async send(roomId, content, { as, files, ...fields } = {}) {
+      const attachments = await withUploads(roomId, fields.attachments, files, as);
+      return (await call("sendMessage", { ...fields, attachments, roomId, content }, { as })).message;
+    },
+    async importMessages(roomId, messages) {
+      const totals = { imported: 0, skipped: 0 };
+      for await (const batch of inBatches(messages)) {
+        const ready = [];
+        for (const { files, ...message } of batch)
+          ready.push({ ...message, attachments: await withUploads(roomId, message.attachments, files) });
+        const { imported, skipped } = await call("importMessages", { roomId, messages: ready });
+        totals.imported += imported;
+        totals.skipped += skipped;
+      }
+      return totals;
+    },
+    async *listRooms(query = {}) {
+      for await (const { rooms } of pages(call, "listRooms", query)) yield* rooms;
+    },
+    history: (roomId) => history(call, roomId),
+    exportUser: (userId) => pages(call, "exportUser", { userId }),
   };
 }
 

@@ -118,7 +118,7 @@ export interface UnsentMessage extends MessageFields {
   readonly attachments: readonly UnsentAttachment[];
 }
 
-export interface UnsentAttachment extends Readonly<Omit<Wire.Attachment, "id">> {
+export interface UnsentAttachment extends Readonly<Omit<Wire.Attachment, "id" | "url">> {
   readonly id?: string;
   readonly url?: undefined;
   /** From 0 to 1. */

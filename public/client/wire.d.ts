@@ -1,7 +1,7 @@
 // Written by `make openapi` from openapi.json.
 
-/** getFiles gives a link to it. name is as typed, and not escaped. */
-export interface Attachment { id: string; name: string; type: string; size: number; width?: number; height?: number }
+/** getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not escaped. */
+export interface Attachment { id: string; name: string; type: string; size: number; width?: number; height?: number; url?: string }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
@@ -21,12 +21,15 @@ export interface Features { backend: boolean; managed: boolean; usernames: "chos
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
 export interface Healthy { ok: true; memory?: Memory; overdueSeconds?: number }
+/** skipped counts the keys that the room had already, and the messages of deleted accounts. */
+export interface Imported { imported: number; skipped: number }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
 export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
 export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number }
+export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
 /** Newest first. There is a cursor while older messages remain, even if none has matched so far. */
@@ -34,15 +37,15 @@ export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
 /** In bytes. limit is 0 if the database has none. */
 export interface Memory { used: number; limit: number }
-/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; byBackend?: true }
+/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. Only an imported message has importedAfter, the version at which that import began. It never counts as unread. */
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** A system message has no author. */
 export interface MessageNotice { room: Room; message: MessageWithText; author?: Profile }
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
 /** text is the content as it was typed. */
-export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; byBackend?: true; text: string }
+export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; text: string }
 export interface Moved { success: true; noop?: true }
 export interface Names { users: Array<string> }
 export interface NewEphemeralRoom { roomId: string; ttl: number }
@@ -74,6 +77,8 @@ export interface Room { id: string; name: string; type?: "public" | "private" | 
 export interface RoomDeleted { roomId: string }
 /** revision is the one that checkInbox gives while the room stays as it is. */
 export interface RoomDetails { room: Room; revision?: number }
+/** Oldest first. There is a cursor while more may follow. */
+export interface RoomList { rooms: Array<ListedRoom>; cursor?: string }
 export interface RoomMessage { roomId: string; version?: number; message: Message }
 export interface RoomPresence { id: string; name: string | null; userCount: number; users: Array<string> }
 export interface RoomRead { roomId: string; username: string; seq: number }
@@ -99,6 +104,10 @@ export interface UnreadNotice { user: Profile; room: Room; unread: number; messa
 export interface UploadLink { id: string; url: string; headers: Record<string, string> }
 /** As stored, so with any fields that another writer added. */
 export interface User { username: string; lastActive: number }
+/** Each attachment here has a url. There is a cursor while more may follow, even after an empty page. */
+export interface UserData { profile: Profile; rooms: Array<Room>; messages: Array<Message>; cursor?: string }
+/** In no order, and a profile can come twice. There is a cursor while more may follow. */
+export interface UserList { profiles: Array<Profile>; cursor?: string }
 export interface Users { users: Array<User> }
 export interface Verdict { valid: true; username: string; expired?: true; message: string }
 export interface Actions {
@@ -154,6 +163,10 @@ export interface Actions {
   reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
   listReports: { fields: { offset?: number }; answer: Reports };
   resolveReport: { fields: { reportId: string }; answer: Success };
+  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; replyTo?: string | number; content: string; timestamp: number; editedAt?: number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }> }; answer: Imported };
+  exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
+  listRooms: { fields: { cursor?: string; tag?: string }; answer: RoomList };
+  listUsers: { fields: { cursor?: string }; answer: UserList };
   tick: { fields: Record<string, never>; answer: Ticked };
   health: { fields: Record<string, never>; answer: Healthy };
   cleanupPresence: { fields: Record<string, never>; answer: CleanedUp };

@@ -39,6 +39,7 @@ TABLE = {
     **dict.fromkeys(("createGroup", "setProfile"), "400 403 403 403 403 403 403"),
     "joinGroup": "404 403 403 403 403 403 403",
     **dict.fromkeys(("listReports", "listBans", "tick"), BACKEND),
+    **dict.fromkeys(("importMessages", "exportUser", "listRooms", "listUsers"), BACKEND),
     "resolveReport": "404 403 403 403 403 403 403",
     "reportMessage": "400 201 201 201 201 404 404",
     "resetPassword": "403 403 403 403 403 403 403",  # the user has a JWT

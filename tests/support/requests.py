@@ -5,6 +5,7 @@ from tests.support.client import PASSWORD
 # Making links needs no server behind the URL.
 ANY_BUCKET = {"CHAT_S3_URL": "http://127.0.0.1:9/chat", "CHAT_S3_KEY_ID": "id", "CHAT_S3_SECRET": "secret"}
 _OWN = {
+    "importMessages": {"messages": [{"key": "1", "content": "old", "timestamp": 10**12}]},
     "putUsers": {"users": [{"id": "newcomer", "name": "Zoë"}]},
     "createUpload": {"type": "image/png", "size": 1},
     "putRoom": {"roomId": "order-9", "members": [{"id": "newcomer"}]},

@@ -100,7 +100,10 @@ TABLE = {
     ("listReports", None): [ADMIN],
     ("resolveReport", None): ["401 403 403 403 404"],
     ("listBans", None): [ADMIN],
-    ("tick", None): [BACKEND],
+    **{
+        (action, None): [BACKEND]
+        for action in ("tick", "importMessages", "exportUser", "listRooms", "listUsers")
+    },
     ("getInbox", None): [SIGNED_IN],
     ("checkInbox", None): [SIGNED_IN],
     ("banUser", None): [ADMIN],

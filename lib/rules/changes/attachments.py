@@ -1,4 +1,4 @@
-"""Attaching uploads to a message. Each is copied to a key that no link can write to."""
+"""A message's files. Each upload is copied to a key that no link can write to, and read through links."""
 
 from collections.abc import Sequence
 from concurrent.futures import wait
@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from lib import store
-from lib.base import downloads
+from lib.base import downloads, values
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError
 from lib.base.shapes import Attachment, Message
@@ -19,6 +19,9 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, with_all
 from lib.store.messages.files import Upload
 from lib.store.rooms.model import Room
+
+UPLOAD_IDS = values.list_of(values.matching("[0-9a-f]{32}", "an id from createUpload"), 10)
+HOUR = 3600
 
 
 class Uploads(NamedTuple):
@@ -43,16 +46,27 @@ def read_uploads(call: Call, message_id: str, ids: Sequence[str]) -> Read[Upload
     )
 
 
-def attach(call: Call, change: Change, room: Room, message: Message, uploads: Uploads, owner: str) -> None:
+def attach(call: Call, change: Change, room: Room, message: Message, uploads: Uploads, *owners: str) -> None:
     """A file's key holds its message's id, so a message that uses an earlier try's copies takes that id."""
     files = []
     for position, upload in enumerate(uploads.found):
-        if not upload or (upload.owner, upload.room_id) != (owner, room.id):
+        if not upload or upload.owner not in owners or upload.room_id != room.id:
             raise ApiError(400, f"attachments[{position}] is not an unused upload of yours for this room")
         files.append(upload.attachment)
     copy = partial(_copy_all, call, message["id"], files, uploads.slow_copies)
     message["id"], message["attachments"] = call.once(f"copy {message['id']}", copy), files
     store.files.attach(change, message, sweeps.next_time(call, room, message["timestamp"]), call.now)
+
+
+def links_expire_at(call: Call) -> int:
+    return (call.now // 1000 // HOUR + 2) * HOUR * 1000
+
+
+def link(call: Call, message: Message, attachment: Attachment) -> str:
+    """It is signed as of the last full hour, so it stays the same and browsers can cache the file."""
+    query = {f"response-{name}": value for name, value in downloads.headers(attachment).items()}
+    key, since = store.files.file_key(message["id"], attachment["id"]), call.now // 1000 // HOUR * HOUR
+    return require_bucket(call).link("GET", key, since, 2 * HOUR, query=query)
 
 
 def _copy_all(call: Call, message_id: str, files: list[Attachment], earlier_ids: list[str]) -> str:

@@ -21,7 +21,7 @@ class Mention(NamedTuple):
 
 
 def remind_later(call: Call, change: Change, before: Message, after: Message) -> None:
-    if notices.are_wanted(call, reminders.UNREAD):
+    if notices.are_wanted(call, reminders.UNREAD) and "importedAfter" not in after:
         added = set(after.get("mentions", ())) - {*before.get("mentions", ()), after["username"]}
         names = [" ".join(Mention(after["roomId"], after["id"], name)) for name in added]
         store.schedule.add(change, MENTIONS, names, call.now + unread.wait_ms(call), if_waiting="GT")

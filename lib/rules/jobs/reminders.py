@@ -124,7 +124,7 @@ def _missed(
         (name, heading)
         for heading in headings
         for name in {*hear_of_all, *heading.mentions}
-        if levels[name] != "none" and heading.seq > marks.get(name, 0)
+        if heading.timestamp and levels[name] != "none" and heading.seq > marks.get(name, 0)
     ]
 
 

@@ -50,7 +50,7 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
 
         def is_unread(message: shapes.Message) -> bool:
             is_new = (standing.mark or 0) < message.get("seq", 0) <= about["upTo"]
-            return is_new and message["username"] not in (name, *blocked)
+            return is_new and "importedAfter" not in message and message["username"] not in (name, *blocked)
 
         unread = [*filter(is_unread, showing.messages(call, room, page.messages))]
         cause = showing.if_held(call, room, first_cause)

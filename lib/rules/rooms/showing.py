@@ -22,6 +22,7 @@ ONLY_IN_V2 = (
     "data",
     "system",
     "byBackend",
+    "importedAfter",
     "mentions",
     "attachments",
 )

@@ -49,6 +49,7 @@ end
 -- include engine/limits
 -- include messages/writing
 -- include messages/reactions
+-- include messages/imports
 -- include people/bans
 -- include rooms/former
 

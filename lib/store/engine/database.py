@@ -91,6 +91,10 @@ class Database:
         self.run_checks()
         return self._send(commands, atomic=True)
 
+    def transact_once(self, *commands: Command) -> None:
+        """For bulk writes that must not run twice. If the reply is lost, this fails."""
+        self._send(commands, atomic=True, attempts=1)
+
     def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
         """The keys found before the request was this old, and whether they are all."""
         return self._pages(["SCAN"], ["MATCH", pattern], seconds)
@@ -120,11 +124,11 @@ class Database:
         chores, self._chores = self._chores, []
         return chores
 
-    def _send(self, commands: Sequence[Command], atomic: bool = False) -> list[Any]:
+    def _send(self, commands: Sequence[Command], atomic: bool = False, attempts: int = ATTEMPTS) -> list[Any]:
         if not commands:
             return []
         deadline = self._deadline.within(CALL_SECONDS)
-        for _ in range(ATTEMPTS):
+        for _ in range(attempts):
             self._log.redis += 1
             try:
                 return self._redis.send(commands, atomic, deadline)

@@ -31,10 +31,15 @@ _PREFIXES: dict[type, str] = {
 class Direct(Link):
     """A thread uses a connection of its own, and requests on the event loop share one."""
 
-    def __init__(self, url: str, seconds: float = 5) -> None:
+    def __init__(self, url: str, seconds: float = 5, keeps_bytes: bool = False) -> None:
+        """With `keeps_bytes`, a value that is not UTF-8 can be read and written back unchanged."""
         super().__init__(refused_flags=frozenset([KEY_LOCKING]))
         self.url = url
-        self._pool = valkey.ConnectionPool.from_url(url, socket_timeout=seconds, **_OPTIONS)
+        self._pool = valkey.ConnectionPool.from_url(
+            url,
+            socket_timeout=seconds,
+            **_OPTIONS | {"encoding_errors": "surrogateescape" if keeps_bytes else "replace"},
+        )
         self._pipe = _Pipe(url, seconds)
         self._idle: list[AbstractConnection] = []
 
@@ -133,4 +138,8 @@ class _Pipe:
 
 
 def _packed(commands: Sequence[Command]) -> bytes:
-    return b"".join([libvalkey.pack_command(tuple(command)) for command in commands])
+    try:
+        return b"".join([libvalkey.pack_command(tuple(command)) for command in commands])
+    except (UnicodeError, SystemError):
+        raw = (tuple(str(word).encode(errors="surrogateescape") for word in command) for command in commands)
+        return b"".join(map(libvalkey.pack_command, raw))

@@ -3,6 +3,7 @@
 # syaOS's layout, which its other functions read and write too.
 
 ROOMS = "chat:rooms"
+EVERY_CHAT_KEY = "chat:*"
 OLD_PRESENCE_PATTERN = "chat:presence:*"
 
 
@@ -65,6 +66,10 @@ GROUP_LOOKS_CURSOR = "chat:index:groups:cursor"
 FORMER_MEMBERS = "chat:former"
 ROOMS_TO_SCAN = "chat:index:former:pending"
 ROOMS_TO_SCAN_CURSOR = "chat:index:former:cursor"
+CATALOGUE = "chat:index:created"
+CATALOGUE_CURSOR = "chat:index:created:cursor"
+VERSION_FLOOR = "chat:restored"
+RESTORING = "chat:restoring"
 BANNED = "chat:banned"
 OPEN_GROUPS = "chat:groups:open"
 GROUPS_BY_MEMBER = "chat:groups:members"
@@ -95,6 +100,10 @@ def report(report_id: str) -> str:
 
 def reports_of(message_id: str) -> str:
     return f"chat:reported:{message_id}"
+
+
+def imported(room_id: str) -> str:
+    return f"chat:imported:{room_id}"
 
 
 def reminded(room_id: str) -> str:
@@ -200,7 +209,7 @@ def history(room_id: str) -> list[str]:
 
 def contents(room_id: str) -> list[str]:
     """What goes with a room of any kind."""
-    return [*history(room_id), presence(room_id), reminded(room_id)]
+    return [*history(room_id), presence(room_id), reminded(room_id), imported(room_id)]
 
 
 def group(room_id: str) -> str:

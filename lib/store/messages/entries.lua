@@ -33,3 +33,8 @@ end
 local function mentions_in(entry)
   return entry:match('"mentions":(%b[])') or '[]'
 end
+
+-- Of an imported message: the version at which its unbroken run of imported messages began. Otherwise nil.
+local function imported_after(entry)
+  return tonumber(entry:match('"importedAfter":(%d+)') or '')
+end

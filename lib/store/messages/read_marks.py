@@ -41,7 +41,11 @@ def standings(ids: Sequence[str], groups_expired_up_to: int, name: str) -> Read[
     """The unread count is worked out each time, so it cannot drift."""
     if not ids:
         return known([])
-    wanted = [key(room_id) for key in (keys.stamp, keys.group, keys.messages, keys.reads) for room_id in ids]
+    wanted = [
+        key(room_id)
+        for key in (keys.stamp, keys.group, keys.messages, keys.reads, keys.places)
+        for room_id in ids
+    ]
     return script("messages/unread", [keys.blocked_by(name), *wanted], name, groups_expired_up_to).then(
         lambda rows: [
             Standing(

@@ -45,7 +45,13 @@ def expect_version(change: Change, room_id: str, version: int) -> None:
 def start(change: Change, room_id: str) -> None:
     """For a new room. If a deleted one had the same id, nothing of it remains and its clients get a reset."""
     history = keys.history(room_id)
-    change.apply("start", history, strings=[keys.stamp(room_id)], room=history)
+    change.apply(
+        "start",
+        history,
+        strings=[keys.stamp(room_id), keys.VERSION_FLOOR],
+        room=history,
+        floor=keys.VERSION_FLOOR,
+    )
 
 
 def revise(change: Change, room_id: str, *command: str | int) -> None:

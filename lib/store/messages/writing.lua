@@ -32,6 +32,10 @@ function writes.start(write)
   local room = room_at(write.room, 1)
   local stamp = stamp_to_change(room.stamp)
   stamp.sent_at = 0
+  if stored[write.floor] then -- after a restore, a client may hold a room of this id that the backup did not
+    stamp.version = math.max(stamp.version, tonumber(stored[write.floor]))
+    stamp.bulk = stamp.version
+  end
   if stored[room.stamp] then
     redis.call('DEL', unpack(write.room))
     note_bulk_change(stamp).revision = stamp.revision + 1

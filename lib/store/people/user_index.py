@@ -8,8 +8,9 @@ from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
+from lib.store.engine.read import reply_to
 from lib.store.engine.scripts import script
-from lib.store.engine.sweep import sweep
+from lib.store.engine.sweep import DONE, sweep
 from lib.store.people import accounts
 
 
@@ -30,6 +31,16 @@ def search(db: Database, part: str, most: int) -> list[User]:
         if len(records) >= most or len(found) < candidates:
             return cast(list[User], records[:most])
         candidates *= 10  # most of those had expired
+
+
+def page(db: Database, cursor: int) -> tuple[int, list[str]]:
+    """Some names in no order, and the cursor for more, or 0. A name can come twice."""
+    names = reply_to("SSCAN", keys.USER_INDEX, cursor, "COUNT", 200)
+    state, found = db.load(reply_to("GET", keys.USER_INDEX_CURSOR), names)
+    if state != DONE:
+        build(db)
+        found = db.load(names)
+    return found[0], found[1]
 
 
 def forget(db: Database) -> None:

@@ -6,7 +6,7 @@ from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.messages import read_marks, stamps
-from lib.store.rooms import former
+from lib.store.rooms import catalogue, former
 from lib.store.rooms.model import Kind, Room
 
 _RECORDS = {
@@ -44,5 +44,10 @@ def clear_out(change: Change, room: Room, *own_keys: str, keeps_stamp: bool = Fa
     expect_unchanged(change, room)
     read_marks.forget(change, room.id, room.members)
     former.forget_room(change, room.id)
+    catalogue.remove(change, room)
+    clear_contents(change, room, *own_keys, keeps_stamp=keeps_stamp)
+
+
+def clear_contents(change: Change, room: Room, *own_keys: str, keeps_stamp: bool) -> None:
     contents = [key for key in keys.contents(room.id) if not (keeps_stamp and key == keys.stamp(room.id))]
     change.write("DEL", _RECORDS[room.kind](room.id), *own_keys, *contents)

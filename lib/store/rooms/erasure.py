@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lib.base.shapes import Message
 from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
 from lib.store.engine.scripts import script
-from lib.store.messages import read_marks, writing
+from lib.store.messages import entries, read_marks, writing
 from lib.store.people import accounts
 from lib.store.people.accounts import DELETED, Account
 from lib.store.rooms import presence
@@ -36,6 +37,12 @@ def progress(name: str) -> Read[dict[str, str]]:
 def traces(name: str, room_id: str, after: str) -> Read[Traces]:
     found = script("rooms/traces", keys.history(room_id), name, after, WINDOW, MOST_TRACES)
     return found.then(lambda answer: Traces(answer[1], dict(answer[2]), answer[0]))
+
+
+def written_by(name: str, room_id: str, after: str, most: int) -> Read[tuple[list[Message], str]]:
+    """Their messages in the next part of the room, oldest first, and where to look next."""
+    found = script("rooms/traces", keys.history(room_id), name, after, WINDOW, most, "whole")
+    return found.then(lambda answer: (entries.parse_each([entry for _, entry in answer[2]]), answer[0]))
 
 
 def erase(change: Change, name: str, room_id: str, found: Traces) -> Result[int] | None:

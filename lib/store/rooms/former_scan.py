@@ -4,7 +4,7 @@ from lib.base import text
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
-from lib.store.engine.read import Read, reply_to, together
+from lib.store.engine.read import Read, both, reply_to, together
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
 from lib.store.rooms import erasure, former, layouts
@@ -18,6 +18,11 @@ def authors(room_id: str, after: str) -> Read[tuple[str, list[str]]]:
     return script("rooms/authors", keys.history(room_id), after, erasure.WINDOW).then(tuple)
 
 
+def is_done() -> Read[bool]:
+    found = both(reply_to("GET", keys.ROOMS_TO_SCAN_CURSOR), reply_to("EXISTS", keys.ROOMS_TO_SCAN))
+    return found.then(lambda state: state == (DONE, 0))
+
+
 def ensure_done(db: Database) -> None:
     """Raises StillIndexing when the request's time is up. The next request carries on."""
 
@@ -27,11 +32,9 @@ def ensure_done(db: Database) -> None:
         )
 
     next_rooms = reply_to("HSCAN", keys.ROOMS_TO_SCAN, 0, "COUNT", ROOMS_PER_STEP)
-    cursor, left = db.load(reply_to("GET", keys.ROOMS_TO_SCAN_CURSOR), reply_to("HLEN", keys.ROOMS_TO_SCAN))
-    if cursor != DONE:
-        sweep(db, keys.messages("*"), keys.ROOMS_TO_SCAN_CURSOR, keep)
-    elif not left:
+    if db.load(is_done()):
         return
+    sweep(db, keys.messages("*"), keys.ROOMS_TO_SCAN_CURSOR, keep)
     while True:
         db.require_time_to_index()
         following, places = db.load(next_rooms)

@@ -10,7 +10,7 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
-from lib.store.rooms import common, group_names
+from lib.store.rooms import catalogue, common, group_names
 from lib.store.rooms.common import clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Kind, Room
 
@@ -76,6 +76,7 @@ def create(change: Change, record: Json) -> Room:
     if "passwordHash" not in record:
         change.write("SADD", keys.OPEN_GROUPS, room.id)
     stamps.start(change, room.id)
+    catalogue.add(change, room)
     add_member(change, room, record["creator"])
     return room
 

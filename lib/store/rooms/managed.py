@@ -13,8 +13,8 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import read_marks, stamps
-from lib.store.rooms import common
-from lib.store.rooms.common import clear_out, expect_unchanged, see_out
+from lib.store.rooms import catalogue, common
+from lib.store.rooms.common import clear_contents, clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Kind, Room
 
 MEMBERS_SHOWN = 10
@@ -59,8 +59,12 @@ def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -
     saved = replace(room, record=record, members=tuple(roles), stored=to_json(record), roles=roles)
     expect_unchanged(change, room)
     if not room.stored:
-        clear_out(change, room, keeps_stamp=True)
+        clear_contents(change, room, keeps_stamp=True)
         stamps.start(change, room.id)
+    if room.stored and room.tags != saved.tags:
+        catalogue.remove(change, room)
+    if not room.stored or room.tags != saved.tags:
+        catalogue.add(change, saved)
     change.write("SET", keys.managed(room.id), saved.stored)
     change.write("SET", keys.roles(room.id), to_json(roles))
     for name, role in roles.items():

@@ -33,6 +33,10 @@ class Room:
         return "passwordHash" in self.record
 
     @property
+    def tags(self) -> list[str]:
+        return self.record.get("tags", []) if self.kind is Kind.MANAGED else []
+
+    @property
     def is_crowded(self) -> bool:
         """Too many members to tell them all of each one's typing and reading, or to remind them all."""
         return len(self.members) > CROWD
@@ -47,6 +51,6 @@ class Room:
             record = {name: record[name] for name in ("id", "name", "type", "createdAt")}
             record["locked"] = self.is_locked
         if self.kind is Kind.MANAGED:
-            record = {name: value for name, value in record.items() if name not in ("since", "edits")}
+            record = {name: value for name, value in record.items() if name not in ("since", "edits", "tags")}
             record |= {"role": self.roles[viewer]} if viewer in self.roles else {}
         return cast(shapes.Room, record | {"userCount": user_count})

@@ -3,6 +3,7 @@
 The index only narrows the search: a room's own record has the last word on who is in it.
 """
 
+import re
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -12,7 +13,7 @@ from lib.store.engine.database import BATCH, Database
 from lib.store.engine.read import Command, Read, both, known, reply_to, values_of
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
-from lib.store.rooms import syaos_rooms
+from lib.store.rooms import catalogue, layouts, syaos_rooms
 from lib.store.rooms.model import Room
 
 T = TypeVar("T")
@@ -51,7 +52,9 @@ def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
         keys.FOUND_ROOMS_CURSOR,
     ]
     return script("rooms/visible_rooms", wanted, ALWAYS_COMPARE_UP_TO, COMPARE_EVERY_SECONDS, *viewers).then(
-        lambda found: found and [{entry.rpartition(":")[2] for entry in entries} for entries in found]
+        lambda found: (
+            None if found is None else [{entry.rpartition(":")[2] for entry in entries} for entries in found]
+        )
     )
 
 
@@ -106,6 +109,17 @@ def ensure_listed(db: Database) -> None:
         sweep(db, keys.room("*"), keys.FOUND_ROOMS_CURSOR, keep, finish)
 
 
+def build_catalogue(db: Database) -> None:
+    """Adds the rooms that were made before there was a catalogue."""
+
+    def keep(change: Change, ends: list[str]) -> None:
+        ids = [found[1] for end in ends if (found := re.fullmatch(r"(?:room|group|managed):([^:]+)", end))]
+        if rooms := [room for room in db.load(layouts.read_many(ids)) if room]:
+            change.write(*catalogue.adding(rooms))
+
+    sweep(db, keys.EVERY_CHAT_KEY, keys.CATALOGUE_CURSOR, keep)
+
+
 def forget(db: Database) -> None:
     db.transact(("DEL", keys.INDEXED_ROOMS, keys.ROOMS_BY_VIEWER, keys.ROOM_INDEX_COMPARED))
 
@@ -123,15 +137,12 @@ def catch_up(db: Database) -> None:
     )
     while ids:
         db.require_time_to_index()
-        found = map(syaos_rooms.parse, ids, db.load(values_of([keys.room(room_id) for room_id in ids])))
+        stored = db.load(values_of([keys.room(room_id) for room_id in ids]))
+        found = [room for room in map(syaos_rooms.parse, ids, stored) if room]
         scored = [
-            word
-            for room in found
-            if room
-            for entry in syaos_rooms.index_entries(room)
-            for word in ("0", entry)
+            word for room in found for entry in syaos_rooms.index_entries(room) for word in ("0", entry)
         ]
         writes: list[Command] = [("SADD", keys.INDEXED_ROOMS, *ids), ("SREM", keys.ROOMS_TO_INDEX, *ids)]
         if scored:
-            writes.append(("ZADD", keys.ROOMS_BY_VIEWER, *scored))
+            writes += [("ZADD", keys.ROOMS_BY_VIEWER, *scored), catalogue.adding(found)]
         *_, ids = db.transact(*writes, next_batch)

@@ -9,6 +9,7 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
+from lib.store.rooms import catalogue
 from lib.store.rooms.common import clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Kind, Room
 
@@ -38,8 +39,10 @@ def create(change: Change, record: Json) -> Room:
     change.write("SADD", keys.ROOMS, room.id)
     change.write("SADD", keys.INDEXED_ROOMS, room.id)
     stamps.start(change, room.id)
-    for entry in index_entries(room):
-        change.write("ZADD", keys.ROOMS_BY_VIEWER, 0, entry)
+    change.write(
+        "ZADD", keys.ROOMS_BY_VIEWER, *(word for entry in index_entries(room) for word in ("0", entry))
+    )
+    catalogue.add(change, room)
     return room
 
 

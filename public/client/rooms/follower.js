@@ -88,7 +88,7 @@ export class Follower {
     this.#limits = limits;
     this.error = null;
     this.#listen(access);
-    takeReads(answer.reads);
+    takeReads(answer.reads, answer.reset); // after a restore from a backup, marks may have gone back
     const isOvertaken = since <= answer.version && answer.version < this.timeline.version;
     if (!isOvertaken) this.#take(answer);
     if (this.#announced > this.timeline.version) this.#syncSoon();
@@ -157,11 +157,11 @@ export class Follower {
   /** Returns what takes the server's marks. A mark that an event moves meanwhile is newer, and stays. */
   #prepareReads() {
     const before = new Map(this.reads);
-    return (/** @type {Record<string, number> | undefined} */ marks) => {
+    return (/** @type {Record<string, number> | undefined} */ marks, isReset = false) => {
       if (!marks) return;
       this.reads ??= new Map();
       for (const [name, seq] of before)
-        if (!Object.hasOwn(marks, name) && this.reads.get(name) === seq) this.reads.delete(name);
+        if (this.reads.get(name) === seq && (isReset || !Object.hasOwn(marks, name))) this.reads.delete(name);
       for (const [name, seq] of Object.entries(marks)) this.#noteRead(name, seq);
     };
   }

@@ -44,7 +44,8 @@ export const isChange = (event) => /^(room-message|message-updated|message-delet
  * Sending marks a room read, unless the backend did it. Ryo's answers do not either, and look like that user's own.
  * @param {Wire.Message} message
  */
-export const marksRead = ({ username, byBackend }) => username !== "ryo" && !byBackend;
+export const marksRead = ({ username, byBackend, importedAfter }) =>
+  username !== "ryo" && !byBackend && importedAfter === undefined;
 
 /** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
 export const historyOf = (room, { history, managedHistory = history }) =>

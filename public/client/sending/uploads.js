@@ -5,7 +5,7 @@ import { ChatError } from "../base/http.js";
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Wire } from "../types.js" */
-/** @typedef {Omit<Wire.Attachment, "id"> & { id?: string }} UnsentFile It has an id once its bytes have arrived. */
+/** @typedef {Omit<Wire.Attachment, "id" | "url"> & { id?: string }} UnsentFile It has an id once its bytes have arrived. */
 
 const LINK_MS = 600_000;
 const STALL_MS = 60_000;
@@ -82,7 +82,7 @@ async function measure(blob) {
  * @param {Scope} parent @param {Wire.UploadLink} link @param {Blob} body
  * @param {typeof fetch | undefined} ownFetch @param {(share: number) => void} onProgress
  */
-async function put(parent, link, body, ownFetch, onProgress) {
+export async function put(parent, link, body, ownFetch, onProgress) {
   const scope = parent.child();
   try {
     onProgress(0);

@@ -1,0 +1,204 @@
+"""Bringing an app's existing messages into a managed room."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from typing import TypedDict
+
+from lib import store
+from lib.base import invisible, reactions, text, values
+from lib.base.errors import ApiError
+from lib.base.fields import Checked, InRoom
+from lib.base.reply import Reply
+from lib.base.shapes import Message
+from lib.base.text import Json
+from lib.rules.callers import people
+from lib.rules.callers.call import Call
+from lib.rules.changes import attachments, message_news, posting
+from lib.rules.rooms import access, events
+from lib.rules.rooms.permissions import Intent
+from lib.store.engine.change import Change
+from lib.store.engine.read import together
+from lib.store.rooms.model import Kind, Room
+
+MOST_MESSAGES = 500
+MOST_PEOPLE = 5000
+CLOCK_SKEW_MS = 60_000
+
+
+def _content(value: object, label: str) -> str:
+    if not isinstance(value, str):
+        raise values.must_be(label, "a string")
+    return text.at_most(values.MAX_MESSAGE, text.without_half_pairs(value), label)
+
+
+def _reactions(value: object, label: str) -> dict[str, list[str]]:
+    if not isinstance(value, dict) or len(value) > reactions.MAX_EMOJI:
+        raise values.must_be(label, f"an object of up to {reactions.MAX_EMOJI} emoji")
+    found: dict[str, list[str]] = {}
+    for typed, ids in value.items():
+        if not (emoji := reactions.emoji_or_none(typed)):
+            raise values.must_be(f"Each key of {label}", "exactly one emoji")
+        found.setdefault(emoji, []).extend(
+            values.list_of(values.user_id, reactions.MAX_REACTIONS)(ids, label)
+        )
+    if sum(map(len, found.values())) > reactions.MAX_REACTIONS:
+        raise values.must_be(label, f"at most {reactions.MAX_REACTIONS} reactions in all")
+    return found
+
+
+_FIELDS = values.entry(
+    key=values.user_id,
+    userId=values.user_id,
+    content=_content,
+    timestamp=values.milliseconds,
+    editedAt=values.milliseconds,
+    replyTo=values.user_id,
+    mentions=values.list_of(values.user_id, posting.MAX_MENTIONS),
+    reactions=_reactions,
+    data=values.data,
+    attachments=attachments.UPLOAD_IDS,
+)
+_SCHEMA: Json = {
+    "type": "object",
+    "properties": {
+        **dict.fromkeys(("key", "userId", "replyTo"), values.ID),
+        "content": values.STRING,
+        **dict.fromkeys(("timestamp", "editedAt"), values.INTEGER),
+        "mentions": values.array(values.ID),
+        "reactions": {"type": "object", "additionalProperties": values.array(values.ID)},
+        "data": values.DATA,
+        "attachments": values.array(values.STRING),
+    },
+    "required": ["key", "content", "timestamp"],
+}
+
+
+def _entry(value: object, label: str) -> Json:
+    entry = _FIELDS(value, label)
+    for name in ("key", "timestamp"):
+        if name not in entry:
+            raise ApiError(400, f"{label}.{name} is required")
+    if invisible.is_blank(entry.setdefault("content", "")) and not entry.get("attachments"):
+        raise ApiError(400, f"{label}.content is required")
+    return entry
+
+
+class Batch(InRoom):
+    messages = Checked(
+        values.list_of(_entry, MOST_MESSAGES),
+        values.array(_SCHEMA),
+        optional=False,
+        about="Up to 500, oldest first. key is your own id for a message, and replyTo names such a key",
+    )
+
+
+class Imported(TypedDict):
+    """skipped counts the keys that the room had already, and the messages of deleted accounts."""
+
+    imported: int
+    skipped: int
+
+
+def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
+    """Adds messages with their own times at the end of a managed room, in one atomic step."""
+    room_id, entries = fields.room_id, fields.messages or []
+    user_ids = _check(call, entries)
+    room, names = call.db.load(access.room(call, room_id, Intent.READ), people.names_for_ids(call, user_ids))
+    if room.kind is not Kind.MANAGED:
+        raise ApiError(400, "Messages can be imported only into a managed room")
+    ids = [_message_id(room, entry["key"]) for entry in entries]
+    with_files = {
+        i: entry["attachments"] for i, entry in zip(ids, entries, strict=True) if entry.get("attachments")
+    }
+    users, are_there, uploads = call.db.load(
+        people.own_users(call, names),
+        store.imports.are_there(room_id, ids),
+        together([attachments.read_uploads(call, *pair) for pair in with_files.items()]),
+    )
+    uploads_of = dict(zip(with_files, uploads, strict=True))
+    change, involved = Change(), dict[str, str]()
+
+    def name_of(user_id: str) -> str | None:
+        if user_id not in involved and not users[user_id].account.is_deleted:
+            involved[user_id] = users[user_id].save(call, change).username
+        return involved.get(user_id)
+
+    fresh: dict[str, Message] = {}
+    for message_id, entry, is_there in zip(ids, entries, are_there, strict=True):
+        if not (is_there or message_id in fresh) and (message := _message(room, message_id, entry, name_of)):
+            fresh[message_id] = message
+            if message_id in uploads_of:
+                attachments.attach(
+                    call, change, room, message, uploads_of[message_id], "", message["username"]
+                )
+    body: Imported = {"imported": len(fresh), "skipped": len(entries) - len(fresh)}
+    if not fresh:
+        return Reply(body)
+    retention = posting.make_space(call, change, room, len(fresh))
+    version = store.imports.append(change, room_id, [*fresh.values()], retention, room.members)
+    store.former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
+    audience = events.audience(call, change, room)
+    call.db.commit(change)
+    return Reply(
+        body, events=[audience.about_message(message_news.changed(room, [*fresh][-1], version.value))]
+    )
+
+
+def _check(call: Call, entries: list[Json]) -> list[str]:
+    """Checks what no single value shows, and returns the ids of all the people that the entries name."""
+    for position, entry in enumerate(entries):
+        for name in ("timestamp", "editedAt"):
+            if entry.get(name, 0) > call.now + CLOCK_SKEW_MS:
+                raise ApiError(
+                    400, f"messages[{position}].{name} is in the future. It must be in milliseconds."
+                )
+    uploads = [upload for entry in entries for upload in entry.get("attachments", ())]
+    if len(set(uploads)) < len(uploads):
+        raise ApiError(400, "attachments has the same id twice")
+    user_ids = [*dict.fromkeys(user_id for entry in entries for user_id in _people_in(entry))]
+    if len(user_ids) > MOST_PEOPLE:
+        raise ApiError(400, f"One call can name at most {MOST_PEOPLE} people")
+    return user_ids
+
+
+def _people_in(entry: Json) -> Iterator[str]:
+    yield from [entry["userId"]] if "userId" in entry else []
+    for ids in (entry.get("mentions", ()), *entry.get("reactions", {}).values()):
+        yield from ids
+
+
+def _message_id(room: Room, key: str) -> str:
+    """The same key always gives the same id, so that a reply can name its original in any call."""
+    return hashlib.sha256(f"{room.id} {room.record['createdAt']} {key}".encode()).hexdigest()[:32]
+
+
+def _message(
+    room: Room, message_id: str, entry: Json, name_of: Callable[[str], str | None]
+) -> Message | None:
+    def names(user_ids: list[str]) -> list[str]:
+        return [*filter(None, map(name_of, dict.fromkeys(user_ids)))]
+
+    author = name_of(entry["userId"]) if "userId" in entry else ""
+    if author is None:
+        return None
+    message: Message = {
+        "id": message_id,
+        "roomId": room.id,
+        "username": author,
+        "content": text.for_display(entry["content"], str),
+        "timestamp": entry["timestamp"],
+    }
+    if "userId" not in entry:
+        message["system"] = True
+    if "editedAt" in entry:
+        message["editedAt"] = entry["editedAt"]
+    if "replyTo" in entry:
+        message["replyTo"] = _message_id(room, entry["replyTo"])
+    if "data" in entry:
+        message["data"] = entry["data"]
+    if mentions := names(entry.get("mentions", [])):
+        message["mentions"] = mentions
+    reacted = {emoji: names(user_ids) for emoji, user_ids in entry.get("reactions", {}).items()}
+    if any(reacted.values()):
+        message["reactions"] = {emoji: who for emoji, who in reacted.items() if who}
+    return message

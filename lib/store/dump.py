@@ -1,0 +1,150 @@
+"""Every key as plain commands, which any Redis takes. Upstash's DUMP is not known to match Valkey's."""
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from lib.store.engine import keys
+from lib.store.engine.database import BATCH, Database, batches
+from lib.store.engine.read import Command, Read, reply_to, together
+from lib.store.messages.files import SENT
+from lib.store.messages.stamps import Stamp
+
+WRITERS = {"string": "SET", "list": "RPUSH", "set": "SADD", "hash": "HSET", "zset": "ZADD"}
+KEYS_AT_ONCE, FIRST_PAGE, LATER_PAGES = 20, 100, 250
+CALL_BYTES = 1_000_000
+# With one more for each millisecond since the backup, this is past any version that a client has seen.
+VERSION_JUMP = 1_000_000
+
+
+class Piece(NamedTuple):
+    """Part of a key's value. A large key has many."""
+
+    key: str
+    kind: str
+    is_first: bool
+    expires_at: int  # or 0
+    words: list[str]
+
+
+def pieces(db: Database) -> Iterator[Piece]:
+    """A key of a type that the chat never uses gives one piece, with no words."""
+    for page in _pages(db, "*"):
+        now = int(time.time() * 1000)
+        kinds, lives = db.load(*(together([reply_to(ask, key) for key in page]) for ask in ("TYPE", "PTTL")))
+        firsts = [
+            Piece(key, kind, True, now + life if life >= 0 else 0, [])
+            for key, kind, life in zip(page, kinds, lives, strict=True)
+            if kind != "none" and life != -2
+        ]
+        yield from (piece for piece in firsts if piece.kind not in WRITERS)
+        for batch in batches([piece for piece in firsts if piece.kind == "string"], 10 * KEYS_AT_ONCE):
+            stored = db.load(reply_to("MGET", *(piece.key for piece in batch)))
+            pairs = zip(batch, stored, strict=True)
+            yield from (piece._replace(words=[value]) for piece, value in pairs if value is not None)
+        for batch in batches(
+            [piece for piece in firsts if piece.kind in WRITERS.keys() - {"string"}], KEYS_AT_ONCE
+        ):
+            starts = db.load(together([_page(piece, 0, FIRST_PAGE) for piece in batch]))
+            for piece, start in zip(batch, starts, strict=True):
+                yield from _rest_of(db, piece, *start)
+
+
+def file_keys(db: Database) -> Iterator[str]:
+    """Of every object that may be in the bucket. One can come twice."""
+    owners = (key for page in _pages(db, keys.files("*")) for key in page)
+    for group in (owners, [keys.DUE_DELETIONS, keys.DUE_FILES]):
+        for key in group:
+            first = Piece(key, "zset", True, 0, [])
+            for piece in _rest_of(db, first, *db.load(_page(first, 0, LATER_PAGES))):
+                yield from (name.removesuffix(SENT) for name in piece.words[1::2] if "/" in name)
+
+
+def unfinished_restore() -> Read[str | None]:
+    """The id of the backup that a restore has begun to write."""
+    return reply_to("GET", keys.RESTORING)
+
+
+def has_chat_data(db: Database) -> bool:
+    return any(_pages(db, keys.EVERY_CHAT_KEY))
+
+
+def begin_restore(db: Database, backup_id: str) -> None:
+    db.transact(("SET", keys.RESTORING, backup_id))
+
+
+def restore(db: Database, found: Iterable[Piece], age_ms: int) -> None:
+    """Every room's version jumps ahead, so that a client which saw a later one starts over."""
+    jump = highest = VERSION_JUMP + max(age_ms, 0)
+    commands: list[Command] = []
+    size = 0
+    for piece in found:
+        if piece.key == keys.VERSION_FLOOR:
+            highest = max(highest, int(piece.words[0]) + jump)
+        elif piece.key.startswith(keys.stamp("")):
+            stamp = Stamp.parse(piece.words[0])
+            moved = stamp.version + jump, stamp.version + jump, stamp.revision + jump, stamp.sent_at
+            piece = piece._replace(words=[" ".join(str(number) for number in moved if number is not None)])
+            highest = max(highest, moved[0])
+        commands += _commands(piece)
+        size += sum(map(len, piece.words)) + 100
+        if size > CALL_BYTES:
+            db.transact_once(*commands)
+            commands, size = [], 0
+    db.transact_once(*commands)
+    for page in _pages(db, keys.room("*")):  # a room that only syaOS had written to has no stamp yet
+        ids = [key.removeprefix(keys.room("")) for key in page if key.count(":") == 2]
+        db.transact(*(("SET", keys.stamp(room_id), f"{highest} {highest} {jump}", "NX") for room_id in ids))
+    db.transact(("SET", keys.VERSION_FLOOR, highest))
+
+
+def finish_restore(db: Database) -> None:
+    db.transact(("DEL", keys.RESTORING))
+
+
+def _commands(piece: Piece) -> Iterator[Command]:
+    if piece.is_first and piece.kind != "string":
+        yield "DEL", piece.key
+    yield WRITERS[piece.kind], piece.key, *piece.words
+    if piece.expires_at:
+        yield "PEXPIREAT", piece.key, piece.expires_at
+
+
+def _pages(db: Database, pattern: str) -> Iterator[list[str]]:
+    cursor = None
+    while cursor != 0:
+        cursor, page = db.load(reply_to("SCAN", cursor or 0, "MATCH", pattern, "COUNT", BATCH))
+        yield page
+
+
+def _rest_of(db: Database, piece: Piece, cursor: int, words: list[str]) -> Iterator[Piece]:
+    while True:
+        if words:
+            yield piece._replace(words=words)
+            piece = piece._replace(is_first=False)
+        if not cursor:
+            return
+        cursor, words = db.load(_page(piece, cursor, LATER_PAGES))
+
+
+def _page(piece: Piece, cursor: int, size: int) -> Read[tuple[int, list[str]]]:
+    """The words of part of a value, and the cursor of the next part, or 0."""
+
+    def numbered(found: list[Any]) -> tuple[int, list[str]]:
+        words = (
+            found if piece.kind == "list" else [word for name, score in found for word in (repr(score), name)]
+        )
+        return cursor + size if len(found) == size else 0, words
+
+    def scanned(found: tuple[int, Any]) -> tuple[int, list[str]]:
+        return found[0], found[1] if piece.kind == "set" else [
+            word for pair in found[1].items() for word in pair
+        ]
+
+    if piece.kind == "list":
+        return reply_to("LRANGE", piece.key, cursor, cursor + size - 1).then(numbered)
+    if piece.kind == "zset":
+        return reply_to("ZRANGE", piece.key, cursor, cursor + size - 1, "WITHSCORES").then(numbered)
+    return reply_to("SSCAN" if piece.kind == "set" else "HSCAN", piece.key, cursor, "COUNT", size).then(
+        scanned
+    )

@@ -1,0 +1,58 @@
+"""Every room by its age, and managed rooms by their tags too, so that a page costs the same in any number.
+
+An entry is `list:createdAt:id`, where the list is empty for all rooms and otherwise a digest of one tag.
+"""
+
+import hashlib
+from collections.abc import Sequence
+
+from lib.store.engine import keys
+from lib.store.engine.change import Change
+from lib.store.engine.database import Database
+from lib.store.engine.read import Command, Read, reply_to
+from lib.store.engine.sweep import DONE
+from lib.store.rooms.model import Room
+
+
+def place_of(room: Room) -> str:
+    created = room.record.get("createdAt")
+    return f"{created if type(created) is int and 0 < created < 10**15 else 0:015}:{room.id}"
+
+
+def entries(room: Room) -> list[str]:
+    return [f"{_list(tag)}:{place_of(room)}" for tag in ("", *room.tags)]
+
+
+def adding(rooms: Sequence[Room]) -> Command:
+    return [
+        "ZADD",
+        keys.CATALOGUE,
+        *(word for room in rooms for entry in entries(room) for word in ("0", entry)),
+    ]
+
+
+def add(change: Change, room: Room) -> None:
+    change.write(*adding([room]))
+
+
+def remove(change: Change, room: Room) -> None:
+    change.write("ZREM", keys.CATALOGUE, *entries(room))
+
+
+def is_built() -> Read[bool]:
+    return reply_to("GET", keys.CATALOGUE_CURSOR).then(lambda cursor: cursor == DONE)
+
+
+def places_after(tag: str, place: str, most: int) -> Read[list[str]]:
+    found = reply_to(
+        "ZRANGEBYLEX", keys.CATALOGUE, f"({_list(tag)}:{place}", f"({_list(tag)};", "LIMIT", 0, most
+    )
+    return found.then(lambda listed: [entry.partition(":")[2] for entry in listed])
+
+
+def forget(db: Database) -> None:
+    db.transact(("DEL", keys.CATALOGUE, keys.CATALOGUE_CURSOR))
+
+
+def _list(tag: str) -> str:
+    return tag and hashlib.sha256(tag.encode()).hexdigest()[:24]
