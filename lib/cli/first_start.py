@@ -13,6 +13,7 @@ from lib.base.request import Request
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.server.errors import CommandError
+from lib.store import dump
 
 
 def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: bool) -> str:
@@ -61,7 +62,9 @@ def prepare(services: Services) -> bool:
         )
         return Call(request, services, time.time, Log())
 
-    admin = call("GET", "").db.load(store.accounts.read(name))
+    admin, is_half_restored = call("GET", "").db.load(store.accounts.read(name), dump.unfinished_restore())
+    if is_half_restored:
+        raise CommandError("a restore into this database was cut off. Run it again first.")
     if admin.exists:
         return passwords.matches(password, admin.password_hash)
     try:

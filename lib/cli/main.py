@@ -28,7 +28,7 @@ def main() -> int:
     try:
         _export(env_file.load(Path(".env"), os.environ))
         arguments = vars(_parser().parse_args())
-        module, function = arguments.pop("run").split(".")
+        module, function = arguments.pop("run").rsplit(".", 1)
         return int(getattr(import_module(f"lib.cli.{module}"), function)(**arguments) or 0)
     except ModuleNotFoundError as error:
         if error.name not in LOCAL_PACKAGES:
@@ -84,6 +84,28 @@ def _parser() -> argparse.ArgumentParser:
     )
     serve.add_argument("--workers", type=_count, help="default: the number of cores, up to 4")
     command("check", "check.run_here", "try the settings against each service")
+    for name, about in {
+        "backup": "save the database, files and secrets",
+        "restore": "put a backup into an empty chat",
+    }.items():
+        command(name, f"{name}.run", about).add_argument("file", type=Path, metavar="FILE")
+    importing = command(
+        "import", "moving.importing.run", "read a file in Stream's import format", has_data=False
+    )
+    importing.add_argument("file", type=Path, metavar="FILE")
+    importing.add_argument(
+        "--dry-run", action="store_true", help="check the file and count, but write nothing"
+    )
+    importing.add_argument("--download", action="store_true", help="fetch the attachments that have a URL")
+    exporting = command(
+        "export", "moving.exporting.run", "write the chat in Stream's import format", has_data=False
+    )
+    exporting.add_argument("folder", type=Path, metavar="DIR")
+    exporting.add_argument("--user", metavar="ID", help="only what is this person's own")
+    for each in (importing, exporting):
+        each.add_argument(
+            "--url", required=True, help="the server's address. Its key comes from CHAT_SERVER_KEY"
+        )
     return parser
 
 

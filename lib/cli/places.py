@@ -1,12 +1,19 @@
-"""Finds the database that the settings name, for the commands that open it themselves."""
+"""Finds the database and the files that the settings name, for the commands that open them directly."""
 
+import fcntl
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from lib.base import settings
+from lib.base.app_settings import BucketSettings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ
 from lib.base.log import Log
+from lib.clients.bucket import Bucket
 from lib.server import embedding, valkey_server
+from lib.server.errors import CommandError
 from lib.store.engine import database
 from lib.store.engine.connection import Link
 from lib.store.engine.direct import Direct
@@ -14,17 +21,46 @@ from lib.store.engine.direct import Direct
 A_WEEK = 7 * 86_400
 
 
+def direct(url: str) -> Direct:
+    return Direct(url, seconds=30, keeps_bytes=True)
+
+
 def outside_link(environ: Environ) -> Link | None:
     """Upstash's REST settings win over REDIS_URL."""
     if settings.names_redis(environ):
         return database.connect(settings.RedisSettings.load(environ))
-    return Direct(url) if (url := embedding.redis_url(environ)) else None
+    return direct(url) if (url := embedding.redis_url(environ)) else None
 
 
 def running_link(environ: Environ, data: Path) -> Link | None:
     """The outside database, or else the embedded one if a server is running on this folder."""
     path = valkey_server.socket_in_use(data.expanduser())
-    return outside_link(environ) or (Direct(f"unix://{path}") if path else None)
+    return outside_link(environ) or (direct(f"unix://{path}") if path else None)
+
+
+def file_store(environ: Environ, data: Path) -> Bucket:
+    if bucket := BucketSettings.load(environ):
+        return Bucket(bucket)
+    folder = embedding.folder(environ, "http://127.0.0.1", data)
+    assert folder
+    return folder
+
+
+@contextmanager
+def scratch_folder(data: Path) -> Iterator[Path]:
+    """In the data folder, so on the same disk and as private. What a killed command left there is cleared."""
+    scratch = data / "scratch"
+    with (data / "scratch.lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CommandError(f"another backup or restore is using {data}.") from None
+        shutil.rmtree(scratch, ignore_errors=True)
+        scratch.mkdir(mode=0o700)
+        try:
+            yield scratch
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def opened(link: Link, seconds: float = A_WEEK) -> database.Database:

@@ -11,9 +11,11 @@ import pytest
 from lib.base.app_settings import BucketSettings
 from lib.base.errors import ServiceError
 from lib.clients.bucket import Bucket
-from tests.support.buckets import check_the_life_of_a_file
+from tests.support.buckets import check_the_life_of_a_file, send_file
 from tests.support.client import KEY
+from tests.support.moving import command, whole
 from tests.support.processes import free_port, running, until
+from tests.support.served import Served
 
 
 @pytest.fixture
@@ -29,7 +31,7 @@ def seaweedfs(tmp_path):
         for part in ("master", "volume", "filer", "s3")
         for kind in ("", ".grpc")
     }
-    command = [
+    weed = [
         *(
             f"{sys.prefix}/bin/weed",
             "server",
@@ -49,7 +51,7 @@ def seaweedfs(tmp_path):
         with suppress(ServiceError):
             return Bucket(BucketSettings.load(settings)).send("PUT", "")
 
-    with running(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+    with running(weed, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
         until(make_bucket, 60)
         yield settings
 
@@ -61,3 +63,15 @@ def test_the_life_of_a_file(start_app, seaweedfs):
     app.unsendMessage(zoe, roomId=room, messageId=message["id"])
     assert app.tick(KEY)["done"] == 3
     assert httpx.get(url).status_code == 404
+
+
+def test_a_backup_moves_files_from_a_folder_to_it(start_app, seaweedfs, stack, tmp_path):
+    with Served(tmp_path) as served:
+        send_file(served.chat, KEY, served.chat.managed())
+        before = whole(served.chat)
+    assert command("backup", tmp_path / "backup", "--data", served.data) == 0
+    assert (
+        command("restore", tmp_path / "backup", "--data", tmp_path / "new", **stack.environ() | seaweedfs)
+        == 0
+    )
+    assert whole(start_app(**seaweedfs)) == before

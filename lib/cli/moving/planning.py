@@ -1,0 +1,152 @@
+"""Turns what was staged into rooms and messages, so that nobody sees more than they could before."""
+
+import hashlib
+import json
+import re
+import sqlite3
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lib.base import invisible, reactions, text, values
+from lib.base.settings import MOST_HISTORY
+from lib.base.text import Json
+from lib.cli.moving.tally import Tally
+from lib.managed import MAX_MEMBERS
+from lib.rules.changes.posting import MAX_MENTIONS
+
+FILES_PER_MESSAGE = 10
+
+
+class Channel(NamedTuple):
+    key: str
+    room_id: str
+    fields: Json
+
+
+class Plan:
+    def __init__(self, db: sqlite3.Connection, tally: Tally) -> None:
+        self._db, self._tally = db, tally
+        self._deleted = {user_id for [user_id] in db.execute("SELECT id FROM users WHERE is_deleted")}
+        tally.changed("deleted users", len(self._deleted))
+        tally.changed(
+            "reactions to messages that the file does not have",
+            self._count("reactions WHERE message NOT IN (SELECT id FROM messages)"),
+        )
+        db.execute(
+            "UPDATE messages SET reason = 'messages of deleted users'"
+            " WHERE user IN (SELECT id FROM users WHERE is_deleted)"
+        )
+        self.message_count = self._count("messages")
+
+    def users(self) -> Iterator[Json]:
+        for [fields] in self._db.execute("SELECT fields FROM users WHERE NOT is_deleted"):
+            user = json.loads(fields)
+            yield user | {"blocked": [other for other in user["blocked"] if other not in self._deleted]}
+
+    def channels(self) -> Iterator[Channel]:
+        for key, stored in self._db.execute("SELECT id, fields FROM channels ORDER BY time, rowid"):
+            (kind, own), fields = json.loads(key), json.loads(stored)
+            is_kept = kind == "messaging" and isinstance(own, str) and re.fullmatch(text.OWN_ROOM_ID, own)
+            if fields["isDeleted"]:
+                self._tally.changed("deleted channels")
+                self._tally.changed(
+                    "messages of deleted channels", self._count("messages WHERE channel = ?", key)
+                )
+            else:
+                yield Channel(
+                    key,
+                    own if is_kept else f"imported-{hashlib.sha256(key.encode()).hexdigest()[:24]}",
+                    fields,
+                )
+
+    def members(self, channel: Channel) -> list[Json]:
+        rows = self._db.execute(
+            "SELECT user, role, reason FROM members WHERE channel = ? ORDER BY rowid", [channel.key]
+        )
+        listed = dict.fromkeys(channel.fields["members"], ("member", None)) | {
+            user: tuple(rest) for user, *rest in rows
+        }
+        members: list[Json] = []
+        for user, (role, reason) in listed.items():
+            reasons = {
+                reason: reason,
+                "memberships of deleted users": user in self._deleted,
+                "members who are banned there": user in channel.fields["banned"],
+                "members of disabled channels": channel.fields["isDisabled"],
+                f"members past a room's {MAX_MEMBERS}": len(members) == MAX_MEMBERS,
+            }
+            if found := next((each for each, holds in reasons.items() if holds), None):
+                self._tally.changed(found)
+            else:
+                members.append({"id": user, "role": role})
+        return members
+
+    def messages(self, channel: Channel) -> Iterator[Json]:
+        """As importMessages takes them, oldest first, but with `files` still to upload."""
+        leave_out = "UPDATE messages SET reason = ? WHERE channel = ? AND reason IS NULL AND "
+        self._db.execute(
+            leave_out + "time <= ?", ["truncated messages", channel.key, channel.fields["truncatedAt"]]
+        )
+        self._db.execute(
+            leave_out + "rowid IN (SELECT rowid FROM messages WHERE channel = ?2 AND reason IS NULL"
+            " ORDER BY time DESC, rowid DESC LIMIT -1 OFFSET ?3)",
+            [f"the oldest messages, past a room's {MOST_HISTORY:,}", channel.key, MOST_HISTORY],
+        )
+        query = "SELECT id, user, time, reason, fields FROM messages WHERE channel = ? ORDER BY time, rowid"
+        for key, user, time, reason, stored in self._db.execute(query, [channel.key]):
+            if reason:
+                self._tally.changed(reason)
+                self._tally.changed(
+                    "reactions to messages that were left out",
+                    self._count("reactions WHERE message = ?", key),
+                )
+                continue
+            message = (
+                json.loads(stored) | {"key": key, "timestamp": time} | ({"userId": user} if user else {})
+            )
+            original = "messages WHERE id = ? AND channel = ? AND reason IS NULL"
+            if "replyTo" in message and not self._count(original, message["replyTo"], channel.key):
+                self._tally.changed("links from a reply to a message that is not in its room")
+                del message["replyTo"]
+            if mentions := message.get("mentions"):
+                message["mentions"] = mentions[:MAX_MENTIONS]
+                self._tally.changed(f"mentions past a message's {MAX_MENTIONS}", len(mentions[MAX_MENTIONS:]))
+            if found := self._reactions(key):
+                message["reactions"] = found
+            yield message
+
+    def _reactions(self, key: str) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for emoji, user in self._db.execute(
+            "SELECT emoji, user FROM reactions WHERE message = ? ORDER BY rowid", [key]
+        ):
+            is_full = sum(map(len, found.values())) == reactions.MAX_REACTIONS
+            if user in self._deleted:
+                self._tally.changed("reactions of deleted users")
+            elif is_full or (emoji not in found and len(found) == reactions.MAX_EMOJI):
+                self._tally.changed("reactions past a message's limit")
+            else:
+                found.setdefault(emoji, []).append(user)
+        return found
+
+    def _count(self, rows: str, *arguments: str) -> int:
+        return int(self._db.execute(f"SELECT count(*) FROM {rows}", arguments).fetchone()[0])
+
+
+def in_parts(message: Json, tally: Tally) -> list[Json]:
+    """One that has too much text or too many files goes on in further messages."""
+    content, files, parts = message["content"], message.pop("attachments"), list[Json]()
+    while files or not invisible.is_blank(content):
+        own = {"content": text.first(values.MAX_MESSAGE, content), "attachments": files[:FILES_PER_MESSAGE]}
+        content, files = content[len(own["content"]) :], files[FILES_PER_MESSAGE:]
+        key = (
+            hashlib.sha256(f"{message['key']} {len(parts)}".encode()).hexdigest() if parts else message["key"]
+        )
+        shared = (
+            {name: message[name] for name in ("userId", "timestamp") if name in message} if parts else message
+        )
+        if own["attachments"] or not invisible.is_blank(own["content"]):
+            parts.append(shared | own | {"key": key})
+    if len(parts) != 1:
+        tally.changed("long messages, which were split" if parts else "messages with no text and no file")
+    return parts

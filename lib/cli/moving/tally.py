@@ -1,0 +1,33 @@
+"""The count that a command ends with: what it did, what it left out or changed, and what failed."""
+
+import threading
+from collections import Counter
+
+
+class Tally:
+    def __init__(self) -> None:
+        self._done, self._changed, self._failed = Counter[str](), Counter[str](), Counter[str]()
+        self._counting = threading.Lock()
+
+    def did(self, what: str, count: int = 1) -> None:
+        with self._counting:
+            self._done[what] += count
+
+    def changed(self, reason: str, count: int = 1) -> None:
+        with self._counting:
+            self._changed[reason] += count
+
+    def failed(self, reason: str, count: int = 1) -> None:
+        with self._counting:
+            self._failed[reason] += count
+
+    def report(self, done: str) -> int:
+        """Prints it, and returns the command's exit status."""
+        for title, counts in (
+            (done, self._done),
+            ("Left out or changed", self._changed),
+            ("FAILED", self._failed),
+        ):
+            if lines := [f"{count:>11,}  {what}" for what, count in counts.items() if count]:
+                print(f"{title}:", *lines, sep="\n")
+        return int(any(self._failed.values()))

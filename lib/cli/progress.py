@@ -1,0 +1,15 @@
+"""A progress bar on a terminal, and nothing in a pipe."""
+
+from typing import Any
+
+from tqdm import tqdm
+from tqdm.utils import CallbackIOWrapper
+
+
+def bar(doing: str, unit: str, total: int | None = None) -> Any:
+    return tqdm(desc=doing, unit=unit, unit_scale=True, total=total, disable=None, leave=False)
+
+
+def counted(file: object, method: str, shown: Any) -> Any:
+    """The same file, whose reads or writes move the bar."""
+    return CallbackIOWrapper(shown.update, file, method)

@@ -1,0 +1,64 @@
+"""Running the commands in this process, and reading a whole chat to compare it with another."""
+
+import os
+import sys
+from unittest import mock
+
+import httpx
+
+from lib.cli import main
+from tests.support.client import KEY
+from tests.support.processes import clean_environ
+
+
+def command(*words, **settings):
+    environ, umask = clean_environ(CHAT_SERVER_KEY=KEY) | settings, os.umask(0o022)
+    try:
+        with (
+            mock.patch.object(os, "environ", environ),
+            mock.patch.object(sys, "argv", ["chat-rooms", *map(str, words)]),
+            mock.patch.object(main.env_file, "load", return_value={}),
+        ):
+            return main.main()
+    finally:
+        os.umask(umask)
+
+
+def whole(chat):
+    """Without what differs between two copies of one chat: usernames, message ids and versions."""
+    profiles = chat.listUsers(KEY)["profiles"]
+    ids = {profile.pop("username"): profile.get("id") for profile in profiles} | {"": None}
+    rooms = {}
+    for room in chat.listRooms(KEY)["rooms"]:
+        messages = chat.getMessages(KEY, roomId=room["id"], limit=500)["messages"][::-1]
+        positions = {message["id"]: position for position, message in enumerate(messages)}
+        rooms[room["id"]] = {
+            **{name: room.get(name) for name in ("name", "data", "frozen")},
+            "roles": {
+                ids[name]: role
+                for name, role in chat.getRoomMembers(KEY, roomId=room["id"]).body.get("roles", {}).items()
+            },
+            "messages": [
+                {
+                    **{
+                        name: message.get(name)
+                        for name in ("content", "timestamp", "editedAt", "data", "system")
+                    },
+                    "author": ids[message["username"]],
+                    "replyTo": positions.get(message.get("replyTo")),
+                    "mentions": [ids[name] for name in message.get("mentions", ())],
+                    "reactions": {
+                        emoji: [ids[n] for n in names]
+                        for emoji, names in message.get("reactions", {}).items()
+                    },
+                    "files": [_file(chat, message, file) for file in message.get("attachments", ())],
+                }
+                for message in messages
+            ],
+        }
+    return {"profiles": {profile["id"]: profile for profile in profiles if "id" in profile}, "rooms": rooms}
+
+
+def _file(chat, message, file):
+    url = chat.getFiles(KEY, roomId=message["roomId"], messageIds=message["id"])["urls"][file["id"]]
+    return file | {"id": None, "bytes": httpx.get(url).content}
