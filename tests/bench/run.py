@@ -9,7 +9,7 @@ from statistics import median
 import httpx
 
 from lib.base import profanity
-from tests.bench import actions, apps, compare, day, drawing, scale
+from tests.bench import actions, apps, compare, day, drawing, moving, scale, serving
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed
 from tests.support import jwts
@@ -70,6 +70,11 @@ PARTS = {
     "history": scale.history,
     "inbox": scale.inbox,
     "sustained": scale.sustained,
+    "sockets": serving.sockets,
+    "bytes": serving.stored_bytes,
+    "soak": serving.soak,
+    "moving": moving.run,
+    "listing": moving.listing,
 }
 
 
@@ -80,6 +85,8 @@ def main():
     parser.add_argument("--delay-ms", type=float, default=5, help="added to each service call")
     parser.add_argument("--runs", type=int, default=51)
     parser.add_argument("--seconds", type=int, default=20, help="of each sustained run")
+    parser.add_argument("--soak-seconds", type=int, default=600)
+    parser.add_argument("--messages", type=int, nargs="+", default=[100_000, 1_000_000], help="to move")
     parser.add_argument("--against", type=Path, help="another checkout, for the part called compare")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, running_stack(Path(folder)) as stack:

@@ -16,8 +16,9 @@ from api.chat_rooms import build_app
 from lib.base import passwords
 from tests.support.client import PASSWORD, Chat
 from tests.support.local_bucket import local_bucket
-from tests.support.processes import ROOT, clean_environ, free_port, is_listening, running, until
-from tests.support.stack import PUSHER_KEY, PUSHER_SECRET, serving
+from tests.support.processes import ROOT
+from tests.support.soketi import running_soketi
+from tests.support.stack import serving
 
 expect.set_options(timeout=int(os.environ.get("E2E_WAIT_MS", 30_000)))
 
@@ -49,15 +50,8 @@ def project(tmp_path):
 
 @pytest.fixture(scope="session")
 def soketi():
-    """The URL of a real Pusher-protocol server that knows the test stack's app."""
-    port = free_port()
-    settings = {"HOST": "127.0.0.1", "METRICS_HOST": "127.0.0.1", "PORT": str(port), "DEFAULT_APP_ID": "1"}
-    settings |= {"DEFAULT_APP_KEY": PUSHER_KEY, "DEFAULT_APP_SECRET": PUSHER_SECRET}
-    environ = clean_environ(**{f"SOKETI_{name}": value for name, value in settings.items()})
-    server = Path(__file__).parent / "node_modules/@soketi/soketi/bin/server.js"
-    with running(["node", server, "start"], cwd=server.parent, env=environ):
-        until(lambda: is_listening(port))
-        yield f"http://127.0.0.1:{port}"
+    with running_soketi() as (_, url):
+        yield url
 
 
 @pytest.fixture
