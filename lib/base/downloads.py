@@ -3,6 +3,7 @@
 import re
 from urllib.parse import quote
 
+from lib.base import invisible
 from lib.base.shapes import Attachment
 
 OPAQUE = "application/octet-stream"
@@ -17,7 +18,7 @@ def served_type(attachment: Attachment) -> str:
 
 
 def headers(attachment: Attachment) -> dict[str, str]:
-    kind, name = served_type(attachment), attachment["name"]
+    kind, name = served_type(attachment), invisible.CONTROL_OR_DIRECTION.sub("", attachment["name"])
     names = f"filename=\"{re.sub(r'[^A-Za-z0-9._-]', '_', name)}\"; filename*=UTF-8''{quote(name, safe='')}"
     return {
         "content-type": kind,

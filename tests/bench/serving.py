@@ -93,8 +93,9 @@ class Crowd:
         await asyncio.gather(*sending)
         await asyncio.sleep(2)
         percentiles, count = quantiles(self.delays, n=100), len(self.delays)
+        middle, slow = percentiles[49] * 1000, percentiles[98] * 1000
         self.delays.clear()
-        return f"{count:,} deliveries, median {percentiles[49] * 1000:.0f} ms, 99th percentile {percentiles[98] * 1000:.0f} ms"
+        return f"{count:,} deliveries, median {middle:.0f} ms, 99th percentile {slow:.0f} ms"
 
     def pairs(self, count):
         return [self.served.chat.managed(n, n + 1, room=f"pair-{n}") for n in range(0, 2 * count, 2)]

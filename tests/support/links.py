@@ -34,5 +34,6 @@ def direct_app(environ, clock, stack):
 def is_about_rest(test):
     """It breaks or watches the REST gateway, which a direct link does not pass through."""
     return re.search(
-        r'faults\["redis"\]|gateway|redis_bytes|largest_transfer|REDIS_', inspect.getsource(test)
+        r'faults\["redis"\]|gateway|redis_bytes|largest_transfer|REDIS_|just_before_the_commit',
+        inspect.getsource(test),
     )

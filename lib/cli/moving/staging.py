@@ -43,6 +43,8 @@ def stage(path: Path, tally: Tally) -> sqlite3.Connection:
             stager.add(place, item)
         except (BadItem, ApiError) as fault:
             raise CommandError(f"{path} {place}: {fault}") from None
+    if not db.total_changes:
+        raise CommandError(f"{path} has nothing to import.")
     db.executescript(INDEXES)
     for table in ("members", "messages"):
         for [place] in db.execute(
