@@ -109,9 +109,10 @@ def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
 
 def sync_room(call: Call, fields: Since) -> Reply[Sync]:
     """Gives what has changed in a room since a version."""
-    room, found = call.db.load(
+    room, found, blockers = call.db.load(
         access.room(call, fields.room_id, Intent.READ),
         store.history.since(fields.room_id, fields.since, with_reads=call.offers_credentials),
+        store.blocks.blockers_of(call.unchecked_name),
     )
     body: Sync = {
         "version": found.version,
@@ -121,7 +122,7 @@ def sync_room(call: Call, fields: Since) -> Reply[Sync]:
         "hasMore": found.has_more(kinds.expired_up_to(call, room)),
     }
     if access.sees_read_marks(call, room):
-        body["reads"] = showing.read_marks(room, found.reads)
+        body["reads"] = showing.read_marks(room, found.reads, blockers)
     return Reply(body)
 
 

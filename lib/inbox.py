@@ -82,10 +82,13 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     limit = fields.limit
     ids, group_ids, blocked, open_rooms = _watched(call, fields.room_ids, lists_inbox=limit != 0)
     sharing = [room for room in open_rooms.values() if access.sees_read_marks(call, room)]
-    stamps, marked, reads = call.db.load(
+    stamps, marked, (reads, blockers) = call.db.load(
         store.stamps.read_many([*ids, *open_rooms.keys() - ids]),
         store.read_marks.set_by(call.actor.name),
-        together([store.read_marks.in_room(room.id) for room in sharing]),
+        both(
+            together([store.read_marks.in_room(room.id) for room in sharing]),
+            store.blocks.blockers_of(call.actor.name if sharing else ""),
+        ),
     )
     first = ids
     if limit and len(ids) > limit:
@@ -97,7 +100,7 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
 
     opened = {room_id: stamp_of(room_id) for room_id in open_rooms}
     for room, marks in zip(sharing, reads, strict=True):
-        opened[room.id]["reads"] = showing.read_marks(room, marks)
+        opened[room.id]["reads"] = showing.read_marks(room, marks, blockers)
     rows = fitting([stamp_of(room_id) for room_id in first])
     return Reply(
         {"rooms": rows, "hasMore": len(rows) < len(ids), "open": [*opened.values()], "blocked": blocked}

@@ -29,12 +29,14 @@ class Marked(TypedDict):
 def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     """Moves the caller's read mark forward, but never past the room's version."""
     room_id, seq = fields.room_id, fields.seq or 0
-    room = call.db.load(access.room(call, room_id, Intent.USE))
+    room, blocked = call.db.load(
+        access.room(call, room_id, Intent.USE), call.for_actor(store.blocks.blocked_by)
+    )
     name, change = call.actor.name, Change()
     store.layouts.expect_access(change, room, name)
     marked = store.read_marks.mark(change, room.id, name, seq)
     if access.sees_read_marks(call, room) and not room.is_crowded:
-        audience = events.audience(call, change, room, about=name)
+        audience = events.audience(call, change, room, about=name).without(*blocked)
     else:
         audience = events.audience_of(call, change, room, [name])
     call.db.commit(change)

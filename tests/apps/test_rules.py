@@ -126,3 +126,14 @@ def test_a_large_read_that_is_refused_moves_no_messages(app, zoe, room, stack, f
 def test_search_takes_other_spellings_and_phrases(app, zoe, room, q, found, missed):
     wanted, _ = (app.say(zoe, room, text)["message"] for text in (found, missed))
     assert app.searchMessages(zoe, roomId=room, q=q)["messages"] == [wanted]
+
+
+def test_someone_who_is_blocked_never_shows_as_read(app, zoe, sam, room):
+    kim = app.own("kim")
+    app.managed("kim")
+    app.blockUser(sam, user=zoe.name, blocked=True)
+    app.say(zoe, room, "hidden from Sam")
+    told = {channel for channel, _ in app.markRead(sam, roomId=room, seq=1).sent}
+    assert told == {f"private-chats-{name}" for name in (sam.name, kim.name)}
+    assert [app.syncRoom(login, roomId=room)["reads"][sam.name] for login in (zoe, kim)] == [0, 1]
+    assert app.checkInbox(zoe, roomIds=room)["open"][0]["reads"][sam.name] == 0

@@ -52,10 +52,11 @@ def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]
     return [message(call, each) for each in _without_posing_client_ids(alive)]
 
 
-def read_marks(room: Room, marks: dict[str, int]) -> dict[str, int]:
-    """A managed room may be loaded without its members. It never keeps the mark of someone who has left."""
+def read_marks(room: Room, marks: dict[str, int], blockers: Sequence[str] = ()) -> dict[str, int]:
+    """Those who have blocked the caller do not see their messages, so they show as having read nothing."""
+    # A managed room may be loaded without its members. It never keeps the mark of someone who has left.
     members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.members)
-    return {name: seq for name, seq in marks.items() if name in members}
+    return {name: 0 if name in blockers else seq for name, seq in marks.items() if name in members}
 
 
 def if_held(call: Call, room: Room, found: Found) -> Entry | None:

@@ -3,7 +3,7 @@
 from lib.base.errors import ApiError
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read, reply_to
+from lib.store.engine.read import Read, known, reply_to
 
 
 def blocked_by(name: str) -> Read[list[str]]:
@@ -11,7 +11,7 @@ def blocked_by(name: str) -> Read[list[str]]:
 
 
 def blockers_of(name: str) -> Read[list[str]]:
-    return reply_to("SMEMBERS", keys.blockers_of(name))
+    return reply_to("SMEMBERS", keys.blockers_of(name)) if name else known([])
 
 
 def is_blocked(change: Change, blocker: str, name: str) -> Result[bool]:
