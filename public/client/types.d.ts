@@ -73,7 +73,7 @@ export interface Chat {
   readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
   readonly blocked: Live<BlockedState>;
   /** Has only the username until it has been fetched, which takes a subscriber and a session. */
-  profile(username: string): Live<Profile>;
+  profile(username: string): Live<Profile> & { loaded(): Promise<Profile> };
   /** The same object for the same id. It stays in step while it has a subscriber. */
   room(id: string): Room;
   /** Any action, with `api=2` and the session's credentials. */
@@ -226,7 +226,7 @@ export interface InboxState {
 
 export class ChatError extends Error {
   constructor(message: string, code: ChatError["code"], status?: number, retryAfter?: number);
-  readonly code: NonNullable<Wire.Error["code"]> | "network" | "closed";
+  readonly code: NonNullable<Wire.Error["code"]> | "network" | "closed" | "unreadable";
   /** 0 if the server was not reached. */
   readonly status: number;
   /** Seconds, or 0. */

@@ -65,7 +65,7 @@ def draft(page):
 
 def say(page, text):
     draft(page).fill(text)
-    draft(page).press("Enter")
+    draft(page).press("Control+Enter" if page.evaluate("navigator.maxTouchPoints") else "Enter")
 
 
 def messages(page):

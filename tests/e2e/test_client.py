@@ -102,7 +102,7 @@ def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, 
     assert problems == []
 
 
-@pytest.mark.parametrize(("part", "most"), [("react", 15_000), ("elements", 40_000)])
+@pytest.mark.parametrize(("part", "most"), [("react", 17_000), ("elements", 45_000)])
 def test_its_size_minified_and_gzipped(app, part, most):
     entry = f'export * from "chat-rooms-client"; export * from "chat-rooms-client/{part}";'
     bundle = run(

@@ -16,7 +16,7 @@ const COLUMNS = 6;
 /** @param {View} view @param {Composer} composer @param {SentMessage} message */
 export function toolbar(view, composer, message) {
   const buttons = actions(view, composer, message).map((action) => iconButton(...action));
-  if (mayWrite(view)) {
+  if (mayReact(view)) {
     const label = view.t("react");
     const react = iconButton("react", label, () =>
       openDialog(view, "menu", label, [emojiGrid(view, message)], react),
@@ -37,11 +37,14 @@ export function openSheet(view, composer, message) {
   const rows = [...copy, ...actions(view, composer, message)].map(([name, label, run]) =>
     choice("option", run, icon(name), label),
   );
-  openDialog(view, "sheet", view.t("actions"), [mayWrite(view) && emojiGrid(view, message), ...rows]);
+  openDialog(view, "sheet", view.t("actions"), [mayReact(view) && emojiGrid(view, message), ...rows]);
 }
 
 /** @param {View} view */
 export const mayWrite = (view) => view.hasAccount && !view.obstacle;
+
+/** @param {View} view */
+const mayReact = (view) => mayWrite(view) && view.shows("reactions");
 
 /** @param {View} view @param {SentMessage} message @param {string} emoji */
 export function toggleReaction(view, { id, reactions }, emoji) {
@@ -64,22 +67,23 @@ function actions(view, composer, message) {
   const [{ t, room, chat }, { id, username: user, isBlocked }] = [view, message];
   const [isOwn, name] = [user === view.me, { name: nameOf(message.author) }];
   const isOthers = view.hasAccount && !isOwn && !message.system;
+  const mayBlock = isOthers && view.shows("block");
   const block = () => chat.call("blockUser", { user, blocked: !isBlocked });
   /** @param {Icon} picture @param {string} label @param {string} question @param {() => unknown} work @returns {Action} */
   const asking = (picture, label, question, work) => [picture, label, () => ask(view, question, label, work)];
   /** @type {(Action | false)[]} */
   const all = [
-    mayWrite(view) && ["reply", t("reply"), () => composer.reply(message)],
-    mayWrite(view) && isOwn && ["edit", t("edit"), () => composer.edit(message)],
+    mayWrite(view) && view.shows("replies") && ["reply", t("reply"), () => composer.reply(message)],
+    mayWrite(view) && isOwn && view.shows("edit") && ["edit", t("edit"), () => composer.edit(message)],
     mayWrite(view) && isOwn && asking("remove", t("unsend"), t("askUnsend"), () => room.unsend(id)),
     view.mayModerate &&
       !isOwn &&
       asking("remove", t("delete"), t("askDelete"), () =>
         chat.call("deleteMessage", { roomId: room.id, messageId: id }),
       ),
-    isOthers && ["report", t("report"), () => report(view, id)],
-    isOthers && !isBlocked && asking("block", t("block", name), t("askBlock", name), block),
-    isOthers && isBlocked && ["block", t("unblock", name), () => view.attempt(block)],
+    isOthers && view.shows("report") && ["report", t("report"), () => report(view, id)],
+    mayBlock && !isBlocked && asking("block", t("block", name), t("askBlock", name), block),
+    mayBlock && isBlocked && ["block", t("unblock", name), () => view.attempt(block)],
     isOthers &&
       view.isAdmin &&
       asking("ban", t("ban", name), t("askBan", name), () => chat.call("banUser", { user, banned: true })),

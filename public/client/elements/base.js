@@ -15,7 +15,7 @@ const Base = /** @type {typeof HTMLElement} */ (globalThis.HTMLElement ?? class 
 let sheet;
 
 export class ChatElement extends Base {
-  static observedAttributes = ["room-id", "lang"];
+  static observedAttributes = ["room-id", "lang", "hide"];
   /** @type {RoomProperties} */
   #properties = {};
   /** @type {Scope | undefined} */

@@ -2,8 +2,9 @@
 
 import { batched, ChatElement } from "./base.js";
 import { arrange, button, fill, focusedNear, h, icon, neighbour, setClasses, unseen } from "./dom.js";
-import { withoutMarkup } from "./markup.js";
+import { summary as textOf } from "./markup.js";
 import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
+import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, InboxRoom } from "../types.js" */
@@ -72,6 +73,7 @@ export class ChatInbox extends ChatElement {
             : t("noRooms");
       more.hidden = !hasMore;
     });
+    atEachMidnight(scope, this.#redraw);
     const profileOf = watchProfiles(chat, scope, this.#redraw);
     fill(root, h("div", "inbox", {}, list, note, more));
     scope.add(chat.inbox.subscribe(this.#redraw));
@@ -91,7 +93,7 @@ function summarise({ lastMessage: last, unread, unreadMentions, notify, type, me
   const isObvious = !last || last.system || (type === "private" && members?.length === 2);
   return {
     by: last?.username === me ? t("you") : isObvious ? "" : nameOf(last.author),
-    text: last ? withoutMarkup(last.text.slice(0, 200)) || last.attachments[0]?.name : "",
+    text: last ? textOf(last, 200) : "",
     time: last ? recent(last.timestamp) : "",
     count: unread > 99 ? "99+" : unread,
     isMentioned: unreadMentions > 0,

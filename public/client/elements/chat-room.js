@@ -8,6 +8,7 @@ import { MessageList } from "./list.js";
 import { Reading } from "./reading.js";
 import { searchPanel } from "./search.js";
 import { View } from "./view.js";
+import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Message } from "../types.js" */
@@ -75,7 +76,7 @@ export class ChatRoom extends ChatElement {
       if (status === "ready" && !isOpened) {
         isOpened = true;
         reading.open();
-        if (details?.type === "group") view.attempt(() => view.loadMembership());
+        if (details?.type === "group") view.loadMembership();
       }
       const isShown = status === "ready" && reading.isReady;
       const waiting =
@@ -94,6 +95,7 @@ export class ChatRoom extends ChatElement {
     }
 
     this.#composer = composer;
+    atEachMidnight(scope, this.#redraw);
     list.element.append(note);
     fill(
       root,

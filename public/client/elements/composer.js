@@ -7,11 +7,17 @@ import { nameOf } from "./people.js";
 import { excerpt } from "./row.js";
 import { Tray } from "./tray.js";
 
-/** @import { Draft, Message, SentMessage } from "../types.js" */
+/** @import { Draft, Message, Room, SentMessage } from "../types.js" */
 /** @import { View } from "./view.js" */
 
 // Safari sends the Enter that ends a composition after the composition, with this code.
 const IME_KEY_CODE = 229;
+
+/** @type {WeakMap<Room, { me: string | null, files: File[], replyTo?: SentMessage }>} The parts of a draft that cannot be stored. */
+const putAside = new WeakMap();
+
+/** A phone's keyboard has no Shift for a new line, so there Return makes one and the button sends. */
+const isPhone = () => matchMedia("(hover: none) and (pointer: coarse)").matches;
 
 export class Composer {
   /** @type {{ isEdit: boolean, message: SentMessage } | undefined} */
@@ -34,7 +40,7 @@ export class Composer {
     this.#view = view;
     this.#onSend = onSend;
     this.#input = h("textarea", "input", {
-      ...{ rows: 1, dir: "auto", placeholder: t("write"), enterkeyhint: "send" },
+      ...{ rows: 1, dir: "auto", placeholder: t("write"), enterkeyhint: isPhone() ? "enter" : "send" },
       ...{ "aria-label": t("write"), "aria-autocomplete": "list", "aria-controls": "people" },
       oninput: () => this.#onInput(),
       onkeydown: (/** @type {KeyboardEvent} */ event) => this.#onKey(event),
@@ -57,6 +63,20 @@ export class Composer {
     this.#closed = h("div", "closed", {}, this.#obstacle, h("slot", "", { name: "sign-in" }));
     this.element = h("div", "composer", {}, this.#form, this.#closed, this.#tray.dropZone);
     this.#write(view.room.getDraft());
+    this.#keepAcrossRooms();
+  }
+
+  #keepAcrossRooms() {
+    const { room, me, scope } = this.#view;
+    const kept = putAside.get(room);
+    if (kept?.me === me) {
+      this.#tray.set(kept.files, true);
+      if (kept.replyTo) this.#showPurpose({ isEdit: false, message: kept.replyTo });
+    }
+    scope.add(() => {
+      const replyTo = this.#purpose?.isEdit ? undefined : this.#purpose?.message;
+      putAside.set(room, { me, files: this.#tray.files, replyTo });
+    });
   }
 
   draw() {
@@ -101,6 +121,13 @@ export class Composer {
 
   /** @param {{ isEdit: boolean, message: SentMessage } | undefined} purpose */
   #setPurpose(purpose) {
+    this.#showPurpose(purpose);
+    this.draw();
+    this.focus();
+  }
+
+  /** @param {{ isEdit: boolean, message: SentMessage } | undefined} purpose */
+  #showPurpose(purpose) {
     const [{ t, room }, wasEdit] = [this.#view, this.#purpose?.isEdit];
     this.#purpose = purpose;
     if (wasEdit) this.#write(room.getDraft());
@@ -110,8 +137,6 @@ export class Composer {
     fill(this.#banner, quote, purpose && iconButton("close", t("cancel"), () => this.#setPurpose(undefined)));
     const action = purpose?.isEdit ? "save" : "send";
     Object.assign(fill(this.#submit, icon(action)), { ariaLabel: t(action), title: t(action) });
-    this.draw();
-    this.focus();
   }
 
   /** @param {Draft} draft */
@@ -145,10 +170,15 @@ export class Composer {
   #onKey(event) {
     if (event.isComposing || event.keyCode === IME_KEY_CODE) return;
     const [{ key }, { state, me }] = [event, this.#view];
-    const isIdle = key === "ArrowUp" && !this.#input.value && !this.#purpose && mayWrite(this.#view);
+    const isIdle =
+      key === "ArrowUp" &&
+      !this.#input.value &&
+      !this.#purpose &&
+      mayWrite(this.#view) &&
+      this.#view.shows("edit");
     const last = isIdle && state.messages.findLast(({ username }) => username === me);
     if (this.#mentions.takes(key)) return event.preventDefault();
-    if (key === "Enter" && !event.shiftKey) this.#send();
+    if (key === "Enter" && !event.shiftKey && (!isPhone() || event.ctrlKey || event.metaKey)) this.#send();
     else if (key === "Escape" && this.#purpose) this.#setPurpose(undefined);
     else if (last && last.status === "sent") this.edit(last);
     else return;

@@ -64,8 +64,9 @@ export function createHeader(view, reading, onSearch) {
       activity,
       isCutOff ? t("reconnecting") : names && t(typing.length > 1 ? "typingMany" : "typing", { names }),
     );
-    search.hidden = !view.hasAccount || status !== "ready";
-    bell.hidden = search.hidden || !details;
+    const isUsable = view.hasAccount && status === "ready";
+    search.hidden = !(isUsable && view.shows("search"));
+    bell.hidden = !(isUsable && details && view.shows("notify"));
   }
 
   const heading = h(

@@ -1,9 +1,9 @@
 // The message list: it groups rows, redraws only those that changed, and loads older ones on the way up.
 
+import { Announcer } from "./announcer.js";
 import { arrange, focusedNear, h, iconButton } from "./dom.js";
 import { handleInput } from "./list-input.js";
-import { withoutMarkup } from "./markup.js";
-import { fullNameOf, nameOf } from "./people.js";
+import { nameOf } from "./people.js";
 import { Row } from "./row.js";
 import { Scroller } from "./scroller.js";
 
@@ -35,7 +35,7 @@ export class MessageList {
   #list;
   #jump;
   #count = h("span", "badge", { "aria-hidden": true });
-  #announcer = h("div", "unseen", { role: "log", "aria-live": "polite" });
+  #announcer;
   #reading;
 
   /** @param {View} view @param {Composer} composer @param {Reading} reading */
@@ -43,6 +43,7 @@ export class MessageList {
     this.view = view;
     this.composer = composer;
     this.#reading = reading;
+    this.#announcer = new Announcer(view);
     this.#list = h("ol", "", { "aria-label": view.t("messages"), onfocusin: () => this.#moveTabStop() });
     this.#jump = iconButton("down", view.t("toNewest"), () => this.focusNewest(), "jump");
     this.#jump.append(this.#count);
@@ -51,7 +52,7 @@ export class MessageList {
     this.scroller = new Scroller(view.scope, h("div", "messages", {}, this.#list), this.#list, () =>
       this.#onMove(),
     );
-    this.element = h("div", "conversation", {}, this.scroller.element, this.#jump, this.#announcer);
+    this.element = h("div", "conversation", {}, this.scroller.element, this.#jump, this.#announcer.element);
     handleInput(this, this.#list);
     view.scope.listen(document, "visibilitychange", () => this.#onMove());
     const observer = new IntersectionObserver(() => this.#onMove(), {
@@ -63,7 +64,9 @@ export class MessageList {
 
   /** @param {EventTarget | null} target */
   rowOf(target) {
-    return this.#rows.get(/** @type {Element} */ (target)?.closest("li")?.dataset.key ?? "");
+    return this.#rows.get(
+      /** @type {Element} */ (target)?.closest("[data-key]")?.getAttribute("data-key") ?? "",
+    );
   }
 
   /** @param {readonly Message[]} messages @param {string} [targetKey] of one that has to be drawn */
@@ -76,7 +79,8 @@ export class MessageList {
     const isAway = isOpening || document.hidden || arrived.length > MOST_AT_ONCE;
     const stopsAtLine = arrived.length > 0 && isAway && this.scroller.isPinned;
     if (stopsAtLine) this.#firstNew = unread[0].key;
-    if (!isOpening) for (const message of messages) this.#announce(message);
+    for (const message of isOpening ? [] : messages)
+      if ((message.seq ?? 0) > this.#newestSeq && message.id) this.#announcer.say(message);
     this.#newestSeq = Math.max(this.#newestSeq, messages.findLast(({ id }) => id)?.seq ?? 0);
     this.scroller.restore();
     const onScreen = this.scroller.isPinned ? undefined : this.scroller.firstSeen?.dataset.key;
@@ -129,7 +133,7 @@ export class MessageList {
       const [startsDay, isFirstNew] = [row.day !== last?.day, key === this.#firstNew];
       const follows = last?.message.username === username && timestamp - last.message.timestamp < GROUP_MS;
       row.update(message, {
-        startsDay,
+        day: startsDay ? view.words.day(timestamp) : "",
         startsGroup: startsDay || isFirstNew || !follows,
         isFirstNew,
         quoted: replyTo ? (byId.get(replyTo) ?? this.#original(replyTo, before)) : undefined,
@@ -177,7 +181,13 @@ export class MessageList {
   /** Who has read the last of this user's messages that anyone has. @param {readonly Message[]} messages */
   #receipt(messages) {
     const { me, state, t, words, profileOf } = this.view;
-    const marks = Object.entries(state.reads).filter(([name]) => name !== me);
+    const others = Object.entries(this.view.shows("receipts") ? state.reads : {}).filter(
+      ([name]) => name !== me,
+    );
+    // Someone who can only read is watching, and is not whom the message is for.
+    const roles =
+      others.length && messages.some(({ username }) => username === me) ? this.view.roles : undefined;
+    const marks = others.filter(([name]) => roles && roles[name] !== "reader");
     const furthest = Math.max(0, ...marks.map(([, seq]) => seq));
     const read = furthest
       ? messages.findLast(({ username, seq }) => username === me && seq && seq <= furthest)
@@ -188,15 +198,6 @@ export class MessageList {
       read?.key ?? "",
       t("readBy", { names: words.list(readers.map(([name]) => nameOf(profileOf(name)))) }),
     ];
-  }
-
-  /** @param {Message} message */
-  #announce({ seq = 0, username, author, text, attachments, isBlocked, system }) {
-    if (seq <= this.#newestSeq || username === this.view.me || isBlocked) return;
-    const said = withoutMarkup(text) || attachments[0]?.name;
-    const line = h("p", "", {}, system ? said : `${fullNameOf(author)}: ${said}`);
-    this.#announcer.append(line);
-    this.view.scope.after(10_000, () => line.remove());
   }
 
   /** It is the focused row, or else one that is on screen. */

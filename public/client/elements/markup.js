@@ -1,39 +1,46 @@
-// A message's text with its links, mentions, **bold**, *italic*, `code` and code blocks.
+// A message's text as elements: its Markdown, its links and its mentions.
 
+import { plainName } from "../base/text.js";
 import { h } from "./dom.js";
-import { withLinks } from "./links.js";
+import { parse } from "./markdown.js";
 
+/** @import { Message } from "../types.js" */
 /** @import { Child } from "./dom.js" */
+/** @import { Piece } from "./markdown.js" */
 
-const BLOCK = /\n?```(?:[\w+#-]*\n)?(.+?)\n?```\n?/s;
-// A marker counts only at the edge of a word, so that 2*3*4 stays as it is.
-const INLINE =
-  /`([^`\n]+)`|(?<![A-Za-z0-9*/])(?:\*\*(?=\S)(.+?)(?<=\S)\*\*|\*(?=[^\s*])([^*\n]+?)(?<=\S)\*)(?![A-Za-z0-9*])/;
-
-/** @param {string} text @param {string[]} labels such as "@Zoë", which are shown as mentions @returns {Child[]} */
-export const markup = (text, labels) =>
-  text
-    .split(BLOCK)
-    .flatMap((part, at) => (at % 2 ? h("pre", "", {}, h("code", "", {}, part)) : inline(part, labels)));
-
-/** For a preview or a quote. @param {string} text */
-export const withoutMarkup = (text) =>
-  text.replace(new RegExp(BLOCK, "gs"), " $1 ").replace(new RegExp(INLINE, "g"), "$1$2$3").trim();
-
-/** @param {string} text @param {string[]} labels @returns {Child[]} */
-function inline(text, labels) {
-  return text.split(INLINE).flatMap((part, at) => {
-    if (!part) return [];
-    if (at % 4 === 1) return h("code", "", {}, part);
-    return at % 4 ? h(at % 4 === 2 ? "strong" : "em", "", {}, ...inline(part, labels)) : linked(part, labels);
-  });
+/** @param {string} text @param {string[]} labels such as "@Zoë", which are shown as mentions */
+export function markup(text, labels, isGrowing = false) {
+  const longestFirst = labels.filter(Boolean).sort((a, b) => b.length - a.length);
+  return parse(text, isGrowing).flatMap((piece) => drawn(piece, longestFirst));
 }
 
-/** @param {string} text @param {string[]} labels */
-const linked = (text, labels) =>
-  withLinks(text).flatMap(({ text, href }) =>
-    href ? h("a", "", { href, target: "_blank", rel: "noopener noreferrer" }, text) : mentioned(text, labels),
-  );
+/** For a preview, a quote or a screen reader. @param {Pick<Message, "text" | "attachments">} message */
+export const summary = ({ text, attachments }, most = Infinity) =>
+  parse(text.slice(0, most)).map(textOf).join("").trim() || plainName(attachments[0]?.name ?? "");
+
+/** @param {Piece} piece @returns {string} */
+function textOf(piece) {
+  if (typeof piece === "string") return piece;
+  const text = piece.children.map(textOf).join("");
+  return /^(strong|em|code|a)$/.test(piece.kind) ? text : ` ${text} `;
+}
+
+/** @param {Piece} piece @param {string[]} labels @returns {Child[]} */
+function drawn(piece, labels) {
+  if (typeof piece === "string") return mentioned(piece, labels);
+  const { kind, href = "", isLabelled, number } = piece;
+  const children = piece.children.flatMap((child) => drawn(child, kind === "code" || href ? [] : labels));
+  if (kind === "heading") return [h("div", "subject", { role: "heading", "aria-level": 2 }, ...children)];
+  if (kind !== "a") return [h(kind, "", { value: number || false }, ...children)];
+  const link = { href, target: "_blank", rel: "noopener noreferrer" };
+  if (!isLabelled) return [h("a", "", link, ...children)];
+  // A label can claim any address, so the real host is shown beside it.
+  return [
+    h("a", "", link, h("bdi", "", {}, ...children)),
+    " ",
+    h("bdi", "host", { dir: "ltr" }, `(${new URL(href).host})`),
+  ];
+}
 
 /** @param {string} text @param {string[]} labels @returns {Child[]} */
 function mentioned(text, [label, ...others]) {

@@ -2,7 +2,8 @@
 
 import { isPublic } from "../rooms/inbox-rows.js";
 import { fill, h } from "./dom.js";
-import { author, avatar, nameOf } from "./people.js";
+import { folded, SPACED_LETTER } from "./letters.js";
+import { author, avatar, fullNameOf, nameOf } from "./people.js";
 
 /** @import { Draft, Profile } from "../types.js" */
 /** @import { View } from "./view.js" */
@@ -10,18 +11,44 @@ import { author, avatar, nameOf } from "./people.js";
 const MOST_SHOWN = 6;
 const MOST_MENTIONS = 25;
 
-/** @param {string} text */
-const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const BEING_TYPED = new RegExp(`(?<!${SPACED_LETTER}|@)[@＠](?!\\s)[^\\n@＠]{0,60}$`, "u");
+const SIGN = new RegExp(`(?<!${SPACED_LETTER}|@)[@＠]`, "gu");
+const JOINED = new RegExp(`^(?:${SPACED_LETTER}){2}`, "u");
+
+/** @typedef {{ username: string, label: string }} Named `label` is what follows the @ in the text */
+
+/** What follows each @. @param {string} text */
+const afterSigns = (text) => [...text.matchAll(SIGN)].map(({ index }) => text.slice(index + 1));
+
+/**
+ * Gives each of these places to the longest label that stands there as whole words, and of equal ones to the first.
+ * @param {string[]} places @param {Named[]} people
+ */
+function claim(places, people) {
+  const left = [...people].sort((a, b) => b.label.length - a.label.length);
+  return places.map((rest) => {
+    const fits = (/** @type {Named} */ { label }) =>
+      rest.startsWith(label) && !JOINED.test(rest.slice(label.length - 1));
+    const found = left.find(fits);
+    if (found)
+      left.splice(
+        left.findLastIndex(({ label }) => label === found.label),
+        0,
+        ...left.splice(left.indexOf(found), 1),
+      );
+    return found;
+  });
+}
 
 export class Mentions {
-  /** @type {string[]} The usernames that were picked for this draft. */
+  /** @type {Named[]} Those who were picked for this draft, the latest first. */
   #picked = [];
-  /** @type {string | undefined} */
-  #loadedText;
+  /** @type {Draft} */
+  #loaded = { text: "", mentions: [] };
   /** @type {Profile[]} */
   #matches = [];
   #at = 0;
-  /** The word being completed, with its @, or empty. */
+  /** The name being completed, with its @, or empty. */
   #typed = "";
   #view;
   #input;
@@ -39,28 +66,51 @@ export class Mentions {
   }
 
   /** @param {Draft} draft */
-  load({ text, mentions }) {
-    [this.#loadedText, this.#picked] = [text, mentions];
-    mentions.forEach(this.#view.profileOf); // their names are needed once the text changes
+  load(draft) {
+    [this.#loaded, this.#picked] = [draft, []];
+    draft.mentions.forEach(this.#view.profileOf); // their names are needed once the text changes
   }
 
-  /** Those who were picked and are still named, and those whose username was typed out. @param {string} text */
+  /** Those who are still named, and those whose username was typed out. @param {string} text */
   namedIn(text) {
-    if (text === this.#loadedText) return this.#picked;
-    const [known, { profileOf }] = [this.#candidates(), this.#view];
-    const typed = [...text.matchAll(/(?<![\w@])@([\w-]+)/g)].map(([, name]) => name.toLowerCase());
-    const picked = this.#picked.filter(
-      (name) => text.includes(`@${nameOf(profileOf(name))}`) || typed.includes(name),
+    if (text === this.#loaded.text && !this.#picked.length) return this.#loaded.mentions;
+    const [places, inherited] = [afterSigns(text), this.#inherited()];
+    const named = claim(places, [...this.#picked, ...inherited.filter(({ label }) => label)]);
+    const known = this.#candidates();
+    const names = places.flatMap((rest, at) => {
+      const word = /^[\w-]*/.exec(rest)?.[0].toLowerCase() ?? "";
+      return named[at]?.username ?? (known.includes(word) ? word : []);
+    });
+    const unwritten = inherited.flatMap(({ username, label }) => (label ? [] : username));
+    return [...new Set([...names, ...unwritten])].slice(0, MOST_MENTIONS);
+  }
+
+  /** How the loaded text names its mentions. Someone who has been renamed since has an @ that is nobody else's. */
+  #inherited() {
+    const [{ text, mentions }, { profileOf }] = [this.#loaded, this.#view];
+    const places = afterSigns(text);
+    const today = mentions.flatMap((username) =>
+      [nameOf(profileOf(username)), username].map((label) => ({ username, label })),
     );
-    return [...new Set([...picked, ...typed.filter((name) => known.includes(name))])].slice(0, MOST_MENTIONS);
+    const named = claim(places, today);
+    const spare = places.filter((_, at) => !named[at]);
+    return mentions.map(
+      (username) =>
+        named.find((each) => each?.username === username) ?? {
+          username,
+          label: /^[\p{L}\p{N}\p{M}]+|^./u.exec(spare.shift() ?? "")?.[0] ?? "",
+        },
+    );
   }
 
   /** Call it when the text has changed. */
   follow() {
     const [view, before] = [this.#view, this.#input.value.slice(0, this.#input.selectionStart)];
-    [this.#typed, this.#at] = [(view.hasAccount && /(?<![\w@])@[^\s@]{0,30}$/.exec(before)?.[0]) || "", 0];
+    const typed = (view.hasAccount && BEING_TYPED.exec(before)?.[0]) || "";
+    const isFinished = this.#picked.some(({ label }) => typed.startsWith(`${label} `, 1));
+    [this.#typed, this.#at] = [isFinished ? "" : typed, 0];
     const hasMembers = !isPublic(view.state.details ?? {});
-    if (this.#typed === "@" && hasMembers) view.attempt(() => view.loadMembership());
+    if (typed && hasMembers && (typed.length === 1 || !view.membership)) view.loadMembership();
     this.draw();
   }
 
@@ -71,8 +121,13 @@ export class Mentions {
 
   draw() {
     const wanted = folded(this.#typed.slice(1));
-    const fits = (/** @type {Profile} */ { name = "", username }) =>
-      [username, ...folded(name).split(/\s+/)].some((word) => word.startsWith(wanted));
+    // Any word of what the list shows may be the start. A username counts only where it is shown.
+    const fits = (/** @type {Profile} */ profile) => {
+      const shown = folded(fullNameOf(profile));
+      return [...shown.matchAll(/^|(?<![\p{L}\p{N}\p{M}])\S/gu)].some(({ index }) =>
+        shown.startsWith(wanted, index),
+      );
+    };
     this.#matches = this.#typed
       ? this.#candidates().map(this.#view.profileOf).filter(fits).slice(0, MOST_SHOWN)
       : [];
@@ -110,7 +165,7 @@ export class Mentions {
   /** @param {Profile} profile */
   #pick(profile) {
     const end = this.#input.selectionStart;
-    [this.#loadedText, this.#picked] = [undefined, [...this.#picked, profile.username]];
+    this.#picked.unshift({ username: profile.username, label: nameOf(profile) });
     this.#input.setRangeText(`@${nameOf(profile)} `, end - this.#typed.length, end, "end");
     this.#input.dispatchEvent(new Event("input"));
   }

@@ -2,6 +2,7 @@
 
 import { isPublic } from "../rooms/inbox-rows.js";
 import { h } from "./dom.js";
+import { firstLetter } from "./letters.js";
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Profile, Wire } from "../types.js" */
@@ -36,13 +37,27 @@ export const author = (profile) =>
     profile.isSelfNamed && h("bdi", "handle", {}, ` @${profile.username}`),
   );
 
+/** A name with no letter, such as an emoji, gives its first sign. @param {string} name */
+function initialsOf(name) {
+  const words = name.startsWith("#") ? [] : (name.match(/[\p{L}\p{N}]\S*/gu) ?? []);
+  // The non-joiner keeps two Arabic letters from reading as a word.
+  const between = /\p{sc=Arab}/u.test(name) ? "\u200c" : "";
+  return (words.length ? words.slice(0, 2) : [name.trim()])
+    .map((word) => firstLetter(word.toUpperCase()))
+    .join(between);
+}
+
 /** @param {{ name?: string, username: string, avatar?: string }} profile */
 export function avatar({ name, username, avatar: src }) {
-  const words = (name ?? username).match(/^#|[\p{L}\p{N}]+/gu) ?? ["?"];
-  const initials = words.slice(0, words[0] === "#" ? 1 : 2).map((word) => [...word][0].toUpperCase());
   const picture = src && h("img", "", { src, alt: "", loading: "lazy", referrerpolicy: "no-referrer" });
   if (picture) picture.onerror = () => picture.remove();
-  const node = h("span", "avatar", { "aria-hidden": true }, initials.join(""), picture);
+  const node = h(
+    "span",
+    "avatar",
+    { "aria-hidden": true },
+    initialsOf(name ?? username.replace(/[-_]/g, " ")),
+    picture,
+  );
   const hash = [...username].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 7);
   node.style.setProperty("--hue", `${HUES[hash % HUES.length]}`);
   return node;

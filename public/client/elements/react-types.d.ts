@@ -16,7 +16,10 @@ type Props<Element, Own> = DetailedHTMLProps<HTMLAttributes<Element>, Element> &
 declare module "react" {
   namespace JSX {
     interface IntrinsicElements {
-      "chat-room": Props<ChatRoom, RoomProperties & { "onmessage-sent"?: (event: MessageSentEvent) => void }>;
+      "chat-room": Props<
+        ChatRoom,
+        RoomProperties & { hide?: string; "onmessage-sent"?: (event: MessageSentEvent) => void }
+      >;
       "chat-inbox": Props<
         ChatInbox,
         SharedProperties & { "onroom-select"?: (event: RoomSelectEvent) => void }

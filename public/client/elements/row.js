@@ -1,9 +1,9 @@
 // One message in the list. Its element stays while its contents are redrawn, so it keeps the focus.
 
 import { mayWrite, toggleReaction, toolbar } from "./actions.js";
-import { attachments } from "./attachments.js";
+import { FileView } from "./attachments.js";
 import { button, fill, focusedNear, h, setClasses, unseen } from "./dom.js";
-import { markup, withoutMarkup } from "./markup.js";
+import { markup, summary } from "./markup.js";
 import { author, avatar, fullNameOf } from "./people.js";
 import { dayOf } from "./words.js";
 
@@ -11,7 +11,7 @@ import { dayOf } from "./words.js";
 /** @import { MessageList } from "./list.js" */
 /**
  * @typedef {object} Setting What a row shows besides its own message.
- * @property {boolean} startsDay
+ * @property {string} day the heading above it, or empty
  * @property {boolean} startsGroup
  * @property {boolean} isFirstNew
  * @property {Message | null | undefined} quoted null if it has been deleted, and undefined while that is not known
@@ -28,8 +28,8 @@ export class Row {
   #drawn = [];
   #isRevealed = false;
   #hasToolbar = false;
-  /** Kept across redraws, so that a picture does not blink and a video plays on. */
-  #files = { drawn: "", element: h("div") };
+  /** @type {FileView[]} */
+  #files = [];
   #list;
 
   /** @param {MessageList} list @param {Message} message */
@@ -66,7 +66,7 @@ export class Row {
 
   /** @param {Setting} setting */
   #draw(setting) {
-    const [{ message, element }, { t, words, me }] = [this, this.#list.view];
+    const [{ message, element }, { t, me }] = [this, this.#list.view];
     const focused = focusedNear(element);
     const focusedName =
       focused !== element && element.contains(focused) && (focused?.dataset.name ?? focused?.ariaLabel ?? "");
@@ -87,7 +87,7 @@ export class Row {
     );
     fill(
       element,
-      setting.startsDay && h("div", "day", {}, words.day(message.timestamp)),
+      setting.day && h("div", "day", {}, setting.day),
       setting.isFirstNew && h("div", "new-line", {}, t("newMessages")),
       isHidden ? this.#placeholder() : this.#entry(setting),
     );
@@ -136,8 +136,10 @@ export class Row {
   /** @param {Setting} setting */
   #bubble({ quoted, labels }) {
     const [{ message }, { view }] = [this, this.#list];
-    if (message.attachments.length && this.#files.drawn !== filesKey(message))
-      this.#files = { drawn: filesKey(message), element: attachments(view, message.attachments) };
+    this.#files = message.attachments.map((file, at) => {
+      this.#files[at]?.update(file);
+      return this.#files[at] ?? new FileView(view, file);
+    });
     // Ryo, the AI, answers a request for a fish tank with this marker.
     const text =
       message.username === "ryo" ? message.text.replaceAll("[[AQUARIUM]]", "🌿🐠🐟🐡🌿") : message.text;
@@ -146,7 +148,7 @@ export class Row {
       "bubble",
       { title: view.words.full(message.timestamp) },
       message.replyTo && this.#quote(quoted),
-      message.attachments.length && this.#files.element,
+      this.#files.length && h("div", "files", {}, ...this.#files.map(({ element }) => element)),
       text && h("div", "text", { dir: "auto" }, ...markup(text, labels.split("\n"))),
       message.data && view.host.drawData(message.data, message),
       message.editedAt && h("small", "edited", {}, view.t("edited")),
@@ -189,7 +191,7 @@ export class Row {
         disabled: !mayWrite(view),
       });
     });
-    return chips.length && h("div", "reactions", {}, ...chips);
+    return chips.length && view.shows("reactions") && h("div", "reactions", {}, ...chips);
   }
 
   /** @param {UnsentMessage} message */
@@ -212,9 +214,8 @@ export class Row {
   }
 }
 
-/** One line of a message, in its own direction. @param {Message} message */
-export const excerpt = ({ text, attachments }) =>
-  h("span", "excerpt", { dir: "auto" }, withoutMarkup(text.slice(0, 300)) || attachments[0]?.name);
+/** One line of a message, in its own direction. @param {Pick<Message, "text" | "attachments">} message */
+export const excerpt = (message) => h("span", "excerpt", { dir: "auto" }, summary(message, 300));
 
 /** @param {Message} message */
 const filesKey = ({ attachments, status }) =>

@@ -60,6 +60,7 @@ export const STRINGS: Record<
   | "remove"
   | "dropFiles"
   | "tooLarge"
+  | "isFolder"
   | "tooMany"
   | "tooLong"
   | "replyingTo"

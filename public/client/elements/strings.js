@@ -60,6 +60,7 @@ export const STRINGS = {
   remove: "Remove {name}",
   dropFiles: "Drop files to attach them",
   tooLarge: "{name} is empty, or larger than {size}.",
+  isFolder: "{name} is a folder. Attach the files in it, or a zip of it.",
   tooMany: "A message can have {count} files at most.",
   tooLong: "Characters over the limit: {count}",
   replyingTo: "Replying to {name}",

@@ -97,6 +97,10 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 code { padding: 1px 4px; border-radius: 4px; background: var(--hover); font: 0.88em ui-monospace, monospace; }
 pre { margin: 4px 0; padding: 8px 10px; border-radius: 8px; background: var(--hover); white-space: pre-wrap; direction: ltr; font: inherit; }
 pre code { padding: 0; background: none; }
+.text :is(ul, ol) { margin: 4px 0; padding-inline-start: 1.6em; list-style: revert; text-align: start; }
+blockquote { margin: 4px 0; padding-inline-start: 10px; border-inline-start: 3px solid var(--muted); }
+.subject { margin: 6px 0 2px; font-size: 1.08em; font-weight: 700; }
+.host { color: var(--muted); font-size: 0.88em; }
 .mention { color: var(--accent); font-weight: 600; }
 .for-me .bubble { background: color-mix(in srgb, #fb0 16%, var(--background)); }
 .own .entry { justify-content: end; padding-inline-start: 16px; }
@@ -130,7 +134,7 @@ button.quote { min-height: var(--target); }
 @media (hover: none) { .entry { -webkit-user-select: none; user-select: none; -webkit-touch-callout: none; } }
 @media (max-width: 600px) { .toolbar { inset-block: auto calc(100% - 6px); } .message { padding-inline: 10px; } }
 
-.files { display: grid; grid-template-columns: minmax(0, 1fr); gap: 4px; }
+.files, .file { display: grid; grid-template-columns: minmax(0, 1fr); gap: 4px; }
 .attachment { display: block; max-width: 100%; border-radius: calc(var(--radius) - 4px); }
 .picture { overflow: hidden; background: var(--hover); cursor: zoom-in; }
 .picture img { display: block; width: 100%; height: 100%; object-fit: cover; }

@@ -1,5 +1,6 @@
 // The files that wait to go with the next message. They come by button, by pasting and by dropping.
 
+import { fileName } from "./attachments.js";
 import { fill, h, icon, iconButton } from "./dom.js";
 
 /** @import { View } from "./view.js" */
@@ -33,16 +34,15 @@ export class Tray {
     for (const type of ["dragover", "dragleave", "drop"])
       view.scope.listen(view.root, type, (event) => this.#drag(event));
     view.scope.listen(view.root, "paste", (/** @type {ClipboardEvent} */ event) => {
-      // Text that is copied from a document often comes with a picture of itself.
-      if (!this.isOn || !event.clipboardData?.files.length || event.clipboardData.types.includes("text/rtf"))
-        return;
+      if (!this.isOn || !event.clipboardData?.files.length || isText(event.clipboardData)) return;
       event.preventDefault();
       this.add(event.clipboardData.files);
     });
   }
 
   get isOn() {
-    return Boolean(this.#view.config?.limits.fileBytes) && this.#view.hasAccount && !this.#view.obstacle;
+    const view = this.#view;
+    return Boolean(view.config?.limits.fileBytes) && view.hasAccount && !view.obstacle && view.shows("files");
   }
 
   /** @param {Iterable<File>} files */
@@ -59,7 +59,7 @@ export class Tray {
   }
 
   /** @param {File[]} files */
-  set(files) {
+  set(files, isQuiet = false) {
     this.files = files;
     const chips = files.map((file) => {
       const remove = () => this.set(files.filter((other) => other !== file));
@@ -69,12 +69,12 @@ export class Tray {
         "chip",
         {},
         icon("file"),
-        h("bdi", "excerpt", {}, file.name),
+        fileName(file.name, "excerpt"),
         iconButton("close", label, remove),
       );
     });
     fill(this.element, ...chips);
-    this.#onChange();
+    if (!isQuiet) this.#onChange();
   }
 
   /** @param {DragEvent} event */
@@ -82,6 +82,23 @@ export class Tray {
     if (!this.isOn || !event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     this.dropZone.hidden = event.type !== "dragover";
-    if (event.type === "drop") this.add(event.dataTransfer.files);
+    if (event.type !== "drop") return;
+    const folders = [...event.dataTransfer.items].flatMap((item) => {
+      const entry = item.webkitGetAsEntry?.();
+      return entry?.isDirectory ? entry.name : [];
+    });
+    this.add([...event.dataTransfer.files].filter(({ name }) => !folders.includes(name)));
+    if (folders.length) this.#view.say(this.#view.t("isFolder", { name: folders[0] }));
   }
+}
+
+/**
+ * Cells and paragraphs are often copied with a picture of themselves. A copied file may come with its name as
+ * text, and a copied picture with its address.
+ * @param {DataTransfer} copied
+ */
+function isText(copied) {
+  const [text, html] = [copied.getData("text/plain").trim(), copied.getData("text/html")];
+  const isOnlyPicture = html.includes("<img") && !html.replace(/<[^<>]*>/g, "").trim();
+  return Boolean(text) && !isOnlyPicture && ![...copied.files].some(({ name }) => text.includes(name));
 }

@@ -7,6 +7,10 @@ export type Strings = Partial<Record<keyof typeof STRINGS | `error.${ChatError["
 /** The English strings. `{name}` and the like are filled in. */
 export const strings: Readonly<typeof STRINGS>;
 
+/** What the `hide` attribute of a room can list. */
+export type Feature =
+  "block" | "report" | "reactions" | "replies" | "edit" | "files" | "search" | "notify" | "receipts";
+
 export interface SharedProperties {
   chat?: Chat | null;
   /** The attribute `room-id`. In an inbox, it is the room that is shown as open. */

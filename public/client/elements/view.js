@@ -6,6 +6,7 @@ import { watchProfiles } from "./people.js";
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Room, Wire } from "../types.js" */
 /** @import { ChatRoom } from "./chat-room.js" */
+/** @import { Feature } from "./types.js" */
 /** @import { Words } from "./words.js" */
 
 const NOTICE_MS = 6000;
@@ -16,6 +17,8 @@ export class View {
   /** @type {Wire.Actions["getRoomMembers"]["answer"] | undefined} */
   membership;
   notice = h("p", "notice", { role: "status" });
+  /** @type {Wire.Room | null | undefined} */
+  #membershipOf;
   #clearNotice = () => {};
 
   /**
@@ -61,8 +64,31 @@ export class View {
     return this.isAdmin || (this.hasAccount && this.membership?.creator === this.me);
   }
 
+  /** Whether the `hide` attribute leaves this feature in. @param {Feature} feature */
+  shows(feature) {
+    return !this.host
+      .getAttribute("hide")
+      ?.toLowerCase()
+      .split(/[\s,]+/)
+      .includes(feature);
+  }
+
+  /** A managed room's roles, or nothing until they are known. They are fetched again when the room has changed. */
+  get roles() {
+    const { details } = this.state;
+    if (details?.type !== "managed") return {};
+    if (this.#membershipOf !== details) this.loadMembership();
+    return this.membership?.roles;
+  }
+
   async loadMembership() {
-    this.membership = await this.chat.call("getRoomMembers", { roomId: this.room.id });
+    this.#membershipOf = this.state.details;
+    try {
+      this.membership = await this.chat.call("getRoomMembers", { roomId: this.room.id });
+    } catch {
+      await this.scope.wait(NOTICE_MS);
+      this.#membershipOf = undefined;
+    }
     this.redraw();
   }
 

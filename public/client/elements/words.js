@@ -2,6 +2,7 @@
 
 import { STRINGS } from "./strings.js";
 
+/** @import { Scope } from "../base/scope.js" */
 /** @import { ChatError } from "../types.js" */
 /** @import { Strings } from "./types.js" */
 /** @typedef {ReturnType<typeof words>} Words */
@@ -11,13 +12,22 @@ const DAY_MS = 86_400_000;
 /** The local midnight before this time. @param {number} time */
 export const dayOf = (time) => new Date(time).setHours(0, 0, 0, 0);
 
+/** A timer stands still while the device sleeps, so this looks at the date every minute. @param {Scope} scope @param {() => void} onNewDay */
+export function atEachMidnight(scope, onNewDay) {
+  const today = dayOf(Date.now());
+  scope.after(60_000 - (Date.now() % 60_000), () => {
+    if (dayOf(Date.now()) !== today) onNewDay();
+    atEachMidnight(scope, onNewDay);
+  });
+}
+
 /** @param {Element} element whose nearest `lang` counts @param {Strings | null | undefined} own */
 export function words(element, own) {
   const locale = localeOf(element);
   const dates = (/** @type {Intl.DateTimeFormatOptions} */ options) =>
     new Intl.DateTimeFormat(locale, options).format;
   const [time, short] = [dates({ timeStyle: "short" }), dates({ month: "short", day: "numeric" })];
-  const date = dates({ dateStyle: "long" });
+  const [date, withYear] = [dates({ dateStyle: "long" }), dates({ dateStyle: "medium" })];
   const daysAgo = (/** @type {number} */ when) => Math.round((dayOf(Date.now()) - dayOf(when)) / DAY_MS);
   return {
     /** @param {keyof typeof STRINGS} key @param {Record<string, string | number>} values */
@@ -31,7 +41,10 @@ export function words(element, own) {
     time,
     full: dates({ dateStyle: "medium", timeStyle: "short" }),
     /** @param {number} when */
-    recent: (when) => (daysAgo(when) ? short : time)(when),
+    recent(when) {
+      const isThisYear = new Date(when).getFullYear() === new Date().getFullYear();
+      return (!isThisYear ? withYear : daysAgo(when) ? short : time)(when);
+    },
     /** @param {number} when */
     day(when) {
       const days = daysAgo(when);

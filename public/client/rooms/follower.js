@@ -88,7 +88,7 @@ export class Follower {
     this.#limits = limits;
     this.error = null;
     this.#listen(access);
-    takeReads(answer.reads, answer.reset); // after a restore from a backup, marks may have gone back
+    takeReads(answer.reads);
     const isOvertaken = since <= answer.version && answer.version < this.timeline.version;
     if (!isOvertaken) this.#take(answer);
     if (this.#announced > this.timeline.version) this.#syncSoon();
@@ -157,11 +157,10 @@ export class Follower {
   /** Returns what takes the server's marks. A mark that an event moves meanwhile is newer, and stays. */
   #prepareReads() {
     const before = new Map(this.reads);
-    return (/** @type {Record<string, number> | undefined} */ marks, isReset = false) => {
+    return (/** @type {Record<string, number> | undefined} */ marks) => {
       if (!marks) return;
       this.reads ??= new Map();
-      for (const [name, seq] of before)
-        if (this.reads.get(name) === seq && (isReset || !Object.hasOwn(marks, name))) this.reads.delete(name);
+      for (const [name, seq] of before) if (this.reads.get(name) === seq) this.reads.delete(name);
       for (const [name, seq] of Object.entries(marks)) this.#noteRead(name, seq);
     };
   }
@@ -211,13 +210,15 @@ export class Follower {
   #take(step) {
     this.#paging?.steps.push(step);
     this.timeline = advance(this.timeline, step, historyOf(this.details, this.#limits));
+    // The server gives a mark of 0 for someone whose reading it does not share.
     for (const message of step.messages)
-      if (marksRead(message)) this.#noteRead(message.username, message.seq ?? 0);
+      if (marksRead(message) && this.reads?.get(message.username) !== 0)
+        this.#noteRead(message.username, message.seq ?? 0);
   }
 
   /** @param {string} name @param {number} seq */
   #noteRead(name, seq) {
-    if (seq > (this.reads?.get(name) ?? 0)) this.reads?.set(name, seq);
+    if (seq > (this.reads?.get(name) ?? -1)) this.reads?.set(name, seq);
   }
 
   /** @param {ChatError} error */

@@ -7,7 +7,7 @@ import { isPartOf } from "./inbox-rows.js";
 
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Live, Profile, Wire } from "../types.js" */
+/** @import { Chat, Profile, Wire } from "../types.js" */
 
 const FRESH_MS = 600_000;
 const BATCH = 100;
@@ -20,7 +20,7 @@ export function createProfiles(context) {
   const settled = new Set();
   /** @type {Set<string>} */
   const wanted = new Set();
-  /** @type {Map<string, Live<Profile>>} */
+  /** @type {Map<string, ReturnType<typeof follow>>} */
   const lives = new Map();
   /** Its subscribers `get` again what they show. That is also what has a stale profile fetched. */
   const changes = new Store({});
@@ -82,9 +82,18 @@ export function createProfiles(context) {
     return peek(username);
   }
 
-  /** @param {string} username @returns {Live<Profile>} */
+  /** @param {string} username @returns {ReturnType<Chat["profile"]>} */
   const follow = (username) => ({
     getSnapshot: () => peek(username),
+    loaded: () =>
+      new Promise((resolve) => {
+        const stop = changes.subscribe(() => {
+          const profile = get(username);
+          if (wanted.has(username)) return;
+          resolve(profile);
+          queueMicrotask(() => stop());
+        });
+      }),
     subscribe(listener) {
       /** @type {Profile | undefined} */
       let last;

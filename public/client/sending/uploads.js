@@ -1,6 +1,8 @@
 // Puts the files of one unsent message into the bucket, one after another.
 
 import { ChatError } from "../base/http.js";
+import { plainName } from "../base/text.js";
+import { withoutLocation } from "./location.js";
 
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
@@ -13,7 +15,7 @@ const SLOWEST_BYTES_PER_MS = 10;
 const LONGEST_WAIT_SECONDS = 300;
 
 /** @param {Blob & { name?: string }} file @returns {UnsentFile} */
-export const describe = ({ name, type, size }) => ({ name: name || "file", type, size });
+export const describe = ({ name, type, size }) => ({ name: plainName(name ?? "") || "file", type, size });
 
 export class Uploads {
   /** @type {number[]} From 0 to 1, for each file. */
@@ -34,9 +36,11 @@ export class Uploads {
   async run(context, roomId, files, onProgress) {
     for (const [at, file] of files.entries()) {
       if (file.id) continue;
-      const blob = this.blobs[at];
-      if (!blob)
+      const picked = this.blobs[at];
+      if (!picked)
         throw new ChatError(`${file.name} was not uploaded before the page closed`, "invalid_request");
+      const blob = await readable(picked, file);
+      file.size = blob.size;
       if (!file.width) Object.assign(file, await measure(blob));
       const link = this.#links.get(file) ?? (await this.#createLink(context, roomId, file));
       await put(this.scope, link, blob, context.fetch, (share) => {
@@ -67,6 +71,18 @@ export class Uploads {
     this.scope.after(LINK_MS, () => this.#links.delete(file));
     return link;
   }
+}
+
+/**
+ * A browser reports a folder, or a file that has changed on disk, as a network error. That would be retried for
+ * ever, so each try first reads the file itself.
+ * @param {Blob} blob @param {UnsentFile} file
+ */
+async function readable(blob, { name }) {
+  if (!blob.arrayBuffer) return blob; // React Native's cannot be read
+  return withoutLocation(blob).catch(() => {
+    throw new ChatError(`${name} cannot be read. It may have changed, or be a folder.`, "unreadable");
+  });
 }
 
 /** So that readers can keep space for an image before it has loaded. @param {Blob} blob */
