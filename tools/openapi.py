@@ -31,6 +31,7 @@ USER: Json = {"bearer": [], "username": []}
 BACKEND: Json = {"bearer": []}
 SECURITY: dict[Who, list[Json]] = {
     Who.USER: [USER, BACKEND],
+    Who.BACKEND_AS_ANYONE: [BACKEND],
     Who.USER_OR_SEAT: [{}, USER, BACKEND],
     Who.BACKEND: [BACKEND],
     Who.SCHEDULER: [BACKEND],

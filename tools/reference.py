@@ -19,6 +19,7 @@ CALLERS = {
     Who.USER: "a user",
     Who.USER_OR_SEAT: "a user or a seat",
     Who.BACKEND: "the backend",
+    Who.BACKEND_AS_ANYONE: "the backend, with or without `as`",
     Who.SCHEDULER: "a scheduler",
     Who.JWT: "the holder of a JWT",
     Who.SEAT: "a seat",

@@ -200,6 +200,12 @@ class Typing(TypedDict):
     typing: bool
 
 
+# `from` is a keyword, so this one cannot be written as a class.
+Streaming = TypedDict(
+    "Streaming", {"roomId": str, "username": str, "clientId": str, "n": int, "from": int, "text": str}
+)
+Streaming.__doc__ = "n rises. text is plain, and starts at `from`, which counts as JavaScript strings do."
+
 Ending = Literal["banned", "password-reset", "account-deleted", "logged-out"]
 
 
@@ -219,6 +225,7 @@ ROOMS_UPDATED: EventType[RoomsUpdated] = EventType("rooms-updated")
 ROOM_MESSAGE: EventType[RoomMessage] = EventType("room-message")
 MESSAGE_UPDATED: EventType[MessageUpdated] = EventType("message-updated")
 MESSAGE_DELETED: EventType[MessageDeleted] = EventType("message-deleted")
+MESSAGE_STREAMING: EventType[Streaming] = EventType("message-streaming")
 ROOM_READ: EventType[RoomRead] = EventType("room-read")
 TYPING: EventType[Typing] = EventType("typing")
 SESSION_ENDED: EventType[SessionEnded] = EventType("session-ended")

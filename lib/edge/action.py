@@ -27,12 +27,13 @@ class Who(Enum):
     USER = auto()  # or the backend, which most actions need to act as a user
     USER_OR_SEAT = auto()
     BACKEND = auto()
+    BACKEND_AS_ANYONE = auto()  # with or without `as`
     SCHEDULER = auto()  # the backend, or whoever has CRON_SECRET
     JWT = auto()  # which may have no account yet
     SEAT = auto()  # a token from joinEphemeralRoom
 
 
-_NOT_FOR_USERS = (Who.BACKEND, Who.SCHEDULER)
+_NOT_FOR_USERS = (Who.BACKEND, Who.BACKEND_AS_ANYONE, Who.SCHEDULER)
 
 
 class _Speaker(Fields):
@@ -103,6 +104,8 @@ class Action(NamedTuple):
     def _admit(self, call: Call) -> None:
         if not call.actor.is_admin and isinstance(self.who, Admin):
             raise ApiError(403, self.who.refusal)
+        if call.caller is Caller.BACKEND_AS_USER and self.who is Who.BACKEND_AS_ANYONE:
+            return
         if call.caller is not Caller.BACKEND and self.who in _NOT_FOR_USERS:
             raise ApiError(403, "Only the backend can do this, with CHAT_SERVER_KEY")
 

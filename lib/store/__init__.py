@@ -14,6 +14,7 @@ from lib.store.messages import (
     reminded,
     reports,
     stamps,
+    streams,
     typists,
     writing,
 )

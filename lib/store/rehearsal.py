@@ -8,7 +8,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import reply_to, together
 from lib.store.engine.scripts import script
-from lib.store.messages import files, history, read_marks, reminded, stamps, writing
+from lib.store.messages import files, history, read_marks, reminded, stamps, streams, writing
 from lib.store.people import bans
 from lib.store.rooms import erasure, former, former_scan
 
@@ -61,6 +61,7 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
             files.lost(name, 0, 0).then(lambda found: found == ([], now)),
             former_scan.authors(name, "0.5").then(lambda found: found == ("", [name])),
             erasure.traces(name, name, "0.5").then(lambda traces: [*traces.written] == ["new"]),
+            streams.read(name, name).then(lambda stream: stream.microseconds > 0 and not stream.banned),
             script("people/search_users", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
             script("rooms/visible_rooms", [keys.reminded(name)] * 5, 1, 1).then(lambda found: not found),
             script("people/note_token", [keys.reminded(name)] * 4, name, 0, now, 1, 1).then(lambda _: True),

@@ -92,6 +92,9 @@ export interface SessionEnded { username: string; reason: "banned" | "password-r
 export interface Signature { auth: string }
 export interface SignedIn { token: string; username: string }
 export interface SignedUp { user: User; token: string }
+export interface Streamed { stopped: boolean }
+/** n rises. text is plain, and starts at `from`, which counts as JavaScript strings do. */
+export interface Streaming { roomId: string; username: string; clientId: string; n: number; from: number; text: string }
 export interface Success { success: true }
 /** What was sent, changed or deleted, newest first. On a reset, the messages replace all others. */
 export interface Sync { version: number; reset: boolean; messages: Array<Message>; deleted: Array<string>; hasMore: boolean; reads?: Record<string, number> }
@@ -139,6 +142,8 @@ export interface Actions {
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
   sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<string> }; answer: OneMessage };
+  streamMessage: { fields: { roomId: string; clientId: string; content?: string }; answer: Streamed };
+  stopStream: { fields: { roomId: string; clientId: string }; answer: Success };
   editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };
   setReaction: { fields: { roomId: string; messageId: string; emoji: string; on: boolean }; answer: OneMessage };
   unsendMessage: { fields: { roomId: string; messageId: string }; answer: Success };
@@ -194,6 +199,7 @@ export interface Events {
   "room-message": RoomMessage;
   "message-updated": MessageUpdated;
   "message-deleted": MessageDeleted;
+  "message-streaming": Streaming;
   "room-read": RoomRead;
   "typing": Typing;
   "session-ended": SessionEnded;

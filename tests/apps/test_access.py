@@ -46,6 +46,8 @@ TABLE = {
     **dict.fromkeys(("getRoom", "getRoomMembers", "getMessages", "syncRoom"), READERS),
     **dict.fromkeys(("joinRoom", "leaveRoom", "switchRoom", "markRead", "setNotify"), MEMBERS),
     **dict.fromkeys(("setReaction", "setTyping"), WRITERS),
+    "streamMessage": "200 200 403 403 403 403 403",
+    "stopStream": "200 200 200 403 200 404 404",
     **dict.fromkeys(("editMessage", "unsendMessage"), AUTHOR),
     **dict.fromkeys(("getMessage", "getFiles", "searchMessages"), READERS),
     **dict.fromkeys(("sendMessage", "createUpload"), "201 201 201 403 201 404 404"),

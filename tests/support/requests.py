@@ -7,6 +7,7 @@ ANY_BUCKET = {"CHAT_S3_URL": "http://127.0.0.1:9/chat", "CHAT_S3_KEY_ID": "id", 
 _OWN = {
     "importMessages": {"messages": [{"key": "1", "content": "old", "timestamp": 10**12}]},
     "putUsers": {"users": [{"id": "newcomer", "name": "Zoë"}]},
+    **{action: {"clientId": "answer-1"} for action in ("streamMessage", "stopStream")},
     "createUpload": {"type": "image/png", "size": 1},
     "putRoom": {"roomId": "order-9", "members": [{"id": "newcomer"}]},
 }

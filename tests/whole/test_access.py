@@ -83,7 +83,7 @@ TABLE = {
     **{(action, kind): [MEMBERS] for action in ("editMessage", "unsendMessage") for kind in WITH_ACCOUNTS},
     **{
         (action, kind): [SIGNED_IN if kind == "public" else MEMBERS]
-        for action in ("setReaction", "markRead", "setTyping", "setNotify")
+        for action in ("setReaction", "markRead", "setTyping", "setNotify", "stopStream")
         for kind in WITH_ACCOUNTS
     },
     **{
@@ -104,6 +104,7 @@ TABLE = {
         (action, None): [BACKEND]
         for action in ("tick", "importMessages", "exportUser", "listRooms", "listUsers")
     },
+    ("streamMessage", "public"): [BACKEND],
     ("getInbox", None): [SIGNED_IN],
     ("checkInbox", None): [SIGNED_IN],
     ("banUser", None): [ADMIN],

@@ -32,6 +32,7 @@ IN_A_ROOM = (
     "createUpload",
     "reportMessage",
     "setTyping",
+    "stopStream",
     "joinRoom",
     "switchRoom",
     "leaveRoom",
@@ -41,6 +42,7 @@ READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list", "search
 READ_ONLY |= {
     "health",
     "syncRoom",
+    "streamMessage",
     "checkInbox",
     "checkPassword",
     "verifyToken",

@@ -68,6 +68,11 @@ def audience_of(call: Call, change: Change, room: Room, names: Sequence[str]) ->
     return Audience(kinds.traits(call, room), store.bans.unbanned(change, names))
 
 
+def listeners(call: Call, room: Room, banned: Sequence[str]) -> Audience:
+    """For news that changes nothing."""
+    return Audience(kinds.traits(call, room), Result(lambda: list(room.members))).without(*banned)
+
+
 def session_ended(name: str, reason: shapes.Ending) -> Event:
     """The one event that a banned person gets."""
     news = shapes.SESSION_ENDED({"username": name, "reason": reason})

@@ -158,6 +158,10 @@ def typing(room_id: str, name: str) -> str:
     return f"rl:typing:{room_id}:{name}"
 
 
+def stopped(room_id: str, client_id: str) -> str:
+    return f"rl:stopped:{room_id}:{client_id}"
+
+
 def token_lapses(name: str) -> str:
     return f"chat:lapses:{name}"
 

@@ -6,6 +6,7 @@ from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, reply_to
+from lib.store.engine.scripts import script
 from lib.store.people.accounts import Account, expect_same_password, expect_same_record
 
 
@@ -19,6 +20,12 @@ def set_banned(change: Change, account: Account, banned: bool, now: int) -> None
 def listed() -> Read[list[str]]:
     """Another writer may have lifted some of these bans."""
     return reply_to("SMEMBERS", keys.BANNED).then(sorted)
+
+
+def in_room(room_id: str) -> Read[list[str]]:
+    """For an event that has no commit, and so cannot use `unbanned`."""
+    members = [key(room_id) for key in (keys.room, keys.group_members, keys.roles)]
+    return script("people/banned_members", [keys.BANNED, *members])
 
 
 def remember(account: Account) -> Read[None]:
