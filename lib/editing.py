@@ -8,7 +8,7 @@ from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
-from lib.rules.changes import message_news, posting
+from lib.rules.changes import checking, message_news, posting
 from lib.rules.jobs import mentions, notices, sweeps
 from lib.rules.rooms import access, events, permissions, showing
 from lib.rules.rooms.permissions import Intent
@@ -39,6 +39,9 @@ def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
     _require_author(call, entry)
     edited = posting.with_mentions(room, entry.message, names).copy()
     edited["content"] = posting.content(call, room, posting.visible(typed, "attachments" in edited))
+    if edited != entry.message and checking.is_needed(call):
+        asked: shapes.Message = {**edited, "editedAt": call.now}
+        change, edited["content"] = checking.approve(call, change, room, asked, typed)
     if edited != entry.message:
         edited["editedAt"] = call.now
     return _replace(call, change, room, entry, edited)

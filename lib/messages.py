@@ -7,10 +7,12 @@ from lib.base.fields import Checked, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.rules.callers.call import Call
-from lib.rules.changes import attachments, posting
+from lib.rules.changes import attachments, checking, posting
 from lib.rules.rooms import access, kinds, showing
 from lib.rules.rooms.permissions import Intent
+from lib.store.engine.change import Change
 from lib.store.engine.read import both
+from lib.store.messages.entries import Entry
 from lib.store.rooms.model import Room
 
 
@@ -51,12 +53,15 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         message["replyTo"] = reply_to
     if data is not None:
         message["data"] = data
-    store.writing.expect_first_try(change, message, earlier)
+    if upload_ids:
+        message["attachments"] = attachments.owned(uploads, room, author)
+    if checking.is_needed(call):
+        _expect_new(call, change, room, message, earlier)
+        change, message["content"] = checking.approve(call, change, room, message, draft.content)
+        message["timestamp"] = call.now
+    _expect_new(call, change, room, message, earlier)
     if upload_ids:
         attachments.attach(call, change, room, message, uploads, author)
-    elif call.caller is Caller.CLIENT and not (call.request.is_v2 and draft.client_id):
-        duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
-        store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
     if call.caller is Caller.BACKEND:
         message["system"] = True
     else:
@@ -66,6 +71,16 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if call.caller is Caller.BACKEND_AS_USER:
         message["byBackend"] = True
     return posting.post(call, change, room, message, reader=author if call.caller is Caller.CLIENT else "")
+
+
+def _expect_new(
+    call: Call, change: Change, room: Room, message: shapes.Message, earlier: Entry | None
+) -> None:
+    store.writing.expect_first_try(change, message, earlier)
+    may_repeat = "attachments" in message or (call.request.is_v2 and "clientId" in message)
+    if call.caller is Caller.CLIENT and not may_repeat:
+        duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
+        store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
 
 
 def _as_it_is_now(call: Call, room: Room, earlier: shapes.Message, draft: posting.Draft) -> shapes.Message:

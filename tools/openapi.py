@@ -92,7 +92,8 @@ def document() -> Json:
         for name, hint in get_type_hints(shapes).items()
     }
     webhooks = {
-        kind: {"post": _webhook(kind, schemas.of(data))} for kind, data in webhook_shapes.TYPES.items()
+        kind: {"post": _webhook(kind, schemas.of(data))}
+        for kind, data in (webhook_shapes.TYPES | {"message.check": webhook_shapes.MessageCheck}).items()
     }
     retry_after = {"description": "Seconds to wait, with 429 and 503", "schema": {"type": "integer"}}
     error = _response("A refusal or a failure", schemas.of(shapes.Error)) | {

@@ -4,7 +4,7 @@ import base64
 import re
 from dataclasses import dataclass
 
-from lib.base.environ import Environ, http_url, is_secure, is_vercel, listed, number, read, required
+from lib.base.environ import Environ, choice, http_url, is_secure, is_vercel, listed, number, read, required
 from lib.base.errors import SettingsError
 from lib.base.webhook_shapes import TYPES
 
@@ -20,19 +20,36 @@ class WebhookSettings:
     def load(cls, environ: Environ) -> "WebhookSettings | None":
         if not read(environ, "CHAT_WEBHOOK_URL"):
             return None
-        url, secret = required(
-            {name: read(environ, name) for name in ("CHAT_WEBHOOK_URL", "CHAT_WEBHOOK_SECRET")}
-        )
-        if not is_secure(http_url(url, "CHAT_WEBHOOK_URL")):
-            raise SettingsError("CHAT_WEBHOOK_URL must start https://, unless it is on this machine")
-        encoded = re.fullmatch(r"whsec_([A-Za-z0-9+/]{32,86})={0,2}", secret)
-        if not encoded or len(encoded[1]) % 4 == 1:
-            raise SettingsError("CHAT_WEBHOOK_SECRET must be whsec_ and then 24 to 64 bytes in base64")
+        url, secret = _signed_endpoint(environ, "CHAT_WEBHOOK_URL")
         types = listed(environ, "CHAT_WEBHOOK_EVENTS") or ("message.unread", "report.created")
         if not TYPES.keys() >= set(types):
             raise SettingsError(f"CHAT_WEBHOOK_EVENTS must list some of {', '.join(TYPES)}")
         seconds = number(environ, "CHAT_UNREAD_SECONDS", 300, least=0)
-        return cls(url, base64.b64decode(f"{encoded[1]}=="), types, seconds)
+        return cls(url, secret, types, seconds)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CheckSettings:
+    url: str
+    secret: bytes
+    allows_on_failure: bool
+
+    @classmethod
+    def load(cls, environ: Environ) -> "CheckSettings | None":
+        if not read(environ, "CHAT_CHECK_URL"):
+            return None
+        allows = choice(environ, "CHAT_CHECK_FAILURE", "refuse", "allow") == "allow"
+        return cls(*_signed_endpoint(environ, "CHAT_CHECK_URL"), allows)
+
+
+def _signed_endpoint(environ: Environ, setting: str) -> tuple[str, bytes]:
+    url, secret = required({name: read(environ, name) for name in (setting, "CHAT_WEBHOOK_SECRET")})
+    if not is_secure(http_url(url, setting)):
+        raise SettingsError(f"{setting} must start https://, unless it is on this machine")
+    encoded = re.fullmatch(r"whsec_([A-Za-z0-9+/]{32,86})={0,2}", secret)
+    if not encoded or len(encoded[1]) % 4 == 1:
+        raise SettingsError("CHAT_WEBHOOK_SECRET must be whsec_ and then 24 to 64 bytes in base64")
+    return url, base64.b64decode(f"{encoded[1]}==")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

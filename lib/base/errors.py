@@ -17,6 +17,7 @@ Code = Literal[
     "name_needed",
     "name_taken",
     "limit_reached",
+    "rejected",
     "rate_limited",
     "server_error",
     "unavailable",

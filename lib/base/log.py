@@ -33,6 +33,9 @@ class Log:
     def has_notes(self) -> bool:
         return bool(self._more)
 
+    def note_unchecked(self) -> None:
+        self._more["unchecked"] = True
+
     def note(self, error: Exception) -> None:
         if isinstance(error, ServiceError | SettingsError):
             self._more["error"] = str(error)

@@ -12,8 +12,8 @@ from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
 
-# More than the webhook, the bucket and Gemini can keep waiting between them, so others still find a thread.
-MOST_THREADS = 320
+# More than the app's services and Gemini can keep waiting between them, so others still find a thread.
+MOST_THREADS = 448
 
 # Set only in a request that runs on the event loop. It pauses that request until the awaitable is done.
 pause_for: ContextVar[Callable[[Awaitable[Any]], Any] | None] = ContextVar("pause_for", default=None)

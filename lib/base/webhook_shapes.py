@@ -19,6 +19,15 @@ class MessageNotice(TypedDict):
     author: NotRequired[Profile]
 
 
+class MessageCheck(TypedDict):
+    """Goes to CHAT_CHECK_URL. A new message has seq 0, and its text is not masked yet."""
+
+    room: Room
+    author: Profile
+    message: MessageWithText
+    isEdit: bool
+
+
 class DeletionNotice(TypedDict):
     roomId: str
     messageId: str

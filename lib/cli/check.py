@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from lib.base import settings
-from lib.base.app_settings import WebhookSettings
+from lib.base.app_settings import CheckSettings, WebhookSettings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, read
 from lib.base.errors import DatabaseFull, ServiceError, SettingsError
@@ -45,6 +45,7 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
         "JWT": _jwt,
         "Backend": _backend,
         "Webhook": _webhook,
+        "Check": _message_check,
         "Bucket": bucket_check.run,
         "Tick": partial(_tick, data),
         "Disk": partial(_disk, data),
@@ -83,6 +84,12 @@ def _webhook(environ: Environ) -> str:
         if hook
         else "off     set CHAT_WEBHOOK_URL to hear of unread messages"
     )
+
+
+def _message_check(environ: Environ) -> str:
+    if not (check := CheckSettings.load(environ)):
+        return "off     set CHAT_CHECK_URL to see each message before it is stored"
+    return f"ok      if it fails, messages are {'let through' if check.allows_on_failure else 'refused'}"
 
 
 def _tick(data: Path, environ: Environ) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lib.base.app_settings import BucketSettings, WebhookSettings
+from lib.base.app_settings import BucketSettings, CheckSettings, WebhookSettings
 from lib.base.environ import Environ
 from lib.base.errors import SettingsError
 from lib.base.settings import (
@@ -14,6 +14,7 @@ from lib.base.settings import (
     allowed_origins,
 )
 from lib.clients.bucket import Bucket
+from lib.clients.checker import Checker
 from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
 from lib.clients.publisher import Publisher
@@ -40,6 +41,7 @@ class Services:
         self.redis = redis or connect(RedisSettings.load(environ))
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
         self.webhook = Webhook(hook) if (hook := WebhookSettings.load(environ)) else None
+        self.checker = Checker(check) if (check := CheckSettings.load(environ)) else None
         self.bucket = bucket or (Bucket(s3) if (s3 := BucketSettings.load(environ)) else None)
         self.gemini = Gemini(GeminiSettings.load(environ))
 
@@ -47,7 +49,7 @@ class Services:
 def report_every_fault(environ: Environ, *needed: Any) -> None:
     """All at once, since each round of mending costs a deployment."""
     faults = []
-    for kind in (*needed, ChatSettings, JwtSettings, WebhookSettings, BucketSettings):
+    for kind in (*needed, ChatSettings, JwtSettings, WebhookSettings, CheckSettings, BucketSettings):
         try:
             kind.load(environ)
         except SettingsError as error:

@@ -1,5 +1,6 @@
 """Posts notices to the app's webhook, signed as Standard Webhooks says."""
 
+from collections.abc import Mapping
 from concurrent.futures import Future
 from datetime import UTC, datetime
 from functools import partial
@@ -8,10 +9,28 @@ from lib.base.app_settings import WebhookSettings
 from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
+from lib.base.text import to_json
 
 SECONDS = 5
 REST_MS = 60_000
 _SHARE = Share("webhook", threads=144, most_calls=144)
+
+
+def body(kind: str, at: int, data: Mapping[str, object]) -> str:
+    time = datetime.fromtimestamp(at / 1000, UTC).isoformat(timespec="milliseconds")
+    return to_json({"type": kind, "timestamp": time.replace("+00:00", "Z"), "data": data})
+
+
+def signed_headers(secret: bytes, notice_id: str, body: str) -> dict[str, str]:
+    import standardwebhooks
+
+    now = datetime.now(UTC)
+    return {
+        "content-type": "application/json",
+        "webhook-id": notice_id,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": standardwebhooks.Webhook(secret).sign(notice_id, now, body),
+    }
 
 
 class Webhook:
@@ -31,15 +50,7 @@ class Webhook:
         return deadline.start(partial(self._post, notice_id, body), _SHARE)
 
     def _post(self, notice_id: str, body: str) -> None:
-        import standardwebhooks
-
-        now = datetime.now(UTC)
-        headers = {
-            "content-type": "application/json",
-            "webhook-id": notice_id,
-            "webhook-timestamp": str(int(now.timestamp())),
-            "webhook-signature": standardwebhooks.Webhook(self.settings.secret).sign(notice_id, now, body),
-        }
+        headers = signed_headers(self.settings.secret, notice_id, body)
         response, _ = self._http.briefly("POST", self.settings.url, headers=headers, content=body.encode())
         if not response.is_success:
             raise ServiceError("Webhook", response.status_code)

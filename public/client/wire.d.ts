@@ -14,7 +14,7 @@ export interface Devices { tokens: Array<Device>; count: number }
 export interface Done { success: true; message: string }
 /** ttl is the seconds left, and participants the number of seats taken. */
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
-export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rate_limited" | "server_error" | "unavailable" }
+export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rejected" | "rate_limited" | "server_error" | "unavailable" }
 /** backend says that a server key is set, and managed that users cannot make rooms or find each other. */
 export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean }
 /** By the id of each attachment. */
@@ -39,6 +39,8 @@ export interface Members { members: Array<string>; creator?: string; roles?: Rec
 export interface Memory { used: number; limit: number }
 /** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. Only an imported message has importedAfter, the version at which that import began. It never counts as unread. */
 export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true }
+/** Goes to CHAT_CHECK_URL. A new message has seq 0, and its text is not masked yet. */
+export interface MessageCheck { room: Room; author: Profile; message: MessageWithText; isEdit: boolean }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** A system message has no author. */
 export interface MessageNotice { room: Room; message: MessageWithText; author?: Profile }
@@ -210,4 +212,5 @@ export type WebhookEvent =
   | { type: "message.updated"; timestamp: string; data: MessageNotice }
   | { type: "message.deleted"; timestamp: string; data: DeletionNotice }
   | { type: "message.unread"; timestamp: string; data: UnreadNotice }
-  | { type: "report.created"; timestamp: string; data: ReportNotice };
+  | { type: "report.created"; timestamp: string; data: ReportNotice }
+  | { type: "message.check"; timestamp: string; data: MessageCheck };

@@ -46,13 +46,18 @@ def read_uploads(call: Call, message_id: str, ids: Sequence[str]) -> Read[Upload
     )
 
 
-def attach(call: Call, change: Change, room: Room, message: Message, uploads: Uploads, *owners: str) -> None:
-    """A file's key holds its message's id, so a message that uses an earlier try's copies takes that id."""
+def owned(uploads: Uploads, room: Room, *owners: str) -> list[Attachment]:
     files = []
     for position, upload in enumerate(uploads.found):
         if not upload or upload.owner not in owners or upload.room_id != room.id:
             raise ApiError(400, f"attachments[{position}] is not an unused upload of yours for this room")
         files.append(upload.attachment)
+    return files
+
+
+def attach(call: Call, change: Change, room: Room, message: Message, uploads: Uploads, *owners: str) -> None:
+    """A file's key holds its message's id, so a message that uses an earlier try's copies takes that id."""
+    files = owned(uploads, room, *owners)
     copy = partial(_copy_all, call, message["id"], files, uploads.slow_copies)
     message["id"], message["attachments"] = call.once(f"copy {message['id']}", copy), files
     store.files.attach(change, message, sweeps.next_time(call, room, message["timestamp"]), call.now)

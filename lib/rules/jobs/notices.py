@@ -6,7 +6,6 @@ gone.
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple
 
@@ -50,10 +49,6 @@ class Notice(NamedTuple):
     @property
     def name(self) -> str:
         return text.to_json(self._asdict())
-
-    def body(self, data: Mapping[str, object]) -> str:
-        time = datetime.fromtimestamp(self.at / 1000, UTC).isoformat(timespec="milliseconds")
-        return text.to_json({"type": self.type, "timestamp": time.replace("+00:00", "Z"), "data": data})
 
 
 def are_wanted(call: Call, kind: str) -> bool:
@@ -121,7 +116,7 @@ def _post(
     endpoint = call.services.webhook
     assert endpoint
     posts = {
-        notice.id: endpoint.start(notice.id, notice.body(data), deadline)
+        notice.id: endpoint.start(notice.id, webhook.body(notice.type, notice.at, data), deadline)
         for notice, data in zip(notices, filled, strict=True)
         if isinstance(data, Mapping)
     }
