@@ -133,6 +133,7 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")
     change, now = Change(), call.now
     store.accounts.create(change, account, passwords.hashed(password), now)
+    call.note_seen(change, account.name)
     store.tokens.revoke_remembered(change, history)
     token = store.tokens.issue(change, history, now)
     call.db.commit(change)
@@ -147,5 +148,6 @@ def _sign_in(call: Call, account: Account, history: History, old_token: str = ""
     if old_token:
         store.tokens.revoke(change, account.name, old_token)
     store.accounts.note_sign_in(change, account, call.now)
+    call.note_seen(change, account.name)
     call.db.commit(change)
     return token

@@ -100,7 +100,9 @@ def list_rooms(call: Call, fields: RoomQuery) -> Reply[RoomList]:
 def list_users(call: Call, fields: Paged) -> Reply[UserList]:
     """Lists the profiles of all accounts, about 200 a page."""
     cursor, names = store.user_index.page(call.db, int(fields.cursor_parts(r"(\d{1,19})")[0] or 0))
-    accounts, profiles = call.db.load(store.accounts.read_many(names), store.profiles.read_many(names))
+    accounts, profiles = call.db.load(
+        store.accounts.read_many(names), store.profiles.read_many(names, call.settings.shows_last_seen)
+    )
     shown = [
         profile.shown() for account, profile in zip(accounts, profiles, strict=True) if account.is_active
     ]
@@ -146,7 +148,8 @@ def _profile_and_room_ids(call: Call, name: str) -> tuple[shapes.Profile, list[s
         store.former.ids_of(name),
     )
     person = both(
-        store.accounts.read(name).then(lambda found: access.active(call, found)), store.profiles.read(name)
+        store.accounts.read(name).then(lambda found: access.active(call, found)),
+        store.profiles.read(name, call.settings.shows_last_seen),
     )
     indexed, ((_, profile), (is_scanned, ids)) = store.room_index.load_with(
         call.db,

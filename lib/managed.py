@@ -20,10 +20,12 @@ from lib.store.rooms.model import Kind, Room
 MAX_MEMBERS = 500
 MAX_ROOMS = 10_000
 MAX_ENTRIES = 2000
+MAX_TAGS = 10
 ROLES = get_args(Role)
 
 _FIELDS = values.entry(id=values.user_id, username=values.username, role=values.one_of(*ROLES))
 _ROOM_ID = values.matching(text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _")
+_TAG = values.matching("(?s)[^\ud800-\udfff]{1,64}", "text of 1 to 64 characters")
 _PERSON = {"id": values.ID, "username": values.STRING}
 _ROLE = {"role": {"type": "string", "enum": list(ROLES)}}
 
@@ -47,9 +49,16 @@ class RoomChanges(Fields):
     frozen = Flag(optional=True, about="Users can only read a frozen room")
     members = _people(_PERSON | _ROLE, "People to add, or whose role to change")
     remove = _people(_PERSON, "People to take out")
+    tags = Checked(
+        values.list_of(_TAG, MAX_TAGS),
+        values.array(values.STRING),
+        about="Up to 10, which replace those it has. Only `listRooms` shows them",
+    )
+    if_tag = Checked(_TAG, values.STRING, about="Answer 409 and change nothing, unless the room has this tag")
 
     def details(self) -> Json:
-        given = {"name": self.name, "data": self.data, "frozen": self.frozen}
+        tags = [*dict.fromkeys(self.tags or ())]
+        given = {"name": self.name, "data": self.data, "frozen": self.frozen, "tags": tags}
         return {name: value for name, value in given.items() if self.has(name)}
 
 
@@ -65,6 +74,8 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
     room, change, taken = found or unborn, Change(), ApiError(409, "A room of another kind has this roomId")
     if room.kind is not Kind.MANAGED:
         raise taken
+    if fields.if_tag and fields.if_tag not in room.tags:
+        raise ApiError(409, "The room does not have the tag in ifTag")
     if not found:
         store.managed.expect_free_id(change, room_id, taken)
     leaving = {person.get("username") or names[person["id"]] for person in removing}
@@ -109,6 +120,8 @@ def _save(call: Call, change: Change, before: Room, after: Room) -> Reply[shapes
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
     count = call.db.commit_and_load(change, store.presence.count(after.id, call.now))
     body: shapes.OneRoom = {"room": after.shown(count)}
+    if before.stored and before.roles == after.roles and _is_same(before.shown(count), body["room"]):
+        return Reply(body)  # only its tags have changed
     news: list[Event] = [
         audience.without(*after.members).room_deleted(after),
         audience.without(*before.members).about_room(shapes.ROOM_CREATED(body)),
@@ -117,6 +130,6 @@ def _save(call: Call, change: Change, before: Room, after: Room) -> Reply[shapes
     return Reply(body, 200 if before.stored else 201, news)
 
 
-def _is_same(one: Json, other: Json) -> bool:
+def _is_same(one: object, other: object) -> bool:
     """Whatever the order of the keys. In Python, True would equal 1."""
     return json.dumps(one, sort_keys=True) == json.dumps(other, sort_keys=True)

@@ -52,6 +52,7 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     else:
         return Reply({"user": account.record(now)})
     store.profiles.save(change, profile, claimed)
+    call.note_seen(change, account.name)
     call.db.commit(change)
     return Reply({"user": account.record(now)}, 201 if is_new else 200)
 
@@ -62,7 +63,8 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
         return Account(""), Profile("")
     if account := next((each for each in loaded if each.name == name), None):
         return account, Profile(name)
-    return call.db.load(store.accounts.read(name), store.profiles.read(name))
+    account_read = call.seeing(name, store.accounts.read(name), lambda found: not found.banned)
+    return call.db.load(account_read, store.profiles.read(name))
 
 
 def _with_claims(call: Call, profile: Profile, claims: text.Json) -> Profile:

@@ -15,10 +15,22 @@ from lib.store.engine.change import Change
 MOST_USERS = 100
 
 _NAME = values.or_empty(values.visible_name)
-_FIELDS = values.entry(id=values.user_id, name=_NAME, avatar=values.or_empty(values.avatar), data=values.data)
+_FIELDS = values.entry(
+    id=values.user_id,
+    newId=values.user_id,
+    name=_NAME,
+    avatar=values.or_empty(values.avatar),
+    data=values.data,
+)
 _USER: Json = {
     "type": "object",
-    "properties": {"id": values.ID, "name": values.STRING, "avatar": values.STRING, "data": values.DATA},
+    "properties": {
+        "id": values.ID,
+        "newId": values.ID,
+        "name": values.STRING,
+        "avatar": values.STRING,
+        "data": values.DATA,
+    },
     "required": ["id"],
 }
 
@@ -34,7 +46,7 @@ class Users(Fields):
         values.list_of(_user, MOST_USERS),
         values.array(_USER),
         optional=False,
-        about='Up to 100. A field that is left out stays, and "" clears name or avatar',
+        about='Up to 100. What is left out stays, "" clears name or avatar, and newId replaces the id',
     )
 
 
@@ -59,21 +71,61 @@ class OneProfile(TypedDict):
 def put_users(call: Call, fields: Users) -> Reply[Profiles]:
     """Sets the profiles of your own users, and makes an account for each id that has none."""
     entries, change = fields.users or [], Change()
-    names = call.db.load(people.names_for_ids(call, [entry["id"] for entry in entries]))
+    new_ids = _new_ids(entries)
+    names = call.db.load(people.names_for_ids(call, [*(entry["id"] for entry in entries), *new_ids.values()]))
     users = call.db.load(people.own_users(call, names))
-    wanted = {user_id: user.profile for user_id, user in users.items()}
+    for user_id in _moved_already(call, users, new_ids):
+        users[user_id] = users[new_ids.pop(user_id)]
+    wanted = {entry["id"]: users[entry["id"]].profile for entry in entries}
     for entry in entries:
-        changes = {field: value for field, value in entry.items() if field != "id"}
+        changes = {field: value for field, value in entry.items() if field not in ("id", "newId")}
         wanted[entry["id"]] = wanted[entry["id"]].changed("backend", changes)
-    saved = {user_id: user.save(call, change, wanted[user_id]) for user_id, user in users.items()}
+    saved = {
+        user_id: users[user_id].become(call, change, users[new_ids[user_id]], profile)
+        if user_id in new_ids
+        else users[user_id].save(call, change, profile)
+        for user_id, profile in wanted.items()
+    }
     call.db.commit(change)
     return Reply({"profiles": [saved[entry["id"]].shown() for entry in entries]})
+
+
+def _new_ids(entries: list[Json]) -> dict[str, str]:
+    """By old id."""
+    new_ids: dict[str, str] = {}
+    for position, entry in enumerate(entries):
+        new_id: str = entry.get("newId") or entry["id"]
+        if new_id == entry["id"]:
+            continue
+        is_in_use = new_id in (*new_ids.values(), *(other["id"] for other in entries))
+        if is_in_use or entry["id"] in new_ids:
+            raise ApiError(409, f"users[{position}].newId is at odds with another entry", code="name_taken")
+        new_ids[entry["id"]] = new_id
+    return new_ids
+
+
+def _moved_already(call: Call, users: dict[str, people.OwnUser], new_ids: dict[str, str]) -> list[str]:
+    """The old ids for which this request is a repeat. Any other new id that has an account is refused."""
+    taken = {
+        old: users[new]
+        for old, new in new_ids.items()
+        if users[new].account.is_active or users[new].account.banned
+    }
+    subjects = call.db.load(store.accounts.old_subjects([user.name for user in taken.values()]))
+    for (old, user), subject in zip(taken.items(), subjects, strict=True):
+        if subject != users[old].subject or users[old].account.is_active:
+            raise ApiError(
+                409, f"The newId {text.to_json(user.id)} has an account already", code="name_taken"
+            )
+    return list(taken)
 
 
 def get_profiles(call: Call, fields: Usernames) -> Reply[Profiles]:
     """Gives the profiles of these users. Unknown names are left out."""
     names = [name for name in fields.users if text.is_name(name)]
-    accounts, profiles = call.db.load(store.accounts.read_many(names), store.profiles.read_many(names))
+    accounts, profiles = call.db.load(
+        store.accounts.read_many(names), store.profiles.read_many(names, call.settings.shows_last_seen)
+    )
     known = [profile for account, profile in zip(accounts, profiles, strict=True) if account.is_active]
     body: Profiles = {"profiles": [profile.shown() for profile in known]}
     if fields.self_named == "1":

@@ -41,6 +41,7 @@ class Features(TypedDict):
     usernames: Literal["chosen", "generated"]
     webhooks: bool
     files: bool
+    lastSeen: NotRequired[Literal[True]]
 
 
 class Config(TypedDict):
@@ -77,6 +78,8 @@ def get_config(call: Call) -> Reply[Config]:
             "webhooks": call.services.webhook is not None,
             "files": call.services.bucket is not None,
         }
+        if settings.shows_last_seen:
+            config["features"]["lastSeen"] = True
         config["limits"] = {
             "messageLength": settings.message_length,
             "history": settings.history_limit,

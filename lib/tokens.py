@@ -91,6 +91,7 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
     token = store.tokens.issue(change, history, now)
     store.tokens.replace(change, account.name, old, token, now)
     store.accounts.note_sign_in(change, account, now)
+    call.note_seen(change, account.name)
     call.db.commit(change)
     return Reply({"token": token}, 201)
 

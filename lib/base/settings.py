@@ -160,6 +160,7 @@ class ChatSettings:
     message_length: int
     generates_usernames: bool
     is_managed: bool
+    shows_last_seen: bool
     server_keys: tuple[str, ...]
     cron_secret: str
 
@@ -196,6 +197,7 @@ class ChatSettings:
             message_length=number(environ, "CHAT_MESSAGE_LENGTH", 1000, most=5000),
             generates_usernames=choice(environ, "CHAT_USERNAMES", "chosen", "generated") == "generated",
             is_managed=choice(environ, "CHAT_MANAGED", "off", "on") == "on",
+            shows_last_seen=choice(environ, "CHAT_LAST_SEEN", "off", "on") == "on",
             server_keys=server_keys(environ),
             cron_secret=read(environ, "CRON_SECRET"),
         )

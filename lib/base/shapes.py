@@ -26,6 +26,7 @@ class Profile(TypedDict):
     name: NotRequired[str]
     avatar: NotRequired[str]
     data: NotRequired[dict[str, Any]]
+    lastSeenAt: NotRequired[int]
 
 
 Level = Literal["all", "mentions", "none"]

@@ -18,7 +18,7 @@ from lib.store.messages import (
     typists,
     writing,
 )
-from lib.store.people import accounts, bans, blocks, devices, profiles, tokens, user_index
+from lib.store.people import accounts, bans, blocks, devices, last_seen, profiles, tokens, user_index
 from lib.store.rooms import (
     catalogue,
     ephemeral,

@@ -16,7 +16,7 @@ export interface Done { success: true; message: string }
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rejected" | "rate_limited" | "server_error" | "unavailable" }
 /** backend says that a server key is set, and managed that users cannot make rooms or find each other. */
-export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean }
+export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean; lastSeen?: true }
 /** By the id of each attachment. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
@@ -65,7 +65,7 @@ export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boole
 export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
 /** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
-export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any> }
+export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number }
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
 /** The public key, and the options that pusher-js needs with it. */
 export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; enabledTransports?: Array<"ws" | "wss"> }
@@ -122,7 +122,7 @@ export interface Actions {
   checkPassword: { fields: Record<string, never>; answer: PasswordStatus };
   setPassword: { fields: { password: string; currentPassword?: string }; answer: Success };
   getUsers: { fields: { search?: string }; answer: Users };
-  putUsers: { fields: { users: Array<{ id: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
+  putUsers: { fields: { users: Array<{ id: string | number; newId?: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
   getProfiles: { fields: { users: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
   setProfile: { fields: { name: string }; answer: OneProfile };
   generateToken: { fields: { username: string }; answer: NewToken };
@@ -134,7 +134,7 @@ export interface Actions {
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
-  putRoom: { fields: { roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }> }; answer: OneRoom };
+  putRoom: { fields: { roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string }; answer: OneRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };

@@ -15,8 +15,9 @@ from lib.clients.jwts import Identity
 from lib.clients.services import Services
 from lib.rules.callers.actors import Actor, needs_user
 from lib.rules.callers.credentials import Credential, Invalid, Jwt, Token
+from lib.store.engine.change import Change
 from lib.store.engine.database import Database
-from lib.store.engine.read import Read, both, known
+from lib.store.engine.read import Read, both, known, with_all
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import Profile
 
@@ -111,7 +112,28 @@ class Call:
 
     def identify(self) -> Read[Actor | ApiError]:
         """Check the credentials, if there are any."""
-        return self.credential().check(self.db, self.now).then(self._judge)
+        credential = self.credential()
+        verdict = credential.check(self.db, self.now).then(self._judge)
+        if self.caller is not Caller.CLIENT or isinstance(credential, Invalid):
+            return verdict
+        return self.seeing(self.unchecked_name, verdict, lambda found: isinstance(found, Actor))
+
+    def seeing(self, name: str, check: Read[T], is_them: Callable[[T], bool]) -> Read[T]:
+        """Moves their last-seen time in the call that checks who they are, and back if that fails."""
+        if not self.settings.shows_last_seen:
+            return check
+
+        def settle(before: int, found: T) -> T:
+            if not is_them(found):
+                self.db.add_chore(store.last_seen.take_back(name, before))
+            return found
+
+        return with_all(settle, store.last_seen.swap(name, self.now), check)
+
+    def note_seen(self, change: Change, name: str) -> None:
+        """For a sign-in, which has no credentials to check."""
+        if self.settings.shows_last_seen:
+            store.last_seen.note(change, name, self.now)
 
     def credential(self) -> Credential:
         """What the request offers. Checking a JWT can mean fetching its issuer's keys, once."""

@@ -51,6 +51,12 @@ class OwnUser(NamedTuple):
         store.profiles.save(change, self.profile, after)
         return after
 
+    def become(self, call: Call, change: Change, new: "OwnUser", profile: Profile) -> Profile:
+        """Saves the account, and gives it the id of `new`, who must have none."""
+        self._replace(id=new.id).save(call, change, profile)
+        store.accounts.move_subject(change, self.name, self.subject, new.subject, new.known_as)
+        return profile._replace(app_id=new.id)
+
 
 def names_for_ids(call: Call, ids: Sequence[str]) -> Read[dict[str, str | None]]:
     found = store.accounts.names_of([call.subject_of(user_id) for user_id in ids])
@@ -71,4 +77,6 @@ def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUse
             users[user_id] = OwnUser(user_id, subject, name, *pair)
         return users
 
-    return both(store.accounts.read_many(known), store.profiles.read_many(known)).then(parse)
+    return both(
+        store.accounts.read_many(known), store.profiles.read_many(known, call.settings.shows_last_seen)
+    ).then(parse)

@@ -49,6 +49,9 @@ class Link:
         try:
             return self._send_as_accepted(commands, atomic, deadline, frozenset())
         except Refusal as refusal:
+            if refusal.is_full and any(map(_is_swap, commands)):
+                reads = [("GET", command[1]) if _is_swap(command) else command for command in commands]
+                return self.send(reads, atomic, deadline)
             if refusal.is_full and any(map(_runs_when_full, commands)):
                 for flag in FLAGS_WHEN_FULL:
                     with suppress(Refusal, httpx.HTTPStatusError):
@@ -113,6 +116,11 @@ class Connection(Link):
             return deadline.run(pipeline.exec)
         except UpstashError as error:
             raise Refusal(str(error)) from None
+
+
+def _is_swap(command: Command) -> bool:
+    """The last-seen time rides along with reads, which must go on working when the database is full."""
+    return command[0] == "SET" and tuple(command[3:]) == ("GET",)
 
 
 def _runs_when_full(command: Command) -> bool:

@@ -122,6 +122,14 @@ def subject(digest: str) -> str:
     return f"chat:subject:{digest}"
 
 
+def old_subject(name: str) -> str:
+    return f"chat:oldsubject:{name}"
+
+
+def last_seen(name: str) -> str:
+    return f"chat:seen:{name}"
+
+
 def profile(name: str) -> str:
     return f"chat:profile:{name}"
 

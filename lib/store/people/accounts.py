@@ -101,6 +101,21 @@ def create_for_subject(change: Change, account: Account, subject: str, named: st
     change.write("SET", keys.subject(subject), account.name)
 
 
+def old_subjects(names: Sequence[str]) -> Read[list[str | None]]:
+    return values_of([keys.old_subject(name) for name in names])
+
+
+def move_subject(change: Change, name: str, old: str, new: str, named: str | None) -> None:
+    """`named` is the deleted account that the new subject had when it was loaded, if it had one."""
+    change.expect(keys.subject(new), named)
+    if named:
+        change.expect(keys.password(named), DELETED)
+    change.write("SET", keys.password(name), SUBJECT + new)
+    change.write("SET", keys.subject(new), name)
+    change.write("DEL", keys.subject(old))
+    change.write("SET", keys.old_subject(name), old)  # by which a repeat of the request is known
+
+
 def expect_subject(change: Change, name: str, subject: str, error: ApiError) -> None:
     change.expect(keys.password(name), SUBJECT + subject, error)
 

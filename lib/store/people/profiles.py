@@ -7,7 +7,8 @@ from lib.base import shapes
 from lib.base.text import Json, json_object, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, reply_to, values_of
+from lib.store.engine.read import Read, known, reply_to, values_of, with_all
+from lib.store.people import last_seen
 
 Source = Literal["claims", "own", "backend"]
 SOURCES: tuple[Source, ...] = ("claims", "own", "backend")
@@ -17,6 +18,7 @@ class Profile(NamedTuple):
     username: str
     stored: str | None = None
     app_id: str | None = None
+    last_seen: int | None = None
 
     def layer(self, source: Source) -> Json:
         return dict((json_object(self.stored) or {}).get(source, {}))
@@ -34,6 +36,7 @@ class Profile(NamedTuple):
         claims = {field: value for field, value in self.layer("claims").items() if field not in backend}
         given = {field: value for field, value in backend.items() if value != ""}
         shown: Json = {"username": self.username} | ({"id": self.app_id} if self.app_id else {})
+        shown |= {"lastSeenAt": self.last_seen} if self.last_seen else {}
         return cast(shapes.Profile, shown | claims | self.layer("own") | given)
 
     def changed(self, source: Source, changes: Json) -> "Profile":
@@ -46,13 +49,16 @@ class Profile(NamedTuple):
         return self._replace(stored=to_json(filled) if filled else None)
 
 
-def read(name: str) -> Read[Profile]:
-    return read_many([name]).then(lambda found: found[0])
+def read(name: str, with_last_seen: bool = False) -> Read[Profile]:
+    return read_many([name], with_last_seen).then(lambda found: found[0])
 
 
-def read_many(names: Sequence[str]) -> Read[list[Profile]]:
+def read_many(names: Sequence[str], with_last_seen: bool = False) -> Read[list[Profile]]:
     wanted = values_of([key(name) for name in names for key in (keys.profile, keys.app_id)])
-    return wanted.then(lambda found: list(map(Profile, names, found[::2], found[1::2])))
+    times = last_seen.read_many(names) if with_last_seen else known([None] * len(names))
+    return with_all(
+        lambda found, seen: list(map(Profile, names, found[::2], found[1::2], seen)), wanted, times
+    )
 
 
 def save(change: Change, before: Profile, after: Profile) -> None:
@@ -60,7 +66,7 @@ def save(change: Change, before: Profile, after: Profile) -> None:
     if after.stored != before.stored:
         change.expect(key, before.stored)
         change.write(*(("SET", key, after.stored) if after.stored else ("DEL", key)))
-    if after.app_id and not before.app_id:
+    if after.app_id and after.app_id != before.app_id:
         change.write("SET", keys.app_id(before.username), after.app_id)
 
 
