@@ -54,6 +54,15 @@ export interface Server {
     text: string,
     options?: Acting & Omit<Fields<"sendMessage">, "roomId" | "content" | "username"> & WithFiles,
   ): Promise<Message>;
+  /**
+   * Shows an answer while it grows, and then sends it: as several messages, if it is too long for one.
+   * When a user stops it, or the source throws, the source is cancelled and the text so far is sent.
+   */
+  stream(
+    roomId: string,
+    source: AsyncIterable<string> | ReadableStream<string>,
+    options?: Acting & Pick<Fields<"sendMessage">, "clientId" | "replyTo" | "data" | "mentions">,
+  ): Promise<{ messages: Message[]; stopped: boolean }>;
   deleteRoom(id: string): Promise<void>;
   /** Any number, oldest first. Repeating it skips the keys that the room has. */
   importMessages(

@@ -1,6 +1,7 @@
 // For an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
 
 import { history, inBatches, pages } from "./backend/paging.js";
+import { stream } from "./backend/streaming.js";
 import { ChatError, sender } from "./base/http.js";
 import { METHODS } from "./base/methods.js";
 import { backoff, Scope } from "./base/scope.js";
@@ -16,7 +17,7 @@ const TRIES = 4;
 const SKEW_SECONDS = 300;
 // With every GET, and a send that has a clientId, these give the same result when they run twice.
 const REPEATABLE =
-  /^(put|set(?!Password)|markRead|editMessage|importMessages|banUser|blockUser|barMember|deleteAccount|reportMessage|createUpload)/;
+  /^(put|set(?!Password)|stopStream|markRead|editMessage|importMessages|banUser|blockUser|barMember|deleteAccount|reportMessage|createUpload)/;
 
 /** @type {typeof Types.createServer} */
 export function createServer({ key, ...options }) {
@@ -35,7 +36,9 @@ export function createServer({ key, ...options }) {
     const as = acting.as === undefined ? undefined : `${acting.as}`;
     const all =
       action === "sendMessage" ? { ...fields, clientId: fields.clientId ?? crypto.randomUUID() } : fields;
-    const isSafe = METHODS[action] === "GET" || action === "sendMessage" || REPEATABLE.test(action);
+    // A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
+    const isSafe =
+      METHODS[action] === "GET" || action === "sendMessage" || (REPEATABLE.test(action) && !fields.ifTag);
     for (let failures = 0; ; failures++) {
       try {
         return withText(await request(action, all, { token, as }));
@@ -73,6 +76,7 @@ export function createServer({ key, ...options }) {
       const attachments = await withUploads(roomId, fields.attachments, files, as);
       return (await call("sendMessage", { ...fields, attachments, roomId, content }, { as })).message;
     },
+    stream: (...given) => stream(call, ...given),
     async importMessages(roomId, messages) {
       const totals = { imported: 0, skipped: 0 };
       for await (const batch of inBatches(messages)) {

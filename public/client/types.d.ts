@@ -150,6 +150,15 @@ interface MessageFields {
   readonly reactions: Readonly<Record<string, readonly string[]>>;
 }
 
+/** The message that takes its place has the same `key`. */
+export interface Stream
+  extends Pick<SentMessage, "key" | "username" | "author" | "text" | "timestamp" | "isBlocked"> {
+  readonly status: "streaming";
+  readonly clientId: string;
+  /** The start of a very long answer was missed, so `text` is only its end. */
+  readonly isPartial: boolean;
+}
+
 export interface RoomState {
   /** `gone` if the room does not exist, or is not this user's to read. */
   readonly status: "loading" | "ready" | "gone";
@@ -159,6 +168,8 @@ export interface RoomState {
   readonly details: Readonly<Wire.Room> | null;
   /** Oldest first, and then this user's unsent ones. */
   readonly messages: readonly Message[];
+  /** Answers that are still growing. Each goes when its message arrives, or after 30 seconds of silence. */
+  readonly streams: readonly Stream[];
   readonly hasOlder: boolean;
   readonly typing: readonly string[];
   /** In a private or managed room, the `seq` up to which each member has read. */
@@ -194,6 +205,8 @@ export interface Room extends Live<RoomState> {
   report(messageId: string, reason?: string): Promise<void>;
   /** Which unread messages this user wants reminders of. The inbox's row has the level as `notify`. */
   setNotify(level: Wire.InboxRoom["notify"]): Promise<void>;
+  /** Asks the backend to end one of `streams`. What it has written so far arrives as a message. */
+  stopStream(clientId: string): Promise<void>;
   /** Call it at every keystroke. It sends once in five seconds. */
   setTyping(typing?: boolean): void;
   /** Marks all that is loaded, or up to this `seq`. It sends nothing if that is done already. */

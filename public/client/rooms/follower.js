@@ -4,6 +4,7 @@ import { hasCode } from "../base/http.js";
 import { refresher } from "../base/refresher.js";
 import { fileLinks } from "./file-links.js";
 import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
+import { Streams } from "./streams.js";
 import { advance, historyOf, isChange, marksRead, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
 
@@ -23,6 +24,7 @@ export class Follower {
   /** @type {ChatError | null} */
   error = null;
   typing = new Typing();
+  streams = new Streams();
   #limits = { history: Infinity, groupMessageSeconds: Infinity };
   /** The newest version that an event has named since the last sync began. */
   #announced = 0;
@@ -44,6 +46,7 @@ export class Follower {
     this.#scope = scope;
     this.roomId = roomId;
     this.timeline = timeline;
+    this.streams.endWith(timeline.messages);
     this.#onChange = () => scope.isOpen && onChange();
     this.#syncSoon = refresher(
       scope,
@@ -170,6 +173,8 @@ export class Follower {
     if ((data?.roomId ?? data?.room?.id) !== this.roomId) return;
     if (isChange(event)) this.#hearChange(event, data);
     else if (event === "room-read") this.#noteRead(data.username, data.seq);
+    else if (event === "message-streaming")
+      this.streams.hear(this.#scope, data, this.#context.clock.now, this.#onChange);
     else if (event === "typing") this.#hearTyping(data.username, data.typing);
     else if (event === "room-deleted" || this.status === "gone") this.#refetch();
     else if (data.room) this.#hearDetails(data.room);
@@ -209,6 +214,7 @@ export class Follower {
   /** @param {Step} step */
   #take(step) {
     this.#paging?.steps.push(step);
+    this.streams.endWith(step.messages);
     this.timeline = advance(this.timeline, step, historyOf(this.details, this.#limits));
     // The server gives a mark of 0 for someone whose reading it does not share.
     for (const message of step.messages)

@@ -4,7 +4,8 @@ import { frozen } from "../base/store.js";
 import { unescaped } from "../base/text.js";
 
 /** @import { Entry } from "../sending/outbox.js" */
-/** @import { Profile, SentMessage, UnsentMessage, Wire } from "../types.js" */
+/** @import { Profile, SentMessage, Stream, UnsentMessage, Wire } from "../types.js" */
+/** @import { Growing } from "./streams.js" */
 /**
  * @typedef {object} Extras
  * @property {string} [key] the one that it had while it was pending
@@ -58,4 +59,10 @@ export function pending({ unsent, error, uploads }, author) {
   }));
   const same = { key, text, replyTo, data, mentions, timestamp, error, author, username: author.username };
   return { status: isRefused ? "failed" : "pending", attachments, reactions: {}, isBlocked: false, ...same };
+}
+
+/** @param {Growing} stream @param {Profile} author @param {boolean} isBlocked @returns {Stream} */
+export function growing({ key, username, clientId, text, timestamp, start }, author, isBlocked) {
+  const same = { key, username, clientId, text, timestamp, author, isBlocked };
+  return { status: "streaming", isPartial: start > 0, ...same };
 }

@@ -7,7 +7,7 @@ import { newKey, Outbox } from "../sending/outbox.js";
 import { describe } from "../sending/uploads.js";
 import { Follower } from "./follower.js";
 import { lookup } from "./lookup.js";
-import { pending, plain } from "./message.js";
+import { growing, pending, plain } from "./message.js";
 import { marksRead, UNLOADED } from "./timeline.js";
 
 /** @import { Context } from "../index.js" */
@@ -20,6 +20,7 @@ export const LOADING_ROOM = frozen({
   error: null,
   details: null,
   messages: [],
+  streams: [],
   hasOlder: false,
   typing: [],
   reads: {},
@@ -66,7 +67,7 @@ export function createRoom(context, roomId) {
     const messages = [
       ...held.map((wire) =>
         plain(wire, profiles.get(wire.username), {
-          key: outbox.keys.get(wire.id),
+          key: outbox.keys.get(wire.id) ?? follower?.streams.keys.get(wire.id),
           isBlocked: context.blocked.has(wire.username),
           urls: follower?.linksOf(wire),
         }),
@@ -80,6 +81,9 @@ export function createRoom(context, roomId) {
       error,
       details,
       messages,
+      streams: (status === "ready" ? [...follower.streams.growing.values()] : []).map((each) =>
+        growing(each, profiles.get(each.username), context.blocked.has(each.username)),
+      ),
       hasOlder: timeline.hasOlder,
       typing: typing.names,
       reads: Object.fromEntries(reads),
@@ -128,6 +132,13 @@ export function createRoom(context, roomId) {
     },
     async setNotify(level) {
       await call("setNotify", { roomId, level });
+    },
+    async stopStream(clientId) {
+      await call("stopStream", { roomId, clientId });
+      // No message will come to take the place of one that has no text.
+      for (const each of follower?.streams.growing.values() ?? [])
+        if (each.clientId === clientId && !each.text.trim()) follower?.streams.end(each.key);
+      show();
     },
     setTyping(typing = true) {
       // Not worth an error: the next keystroke says it again.

@@ -47,3 +47,11 @@ test("verifyWebhook takes what the Standard Webhooks library signs, and nothing 
   ])
     await assert.rejects(verifyWebhook(bad, secret), { code: "unauthorized" });
 });
+
+test("a putRoom with ifTag is not repeated, since the first try may have won", async (t) => {
+  const fetch = t.mock.fn(async () => new Response("", { status: 502 }));
+  await assert.rejects(createServer({ ...options, fetch }).putRoom("room", { ifTag: "open" }), {
+    status: 502,
+  });
+  assert.equal(fetch.mock.callCount(), 1);
+});

@@ -1,0 +1,139 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import fc from "fast-check";
+import { createServer } from "../../../public/client/server.js";
+import { settle, stopTime, World } from "./world.js";
+
+const WHOLE = "abcdefghijklmnopqrstuvwxyz".repeat(9);
+const pick = (list, n) => list[n % list.length];
+
+const MOVES = {
+  grows({ server, answers }, n) {
+    const answer = pick(answers, n);
+    if (answer.isOver) return;
+    const length = ++answer.n * 2;
+    const from = n > 4 ? Math.max(length - 5, 0) : 0;
+    const data = { roomId: "room", username: "them", clientId: answer.id, n: answer.n, from };
+    server.events.push(["message-streaming", { ...data, text: WHOLE.slice(from, length) }]);
+  },
+  ends({ server, answers }, n) {
+    const answer = pick(answers, n);
+    if (!answer.isOver && n < 3) server.send("them", WHOLE, answer.id);
+    answer.isOver ||= n < 4; // the fourth is never finished
+  },
+  iStop: ({ room, answers }, n) => void room.stopStream(pick(answers, n).id).catch(() => {}),
+  isDeleted: ({ server }, n) => server.held[n] && server.remove(server.held[n]),
+  eventsArrive(world) {
+    for (const event of world.server.events.splice(0)) world.hear(...event) ?? world.old.push(event);
+  },
+  eventOvertakes: (world, n) => world.server.events.length && world.hear(...pick(world.server.events, n)),
+  eventIsRepeated: (world, n) => world.old.length && world.hear(...pick(world.old, n)),
+  eventIsLate: (world) => world.server.events.length && world.old.push(world.server.events.shift()),
+  timePasses: ({ timers }, n) => timers.tick(n * n * 700),
+  requestsArrive: (world) => world.requests.map((request) => world.finish(request)),
+};
+
+test("a stream only grows, never shows beside its message, and once gone stays gone", async (t) => {
+  stopTime(t);
+  const names = [...Object.keys(MOVES), "grows", "grows", "eventsArrive"];
+  const moves = fc.array(fc.tuple(fc.constantFrom(...names), fc.nat(7)), { maxLength: 80, size: "max" });
+  let timesShown = 0;
+  const property = fc.asyncProperty(moves, async (script) => {
+    const answers = ["a", "b", "c", "d"].map((id) => ({ id, n: 0 }));
+    const world = Object.assign(new World(t.mock.timers), { answers, old: [] });
+    world.server.stopStream = () => ({ success: true });
+    const [lengths, gone, faults] = [new Map(), new Set(), []];
+    world.room.subscribe(({ streams, messages }) => {
+      for (const { key, clientId, text, isPartial } of streams) {
+        timesShown++;
+        const stored = world.server.all.find((each) => each.clientId === clientId);
+        if (messages.some(({ id }) => id === stored?.id)) faults.push("beside its message");
+        if (gone.has(key)) faults.push("came back");
+        if (!(isPartial ? WHOLE.includes(text) : WHOLE.startsWith(text))) faults.push(`wrong: ${text}`);
+        if (!isPartial && text.length < lengths.get(key)) faults.push("shrank");
+        lengths.set(key, isPartial ? 0 : text.length);
+      }
+      for (const key of lengths.keys()) if (!streams.some((each) => each.key === key)) gone.add(key);
+    });
+    await world.pass(100);
+    for (const [move, n] of script) {
+      MOVES[move](world, n);
+      await settle();
+    }
+    MOVES.eventsArrive(world);
+    await world.pass(31_000);
+    assert.deepEqual([faults, world.room.getSnapshot().streams], [[], []]);
+    world.chat.close();
+  });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
+  assert.ok(timesShown > 1000);
+});
+
+function backend(t, onShow = () => ({ stopped: false })) {
+  stopTime(t);
+  const [shown, sent] = [[], []];
+  async function fetch(url, { body }) {
+    const [action, fields] = [new URL(url).searchParams.get("action"), JSON.parse(body ?? "{}")];
+    if (action === "getConfig") return Response.json({ limits: { messageLength: 20 } });
+    if (action === "sendMessage") return Response.json({ message: sent[sent.push(fields) - 1] });
+    shown.push({ ...fields, at: Date.now() });
+    const answer = onShow(fields);
+    return Response.json(answer, { status: answer.status });
+  }
+  const server = createServer({ url: "http://chat.invalid/", key: "k".repeat(32), fetch });
+  async function run(source) {
+    let outcome;
+    const keep = (value) => {
+      outcome = value;
+    };
+    server.stream("room", source, { as: "bot" }).then(keep, keep);
+    while (!outcome) await settle().then(() => t.mock.timers.tick(10));
+    return outcome;
+  }
+  return { run, shown, sent, texts: () => sent.map(({ content }) => content) };
+}
+
+async function* slowly(parts, ms) {
+  for (const part of parts) {
+    await new Promise((resolve) => setTimeout(resolve, ms));
+    if (part instanceof Error) throw part;
+    yield part;
+  }
+}
+
+const gapsOf = (calls) => calls.slice(1).map(({ at }, n) => at - calls[n].at);
+
+test("a quick source makes at most four calls a second, and a slow one is kept alive", async (t) => {
+  const { run, shown, sent } = backend(t);
+  assert.equal((await run(slowly("abcdefghijklmnop", 50))).messages[0].text, "abcdefghijklmnop");
+  assert.equal(new Set([...shown, ...sent].map(({ clientId }) => clientId)).size, 1);
+  assert.ok(Math.min(...gapsOf(shown.splice(0))) >= 250);
+  await run(slowly("a", 5000));
+  assert.ok(shown.length > 5 && Math.max(...gapsOf(shown)) < 1000);
+});
+
+test("a stop cancels the source, and what it gave is sent", async (t) => {
+  const { run, texts } = backend(t, ({ content }) => ({ stopped: content === "so far" }));
+  const cancel = t.mock.fn();
+  const outcome = await run(new ReadableStream({ start: (queue) => queue.enqueue("so far"), cancel }));
+  assert.deepEqual([outcome.stopped, texts(), cancel.mock.callCount()], [true, ["so far"], 1]);
+});
+
+test("a source that throws has its text sent first, and a failed call is no reason to stop", async (t) => {
+  const [{ run, texts }, error] = [backend(t, () => ({ status: 503 })), new Error("quota")];
+  assert.equal(await run(slowly(["a", "b", error], 300)), error);
+  assert.deepEqual(texts(), ["ab"]);
+});
+
+test("a refusal ends it, and an empty answer sends nothing", async (t) => {
+  const { run, sent } = backend(t, ({ content }) => (content.trim() ? { status: 403 } : { stopped: false }));
+  assert.equal((await run(slowly("abc", 600))).status, 403);
+  assert.deepEqual([await run(slowly(" ", 600)), sent], [{ messages: [], stopped: false }, []]);
+});
+
+test("a long answer goes on in new messages, at a paragraph where it can", async (t) => {
+  const { run, texts, sent } = backend(t);
+  await run(slowly(["One two.\n\nThree four", " five six seven ", "😀".repeat(11)], 10));
+  assert.deepEqual(texts(), ["One two.", "Three four five six", "seven", "😀".repeat(10), "😀"]);
+  assert.equal(new Set(sent.map(({ clientId }) => clientId)).size, 5);
+});
