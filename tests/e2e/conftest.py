@@ -1,4 +1,4 @@
-"""These tests need Node 20, Chromium, Python 3.12 and the package registries. None of them skips."""
+"""These tests need Node 20, three browsers, Python 3.12 and the package registries. None of them skips."""
 
 import json
 import os
@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -14,9 +15,11 @@ from playwright.sync_api import expect, sync_playwright
 
 from api.chat_rooms import build_app
 from lib.base import passwords
-from tests.support.client import PASSWORD, Chat
+from tests.e2e.plain_site import plain_site
+from tests.support import syaos
+from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.local_bucket import local_bucket
-from tests.support.processes import ROOT
+from tests.support.processes import ROOT, until
 from tests.support.soketi import running_soketi
 from tests.support.stack import serving
 
@@ -96,7 +99,7 @@ def node_project(tmp_path_factory):
     subprocess.run(
         ["npm", "install", "--offline", "--no-audit", f"./{tarball.strip()}"], cwd=folder, check=True
     )
-    for peer in ("pusher-js", "react", "react-dom", "vite", "@types"):
+    for peer in ("pusher-js", "react", "react-dom", "vite", "@types", "@google"):
         (folder / "node_modules" / peer).symlink_to(ROOT / "tests/e2e/node_modules" / peer)
     return folder
 
@@ -132,3 +135,40 @@ def visit(browser):
 
         yield open_page
     assert problems == []
+
+
+@pytest.fixture
+def start_world(site, disk_bucket, visit, tmp_path, stack):
+    """Two of an app's users in a managed room, and a site in plain HTML that shows it."""
+    with plain_site(tmp_path / "site") as address:
+
+        def start(**settings):
+            chat = site(CHAT_PRESET="app", CHAT_SERVER_KEY=KEY, **disk_bucket, **settings)
+            chat.always = {"api": 2}
+            zoe, sam = chat.own("zoe", name="Zoë Müller"), chat.own("sam", name="Sam <b>")
+            room = chat.managed("zoe", "sam")
+
+            def open_room(login=zoe, **options):
+                page = visit(chat, path=address(chat, login, room), **options)
+                expect(page.get_by_role("button", name="Search")).to_be_visible()
+                expect(page.get_by_text("Loading…")).to_have_count(0)
+                until(lambda: stack.pusher.listeners(f"private-chats-{login.name}"))
+                return page
+
+            return SimpleNamespace(
+                chat=chat,
+                zoe=zoe,
+                sam=sam,
+                room=room,
+                open=open_room,
+                address=lambda: address(chat, zoe, room),
+                fill=lambda count: syaos.fill_numbered(chat.db, room, sam.name, count),
+                own_row=lambda: chat.getInbox(zoe, roomIds=room)["rooms"][0],
+            )
+
+        yield start
+
+
+@pytest.fixture
+def world(start_world):
+    return start_world()

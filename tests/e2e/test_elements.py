@@ -1,15 +1,12 @@
 """<chat-room> on another site, in plain HTML, with hostile styles and a strict Content-Security-Policy."""
 
 import re
-from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.browsing import PHONE, act, choose, click, draft, long_press, messages, row, say
-from tests.e2e.plain_site import plain_site
 from tests.e2e.scene import png
-from tests.support import syaos
 from tests.support.client import KEY
 from tests.support.processes import until
 
@@ -17,35 +14,6 @@ HIDE = """(hidden) => {
   Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
   document.dispatchEvent(new Event("visibilitychange"));
 }"""
-
-
-@pytest.fixture
-def world(site, disk_bucket, visit, tmp_path, stack):
-    chat = site(CHAT_PRESET="app", CHAT_SERVER_KEY=KEY, **disk_bucket)
-    chat.always = {"api": 2}
-    zoe, sam, room = (
-        chat.own("zoe", name="Zoë Müller"),
-        chat.own("sam", name="Sam <b>"),
-        chat.managed("zoe", "sam"),
-    )
-    with plain_site(tmp_path / "site") as address:
-
-        def open_room(login=zoe, **options):
-            page = visit(chat, path=address(chat, login, room), **options)
-            expect(page.get_by_role("button", name="Search")).to_be_visible()
-            expect(page.get_by_text("Loading…")).to_have_count(0)
-            until(lambda: stack.pusher.listeners(f"private-chats-{login.name}"))
-            return page
-
-        def fill_room(count):
-            syaos.fill_numbered(chat.db, room, sam.name, count)
-
-        def own_row():
-            return chat.getInbox(zoe, roomIds=room)["rooms"][0]
-
-        yield SimpleNamespace(
-            chat=chat, zoe=zoe, sam=sam, room=room, open=open_room, fill=fill_room, own_row=own_row
-        )
 
 
 def settles(page, condition):

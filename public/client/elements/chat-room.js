@@ -71,6 +71,7 @@ export class ChatRoom extends ChatElement {
     }
 
     const draw = () => {
+      composer.draw(); // first, since it may take a rejected message out of the list
       const { status, messages, details, error } = view.state;
       if (status === "gone" && isOpened) return this.restart();
       if (status === "ready" && !isOpened) {
@@ -81,10 +82,13 @@ export class ChatRoom extends ChatElement {
       const isShown = status === "ready" && reading.isReady;
       const waiting =
         status === "gone" ? words.t("roomGone") : error ? words.error(error) : words.t("loading");
-      const said = !isShown ? waiting : messages.length ? "" : words.t("noMessages");
+      const said = !isShown
+        ? waiting
+        : messages.length || view.state.streams?.length
+          ? ""
+          : words.t("noMessages");
       if (note.textContent !== said) fill(note, said);
       header.draw();
-      composer.draw();
       if (isShown) list.draw(messages);
       if (!view.config && status === "ready") loadConfig();
     };

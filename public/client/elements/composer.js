@@ -24,6 +24,7 @@ export class Composer {
   #purpose;
   #banner = h("div", "purpose");
   #excess = h("p", "excess", { role: "status" });
+  #rejection = h("p", "excess", { role: "alert" });
   #obstacle = h("p");
   #view;
   #onSend;
@@ -58,6 +59,7 @@ export class Composer {
       this.#banner,
       this.#tray.element,
       this.#excess,
+      this.#rejection,
       box,
     );
     this.#closed = h("div", "closed", {}, this.#obstacle, h("slot", "", { name: "sign-in" }));
@@ -88,6 +90,12 @@ export class Composer {
     if (obstacle && hadFocus) Object.assign(this.#obstacle, { tabIndex: -1 }).focus();
     this.#tray.button.hidden = !this.#tray.isOn || Boolean(this.#purpose?.isEdit);
     this.#mentions.draw();
+    const rejected = state.messages.find(
+      ({ status, error }) => status === "failed" && error?.code === "rejected",
+    );
+    if (!rejected || obstacle || this.#purpose?.isEdit) return;
+    fill(this.#rejection, this.#view.words.error(rejected.error));
+    this.#refill(rejected);
   }
 
   /** @param {FocusOptions} [options] */
@@ -107,8 +115,17 @@ export class Composer {
   }
 
   /** @param {Message} message one that could not be sent */
-  takeBack({ key, text, mentions, attachments }) {
+  takeBack(message) {
     this.#setPurpose(undefined);
+    this.#refill(message);
+  }
+
+  /** @param {Message} message */
+  #refill({ key, text, mentions, attachments, replyTo }) {
+    if (!this.#view.state.messages.some((each) => each.key === key)) return;
+    const parent = replyTo && this.#view.state.messages.find(({ id }) => id === replyTo);
+    if (parent && parent.status === "sent" && !this.#purpose)
+      this.#showPurpose({ isEdit: false, message: parent });
     this.#view.room.discard(key);
     this.#write({
       text: [this.#input.value, text].filter(Boolean).join("\n"),
@@ -196,6 +213,7 @@ export class Composer {
       if (isSaved && this.#purpose === purpose) this.#setPurpose(undefined);
       return;
     }
+    fill(this.#rejection);
     const sending = room.send(text, { replyTo: purpose?.message.id, mentions, files });
     this.#write({ text: "", mentions: [] });
     this.#tray.set([]);

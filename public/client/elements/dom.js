@@ -23,6 +23,7 @@ const ICONS = {
   attach: "M20 12l-8 8a5 5 0 0 1-7-7l9-9a3 3 0 0 1 5 5l-9 9a1.5 1.5 0 0 1-2-2l7-8",
   send: "M12 19V5M6 11l6-6 6 6",
   save: "M5 13l5 5 9-11",
+  stop: "M7 7h10v10H7z",
   down: "M6 9l6 6 6-6",
   close: "M6 6l12 12M18 6L6 18",
   file: "M6 3h8l4 4v14H6zM14 3v4h4",

@@ -2,6 +2,7 @@
 
 import { choice, openDialog } from "./dialogs.js";
 import { fill, h, icon, iconButton } from "./dom.js";
+import { lastSeenLine } from "./last-seen.js";
 import { avatar, faceOf, nameOf } from "./people.js";
 
 /** @import { Wire } from "../types.js" */
@@ -24,6 +25,7 @@ export function createHeader(view, reading, onSearch) {
     slot("detail"),
     h("span", "activity"),
   ];
+  const lastSeen = lastSeenLine(view);
   const search = iconButton("search", t("search"), onSearch);
   const bell = iconButton("bell", t("notifications"), () =>
     openDialog(view, "menu", t("notifications"), LEVELS.map(option), bell),
@@ -56,7 +58,7 @@ export function createHeader(view, reading, onSearch) {
     if (drawnLevel !== level()) fill(bell, icon(level() === "none" ? "muted" : "bell"));
     [drawnFace, drawnLevel] = [JSON.stringify(face), level()];
     const count = details?.memberCount ?? details?.members?.length ?? 0;
-    fill(detail, count > 2 && t("members", { count }));
+    fill(detail, count > 2 ? t("members", { count }) : lastSeen());
     const names = words.list(typing.slice(0, 3).map((name) => nameOf(profileOf(name))));
     const isCutOff =
       status === "ready" && (error || view.chat.connection.getSnapshot().status === "connecting");

@@ -7,9 +7,10 @@ import { nameOf } from "./people.js";
 import { Row } from "./row.js";
 import { Scroller } from "./scroller.js";
 
-/** @import { Message } from "../types.js" */
+/** @import { Message, Stream } from "../types.js" */
 /** @import { Composer } from "./composer.js" */
 /** @import { Reading } from "./reading.js" */
+/** @import { Shown } from "./row.js" */
 /** @import { View } from "./view.js" */
 
 const GROUP_MS = 300_000;
@@ -91,7 +92,11 @@ export class MessageList {
       at > ROWS_AROUND,
       at + ROWS_AROUND < messages.length,
     ];
-    this.#drawRows(messages, messages.slice(Math.max(at - ROWS_AROUND, 0), at + ROWS_AROUND));
+    const drawn = messages.slice(Math.max(at - ROWS_AROUND, 0), at + ROWS_AROUND);
+    this.#drawRows(
+      messages,
+      this.scroller.hasMoreBelow ? drawn : withStreams(drawn, this.view.state.streams),
+    );
     this.scroller.restore();
     const line = stopsAtLine && this.#rows.get(this.#firstNew ?? "")?.element;
     if (line) this.scroller.goTo(line.offsetTop - ABOVE_NEW_LINE_PIXELS);
@@ -115,7 +120,7 @@ export class MessageList {
     });
   }
 
-  /** @param {readonly Message[]} messages @param {readonly Message[]} drawn */
+  /** @param {readonly Message[]} messages @param {readonly Shown[]} drawn */
   #drawRows(messages, drawn) {
     const [{ view }, before] = [this, this.#rows];
     const [byId, [receiptKey, receipt]] = [
@@ -240,4 +245,11 @@ export class MessageList {
       }),
     );
   }
+}
+
+/** They stand where their messages will: before this user's unsent ones. @param {readonly Message[]} messages @param {readonly Stream[]} streams @returns {Shown[]} */
+function withStreams(messages, streams = []) {
+  const stored = messages.findLastIndex(({ id }) => id) + 1;
+  const growing = streams.map((stream) => ({ ...stream, attachments: [], mentions: [], reactions: {} }));
+  return [...messages.slice(0, stored), ...growing, ...messages.slice(stored)];
 }

@@ -54,7 +54,7 @@ export class Reading {
   /** @param {Message} message */
   isUnread = ({ seq = 0, username, isBlocked }) => seq > this.seq && username !== this.#view.me && !isBlocked;
 
-  /** @param {() => Message | null | undefined} lastSeen null where the room is on screen but empty */
+  /** @param {() => { seq?: number } | null | undefined} lastSeen null where the room is on screen but empty */
   markSoon(lastSeen) {
     const { scope, room, hasAccount, redraw } = this.#view;
     if (this.#isMarkDue || !this.isReady || !hasAccount) return;

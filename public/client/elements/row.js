@@ -2,13 +2,14 @@
 
 import { mayWrite, toggleReaction, toolbar } from "./actions.js";
 import { FileView } from "./attachments.js";
-import { button, fill, focusedNear, h, setClasses, unseen } from "./dom.js";
+import { button, fill, focusedNear, h, iconButton, setClasses, unseen } from "./dom.js";
 import { markup, summary } from "./markup.js";
 import { author, avatar, fullNameOf } from "./people.js";
 import { dayOf } from "./words.js";
 
-/** @import { Message, SentMessage, UnsentMessage } from "../types.js" */
+/** @import { Message, SentMessage, Stream, UnsentMessage } from "../types.js" */
 /** @import { MessageList } from "./list.js" */
+/** @typedef {Message | (Stream & Omit<UnsentMessage, keyof Stream>)} Shown */
 /**
  * @typedef {object} Setting What a row shows besides its own message.
  * @property {string} day the heading above it, or empty
@@ -28,11 +29,13 @@ export class Row {
   #drawn = [];
   #isRevealed = false;
   #hasToolbar = false;
+  /** @type {HTMLElement | undefined} */
+  #text;
   /** @type {FileView[]} */
   #files = [];
   #list;
 
-  /** @param {MessageList} list @param {Message} message */
+  /** @param {MessageList} list @param {Shown} message */
   constructor(list, message) {
     this.#list = list;
     this.message = message;
@@ -40,16 +43,19 @@ export class Row {
     this.element.dataset.key = message.key;
   }
 
-  /** @param {Message} message @param {Setting} setting */
+  /** @param {Shown} message @param {Setting} setting */
   update(message, setting) {
     // An unsent message is a new object at each step of its upload.
     const identity =
       message.status === "sent"
         ? message
-        : `${message.status} ${message.error?.message} ${filesKey(message)}`;
+        : `${message.status} ${message.error?.message} ${filesKey(message)} ${message.author.name}`;
     const drawn = [identity, this.#isRevealed, this.#hasToolbar, ...Object.values(setting)];
+    const hasGrown = message.status === "streaming" && message.text !== this.message.text;
     this.message = message;
     if (drawn.some((value, at) => value !== this.#drawn[at])) this.#draw(setting);
+    // Only its text is replaced, so that a click on Stop is not lost halfway.
+    else if (hasGrown && this.#text) withoutTabStops(fill(this.#text, ...growingText(message)));
     this.#drawn = drawn;
     if (message.status === "sent") return;
     for (const [at, bar] of this.element.querySelectorAll("progress").entries())
@@ -127,7 +133,9 @@ export class Row {
       !message.system && (isOwn || !hasHead) && unseen(isOwn ? t("you") : fullNameOf(message.author)),
       this.#bubble(setting),
       this.#hasToolbar && this.#toolbar(),
-      message.status === "sent" ? this.#reactions(message) : this.#progress(message),
+      message.status === "sent"
+        ? this.#reactions(message)
+        : message.status !== "streaming" && this.#progress(message),
       setting.receipt && h("p", "receipt", {}, setting.receipt),
     );
     return h("div", "entry", {}, hasHead && !isOwn && avatar(message.author), body);
@@ -143,14 +151,29 @@ export class Row {
     // Ryo, the AI, answers a request for a fish tank with this marker.
     const text =
       message.username === "ryo" ? message.text.replaceAll("[[AQUARIUM]]", "🌿🐠🐟🐡🌿") : message.text;
+    const isGrowing = message.status === "streaming";
+    this.#text = h(
+      "div",
+      "text",
+      { dir: "auto" },
+      ...(isGrowing ? growingText(message) : markup(text, labels.split("\n"))),
+    );
     return h(
       "div",
       "bubble",
       { title: view.words.full(message.timestamp) },
       message.replyTo && this.#quote(quoted),
       this.#files.length && h("div", "files", {}, ...this.#files.map(({ element }) => element)),
-      text && h("div", "text", { dir: "auto" }, ...markup(text, labels.split("\n"))),
-      message.data && view.host.drawData(message.data, message),
+      (text || isGrowing) && this.#text,
+      isGrowing &&
+        !view.obstacle &&
+        iconButton(
+          "stop",
+          view.t("stop"),
+          () => view.attempt(() => view.room.stopStream(message.clientId)),
+          "stop",
+        ),
+      !isGrowing && message.data && view.host.drawData(message.data, message),
       message.editedAt && h("small", "edited", {}, view.t("edited")),
     );
   }
@@ -195,7 +218,8 @@ export class Row {
   }
 
   /** @param {UnsentMessage} message */
-  #progress({ key, status, error, attachments }) {
+  #progress(message) {
+    const { key, status, error, attachments } = message;
     const { view, composer } = this.#list;
     const [{ t, room }, hasFailed] = [view, status === "failed"];
     if (!hasFailed && !error && !attachments.length) return unseen(t("sending"));
@@ -208,16 +232,19 @@ export class Row {
       {},
       h("span", "", { role: hasFailed && "alert" }, reason),
       hasFailed && button("plain", () => room.retry(key), t("retry")),
-      hasFailed && button("plain", () => composer.takeBack(this.message), t("edit")),
+      hasFailed && button("plain", () => composer.takeBack(message), t("edit")),
       button("plain", () => room.discard(key), t(hasFailed ? "discard" : "cancel")),
     );
   }
 }
 
+/** @param {Stream} stream */
+const growingText = ({ text, isPartial }) => markup(isPartial || !text.trim() ? `…${text}` : text, [], true);
+
 /** One line of a message, in its own direction. @param {Pick<Message, "text" | "attachments">} message */
 export const excerpt = (message) => h("span", "excerpt", { dir: "auto" }, summary(message, 300));
 
-/** @param {Message} message */
+/** @param {Shown} message */
 const filesKey = ({ attachments, status }) =>
   attachments.map(({ url, width }) => `${status} ${url} ${width}`).join();
 

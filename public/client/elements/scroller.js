@@ -10,7 +10,7 @@ export class Scroller {
   /** Whether there are newer messages than the last row. */
   hasMoreBelow = false;
   #top = 0;
-  /** @type {{ row: HTMLElement, bottom: number }[]} The first rows on screen. There are spares, in case one is deleted. */
+  /** @type {{ row: HTMLElement, edge: typeof topOf, at: number }[]} The first rows on screen. There are spares, in case one is deleted. */
   #anchors = [];
   #list;
 
@@ -36,7 +36,7 @@ export class Scroller {
     if (!element.clientHeight) return;
     if (element.scrollTop < this.#top - 1 && !this.#isAtEnd) this.isPinned = false;
     const anchor = this.#anchors.find(({ row }) => row.isConnected);
-    const shift = anchor ? bottomOf(anchor.row) - anchor.bottom : 0;
+    const shift = anchor ? anchor.edge(anchor.row) - anchor.at : 0;
     if (this.isPinned && !this.#isAtEnd) element.scrollTop = element.scrollHeight;
     else if (shift && !this.isPinned) element.scrollTop += shift;
     this.#note();
@@ -86,7 +86,10 @@ export class Scroller {
     const at = this.#firstBelow(this.#top);
     this.#anchors = [0, 1, 2]
       .flatMap((n) => this.#rows[at + n] ?? [])
-      .map((row) => ({ row, bottom: bottomOf(row) }));
+      .map((row) => {
+        const edge = row.matches(".streaming") ? topOf : bottomOf;
+        return { row, edge, at: edge(row) };
+      });
   }
 
   /** The index of the first row that ends below this height. @param {number} height */
@@ -103,3 +106,6 @@ export class Scroller {
 
 /** A row can gain or lose a heading when older ones arrive, so it is its lower edge that is kept still. @param {HTMLElement} row */
 const bottomOf = (row) => row.offsetTop + row.offsetHeight;
+
+/** A growing answer gets longer at its lower edge. @param {HTMLElement} row */
+const topOf = (row) => row.offsetTop;

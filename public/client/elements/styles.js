@@ -86,7 +86,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .new-line::before, .new-line::after { content: ""; flex: 1; border-top: 1px solid; opacity: 0.5; }
 .entry { position: relative; display: flex; padding-inline-start: 42px; }
 .entry > .avatar { position: absolute; inset-inline-start: 0; top: 3px; }
-.body { display: flex; flex-direction: column; align-items: start; min-width: 0; max-width: min(92%, 38em); }
+.body { display: flex; flex-direction: column; align-items: start; min-width: 0; max-width: min(92%, 100% - var(--target), 38em); }
 .head { display: flex; align-items: baseline; gap: 8px; max-width: 100%; padding: 0 4px 2px; font-size: 0.93em; }
 .head .time { font-size: 0.85em; }
 .bubble { max-width: 100%; display: grid; grid-template-columns: minmax(0, 1fr); gap: 3px; padding: 6px 12px; border-radius: var(--radius); border-start-start-radius: 5px; background: var(--bubble); }
@@ -106,6 +106,9 @@ blockquote { margin: 4px 0; padding-inline-start: 10px; border-inline-start: 3px
 .own .entry { justify-content: end; padding-inline-start: 16px; }
 .own .body { align-items: end; }
 .own .bubble { background: var(--own-bubble); border-start-start-radius: var(--radius); border-start-end-radius: 5px; }
+.streaming .bubble { position: relative; }
+.stop { position: absolute; inset-inline-start: 100%; bottom: 0; }
+.stop svg { fill: currentColor; }
 .pending .bubble { background: none; box-shadow: inset 0 0 0 1.5px var(--own-bubble); }
 .failed .bubble { box-shadow: inset 0 0 0 1.5px var(--danger); }
 .system .entry { justify-content: center; padding: 2px 0; }

@@ -28,6 +28,7 @@ export function words(element, own) {
     new Intl.DateTimeFormat(locale, options).format;
   const [time, short] = [dates({ timeStyle: "short" }), dates({ month: "short", day: "numeric" })];
   const [date, withYear] = [dates({ dateStyle: "long" }), dates({ dateStyle: "medium" })];
+  const relative = new Intl.RelativeTimeFormat(locale, { numeric: "auto" });
   const daysAgo = (/** @type {number} */ when) => Math.round((dayOf(Date.now()) - dayOf(when)) / DAY_MS);
   return {
     /** @param {keyof typeof STRINGS} key @param {Record<string, string | number>} values */
@@ -48,9 +49,15 @@ export function words(element, own) {
     /** @param {number} when */
     day(when) {
       const days = daysAgo(when);
-      return days === 0 || days === 1
-        ? new Intl.RelativeTimeFormat(locale, { numeric: "auto" }).format(-days, "day")
-        : date(when);
+      return days === 0 || days === 1 ? relative.format(-days, "day") : date(when);
+    },
+    /** @param {number} when */
+    ago(when) {
+      const minutes = Math.floor((Date.now() - when) / 60_000);
+      if (minutes < 60) return relative.format(-minutes, "minute");
+      return minutes < 1440
+        ? relative.format(-Math.floor(minutes / 60), "hour")
+        : relative.format(-daysAgo(when), "day");
     },
     /** @param {number} bytes */
     size(bytes) {
