@@ -9,7 +9,7 @@ from statistics import median
 import httpx
 
 from lib.base import profanity
-from tests.bench import actions, apps, compare, day, drawing, moving, scale, serving
+from tests.bench import actions, apps, assistants, compare, day, drawing, moving, scale, serving
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed
 from tests.support import jwts
@@ -65,6 +65,7 @@ PARTS = {
     "day": day.run,
     "apps": apps.run,
     "webhooks": apps.webhooks,
+    "assistants": assistants.run,
     "drawing": drawing.run,
     "compare": compare.run,
     "history": scale.history,
