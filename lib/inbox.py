@@ -10,7 +10,7 @@ from lib.base.fields import CommaSeparated, Count, Fields, FromOffset
 from lib.base.reply import Reply, fitting
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, listing, showing
-from lib.store.engine.read import both, together
+from lib.store.engine.read import both, known, together
 from lib.store.messages.read_marks import Standing
 from lib.store.messages.stamps import Stamp
 from lib.store.rooms.model import Kind, Room
@@ -80,14 +80,21 @@ def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
 def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     """Says cheaply which rows of the inbox, and which open rooms, have changed."""
     limit = fields.limit
-    ids, group_ids, blocked, open_rooms = _watched(call, fields.room_ids, lists_inbox=limit != 0)
+    ids, group_ids, at_odds, open_rooms = _watched(call, fields.room_ids, lists_inbox=limit != 0)
     sharing = [room for room in open_rooms.values() if access.sees_read_marks(call, room)]
-    stamps, marked, (reads, blockers) = call.db.load(
+    # Most people have no blocks in either direction, and then one command has shown that.
+    shares_with_any = any(
+        name in room.members or room.kind is Kind.MANAGED for room in sharing for name in at_odds
+    )
+    stamps, (marked, blocked), (reads, blockers) = call.db.load(
         store.stamps.read_many([*ids, *open_rooms.keys() - ids]),
-        store.read_marks.set_by(call.actor.name),
+        both(
+            store.read_marks.set_by(call.actor.name),
+            store.blocks.blocked_by(call.actor.name) if at_odds else known([]),
+        ),
         both(
             together([store.read_marks.in_room(room.id) for room in sharing]),
-            store.blocks.blockers_of(call.actor.name if sharing else ""),
+            store.blocks.blockers_of(call.actor.name if shares_with_any else ""),
         ),
     )
     first = ids
@@ -110,7 +117,7 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
 def _watched(
     call: Call, open_ids: Sequence[str], lists_inbox: bool
 ) -> tuple[list[str], set[str], list[str], dict[str, Room]]:
-    rest = both(call.for_actor(store.blocks.blocked_by), access.readable_rooms(call, open_ids))
+    rest = both(call.for_actor(store.blocks.either_way), access.readable_rooms(call, open_ids))
     if not lists_inbox:
         return [], set(), *call.db.load(rest)
     indexed = call.for_actor(lambda name: store.room_index.read_ids_cheaply([EVERYONE, name]))

@@ -14,6 +14,10 @@ def blockers_of(name: str) -> Read[list[str]]:
     return reply_to("SMEMBERS", keys.blockers_of(name)) if name else known([])
 
 
+def either_way(name: str) -> Read[list[str]]:
+    return reply_to("SUNION", keys.blocked_by(name), keys.blockers_of(name))
+
+
 def is_blocked(change: Change, blocker: str, name: str) -> Result[bool]:
     return change.count("SISMEMBER", keys.blocked_by(blocker), name).then(bool)
 
