@@ -16,6 +16,8 @@ from tests.support import buckets
 from tests.support.client import KEY, PASSWORD, Chat, Login
 from tests.support.processes import COMMAND, clean_environ, dev_process, until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def chat_at():

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
@@ -173,6 +174,7 @@ class Versions(RuleBasedStateMachine):
         check_database(self.chat.db)
 
 
+@pytest.mark.slow
 def test_what_a_client_held_and_heard_and_one_sync_equal_a_fresh_fetch(start):
     chat = start(
         CHAT_ACCESS="strict", CHAT_HISTORY_LIMIT=str(HISTORY), CHAT_GROUP_MESSAGE_SECONDS=str(GROUP_SECONDS)

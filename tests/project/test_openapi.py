@@ -39,6 +39,7 @@ def test_the_test_client_would_notice_a_mismatch(body):
         contract.check_answer("getRoomUsers", "GET", {}, 200, body)
 
 
+@pytest.mark.slow
 def test_generated_requests_find_no_failure_and_no_mismatch(chat, stack, ryo):
     chat.user("bob")
     room = chat.group(ryo)

@@ -17,7 +17,7 @@ from tests.support.invariants import check_database
 from tests.support.requests import ANY_BUCKET, usual_fields
 
 GENERATED = re.compile(
-    r"X-Amz-Date=\w+|user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
+    r"X-Amz-Date=\w+|user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|(?:00)?\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
 )
 ROOM_KINDS = ("public", "private", "pair", "group", "solo")
 IN_A_ROOM = (
@@ -42,6 +42,7 @@ READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list", "search
 READ_ONLY |= {
     "health",
     "syncRoom",
+    "exportUser",
     "streamMessage",
     "checkInbox",
     "checkPassword",
@@ -72,6 +73,7 @@ def world(start):
     chat.group(bob, name="Locked", password=PASSWORD)
     messages = {kind: chat.say(ryo, room, "hello")["message"]["id"] for kind, room in rooms.items()}
     report = chat.reportMessage(bob, roomId=rooms["public"], messageId=messages["public"])["report"]["id"]
+    chat.putRoom(KEY, roomId="order-9")
     ephemeral = chat.createEphemeralRoom()["roomId"]
     seat = chat.joinEphemeralRoom(roomId=ephemeral)["token"]
 
@@ -87,7 +89,7 @@ def world(start):
             "reportId": report,
         }
         if ACTIONS[action].who is Who.BACKEND:
-            return chat.call(action, KEY, fields | {"username": None})
+            return chat.call(action, KEY, fields | {"username": None, "roomId": "order-9"})
         if action == "signInWithJwt":
             return chat.signInWithJwt(jwts.signed(username="newcomer"))
         return chat.call(action, seat if action.startswith(("sendEph", "destroyEph")) else ryo, fields)

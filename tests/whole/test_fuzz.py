@@ -82,6 +82,7 @@ def test_odd_values_in_each_field(sender):
             send(action, {field: value})
 
 
+@pytest.mark.slow
 def test_arbitrary_json_in_several_fields(sender):
     send, fields = sender
 

@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
+import pytest
 
 from tests.support.client import Chat
 from tests.support.follower import CHANGES, Follower
@@ -120,6 +121,7 @@ def listen(crowd, server, events, clients):
     return followers
 
 
+@pytest.mark.slow
 def test_every_acknowledged_change_is_stored_once_and_heard(chat, stack):
     crowd = Crowd(chat)
     with (

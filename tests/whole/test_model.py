@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -171,6 +172,7 @@ class Tokens(RuleBasedStateMachine):
         self.chat.calm()
 
 
+@pytest.mark.slow
 def test_rooms_and_members(start):
     chat = start(CHAT_ACCESS="strict", CHAT_MAX_OPEN_GROUPS="2", CHAT_HISTORY_LIMIT="3")
     run_state_machine_as_test(lambda: Rooms(chat), settings=settings(max_examples=10, stateful_step_count=25))
