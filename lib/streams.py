@@ -15,6 +15,7 @@ from lib.rules.changes import posting
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
+from lib.store.engine.read import both
 
 
 class AtStream(InRoom):
@@ -35,10 +36,10 @@ class Streamed(TypedDict):
 def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
     """Shows an unfinished message to the room. End it with `sendMessage` and the same `clientId`."""
     room_id, client_id, typed = fields.room_id, fields.stream_id(), fields.content
-    room, stream, blockers = call.db.load(
+    room, stream, (blockers, banned) = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         store.streams.read(room_id, client_id),
-        store.blocks.blockers_of(call.unchecked_name),
+        both(store.blocks.blockers_of(call.unchecked_name), store.bans.in_room(room_id)),
     )
     author = call.actor.author
     if access.partner(room, author) in blockers:
@@ -54,7 +55,7 @@ def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
         "text": text.as_typed(posting.content(call, room, typed)),
     }
     news = shapes.MESSAGE_STREAMING(whole if publisher.fits(whole) else _end_that_fits(whole))
-    return Reply({"stopped": False}, events=[events.listeners(call, room, stream.banned).about_message(news)])
+    return Reply({"stopped": False}, events=[events.listeners(call, room, banned).about_message(news)])
 
 
 def stop_stream(call: Call, fields: AtStream) -> Reply[shapes.Success]:

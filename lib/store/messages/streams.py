@@ -5,7 +5,6 @@ from typing import NamedTuple
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to, with_all
-from lib.store.people import bans
 
 STOP_SECONDS = 3600
 
@@ -13,7 +12,6 @@ STOP_SECONDS = 3600
 class Stream(NamedTuple):
     is_stopped: bool
     microseconds: int  # by the database's clock, so it rises whichever server is asked
-    banned: list[str]  # among the room's members
 
 
 def read(room_id: str, client_id: str) -> Read[Stream]:
@@ -21,7 +19,6 @@ def read(room_id: str, client_id: str) -> Read[Stream]:
         Stream,
         reply_to("GET", keys.stopped(room_id, client_id)).then(bool),
         reply_to("TIME").then(lambda time: int(time[0]) * 1_000_000 + int(time[1])),
-        bans.in_room(room_id),
     )
 
 
