@@ -19,9 +19,11 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
   const scope = new Scope();
   /** @type {Map<string, object>} */
   const wanted = new Map();
-  pusher.connection.bind("state_change", (/** @type {{ current: string }} */ { current }) =>
-    onStatus(current === "connected", current === "failed" || current === "disconnected"),
-  );
+  pusher.connection.bind("state_change", (/** @type {{ current: string }} */ { current }) => {
+    // When the server has just asked it to reconnect, pusher-js does so even after disconnect().
+    if (!scope.isOpen && current === "connecting") queueMicrotask(() => pusher.disconnect());
+    else onStatus(current === "connected", current === "failed" || current === "disconnected");
+  });
   return {
     subscribe(name, listener) {
       let failures = 0;
