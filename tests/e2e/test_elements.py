@@ -184,7 +184,9 @@ def test_files_come_by_button_paste_and_drop(world):
     settles(page, lambda: held)
     held[0].continue_()
     page.unroute_all()
-    expect(page.locator(".sent a.download[href] bdi")).to_have_text(["pasted.txt", "dropped.txt"])
+    expect(page.locator(".sent a.download[href] bdi:not(bdi bdi)")).to_have_text(
+        ["pasted.txt", "dropped.txt"]
+    )
     assert world.own_row()["lastMessage"]["attachments"][0]["width"] == 60
     click(page, "<b>.png")
     expect(page.locator(".viewer img")).to_have_js_property("naturalWidth", 60)

@@ -24,7 +24,7 @@ export class Composer {
   #purpose;
   #banner = h("div", "purpose");
   #excess = h("p", "excess", { role: "status" });
-  #rejection = h("p", "excess", { role: "alert" });
+  #rejection = h("p", "rejection", { role: "alert" });
   #obstacle = h("p");
   #view;
   #onSend;

@@ -44,7 +44,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .time, .handle, .receipt, .edited, small { color: var(--muted); font-size: 0.8em; font-weight: 400; white-space: nowrap; }
 .line .time { margin-inline-start: auto; }
 .note { padding: 24px; color: var(--muted); text-align: center; }
-.note:empty, .notice:empty, .excess:empty { position: absolute; padding: 0; box-shadow: none; }
+.note:empty, .notice:empty, .excess:empty, .rejection:empty { position: absolute; padding: 0; box-shadow: none; }
 .more { display: flex; margin: 8px auto; }
 .field { width: 100%; min-height: var(--target); padding: 6px 12px; border-radius: 10px; background: var(--bubble); resize: none; }
 ::placeholder { color: var(--muted); opacity: 1; }
@@ -158,7 +158,7 @@ progress { width: 100%; height: 6px; accent-color: var(--accent); }
 .purpose .quote { flex: 1; }
 .tray { display: flex; flex-wrap: wrap; gap: 6px; max-height: 104px; margin-bottom: 6px; overflow-y: auto; }
 .chip { display: flex; align-items: center; gap: 6px; max-width: 220px; padding-inline-start: 10px; border-radius: 10px; background: var(--bubble); font-size: 0.88em; }
-.excess { padding: 0 8px 4px; color: var(--danger); font-size: 0.85em; text-align: end; }
+.excess, .rejection { padding: 0 8px 4px; color: var(--danger); font-size: 0.85em; text-align: end; }
 .closed { display: flex; flex-wrap: wrap; align-items: center; justify-content: center; gap: 8px 14px; padding: 12px; border-radius: var(--radius); background: var(--bubble); color: var(--muted); text-align: center; }
 .drop-zone { position: absolute; inset: 8px; z-index: 4; display: grid; place-items: center; border: 2px dashed var(--accent); border-radius: var(--radius); background: color-mix(in srgb, var(--background) 90%, transparent); color: var(--accent); font-weight: 600; pointer-events: none; }
 .suggestions { --size: 26px; position: absolute; inset: auto 0 calc(100% + 4px); z-index: 3; padding: 4px; border-radius: 12px; background: var(--background); box-shadow: var(--shadow); }
