@@ -1,7 +1,6 @@
 """Uploading files and getting links to them. The bytes go straight between the browser and the bucket."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TypedDict
 
 from lib import store
@@ -28,8 +27,8 @@ _MEDIA_TYPE = values.matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[
 
 
 class NewUpload(InRoom):
-    name = Checked(partial(values.visible_name, most=255), values.STRING, optional=False)
-    type = Checked(values.or_empty(_MEDIA_TYPE), values.STRING, optional=False, about="Such as image/png")
+    name = Checked(values.file_name, optional=False)
+    type = Checked(values.or_empty(_MEDIA_TYPE), optional=False, about="Such as image/png")
     size = Count(about="In bytes")
     width = Count(optional=True, about="Of an image or a video, in pixels")
     height = Count(optional=True)

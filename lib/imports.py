@@ -24,13 +24,17 @@ MOST_MESSAGES = 500
 MOST_PEOPLE = 5000
 CLOCK_SKEW_MS = 60_000
 
+_REACTORS = values.list_of(values.user_id, reactions.MAX_REACTIONS)
 
+
+@values.takes(values.STRING)
 def _content(value: object, label: str) -> str:
     if not isinstance(value, str):
         raise values.must_be(label, "a string")
     return text.at_most(values.MAX_MESSAGE, text.without_half_pairs(value), label)
 
 
+@values.takes({"type": "object", "additionalProperties": _REACTORS.schema})
 def _reactions(value: object, label: str) -> dict[str, list[str]]:
     if not isinstance(value, dict) or len(value) > reactions.MAX_EMOJI:
         raise values.must_be(label, f"an object of up to {reactions.MAX_EMOJI} emoji")
@@ -38,15 +42,15 @@ def _reactions(value: object, label: str) -> dict[str, list[str]]:
     for typed, ids in value.items():
         if not (emoji := reactions.emoji_or_none(typed)):
             raise values.must_be(f"Each key of {label}", "exactly one emoji")
-        found.setdefault(emoji, []).extend(
-            values.list_of(values.user_id, reactions.MAX_REACTIONS)(ids, label)
-        )
+        found.setdefault(emoji, []).extend(_REACTORS(ids, label))
     if sum(map(len, found.values())) > reactions.MAX_REACTIONS:
         raise values.must_be(label, f"at most {reactions.MAX_REACTIONS} reactions in all")
     return found
 
 
-_FIELDS = values.entry(
+_MESSAGE = values.entry(
+    "key",
+    "timestamp",
     key=values.user_id,
     userId=values.user_id,
     content=_content,
@@ -58,35 +62,11 @@ _FIELDS = values.entry(
     data=values.data,
     attachments=attachments.UPLOAD_IDS,
 )
-_SCHEMA: Json = {
-    "type": "object",
-    "properties": {
-        **dict.fromkeys(("key", "userId", "replyTo"), values.ID),
-        "content": values.STRING,
-        **dict.fromkeys(("timestamp", "editedAt"), values.INTEGER),
-        "mentions": values.array(values.ID),
-        "reactions": {"type": "object", "additionalProperties": values.array(values.ID)},
-        "data": values.DATA,
-        "attachments": values.array(values.STRING),
-    },
-    "required": ["key", "content", "timestamp"],
-}
-
-
-def _entry(value: object, label: str) -> Json:
-    entry = _FIELDS(value, label)
-    for name in ("key", "timestamp"):
-        if name not in entry:
-            raise ApiError(400, f"{label}.{name} is required")
-    if invisible.is_blank(entry.setdefault("content", "")) and not entry.get("attachments"):
-        raise ApiError(400, f"{label}.content is required")
-    return entry
 
 
 class Batch(InRoom):
     messages = Checked(
-        values.list_of(_entry, MOST_MESSAGES),
-        values.array(_SCHEMA),
+        values.list_of(_MESSAGE, MOST_MESSAGES),
         optional=False,
         about="Up to 500, oldest first. key is your own id for a message, and replyTo names such a key",
     )
@@ -147,11 +127,12 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
 def _check(call: Call, entries: list[Json]) -> list[str]:
     """Checks what no single value shows, and returns the ids of all the people that the entries name."""
     for position, entry in enumerate(entries):
+        label = f"messages[{position}]"
+        if invisible.is_blank(entry.get("content", "")) and not entry.get("attachments"):
+            raise ApiError(400, f"{label}.content is required")
         for name in ("timestamp", "editedAt"):
             if entry.get(name, 0) > call.now + CLOCK_SKEW_MS:
-                raise ApiError(
-                    400, f"messages[{position}].{name} is in the future. It must be in milliseconds."
-                )
+                raise ApiError(400, f"{label}.{name} is in the future. It must be in milliseconds.")
     uploads = [upload for entry in entries for upload in entry.get("attachments", ())]
     if len(set(uploads)) < len(uploads):
         raise ApiError(400, "attachments has the same id twice")
@@ -185,7 +166,7 @@ def _message(
         "id": message_id,
         "roomId": room.id,
         "username": author,
-        "content": text.for_display(entry["content"], str),
+        "content": text.for_display(entry.get("content", ""), str),
         "timestamp": entry["timestamp"],
     }
     if "userId" not in entry:

@@ -23,38 +23,35 @@ MAX_ENTRIES = 2000
 MAX_TAGS = 10
 ROLES = get_args(Role)
 
-_FIELDS = values.entry(id=values.user_id, username=values.username, role=values.one_of(*ROLES))
 _ROOM_ID = values.matching(text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _")
 _TAG = values.matching("(?s)[^\ud800-\udfff]{1,64}", "text of 1 to 64 characters")
-_PERSON = {"id": values.ID, "username": values.STRING}
-_ROLE = {"role": {"type": "string", "enum": list(ROLES)}}
 
 
-def _person(value: object, label: str) -> Json:
-    person = _FIELDS(value, label)
-    if ("id" in person) == ("username" in person):
-        raise ApiError(400, f"{label} must have either an id or a username")
-    return person
+def _people(**others: values.Rule[object]) -> values.Rule[list[Json]]:
+    entry = values.entry(id=values.user_id, username=values.username, **others)
 
+    @values.takes(entry.schema)
+    def person(value: object, label: str) -> Json:
+        found = entry(value, label)
+        if ("id" in found) == ("username" in found):
+            raise ApiError(400, f"{label} must have either an id or a username")
+        return found
 
-def _people(properties: Json, about: str) -> Checked[list[Json]]:
-    schema = values.array({"type": "object", "properties": properties})
-    return Checked(values.list_of(_person, MAX_ENTRIES), schema, about=about)
+    return values.list_of(person, MAX_ENTRIES)
 
 
 class RoomChanges(Fields):
-    room_id = Checked(_ROOM_ID, values.STRING, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
-    name = Checked(values.visible_name, values.STRING, about="At first, the id")
-    data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
+    room_id = Checked(_ROOM_ID, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
+    name = Checked(values.visible_name, about="At first, the id")
+    data = Checked(values.data, about="Any JSON object of up to 2 KB")
     frozen = Flag(optional=True, about="Users can only read a frozen room")
-    members = _people(_PERSON | _ROLE, "People to add, or whose role to change")
-    remove = _people(_PERSON, "People to take out")
+    members = Checked(_people(role=values.one_of(*ROLES)), about="People to add, or whose role to change")
+    remove = Checked(_people(), about="People to take out")
     tags = Checked(
         values.list_of(_TAG, MAX_TAGS),
-        values.array(values.STRING),
         about="Up to 10, which replace those it has. Only `listRooms` shows them",
     )
-    if_tag = Checked(_TAG, values.STRING, about="Answer 409 and change nothing, unless the room has this tag")
+    if_tag = Checked(_TAG, about="Answer 409 and change nothing, unless the room has this tag")
 
     def details(self) -> Json:
         tags = [*dict.fromkeys(self.tags or ())]

@@ -19,12 +19,10 @@ from lib.store.rooms.model import Room
 class NewMessage(posting.DraftFields):
     username = Text(optional=True, about="The caller's own. Required without api=2")
     reply_to = Text(optional=True, about="The id of a message that the room holds")
-    data = Checked(values.data, values.DATA, about="Any JSON object of up to 2 KB")
+    data = Checked(values.data, about="Any JSON object of up to 2 KB")
     mentions = posting.mentions_field()
     attachments = Checked(
-        attachments.UPLOAD_IDS,
-        values.array(values.STRING),
-        about="Up to 10 ids from createUpload. content may then be empty",
+        attachments.UPLOAD_IDS, about="Up to 10 ids from createUpload. content may then be empty"
     )
 
 

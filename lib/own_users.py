@@ -70,22 +70,17 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
 def _with_claims(call: Call, profile: Profile, claims: text.Json) -> Profile:
     """The name and the picture that a sign-in provider gives. A claim that breaks the rules is skipped."""
 
+    @values.takes(values.STRING)
     def clean_name(value: object, label: str) -> str:
         if call.settings.words.found_in(name := values.visible_name(value, label)):
             raise values.must_be(label, "free of profanity")
         return name
 
     metadata = claims["user_metadata"] if isinstance(claims.get("user_metadata"), dict) else {}
-    candidates = [
-        ("name", clean_name, [claims.get("name"), metadata.get("name"), metadata.get("full_name")]),
-        (
-            "avatar",
-            values.avatar,
-            [claims.get("picture"), metadata.get("picture"), metadata.get("avatar_url")],
-        ),
-    ]
+    names = claims.get("name"), metadata.get("name"), metadata.get("full_name")
+    pictures = claims.get("picture"), metadata.get("picture"), metadata.get("avatar_url")
     found: text.Json = {}
-    for field, rule, given in candidates:
+    for field, rule, given in (("name", clean_name, names), ("avatar", values.avatar, pictures)):
         for value in given:
             with suppress(ApiError):
                 found.setdefault(field, rule(value, field))

@@ -15,36 +15,19 @@ from lib.store.engine.change import Change
 MOST_USERS = 100
 
 _NAME = values.or_empty(values.visible_name)
-_FIELDS = values.entry(
+_USER = values.entry(
+    "id",
     id=values.user_id,
     newId=values.user_id,
     name=_NAME,
     avatar=values.or_empty(values.avatar),
     data=values.data,
 )
-_USER: Json = {
-    "type": "object",
-    "properties": {
-        "id": values.ID,
-        "newId": values.ID,
-        "name": values.STRING,
-        "avatar": values.STRING,
-        "data": values.DATA,
-    },
-    "required": ["id"],
-}
-
-
-def _user(value: object, label: str) -> Json:
-    user = _FIELDS(value, label)
-    values.user_id(user.get("id"), f"{label}.id")
-    return user
 
 
 class Users(Fields):
     users = Checked(
-        values.list_of(_user, MOST_USERS),
-        values.array(_USER),
+        values.list_of(_USER, MOST_USERS),
         optional=False,
         about='Up to 100. What is left out stays, "" clears name or avatar, and newId replaces the id',
     )
@@ -56,7 +39,7 @@ class Usernames(Fields):
 
 
 class OwnName(Fields):
-    name = Checked(_NAME, values.STRING, optional=False, about='Up to 100 characters, or "" for none')
+    name = Checked(_NAME, optional=False, about='Up to 100 characters, or "" for none')
 
 
 class Profiles(TypedDict):

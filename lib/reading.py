@@ -19,7 +19,7 @@ class Mark(InRoom):
 
 
 class Notify(InRoom):
-    level = Checked(values.one_of(*LEVELS), {"type": "string", "enum": list(LEVELS)}, optional=False)
+    level = Checked(values.one_of(*LEVELS), optional=False)
 
 
 class Marked(TypedDict):

@@ -131,13 +131,11 @@ class Count(Field[int | None]):
 
 
 class Checked(Field[T | None]):
-    """A value that one function checks. None when it is absent, or when the request is not api=2."""
+    """A value that one rule checks. None when it is absent, or when the request is not api=2."""
 
-    def __init__(
-        self, rule: Callable[[object, str], T], schema: text.Json, optional: bool = True, about: str = ""
-    ) -> None:
+    def __init__(self, rule: values.Rule[T], optional: bool = True, about: str = "") -> None:
         super().__init__(optional=optional, about=about)
-        self.rule, self.schema = rule, schema
+        self.rule, self.schema = rule, rule.schema
 
     def check(self, value: object, request: Request) -> T | None:
         if self.optional and (value is None or not request.is_v2):
@@ -149,7 +147,7 @@ class Target(Fields):
     """The person that an action is about. `username` would mean the caller."""
 
     user = Name(optional=True, about="A username")
-    user_id = Checked(values.user_id, values.ID, about="For the backend, in place of user")
+    user_id = Checked(values.user_id, about="For the backend, in place of user")
 
 
 class FromOffset(Fields):

@@ -1,9 +1,11 @@
-"""Rules for the values that an app supplies. Each takes the value, and a label for its error."""
+"""Rules for the values that an app supplies."""
 
 import math
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
 from urllib.parse import urlsplit
 
 from lib.base import invisible, text
@@ -11,11 +13,11 @@ from lib.base.environ import is_secure
 from lib.base.errors import ApiError
 from lib.base.text import Json
 
-T = TypeVar("T")
-Rule = Callable[[object, str], T]
+T = TypeVar("T", covariant=True)
 
 MAX_ID = 255
 MAX_NAME = 100
+MAX_FILE_NAME = 255
 MAX_MESSAGE = 5000
 EARLIEST_MS = 10**11  # in 1973. As seconds it would be in the year 5138
 MAX_URL = 2048
@@ -24,16 +26,32 @@ MAX_DATA_LEVELS = 8
 
 STRING: Json = {"type": "string"}
 INTEGER: Json = {"type": "integer"}
-ID: Json = {"anyOf": [STRING, {"type": "integer"}]}
 DATA: Json = {"type": "object", "additionalProperties": True}
 
 _CONTROL_OR_OVERRIDE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Rule(Generic[T]):
+    """Call it with a value, and a label for its error. openapi.json describes it by its schema."""
+
+    schema: Json
+    check: Callable[[object, str], T]
+
+    def __call__(self, value: object, label: str) -> T:
+        return self.check(value, label)
+
+
+def takes(schema: Json) -> Callable[[Callable[[object, str], T]], Rule[T]]:
+    """Makes a function into a Rule."""
+    return partial(Rule, schema)
 
 
 def must_be(label: str, kind: str) -> ApiError:
     return ApiError(400, f"{label} must be {kind}")
 
 
+@takes({"anyOf": [STRING, INTEGER]})
 def user_id(value: object, label: str) -> str:
     found = text.id_or_none(value)
     if found is None or len(found) > MAX_ID or not _is_whole(found):
@@ -41,6 +59,7 @@ def user_id(value: object, label: str) -> str:
     return found
 
 
+@takes(INTEGER)
 def milliseconds(value: object, label: str) -> int:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
         raise must_be(label, "a time in milliseconds")
@@ -49,13 +68,14 @@ def milliseconds(value: object, label: str) -> int:
     return int(value)
 
 
+@takes(STRING)
 def username(value: object, label: str) -> str:
     if not (isinstance(value, str) and text.is_name(value)):
         raise must_be(label, "a username")
     return value.lower()
 
 
-def visible_name(value: object, label: str, most: int = MAX_NAME) -> str:
+def _visible(most: int, value: object, label: str) -> str:
     if not isinstance(value, str) or len(value) > most or invisible.is_blank(value):
         raise must_be(label, f"visible text of up to {most} characters")
     if _CONTROL_OR_OVERRIDE.search(value):
@@ -63,12 +83,18 @@ def visible_name(value: object, label: str, most: int = MAX_NAME) -> str:
     return value
 
 
+visible_name = Rule(STRING, partial(_visible, MAX_NAME))
+file_name = Rule(STRING, partial(_visible, MAX_FILE_NAME))
+
+
+@takes(STRING)
 def avatar(value: object, label: str) -> str:
     if isinstance(value, str) and len(value) <= MAX_URL and _is_safe_url(value):
         return value
     raise must_be(label, f"an https:// URL of up to {MAX_URL} characters")
 
 
+@takes(DATA)
 def data(value: object, label: str) -> Json:
     if not isinstance(value, dict):
         raise must_be(label, "a JSON object")
@@ -79,6 +105,7 @@ def data(value: object, label: str) -> Json:
 
 
 def matching(pattern: str, kind: str) -> Rule[str]:
+    @takes(STRING)
     def rule(value: object, label: str) -> str:
         if not (isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII)):
             raise must_be(label, kind)
@@ -88,10 +115,11 @@ def matching(pattern: str, kind: str) -> Rule[str]:
 
 
 def or_empty(rule: Rule[str]) -> Rule[str]:
-    return lambda value, label: "" if value == "" else rule(value, label)
+    return Rule(rule.schema, lambda value, label: "" if value == "" else rule(value, label))
 
 
 def one_of(*choices: str) -> Rule[str]:
+    @takes(STRING | {"enum": list(choices)})
     def rule(value: object, label: str) -> str:
         if value not in choices:
             raise must_be(label, f"{', '.join(choices[:-1])} or {choices[-1]}")
@@ -101,6 +129,7 @@ def one_of(*choices: str) -> Rule[str]:
 
 
 def list_of(each: Rule[T], most: int) -> Rule[list[T]]:
+    @takes({"type": "array", "items": each.schema})
     def rule(value: object, label: str) -> list[T]:
         if not isinstance(value, list) or len(value) > most:
             raise must_be(label, f"a list of up to {most} entries")
@@ -109,20 +138,20 @@ def list_of(each: Rule[T], most: int) -> Rule[list[T]]:
     return rule
 
 
-def entry(**rules: Rule[object]) -> Rule[Json]:
-    """An object with any of these fields. One that is null counts as left out."""
+def entry(*required: str, **rules: Rule[object]) -> Rule[Json]:
+    """An object with these fields. One that is null counts as left out."""
+    properties = {name: each.schema for name, each in rules.items()}
 
+    @takes({"type": "object", "properties": properties} | ({"required": list(required)} if required else {}))
     def rule(value: object, label: str) -> Json:
         if not isinstance(value, dict):
             raise must_be(label, "an object")
-        given = (name for name in rules if value.get(name) is not None)
+        given = [name for name in rules if value.get(name) is not None]
+        if missing := [name for name in required if name not in given]:
+            raise ApiError(400, f"{label}.{missing[0]} is required")
         return {name: rules[name](value[name], f"{label}.{name}") for name in given}
 
     return rule
-
-
-def array(items: Json) -> Json:
-    return {"type": "array", "items": items}
 
 
 def _check_nested(value: object, label: str, levels: int) -> None:

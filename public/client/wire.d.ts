@@ -170,7 +170,7 @@ export interface Actions {
   reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
   listReports: { fields: { offset?: number }; answer: Reports };
   resolveReport: { fields: { reportId: string }; answer: Success };
-  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; replyTo?: string | number; content: string; timestamp: number; editedAt?: number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }> }; answer: Imported };
+  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }> }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
   listRooms: { fields: { cursor?: string; tag?: string }; answer: RoomList };
   listUsers: { fields: { cursor?: string }; answer: UserList };

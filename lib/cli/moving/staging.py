@@ -5,7 +5,6 @@ import mimetypes
 import re
 import sqlite3
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -154,7 +153,7 @@ class _Stager:
             return None
         file: Json = {"url": source} if re.match(r"(?i)https?://", source) else {"path": self._beside(source)}
         last_part = unquote(re.split(r"[/\\]", re.split("[?#]", source)[0])[-1])
-        name = self._usable(_file_name, _text(item, "title") or last_part, "files' names") or "file"
+        name = self._usable(values.file_name, _text(item, "title") or last_part, "files' names") or "file"
         kind = _text(item, "mime_type") or mimetypes.guess_type(last_part)[0] or mimetypes.guess_type(name)[0]
         sides = {side: item.get(f"original_{side}") for side in ("width", "height")}
         return (
@@ -179,7 +178,7 @@ class _Stager:
             self._tally.changed(f"{table} that the file has twice")
         return bool(is_new)
 
-    def _usable(self, rule: Callable[[object, str], object], value: object, what: str) -> Any:
+    def _usable(self, rule: values.Rule[object], value: object, what: str) -> Any:
         try:
             return None if value in (None, "") else rule(value, "each")
         except ApiError as error:
@@ -197,10 +196,6 @@ class _Stager:
         if (found := self._time(item, name)) and not values.EARLIEST_MS <= found <= self._now + 60_000:
             raise BadItem(f"{name} must not be in the future, or before 1974")
         return found
-
-
-def _file_name(value: object, label: str) -> str:
-    return values.visible_name(value, label, most=255)
 
 
 def _first(reasons: Json) -> str | None:

@@ -26,7 +26,7 @@ MAX_MENTIONS = 25
 
 def mentions_field() -> Checked[list[str]]:
     rule = values.list_of(values.username, MAX_MENTIONS)
-    return Checked(rule, values.array(values.STRING), about="Up to 25 usernames. The text is never searched")
+    return Checked(rule, about="Up to 25 usernames. The text is never searched")
 
 
 class DraftFields(InRoom):
