@@ -6,7 +6,7 @@ An entry is `list:createdAt:id`, where the list is empty for all rooms and other
 import hashlib
 from collections.abc import Sequence
 
-from lib.store.engine import keys
+from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import Command, Read, reply_to
@@ -24,11 +24,7 @@ def entries(room: Room) -> list[str]:
 
 
 def adding(rooms: Sequence[Room]) -> Command:
-    return [
-        "ZADD",
-        keys.CATALOGUE,
-        *(word for room in rooms for entry in entries(room) for word in ("0", entry)),
-    ]
+    return pairs.adding(keys.CATALOGUE, (entry for room in rooms for entry in entries(room)))
 
 
 def add(change: Change, room: Room) -> None:
@@ -44,10 +40,7 @@ def is_built() -> Read[bool]:
 
 
 def places_after(tag: str, place: str, most: int) -> Read[list[str]]:
-    found = reply_to(
-        "ZRANGEBYLEX", keys.CATALOGUE, f"({_list(tag)}:{place}", f"({_list(tag)};", "LIMIT", 0, most
-    )
-    return found.then(lambda listed: [entry.partition(":")[2] for entry in listed])
+    return pairs.items_of(keys.CATALOGUE, _list(tag), place, most)
 
 
 def forget(db: Database) -> None:

@@ -5,26 +5,23 @@ One sorted set has each pair twice, as `name:id` and as `#id:name`, so that it c
 
 from collections.abc import Sequence
 
-from lib.store.engine import keys
+from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, reply_to
+from lib.store.engine.read import Read
 
 
 def ids_of(name: str) -> Read[list[str]]:
-    entries = reply_to("ZRANGEBYLEX", keys.FORMER_MEMBERS, f"[{name}:", f"({name};")
-    return entries.then(lambda found: [entry.partition(":")[2] for entry in found])
+    return pairs.items_of(keys.FORMER_MEMBERS, name)
 
 
 def note(change: Change, room_id: str, names: Sequence[str]) -> None:
-    if names:
-        entries = (entry for name in names for entry in _entries(name, room_id))
-        change.write("ZADD", keys.FORMER_MEMBERS, *(word for entry in entries for word in ("0", entry)))
+    if entries := [entry for name in names for entry in _entries(name, room_id)]:
+        change.write(*pairs.adding(keys.FORMER_MEMBERS, entries))
 
 
 def forget_person(change: Change, name: str, ids: Sequence[str]) -> None:
-    change.write(
-        "ZREM", keys.FORMER_MEMBERS, *(entry for room_id in ids for entry in _entries(name, room_id))
-    )
+    entries = (entry for room_id in ids for entry in _entries(name, room_id))
+    change.write("ZREM", keys.FORMER_MEMBERS, *entries)
 
 
 def forget_room(change: Change, room_id: str) -> None:

@@ -5,7 +5,7 @@ import unicodedata
 
 from lib.base import invisible
 from lib.base.errors import ApiError
-from lib.store.engine import keys
+from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import reply_to
@@ -40,7 +40,7 @@ def forget(db: Database) -> None:
 
 
 def _index(change: Change, folded_names: list[str]) -> None:
-    change.write("ZADD", keys.GROUP_LOOKS, *(word for name in folded_names for word in ("0", _entry(name))))
+    change.write(*pairs.adding(keys.GROUP_LOOKS, map(_entry, folded_names)))
 
 
 def _entry(folded: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from lib.base.errors import ApiError
 from lib.base.text import Json, to_json
-from lib.store.engine import keys
+from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
@@ -33,9 +33,7 @@ def open_ids() -> Read[list[str]]:
 
 
 def ids_of(member: str) -> Read[list[str]]:
-    return reply_to("ZRANGEBYLEX", keys.GROUPS_BY_MEMBER, f"[{member}:", f"({member};").then(
-        lambda entries: [entry.partition(":")[2] for entry in entries]
-    )
+    return pairs.items_of(keys.GROUPS_BY_MEMBER, member)
 
 
 def expect_member(change: Change, room: Room, name: str) -> None:

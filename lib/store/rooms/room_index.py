@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from typing import TypeVar
 
-from lib.store.engine import keys
+from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH, Database
-from lib.store.engine.read import Command, Read, both, known, reply_to, values_of
+from lib.store.engine.read import Command, Read, both, known, reply_to, values_of, with_all
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
 from lib.store.rooms import catalogue, layouts, syaos_rooms
@@ -36,11 +36,11 @@ def read_ids_cheaply(viewers: Sequence[str]) -> Read[list[str] | None]:
     """As `read_ids`, but takes the index to be current if it has as many rooms as syaOS's set."""
 
     def parse(listed: int, indexed: int, *found: list[str]) -> list[str] | None:
-        ids = {entry.rpartition(":")[2] for entries in found for entry in entries}
+        ids = {item.rpartition(":")[2] for items in found for item in items}  # syaOS allowed ":" in a name
         return sorted(ids) if listed == indexed else None
 
-    ranges = (("ZRANGEBYLEX", keys.ROOMS_BY_VIEWER, f"[{viewer}:", f"({viewer};") for viewer in viewers)
-    return Read([("SCARD", keys.ROOMS), ("SCARD", keys.INDEXED_ROOMS), *ranges], parse)
+    sizes = reply_to("SCARD", keys.ROOMS), reply_to("SCARD", keys.INDEXED_ROOMS)
+    return with_all(parse, *sizes, *(pairs.items_of(keys.ROOMS_BY_VIEWER, viewer) for viewer in viewers))
 
 
 def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
@@ -139,10 +139,8 @@ def catch_up(db: Database) -> None:
         db.require_time_to_index()
         stored = db.load(values_of([keys.room(room_id) for room_id in ids]))
         found = [room for room in map(syaos_rooms.parse, ids, stored) if room]
-        scored = [
-            word for room in found for entry in syaos_rooms.index_entries(room) for word in ("0", entry)
-        ]
+        entries = [entry for room in found for entry in syaos_rooms.index_entries(room)]
         writes: list[Command] = [("SADD", keys.INDEXED_ROOMS, *ids), ("SREM", keys.ROOMS_TO_INDEX, *ids)]
-        if scored:
-            writes += [("ZADD", keys.ROOMS_BY_VIEWER, *scored), catalogue.adding(found)]
+        if entries:
+            writes += [pairs.adding(keys.ROOMS_BY_VIEWER, entries), catalogue.adding(found)]
         *_, ids = db.transact(*writes, next_batch)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lib.base.text import Json, json_object, new_id, to_json
-from lib.store.engine import keys
+from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
@@ -39,9 +39,7 @@ def create(change: Change, record: Json) -> Room:
     change.write("SADD", keys.ROOMS, room.id)
     change.write("SADD", keys.INDEXED_ROOMS, room.id)
     stamps.start(change, room.id)
-    change.write(
-        "ZADD", keys.ROOMS_BY_VIEWER, *(word for entry in index_entries(room) for word in ("0", entry))
-    )
+    change.write(*pairs.adding(keys.ROOMS_BY_VIEWER, index_entries(room)))
     catalogue.add(change, room)
     return room
 
