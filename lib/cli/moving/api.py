@@ -59,9 +59,8 @@ class Api:
                     return answer
                 reason = f"{action}: {answer.get('error') or f'{self._url} answered {response.status_code}'}"
                 if response.status_code != 429 and response.status_code < 500:
-                    raise (Refused if "code" in answer and response.status_code != 401 else CommandError)(
-                        reason
-                    )
+                    is_about_this_call = "code" in answer and response.status_code != 401
+                    raise Refused(reason) if is_about_this_call else CommandError(reason)
                 if (asked := response.headers.get("retry-after", "")).isdecimal():
                     tries, wait = TRIES_WHEN_ASKED_TO_WAIT, int(asked)
             if failures >= tries:

@@ -1,6 +1,8 @@
-"""Moves one attachment into the chat: from beside the import file, or from its URL."""
+"""Moves one attachment into the chat, from disk or from its URL, or out of the chat to disk."""
 
 import ipaddress
+import os
+import re
 import socket
 import tempfile
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import IO
 
 import httpx
 
+from lib.base import text
 from lib.base.text import Json
 from lib.cli.moving.api import Api, Refused
 
@@ -16,18 +19,30 @@ def upload(api: Api, room_id: str, file: Json, most_bytes: int) -> str:
     """Returns the upload's id."""
     try:
         with Path(file["path"]).open("rb") if "path" in file else tempfile.TemporaryFile() as content:
-            kind = (
-                file["type"]
-                if "path" in file
-                else _download(file["url"], content, most_bytes) or file["type"]
-            )
+            served_as = _download(file["url"], content, most_bytes) if "url" in file else ""
+            kind, size = served_as or file["type"], content.seek(0, os.SEEK_END)
             about = {name: file[name] for name in ("name", "width", "height") if name in file}
-            made = api.post("createUpload", roomId=room_id, type=kind, size=content.seek(0, 2), **about)
+            made = api.post("createUpload", roomId=room_id, type=kind, size=size, **about)
             content.seek(0)
             api.http.put(made["url"], headers=made["headers"], content=content).raise_for_status()
     except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
         raise Refused(f"a file could not be fetched or stored ({type(error).__name__})") from None
     return str(made["id"])
+
+
+def save(api: Api, file: Json, folder: Path) -> str:
+    """Returns its path from the folder."""
+    # Its name is the sender's own text, so of that only a plain extension goes into the path.
+    extension = re.search(r"\.[A-Za-z0-9]{1,8}\Z", file["name"])
+    path = f"files/{text.room_id(file['id'])}{extension[0] if extension else ''}"
+    (folder / "files").mkdir(exist_ok=True)
+    try:
+        with api.http.stream("GET", file.get("url", "")) as response, (folder / path).open("wb") as out:
+            out.writelines(response.raise_for_status().iter_bytes())
+    except httpx.HTTPError:
+        (folder / path).unlink(missing_ok=True)
+        raise Refused("files that could not be downloaded") from None
+    return path
 
 
 def _download(url: str, into: IO[bytes], most_bytes: int) -> str:

@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
+from lib.base.settings import MOST_HISTORY
 from lib.base.text import Json, to_json
 from lib.cli import progress
 from lib.cli.moving import files, planning, staging
@@ -20,6 +21,7 @@ from lib.profiles import MOST_USERS
 # What one request holds. These keep it within the time and the size that Vercel and Lambda allow.
 BATCH_BYTES, BATCH_FILES, BATCH_PEOPLE = 700_000, 20, 2000
 CALLS_AT_ONCE = 3
+ALREADY_THERE = "messages that were there already, or are a deleted account's"
 
 
 def run(file: Path, url: str, dry_run: bool, download: bool) -> int:
@@ -35,33 +37,24 @@ class _Import:
     def __init__(self, plan: Plan, api: Api | None, tally: Tally, downloads: bool) -> None:
         self._plan, self._api, self._tally, self._downloads = plan, api, tally, downloads
         limits = api.get("getConfig")["limits"] if api else {}
-        self._most_bytes, self._history = (
-            limits.get("fileBytes", 0),
-            limits.get("managedHistory") or limits.get("history"),
-        )
+        self._most_bytes = limits.get("fileBytes", 0)
+        self._most_messages = limits.get("managedHistory") or limits.get("history") or MOST_HISTORY
 
     def run(self, file: Path) -> None:
         self._put_users()
-        mapping: list[Json] = []
+        renamed: list[Json] = []
         sending: deque[Future[None]] = deque()
         with (
             ThreadPoolExecutor(CALLS_AT_ONCE) as threads,
             progress.bar("Importing", " messages", self._plan.message_count) as bar,
         ):
             for channel in self._plan.channels():
-                kind, own = json.loads(channel.key)
-                if own != channel.room_id:
-                    mapping.append(
-                        {
-                            "type": kind,
-                            "id" if isinstance(own, str) else "member_ids": own,
-                            "roomId": channel.room_id,
-                        }
-                    )
+                if renaming := channel.renaming():
+                    renamed.append(renaming)
                 if not self._put_room(channel):
                     continue
                 last, count = None, 0
-                for batch in self._batches(channel):
+                for batch in _batches(self._messages(channel)):
                     if last:  # rooms go side by side, but each room's messages in order
                         last.result()
                     sending.append(last := threads.submit(self._send, channel.room_id, batch))
@@ -69,13 +62,12 @@ class _Import:
                         sending.popleft().result()
                     count += len(batch)
                     bar.update(len(batch))
-                self._tally.changed(
-                    "the oldest messages, past CHAT_HISTORY_LIMIT", max(count - (self._history or count), 0)
-                )
+                trimmed = max(count - self._most_messages, 0)
+                self._tally.changed("the oldest messages, past CHAT_HISTORY_LIMIT", trimmed)
             for each in sending:
                 each.result()
         self._block_and_ban()
-        self._write_down(mapping, file)
+        self._write_down(renamed, file)
 
     def _post(self, action: str, acting_as: str = "", /, weight: int = 1, **fields: object) -> Json | None:
         """None if it was refused."""
@@ -105,74 +97,70 @@ class _Import:
                 self._tally.changed("deactivated users, who are banned here")
 
     def _put_room(self, channel: Channel) -> bool:
-        details, members = (
-            {name: channel.fields[name] for name in ("name", "data", "frozen")},
-            self._plan.members(channel),
-        )
+        details = {name: channel.fields[name] for name in ("name", "data", "frozen")}
+        members = self._plan.members(channel)
         if self._post("putRoom", roomId=channel.room_id, members=members, **details) is None:
-            self._tally.failed(
-                "messages of rooms that could not be made", sum(1 for _ in self._plan.messages(channel))
-            )
+            lost = sum(1 for _ in self._plan.messages(channel))
+            self._tally.failed("messages of rooms that could not be made", lost)
             return False
         self._tally.did("rooms")
         self._tally.did("members", len(members))
         return True
 
-    def _batches(self, channel: Channel) -> Iterator[list[Json]]:
-        batch: list[Json] = []
-        size = uploads = people = 0
+    def _messages(self, channel: Channel) -> Iterator[Json]:
         for message in self._plan.messages(channel):
-            self._attach(channel.room_id, message)
-            for part in planning.in_parts(message, self._tally):
-                batch.append(part)
-                size, uploads = size + len(to_json(part).encode()), uploads + len(part["attachments"])
-                people += (
-                    1 + len(part.get("mentions", ())) + sum(map(len, part.get("reactions", {}).values()))
-                )
-                if (
-                    len(batch) == MOST_MESSAGES
-                    or size > BATCH_BYTES
-                    or uploads >= BATCH_FILES
-                    or people > BATCH_PEOPLE
-                ):
-                    yield batch
-                    batch, size, uploads, people = [], 0, 0, 0
-        yield from [batch] if batch else []
+            message["attachments"] = []
+            for file in message.pop("files"):
+                if not self._attach(channel.room_id, message, file) and "url" in file:
+                    self._tally.changed("attachments that stay as a link in the text (see --download)")
+                    if file["url"] not in message["content"]:
+                        message["content"] = f"{message['content']}\n{file['url']}".lstrip("\n")
+            yield from planning.in_parts(message, self._tally)
 
-    def _attach(self, room_id: str, message: Json) -> None:
-        message["attachments"] = []
-        for file in message.pop("files"):
-            if "path" in file or self._downloads:
-                try:
-                    message["attachments"].append(
-                        self._api and files.upload(self._api, room_id, file, self._most_bytes)
-                    )
-                    self._tally.did("files")
-                    continue
-                except Refused as refusal:
-                    self._tally.failed(str(refusal))
-            if "url" in file:
-                self._tally.changed("attachments that stay as a link in the text (see --download)")
-                if file["url"] not in message["content"]:
-                    message["content"] = f"{message['content']}\n{file['url']}".lstrip("\n")
+    def _attach(self, room_id: str, message: Json, file: Json) -> bool:
+        if "url" in file and not self._downloads:
+            return False
+        try:
+            upload_id = files.upload(self._api, room_id, file, self._most_bytes) if self._api else ""
+        except Refused as refusal:
+            self._tally.failed(str(refusal))
+            return False
+        message["attachments"].append(upload_id)
+        self._tally.did("files")
+        return True
 
     def _send(self, room_id: str, batch: list[Json]) -> None:
         answer = self._post("importMessages", weight=len(batch), roomId=room_id, messages=batch)
         if answer is not None:
-            self._tally.did("messages", answer.get("imported", len(batch)))
-            self._tally.changed(
-                "messages that were there already, or are a deleted account's", answer.get("skipped", 0)
-            )
+            imported = answer.get("imported", len(batch))
+            self._tally.did("messages", imported)
+            self._tally.changed(ALREADY_THERE, len(batch) - imported)
 
-    def _write_down(self, mapping: list[Json], file: Path) -> None:
-        self._tally.changed("channels that got another id", len(mapping))
-        if not (mapping and self._api):
+    def _write_down(self, renamed: list[Json], file: Path) -> None:
+        self._tally.changed("channels that got another id", len(renamed))
+        if not (renamed and self._api):
             return
+        listing = json.dumps(renamed, indent=1)
         for folder in (file.parent, Path.cwd()):
+            path = folder / f"{file.name}.rooms.json"
             with suppress(OSError):
-                (path := folder / f"{file.name}.rooms.json").write_text(
-                    json.dumps(mapping, indent=1), "utf-8"
-                )
+                path.write_text(listing, "utf-8")
                 print(f"The new ids of channels are in {path}")
                 return
-        print(json.dumps(mapping, indent=1))
+        print(listing)
+
+
+def _batches(messages: Iterator[Json]) -> Iterator[list[Json]]:
+    batch: list[Json] = []
+    size = uploads = people = 0
+    for message in messages:
+        batch.append(message)
+        size += len(to_json(message).encode())
+        uploads += len(message["attachments"])
+        people += 1 + len(message.get("mentions", ())) + sum(map(len, message.get("reactions", {}).values()))
+        is_full = size > BATCH_BYTES or uploads >= BATCH_FILES or people > BATCH_PEOPLE
+        if is_full or len(batch) == MOST_MESSAGES:
+            yield batch
+            batch, size, uploads, people = [], 0, 0, 0
+    if batch:
+        yield batch

@@ -44,9 +44,7 @@ def items(path: Path) -> Iterator[tuple[str, object]]:
     except BadItem as fault:
         raise CommandError(f"{path} {where}: {fault}") from None
     except UnicodeError:
-        raise CommandError(
-            f"{path} {where}: it is not UTF-8 or UTF-16. Save the file again as UTF-8."
-        ) from None
+        raise CommandError(f"{path} {where}: it is not UTF-8 or UTF-16. Save it again as UTF-8.") from None
     except RecursionError:
         raise CommandError(f"{path} {where}: it is nested over {DEEPEST} levels deep") from None
     except (ValueError, ijson.JSONError):

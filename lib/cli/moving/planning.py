@@ -18,25 +18,36 @@ FILES_PER_MESSAGE = 10
 
 
 class Channel(NamedTuple):
-    key: str
-    room_id: str
+    key: str  # JSON of its type, and its id or else its members
     fields: Json
+    room_id: str
+
+    @classmethod
+    def of(cls, key: str, fields: Json) -> "Channel":
+        kind, own = json.loads(key)
+        keeps_id = kind == "messaging" and isinstance(own, str) and re.fullmatch(text.OWN_ROOM_ID, own)
+        return cls(key, fields, own if keeps_id else f"imported-{_digest(key)[:24]}")
+
+    def renaming(self) -> Json | None:
+        """Its line in the list of channels that got another id."""
+        kind, own = json.loads(self.key)
+        if own == self.room_id:
+            return None
+        return {"type": kind, "id" if isinstance(own, str) else "member_ids": own, "roomId": self.room_id}
 
 
 class Plan:
     def __init__(self, db: sqlite3.Connection, tally: Tally) -> None:
         self._db, self._tally = db, tally
         self._deleted = {user_id for [user_id] in db.execute("SELECT id FROM users WHERE is_deleted")}
+        self.message_count = self._count("messages")
+        orphans = self._count("reactions WHERE message NOT IN (SELECT id FROM messages)")
         tally.changed("deleted users", len(self._deleted))
-        tally.changed(
-            "reactions to messages that the file does not have",
-            self._count("reactions WHERE message NOT IN (SELECT id FROM messages)"),
-        )
+        tally.changed("reactions to messages that the file does not have", orphans)
         db.execute(
             "UPDATE messages SET reason = 'messages of deleted users'"
             " WHERE user IN (SELECT id FROM users WHERE is_deleted)"
         )
-        self.message_count = self._count("messages")
 
     def users(self) -> Iterator[Json]:
         for [fields] in self._db.execute("SELECT fields FROM users WHERE NOT is_deleted"):
@@ -45,27 +56,18 @@ class Plan:
 
     def channels(self) -> Iterator[Channel]:
         for key, stored in self._db.execute("SELECT id, fields FROM channels ORDER BY time, rowid"):
-            (kind, own), fields = json.loads(key), json.loads(stored)
-            is_kept = kind == "messaging" and isinstance(own, str) and re.fullmatch(text.OWN_ROOM_ID, own)
-            if fields["isDeleted"]:
+            channel = Channel.of(key, json.loads(stored))
+            if channel.fields["isDeleted"]:
+                lost = self._count("messages WHERE channel = ?", key)
                 self._tally.changed("deleted channels")
-                self._tally.changed(
-                    "messages of deleted channels", self._count("messages WHERE channel = ?", key)
-                )
+                self._tally.changed("messages of deleted channels", lost)
             else:
-                yield Channel(
-                    key,
-                    own if is_kept else f"imported-{hashlib.sha256(key.encode()).hexdigest()[:24]}",
-                    fields,
-                )
+                yield channel
 
     def members(self, channel: Channel) -> list[Json]:
-        rows = self._db.execute(
-            "SELECT user, role, reason FROM members WHERE channel = ? ORDER BY rowid", [channel.key]
-        )
-        listed = dict.fromkeys(channel.fields["members"], ("member", None)) | {
-            user: tuple(rest) for user, *rest in rows
-        }
+        query = "SELECT user, role, reason FROM members WHERE channel = ? ORDER BY rowid"
+        listed = dict.fromkeys(channel.fields["members"], ("member", None))
+        listed |= {user: (role, reason) for user, role, reason in self._db.execute(query, [channel.key])}
         members: list[Json] = []
         for user, (role, reason) in listed.items():
             reasons = {
@@ -83,27 +85,17 @@ class Plan:
 
     def messages(self, channel: Channel) -> Iterator[Json]:
         """As importMessages takes them, oldest first, but with `files` still to upload."""
-        leave_out = "UPDATE messages SET reason = ? WHERE channel = ? AND reason IS NULL AND "
-        self._db.execute(
-            leave_out + "time <= ?", ["truncated messages", channel.key, channel.fields["truncatedAt"]]
-        )
-        self._db.execute(
-            leave_out + "rowid IN (SELECT rowid FROM messages WHERE channel = ?2 AND reason IS NULL"
-            " ORDER BY time DESC, rowid DESC LIMIT -1 OFFSET ?3)",
-            [f"the oldest messages, past a room's {MOST_HISTORY:,}", channel.key, MOST_HISTORY],
-        )
+        self._leave_out_oldest(channel)
         query = "SELECT id, user, time, reason, fields FROM messages WHERE channel = ? ORDER BY time, rowid"
         for key, user, time, reason, stored in self._db.execute(query, [channel.key]):
             if reason:
+                lost = self._count("reactions WHERE message = ?", key)
                 self._tally.changed(reason)
-                self._tally.changed(
-                    "reactions to messages that were left out",
-                    self._count("reactions WHERE message = ?", key),
-                )
+                self._tally.changed("reactions to messages that were left out", lost)
                 continue
-            message = (
-                json.loads(stored) | {"key": key, "timestamp": time} | ({"userId": user} if user else {})
-            )
+            message = json.loads(stored) | {"key": key, "timestamp": time}
+            if user:
+                message["userId"] = user
             original = "messages WHERE id = ? AND channel = ? AND reason IS NULL"
             if "replyTo" in message and not self._count(original, message["replyTo"], channel.key):
                 self._tally.changed("links from a reply to a message that is not in its room")
@@ -115,11 +107,20 @@ class Plan:
                 message["reactions"] = found
             yield message
 
+    def _leave_out_oldest(self, channel: Channel) -> None:
+        leave_out = "UPDATE messages SET reason = ? WHERE channel = ? AND reason IS NULL AND "
+        truncated_at = channel.fields["truncatedAt"]
+        self._db.execute(leave_out + "time <= ?", ["truncated messages", channel.key, truncated_at])
+        self._db.execute(
+            leave_out + "rowid IN (SELECT rowid FROM messages WHERE channel = ?2 AND reason IS NULL"
+            " ORDER BY time DESC, rowid DESC LIMIT -1 OFFSET ?3)",
+            [f"the oldest messages, past a room's {MOST_HISTORY:,}", channel.key, MOST_HISTORY],
+        )
+
     def _reactions(self, key: str) -> dict[str, list[str]]:
+        query = "SELECT emoji, user FROM reactions WHERE message = ? ORDER BY rowid"
         found: dict[str, list[str]] = {}
-        for emoji, user in self._db.execute(
-            "SELECT emoji, user FROM reactions WHERE message = ? ORDER BY rowid", [key]
-        ):
+        for emoji, user in self._db.execute(query, [key]):
             is_full = sum(map(len, found.values())) == reactions.MAX_REACTIONS
             if user in self._deleted:
                 self._tally.changed("reactions of deleted users")
@@ -139,14 +140,17 @@ def in_parts(message: Json, tally: Tally) -> list[Json]:
     while files or not invisible.is_blank(content):
         own = {"content": text.first(values.MAX_MESSAGE, content), "attachments": files[:FILES_PER_MESSAGE]}
         content, files = content[len(own["content"]) :], files[FILES_PER_MESSAGE:]
-        key = (
-            hashlib.sha256(f"{message['key']} {len(parts)}".encode()).hexdigest() if parts else message["key"]
-        )
-        shared = (
-            {name: message[name] for name in ("userId", "timestamp") if name in message} if parts else message
-        )
-        if own["attachments"] or not invisible.is_blank(own["content"]):
-            parts.append(shared | own | {"key": key})
+        if invisible.is_blank(own["content"]) and not own["attachments"]:
+            continue
+        if parts:
+            sender = {name: message[name] for name in ("userId", "timestamp") if name in message}
+            parts.append(sender | own | {"key": _digest(f"{message['key']} {len(parts)}")})
+        else:
+            parts.append(message | own)
     if len(parts) != 1:
         tally.changed("long messages, which were split" if parts else "messages with no text and no file")
     return parts
+
+
+def _digest(name: str) -> str:
+    return hashlib.sha256(name.encode()).hexdigest()

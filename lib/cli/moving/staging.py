@@ -46,9 +46,8 @@ def stage(path: Path, tally: Tally) -> sqlite3.Connection:
         raise CommandError(f"{path} has nothing to import.")
     db.executescript(INDEXES)
     for table in ("members", "messages"):
-        for [place] in db.execute(
-            f"SELECT place FROM {table} WHERE channel NOT IN (SELECT id FROM channels)"
-        ):
+        strays = f"SELECT place FROM {table} WHERE channel NOT IN (SELECT id FROM channels)"
+        for [place] in db.execute(strays):
             raise CommandError(f"{path} {place}: channel_type and channel_id name no channel of this file")
     return db
 
@@ -106,9 +105,8 @@ class _Stager:
             "members who never accepted their invitation": is_waiting,
             "members who are banned there": _flag(item, "banned") or _flag(item, "shadow_banned"),
         }
-        self._tally.changed(
-            "members' last_read: imported messages count as read", bool(item.get("last_read"))
-        )
+        if item.get("last_read"):
+            self._tally.changed("members' last_read: imported messages count as read")
         row = _channel_of(item), _id(item, "user_id"), place, role, _first(reasons)
         if not self._insert("members", *row) and row[-1]:  # of two lines, the one that shows less counts
             self._db.execute("REPLACE INTO members VALUES (?, ?, ?, ?, ?)", row)
@@ -123,12 +121,11 @@ class _Stager:
             "messages that only their author saw": kind in ("ephemeral", "error"),
         }
         reason, sent_at = _first(reasons), self._past(item, "created_at") or self._now
+        reply_field = "quoted_message_id" if item.get("quoted_message_id") else "parent_id"
         fields = {
             "content": _text(item, "text"),
             "editedAt": self._past(item, stream.EDITED_AT) or None,
-            "replyTo": next(
-                (_id(item, name) for name in ("quoted_message_id", "parent_id") if item.get(name)), None
-            ),
+            "replyTo": _id(item, reply_field) if item.get(reply_field) else None,
             "mentions": _ids(item, "mentioned_users_ids") or None,
             "data": self._usable(values.data, stream.data_in("message", item), "messages' custom data"),
             "files": [] if reason else [*filter(None, map(self._attachment, _list(item, "attachments")))],
@@ -155,12 +152,10 @@ class _Stager:
         last_part = unquote(re.split(r"[/\\]", re.split("[?#]", source)[0])[-1])
         name = self._usable(values.file_name, _text(item, "title") or last_part, "files' names") or "file"
         kind = _text(item, "mime_type") or mimetypes.guess_type(last_part)[0] or mimetypes.guess_type(name)[0]
-        sides = {side: item.get(f"original_{side}") for side in ("width", "height")}
-        return (
-            file
-            | {"name": name, "type": kind or ""}
-            | {k: v for k, v in sides.items() if type(v) is int and v > 0}
-        )
+        for side in ("width", "height"):
+            if type(pixels := item.get(f"original_{side}")) is int and pixels > 0:
+                file[side] = pixels
+        return file | {"name": name, "type": kind or ""}
 
     def _beside(self, relative: str) -> str:
         path = (self._folder / relative.replace("\\", "/").replace("\0", "")[:1000]).resolve()
@@ -171,9 +166,8 @@ class _Stager:
         return str(path)
 
     def _insert(self, table: str, *row: object) -> bool:
-        is_new = self._db.execute(
-            f"INSERT OR IGNORE INTO {table} VALUES ({','.join('?' * len(row))})", row
-        ).rowcount
+        places = ",".join("?" * len(row))
+        is_new = self._db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({places})", row).rowcount
         if not is_new:
             self._tally.changed(f"{table} that the file has twice")
         return bool(is_new)

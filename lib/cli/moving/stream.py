@@ -27,9 +27,8 @@ _EPOCH, _MILLISECOND = datetime.fromtimestamp(0, UTC), timedelta(milliseconds=1)
 
 
 def data_in(kind: str, item: Json) -> object:
-    return item.get(
-        WHOLE_DATA, {name: value for name, value in item.items() if name not in KNOWN[kind]} or None
-    )
+    custom = {name: value for name, value in item.items() if name not in KNOWN[kind]}
+    return item.get(WHOLE_DATA, custom or None)
 
 
 def with_data(kind: str, item: Json, data: Json | None) -> Json:

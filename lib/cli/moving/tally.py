@@ -23,11 +23,8 @@ class Tally:
 
     def report(self, done: str) -> int:
         """Prints it, and returns the command's exit status."""
-        for title, counts in (
-            (done, self._done),
-            ("Left out or changed", self._changed),
-            ("FAILED", self._failed),
-        ):
+        sections = {done: self._done, "Left out or changed": self._changed, "FAILED": self._failed}
+        for title, counts in sections.items():
             if lines := [f"{count:>11,}  {what}" for what, count in counts.items() if count]:
                 print(f"{title}:", *lines, sep="\n")
         return int(any(self._failed.values()))
