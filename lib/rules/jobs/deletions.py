@@ -27,21 +27,18 @@ def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
         job: report[1] for job, report in zip(jobs, call.db.load(together(reads)), strict=True) if report
     }
     deadline, free = call.deadline.within(bucket.SECONDS, reserve=1), [*jobs.keys() - outcomes.keys()]
-    errors = deadline.results(
-        [deadline.start(partial(files.delete, jobs[job]), bucket.SHARE) for job in free]
-    )
-    outcomes |= {
-        job: queue.setback(call, "Bucket", error) for job, error in zip(free, errors, strict=True) if error
-    }
-    return [outcomes.get(job) for job in jobs]
+    deleting = [deadline.start(partial(files.delete, jobs[job]), bucket.SHARE) for job in free]
+    for job, error in zip(free, deadline.results(deleting), strict=True):
+        outcomes[job] = queue.setback(call, "Bucket", error) if error else None
+    return [outcomes[job] for job in jobs]
 
 
 KIND = queue.Kind(
-    DELETIONS,
-    lambda services: services.bucket,
-    lambda name: name.removesuffix(store.files.SENT),
-    _delete,
-    queue.Backoff(10_000),
+    queue=DELETIONS,
+    is_on=lambda services: services.bucket,
+    payload=lambda name: name.removesuffix(store.files.SENT),
+    work=_delete,
+    backoff=queue.Backoff(10_000),
     at_once=32,
     batch=32,
 )

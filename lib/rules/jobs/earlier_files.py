@@ -26,5 +26,12 @@ def _move(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 
 KIND = queue.Kind(
-    EARLIER_FILES, lambda services: services.bucket, str, _move, queue.Backoff(10_000), 200, 200, YEAR_MS
+    queue=EARLIER_FILES,
+    is_on=lambda services: services.bucket,
+    payload=str,
+    work=_move,
+    backoff=queue.Backoff(10_000),
+    at_once=200,
+    batch=200,
+    ahead_ms=YEAR_MS,
 )

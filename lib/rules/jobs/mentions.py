@@ -54,11 +54,11 @@ def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> q
 
 
 KIND = queue.Kind(
-    MENTIONS,
-    lambda services: services.webhook,
-    lambda name: Mention(*name.split()),
-    _ask_for_reminders,
-    queue.Backoff(5000),
+    queue=MENTIONS,
+    is_on=lambda services: services.webhook,
+    payload=lambda name: Mention(*name.split()),
+    work=_ask_for_reminders,
+    backoff=queue.Backoff(5000),
     at_once=50,
     batch=25,
 )

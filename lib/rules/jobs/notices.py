@@ -169,4 +169,12 @@ _FILLERS: dict[str, Callable[[Call, Json], Filling]] = {
     "report.created": _report,
 }
 
-KIND = queue.Kind(NOTICES, lambda services: services.webhook, Notice.parse, _deliver, BACKOFF, 128, batch=32)
+KIND = queue.Kind(
+    queue=NOTICES,
+    is_on=lambda services: services.webhook,
+    payload=Notice.parse,
+    work=_deliver,
+    backoff=BACKOFF,
+    at_once=128,
+    batch=32,
+)

@@ -41,7 +41,7 @@ class Backoff(NamedTuple):
         return min(self.first_ms << failures, self.longest_ms)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Kind(Generic[Payload]):
     queue: str
     is_on: Callable[[Services], object]
@@ -95,10 +95,9 @@ def _step(call: Call, claimed: Mapping[Kind[Any], list[Job]]) -> dict[Kind[Any],
     for kind, jobs in claimed.items():
         pairs = list(zip(jobs, outcomes[kind], strict=True))
         waiting = [_put_off(call, kind, job, outcome) for job, outcome in pairs if outcome is not None]
+        finished = [job for job, outcome in pairs if outcome is None]
         if jobs:
-            settling.append(
-                store.schedule.settle([job for job, outcome in pairs if outcome is None], waiting)
-            )
+            settling.append(store.schedule.settle(finished, waiting))
     call.db.load(together(settling))
     return outcomes
 

@@ -129,5 +129,11 @@ def _missed(
 
 
 KIND = queue.Kind(
-    REMINDERS, lambda services: services.webhook, str, _look, queue.Backoff(5000), 150, batch=25
+    queue=REMINDERS,
+    is_on=lambda services: services.webhook,
+    payload=str,
+    work=_look,
+    backoff=queue.Backoff(5000),
+    at_once=150,
+    batch=25,
 )

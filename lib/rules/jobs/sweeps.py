@@ -42,8 +42,7 @@ def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
     started = call.now - 1
     room, count = call.db.load(store.layouts.read(room_id, group_members=False), store.files.count(room_id))
     lost: list[str] = []
-    # The messages of a room that has gone count as expired, even if another writer has left their list
-    # behind.
+    # If the room has gone, all its messages count as expired, even those that another writer left behind.
     oldest, expired_up_to = 0, kinds.expired_up_to(call, room) if room else started
     for start in range(0, count, WINDOW):
         found, its_oldest = call.db.load(store.files.lost(room_id, start, expired_up_to))
@@ -65,5 +64,11 @@ def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
 
 
 KIND = queue.Kind(
-    SWEEPS, lambda services: services.bucket, str, _sweep_each, queue.Backoff(10_000), 16, batch=2
+    queue=SWEEPS,
+    is_on=lambda services: services.bucket,
+    payload=str,
+    work=_sweep_each,
+    backoff=queue.Backoff(10_000),
+    at_once=16,
+    batch=2,
 )
