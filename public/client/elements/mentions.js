@@ -30,12 +30,10 @@ function claim(places, people) {
     const fits = (/** @type {Named} */ { label }) =>
       rest.startsWith(label) && !JOINED.test(rest.slice(label.length - 1));
     const found = left.find(fits);
-    if (found)
-      left.splice(
-        left.findLastIndex(({ label }) => label === found.label),
-        0,
-        ...left.splice(left.indexOf(found), 1),
-      );
+    if (!found) return undefined;
+    // Namesakes take turns, so this one goes behind the others.
+    const lastNamesake = left.findLastIndex(({ label }) => label === found.label);
+    left.splice(lastNamesake, 0, ...left.splice(left.indexOf(found), 1));
     return found;
   });
 }

@@ -54,16 +54,13 @@ export function searchPanel(view, onChoose, onClose) {
     fill(note, q && t("loading"));
     if (!q) return void fill(results);
     try {
-      for (
-        let round = 0;
-        !round || (cursor && round < MOST_ROUNDS && all.length < earlier.length + ENOUGH);
-        round++
-      ) {
+      for (let round = 0; round < MOST_ROUNDS; round++) {
         const page = await room.search(q, { cursor });
         if (turn !== searches) return;
         all.push(...page.messages.filter(({ isBlocked }) => !isBlocked).map((message) => result(message, q)));
         cursor = page.cursor;
         fill(results, ...all);
+        if (!cursor || all.length >= earlier.length + ENOUGH) break;
       }
       if (cursor) results.append(button("plain more", () => search(cursor, all), t("searchOlder")));
       fill(note, !all.length && t("noMatches"));

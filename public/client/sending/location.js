@@ -5,6 +5,11 @@
 
 const ORIENTATION = 0x0112;
 const EXIF_HEAD = "Exif\0\0";
+const CLEANERS = [
+  { begins: /^\xff\xd8\xff/, clean: jpeg },
+  { begins: /^\x89PNG/, clean: png },
+  { begins: /^RIFF.{4}WEBP/s, clean: webp },
+];
 
 /** @param {Bytes} bytes @param {number} at @param {number} length */
 const textAt = (bytes, at, length) => String.fromCharCode(...bytes.subarray(at, at + length));
@@ -16,11 +21,7 @@ const viewOf = (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.len
 /** It goes by the first bytes, since a file's name and type can be wrong. @param {Blob} file @returns {Promise<Blob>} */
 export async function withoutLocation(file) {
   const start = textAt(new Uint8Array(await file.slice(0, 12).arrayBuffer()), 0, 12);
-  const clean = start.startsWith("\xff\xd8\xff")
-    ? jpeg
-    : start.startsWith("\x89PNG")
-      ? png
-      : /^RIFF.{4}WEBP/s.test(start) && webp;
+  const clean = CLEANERS.find(({ begins }) => begins.test(start))?.clean;
   return clean ? new Blob(clean(new Uint8Array(await file.arrayBuffer())), { type: file.type }) : file;
 }
 
@@ -34,34 +35,9 @@ function bareExif(exif) {
     for (let at = first + 2, left = view.getUint16(first, isLittle); left > 0; at += 12, left--)
       if (view.getUint16(at, isLittle) === ORIENTATION) orientation = view.getUint16(at + 8, isLittle);
   } catch {} // it is cut short
-  return Uint8Array.of(
-    77,
-    77,
-    0,
-    42,
-    0,
-    0,
-    0,
-    8,
-    0,
-    1,
-    1,
-    18,
-    0,
-    3,
-    0,
-    0,
-    0,
-    1,
-    0,
-    orientation,
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-  );
+  const [header, oneEntry, noMore] = ["MM\0*\0\0\0\x08", "\0\x01", "\0\0\0\0"];
+  const entry = `\x01\x12\0\x03\0\0\0\x01\0${String.fromCharCode(orientation)}\0\0`; // one short number
+  return bytesOf(header + oneEntry + entry + noMore);
 }
 
 /** It ends with the first picture, since a phone may add previews or a video with positions of their own. @param {Bytes} bytes */
@@ -92,18 +68,8 @@ function png(bytes) {
     end = at + 12 + viewOf(bytes).getUint32(at);
     const kind = textAt(bytes, at + 4, 4);
     if (kind === "eXIf") {
-      const chunk = Uint8Array.of(
-        0,
-        0,
-        0,
-        26,
-        ...bytesOf(kind),
-        ...bareExif(bytes.subarray(at + 8, end)),
-        0,
-        0,
-        0,
-        0,
-      );
+      const exif = bareExif(bytes.subarray(at + 8, end));
+      const chunk = Uint8Array.of(0, 0, 0, exif.length, ...bytesOf(kind), ...exif, 0, 0, 0, 0);
       viewOf(chunk).setUint32(34, crc32(chunk.subarray(4, 34)));
       parts.push(chunk);
     } else if (!/tEXt|zTXt|iTXt|zXIf|caBX/.test(kind)) parts.push(bytes.subarray(at, end));
@@ -122,11 +88,8 @@ function webp(bytes) {
     if (kind === "EXIF") parts.push(bytesOf("EXIF\x1a\0\0\0"), bareExif(bytes.subarray(at + 8, end)));
     else if (kind !== "XMP " && kind !== "C2PA") parts.push(bytes.subarray(at, end));
   }
-  viewOf(bytes).setUint32(
-    4,
-    parts.reduce((sum, { length }) => sum + length, -8),
-    true,
-  );
+  const total = parts.reduce((sum, { length }) => sum + length, 0);
+  viewOf(bytes).setUint32(4, total - 8, true);
   return parts;
 }
 
