@@ -100,12 +100,7 @@ def list_rooms(call: Call, fields: RoomQuery) -> Reply[RoomList]:
 def list_users(call: Call, fields: Paged) -> Reply[UserList]:
     """Lists the profiles of all accounts, about 200 a page."""
     cursor, names = store.user_index.page(call.db, int(fields.cursor_parts(r"(\d{1,19})")[0] or 0))
-    accounts, profiles = call.db.load(
-        store.accounts.read_many(names), store.profiles.read_many(names, call.settings.shows_last_seen)
-    )
-    shown = [
-        profile.shown() for account, profile in zip(accounts, profiles, strict=True) if account.is_active
-    ]
+    shown = [profile.shown() for profile in people.active_profiles(call, names)]
     return Reply({"profiles": shown, "cursor": str(cursor)} if cursor else {"profiles": shown})
 
 

@@ -87,15 +87,12 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     if room.kind is not Kind.MANAGED:
         raise ApiError(400, "Messages can be imported only into a managed room")
     ids = [_message_id(room, entry["key"]) for entry in entries]
-    with_files = {
-        i: entry["attachments"] for i, entry in zip(ids, entries, strict=True) if entry.get("attachments")
-    }
+    upload_ids = [entry.get("attachments", []) for entry in entries]
     users, are_there, uploads = call.db.load(
         people.own_users(call, names),
         store.imports.are_there(room_id, ids),
-        together([attachments.read_uploads(call, *pair) for pair in with_files.items()]),
+        together([attachments.read_uploads(call, *pair) for pair in zip(ids, upload_ids, strict=True)]),
     )
-    uploads_of = dict(zip(with_files, uploads, strict=True))
     change, involved = Change(), dict[str, str]()
 
     def name_of(user_id: str) -> str | None:
@@ -104,13 +101,11 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         return involved.get(user_id)
 
     fresh: dict[str, Message] = {}
-    for message_id, entry, is_there in zip(ids, entries, are_there, strict=True):
+    for message_id, entry, is_there, files in zip(ids, entries, are_there, uploads, strict=True):
         if not (is_there or message_id in fresh) and (message := _message(room, message_id, entry, name_of)):
             fresh[message_id] = message
-            if message_id in uploads_of:
-                attachments.attach(
-                    call, change, room, message, uploads_of[message_id], "", message["username"]
-                )
+            if files.found:
+                attachments.attach(call, change, room, message, files, "", message["username"])
     body: Imported = {"imported": len(fresh), "skipped": len(entries) - len(fresh)}
     if not fresh:
         return Reply(body)
@@ -119,9 +114,8 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     store.former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
     audience = events.audience(call, change, room)
     call.db.commit(change)
-    return Reply(
-        body, events=[audience.about_message(message_news.changed(room, [*fresh][-1], version.value))]
-    )
+    news = message_news.changed(room, [*fresh][-1], version.value)
+    return Reply(body, events=[audience.about_message(news)])
 
 
 def _check(call: Call, entries: list[Json]) -> list[str]:
@@ -143,7 +137,8 @@ def _check(call: Call, entries: list[Json]) -> list[str]:
 
 
 def _people_in(entry: Json) -> Iterator[str]:
-    yield from [entry["userId"]] if "userId" in entry else []
+    if "userId" in entry:
+        yield entry["userId"]
     for ids in (entry.get("mentions", ()), *entry.get("reactions", {}).values()):
         yield from ids
 

@@ -83,7 +83,7 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     ids, group_ids, at_odds, open_rooms = _watched(call, fields.room_ids, lists_inbox=limit != 0)
     sharing = [room for room in open_rooms.values() if access.sees_read_marks(call, room)]
     # Most people have no blocks in either direction, and then one command has shown that.
-    shares_with_any = any(
+    may_be_blocked = any(
         name in room.members or room.kind is Kind.MANAGED for room in sharing for name in at_odds
     )
     stamps, (marked, blocked), (reads, blockers) = call.db.load(
@@ -94,7 +94,7 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
         ),
         both(
             together([store.read_marks.in_room(room.id) for room in sharing]),
-            store.blocks.blockers_of(call.actor.name if shares_with_any else ""),
+            store.blocks.blockers_of(call.actor.name if may_be_blocked else ""),
         ),
     )
     first = ids

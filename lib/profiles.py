@@ -89,27 +89,18 @@ def _new_ids(entries: list[Json]) -> dict[str, str]:
 
 def _moved_already(call: Call, users: dict[str, people.OwnUser], new_ids: dict[str, str]) -> list[str]:
     """The old ids for which this request is a repeat. Any other new id that has an account is refused."""
-    taken = {
-        old: users[new]
-        for old, new in new_ids.items()
-        if users[new].account.is_active or users[new].account.banned
-    }
+    wanted = {old: users[new] for old, new in new_ids.items()}
+    taken = {old: user for old, user in wanted.items() if user.account.is_active or user.account.banned}
     subjects = call.db.load(store.accounts.old_subjects([user.name for user in taken.values()]))
     for (old, user), subject in zip(taken.items(), subjects, strict=True):
         if subject != users[old].subject or users[old].account.is_active:
-            raise ApiError(
-                409, f"The newId {text.to_json(user.id)} has an account already", code="name_taken"
-            )
+            raise ApiError(409, f"newId {text.to_json(user.id)} has an account already", code="name_taken")
     return list(taken)
 
 
 def get_profiles(call: Call, fields: Usernames) -> Reply[Profiles]:
     """Gives the profiles of these users. Unknown names are left out."""
-    names = [name for name in fields.users if text.is_name(name)]
-    accounts, profiles = call.db.load(
-        store.accounts.read_many(names), store.profiles.read_many(names, call.settings.shows_last_seen)
-    )
-    known = [profile for account, profile in zip(accounts, profiles, strict=True) if account.is_active]
+    known = people.active_profiles(call, [name for name in fields.users if text.is_name(name)])
     body: Profiles = {"profiles": [profile.shown() for profile in known]}
     if fields.self_named == "1":
         body["selfNamed"] = [profile.username for profile in known if profile.is_self_named]

@@ -37,8 +37,9 @@ class Reports(TypedDict):
 
 
 def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
-    """Keeps a copy of the message for the admin. Its author is not told. A repeat for the same text answers
-    200.
+    """Keeps a copy of the message for the admin. Its author is not told.
+
+    A repeat for the same text answers 200.
     """
     room_id, message_id = fields.room_id, fields.message_id
     reason = text.at_most(MAX_REASON, fields.reason, "reason")

@@ -16,9 +16,8 @@ from itertools import accumulate, groupby
 from lib.base import invisible
 
 MASK = "███"
-# No ordinary word or name contains one of these. "shit", "cunt" and "nigger" are in Matsushita, Scunthorpe
-# and
-# snigger, so their compounds are listed one by one.
+# No ordinary word or name contains one of these. "shit", "cunt" and "nigger" are in Matsushita,
+# Scunthorpe and snigger, so their compounds are listed one by one.
 STEMS = ("arsehole", "asshole", "bullshit", "cocksuck", "faggot", "fuck", "shithead")
 
 # Each kind is tried only where a run of its characters starts, which keeps the search linear.

@@ -29,9 +29,7 @@ def run(file: Path, data: Path) -> None:
     os.umask(0o077)
     outside = places.outside_link(os.environ)
     if not (outside or (data.expanduser() / "appendonlydir").is_dir()):
-        raise CommandError(
-            f"{data} holds no chat. Give its folder with --data, or name its database in the settings."
-        )
+        raise CommandError(f"{data} holds no chat. Give its folder with --data, or set its database's URL.")
     if file.is_dir():
         raise CommandError(f"{file} is a folder. Give the name of the archive.")
     if outside:
@@ -43,17 +41,12 @@ def run(file: Path, data: Path) -> None:
         for name, _ in embedding.SECRETS.values():
             with suppress(FileNotFoundError):
                 out.add(f"secrets/{name}", (data / name).read_bytes())
-        socket = (
-            ""
-            if outside
-            else valkey_server.socket_in_use(data) or opened.enter_context(valkey_server.running(data))
-        )
-        db, files = (
-            places.opened(outside or places.direct(f"unix://{socket}")),
-            places.file_store(os.environ, data),
-        )
-        if db.load(dump.unfinished_restore()):
-            raise CommandError("a restore into this database was cut off. Run it again first.")
+        socket = "" if outside else valkey_server.socket_in_use(data)
+        if socket is None:
+            socket = opened.enter_context(valkey_server.running(data))
+        db = places.opened(outside or places.embedded(socket))
+        files = places.file_store(os.environ, data)
+        places.refuse_half_restored(db)
         # Before and after the database, so that a file which comes or goes meanwhile is kept too.
         _note_files(db, files, scratch)
         if outside:
@@ -66,9 +59,7 @@ def run(file: Path, data: Path) -> None:
                 out.add(archive.SNAPSHOT, snapshot)
         _add_files(out, files, scratch)
     if left_out:
-        raise CommandError(
-            f"{file} lacks {left_out} keys of other programs, whose types the chat does not use."
-        )
+        raise CommandError(f"{file} lacks {left_out} keys of other programs, of types that it cannot hold.")
 
 
 def _add_keys(out: archive.Writer, db: Database) -> int:
@@ -94,13 +85,16 @@ def _note_files(db: Database, files: Bucket, scratch: Path) -> None:
             (scratch / key.replace("/", "-")).touch()
         return
     for name in _names_in(files.path):
-        with suppress(FileNotFoundError, FileExistsError):
-            try:
-                os.link(files.path / name, scratch / name)
-            except (FileNotFoundError, FileExistsError):
-                raise
-            except OSError:  # not every file system has hard links
-                shutil.copyfile(files.path / name, scratch / name)
+        if not (scratch / name).exists():
+            with suppress(FileNotFoundError):  # it has just been deleted
+                _link_or_copy(files.path / name, scratch / name)
+
+
+def _link_or_copy(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has hard links
+        shutil.copyfile(source, target)
 
 
 def _add_files(out: archive.Writer, files: Bucket, scratch: Path) -> None:
@@ -126,8 +120,6 @@ def _add_files(out: archive.Writer, files: Bucket, scratch: Path) -> None:
 
 def _names_in(folder: Path) -> Iterator[str]:
     with os.scandir(folder) as entries:
-        yield from (
-            entry.name
-            for entry in entries
-            if entry.is_file() and entry.name.startswith(("files-", "uploads-"))
-        )
+        for entry in entries:
+            if entry.is_file() and entry.name.startswith(("files-", "uploads-")):
+                yield entry.name

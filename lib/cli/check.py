@@ -63,12 +63,9 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
 
 def _chat(environ: Environ) -> str:
     chat = ChatSettings.load(environ)
-    access = (
-        "strict access" if chat.strict else "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
-    )
-    return f"ok      preset {chat.preset}, {access}" + (
-        "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
-    )
+    warning = "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
+    missing = "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
+    return f"ok      preset {chat.preset}, {'strict access' if chat.strict else warning}{missing}"
 
 
 def _backend(environ: Environ) -> str:
@@ -78,12 +75,9 @@ def _backend(environ: Environ) -> str:
 
 
 def _webhook(environ: Environ) -> str:
-    hook = WebhookSettings.load(environ)
-    return (
-        f"ok      {', '.join(hook.types)}"
-        if hook
-        else "off     set CHAT_WEBHOOK_URL to hear of unread messages"
-    )
+    if hook := WebhookSettings.load(environ):
+        return f"ok      {', '.join(hook.types)}"
+    return "off     set CHAT_WEBHOOK_URL to hear of unread messages"
 
 
 def _message_check(environ: Environ) -> str:
@@ -93,25 +87,21 @@ def _message_check(environ: Environ) -> str:
 
 
 def _tick(data: Path, environ: Environ) -> str:
-    if settings.names_redis(environ) and not (
-        read(environ, "CHAT_WEBHOOK_URL") or read(environ, "CHAT_S3_URL")
-    ):
+    is_serverless = settings.names_redis(environ)
+    queues = WEBHOOK_QUEUES if read(environ, "CHAT_WEBHOOK_URL") else []
+    if read(environ, "CHAT_S3_URL") or not is_serverless:
+        queues = queues + FILE_QUEUES
+    if not queues:
         return "off     nothing needs it"
     link = None
     with suppress(SettingsError):  # which the line about Redis has named
         link = places.running_link(environ, data)
     if not link:
         return "local   `chat-rooms serve` and `make run` tick by themselves"
-    has_files = bool(read(environ, "CHAT_S3_URL")) or not settings.names_redis(environ)
-    queues = [*WEBHOOK_QUEUES * bool(read(environ, "CHAT_WEBHOOK_URL")), *FILE_QUEUES * has_files]
     due = places.opened(link, SECONDS).load(schedule.earliest(queues))
     minutes = 0 if due is None else int(time.time() - due / 1000) // 60
     if minutes >= OVERDUE_MINUTES:
-        advice = (
-            "Have a scheduler call tick every minute"
-            if settings.names_redis(environ)
-            else "Is `serve` running?"
-        )
+        advice = "Have a scheduler call tick every minute" if is_serverless else "Is `serve` running?"
         raise SettingsError(f"Work is {minutes} minutes overdue. {advice}")
     return "ok"
 

@@ -1,6 +1,4 @@
-"""`chat-rooms dev`: the app as Vercel runs it, with a stand-in for each service that the settings do not
-name.
-"""
+"""`chat-rooms dev`: the app as Vercel runs it, with a stand-in for each service that is not set."""
 
 import asyncio
 import os

@@ -10,10 +10,10 @@ from lib.base import passwords, settings, text
 from lib.base.errors import ApiError, ServiceError
 from lib.base.log import Log
 from lib.base.request import Request
+from lib.cli import places
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.server.errors import CommandError
-from lib.store import dump
 
 
 def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: bool) -> str:
@@ -25,21 +25,16 @@ def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: 
         return kept[name].read_text().strip() if shows_secrets else f"in {kept[name]}"
 
     try:
-        password = (
-            where("CHAT_ADMIN_PASSWORD") if prepare(services) else "the one already set in this database"
-        )
+        is_as_set = prepare(services)
     except (ApiError, ServiceError) as error:
-        raise CommandError(
-            f"could not set up the admin ({error}). `chat-rooms check` tests the settings."
-        ) from None
+        advice = "`chat-rooms check` tests the settings."
+        raise CommandError(f"could not set up the admin ({error}). {advice}") from None
+    password = where("CHAT_ADMIN_PASSWORD") if is_as_set else "the one already set in this database"
     options = dict(services.pusher_settings.for_browser())
     key = options.pop("key")
     ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
-    access = (
-        "strict"
-        if services.settings.strict
-        else 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
-    )
+    warning = 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
+    access = "strict" if services.settings.strict else warning
     return f"""
   Chat       {url}/
   API        {url}/api/chat-rooms
@@ -62,9 +57,9 @@ def prepare(services: Services) -> bool:
         )
         return Call(request, services, time.time, Log())
 
-    admin, is_half_restored = call("GET", "").db.load(store.accounts.read(name), dump.unfinished_restore())
-    if is_half_restored:
-        raise CommandError("a restore into this database was cut off. Run it again first.")
+    db = call("GET", "").db
+    places.refuse_half_restored(db)
+    admin = db.load(store.accounts.read(name))
     if admin.exists:
         return passwords.matches(password, admin.password_hash)
     try:

@@ -15,6 +15,7 @@ LOCAL_PACKAGES = (
     "greenlet",
     "httptools",
     "ijson",
+    "libvalkey",
     "tqdm",
     "uvicorn",
     "uvloop",
@@ -33,9 +34,7 @@ def main() -> int:
     except ModuleNotFoundError as error:
         if error.name not in LOCAL_PACKAGES:
             raise
-        return _fail(
-            "this needs the extra chat-rooms[local]. In the project's folder: pip install '.[local]'"
-        )
+        return _fail("this needs the extra chat-rooms[local]. In the project, run: pip install '.[local]'")
     except (CommandError, ApiError, ServiceError, OSError) as error:
         return _fail(str(error))
     except KeyboardInterrupt:
@@ -62,50 +61,37 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
-    def command(name: str, run: str, about: str, has_data: bool = True) -> argparse.ArgumentParser:
+    def command(name: str, run: str, about: str) -> argparse.ArgumentParser:
         """`run` names a module of this package and its function, which is imported only when it is needed."""
         added = commands.add_parser(name, help=about, description=about)
         added.set_defaults(run=run)
-        if has_data:
-            added.add_argument(
-                "--data", type=Path, default=Path(".data"), metavar="DIR", help="default: .data"
-            )
         return added
 
     dev = command("dev", "dev.run", "run the API and the chat page on this machine, as Vercel would")
-    dev.add_argument("--port", type=_port, default=3000, help="default: 3000")
     serve = command("serve", "serve.run", "run the whole chat in production")
+    check = command("check", "check.run_here", "try the settings against each service")
+    backup = command("backup", "backup.run", "save the database, files and secrets")
+    restore = command("restore", "restore.run", "put a backup into an empty chat")
+    importing = command("import", "moving.importing.run", "read a file in Stream's import format")
+    exporting = command("export", "moving.exporting.run", "write the chat in Stream's import format")
+
+    for each in (dev, serve, check, backup, restore):
+        each.add_argument("--data", type=Path, default=Path(".data"), metavar="DIR", help="default: .data")
+    for each in (backup, restore, importing):
+        each.add_argument("file", type=Path, metavar="FILE")
+    for each in (importing, exporting):
+        each.add_argument("--url", required=True, help="of the server whose key is in CHAT_SERVER_KEY")
+
+    dev.add_argument("--port", type=_port, default=3000, help="default: 3000")
+    port = os.environ.get("PORT") or "3000"
     serve.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
-    serve.add_argument(
-        "--port", type=_port, default=os.environ.get("PORT") or "3000", help="default: PORT, or 3000"
-    )
-    serve.add_argument(
-        "--url", help="the address that browsers use. Default: CHAT_PUBLIC_URL, or http://HOST:PORT"
-    )
+    serve.add_argument("--port", type=_port, default=port, help="default: PORT, or 3000")
+    serve.add_argument("--url", help="what browsers use. Default: CHAT_PUBLIC_URL, or http://HOST:PORT")
     serve.add_argument("--workers", type=_count, help="default: the number of cores, up to 4")
-    command("check", "check.run_here", "try the settings against each service")
-    for name, about in {
-        "backup": "save the database, files and secrets",
-        "restore": "put a backup into an empty chat",
-    }.items():
-        command(name, f"{name}.run", about).add_argument("file", type=Path, metavar="FILE")
-    importing = command(
-        "import", "moving.importing.run", "read a file in Stream's import format", has_data=False
-    )
-    importing.add_argument("file", type=Path, metavar="FILE")
-    importing.add_argument(
-        "--dry-run", action="store_true", help="check the file and count, but write nothing"
-    )
+    importing.add_argument("--dry-run", action="store_true", help="check and count, but write nothing")
     importing.add_argument("--download", action="store_true", help="fetch the attachments that have a URL")
-    exporting = command(
-        "export", "moving.exporting.run", "write the chat in Stream's import format", has_data=False
-    )
     exporting.add_argument("folder", type=Path, metavar="DIR")
     exporting.add_argument("--user", metavar="ID", help="only what is this person's own")
-    for each in (importing, exporting):
-        each.add_argument(
-            "--url", required=True, help="the server's address. Its key comes from CHAT_SERVER_KEY"
-        )
     return parser
 
 

@@ -14,6 +14,7 @@ from lib.base.log import Log
 from lib.clients.bucket import Bucket
 from lib.server import embedding, valkey_server
 from lib.server.errors import CommandError
+from lib.store import dump
 from lib.store.engine import database
 from lib.store.engine.connection import Link
 from lib.store.engine.direct import Direct
@@ -23,6 +24,10 @@ A_WEEK = 7 * 86_400
 
 def direct(url: str) -> Direct:
     return Direct(url, seconds=30, keeps_bytes=True)
+
+
+def embedded(socket_path: str) -> Direct:
+    return direct(f"unix://{socket_path}")
 
 
 def outside_link(environ: Environ) -> Link | None:
@@ -35,7 +40,7 @@ def outside_link(environ: Environ) -> Link | None:
 def running_link(environ: Environ, data: Path) -> Link | None:
     """The outside database, or else the embedded one if a server is running on this folder."""
     path = valkey_server.socket_in_use(data.expanduser())
-    return outside_link(environ) or (direct(f"unix://{path}") if path else None)
+    return outside_link(environ) or (embedded(path) if path else None)
 
 
 def file_store(environ: Environ, data: Path) -> Bucket:
@@ -65,3 +70,8 @@ def scratch_folder(data: Path) -> Iterator[Path]:
 
 def opened(link: Link, seconds: float = A_WEEK) -> database.Database:
     return database.Database(link, Deadline(seconds), Log())
+
+
+def refuse_half_restored(db: database.Database) -> None:
+    if db.load(dump.unfinished_restore()):
+        raise CommandError("a restore into this database was cut off. Run it again first.")

@@ -31,9 +31,7 @@ def run(file: Path, data: Path) -> None:
     with places.scratch_folder(data) as scratch, ExitStack() as opened:
         pieces = _snapshot_pieces(file, scratch, opened) if has_snapshot else _stored_pieces(file)
         link = places.outside_link(os.environ)
-        db = places.opened(
-            link or places.direct(f"unix://{opened.enter_context(valkey_server.running(data))}")
-        )
+        db = places.opened(link or places.embedded(opened.enter_context(valkey_server.running(data))))
         if db.load(dump.unfinished_restore()) != manifest["id"] and dump.has_chat_data(db):
             raise CommandError("the database has chat data already. Restore into an empty one.")
         dump.begin_restore(db, manifest["id"])
@@ -91,9 +89,10 @@ def _snapshot_pieces(file: Path, scratch: Path, opened: ExitStack) -> Iterator[d
 
     def pieces() -> Iterator[dump.Piece]:
         with progress.bar("Restoring the database", " keys") as bar:
-            for piece in dump.pieces(places.opened(places.direct(f"unix://{source.path}"))):
+            for piece in dump.pieces(places.opened(places.embedded(source.path))):
                 bar.update(piece.is_first)
-                yield from [piece] if piece.words else []
+                if piece.words:
+                    yield piece
 
     return pieces()
 

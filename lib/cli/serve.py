@@ -16,6 +16,7 @@ from lib.server import embedding, http, supervisor, valkey_server, worker
 from lib.server.folder import Folder
 
 MOST_WORKERS_BY_DEFAULT = 4
+_BARE_ORIGIN = re.compile(r"https?://[\w.:\[\]-]+/?", re.ASCII)
 
 
 def run(host: str, port: int, url: str | None, data: Path, workers: int | None) -> None:
@@ -62,9 +63,7 @@ def _check_settings() -> None:
 
 def _public_url(flag: str | None) -> str:
     name, given = ("--url", flag) if flag else ("CHAT_PUBLIC_URL", read(os.environ, "CHAT_PUBLIC_URL"))
-    if given and not re.fullmatch(
-        r"[\w.:\[\]-]+/?", http_url(given, name).geturl().partition("//")[2], re.ASCII
-    ):
+    if given and not _BARE_ORIGIN.fullmatch(http_url(given, name).geturl()):
         raise SettingsError(f"{name} must have no path, such as https://chat.example.com")
     return given.rstrip("/").lower()
 

@@ -30,9 +30,8 @@ _HEADERS = {
 class BucketServer:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self.routes = [
-            Route(PREFIX + "/{key:path}", self._serve, methods=["GET", "PUT", "DELETE", "OPTIONS"])
-        ]
+        methods = ["GET", "PUT", "DELETE", "OPTIONS"]
+        self.routes = [Route(PREFIX + "/{key:path}", self._serve, methods=methods)]
 
     async def _serve(self, request: Request) -> Response:
         key = request.path_params["key"]
@@ -47,9 +46,8 @@ class BucketServer:
             return Response(status_code=await self._receive(request, key), headers=_HEADERS)
         if self.folder.size_of(key) is None:
             return Response(status_code=404, headers=_HEADERS)
-        asked = {
-            name[9:]: value for name, value in request.query_params.items() if name.startswith("response-")
-        }
+        query = request.query_params
+        asked = {key.removeprefix("response-"): query[key] for key in query if key.startswith("response-")}
         return FileResponse(self.folder.file(key), headers={"content-type": OPAQUE} | asked | _HEADERS)
 
     async def _receive(self, request: Request, key: str) -> int:
@@ -72,10 +70,8 @@ class BucketServer:
         query = request.query_params
         try:
             since = calendar.timegm(time.strptime(query["X-Amz-Date"], "%Y%m%dT%H%M%SZ"))
-            seconds, names = (
-                int(query["X-Amz-Expires"]),
-                set(query["X-Amz-SignedHeaders"].split(";")) - {"host"},
-            )
+            seconds = int(query["X-Amz-Expires"])
+            names = set(query["X-Amz-SignedHeaders"].split(";")) - {"host"}
             headers = {name: request.headers[name] for name in names}
             signature = query["X-Amz-Signature"]
         except (KeyError, ValueError, OverflowError):

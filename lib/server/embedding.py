@@ -46,10 +46,8 @@ def write_secret(file: Path, secret: str) -> None:
 
 def derived_secrets(environ: Environ, purpose: str) -> list[str]:
     """From the backend's keys, so that they outlive a restart and every machine has the same."""
-    return [
-        hmac.new(key.encode(), purpose.encode(), "sha256").hexdigest()
-        for key in settings.server_keys(environ)
-    ]
+    keys = settings.server_keys(environ)
+    return [hmac.new(key.encode(), purpose.encode(), "sha256").hexdigest() for key in keys]
 
 
 def socket_settings(environ: Environ, url: str) -> dict[str, str]:

@@ -17,19 +17,17 @@ from lib.server.sockets import PusherSocket
 
 PATIENCE_SECONDS = 20
 SLOWEST_BYTES_PER_SECOND = 5000
-KEEP_ALIVE_SECONDS = (
-    130  # longer than a proxy keeps an idle connection, so that the proxy is the one to close it
-)
+# Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
+KEEP_ALIVE_SECONDS = 130
 MOST_HEAD_BYTES = 65_536
 STALLED_READER_MS = 90_000
+BACKLOG = 4096
 
 
 def listen(port: int, host: str = "127.0.0.1") -> socket.socket:
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    address, family = (host, port), socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server(
-            (host, port), family=family, backlog=4096, dualstack_ipv6=host == "::"
-        )
+        listener = socket.create_server(address, family=family, backlog=BACKLOG, dualstack_ipv6=host == "::")
     except OSError as error:
         if error.errno != errno.EADDRINUSE:
             raise CommandError(f"cannot listen on {host} port {port}: {error.strerror}") from None
@@ -49,7 +47,7 @@ def server(app: ASGIApp, hub: Hub | None, **options: Any) -> uvicorn.Server:
     }
     sockets: Any = partial(PusherSocket, hub) if hub else "none"
     config = uvicorn.Config(
-        app, http=_Http, ws=sockets, timeout_keep_alive=KEEP_ALIVE_SECONDS, backlog=4096, **usual | options
+        app, http=_Http, ws=sockets, timeout_keep_alive=KEEP_ALIVE_SECONDS, backlog=BACKLOG, **usual | options
     )
     return uvicorn.Server(config)
 
@@ -58,7 +56,7 @@ class _Http(HttpToolsProtocol):
     """uvicorn would wait for ever for the rest of a request. Here each byte earns only a little more time."""
 
     _due: float | None = None
-    _head_bytes = 0
+    _head_bytes = 0  # or -1 while the body is coming
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)

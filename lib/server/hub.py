@@ -29,9 +29,8 @@ class Listener(Protocol):
 
 def frame_of(event: str, data: object, channel: str = "") -> bytes:
     message = {"event": event, "data": data} | ({"channel": channel} if channel else {})
-    return Frame(Opcode.TEXT, json.dumps(message, ensure_ascii=False).encode(errors="replace")).serialize(
-        mask=False
-    )
+    payload = json.dumps(message, ensure_ascii=False).encode(errors="replace")
+    return Frame(Opcode.TEXT, payload).serialize(mask=False)
 
 
 class Hub:

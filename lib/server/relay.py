@@ -31,18 +31,15 @@ class RelayPublisher(Publisher):
 
     def publish(self, events: Sequence[Event], deadline: Deadline, log: Log) -> None:
         if heard := [(event.channels, event.name, to_json(event.data)) for event in events if event.channels]:
+            publishing = reply_to("PUBLISH", self._redis.events_channel, to_json(heard))
             try:
-                Database(self._redis, deadline, log).load(
-                    reply_to("PUBLISH", self._redis.events_channel, to_json(heard))
-                )
+                Database(self._redis, deadline, log).load(publishing)
             except ServiceError as error:
                 log.note(error)
 
 
 async def feed(hub: Hub, redis: Direct) -> None:
-    """Pub/sub keeps nothing for a subscriber that is away. So after a gap, sockets reconnect and clients
-    sync.
-    """
+    """Pub/sub keeps nothing for an absent subscriber. So a gap closes every socket, and clients sync."""
     pool = ConnectionPool.from_url(redis.url, socket_connect_timeout=2)
     while True:
         connection = pool.make_connection()

@@ -74,16 +74,8 @@ class Valkey:
     def _start(self) -> None:
         _trim_zeros(self._folder)
         self._limit = self._memory_limit()
-        place = [
-            "--port",
-            "0",
-            "--unixsocket",
-            self.path,
-            "--dir",
-            str(self._folder),
-            "--logfile",
-            "valkey.log",
-        ]
+        files = ["--dir", str(self._folder), "--logfile", "valkey.log"]
+        place = ["--port", "0", "--unixsocket", self.path, *files]
         limits = ["--maxmemory", str(self._limit), "--maxmemory-policy", "noeviction", "--save", ""]
         self._process = subprocess.Popen(
             ["sh", "-c", WATCHDOG, self._private, str(get_binary_path()), *place, *limits, *self._options],
@@ -143,9 +135,8 @@ def _wait_for_saving(client: Any) -> None:
     quiet_looks = 0
     while quiet_looks < 3:
         state = client.info("persistence")
-        quiet_looks = (
-            0 if state["rdb_bgsave_in_progress"] or state["aof_rewrite_in_progress"] else quiet_looks + 1
-        )
+        is_saving = state["rdb_bgsave_in_progress"] or state["aof_rewrite_in_progress"]
+        quiet_looks = 0 if is_saving else quiet_looks + 1
         time.sleep(0.06)
 
 

@@ -1,4 +1,4 @@
-"""One of `serve`'s processes. Each answers HTTP, holds sockets and runs jobs, all on the same port."""
+"""One of `serve`'s processes. Each answers HTTP and holds sockets on the same port. One also runs jobs."""
 
 import asyncio
 import gc
@@ -55,15 +55,13 @@ async def serve(plan: Plan) -> None:
     if plan.runs_jobs:
         tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
     routes = BucketServer(services.bucket).routes if isinstance(services.bucket, Folder) else []
-    app = Router(
-        routes, redirect_slashes=False, default=build_app(os.environ, services=services, run=fibers.run)
-    )
+    api = build_app(os.environ, services=services, run=fibers.run)
+    app = Router(routes, redirect_slashes=False, default=api)
     proxies = "*" if "*" in trusted else trusted
     server = http.server(app, hub, forwarded_allow_ips=proxies, timeout_graceful_shutdown=STOP_SECONDS)
     while hub and not hub.is_fed:
         await asyncio.sleep(0.01)
-    # The collector would otherwise keep looking at the imported modules, and at requests that are only
-    # waiting.
+    # The garbage collector would otherwise keep going through the imported modules and the waiting requests.
     gc.freeze()
     gc.set_threshold(50_000)
     await server.serve([socket.socket(fileno=plan.listener)])

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lib.store.engine import keys
 from lib.store.engine.database import BATCH, Database, batches
@@ -42,9 +42,8 @@ def pieces(db: Database) -> Iterator[Piece]:
             stored = db.load(reply_to("MGET", *(piece.key for piece in batch)))
             pairs = zip(batch, stored, strict=True)
             yield from (piece._replace(words=[value]) for piece, value in pairs if value is not None)
-        for batch in batches(
-            [piece for piece in firsts if piece.kind in WRITERS.keys() - {"string"}], KEYS_AT_ONCE
-        ):
+        collections = [piece for piece in firsts if piece.kind in WRITERS and piece.kind != "string"]
+        for batch in batches(collections, KEYS_AT_ONCE):
             starts = db.load(together([_page(piece, 0, FIRST_PAGE) for piece in batch]))
             for piece, start in zip(batch, starts, strict=True):
                 yield from _rest_of(db, piece, *start)
@@ -130,21 +129,21 @@ def _rest_of(db: Database, piece: Piece, cursor: int, words: list[str]) -> Itera
 def _page(piece: Piece, cursor: int, size: int) -> Read[tuple[int, list[str]]]:
     """The words of part of a value, and the cursor of the next part, or 0."""
 
-    def numbered(found: list[Any]) -> tuple[int, list[str]]:
-        words = (
-            found if piece.kind == "list" else [word for name, score in found for word in (repr(score), name)]
-        )
-        return cursor + size if len(found) == size else 0, words
+    def numbered(count: int, words: list[str]) -> tuple[int, list[str]]:
+        return cursor + size if count == size else 0, words
 
-    def scanned(found: tuple[int, Any]) -> tuple[int, list[str]]:
-        return found[0], found[1] if piece.kind == "set" else [
-            word for pair in found[1].items() for word in pair
-        ]
+    def scored(found: list[tuple[str, float]]) -> tuple[int, list[str]]:
+        return numbered(len(found), [word for name, score in found for word in (repr(score), name)])
 
-    if piece.kind == "list":
-        return reply_to("LRANGE", piece.key, cursor, cursor + size - 1).then(numbered)
-    if piece.kind == "zset":
-        return reply_to("ZRANGE", piece.key, cursor, cursor + size - 1, "WITHSCORES").then(numbered)
-    return reply_to("SSCAN" if piece.kind == "set" else "HSCAN", piece.key, cursor, "COUNT", size).then(
-        scanned
-    )
+    def named(found: tuple[int, dict[str, str]]) -> tuple[int, list[str]]:
+        return found[0], [word for pair in found[1].items() for word in pair]
+
+    span = piece.key, cursor, cursor + size - 1
+    match piece.kind:
+        case "list":
+            return reply_to("LRANGE", *span).then(lambda found: numbered(len(found), found))
+        case "zset":
+            return reply_to("ZRANGE", *span, "WITHSCORES").then(scored)
+        case "hash":
+            return reply_to("HSCAN", piece.key, cursor, "COUNT", size).then(named)
+    return reply_to("SSCAN", piece.key, cursor, "COUNT", size)

@@ -67,8 +67,8 @@ def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUse
     """By id, from what `names_for_ids` found."""
     known = [name for name in names.values() if name]
 
-    def parse(found: tuple[list[Account], list[Profile]]) -> dict[str, OwnUser]:
-        loaded, users = dict(zip(known, zip(*found, strict=True), strict=True)), {}
+    def parse(found: list[tuple[Account, Profile]]) -> dict[str, OwnUser]:
+        loaded, users = dict(zip(known, found, strict=True)), {}
         for user_id, name in names.items():
             subject, pair = call.subject_of(user_id), loaded.get(name or "")
             if not pair or not (pair[0].subject == subject or pair[0].is_deleted):
@@ -77,6 +77,14 @@ def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUse
             users[user_id] = OwnUser(user_id, subject, name, *pair)
         return users
 
-    return both(
-        store.accounts.read_many(known), store.profiles.read_many(known, call.settings.shows_last_seen)
-    ).then(parse)
+    return _accounts_and_profiles(call, known).then(parse)
+
+
+def active_profiles(call: Call, names: Sequence[str]) -> list[Profile]:
+    found = call.db.load(_accounts_and_profiles(call, names))
+    return [profile for account, profile in found if account.is_active]
+
+
+def _accounts_and_profiles(call: Call, names: Sequence[str]) -> Read[list[tuple[Account, Profile]]]:
+    profiles = store.profiles.read_many(names, call.settings.shows_last_seen)
+    return both(store.accounts.read_many(names), profiles).then(lambda found: [*zip(*found, strict=True)])

@@ -85,8 +85,9 @@ class Change:
         uses: Iterable[str] = (),
         **arguments: object,
     ) -> None:
-        """Adds a check that commit.lua has by this name. `strings` are the keys it GETs, and `uses` the
-        others.
+        """Adds a check that commit.lua has by this name.
+
+        `strings` are the keys that it reads with GET, and `uses` are its other keys.
         """
         self._strings += strings
         self._keys += uses

@@ -65,18 +65,16 @@ def announce_copies(message_id: str, ids: Sequence[str], now: int) -> Read[None]
     change = Change(is_repeatable=True)
     for file_id in ids:
         change.expect_present(keys.upload(file_id))
-    schedule.add(
-        change, DELETIONS, [file_key(message_id, file_id) for file_id in ids], now + schedule.LEASE_MS
-    )
+    copies = [file_key(message_id, file_id) for file_id in ids]
+    schedule.add(change, DELETIONS, copies, now + schedule.LEASE_MS)
     return change.as_read().ignoring(Conflict)
 
 
 def note_slow_copies(change: Change, message_id: str, ids: Sequence[str], now: int) -> None:
     """The bucket may still finish these copies, so they are kept for a while, for a retry to use."""
     key, until = keys.slow_copies(min(ids)), now + SLOW_COPY_MS
-    schedule.add(
-        change, DELETIONS, [file_key(message_id, file_id) for file_id in ids], until, if_waiting="GT"
-    )
+    copies = [file_key(message_id, file_id) for file_id in ids]
+    schedule.add(change, DELETIONS, copies, until, if_waiting="GT")
     change.write("ZADD", key, until, message_id)
     change.write("PEXPIRE", key, SLOW_COPY_MS)
 
@@ -85,9 +83,8 @@ def slow_copies(ids: Sequence[str], now: int) -> Read[list[str]]:
     """The message ids under which earlier tries began to copy these uploads."""
     if not ids:
         return known([])
-    return reply_to(
-        "ZRANGEBYSCORE", keys.slow_copies(min(ids)), now + schedule.LEASE_MS, "+inf", "LIMIT", 0, 5
-    )
+    kept_until = now + schedule.LEASE_MS  # at least, so that no tick deletes them during this request
+    return reply_to("ZRANGEBYSCORE", keys.slow_copies(min(ids)), kept_until, "+inf", "LIMIT", 0, 5)
 
 
 def attach(change: Change, message: Message, sweep_at: int, now: int) -> None:

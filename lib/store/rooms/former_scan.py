@@ -27,24 +27,21 @@ def ensure_done(db: Database) -> None:
     """Raises StillIndexing when the request's time is up. The next request carries on."""
 
     def keep(change: Change, ids: list[str]) -> None:
-        change.write(
-            "HSET", keys.ROOMS_TO_SCAN, *(word for room_id in ids for word in (room_id, erasure.START))
-        )
+        starts = (word for room_id in ids for word in (room_id, erasure.START))
+        change.write("HSET", keys.ROOMS_TO_SCAN, *starts)
 
-    next_rooms = reply_to("HSCAN", keys.ROOMS_TO_SCAN, 0, "COUNT", ROOMS_PER_STEP)
     if db.load(is_done()):
         return
     sweep(db, keys.messages("*"), keys.ROOMS_TO_SCAN_CURSOR, keep)
+    cursor = 0
     while True:
         db.require_time_to_index()
-        following, places = db.load(next_rooms)
+        cursor, places = db.load(reply_to("HSCAN", keys.ROOMS_TO_SCAN, cursor, "COUNT", ROOMS_PER_STEP))
         if places:
             _scan(db, dict([*places.items()][:ROOMS_PER_STEP]))
-        elif not following:
+            cursor = 0  # a long room stays until all of it has been read
+        elif not cursor:
             return
-        next_rooms = reply_to(
-            "HSCAN", keys.ROOMS_TO_SCAN, 0 if places else following, "COUNT", ROOMS_PER_STEP
-        )
 
 
 def forget(db: Database) -> None:
@@ -59,9 +56,8 @@ def _scan(db: Database, places: dict[str, str]) -> None:
     change = Change(is_repeatable=True)
     for room_id, room, (place, names) in zip(places, rooms, found, strict=True):
         if room and room.kind is not Kind.PUBLIC:
-            former.note(
-                change, room_id, [name for name in names if text.is_name(name) and name not in room.members]
-            )
+            gone = [name for name in names if text.is_name(name) and name not in room.members]
+            former.note(change, room_id, gone)
             if place:
                 change.write("HSET", keys.ROOMS_TO_SCAN, room_id, place)
                 continue
