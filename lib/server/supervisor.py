@@ -26,8 +26,11 @@ def run(plan: Plan, count: int, valkey: Valkey | None, stopping: threading.Event
     workers = [*map(_start, plans)]
     try:
         while not stopping.wait(LOOK_SECONDS):
-            if valkey:
-                valkey.look_after()
+            if valkey and valkey.has_ended:
+                _say("Valkey ended, and is being replaced. See valkey.log in the data folder.")
+                valkey.restart()
+            elif valkey:
+                valkey.watch_disk()
             for number, worker in enumerate(workers):
                 if worker.poll() is not None:
                     _say(f"a worker ended with status {worker.returncode}, and is being replaced")

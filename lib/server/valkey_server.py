@@ -41,14 +41,19 @@ class Valkey:
         with suppress(OSError):  # the disk may be full
             os.write(lock.fileno(), self.path.encode())
 
-    def look_after(self) -> None:
-        """Starts it again if it has died, and has it refuse writes while the disk is nearly full."""
-        if self._process.poll() is not None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)  # its watchdog
-            self._process.communicate()
-            self._start()
-        elif (limit := self._memory_limit()) != self._limit:
+    @property
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def restart(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)  # its watchdog
+        self._process.communicate()
+        self._start()
+
+    def watch_disk(self) -> None:
+        """Has it refuse writes while the disk is nearly full."""
+        if (limit := self._memory_limit()) != self._limit:
             with suppress(valkey.ValkeyError), self._client() as client:
                 client.config_set("maxmemory", limit)
                 self._limit = limit
@@ -60,7 +65,7 @@ class Valkey:
 
     def wait_until_ready(self) -> None:
         while not self.is_ready():
-            if self._process.poll() is not None:
+            if self.has_ended:
                 raise CommandError(f"Valkey did not start. See {self._folder / 'valkey.log'}.")
             time.sleep(0.02)
 

@@ -94,6 +94,7 @@ def test_a_dead_part_is_replaced(served, part):
         dead = served.pids(part)
         served.kill(part)
         until(lambda: len(set(served.pids(part)) - set(dead)) == len(dead) > 0)
+    assert "is being replaced" in served.log.read_text()
 
 
 def test_sigterm_under_load_leaves_nothing_and_links_outlive_it(served):
