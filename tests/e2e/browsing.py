@@ -68,6 +68,10 @@ def say(page, text):
     draft(page).press("Control+Enter" if page.evaluate("navigator.maxTouchPoints") else "Enter")
 
 
+def attach(page, name, content, kind):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": kind, "buffer": content})
+
+
 def messages(page):
     return page.locator(".message.sent .text")
 

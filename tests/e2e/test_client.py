@@ -123,3 +123,9 @@ def test_the_first_releases_modules_keep_their_exports():
         ROOT / "public", "node", "--input-type=module", "--eval", program, "./api.js", "./realtime.js"
     ).split()
     assert exports == ["Api,ApiError,plainText", "Realtime,SUBSCRIBED"]
+
+
+def test_the_server_helper_batches_and_pages(site, disk_bucket):
+    chat = site(CHAT_PRESET="app", CHAT_SERVER_KEY=KEY, **disk_bucket)
+    run(HERE, "node", "backend.js", str(chat.http.base_url.join("/api/chat-rooms")), KEY)
+    assert chat.getMessages(KEY, roomId="first")["version"] == 1202

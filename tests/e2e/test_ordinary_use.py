@@ -1,33 +1,16 @@
-"""<chat-room> with the files, names and habits that people really have."""
+"""<chat-room> with the names, dates and habits that people really have."""
 
 import time
 
-import httpx
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, act, draft, messages, row, say, violations
-from tests.e2e.scene import png
+from tests.e2e.browsing import PHONE, act, attach, draft, messages, row, say, violations
 from tests.support.client import KEY
-
-
-def attach(page, name, content, kind):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": kind, "buffer": content})
 
 
 def newest(world):
     return world.chat.getMessages(world.zoe, roomId=world.room)["messages"][0]
-
-
-def test_a_file_that_changes_on_disk_blocks_nothing(world, tmp_path):
-    page, file = world.open(), tmp_path / "notes.txt"
-    file.write_text("first")
-    page.locator("input[type=file]").set_input_files(file)
-    expect(page.locator(".chip")).to_be_visible()
-    file.unlink()
-    say(page, "with a file")
-    say(page, "after it")
-    expect(messages(page).last).to_have_text("after it")
 
 
 def test_a_draft_keeps_its_file_and_its_reply_across_rooms(world):
@@ -49,19 +32,6 @@ def test_return_on_a_phone_makes_a_new_line(world):
     expect(draft(page)).to_have_value("a\nb")
 
 
-def test_pasted_cells_stay_text(world):
-    page = world.open()
-    is_left_to_the_browser = draft(page).evaluate("""(input) => {
-      const clipboardData = new DataTransfer();
-      clipboardData.setData("text/plain", "1\\t2");
-      clipboardData.setData("text/html", "<table><tr><td>1<td>2</table>");
-      clipboardData.items.add(new File(["x"], "image.png", { type: "image/png" }));
-      return input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true
-      }));
-    }""")
-    assert (is_left_to_the_browser, page.locator(".chip").count()) == (True, 0)
-
-
 @pytest.mark.parametrize(("name", "typed"), [("Łukasz Żak", "@lukasz z"), ("Işık", "\uff20isi")])  # noqa: RUF001
 def test_a_mention_finds_the_name_and_notifies_only_while_it_is_there(world, name, typed):
     world.chat.putUsers(KEY, users=[{"id": "sam", "name": name}])
@@ -72,6 +42,61 @@ def test_a_mention_finds_the_name_and_notifies_only_while_it_is_there(world, nam
         say(page, draft(page).input_value() if is_kept else "never mind")
         expect(messages(page)).to_have_count(count)
         assert newest(world).get("mentions") == ([world.sam.name] if is_kept else None)
+
+
+def test_a_hidden_username_matches_nobody(world):
+    page = world.open()
+    draft(page).press_sequentially("@")
+    expect(page.get_by_role("option")).to_have_count(1)
+    draft(page).press_sequentially(world.sam.name[:8])
+    expect(page.get_by_role("option")).to_have_count(0)
+
+
+def test_an_edit_keeps_the_mention_of_someone_who_was_renamed(world):
+    world.chat.say(world.zoe, world.room, "@Sam Berg please call", mentions=[world.sam.name])
+    world.chat.putUsers(KEY, users=[{"id": "sam", "name": "Kim Lind"}])
+    page = world.open()
+    act(page, "please call", "Edit")
+    say(page, "@Sam Berg please call today")
+    expect(messages(page)).to_contain_text(["today"])
+    assert newest(world)["mentions"] == [world.sam.name]
+
+
+def test_initials_are_whole_letters(world):
+    wanted = {"👩‍💻 Dana Kim": "DK", "(Tom) Reed": "TR", "E\u0301mile": "E\u0301", "𠮷田": "𠮷", "🇳🇴": "🇳🇴"}
+    for number, name in enumerate(wanted):
+        author = world.chat.own(f"id-{number}", name=name)
+        world.chat.managed(f"id-{number}")
+        world.chat.say(author, world.room, "hello")
+    expect(world.open().locator(".message .avatar")).to_have_text([*wanted.values()])
+
+
+def test_the_log_waits_for_the_name_of_a_new_author(world):
+    page, held = world.open(), []
+    kim = world.chat.own("kim", name="Kim Lind")
+    page.route("**getProfiles**", lambda route: held.append(route))
+    world.chat.managed("kim")
+    world.chat.say(kim, world.room, "hello")
+    expect(messages(page)).to_have_text(["hello"])
+    page.unroute_all()  # which lets the held requests go on
+    expect(page.get_by_role("log")).to_have_text("Kim Lind: hello")
+
+
+def test_an_inbox_row_of_an_earlier_year_shows_the_year(world):
+    old = {"key": "old", "userId": "sam", "content": "hello", "timestamp": 1_560_600_000_000}
+    world.chat.importMessages(KEY, roomId=world.room, messages=[old])
+    page = world.open()
+    page.evaluate("document.body.append(Object.assign(document.createElement('chat-inbox'), { chat }))")
+    expect(page.locator("chat-inbox .time")).to_have_text("Jun 15, 2019")
+
+
+def test_a_search_goes_on_to_an_old_match_and_shows_the_matching_part(world):
+    world.fill(2100)
+    world.chat.editMessage(world.sam, roomId=world.room, messageId="m1", content="word " * 200 + "voucher")
+    page = world.open()
+    page.get_by_role("button", name="Search").click()
+    page.get_by_role("searchbox").fill("voucher")
+    expect(page.locator(".result .excerpt")).to_have_text("…word word word word voucher")
 
 
 def test_hide_leaves_features_out(world):
@@ -101,30 +126,9 @@ def test_today_becomes_yesterday(world):
     expect(page.locator(".day")).to_have_text("yesterday")
 
 
-def test_an_image_that_cannot_be_drawn_is_a_download_under_its_true_name(world):
-    page = world.open()
-    attach(page, "photo\u202egnp.exe", b"not a picture", "image/png")
-    say(page, "look")
-    expect(row(page, "look").get_by_role("link")).to_contain_text("photognp.exe")
-
-
-def test_a_photo_is_uploaded_without_its_position(world):
-    page, picture = world.open(), png(90, 60)
-    note = b"XML:com.adobe.xmp\0\0\0\0\0<exif:GPSLatitude>51,30N</exif:GPSLatitude>"
-    attach(
-        page,
-        "a.png",
-        picture[:33] + len(note).to_bytes(4) + b"iTXt" + note + bytes(4) + picture[33:],
-        "image/png",
-    )
-    say(page, "here")
-    expect(page.locator(".sent .picture img")).to_have_js_property("naturalWidth", 90)
-    assert b"51,30N" not in httpx.get(page.locator(".sent .picture img").get_attribute("src")).content
-
-
 def test_axe_finds_nothing(world):
     world.chat.say(world.sam, world.room, "# Steps\n1. Open [the site](https://example.com)\n> a quote")
     page = world.open(bypass_csp=True)
     expect(messages(page)).to_have_count(1)
-    own = [name for name, places in violations(page) if "chat-room" in str(places)]
-    assert set(own) <= {"region"}  # landmarks are for the page around it to give
+    page.evaluate("element.role = 'main'")  # landmarks are for the page around it to give
+    assert [name for name, places in violations(page) if "chat-room" in str(places)] == []
