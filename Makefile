@@ -18,7 +18,7 @@ setup: .venv/has-local
 test: setup .venv/has-test
 	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m 'not slow' $(ARGS)
 
-# The tests of real processes, and the API's tests again on the direct link that `serve` uses.
+# The tests that start real processes or take many seconds, and the API's tests again on the direct link that `serve` uses.
 test-slow: setup .venv/has-test
 	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m slow $(ARGS)
 	$(BIN)/pytest tests/apps tests/messages tests/people tests/rooms --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)

@@ -132,6 +132,7 @@ def test_a_report_keeps_the_file_for_the_backend_until_it_is_resolved(world, buc
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_bucket_ends_with_exactly_the_files_of_held_or_reported_messages(start_app, bucket, seed):
     settings = {"CHAT_MANAGED": "off", "CHAT_HISTORY_LIMIT": "3", "CHAT_GROUP_MESSAGE_SECONDS": "900"}
     app, chance = start_app(**bucket.settings | settings), random.Random(seed)

@@ -111,6 +111,7 @@ def test_a_bad_setting_is_named(start, stack, name, value):
     assert start(**stack.webhook() | {name: value}).getConfig()["error"].startswith(name)
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_to_killed_processes_lost_replies_or_a_failing_receiver(hooked, stack):
     chance = random.Random(1)
     stack.faults["redis"] = lambda _: chance.choice([None] * 9 + ["lose"])

@@ -64,6 +64,7 @@ def test_only_the_name_remains(v2, world, ryo, alice, bob):
     assert v2.joinRoom(roomId=world.rooms[0], username="alice").status == 404
 
 
+@pytest.mark.slow
 def test_it_can_be_cut_off_at_any_call_and_repeated(v2, stack, world, alice, bob):
     for failing in range(1, v2.deleteAccount(alice, password=PASSWORD).calls["redis"] + 1):
         v2.restore(world.saved)

@@ -119,6 +119,7 @@ def contents(db, pattern="*"):
 
 
 @pytest.mark.parametrize("kind", [None, *ROOM_KINDS])
+@pytest.mark.slow
 def test_a_lost_reply_gives_the_result_of_one_clean_call(world, stack, kind):
     def outcome(action, lost=None):
         world.restore()
@@ -136,6 +137,7 @@ def test_a_lost_reply_gives_the_result_of_one_clean_call(world, stack, kind):
 
 
 @pytest.mark.parametrize("kind", [None, *ROOM_KINDS])
+@pytest.mark.slow
 def test_a_failed_call_leaves_nothing_half_written(world, stack, kind):
     for action in (action for action, its_kind in WRITES if its_kind == kind):
         world.restore()
@@ -177,6 +179,7 @@ def recover(stack, monkeypatch):
     monkeypatch.undo()
 
 
+@pytest.mark.slow
 def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
     chat, login = world.chat, Login("ryo", "any")
     break_service("redis", database, "CALL_SECONDS")

@@ -73,6 +73,7 @@ def sender(start):
     return send, sorted(valid)
 
 
+@pytest.mark.slow
 def test_odd_values_in_each_field(sender):
     send, _ = sender
     pairs = sorted({(name, field.path[0]) for name, row in ACTIONS.items() for field in declared(row.fields)})
