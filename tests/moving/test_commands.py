@@ -80,6 +80,14 @@ def test_nobody_sees_more_than_before_and_a_repeat_doubles_nothing(chat, bring, 
         assert reason in output.out
 
 
+@pytest.mark.parametrize("flag", ["banned", "shadow_banned"])
+def test_a_member_whose_own_line_bans_them_stays_out(chat, bring, capsys, flag):
+    member = {"channel_type": "messaging", "channel_id": "order-1", "user_id": "pest", flag: True}
+    assert bring(SAMPLE + json.dumps({"type": "member", "data": member})) == 0
+    assert whole(chat)["rooms"]["order-1"]["roles"] == {"zoe": "member", "kenji": "moderator"}
+    assert " 2  members who are banned there" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("content", "error"),
     [

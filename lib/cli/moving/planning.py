@@ -71,13 +71,12 @@ class Plan:
         members: list[Json] = []
         for user, (role, reason) in listed.items():
             reasons = {
-                reason: reason,
                 "memberships of deleted users": user in self._deleted,
                 "members who are banned there": user in channel.fields["banned"],
                 "members of disabled channels": channel.fields["isDisabled"],
                 f"members past a room's {MAX_MEMBERS}": len(members) == MAX_MEMBERS,
             }
-            if found := next((each for each, holds in reasons.items() if holds), None):
+            if found := reason or next((each for each, holds in reasons.items() if holds), None):
                 self._tally.changed(found)
             else:
                 members.append({"id": user, "role": role})
