@@ -19,6 +19,7 @@ from lib.cli import bucket_check, places
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
+from lib.rules.jobs.table import KINDS
 from lib.store import rehearsal
 from lib.store.engine import schedule
 from lib.store.engine.read import reply_to
@@ -26,8 +27,6 @@ from lib.store.engine.read import reply_to
 SECONDS = 15
 OVERDUE_MINUTES = 5
 LEAST_FREE_MB = 100
-WEBHOOK_QUEUES = [schedule.NOTICES, schedule.REMINDERS, schedule.MENTIONS]
-FILE_QUEUES = [schedule.SWEEPS, schedule.DELETIONS, schedule.EARLIER_FILES]
 EMBEDDED = "local   `chat-rooms serve` and `make run` embed it. Vercel and Lambda need {}"
 
 
@@ -88,9 +87,11 @@ def _message_check(environ: Environ) -> str:
 
 def _tick(data: Path, environ: Environ) -> str:
     is_serverless = settings.names_redis(environ)
-    queues = WEBHOOK_QUEUES if read(environ, "CHAT_WEBHOOK_URL") else []
-    if read(environ, "CHAT_S3_URL") or not is_serverless:
-        queues = queues + FILE_QUEUES
+    has = {
+        "webhook": read(environ, "CHAT_WEBHOOK_URL"),
+        "bucket": read(environ, "CHAT_S3_URL") or not is_serverless,
+    }
+    queues = [kind.queue for kind in KINDS if has[kind.needs]]
     if not queues:
         return "off     nothing needs it"
     link = None

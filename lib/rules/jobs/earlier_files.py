@@ -27,7 +27,7 @@ def _move(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 KIND = queue.Kind(
     queue=EARLIER_FILES,
-    is_on=lambda services: services.bucket,
+    needs="bucket",
     payload=str,
     work=_move,
     backoff=queue.Backoff(10_000),

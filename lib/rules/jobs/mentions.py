@@ -1,4 +1,4 @@
-"""A mention that an edit adds. The room's look has passed that message, so this job asks for the reminder."""
+"""A mention that an edit adds. Reminders go through new messages only, so this job asks for one."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -55,7 +55,7 @@ def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> q
 
 KIND = queue.Kind(
     queue=MENTIONS,
-    is_on=lambda services: services.webhook,
+    needs="webhook",
     payload=lambda name: Mention(*name.split()),
     work=_ask_for_reminders,
     backoff=queue.Backoff(5000),

@@ -171,7 +171,7 @@ _FILLERS: dict[str, Callable[[Call, Json], Filling]] = {
 
 KIND = queue.Kind(
     queue=NOTICES,
-    is_on=lambda services: services.webhook,
+    needs="webhook",
     payload=Notice.parse,
     work=_deliver,
     backoff=BACKOFF,

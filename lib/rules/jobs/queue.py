@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from lib import store
 from lib.base.deadline import Busy, Share
@@ -44,13 +44,16 @@ class Backoff(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Kind(Generic[Payload]):
     queue: str
-    is_on: Callable[[Services], object]
+    needs: Literal["webhook", "bucket"]  # without this service, its jobs are left waiting
     payload: Callable[[str], Payload]  # from a job's name
     work: Callable[[Call, Mapping[Job, Payload]], Sequence[Outcome]]  # with one outcome for each job
     backoff: Backoff
     at_once: int  # how many jobs one step takes
     batch: int  # how many of those one call of `work` gets
     ahead_ms: int = 0  # it also takes jobs that are due this much later
+
+    def is_on(self, services: Services) -> bool:
+        return getattr(services, self.needs) is not None
 
 
 def run(call: Call, kinds: Sequence[Kind[Any]]) -> tuple[int, bool]:

@@ -130,7 +130,7 @@ def _missed(
 
 KIND = queue.Kind(
     queue=REMINDERS,
-    is_on=lambda services: services.webhook,
+    needs="webhook",
     payload=str,
     work=_look,
     backoff=queue.Backoff(5000),

@@ -65,7 +65,7 @@ def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
 
 KIND = queue.Kind(
     queue=SWEEPS,
-    is_on=lambda services: services.bucket,
+    needs="bucket",
     payload=str,
     work=_sweep_each,
     backoff=queue.Backoff(10_000),
