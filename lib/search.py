@@ -69,10 +69,11 @@ def _terms(typed: str) -> set[str]:
 def _has_all(message: shapes.Message, words: set[str]) -> bool:
     typed = text.as_typed(str(message.get("content", "")))
     parts = [typed, *(attachment["name"] for attachment in message.get("attachments", ()))]
-    folded = fold("\n".join(parts))
-    return all(word in folded or (" " in word and _has_phrase(parts, word)) for word in words)
+    folded = [*map(fold, parts)]
+    whole = "\n".join(folded)
+    return all(word in whole or (" " in word and _has_phrase(folded, word)) for word in words)
 
 
 def _has_phrase(parts: list[str], phrase: str) -> bool:
     """Whatever spaces or line breaks lie between its words."""
-    return any(phrase in " ".join(fold(part).split()) for part in parts)
+    return any(phrase in " ".join(part.split()) for part in parts)
