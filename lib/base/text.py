@@ -4,6 +4,7 @@ import json
 import re
 import secrets
 from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from lib.base import invisible, profanity
@@ -111,6 +112,11 @@ def as_typed(content: str) -> str:
     for code, entity in reversed(_ESCAPES.items()):  # the ampersand last
         content = content.replace(entity, chr(code))
     return content
+
+
+def iso_time(milliseconds: int) -> str:
+    time = datetime.fromtimestamp(0, UTC) + timedelta(milliseconds=milliseconds)
+    return time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def to_json(value: object) -> str:

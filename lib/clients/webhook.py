@@ -9,7 +9,7 @@ from lib.base.app_settings import WebhookSettings
 from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
-from lib.base.text import to_json
+from lib.base.text import iso_time, to_json
 
 SECONDS = 5
 REST_MS = 60_000
@@ -17,8 +17,7 @@ _SHARE = Share("webhook", threads=144, most_calls=144)
 
 
 def body(kind: str, at: int, data: Mapping[str, object]) -> str:
-    time = datetime.fromtimestamp(at / 1000, UTC).isoformat(timespec="milliseconds")
-    return to_json({"type": kind, "timestamp": time.replace("+00:00", "Z"), "data": data})
+    return to_json({"type": kind, "timestamp": iso_time(at), "data": data})
 
 
 def signed_headers(secret: bytes, notice_id: str, body: str) -> dict[str, str]:

@@ -55,7 +55,7 @@ class Lines:
             "id": user_id,
             "name": profile.get("name"),
             "image": profile.get("avatar"),
-            "deactivated_at": stream.time_of(int(time.time() * 1000)) if is_banned else None,
+            "deactivated_at": text.iso_time(int(time.time() * 1000)) if is_banned else None,
         }
         self._write("user", line, profile.get("data"))
 
@@ -65,7 +65,7 @@ class Lines:
             "type": "messaging",
             "id": room["id"],
             "name": room.get("name"),
-            "created_at": stream.time_of(created_at) if isinstance(created_at, int) else None,
+            "created_at": text.iso_time(created_at) if isinstance(created_at, int) else None,
             "created_by": self._id_of(creator),
             "frozen": room.get("frozen"),
         }
@@ -85,7 +85,7 @@ class Lines:
 
     def message(self, message: Json, paths: Mapping[str, str]) -> None:
         """`paths` has, by id, each of its files that was saved."""
-        sent_at = stream.time_of(int(message["timestamp"]))
+        sent_at = text.iso_time(int(message["timestamp"]))
         files = [file for file in message.get("attachments", ()) if file["id"] in paths]
         line = {
             "id": message["id"],
@@ -95,7 +95,7 @@ class Lines:
             "user": self._id_of(message["username"]),
             "text": text.as_typed(message["content"]),
             "created_at": sent_at,
-            stream.EDITED_AT: stream.time_of(message["editedAt"]) if "editedAt" in message else None,
+            stream.EDITED_AT: text.iso_time(message["editedAt"]) if "editedAt" in message else None,
             "quoted_message_id": message.get("replyTo"),
             "mentioned_users_ids": [self._ids[name] for name in message.get("mentions", ())] or None,
             "attachments": [_attachment(file, paths[file["id"]]) for file in files] or None,

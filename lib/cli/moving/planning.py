@@ -10,11 +10,10 @@ from typing import NamedTuple
 from lib.base import invisible, reactions, text, values
 from lib.base.settings import MOST_HISTORY
 from lib.base.text import Json
-from lib.cli.moving.tally import Tally
+from lib.cli.moving.tally import Tally, first_reason
 from lib.managed import MAX_MEMBERS
+from lib.rules.changes.attachments import MAX_FILES
 from lib.rules.changes.posting import MAX_MENTIONS
-
-FILES_PER_MESSAGE = 10
 
 
 class Channel(NamedTuple):
@@ -76,7 +75,7 @@ class Plan:
                 "members of disabled channels": channel.fields["isDisabled"],
                 f"members past a room's {MAX_MEMBERS}": len(members) == MAX_MEMBERS,
             }
-            if found := reason or next((each for each, holds in reasons.items() if holds), None):
+            if found := reason or first_reason(reasons):
                 self._tally.changed(found)
             else:
                 members.append({"id": user, "role": role})
@@ -137,8 +136,8 @@ def in_parts(message: Json, tally: Tally) -> list[Json]:
     """One that has too much text or too many files goes on in further messages."""
     content, files, parts = message["content"], message.pop("attachments"), list[Json]()
     while files or not invisible.is_blank(content):
-        own = {"content": text.first(values.MAX_MESSAGE, content), "attachments": files[:FILES_PER_MESSAGE]}
-        content, files = content[len(own["content"]) :], files[FILES_PER_MESSAGE:]
+        own = {"content": text.first(values.MAX_MESSAGE, content), "attachments": files[:MAX_FILES]}
+        content, files = content[len(own["content"]) :], files[MAX_FILES:]
         if invisible.is_blank(own["content"]) and not own["attachments"]:
             continue
         if parts:

@@ -14,7 +14,8 @@ from lib.base.errors import ApiError
 from lib.base.text import Json
 from lib.cli.moving import lines, stream
 from lib.cli.moving.lines import BadItem
-from lib.cli.moving.tally import Tally
+from lib.cli.moving.tally import Tally, first_reason
+from lib.imports import CLOCK_SKEW_MS
 from lib.server.errors import CommandError
 
 TABLES = """
@@ -107,7 +108,7 @@ class _Stager:
         }
         if item.get("last_read"):
             self._tally.changed("members' last_read: imported messages count as read")
-        row = _channel_of(item), _id(item, "user_id"), place, role, _first(reasons)
+        row = _channel_of(item), _id(item, "user_id"), place, role, first_reason(reasons)
         if not self._insert("members", *row) and row[-1]:  # of two lines, the one that shows less counts
             self._db.execute("REPLACE INTO members VALUES (?, ?, ?, ?, ?)", row)
 
@@ -120,7 +121,7 @@ class _Stager:
             "messages with restricted_visibility": _list(item, "restricted_visibility"),
             "messages that only their author saw": kind in ("ephemeral", "error"),
         }
-        reason, sent_at = _first(reasons), self._past(item, "created_at") or self._now
+        reason, sent_at = first_reason(reasons), self._past(item, "created_at") or self._now
         reply_field = "quoted_message_id" if item.get("quoted_message_id") else "parent_id"
         fields = {
             "content": _text(item, "text"),
@@ -187,13 +188,9 @@ class _Stager:
             raise BadItem(f"{name} must be a time such as 2026-01-31T12:00:00Z") from None
 
     def _past(self, item: Json, name: str) -> int:
-        if (found := self._time(item, name)) and not values.EARLIEST_MS <= found <= self._now + 60_000:
+        if (found := self._time(item, name)) and not values.EARLIEST_MS <= found <= self._now + CLOCK_SKEW_MS:
             raise BadItem(f"{name} must not be in the future, or before 1974")
         return found
-
-
-def _first(reasons: Json) -> str | None:
-    return next((reason for reason, holds in reasons.items() if holds), None)
 
 
 def _channel_of(

@@ -37,10 +37,6 @@ def with_data(kind: str, item: Json, data: Json | None) -> Json:
     return item | (data if data and not data.keys() & KNOWN[kind] else {WHOLE_DATA: data})
 
 
-def time_of(milliseconds: int) -> str:
-    return (_EPOCH + milliseconds * _MILLISECOND).isoformat(timespec="milliseconds").replace("+00:00", "Z")
-
-
 def milliseconds_of(time: str) -> int:
     """Raises TypeError for a time without an offset."""
     return (datetime.fromisoformat(time.upper()) - _EPOCH) // _MILLISECOND

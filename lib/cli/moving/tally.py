@@ -2,6 +2,12 @@
 
 import threading
 from collections import Counter
+from collections.abc import Mapping
+
+
+def first_reason(reasons: Mapping[str, object]) -> str | None:
+    """Something that is left out for several reasons is counted once, under the first that holds."""
+    return next((reason for reason, holds in reasons.items() if holds), None)
 
 
 class Tally:

@@ -20,7 +20,8 @@ from lib.store.engine.read import Read, with_all
 from lib.store.messages.files import Upload
 from lib.store.rooms.model import Room
 
-UPLOAD_IDS = values.list_of(values.matching("[0-9a-f]{32}", "an id from createUpload"), 10)
+MAX_FILES = 10
+UPLOAD_IDS = values.list_of(values.matching("[0-9a-f]{32}", "an id from createUpload"), MAX_FILES)
 HOUR = 3600
 
 
