@@ -9,35 +9,9 @@ from typing import Any
 
 from starlette.applications import Starlette
 
-from lib import (
-    admin,
-    auth,
-    deletion,
-    editing,
-    ephemeral,
-    exports,
-    files,
-    groups,
-    history,
-    imports,
-    inbox,
-    managed,
-    messages,
-    moderation,
-    own_users,
-    presence,
-    profiles,
-    reading,
-    realtime,
-    reports,
-    rooms,
-    ryo,
-    search,
-    streams,
-    tokens,
-    typists,
-    upkeep,
-)
+from lib import ryo
+from lib.admin import exports, listing, maintenance, moderation, reports, status, tick
+from lib.auth import accounts, channels, deletion, own_users, profiles, tokens
 from lib.base.environ import Environ
 from lib.base.errors import ApiError, Conflict, DatabaseFull
 from lib.base.reply import Reply
@@ -55,6 +29,9 @@ from lib.edge.action import (
 )
 from lib.edge.endpoint import Clock, Runner, create_app
 from lib.edge.hosting import lambda_handler
+from lib.messages import editing, files, history, imports, search, sending, streams
+from lib.presence import presence, typing
+from lib.rooms import ephemeral, groups, inbox, managed, read_marks, syaos_rooms
 from lib.rules.callers.call import Call
 
 ADMIN_GET = Admin("Unauthorized - Admin access required")
@@ -64,15 +41,15 @@ CREATED, MAY_CREATE = (201,), (200, 201)
 ACTIONS = {
     # Accounts
     "createUser": Action(
-        "POST", auth.create_user, Who.ANYONE, per_address_then_block, "Failed to create user", MAY_CREATE
+        "POST", accounts.create_user, Who.ANYONE, per_address_then_block, "Failed to create user", MAY_CREATE
     ),
     "authenticateWithPassword": Action(
-        "POST", auth.authenticate_with_password, Who.ANYONE, per_name_and_address
+        "POST", accounts.authenticate_with_password, Who.ANYONE, per_name_and_address
     ),
     "signInWithJwt": Action("POST", own_users.sign_in_with_jwt, Who.JWT, statuses=MAY_CREATE, is_v2=True),
-    "checkPassword": Action("GET", auth.check_password, Who.USER),
-    "setPassword": Action("POST", auth.set_password, Who.USER, per_user),
-    "getUsers": Action("GET", auth.get_users, Who.USER_IF_STRICT, is_self_service=True),
+    "checkPassword": Action("GET", accounts.check_password, Who.USER),
+    "setPassword": Action("POST", accounts.set_password, Who.USER, per_user),
+    "getUsers": Action("GET", accounts.get_users, Who.USER_IF_STRICT, is_self_service=True),
     # Profiles
     "putUsers": Action("POST", profiles.put_users, Who.BACKEND, is_v2=True),
     "getProfiles": Action("GET", profiles.get_profiles, Who.USER, is_v2=True),
@@ -85,11 +62,13 @@ ACTIONS = {
     "logoutCurrent": Action("POST", tokens.logout_current, Who.USER),
     "logoutAllDevices": Action("POST", tokens.logout_all_devices, Who.USER),
     # Rooms
-    "getRooms": Action("GET", rooms.get_rooms, Who.DEPENDS, failure="Failed to fetch rooms"),
-    "getRoom": Action("GET", rooms.get_room, Who.USER),
-    "createRoom": Action("POST", rooms.create_room, Who.USER, statuses=MAY_CREATE, is_self_service=True),
+    "getRooms": Action("GET", syaos_rooms.get_rooms, Who.DEPENDS, failure="Failed to fetch rooms"),
+    "getRoom": Action("GET", syaos_rooms.get_room, Who.USER),
+    "createRoom": Action(
+        "POST", syaos_rooms.create_room, Who.USER, statuses=MAY_CREATE, is_self_service=True
+    ),
     "putRoom": Action("POST", managed.put_room, Who.BACKEND, statuses=MAY_CREATE, is_v2=True),
-    "deleteRoom": Action("DELETE", rooms.delete_room, Who.USER),
+    "deleteRoom": Action("DELETE", syaos_rooms.delete_room, Who.USER),
     # Presence
     "getRoomUsers": Action("GET", presence.get_room_users, Who.USER),
     "joinRoom": Action("POST", presence.join_room, Who.USER_IF_STRICT),
@@ -99,7 +78,7 @@ ACTIONS = {
     "getMessages": Action("GET", history.get_messages, Who.DEPENDS),
     "getBulkMessages": Action("GET", history.get_bulk_messages, Who.DEPENDS),
     "syncRoom": Action("GET", history.sync_room, Who.DEPENDS, is_v2=True),
-    "sendMessage": Action("POST", messages.send_message, Who.USER, statuses=CREATED),
+    "sendMessage": Action("POST", sending.send_message, Who.USER, statuses=CREATED),
     "streamMessage": Action("POST", streams.stream_message, Who.BACKEND_AS_ANYONE, is_v2=True),
     "stopStream": Action("POST", streams.stop_stream, Who.USER, is_v2=True),
     "editMessage": Action("POST", editing.edit_message, Who.USER, is_v2=True),
@@ -109,7 +88,7 @@ ACTIONS = {
     "generateRyoReply": Action(
         "POST", ryo.generate_ryo_reply, Who.USER, per_user, ryo.FAILURE, CREATED, body_mb=4
     ),
-    "getMessage": Action("GET", search.get_message, Who.DEPENDS, is_v2=True),
+    "getMessage": Action("GET", history.get_message, Who.DEPENDS, is_v2=True),
     "searchMessages": Action("GET", search.search_messages, Who.USER, partial(per_user, most=60), is_v2=True),
     # Files
     "createUpload": Action("POST", files.create_upload, Who.USER, statuses=CREATED, is_v2=True),
@@ -117,9 +96,9 @@ ACTIONS = {
     # Reading and typing
     "getInbox": Action("GET", inbox.get_inbox, Who.USER, is_v2=True),
     "checkInbox": Action("GET", inbox.check_inbox, Who.USER, is_v2=True),
-    "markRead": Action("POST", reading.mark_read, Who.USER, is_v2=True),
-    "setNotify": Action("POST", reading.set_notify, Who.USER, is_v2=True),
-    "setTyping": Action("POST", typists.set_typing, Who.USER, is_v2=True),
+    "markRead": Action("POST", read_marks.mark_read, Who.USER, is_v2=True),
+    "setNotify": Action("POST", read_marks.set_notify, Who.USER, is_v2=True),
+    "setTyping": Action("POST", typing.set_typing, Who.USER, is_v2=True),
     # Moderation
     "banUser": Action("POST", moderation.ban_user, ADMIN_POST, is_v2=True),
     "resetPassword": Action("POST", moderation.reset_password, ADMIN_POST, is_v2=True),
@@ -134,24 +113,24 @@ ACTIONS = {
     # Data in and out
     "importMessages": Action("POST", imports.import_messages, Who.BACKEND, body_mb=4, is_v2=True),
     "exportUser": Action("GET", exports.export_user, Who.BACKEND, is_v2=True),
-    "listRooms": Action("GET", exports.list_rooms, Who.BACKEND, is_v2=True),
-    "listUsers": Action("GET", exports.list_users, Who.BACKEND, is_v2=True),
+    "listRooms": Action("GET", listing.list_rooms, Who.BACKEND, is_v2=True),
+    "listUsers": Action("GET", listing.list_users, Who.BACKEND, is_v2=True),
     # Maintenance
-    "tick": Action("GET", upkeep.tick, Who.SCHEDULER, is_v2=True),
-    "health": Action("GET", admin.health, Who.ANYONE, is_v2=True),
-    "cleanupPresence": Action("GET", admin.cleanup_presence, ADMIN_GET),
-    "debugPresence": Action("GET", admin.debug_presence, ADMIN_GET),
-    "resetUserCounts": Action("POST", admin.reset_user_counts, ADMIN_POST),
-    "clearAllMessages": Action("POST", admin.clear_all_messages, ADMIN_POST),
+    "tick": Action("GET", tick.tick, Who.SCHEDULER, is_v2=True),
+    "health": Action("GET", status.health, Who.ANYONE, is_v2=True),
+    "cleanupPresence": Action("GET", maintenance.cleanup_presence, ADMIN_GET),
+    "debugPresence": Action("GET", maintenance.debug_presence, ADMIN_GET),
+    "resetUserCounts": Action("POST", maintenance.reset_user_counts, ADMIN_POST),
+    "clearAllMessages": Action("POST", maintenance.clear_all_messages, ADMIN_POST),
     # Subscribing
-    "getConfig": Action("GET", realtime.get_config, Who.ANYONE),
-    "pusherAuth": Action("POST", realtime.pusher_auth, Who.USER_OR_SEAT),
+    "getConfig": Action("GET", channels.get_config, Who.ANYONE),
+    "pusherAuth": Action("POST", channels.pusher_auth, Who.USER_OR_SEAT),
     # Groups
     "createGroup": Action("POST", groups.create_group, Who.USER, statuses=CREATED, is_self_service=True),
     "listGroups": Action("GET", groups.list_groups, Who.USER, is_self_service=True),
     "joinGroup": Action("POST", groups.join_group, Who.USER, per_user, is_self_service=True),
-    "getUserRooms": Action("GET", rooms.get_user_rooms, Who.USER),
-    "getRoomMembers": Action("GET", rooms.get_room_members, Who.USER),
+    "getUserRooms": Action("GET", syaos_rooms.get_user_rooms, Who.USER),
+    "getRoomMembers": Action("GET", syaos_rooms.get_room_members, Who.USER),
     # Self-destructing rooms
     "createEphemeralRoom": Action(
         "POST",

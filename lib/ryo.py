@@ -1,10 +1,11 @@
 """Ryo, the AI that answers in a room."""
 
 from lib import store
-from lib.base import invisible, shapes, text
+from lib.base import shapes, text
 from lib.base.errors import ApiError, Conflict
 from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
+from lib.base.text import invisible
 from lib.clients import gemini
 from lib.rules.callers.call import Call
 from lib.rules.changes import posting

@@ -12,7 +12,8 @@ from lib.base.text import Json
 from lib.edge import page
 from lib.edge.action import Action, Admin, Who
 from lib.rules.callers import seats
-from tools import reference, typescript
+
+from . import reference, typescript
 
 ABOUT = (
     "Each operation is also `/api/chat-rooms?action=NAME`. Times are in milliseconds. `x-events` has the"
@@ -130,7 +131,7 @@ def _operation(name: str, action: Action, schemas: Schemas) -> Json:
         parameters.append({"$ref": "#/components/parameters/as"})
     operation = {
         "operationId": name,
-        "tags": [action.run.__module__.removeprefix("lib.")],
+        "tags": [action.run.__module__.split(".")[1]],
         **_described(inspect.getdoc(action.run)),
         "security": [USER, BACKEND] if isinstance(action.who, Admin) else SECURITY[action.who],
         "parameters": parameters,

@@ -5,7 +5,8 @@ import re
 from api.chat_rooms import ACTIONS
 from lib.base.text import Json
 from lib.edge.action import Admin, Who
-from tools.typescript import answer_of, fields_of, operations, type_of
+
+from .typescript import answer_of, fields_of, operations, type_of
 
 INTRODUCTION = """# Actions
 

@@ -3,8 +3,8 @@
 import re
 from urllib.parse import quote
 
-from lib.base import invisible
 from lib.base.shapes import Attachment
+from lib.base.text import invisible
 
 OPAQUE = "application/octet-stream"
 _INLINE = re.compile(

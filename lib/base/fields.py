@@ -154,6 +154,16 @@ class FromOffset(Fields):
     offset = Count(optional=True, about="How many to skip")
 
 
+class Paged(Fields):
+    cursor = Text(optional=True, about="From the last answer")
+
+    def cursor_parts(self, pattern: str) -> tuple[str, ...]:
+        """Each is empty for the first page."""
+        if found := re.fullmatch(f"(?:{pattern})?", self.cursor, re.ASCII):
+            return found.groups("")
+        raise ApiError(400, "cursor must come from an earlier answer")
+
+
 class InRoom(Fields):
     room_id = RoomId()
 

@@ -3,11 +3,14 @@
 import sys
 import warnings
 from collections.abc import Callable
-from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 
+# A wheel has tools/ under a name that no app will have taken.
+_TOOLS = "tools" if (Path(__file__).parents[2] / "tools/openapi.py").exists() else "chat_rooms_tools"
 _RULES = {
     "changes": "attachments leaving message_news posting",
     "jobs": "notices reminders",
@@ -16,22 +19,31 @@ _RULES = {
 }
 # The package that had these modules, the package that has them now, and their names.
 _MOVES = [
+    ("lib", "lib.auth", "deletion own_users profiles tokens"),
+    ("lib", "lib.rooms", "ephemeral groups inbox managed"),
+    ("lib", "lib.messages", "editing files history imports streams"),
+    ("lib", "lib.admin", "moderation reports"),
     ("lib", "lib.edge", "action cors endpoint hosting page"),
     ("lib", "lib.rules.changes", "leaving posting"),
     ("lib", "lib.rules.rooms", "access events listing"),
     ("lib", "lib.rules.callers", "call seats"),
     ("lib", "lib.clients", "gemini publisher services"),
-    ("lib", "lib.base", "deadline errors log passwords profanity reply request settings text"),
+    ("lib", "lib.base", "deadline errors log passwords reply request settings text"),
+    ("lib", "lib.base.text", "profanity"),
+    ("lib.base", "lib.base.text", "folding invisible profanity reactions"),
     *(("lib.rules", f"lib.rules.{subject}", names) for subject, names in _RULES.items()),
     ("lib.local", "lib.cli", "bucket_check check dev env_file first_start"),
     ("lib.local", "lib.server", "bucket_server errors ticker upstash_gateway valkey_server"),
-    ("lib.local", "tools", "openapi reference typescript"),
+    ("lib.local", _TOOLS, "openapi reference typescript"),
     ("lib.store", "lib.store.engine", "change connection database keys limits read sweep"),
     ("lib.store", "lib.store.people", "accounts bans blocks devices tokens user_index"),
     ("lib.store", "lib.store.messages", "history"),
     ("lib.store", "lib.store.rooms", "ephemeral erasure group_names groups presence room_index"),
 ]
 MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()} | {
+    "lib.realtime": "lib.auth.channels",
+    "lib.typists": "lib.presence.typing",
+    "lib.upkeep": "lib.admin.tick",
     "lib.local": "lib.cli",
     "lib.local.cli": "lib.cli.main",
     "lib.local.pusher_server": "lib.server.pusher_api",
@@ -41,8 +53,19 @@ MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name
     "lib.store.reading": "lib.store.messages.read_marks",
     "lib.store.room": "lib.store.rooms.model",
 }
-# These were modules, and their names now belong to packages.
+# The contents of each of these modules are now in several.
+SPLIT = {
+    "lib.exports": "lib.admin.exports lib.admin.listing",
+    "lib.reading": "lib.rooms.read_marks lib.presence.typing lib.rooms.inbox",
+    "lib.search": "lib.messages.search lib.messages.history",
+}
+# A package has taken the name of each of these modules.
 NOW_PACKAGES = {
+    "lib.admin": "lib.admin.maintenance lib.admin.status",
+    "lib.auth": "lib.auth.accounts",
+    "lib.messages": "lib.messages.sending lib.messages.history lib.messages.editing",
+    "lib.presence": "lib.presence.presence",
+    "lib.rooms": "lib.rooms.syaos_rooms",
     "lib.store.messages": "lib.store.messages.writing",
     "lib.store.rooms": "lib.store.rooms.syaos_rooms",
 }
@@ -52,37 +75,33 @@ def forward_modules() -> None:
     sys.meta_path.insert(0, _Forwarder())
 
 
-def moved_out(old: str, new: str, *names: str) -> Callable[[str], object]:
-    """The `__getattr__` of a module whose functions of these names are now in another."""
+def of_former_module(old: str) -> Callable[[str], object]:
+    """The `__getattr__` that finds what the module of this name used to have."""
 
     def attribute(name: str) -> object:
-        if name not in names:
-            raise AttributeError(name)
-        return _attribute(old, new, name, depth=3)
+        # `from package import module` asks for an attribute first, and imports the module if there is none.
+        if not (name.startswith("__") or (old in NOW_PACKAGES and find_spec(f"{old}.{name}"))):
+            for new in (SPLIT | NOW_PACKAGES)[old].split():
+                if name in vars(module := import_module(new)):
+                    warnings.warn(f"{old}.{name} is now in {new}", DeprecationWarning, stacklevel=2)
+                    return vars(module)[name]
+        raise AttributeError(f"module {old!r} has no attribute {name!r}")
 
     return attribute
 
 
-def forward_store_packages() -> None:
-    """Call this once the store is imported, or its own imports would be forwarded too."""
-    for old, new in NOW_PACKAGES.items():
-        vars(sys.modules[old])["__getattr__"] = partial(_attribute, old, new)
-
-
-def _attribute(old: str, new: str, name: str, depth: int = 2) -> object:
-    value = getattr(import_module(new), name)
-    warnings.warn(f"{old}.{name} is now in {new}", DeprecationWarning, stacklevel=depth)
-    return value
-
-
 class _Forwarder:
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+        is_old = name in MOVED or name in SPLIT
+        return ModuleSpec(name, self) if is_old else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        old, new = module.__name__, MOVED[module.__name__]
-        warnings.warn(f"{old} is now {new}", DeprecationWarning, stacklevel=2)
-        sys.modules[old] = import_module(new)
+        old = module.__name__
+        if old in SPLIT:
+            vars(module)["__getattr__"] = of_former_module(old)
+        else:
+            warnings.warn(f"{old} is now {MOVED[old]}", DeprecationWarning, stacklevel=2)
+            sys.modules[old] = import_module(MOVED[old])

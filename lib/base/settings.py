@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from lib.base import shapes, text
 from lib.base.environ import Environ, choice, http_url, is_secure, listed, number, phrases, read, required
 from lib.base.errors import SettingsError
-from lib.base.profanity import Filter, filter_for
+from lib.base.text.profanity import Filter, filter_for
 
 # syaOS's names first, then the ones that Upstash and Vercel hand out.
 REDIS_NAMES = (

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Generic, TypeVar
 from urllib.parse import urlsplit
 
-from lib.base import invisible, text
+from lib.base import text
 from lib.base.environ import is_secure
 from lib.base.errors import ApiError
-from lib.base.text import Json
+from lib.base.text import Json, invisible
 
 T = TypeVar("T", covariant=True)
 

@@ -5,11 +5,12 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from lib import store
-from lib.base import invisible, passwords, text
+from lib.base import passwords, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
+from lib.base.text import invisible
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import permissions

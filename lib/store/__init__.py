@@ -4,7 +4,6 @@ Functions here return a `Read` for `Database.load`, or add to a `Change` for `Da
 The few that need several calls take the database itself.
 """
 
-from lib.base import old_names
 from lib.store.engine import limits, schedule
 from lib.store.messages import (
     files,
@@ -33,5 +32,3 @@ from lib.store.rooms import (
     room_index,
     syaos_rooms,
 )
-
-old_names.forward_store_packages()

@@ -8,7 +8,7 @@ from statistics import median
 
 import httpx
 
-from lib.base import profanity
+from lib.base.text import profanity
 from tests.bench import actions, apps, assistants, compare, day, drawing, moving, scale, serving
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed

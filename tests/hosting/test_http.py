@@ -5,7 +5,7 @@ import httpx
 import pytest
 
 from api.chat_rooms import build_app
-from lib import presence
+from lib.presence import presence
 from tests.support.client import PASSWORD, Chat, Login
 from tests.support.stack import serving
 

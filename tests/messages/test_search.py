@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from lib import search
+from lib.messages import search
 from tests.support import syaos
 from tests.support.buckets import send_file
 from tests.support.client import KEY

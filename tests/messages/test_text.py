@@ -8,12 +8,13 @@ from better_profanity import profanity as library
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lib.base import profanity, text
-from lib.base.profanity import MASK
+from lib.base import text
+from lib.base.text import profanity
+from lib.base.text.profanity import MASK
 
 ORDINARY = {
     line
-    for line in files("lib.base").joinpath("ordinary_words.txt").read_text().splitlines()
+    for line in files("lib.base.text").joinpath("ordinary_words.txt").read_text().splitlines()
     if line[0] != "#"
 }
 LISTED = set(files("better_profanity").joinpath("profanity_wordlist.txt").read_text().lower().splitlines())

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lib import deletion
+from lib.auth import deletion
 from lib.store.rooms import erasure
 from tests.support import jwts, syaos
 from tests.support.client import DAY, PASSWORD, Login

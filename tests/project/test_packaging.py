@@ -33,7 +33,7 @@ def test_a_deploy_resolves_no_test_tool():
     assert "dependency-groups" not in project
 
 
-def test_every_module_at_the_top_of_lib_is_in_the_layer_of_actions():
+def test_every_module_at_the_top_of_lib_has_a_layer():
     contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
-    actions = {f"lib.{path.stem}" for path in (ROOT / "lib").glob("[!_]*.py")}
-    assert set(contract["layers"][4].split(" | ")) == actions
+    in_layers = {name for layer in contract["layers"] for name in layer.split(" | ")}
+    assert {f"lib.{path.stem}" for path in (ROOT / "lib").glob("[!_]*")} == in_layers - {"api", "tools"}

@@ -6,14 +6,14 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from lib.auth.profiles import MOST_USERS
 from lib.base import text
 from lib.base.text import Json
 from lib.cli import progress
 from lib.cli.moving import export_lines, files
 from lib.cli.moving.api import Api, Refused
 from lib.cli.moving.tally import Tally
-from lib.history import MAX_LIMIT
-from lib.profiles import MOST_USERS
+from lib.messages.history import MAX_LIMIT
 from lib.store.engine.database import batches
 
 MESSAGES_PER_LINKS = 50

@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
+from lib.auth.profiles import MOST_USERS
 from lib.base.settings import MOST_HISTORY
 from lib.base.text import Json, to_json
 from lib.cli import progress
@@ -15,8 +16,7 @@ from lib.cli.moving import files, planning, staging
 from lib.cli.moving.api import Api, Refused
 from lib.cli.moving.planning import Channel, Plan
 from lib.cli.moving.tally import Tally
-from lib.imports import MOST_MESSAGES
-from lib.profiles import MOST_USERS
+from lib.messages.imports import MOST_MESSAGES
 
 # What one request holds. These keep it within the time and the size that Vercel and Lambda allow.
 BATCH_BYTES, BATCH_FILES, BATCH_PEOPLE = 700_000, 20, 2000

@@ -7,11 +7,11 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lib.base import invisible, reactions, text, values
+from lib.base import text, values
 from lib.base.settings import MOST_HISTORY
-from lib.base.text import Json
+from lib.base.text import Json, invisible, reactions
 from lib.cli.moving.tally import Tally, first_reason
-from lib.managed import MAX_MEMBERS
+from lib.rooms.managed import MAX_MEMBERS
 from lib.rules.changes.attachments import MAX_FILES
 from lib.rules.changes.posting import MAX_MENTIONS
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from lib.base import reactions, text, values
+from lib.base import text, values
 from lib.base.errors import ApiError
-from lib.base.text import Json
+from lib.base.text import Json, reactions
 from lib.cli.moving import lines, stream
 from lib.cli.moving.lines import BadItem
 from lib.cli.moving.tally import Tally, first_reason
-from lib.imports import CLOCK_SKEW_MS
+from lib.messages.imports import CLOCK_SKEW_MS
 from lib.server.errors import CommandError
 
 TABLES = """

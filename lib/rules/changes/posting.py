@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from lib import store
-from lib.base import invisible, shapes, text, values
+from lib.base import shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, InRoom, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.base.settings import MOST_HISTORY
 from lib.base.shapes import Message
+from lib.base.text import invisible
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import message_news

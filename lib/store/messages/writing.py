@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from lib.base.errors import ApiError
-from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS, Reactions
 from lib.base.shapes import Message
 from lib.base.text import to_json
+from lib.base.text.reactions import MAX_EMOJI, MAX_REACTIONS, Reactions
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Command, Read, known, reply_to

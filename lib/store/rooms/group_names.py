@@ -3,8 +3,8 @@
 import hashlib
 import unicodedata
 
-from lib.base import invisible
 from lib.base.errors import ApiError
+from lib.base.text import invisible
 from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database

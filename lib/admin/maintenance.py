@@ -1,38 +1,21 @@
-"""Health, and the admin's maintenance, which goes through public and private rooms a batch at a time."""
+"""syaOS's maintenance actions, which go through public and private rooms a batch at a time."""
 
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Literal, NotRequired, TypedDict
+from typing import TypedDict
 
 from lib import store
 from lib.base import shapes
-from lib.base.errors import ApiError, ServiceError, StillIndexing
+from lib.base.errors import StillIndexing
 from lib.base.reply import Reply, fitting
-from lib.base.request import Caller
 from lib.rules.callers.call import Call
-from lib.rules.jobs import queue, sweeps
-from lib.rules.jobs.table import KINDS
+from lib.rules.jobs import sweeps
 from lib.rules.rooms import listing
 from lib.store.engine.database import batches
 from lib.store.engine.read import known, reply_to, together
 
 MAX_OLD_KEYS = 4000
-
-
-class Memory(TypedDict):
-    """In bytes. limit is 0 if the database has none."""
-
-    used: int
-    limit: int
-
-
-class Healthy(TypedDict):
-    """Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due."""
-
-    ok: Literal[True]
-    memory: NotRequired[Memory]
-    overdueSeconds: NotRequired[int]
 
 
 class CleanedUp(shapes.Success):
@@ -55,22 +38,6 @@ class PresenceReport(TypedDict):
     presenceKeys: int
     presenceData: dict[str, OldKey]
     rooms: list[RoomPresence]
-
-
-def health(call: Call) -> Reply[Healthy]:
-    """Answers 200 if Redis does, and otherwise 503."""
-    body: Healthy = {"ok": True}
-    try:
-        if call.caller is Caller.CLIENT:
-            call.db.load(store.accounts.read(call.settings.admin))
-        else:
-            used, limit = call.db.memory()
-            body["memory"] = {"used": used, "limit": limit}
-            body["overdueSeconds"] = (queue.overdue_ms(call, KINDS) or 0) // 1000
-    except ServiceError as error:
-        call.log.note(error)
-        raise ApiError(503, "The database does not answer", retry_after=5) from None
-    return Reply(body)
 
 
 def cleanup_presence(call: Call) -> Reply[CleanedUp]:

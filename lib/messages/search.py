@@ -7,12 +7,11 @@ from typing import NotRequired, TypedDict
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import AtMessage, InRoom, Text
-from lib.base.folding import fold
+from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
+from lib.base.text.folding import fold
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, showing
-from lib.rules.rooms.permissions import Intent
 
 MAX_QUERY = 200
 MOST_MATCHES = 20
@@ -49,14 +48,6 @@ def search_messages(call: Call, fields: Query) -> Reply[Matches]:
     if last and (last[0] is not page.messages[-1] or page.has_more(kinds.expired_up_to(call, room))):
         body["cursor"] = f"{last[0].get('seq', 0)}.{last[0].get('id')}"
     return Reply(body)
-
-
-def get_message(call: Call, fields: AtMessage) -> Reply[shapes.OneMessage]:
-    """One message, such as the original of a reply."""
-    room, found = call.db.load(
-        access.room(call, fields.room_id, Intent.READ), store.history.find(fields.room_id, fields.message_id)
-    )
-    return Reply({"message": showing.message(call, showing.held(call, room, found).message)})
 
 
 def _terms(typed: str) -> set[str]:

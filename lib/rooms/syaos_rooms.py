@@ -3,11 +3,12 @@
 from typing import Annotated, NotRequired, TypedDict
 
 from lib import store
-from lib.base import invisible, shapes, text
+from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Field, Fields, Flag, InRoom, Text, Texts
 from lib.base.reply import Reply, success
 from lib.base.request import Request
+from lib.base.text import invisible
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving

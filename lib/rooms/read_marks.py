@@ -3,7 +3,7 @@
 from typing import TypedDict, cast
 
 from lib import store
-from lib.base import old_names, shapes, values
+from lib.base import shapes, values
 from lib.base.fields import Checked, Count, InRoom
 from lib.base.reply import Reply, success
 from lib.rules.callers import paces
@@ -55,6 +55,3 @@ def set_notify(call: Call, fields: Notify) -> Reply[shapes.Success]:
     store.read_marks.set_level(change, room.id, name, level)
     call.db.commit(change)
     return success()
-
-
-__getattr__ = old_names.moved_out(__name__, "lib.typists", "set_typing", "TypingNow")

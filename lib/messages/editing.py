@@ -1,11 +1,12 @@
 """Changing and deleting messages that were sent."""
 
 from lib import store
-from lib.base import reactions, shapes, text
+from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
-from lib.base.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.base.reply import Reply, success
+from lib.base.text import reactions
+from lib.base.text.reactions import MAX_EMOJI, MAX_REACTIONS
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import checking, message_news, posting

@@ -3,11 +3,12 @@
 from typing import TypedDict
 
 from lib import store
-from lib.base import invisible, passwords, shapes, text
+from lib.base import passwords, shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply, success
 from lib.base.request import MAX_TOKEN_LENGTH
+from lib.base.text import invisible
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, permissions
 from lib.store.engine.change import Change

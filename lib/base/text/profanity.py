@@ -13,7 +13,7 @@ from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 from itertools import accumulate, groupby
 
-from lib.base import invisible
+from lib.base.text import invisible
 
 MASK = "███"
 # No ordinary word or name contains one of these. "shit", "cunt" and "nigger" are in Matsushita,

@@ -1,4 +1,4 @@
-"""Reading messages: a page of one room, the newest of many, and what has changed."""
+"""Reading messages: one, a page of one room, the newest of many rooms, and what has changed."""
 
 import re
 from typing import Annotated, NotRequired, TypedDict
@@ -6,7 +6,7 @@ from typing import Annotated, NotRequired, TypedDict
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import CommaSeparated, Count, Fields, InRoom, Text
+from lib.base.fields import AtMessage, CommaSeparated, Count, Fields, InRoom, Text
 from lib.base.reply import Reply
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, showing
@@ -75,9 +75,17 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
     if fields.before or fields.after or call.request.is_v2 or limit > 100:
         side: Side = "before" if fields.before else "after" if fields.after else ""
         return Reply(_page(call, room_id, limit, side, fields.before or fields.after))
-    # The contract's everyday read needs no script, which would be billed too.
+    # The stock syaOS client asks for this at every change of room. A plain read bills less than a script.
     room, newest = access.load_with(call, room_id, store.history.newest(room_id, limit), limit > SMALL_PAGE)
     return Reply({"messages": showing.messages(call, room, newest)})
+
+
+def get_message(call: Call, fields: AtMessage) -> Reply[shapes.OneMessage]:
+    """One message, such as the original of a reply."""
+    room, found = call.db.load(
+        access.room(call, fields.room_id, Intent.READ), store.history.find(fields.room_id, fields.message_id)
+    )
+    return Reply({"message": showing.message(call, showing.held(call, room, found).message)})
 
 
 def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from typing import TypedDict
 
 from lib import store
-from lib.base import invisible, reactions, text, values
+from lib.base import text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Checked, InRoom
 from lib.base.reply import Reply
 from lib.base.shapes import Message
-from lib.base.text import Json
+from lib.base.text import Json, invisible, reactions
 from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, message_news, posting

@@ -4,10 +4,11 @@ from contextlib import suppress
 from typing import TypedDict
 
 from lib import store
-from lib.base import invisible, shapes, text, values
+from lib.base import shapes, text, values
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
+from lib.base.text import invisible
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
