@@ -2,12 +2,15 @@
 
 import argparse
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 
 from lib.base.errors import ApiError, ServiceError
-from lib.cli import env_file
+from lib.cli import env_file, ownership
 from lib.server.errors import CommandError
 
 LOCAL_PACKAGES = (
@@ -30,7 +33,8 @@ def main() -> int:
         _export(env_file.load(Path(".env"), os.environ))
         arguments = vars(_parser().parse_args())
         module, function = arguments.pop("run").rsplit(".", 1)
-        return int(getattr(import_module(f"lib.cli.{module}"), function)(**arguments) or 0)
+        with _tidy_on_signals(), ownership.kept(arguments["data"]) if "data" in arguments else nullcontext():
+            return int(getattr(import_module(f"lib.cli.{module}"), function)(**arguments) or 0)
     except ModuleNotFoundError as error:
         if error.name not in LOCAL_PACKAGES:
             raise
@@ -39,6 +43,19 @@ def main() -> int:
         return _fail(str(error))
     except KeyboardInterrupt:
         return 0 if sys.argv[1] == "dev" else 130
+
+
+@contextmanager
+def _tidy_on_signals() -> Iterator[None]:
+    """Has these end a command as Ctrl-C does, so it tidies up. One that `nohup` ignores stays ignored."""
+    fatal = [each for each in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(each) is signal.SIG_DFL]
+    for each in fatal:
+        signal.signal(each, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for each in fatal:
+            signal.signal(each, signal.SIG_DFL)
 
 
 def _export(settings: dict[str, str]) -> None:
