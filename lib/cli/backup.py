@@ -2,21 +2,18 @@
 
 import json
 import os
-import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
-import httpx
-
 from lib.base import text
-from lib.base.errors import ServiceError
 from lib.cli import archive, places
-from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
-from lib.server import embedding, valkey_server
+from lib.cli.backup_files import Files
+from lib.cli.destination import Destination
+from lib.clients.bucket import Bucket
+from lib.server import embedding, snapshot, valkey_server
 from lib.server.errors import CommandError
 from lib.server.folder import Folder
 from lib.store import dump
@@ -30,36 +27,60 @@ def run(file: Path, data: Path) -> None:
     outside = places.outside_link(os.environ)
     if not (outside or (data.expanduser() / "appendonlydir").is_dir()):
         raise CommandError(f"{data} holds no chat. Give its folder with --data, or set its database's URL.")
-    if file.is_dir():
-        raise CommandError(f"{file} is a folder. Give the name of the archive.")
     if outside:
         print("An outside database is read key by key, so stop whatever writes to it first.", file=sys.stderr)
-    data = embedding.data_folder(data)
-    with places.scratch_folder(data) as scratch, archive.writing(file) as out, ExitStack() as opened:
-        manifest = {"format": archive.FORMAT, "id": text.new_id(), "time": int(time.time() * 1000)}
-        out.add(archive.MANIFEST, json.dumps(manifest).encode())
-        for name, _ in embedding.SECRETS.values():
-            with suppress(FileNotFoundError):
-                out.add(f"secrets/{name}", (data / name).read_bytes())
+    data, began_at = embedding.data_folder(data), int(time.time() * 1000)
+    with ExitStack() as opened:
+        target, store = Destination(file, opened), places.file_store(os.environ, data)
         socket = "" if outside else valkey_server.socket_in_use(data)
         if socket is None:
             socket = opened.enter_context(valkey_server.running(data))
         db = places.opened(outside or places.embedded(socket))
-        files = places.file_store(os.environ, data)
         places.refuse_half_restored(db)
-        # Before and after the database, so that a file which comes or goes meanwhile is kept too.
-        _note_files(db, files, scratch)
-        if outside:
-            left_out = _add_keys(out, db)
-            _note_files(db, files, scratch)
-        else:
-            left_out = 0
-            with valkey_server.snapshot(socket, data) as snapshot:
-                _note_files(db, files, scratch)
-                out.add(archive.SNAPSHOT, snapshot)
-        _add_files(out, files, scratch)
-    if left_out:
-        raise CommandError(f"{file} lacks {left_out} keys of other programs, of types that it cannot hold.")
+        with archive.writing(target.file) as out:
+            _add_manifest_and_secrets(out, data, began_at)
+            files, left_out = opened.enter_context(closing(Files(out, db, store, target.folder))), 0
+            if outside:
+                left_out, missing = _add_keys(out, db), files.add_new()
+            else:
+                missing = _add_snapshot(out, socket, files, target.folder)
+        if missing:
+            raise _lacks_files(target.keep(".incomplete"), missing, store)
+        target.keep()
+        if left_out:
+            raise CommandError(
+                f"{file} lacks {left_out} keys of other programs, of types that it cannot hold."
+            )
+        dump.note_backup(db, began_at)
+
+
+def _lacks_files(kept: Path, count: int, store: Bucket) -> CommandError:
+    where = "the bucket. Check CHAT_S3_URL"
+    if isinstance(store, Folder):
+        where = f"{store.path}. If they are in a bucket, set CHAT_S3_URL and its keys"
+    return CommandError(f"{kept} lacks {count:,} of the messages' files, which are not in {where}.")
+
+
+def _add_manifest_and_secrets(out: archive.Writer, data: Path, began_at: int) -> None:
+    manifest = {"format": archive.FORMAT, "id": text.new_id(), "time": began_at}
+    out.add(archive.MANIFEST, json.dumps(manifest).encode())
+    for name, _ in embedding.SECRETS.values():
+        with suppress(FileNotFoundError):
+            out.add(f"secrets/{name}", (data / name).read_bytes())
+
+
+def _add_snapshot(out: archive.Writer, socket: str, files: Files, spool_in: Path | None) -> int:
+    """With its files. Returns how many of those are missing.
+
+    A file can be deleted soon after the snapshot, so files are copied before it, and then those that are new.
+    """
+    files.add_new()
+    files.add_new()  # the first round may have taken long
+    with tempfile.TemporaryFile(dir=spool_in) as copy:
+        snapshot.save(socket, copy)
+        missing = files.add_new()
+        out.add(archive.SNAPSHOT, copy)
+    return missing
 
 
 def _add_keys(out: archive.Writer, db: Database) -> int:
@@ -76,50 +97,3 @@ def _add_keys(out: archive.Writer, db: Database) -> int:
             chunk, number, size = [], number + 1, 0
     out.add(f"keys/{number}.json", json.dumps(chunk).encode())
     return left_out
-
-
-def _note_files(db: Database, files: Bucket, scratch: Path) -> None:
-    """Puts a file into `scratch` for each: a hard link to it, or for one in a bucket, an empty one."""
-    if not isinstance(files, Folder):
-        for key in dump.file_keys(db):
-            (scratch / key.replace("/", "-")).touch()
-        return
-    for name in _names_in(files.path):
-        if not (scratch / name).exists():
-            with suppress(FileNotFoundError):  # it has just been deleted
-                _link_or_copy(files.path / name, scratch / name)
-
-
-def _link_or_copy(source: Path, target: Path) -> None:
-    try:
-        os.link(source, target)
-    except OSError:  # not every file system has hard links
-        shutil.copyfile(source, target)
-
-
-def _add_files(out: archive.Writer, files: Bucket, scratch: Path) -> None:
-    with httpx.Client(timeout=30, headers={"accept-encoding": "identity"}) as http:
-        for name in _names_in(scratch):
-            key = name.replace("-", "/")
-            if isinstance(files, Folder):
-                with (scratch / name).open("rb") as content:
-                    out.add(f"files/{key}", content)
-                continue
-            try:
-                link = files.link("GET", key, time.time(), OWN_LINK_SECONDS)
-                with http.stream("GET", link) as response, tempfile.TemporaryFile(dir=scratch.parent) as copy:
-                    if response.status_code == 404:  # it has been deleted, or was never uploaded
-                        continue
-                    if not response.is_success:
-                        raise ServiceError("Bucket", response.status_code)
-                    copy.writelines(response.iter_bytes())
-                    out.add(f"files/{key}", copy)
-            except httpx.HTTPError as error:
-                raise ServiceError("Bucket", error) from None
-
-
-def _names_in(folder: Path) -> Iterator[str]:
-    with os.scandir(folder) as entries:
-        for entry in entries:
-            if entry.is_file() and entry.name.startswith(("files-", "uploads-")):
-                yield entry.name

@@ -1,9 +1,5 @@
 """Finds the database and the files that the settings name, for the commands that open them directly."""
 
-import fcntl
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from lib.base import settings
@@ -49,23 +45,6 @@ def file_store(environ: Environ, data: Path) -> Bucket:
     folder = embedding.folder(environ, "http://127.0.0.1", data)
     assert folder
     return folder
-
-
-@contextmanager
-def scratch_folder(data: Path) -> Iterator[Path]:
-    """In the data folder, so on the same disk and as private. What a killed command left there is cleared."""
-    scratch = data / "scratch"
-    with (data / "scratch.lock").open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CommandError(f"another backup or restore is using {data}.") from None
-        shutil.rmtree(scratch, ignore_errors=True)
-        scratch.mkdir(mode=0o700)
-        try:
-            yield scratch
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def opened(link: Link, seconds: float = A_WEEK) -> database.Database:

@@ -3,9 +3,11 @@
 import json
 import os
 import shutil
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -15,51 +17,76 @@ from lib.base.downloads import OPAQUE
 from lib.base.errors import ServiceError
 from lib.base.text import Json
 from lib.cli import archive, places, progress
+from lib.cli.file_keys import FileKeys
 from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
-from lib.server import embedding, valkey_server
+from lib.server import embedding, scratch, valkey_server
 from lib.server.errors import CommandError
 from lib.server.folder import Folder
 from lib.store import dump
+from lib.store.engine.database import Database
 
 LARGEST_PART = 2**28  # of those that are read into memory
 
 
 def run(file: Path, data: Path) -> None:
     os.umask(0o077)
-    manifest, has_snapshot = _check(file)
-    data = embedding.data_folder(data)
-    with places.scratch_folder(data) as scratch, ExitStack() as opened:
-        pieces = _snapshot_pieces(file, scratch, opened) if has_snapshot else _stored_pieces(file)
-        link = places.outside_link(os.environ)
-        db = places.opened(link or places.embedded(opened.enter_context(valkey_server.running(data))))
+    outside, memory_bytes = places.outside_link(os.environ), embedding.memory_bytes(os.environ)
+    with ExitStack() as opened:
+        backup = opened.enter_context(archive.reading(file))
+        manifest, has_snapshot = _check(backup)
+        data = embedding.data_folder(data)
+        store, folder = places.file_store(os.environ, data), opened.enter_context(scratch.folder(data))
+        pieces = _snapshot_pieces(backup, folder, opened) if has_snapshot else _stored_pieces(backup)
+        db = places.opened(outside or places.embedded(opened.enter_context(valkey_server.running(data))))
         if db.load(dump.unfinished_restore()) != manifest["id"] and dump.has_chat_data(db):
             raise CommandError("the database has chat data already. Restore into an empty one.")
-        dump.begin_restore(db, manifest["id"])
-        dump.restore(db, pieces, int(time.time() * 1000) - manifest["time"])
-        _put_files(file, places.file_store(os.environ, data), data)
+        _put_keys(db, pieces, manifest)
+        wanted, put = (opened.enter_context(closing(FileKeys())) for _ in range(2))
+        for key in chain(dump.files_of_messages(db), dump.files_to_delete(db)):
+            wanted.add(key)
+        # A file that was deleted just before the snapshot can be in the archive, and must not come back.
+        _put_files(backup, store, data, wanted if has_snapshot else None, put)
         dump.finish_restore(db)
+        dump.note_backup(db, manifest["time"])
+        _warn_of_absent_files(file, sum(key not in put for key in dump.files_of_messages(db)))
+        if not outside:
+            _warn_of_memory(db.memory()[0], memory_bytes)
 
 
-def _check(file: Path) -> tuple[Json, bool]:
+def _warn_of_absent_files(file: Path, count: int) -> None:
+    if count:
+        advice = "They open only if the bucket still has them."
+        print(f"chat-rooms: {file} lacks {count:,} of the messages' files. {advice}", file=sys.stderr)
+
+
+def _warn_of_memory(used: int, limit: int) -> None:
+    """It is restored all the same, since a chat that was backed up when full must come back too."""
+    if used > limit:
+        sizes = f"needs {used // 2**20 + 1} MB of memory, and may have only {limit // 2**20}"
+        advice = "It takes no messages until you raise CHAT_MEMORY_MB."
+        print(f"chat-rooms: the chat is restored, but {sizes}. {advice}", file=sys.stderr)
+
+
+def _check(backup: archive.Reader) -> tuple[Json, bool]:
     """Reads the whole archive. Returns its manifest, and whether its database is a snapshot."""
     manifest, kinds = {}, set()
     try:
-        with archive.reading(file, "Checking") as members:
+        with backup.members("Checking") as members:
             for name, size, content in members:
                 kinds.add(kind := name.partition("/")[0])
                 if kind not in ("files", archive.SNAPSHOT) and size > LARGEST_PART:
-                    raise archive.damaged(file)
+                    raise backup.damaged()
                 if kind == archive.MANIFEST:
                     manifest = json.load(content)
                     if manifest["format"] > archive.FORMAT:
-                        raise CommandError(f"{file} is from a later release. Upgrade first.")
+                        raise CommandError(f"{backup.path} is from a later release. Upgrade first.")
                 elif kind == "keys":
                     _pieces_in(content)
         is_whole = manifest["id"] and manifest["time"] > 0 and kinds & {"keys", archive.SNAPSHOT}
     except (ValueError, TypeError, KeyError, RecursionError):
         is_whole = False
     if not is_whole:
-        raise archive.damaged(file)
+        raise backup.damaged()
     return manifest, archive.SNAPSHOT in kinds
 
 
@@ -70,22 +97,21 @@ def _pieces_in(content: IO[bytes]) -> list[dump.Piece]:
     return pieces
 
 
-def _stored_pieces(file: Path) -> Iterator[dump.Piece]:
-    with archive.reading(file, "Restoring the database") as members:
+def _stored_pieces(backup: archive.Reader) -> Iterator[dump.Piece]:
+    with backup.members("Restoring the database") as members:
         for name, _, content in members:
-            if name.startswith("files/"):
-                return
             yield from _pieces_in(content) if name.startswith("keys/") else ()
 
 
-def _snapshot_pieces(file: Path, scratch: Path, opened: ExitStack) -> Iterator[dump.Piece]:
+def _snapshot_pieces(backup: archive.Reader, folder: Path, opened: ExitStack) -> Iterator[dump.Piece]:
     """A Valkey of its own loads the snapshot, which also checks it, before this returns."""
-    with archive.reading(file, "Unpacking") as members, (scratch / archive.SNAPSHOT).open("wb") as copy:
+    with backup.members("Unpacking") as members, (folder / archive.SNAPSHOT).open("wb") as copy:
         shutil.copyfileobj(next(content for name, _, content in members if name == archive.SNAPSHOT), copy)
     try:
-        source = opened.enter_context(valkey_server.started(scratch, options=()))
+        source = opened.enter_context(valkey_server.started(folder, options=()))
     except CommandError:
-        raise archive.damaged(file) from None
+        raise CommandError(f"{backup.path} is damaged, or too large for this machine's memory.") from None
+    (folder / archive.SNAPSHOT).unlink()
 
     def pieces() -> Iterator[dump.Piece]:
         with progress.bar("Restoring the database", " keys") as bar:
@@ -97,18 +123,37 @@ def _snapshot_pieces(file: Path, scratch: Path, opened: ExitStack) -> Iterator[d
     return pieces()
 
 
-def _put_files(file: Path, files: Bucket, data: Path) -> None:
-    with archive.reading(file, "Restoring files") as members, httpx.Client(timeout=60) as http:
+def _put_keys(db: Database, pieces: Iterator[dump.Piece], manifest: Json) -> None:
+    evicted = dump.evicted_count(db)
+    try:
+        dump.begin_restore(db, manifest["id"])
+        dump.restore(db, pieces, int(time.time() * 1000) - manifest["time"])
+    except ServiceError as error:
+        cause = (
+            "is out of memory, disk or quota" if error.over_quota else "failed, and may be short of memory"
+        )
+        raise CommandError(f"the database {cause} ({error}). Mend that, and run this again.") from None
+    if dump.evicted_count(db) > evicted:
+        advice = "Give it more, set its maxmemory-policy to noeviction, empty it, and run this again."
+        raise CommandError(f"the database has too little memory, and dropped keys to make room. {advice}")
+
+
+def _put_files(
+    backup: archive.Reader, store: Bucket, data: Path, only: FileKeys | None, put: FileKeys
+) -> None:
+    with backup.members("Restoring files") as members, httpx.Client(timeout=60) as http:
         for name, size, content in members:
             kind, _, key = name.partition("/")
             if kind == "secrets":
                 embedding.write_secret(data / key, content.read().decode())
-            elif kind == "files" and isinstance(files, Folder):
-                with files.new_part() as part:
-                    shutil.copyfileobj(content, part)
-                    files.keep(part, key)
-            elif kind == "files":
-                _upload(http, files, key, size, content)
+            elif kind == "files" and (only is None or key in only):
+                if isinstance(store, Folder):
+                    with store.new_part() as part:
+                        shutil.copyfileobj(content, part)
+                        store.keep(part, key)
+                else:
+                    _upload(http, store, key, size, content)
+                put.add(key)
 
 
 def _upload(http: httpx.Client, bucket: Bucket, key: str, size: int, content: IO[bytes]) -> None:

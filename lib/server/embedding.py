@@ -11,6 +11,7 @@ from lib.base import settings
 from lib.base.app_settings import BucketSettings
 from lib.base.environ import Environ, number, read
 from lib.base.errors import SettingsError
+from lib.server import scratch
 from lib.server.bucket_server import PREFIX
 from lib.server.folder import Folder
 
@@ -23,6 +24,7 @@ _MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 def data_folder(given: Path) -> Path:
     data = given.expanduser().resolve()
     data.mkdir(mode=0o700, parents=True, exist_ok=True)
+    scratch.remove_abandoned(data)
     return data
 
 

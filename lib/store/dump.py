@@ -1,9 +1,12 @@
 """Every key as plain commands, which any Redis takes. Upstash's DUMP is not known to match Valkey's."""
 
+import re
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
+from lib.base.errors import ServiceError
 from lib.store.engine import keys
 from lib.store.engine.database import BATCH, Database, batches
 from lib.store.engine.read import Command, Read, reply_to, together
@@ -49,14 +52,28 @@ def pieces(db: Database) -> Iterator[Piece]:
                 yield from _rest_of(db, piece, *start)
 
 
-def file_keys(db: Database) -> Iterator[str]:
-    """Of every object that may be in the bucket. One can come twice."""
-    owners = (key for page in _pages(db, keys.files("*")) for key in page)
-    for group in (owners, [keys.DUE_DELETIONS, keys.DUE_FILES]):
-        for key in group:
-            first = Piece(key, "zset", True, 0, [])
-            for piece in _rest_of(db, first, *db.load(_page(first, 0, LATER_PAGES))):
-                yield from (name.removesuffix(SENT) for name in piece.words[1::2] if "/" in name)
+def files_of_messages(db: Database) -> Iterator[str]:
+    """Their keys in the bucket. One can come twice."""
+    for page in _pages(db, keys.files("*")):
+        for room_files in page:
+            yield from _members(db, room_files)
+
+
+def files_to_delete(db: Database) -> Iterator[str]:
+    """The keys of all other objects that may be in the bucket, such as uploads and reported files."""
+    for queue in (keys.DUE_DELETIONS, keys.DUE_FILES):
+        yield from (name.removesuffix(SENT) for name in _members(db, queue) if "/" in name)
+
+
+def last_backup() -> Read[int | None]:
+    """When the last backup that succeeded began, in milliseconds."""
+    return reply_to("GET", keys.LAST_BACKUP).then(lambda stored: int(stored) if stored else None)
+
+
+def note_backup(db: Database, began_at: int) -> None:
+    """A full or read-only database goes without the note, since its backup is good all the same."""
+    with suppress(ServiceError):
+        db.transact(("SET", keys.LAST_BACKUP, began_at))
 
 
 def unfinished_restore() -> Read[str | None]:
@@ -65,7 +82,15 @@ def unfinished_restore() -> Read[str | None]:
 
 
 def has_chat_data(db: Database) -> bool:
-    return any(_pages(db, keys.EVERY_CHAT_KEY))
+    return any(key != keys.LAST_BACKUP for page in _pages(db, keys.EVERY_CHAT_KEY) for key in page)
+
+
+def evicted_count(db: Database) -> int:
+    """How many keys the server has dropped to make room, or 0 if it does not say."""
+    with suppress(ServiceError):
+        if found := re.search(r"evicted_keys:(\d+)", str(db.load(reply_to("INFO", "stats")))):
+            return int(found[1])
+    return 0
 
 
 def begin_restore(db: Database, backup_id: str) -> None:
@@ -114,6 +139,14 @@ def _pages(db: Database, pattern: str) -> Iterator[list[str]]:
     while cursor != 0:
         cursor, page = db.load(reply_to("SCAN", cursor or 0, "MATCH", pattern, "COUNT", BATCH))
         yield page
+
+
+def _members(db: Database, key: str) -> Iterator[str]:
+    """Of a sorted set. Paging by rank would skip some when others are removed meanwhile."""
+    cursor = None
+    while cursor != 0:
+        cursor, page = db.load(reply_to("ZSCAN", key, cursor or 0, "COUNT", LATER_PAGES))
+        yield from (name for name, _ in page)
 
 
 def _rest_of(db: Database, piece: Piece, cursor: int, words: list[str]) -> Iterator[Piece]:

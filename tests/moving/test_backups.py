@@ -3,11 +3,18 @@
 import gzip
 import io
 import json
+import os
+import re
+import signal
 import tarfile
+import tempfile
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from lib.cli import places
 from lib.store import dump
 from tests.support import buckets
 from tests.support.client import KEY
@@ -25,7 +32,8 @@ def values(db):
         "list": lambda key: db.lrange(key, 0, -1),
         "zset": lambda key: db.zrange(key, 0, -1, withscores=True),
     }
-    keys = [key for key in db.keys("chat:*") if not key.startswith(("chat:version:", "chat:restored"))]
+    moved_on = ("chat:version:", "chat:restored", "chat:backedup")
+    keys = [key for key in db.keys("chat:*") if not key.startswith(moved_on)]
     return {key: (readers[db.type(key)](key), db.pttl(key) > 0) for key in keys}
 
 
@@ -75,6 +83,9 @@ def test_each_released_format_comes_back_whole(stack, tmp_path, number):
     saved = json.loads((ROOT / f"tests/hosting/format-{number}.json").read_text("utf-8"))
     for words in saved["commands"]:
         stack.db.execute_command(*words)
+    files = places.file_store({}, tmp_path / "data")
+    for key in dump.files_of_messages(places.opened(places.outside_link(stack.environ()))):
+        files.file(key).touch()
     before, place = values(stack.db), [tmp_path / "backup", "--data", tmp_path / "data"]
     assert command("backup", *place, **stack.environ()) == 0
     stack.reset()
@@ -117,9 +128,15 @@ def with_member(whole, name):
     return gzip.compress(packed.getvalue())
 
 
+def cut_before_the_last_member(whole):
+    unzipped = gzip.decompress(with_member(whole, "files/uploads/1"))
+    return unzipped[: unzipped.index(b"files/uploads/1")]
+
+
 DAMAGE = {
     "cut": lambda whole: whole[:-4],
     "flipped": lambda whole: whole[:2000] + bytes([whole[2000] ^ 1]) + whole[2001:],
+    "unzipped and cut between two members": cut_before_the_last_member,
     "empty": lambda whole: b"",
     "escaping": lambda whole: with_member(whole, "files/../../outside"),
     "bad snapshot": lambda whole: with_member(whole, "dump.rdb"),
@@ -135,13 +152,103 @@ def test_a_damaged_archive_writes_nothing(stack, backed_up, tmp_path, capsys, da
 
 
 @pytest.mark.slow
-def test_a_killed_backup_leaves_the_last_one_as_it_was(stack, backed_up, tmp_path):
-    before, reached = (tmp_path / "backup").read_bytes(), threading.Event()
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGKILL])
+def test_a_stopped_backup_leaves_the_last_one_and_nothing_else(stack, backed_up, tmp_path, how):
+    before, reached = contents(tmp_path), threading.Event()
     stack.faults["redis"] = lambda _: reached.set() or "stall"
     words = [COMMAND, "backup", "backup", "--data", "data"]
-    with running(words, cwd=tmp_path, env=clean_environ(**stack.environ())):
+    with running(words, cwd=tmp_path, env=clean_environ(**stack.environ())) as process:
         assert reached.wait(30)
-    assert (tmp_path / "backup").read_bytes() == before
-    stack.faults.clear()
+        process.send_signal(how)
+        assert process.wait(30)
+    assert contents(tmp_path) == before
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def test_a_backup_needs_no_nameless_files(stack, backed_up, tmp_path, monkeypatch):
+    monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+    monkeypatch.setattr(tempfile, "_O_TMPFILE_WORKS", False)
+    (tmp_path / ".backup.killed.part").touch()
     assert command("backup", tmp_path / "backup", "--data", tmp_path / "data", **stack.environ()) == 0
-    assert not list(tmp_path.glob(".*.part"))
+    stack.reset()
+    assert (backed_up(), sorted(path.name for path in tmp_path.iterdir())) == (0, ["backup", "data"])
+
+
+def test_a_backup_that_was_unzipped_is_restored(stack, backed_up, tmp_path):
+    before = values(stack.db)
+    (tmp_path / "backup").write_bytes(gzip.decompress((tmp_path / "backup").read_bytes()))
+    stack.reset()
+    assert (backed_up(), values(stack.db)) == (0, before)
+
+
+def test_a_backup_goes_through_a_pipe_or_a_link_and_replaces_neither(stack, backed_up, tmp_path):
+    def run(verb, name):
+        return command(verb, tmp_path / name, "--data", tmp_path / "data", **stack.environ())
+
+    before, pipe = values(stack.db), tmp_path / "pipe"
+    os.mkfifo(pipe)
+    (tmp_path / "link").symlink_to("linked")
+    with ThreadPoolExecutor() as other_end:
+        piped = other_end.submit(pipe.read_bytes)
+        assert run("backup", "pipe") == run("backup", "link") == 0
+        other_end.submit(pipe.write_bytes, piped.result())
+        for name in ("pipe", "linked"):
+            stack.reset()
+            assert (run("restore", name), values(stack.db)) == (0, before)
+    assert pipe.is_fifo() and (tmp_path / "link").is_symlink()
+
+
+def test_a_backup_that_lacks_a_file_fails_and_leaves_the_last_one(start_app, stack, bucket, tmp_path, capsys):
+    def run(verb, name="backup", **settings):
+        return command(verb, tmp_path / name, "--data", tmp_path / "data", **stack.environ() | settings)
+
+    app = start_app(**bucket.settings)
+    buckets.send_file(app, KEY, app.managed())
+    app.createUpload(KEY, roomId="order-1", name="never sent", type="", size=1)
+    assert run("backup", **bucket.settings) == 0
+    good = (tmp_path / "backup").read_bytes(), stack.db.get("chat:backedup")
+    assert run("backup") == 1
+    bucket.empty()
+    assert run("backup", **bucket.settings) == 1
+    assert len(re.findall(r"backup.incomplete lacks 1 .* CHAT_S3_URL", capsys.readouterr().err)) == 2
+    assert ((tmp_path / "backup").read_bytes(), stack.db.get("chat:backedup")) == good
+    stack.reset()
+    assert run("restore", "backup.incomplete") == 0
+    assert "lacks 1 of the messages' files" in capsys.readouterr().err
+
+
+@pytest.fixture
+def limit_memory(stack):
+    """To a little more than is in use."""
+
+    def limit(spare_bytes, policy="noeviction"):
+        stack.db.config_set("maxmemory-policy", policy)
+        stack.db.config_set("maxmemory", stack.db.info("memory")["used_memory"] + spare_bytes)
+
+    yield limit
+    stack.db.config_set("maxmemory", 0, "maxmemory-policy", "noeviction")
+
+
+def test_a_backup_notes_its_time_if_the_database_has_room(stack, tmp_path, limit_memory):
+    place, db = [tmp_path / "backup", "--data", tmp_path], places.opened(places.outside_link(stack.environ()))
+    limit_memory(-500_000)
+    assert (command("backup", *place, **stack.environ()), db.load(dump.last_backup())) == (0, None)
+    limit_memory(10**9)
+    started = int(time.time() * 1000)
+    assert command("backup", *place, **stack.environ()) == 0
+    assert started <= db.load(dump.last_backup()) <= time.time() * 1000
+    assert command("restore", *place, **stack.environ()) == 0  # the note alone is not chat data
+
+
+@pytest.mark.parametrize("policy", ["noeviction", "allkeys-random"])
+def test_a_restore_into_a_small_database_says_so(stack, tmp_path, limit_memory, capsys, policy):
+    place = [tmp_path / "backup", "--data", tmp_path]
+    stack.db.mset({f"chat:users:{n}": "x" * 100_000 for n in range(80)})
+    assert command("backup", *place, **stack.environ()) == 0
+    stack.reset()
+    limit_memory(4_000_000, policy)
+    assert command("restore", *place, **stack.environ()) == 1
+    assert "memory" in capsys.readouterr().err
