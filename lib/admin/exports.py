@@ -9,10 +9,9 @@ from lib.base.reply import LIST_BYTES, Reply
 from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments
-from lib.rules.rooms import access, showing
-from lib.store.engine.read import both, together, with_all
+from lib.rules.rooms import access, listing, showing
+from lib.store.engine.read import both, together
 from lib.store.rooms.erasure import START
-from lib.store.rooms.syaos_rooms import EVERYONE
 
 # One page of a person's export reads this much.
 ROOMS_AT_ONCE, MESSAGES_PER_ROOM = 25, 60
@@ -39,7 +38,7 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
     ids = [room_id for room_id in every_id if room_id >= first]
     places = {room_id: first_place if room_id == first else START for room_id in ids[:ROOMS_AT_ONCE]}
     found = call.db.load(
-        together([store.layouts.read(room_id, group_members=True) for room_id in places]),
+        together([store.layouts.read(room_id) for room_id in places]),
         store.presence.counts([*places], call.now),
         together([store.erasure.written_by(name, *place, MESSAGES_PER_ROOM) for place in places.items()]),
     )
@@ -53,7 +52,7 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
         if size > LIST_BYTES and body["messages"]:
             return Reply({**body, "cursor": f"{room_id}~{START}~"})
         is_listed = room_id == first and bool(was_listed)
-        if not is_listed and (messages or name in room.members):
+        if not is_listed and (messages or room.has_member(name)):
             body["rooms"].append(room.shown(count, name))
             is_listed = True
         body["messages"] += messages
@@ -63,25 +62,10 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
 
 
 def _profile_and_room_ids(call: Call, name: str) -> tuple[shapes.Profile, list[str]]:
-    """Every room where they may have written, in order."""
-    others = with_all(
-        lambda own, former: [*own[0], *own[1], *former],
-        store.layouts.own_ids(name, True),
-        store.former.ids_of(name),
-    )
-    person = both(
-        store.accounts.read(name).then(lambda found: access.active(call, found)),
-        store.profiles.read(name, call.settings.shows_last_seen),
-    )
-    indexed, ((_, profile), (is_scanned, ids)) = store.room_index.load_with(
-        call.db,
-        store.room_index.read_ids([EVERYONE, name]),
-        both(person, both(store.former_scan.is_done(), others)),
-    )
-    if not is_scanned:
-        store.former_scan.ensure_done(call.db)
-        ids = call.db.load(others)
-    return profile.shown(), sorted({*indexed, *ids})
+    account = store.accounts.read(name).then(lambda found: access.active(call, found))
+    profile = both(account, store.profiles.read(name, call.settings.shows_last_seen))
+    ids, found = listing.every_id_of(call, name, profile)
+    return found[1].shown(), ids.everywhere
 
 
 def _with_links(call: Call, message: shapes.Message) -> shapes.Message:

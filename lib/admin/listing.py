@@ -48,7 +48,7 @@ def list_rooms(call: Call, fields: RoomQuery) -> Reply[RoomList]:
         places = call.db.load(page)
     ids = [place.partition(":")[2] for place in places[:ROOMS_IN_LIST]]
     found = call.db.load(
-        store.layouts.read_many(ids),
+        store.layouts.read_outlines(ids),
         store.presence.counts(ids, call.now),
         together([store.history.newest(room_id, 1) for room_id in ids]),
     )

@@ -85,9 +85,9 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
     if room.kind is not Kind.GROUP:
         raise ApiError(400, "Only a group can bar someone")
     name, change, news = account.name, Change(), []
-    access.expect_power(call, change, room)
+    access.expect_creator_not_barred(call, change, room)
     store.groups.set_barred(change, room, access.active(call, account).name if barred else name, barred)
-    if not (barred and name in room.members):
+    if not (barred and room.has_member(name)):
         call.db.commit(change)
     elif leaving.outlives_a_member(call, room):
         news = leaving.remove_member(call, change, room, name)

@@ -11,15 +11,14 @@ from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving, message_news
 from lib.rules.jobs import notices, sweeps
-from lib.rules.rooms import access, events, permissions
+from lib.rules.rooms import access, events, listing, permissions
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
-from lib.store.engine.read import both, together
+from lib.store.engine.read import together
 from lib.store.people.accounts import Account
 from lib.store.rooms.erasure import START, Traces
 from lib.store.rooms.model import Room
-from lib.store.rooms.syaos_rooms import EVERYONE
 
 ROOMS_PER_STEP = 25
 SECONDS_FOR_A_STEP = 4
@@ -35,13 +34,8 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     """Erases the caller's account, or for the admin anyone's. After a 503, repeat it and it carries on."""
     account = _target(call, fields)
     name = account.name
-    public, ((group_ids, managed_ids), progress) = store.room_index.load_with(
-        call.db,
-        store.room_index.read_ids([EVERYONE]),
-        both(store.layouts.own_ids(name, with_managed=True), store.erasure.progress(name)),
-    )
-    store.former_scan.ensure_done(call.db)
-    own_ids = [*store.room_index.visible_ids(call.db, [name]), *group_ids, *managed_ids]
+    rooms, progress = listing.every_id_of(call, name, store.erasure.progress(name))
+    own_ids, public = rooms.joined, rooms.public
     for room_id in own_ids:
         _erase_messages(call, name, [room_id], progress)
         _leave(call, name, room_id)
@@ -89,8 +83,8 @@ def _target(call: Call, fields: Deletion) -> Account:
 
 
 def _leave(call: Call, name: str, room_id: str) -> None:
-    room = call.db.load(store.layouts.read(room_id, group_members=True))
-    if room and name in room.members:
+    room = call.db.load(store.layouts.read(room_id))
+    if room and room.has_member(name):
         call.publish(leaving.leave(call, room, name))
     else:
         change = Change()
@@ -106,7 +100,7 @@ def _erase_messages(call: Call, name: str, ids: Sequence[str], progress: dict[st
         while places:
             _require_time(call)
             rooms, found = call.db.load(
-                together([store.layouts.read(room_id, group_members=True) for room_id in places]),
+                together([store.layouts.read(room_id) for room_id in places]),
                 together([store.erasure.traces(name, *place) for place in places.items()]),
             )
             for room_id, room, traces in zip(list(places), rooms, found, strict=True):

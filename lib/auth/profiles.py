@@ -82,7 +82,7 @@ def _new_ids(entries: list[Json]) -> dict[str, str]:
             continue
         is_in_use = new_id in (*new_ids.values(), *(other["id"] for other in entries))
         if is_in_use or entry["id"] in new_ids:
-            raise ApiError(409, f"users[{position}].newId is at odds with another entry", code="name_taken")
+            raise ApiError(409, f"users[{position}].newId conflicts with another entry", code="name_taken")
         new_ids[entry["id"]] = new_id
     return new_ids
 

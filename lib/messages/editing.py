@@ -85,7 +85,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     if room is None:
         permissions.require_admin(call, "Forbidden")
     room, change = access.existing(room), Change()
-    access.expect_power(call, change, room)
+    access.expect_creator_not_barred(call, change, room)
     entry = showing.held(call, room, found)
     reply = _remove(call, change, room, entry)
     author = text.name_or_none(str(entry.message.get("username")))

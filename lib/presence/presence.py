@@ -67,7 +67,7 @@ def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
         return Reply({"success": True, "noop": True})
     if next_id and not following:
         raise ApiError(404, "Next room not found", code="room_not_found")
-    clears = previous and kinds.traits(call, previous).is_for_passers_by
+    clears = previous and kinds.traits(call, previous).has_no_members
     return _move(call, account, previous if clears else None, following)
 
 
@@ -80,7 +80,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
         store.presence.includes(room_id, name, call.now),
     )
     is_own = call.actor_if_any and name == call.actor.author
-    if is_own and name in room.members and kinds.traits(call, room).members_can_leave:
+    if is_own and room.has_member(name) and kinds.traits(call, room).members_can_leave:
         return success(*leaving.leave(call, room, name))
     if not present:
         return success()

@@ -74,7 +74,7 @@ def get_ephemeral_room(call: Call, fields: InRoom) -> Reply[EphemeralRoom]:
         {
             "ttl": room.record["ttl"],
             "seat": seat.number,
-            "participants": len(room.members),
+            "participants": len(room.seats),
             "messages": messages,
         }
     )

@@ -11,7 +11,7 @@ from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, listing
 from lib.store.engine.change import Change
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import Outline
 
 MAX_MEMBERS = 500
 
@@ -93,7 +93,7 @@ def _name(fields: NamedGroup) -> str:
     return text.at_most(text.MAX_ROOM_NAME, name, "Room name")
 
 
-def _check_password(room: Room, password: str) -> None:
+def _check_password(room: Outline, password: str) -> None:
     if not room.is_locked:
         return
     if not password:

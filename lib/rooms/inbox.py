@@ -13,8 +13,8 @@ from lib.rules.rooms import access, kinds, listing, showing
 from lib.store.engine.read import both, known, together
 from lib.store.messages.read_marks import Standing
 from lib.store.messages.stamps import Stamp
-from lib.store.rooms.model import Kind, Room
-from lib.store.rooms.syaos_rooms import EVERYONE
+from lib.store.rooms.memberships import RoomIds
+from lib.store.rooms.model import Kind, Outline
 
 PAGE = 100
 
@@ -80,17 +80,24 @@ def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
 def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     """Says cheaply which rows of the inbox, and which open rooms, have changed."""
     limit = fields.limit
-    ids, group_ids, at_odds, open_rooms = _watched(call, fields.room_ids, lists_inbox=limit != 0)
+    watched = both(call.for_actor(store.blocks.either_way), access.readable_rooms(call, fields.room_ids))
+    if limit == 0:
+        own, (blocked_either_way, open_rooms) = RoomIds([], [], [], [], []), call.db.load(watched)
+    else:
+        own, (blocked_either_way, open_rooms) = listing.own_ids(
+            call, watched, with_public=True, is_cheap=True
+        )
+    ids = own.in_inbox
     sharing = [room for room in open_rooms.values() if access.sees_read_marks(call, room)]
     # Most people have no blocks in either direction, and then one command has shown that.
     may_be_blocked = any(
-        name in room.members or room.kind is Kind.MANAGED for room in sharing for name in at_odds
+        room.has_member(name) or room.kind is Kind.MANAGED for room in sharing for name in blocked_either_way
     )
     stamps, (marked, blocked), (reads, blockers) = call.db.load(
         store.stamps.read_many([*ids, *open_rooms.keys() - ids]),
         both(
             store.read_marks.set_by(call.actor.name),
-            store.blocks.blocked_by(call.actor.name) if at_odds else known([]),
+            store.blocks.blocked_by(call.actor.name) if blocked_either_way else known([]),
         ),
         both(
             together([store.read_marks.in_room(room.id) for room in sharing]),
@@ -99,7 +106,7 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     )
     first = ids
     if limit and len(ids) > limit:
-        first = _latest_first(call, {room_id: stamps[room_id] for room_id in ids}, group_ids)[:limit]
+        first = _latest_first(call, {room_id: stamps[room_id] for room_id in ids}, own.groups)[:limit]
 
     def stamp_of(room_id: str) -> RoomStamp:
         stamp = RoomStamp(id=room_id, version=stamps[room_id].version, revision=stamps[room_id].revision)
@@ -114,33 +121,21 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     )
 
 
-def _watched(
-    call: Call, open_ids: Sequence[str], lists_inbox: bool
-) -> tuple[list[str], set[str], list[str], dict[str, Room]]:
-    rest = both(call.for_actor(store.blocks.either_way), access.readable_rooms(call, open_ids))
-    if not lists_inbox:
-        return [], set(), *call.db.load(rest)
-    indexed = call.for_actor(lambda name: store.room_index.read_ids_cheaply([EVERYONE, name]))
-    ids, ((group_ids, managed_ids), found) = store.room_index.load_with(
-        call.db, indexed, both(listing.own_ids(call), rest)
-    )
-    return ids + group_ids + managed_ids, set(group_ids), *found
-
-
 def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
-    indexed = call.for_actor(lambda name: store.room_index.read_ids([EVERYONE, name]))
-    ids, (group_ids, managed_ids) = store.room_index.load_with(call.db, indexed, listing.own_ids(call))
-    every_id = ids + group_ids + managed_ids
-    if offset == 0 and len(every_id) <= limit:
-        return every_id, False
-    listed, stamps = call.db.load(store.room_index.each_is_listed(ids), store.stamps.read_many(every_id))
-    for room_id, is_listed in zip(ids, listed, strict=True):
+    ids, _ = listing.own_ids(call, known(None), with_public=True)
+    if offset == 0 and len(ids.in_inbox) <= limit:
+        return ids.in_inbox, False
+    indexed = ids.indexed
+    listed, stamps = call.db.load(
+        store.room_index.each_is_listed(indexed), store.stamps.read_many(ids.in_inbox)
+    )
+    for room_id, is_listed in zip(indexed, listed, strict=True):
         if not is_listed:  # syaOS has deleted it
             stamps.pop(room_id, None)
-    return _latest_first(call, stamps, set(group_ids))[offset : offset + limit], offset + limit < len(stamps)
+    return _latest_first(call, stamps, ids.groups)[offset : offset + limit], offset + limit < len(stamps)
 
 
-def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: set[str]) -> list[str]:
+def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: list[str]) -> list[str]:
     times = {i: stamp.sent_at or 0 for i, stamp in store.stamps.with_times(call.db, stamps).items()}
     cutoff = kinds.groups_expired_up_to(call)
     times |= {room_id: 0 for room_id in group_ids if times[room_id] <= cutoff}
@@ -150,7 +145,7 @@ def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: set[str]) -> 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     (rooms, listed), counts, standings = call.db.load(
         both(
-            call.for_actor(lambda name: store.layouts.read_many(ids, name, call.settings.has_server_key)),
+            call.for_actor(lambda name: store.layouts.read_outlines(ids, name, call.settings.has_server_key)),
             store.room_index.each_is_listed(ids),
         ),
         store.presence.counts(ids, call.now),
@@ -165,10 +160,10 @@ def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     ]
 
 
-def _row(call: Call, room: Room, count: int, standing: Standing) -> InboxRoom:
+def _row(call: Call, room: Outline, count: int, standing: Standing) -> InboxRoom:
     traits, stamp = kinds.traits(call, room), standing.stamp
     mark, unread, mentions = standing.mark or 0, standing.unread, standing.unread_mentions
-    if standing.mark is None and traits.is_for_passers_by:
+    if standing.mark is None and traits.has_no_members:
         mark, unread, mentions = stamp.version, 0, 0
     row = cast(InboxRoom, room.shown(count, call.actor.name))
     row |= {"version": stamp.version, "revision": stamp.revision, "readSeq": mark, "unread": unread}

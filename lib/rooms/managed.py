@@ -63,13 +63,13 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
     """Makes or changes a managed room in one atomic step. What is left out stays as it is."""
     room_id, details = fields.room_id or "", fields.details()
     adding, removing = fields.members or [], fields.remove or []
-    (found, unborn), names, count = call.db.load(
-        both(store.layouts.read(room_id, group_members=False), store.managed.unborn(room_id, call.now)),
+    (found, blank), names, count = call.db.load(
+        both(store.layouts.read_outline(room_id), store.managed.blank(room_id, call.now)),
         people.names_for_ids(call, [person["id"] for person in [*adding, *removing] if "id" in person]),
         store.presence.count(room_id, call.now),
     )
-    room, change, taken = found or unborn, Change(), ApiError(409, "A room of another kind has this roomId")
-    if room.kind is not Kind.MANAGED:
+    room, change, taken = found or blank, Change(), ApiError(409, "A room of another kind has this roomId")
+    if not (isinstance(room, Room) and room.kind is Kind.MANAGED):
         raise taken
     if fields.if_tag and fields.if_tag not in room.tags:
         raise ApiError(409, "The room does not have the tag in ifTag")

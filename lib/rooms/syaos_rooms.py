@@ -15,7 +15,7 @@ from lib.rules.changes import leaving
 from lib.rules.rooms import access, events, kinds, listing, permissions
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, both
+from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
 from lib.store.rooms.model import Kind
 from lib.store.rooms.syaos_rooms import EVERYONE
@@ -70,9 +70,8 @@ def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
 
 def get_user_rooms(call: Call) -> Reply[Rooms]:
     """Lists the caller's private rooms, groups and managed rooms."""
-    own = call.for_actor(lambda name: store.room_index.read_ids([name]))
-    private_ids, (group_ids, managed_ids) = store.room_index.load_with(call.db, own, listing.own_ids(call))
-    return Reply({"rooms": listing.rooms(call, private_ids, call.actor.name, group_ids + managed_ids)})
+    ids, _ = listing.own_ids(call, known(None))
+    return Reply({"rooms": listing.rooms(call, ids.private, call.actor.name, ids.groups + ids.managed)})
 
 
 def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
@@ -92,7 +91,7 @@ def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
 def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
     """Lists the members of a private room, a group or a managed room."""
     room = call.db.load(access.room(call, fields.room_id, Intent.LIST_MEMBERS))
-    body: Members = {"members": list(room.members)}
+    body: Members = {"members": room.members}
     if call.request.is_v2 and "creator" in room.record:
         body["creator"] = room.record["creator"]
     if room.kind is Kind.MANAGED:
@@ -124,7 +123,7 @@ def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
     room, change = call.db.load(access.room(call, fields.room_id, Intent.DELETE)), Change()
     if kinds.traits(call, room).is_conversation and leaving.outlives_a_member(call, room):
         return success(*leaving.remove_member(call, change, room, call.actor.name))
-    access.expect_power(call, change, room)
+    access.expect_creator_not_barred(call, change, room)
     return success(*leaving.delete(call, change, room))
 
 

@@ -28,6 +28,7 @@ from lib.store.rooms import (
     groups,
     layouts,
     managed,
+    memberships,
     presence,
     room_index,
     syaos_rooms,

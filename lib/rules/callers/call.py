@@ -39,7 +39,7 @@ class Call:
         # Nothing has checked this name. It only says which keys to read along with the check.
         self.unchecked_name = (text.name_or_none(request.claimed_name) or "") if request.bearer else ""
         # Each starts a call that runs while the events are sent, and returns the function that waits for it.
-        self.beside_events: list[Callable[[], Callable[[], None]]] = []
+        self.alongside_publishing: list[Callable[[], Callable[[], None]]] = []
         self._done: dict[str, object] = {}
         self._clock = clock
         self._credential: Credential | None = None
@@ -165,7 +165,7 @@ class Call:
         return cast(T, self._done[name])
 
     def publish(self, events: Sequence[Event]) -> None:
-        waits, self.beside_events = [start() for start in self.beside_events], []
+        waits, self.alongside_publishing = [start() for start in self.alongside_publishing], []
         self.services.publisher.publish(events, self.deadline, self.log)
         for wait in waits:
             wait()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lib import store
 from lib.base.errors import Unauthorized
 from lib.base.request import Request
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import SeatedRoom
 
 COOKIE = "x-auth-token"
 # The cookie holds the newest tokens joined by dots, so that a second room does not cost the first seat.
@@ -27,14 +27,14 @@ def offered(request: Request) -> list[str]:
     return [request.bearer, *_in_cookie(request)] if request.bearer else _in_cookie(request)
 
 
-def find(tokens: Sequence[str], room: Room) -> Seat | None:
+def find(tokens: Sequence[str], room: SeatedRoom) -> Seat | None:
     for token in tokens:
-        if (digest := store.ephemeral.digest(token)) in room.members:
-            return Seat(room.members.index(digest) + 1, token)
+        if (digest := store.ephemeral.digest(token)) in room.seats:
+            return Seat(room.seats.index(digest) + 1, token)
     return None
 
 
-def require(tokens: Sequence[str], room: Room) -> Seat:
+def require(tokens: Sequence[str], room: SeatedRoom) -> Seat:
     seat = find(tokens, room)
     if seat is None:
         raise Unauthorized

@@ -43,7 +43,7 @@ def _ask(call: Call, gate: Change, room: Room, message: Message, typed: str) -> 
     data: webhook_shapes.MessageCheck = {
         "room": room.shown(count),
         "author": author.shown(),
-        "message": {**showing.in_form(message, is_fuller=True), "text": typed},
+        "message": {**showing.in_form(message, is_v2=True), "text": typed},
         "isEdit": "editedAt" in message,
     }
     try:

@@ -11,7 +11,7 @@ from lib.store.rooms.model import Room
 def sent(call: Call, room: Room, message: Message) -> News:
     data: shapes.RoomMessage = {
         **_versioned(call, room, message["version"]),
-        "message": showing.in_form(message, _is_fuller(call)),
+        "message": showing.in_form(message, _events_are_v2(call)),
     }
     return (
         shapes.ROOM_MESSAGE(data)
@@ -22,7 +22,7 @@ def sent(call: Call, room: Room, message: Message) -> News:
 
 def updated(room: Room, message: Message) -> News:
     bare = changed(room, message["id"], message["version"])
-    whole = News(bare.name, {**bare.data, "message": showing.in_form(message, is_fuller=True)})
+    whole = News(bare.name, {**bare.data, "message": showing.in_form(message, is_v2=True)})
     return whole if publisher.fits(whole.data) else bare
 
 
@@ -36,8 +36,8 @@ def deleted(call: Call, room: Room, message_id: str, version: int) -> News:
 
 
 def _versioned(call: Call, room: Room, version: int) -> shapes.Versioned:
-    return {"roomId": room.id, "version": version} if _is_fuller(call) else {"roomId": room.id}
+    return {"roomId": room.id, "version": version} if _events_are_v2(call) else {"roomId": room.id}
 
 
-def _is_fuller(call: Call) -> bool:
+def _events_are_v2(call: Call) -> bool:
     return call.request.is_v2 or permissions.policy(call).events_have_versions

@@ -1,7 +1,7 @@
-"""Webhook notices. Each is stored in the same atomic step as its change, so none can be lost.
+"""Webhook notices. Each is stored in the same atomic step as its change, so a crash cannot lose one.
 
-A waiting notice holds ids and never text. It is filled in when it is sent, and skipped if its subject has
-gone.
+A notice is dropped, with a line in the log, after three days of failures or when too many are waiting.
+It holds ids and never text. It is filled in when it is sent, and skipped if its subject has gone.
 """
 
 import json
@@ -24,7 +24,7 @@ from lib.store.engine.read import Read, known, together, with_all
 from lib.store.engine.schedule import NOTICES, Job
 from lib.store.messages.history import Found
 from lib.store.people.profiles import Profile
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import Outline
 
 FIRST_TRY_SECONDS = 2
 BACKOFF = queue.Backoff(5000)
@@ -64,7 +64,7 @@ def add(call: Call, change: Change, kind: str, about: Json) -> None:
     """It is tried once before the answer, beside the Pusher call, and after that by `tick`."""
 
     def try_with_events(notice: Notice, rest: Read[Filled]) -> None:
-        call.beside_events.append(partial(_try_once, call, notice, call.db.load(rest)))
+        call.alongside_publishing.append(partial(_try_once, call, notice, call.db.load(rest)))
 
     if not call.services.webhook or call.services.webhook.is_resting(call.now):
         add_for_tick(call, change, kind, [about])
@@ -136,7 +136,7 @@ def _post(
 
 
 def _message(call: Call, about: Json) -> Filling:
-    def fill(room: Room | None, count: int, found: Found, author: Profile) -> Read[Filled]:
+    def fill(room: Outline | None, count: int, found: Found, author: Profile) -> Read[Filled]:
         if not (room and (held := showing.if_held(call, room, found))):
             return known(None)
         data: hook.MessageNotice = {"room": room.shown(count), "message": showing.with_text(held.message)}
@@ -145,7 +145,7 @@ def _message(call: Call, about: Json) -> Filling:
     room_id = about["roomId"]
     return with_all(
         fill,
-        store.layouts.read(room_id, group_members=False),
+        store.layouts.read_outline(room_id),
         store.presence.count(room_id, call.now),
         store.history.find(room_id, about["messageId"]),
         store.profiles.read(about["author"]),

@@ -39,7 +39,7 @@ def look_later(call: Call, change: Change, room: Room) -> None:
 def read(room_id: str) -> Read[Look]:
     return with_all(
         Look,
-        store.layouts.read(room_id, group_members=True),
+        store.layouts.read(room_id),
         store.reminded.read(room_id),
         store.read_marks.in_room(room_id),
         store.stamps.read_many([room_id]).then(lambda stamps: stamps[room_id]),
@@ -48,7 +48,7 @@ def read(room_id: str) -> Read[Look]:
 
 def level_of(call: Call, room: Room, marks: dict[str, int], name: str) -> str:
     """Someone who has never marked a public room has nothing unread in it."""
-    is_there = name in (marks if kinds.traits(call, room).is_for_passers_by else room.members)
+    is_there = name in (marks if kinds.traits(call, room).has_no_members else room.members)
     level = store.read_marks.level_in(marks, name) if is_there else "none"
     return "mentions" if level == "all" and not unread.hears_of_all(call, room, level) else level
 

@@ -11,7 +11,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Command
 from lib.store.engine.schedule import SWEEPS, Job, hastening
 from lib.store.messages.files import WINDOW
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import Outline
 
 # Another writer can remove a message without saying so, so each room with files is looked through daily.
 LONGEST_WAIT_MS, SHORTEST_WAIT_MS = 86_400_000, 1000
@@ -28,7 +28,7 @@ def soon(call: Call, change: Change, room_id: str) -> None:
         change.write(*command)
 
 
-def next_time(call: Call, room: Room, oldest_file_at: int) -> int:
+def next_time(call: Call, room: Outline, oldest_file_at: int) -> int:
     seconds = kinds.traits(call, room).message_seconds
     wait = oldest_file_at + seconds * 1000 - call.now if seconds else LONGEST_WAIT_MS
     return call.now + min(max(wait, SHORTEST_WAIT_MS), LONGEST_WAIT_MS)
@@ -40,7 +40,7 @@ def _sweep_each(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
     started = call.now - 1
-    room, count = call.db.load(store.layouts.read(room_id, group_members=False), store.files.count(room_id))
+    room, count = call.db.load(store.layouts.read_outline(room_id), store.files.count(room_id))
     lost: list[str] = []
     # If the room has gone, all its messages count as expired, even those that another writer left behind.
     oldest, expired_up_to = 0, kinds.expired_up_to(call, room) if room else started

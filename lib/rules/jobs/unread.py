@@ -27,7 +27,7 @@ def wait_ms(call: Call) -> int:
 
 def hears_of_all(call: Call, room: Room, level: shapes.Level) -> bool:
     """Otherwise only mentions count, or nothing does."""
-    return level == "all" and not (room.is_crowded or kinds.traits(call, room).is_for_passers_by)
+    return level == "all" and not (room.is_crowded or kinds.traits(call, room).has_no_members)
 
 
 def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None]]:
@@ -80,7 +80,7 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
 
     return with_all(
         with_room,
-        store.layouts.read(room_id, group_members=True),
+        store.layouts.read(room_id),
         store.presence.count(room_id, call.now),
         store.accounts.read(name),
         store.blocks.blocked_by(name),

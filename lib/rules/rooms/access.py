@@ -12,7 +12,7 @@ from lib.rules.rooms.permissions import Attempt, Intent, check
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline, Room, SeatedRoom
 
 T = TypeVar("T")
 
@@ -23,12 +23,12 @@ BLOCKED = "This person has blocked you"
 _CONVERSATIONS = (Kind.PRIVATE, Kind.MANAGED)
 
 
-def _exists_for(call: Call, room: Room | None) -> Room | None:
+def _exists_for(call: Call, room: Outline | None) -> Outline | None:
     """A managed room's id can be guessed, so to anyone but its members it is a room that does not exist."""
     if room is None or room.kind is not Kind.MANAGED:
         return room
     actor = call.actor_if_any
-    return room if call.caller is Caller.BACKEND or (actor and actor.name in room.members) else None
+    return room if call.caller is Caller.BACKEND or (actor and room.has_member(actor.name)) else None
 
 
 def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
@@ -42,44 +42,44 @@ def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tu
 
 
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
-    def checked(found: tuple[Room | None, bool]) -> Room | None:
+    def checked(found: tuple[Outline | None, bool]) -> Room | None:
         if room := _exists_for(call, found[0]):
             check(Attempt(call, room, name, is_barred=found[1]), intent)
         elif call.settings.has_server_key and call.request.is_v2 and call.offers_credentials:
             _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
-        return room
+        return room if isinstance(room, Room) else None
 
-    uses_power = intent in (Intent.DELETE, Intent.MODERATE)
-    is_barred = store.groups.is_barred(room_id, call.unchecked_name) if uses_power else known(False)
-    return both(store.layouts.read(room_id, call.offers_credentials), is_barred).then(checked)
+    # Without credentials nobody gets into a group, so its members need not be read.
+    read = store.layouts.read if call.offers_credentials else store.layouts.read_outline
+    is_for_creator = intent in (Intent.DELETE, Intent.MODERATE)
+    is_barred = store.groups.is_barred(room_id, call.unchecked_name) if is_for_creator else known(False)
+    return both(read(room_id), is_barred).then(checked)
 
 
-def expect_power(call: Call, change: Change, room: Room) -> None:
+def expect_creator_not_barred(call: Call, change: Change, room: Room) -> None:
     """Has a deletion fail if the group's creator, who is making it, has been barred since the load."""
     if room.kind is Kind.GROUP and not call.actor.is_admin:
         store.groups.expect_not_barred(change, room, call.actor.name)
 
 
-def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Room]]:
-    def readable(room: Room) -> bool:
+def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Outline]]:
+    def readable(room: Outline) -> bool:
         try:
             check(Attempt(call, room), Intent.READ)
         except ApiError:
             return False
         return True
 
-    found = store.layouts.read_many(ids, call.unchecked_name, call.settings.has_server_key)
+    found = store.layouts.read_outlines(ids, call.unchecked_name, call.settings.has_server_key)
     return found.then(
         lambda rooms: {room.id: room for room in rooms if room and _exists_for(call, room) and readable(room)}
     )
 
 
-def ephemeral_room(call: Call, room_id: str) -> Read[tuple[Room, seats.Seat]]:
-    def checked(room: Room) -> tuple[Room, seats.Seat]:
-        check(Attempt(call, room), Intent.USE)
-        return room, seats.require(seats.offered(call.request), room)
-
-    return store.ephemeral.read(room_id).then(existing).then(checked)
+def ephemeral_room(call: Call, room_id: str) -> Read[tuple[SeatedRoom, seats.Seat]]:
+    """Whoever has a seat may do anything there, and nobody else may."""
+    found = store.ephemeral.read(room_id).then(existing)
+    return found.then(lambda room: (room, seats.require(seats.offered(call.request), room)))
 
 
 def expect_to_show(change: Change, room: Room, name: str) -> None:
@@ -91,7 +91,7 @@ def expect_to_show(change: Change, room: Room, name: str) -> None:
 
 def partner(room: Room, name: str) -> str | None:
     """The other member of a two-person room."""
-    others = set(room.members) - {name}
+    others = room.roles.keys() - {name}
     return others.pop() if room.kind in _CONVERSATIONS and name and len(others) == 1 else None
 
 
@@ -101,16 +101,16 @@ def active(call: Call, account: Account) -> Account:
     return account
 
 
-def sees_read_marks(call: Call, room: Room) -> bool:
+def sees_read_marks(call: Call, room: Outline) -> bool:
     actor = call.actor_if_any
-    return room.kind in _CONVERSATIONS and actor is not None and actor.author in room.members
+    return room.kind in _CONVERSATIONS and actor is not None and room.has_member(actor.author)
 
 
-def is_listed(room: Room, viewer: str | None) -> bool:
-    return room.kind is Kind.PUBLIC or viewer in room.members
+def is_listed(room: Outline, viewer: str | None) -> bool:
+    return room.kind is Kind.PUBLIC or room.has_member(viewer)
 
 
-def existing(room: Room | None) -> Room:
+def existing(room: T | None) -> T:
     if room is None:
         raise ApiError(404, "Room not found", code="room_not_found")
     return room

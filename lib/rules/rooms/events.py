@@ -9,7 +9,7 @@ from lib.base.reply import Event
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, channels, kinds
 from lib.store.engine.change import Change, Result
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import Outline, Room
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ class Audience:
         """On each person's signed channel, in either access mode."""
         return Event([channels.own(name) for name in self._valid_names()], news.name, news.data)
 
-    def room_updated(self, room: Room, user_count: int) -> Event:
+    def room_updated(self, room: Outline, user_count: int) -> Event:
         return self.about_room(shapes.ROOM_UPDATED({"room": room.shown(user_count)}))
 
-    def room_deleted(self, room: Room) -> Event:
+    def room_deleted(self, room: Outline) -> Event:
         return self.about_room(shapes.ROOM_DELETED({"roomId": room.id}))
 
     def only(self, *names: str) -> "Audience":
@@ -53,11 +53,11 @@ class Audience:
         return [name for name in self._names.value if text.is_name(name)]
 
 
-def audience(call: Call, change: Change, room: Room, about: str = "") -> Audience:
+def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audience:
     """The room's members who are not banned. A partner who has blocked `about` is left out too."""
     store.layouts.expect_unchanged(change, room)
     names = store.layouts.audience(change, room)
-    if about and (partner := access.partner(room, about)):
+    if about and isinstance(room, Room) and (partner := access.partner(room, about)):
         blocked, everyone = store.blocks.is_blocked(change, partner, about), names
         names = Result(lambda: [name for name in everyone.value if not (name == partner and blocked.value)])
     return Audience(kinds.traits(call, room), names)
@@ -70,7 +70,7 @@ def audience_of(call: Call, change: Change, room: Room, names: Sequence[str]) ->
 
 def listeners(call: Call, room: Room, banned: Sequence[str]) -> Audience:
     """For news that changes nothing."""
-    return Audience(kinds.traits(call, room), Result(lambda: list(room.members))).without(*banned)
+    return Audience(kinds.traits(call, room), Result(lambda: room.members)).without(*banned)
 
 
 def session_ended(name: str, reason: shapes.Ending) -> Event:

@@ -7,7 +7,7 @@ from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.rooms import channels, permissions
 from lib.store.engine.limits import Pace
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline, Room
 
 
 class Traits(NamedTuple):
@@ -24,10 +24,11 @@ class Traits(NamedTuple):
     message_seconds: int = 0  # or for as long as the history holds them
     fewest_members: int = 0  # with fewer, the room goes
     is_conversation: bool = False  # deleting it is leaving it, and its end sends everyone their other rooms
-    is_for_passers_by: bool = False  # switching away clears presence, and only a mark starts an unread count
+    # Anyone can drop in. So switching away clears presence, and only a read mark starts an unread count.
+    has_no_members: bool = False
 
 
-def traits(call: Call, room: Room) -> Traits:
+def traits(call: Call, room: Outline) -> Traits:
     shared_pace = paces.RELAXED if call.settings.relaxed else paces.SYAOS
     match room.kind:
         case Kind.PUBLIC:
@@ -36,7 +37,7 @@ def traits(call: Call, room: Room) -> Traits:
                 room_channel=channels.PUBLIC,
                 message_channel=channels.room(room.id),
                 is_open=True,
-                is_for_passers_by=True,
+                has_no_members=True,
             )
         case Kind.PRIVATE:
             is_signed = permissions.policy(call).private_events_are_signed
@@ -66,7 +67,7 @@ def traits(call: Call, room: Room) -> Traits:
             return Traits(paces.SEATS, room_channel=seats, message_channel=seats, most_characters=1000)
 
 
-def expired_up_to(call: Call, room: Room) -> int:
+def expired_up_to(call: Call, room: Outline) -> int:
     """The timestamp at or before which this room's messages are gone, or 0."""
     seconds = traits(call, room).message_seconds
     return call.now - seconds * 1000 if seconds else 0

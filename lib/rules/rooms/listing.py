@@ -9,9 +9,11 @@ from lib.base.reply import fitting
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access
 from lib.store.engine.read import Read, both, together
+from lib.store.rooms.memberships import RoomIds
 from lib.store.rooms.model import Room
 from lib.store.rooms.syaos_rooms import EVERYONE
 
+T = TypeVar("T")
 Shown = TypeVar("Shown", bound=shapes.Room)
 
 
@@ -21,9 +23,28 @@ def visible_to_actor(call: Call) -> list[shapes.Room]:
     return rooms(call, ids, call.actor.author if call.actor_if_any else None)
 
 
-def own_ids(call: Call) -> Read[tuple[list[str], list[str]]]:
-    """The actor's groups and managed rooms."""
-    return call.for_actor(lambda name: store.layouts.own_ids(name, call.settings.has_server_key))
+def own_ids(
+    call: Call, first: Read[T], with_public: bool = False, is_cheap: bool = False
+) -> tuple[RoomIds, T]:
+    """The actor's rooms. Their credentials are checked, and `first` is loaded, in the same call."""
+    return store.memberships.load(
+        call.db,
+        call.unchecked_name,
+        call.for_actor(lambda _: first),
+        with_public=with_public,
+        with_managed=call.settings.has_server_key,
+        is_cheap=is_cheap,
+    )
+
+
+def every_id_of(call: Call, name: str, first: Read[T]) -> tuple[RoomIds, T]:
+    """Anyone's rooms, with the public ones and those that they have left."""
+    wanted = both(first, store.former_scan.is_done())
+    ids, (value, is_whole) = store.memberships.load(call.db, name, wanted, with_public=True, with_former=True)
+    if is_whole:
+        return ids, value
+    store.former_scan.ensure_done(call.db)
+    return ids._replace(former=call.db.load(store.former.ids_of(name))), value
 
 
 def rooms(
@@ -34,7 +55,7 @@ def rooms(
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
-        found = both(store.room_index.read_listed(plain), store.layouts.read_many(own))
+        found = both(store.room_index.read_listed(plain), store.layouts.read_outlines(own))
         return both(found, store.presence.counts([*plain, *own], call.now)).then(
             lambda columns: [
                 room.shown(count)

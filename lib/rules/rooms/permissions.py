@@ -7,9 +7,8 @@ from typing import NamedTuple
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.request import Caller
 from lib.base.shapes import Role
-from lib.rules.callers import seats
 from lib.rules.callers.call import Call
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline
 
 
 class Policy(NamedTuple):
@@ -46,7 +45,7 @@ class Intent(Enum):
 
 class Attempt(NamedTuple):
     call: Call
-    room: Room
+    room: Outline
     named: str | None = None  # the user that the request's body speaks for
     is_barred: bool = False
 
@@ -77,10 +76,6 @@ def _member_if_strict(attempt: Attempt) -> None:
 
 def _named_member(attempt: Attempt) -> None:
     _require_member(attempt.room, attempt.named)
-
-
-def _seated(attempt: Attempt) -> None:
-    seats.require(seats.offered(attempt.call.request), attempt.room)
 
 
 def _admin(refusal: str) -> Rule:
@@ -136,7 +131,6 @@ RULES: dict[Kind, dict[Intent, Rule]] = {
         Intent.DELETE: _backend_or("Only the backend can delete this room"),
         Intent.MODERATE: _backend_or("Only a moderator can do that", "moderator"),
     },
-    Kind.EPHEMERAL: dict.fromkeys(Intent, _seated),
 }
 
 
@@ -153,6 +147,6 @@ def require_admin(call: Call, refusal: str) -> None:
         raise ApiError(403, refusal)
 
 
-def _require_member(room: Room, name: str | None) -> None:
-    if name not in room.members:
+def _require_member(room: Outline, name: str | None) -> None:
+    if not room.has_member(name):
         raise ApiError(403, "Unauthorized - not a member of this room", code="not_a_member")

@@ -11,7 +11,7 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import kinds
 from lib.store.messages.entries import Entry, without_client_id
 from lib.store.messages.history import Found
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline
 
 ONLY_IN_V2 = (
     "seq",
@@ -29,12 +29,12 @@ ONLY_IN_V2 = (
 
 
 def message(call: Call, stored: Message) -> Message:
-    return in_form(stored, is_fuller=call.request.is_v2)
+    return in_form(stored, is_v2=call.request.is_v2)
 
 
-def in_form(stored: Message, is_fuller: bool) -> Message:
+def in_form(stored: Message, is_v2: bool) -> Message:
     """With the fields of api=2, or with only syaOS's."""
-    if is_fuller:
+    if is_v2:
         return stored if "seq" in stored else {"seq": 0, "version": 0, **stored}
     shown = dict(stored)
     for field in ONLY_IN_V2:
@@ -43,27 +43,27 @@ def in_form(stored: Message, is_fuller: bool) -> Message:
 
 
 def with_text(stored: Message) -> MessageWithText:
-    return {**in_form(stored, is_fuller=True), "text": text.as_typed(stored["content"])}
+    return {**in_form(stored, is_v2=True), "text": text.as_typed(stored["content"])}
 
 
-def messages(call: Call, room: Room, stored: Sequence[Message]) -> list[Message]:
+def messages(call: Call, room: Outline, stored: Sequence[Message]) -> list[Message]:
     cutoff = kinds.expired_up_to(call, room)
     alive = [each for each in stored if not cutoff or each["timestamp"] > cutoff]
     return [message(call, each) for each in _without_posing_client_ids(alive)]
 
 
-def read_marks(room: Room, marks: dict[str, int], blockers: Sequence[str] = ()) -> dict[str, int]:
+def read_marks(room: Outline, marks: dict[str, int], blockers: Sequence[str] = ()) -> dict[str, int]:
     """Those who have blocked the caller do not see their messages, so they show as having read nothing."""
-    # A managed room may be loaded without its members. It never keeps the mark of someone who has left.
-    members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.members)
+    # An outline lacks a managed room's members, but such a room never keeps the mark of someone who has left.
+    members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.roles)
     return {name: 0 if name in blockers else seq for name, seq in marks.items() if name in members}
 
 
-def if_held(call: Call, room: Room, found: Found) -> Entry | None:
+def if_held(call: Call, room: Outline, found: Found) -> Entry | None:
     return found.entry if found.entry and messages(call, room, [found.entry.message]) else None
 
 
-def held(call: Call, room: Room, found: Found) -> Entry:
+def held(call: Call, room: Outline, found: Found) -> Entry:
     if entry := if_held(call, room, found):
         return entry
     raise ApiError(404, "Message not found")

@@ -11,27 +11,27 @@ from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import Command, Read, reply_to
 from lib.store.engine.sweep import DONE
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import Outline
 
 
-def place_of(room: Room) -> str:
+def place_of(room: Outline) -> str:
     created = room.record.get("createdAt")
     return f"{created if type(created) is int and 0 < created < 10**15 else 0:015}:{room.id}"
 
 
-def entries(room: Room) -> list[str]:
+def entries(room: Outline) -> list[str]:
     return [f"{_list(tag)}:{place_of(room)}" for tag in ("", *room.tags)]
 
 
-def adding(rooms: Sequence[Room]) -> Command:
+def adding(rooms: Sequence[Outline]) -> Command:
     return pairs.adding(keys.CATALOGUE, (entry for room in rooms for entry in entries(room)))
 
 
-def add(change: Change, room: Room) -> None:
+def add(change: Change, room: Outline) -> None:
     change.write(*adding([room]))
 
 
-def remove(change: Change, room: Room) -> None:
+def remove(change: Change, room: Outline) -> None:
     change.write("ZREM", keys.CATALOGUE, *entries(room))
 
 

@@ -1,13 +1,17 @@
 """What the layouts share: checking a room's record, and what follows when a member or the room goes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
+from lib.base.shapes import Role
 from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.messages import read_marks, stamps
 from lib.store.rooms import catalogue, former
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline, Room
+
+Loaded = TypeVar("Loaded", bound=Outline)
 
 _RECORDS = {
     Kind.PUBLIC: keys.room,
@@ -17,12 +21,14 @@ _RECORDS = {
 }
 
 
-def parse(kind: Kind, stored: str | None, members: Iterable[str] = ()) -> Room | None:
+def parse(
+    loaded_as: type[Loaded], kind: Kind, stored: str | None, roles: Mapping[str, Role]
+) -> Loaded | None:
     record = json_object(stored)
-    return Room(record["id"], kind, record, tuple(members), stored) if stored and record else None
+    return loaded_as(record["id"], kind, record, stored, roles) if stored and record else None
 
 
-def expect_unchanged(change: Change, room: Room) -> None:
+def expect_unchanged(change: Change, room: Outline) -> None:
     """Has the change fail unless the room is still there, as it was loaded."""
     if room.kind is Kind.EPHEMERAL:
         change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)

@@ -11,7 +11,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import entries
 from lib.store.rooms.common import expect_unchanged
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Room, SeatedRoom
 
 AUTHORS = ("seat-1", "seat-2")
 
@@ -20,13 +20,10 @@ def digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def read(room_id: str) -> Read[Room | None]:
-    def parse(left_ms: int, seats: list[str]) -> Room | None:
-        return (
-            Room(room_id, Kind.EPHEMERAL, {"ttl": math.ceil(left_ms / 1000)}, tuple(seats))
-            if left_ms > 0
-            else None
-        )
+def read(room_id: str) -> Read[SeatedRoom | None]:
+    def parse(left_ms: int, seats: list[str]) -> SeatedRoom | None:
+        record = {"ttl": math.ceil(left_ms / 1000)}
+        return SeatedRoom(room_id, Kind.EPHEMERAL, record, seats=seats) if left_ms > 0 else None
 
     return Read([("PTTL", keys.ephemeral(room_id)), ("LRANGE", keys.seats(room_id), 0, -1)], parse)
 

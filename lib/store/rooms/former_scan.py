@@ -50,13 +50,13 @@ def forget(db: Database) -> None:
 
 def _scan(db: Database, places: dict[str, str]) -> None:
     rooms, found = db.load(
-        together([layouts.read(room_id, group_members=True) for room_id in places]),
+        together([layouts.read(room_id) for room_id in places]),
         together([authors(*place) for place in places.items()]),
     )
     change = Change(is_repeatable=True)
     for room_id, room, (place, names) in zip(places, rooms, found, strict=True):
         if room and room.kind is not Kind.PUBLIC:
-            gone = [name for name in names if text.is_name(name) and name not in room.members]
+            gone = [name for name in names if text.is_name(name) and not room.has_member(name)]
             former.note(change, room_id, gone)
             if place:
                 change.write("HSET", keys.ROOMS_TO_SCAN, room_id, place)

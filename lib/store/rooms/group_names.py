@@ -1,4 +1,4 @@
-"""Groups' names, and an index of how they look, so that a new group cannot pose as another."""
+"""Groups' names, and an index of how they look, so that a new group cannot be mistaken for another."""
 
 import hashlib
 import unicodedata

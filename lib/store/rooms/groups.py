@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lib.base.errors import ApiError
 from lib.base.text import Json, to_json
@@ -12,11 +11,15 @@ from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
 from lib.store.rooms import catalogue, common, group_names
 from lib.store.rooms.common import clear_out, expect_unchanged, see_out
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline, Room, as_members
 
 
-def parse(stored: str | None, members: Sequence[str] = ()) -> Room | None:
-    return common.parse(Kind.GROUP, stored, sorted(members))
+def parse(stored: str | None, members: Sequence[str]) -> Room | None:
+    return common.parse(Room, Kind.GROUP, stored, as_members(sorted(members)))
+
+
+def outline(stored: str | None, known_members: Sequence[str] = ()) -> Outline | None:
+    return common.parse(Outline, Kind.GROUP, stored, as_members(known_members))
 
 
 def may_be(room_id: str) -> bool:
@@ -24,8 +27,8 @@ def may_be(room_id: str) -> bool:
     return len(room_id) == 32
 
 
-def named(name: str) -> Read[Room | None]:
-    return reply_to("GET", group_names.key(name)).then(parse)
+def named(name: str) -> Read[Outline | None]:
+    return reply_to("GET", group_names.key(name)).then(outline)
 
 
 def open_ids() -> Read[list[str]]:
@@ -36,7 +39,7 @@ def ids_of(member: str) -> Read[list[str]]:
     return pairs.items_of(keys.GROUPS_BY_MEMBER, member)
 
 
-def expect_member(change: Change, room: Room, name: str) -> None:
+def expect_member(change: Change, room: Outline, name: str) -> None:
     """Members are kept beside the record, so that joins do not conflict. An empty name only has them read."""
     key = keys.group_members(room.id)
     change.check("member", None, uses=[key], members=key, including=name)
@@ -46,7 +49,7 @@ def expect_fewer_open(change: Change, most: int, error: ApiError) -> None:
     change.expect_between(("SCARD", keys.OPEN_GROUPS), 0, most - 1, error)
 
 
-def expect_space(change: Change, room: Room, name: str, most: int, full: ApiError) -> None:
+def expect_space(change: Change, room: Outline, name: str, most: int, full: ApiError) -> None:
     change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
     change.expect_between(("SCARD", keys.group_members(room.id)), 0, most - 1, full)
 
@@ -55,19 +58,19 @@ def is_barred(room_id: str, name: str) -> Read[bool]:
     return reply_to("SISMEMBER", keys.barred(room_id), name)
 
 
-def expect_not_barred(change: Change, room: Room, name: str, error: ApiError | None = None) -> None:
+def expect_not_barred(change: Change, room: Outline, name: str, error: ApiError | None = None) -> None:
     change.expect_between(("SISMEMBER", keys.barred(room.id), name), 0, 0, error)
 
 
 def set_barred(change: Change, room: Room, name: str, barred: bool) -> None:
     expect_unchanged(change, room)
-    if barred and name not in room.members:  # or a join that races with this would stand
+    if barred and not room.has_member(name):  # or a join that races with this would stand
         change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
     change.write("SADD" if barred else "SREM", keys.barred(room.id), name)
 
 
 def create(change: Change, record: Json) -> Room:
-    room = Room(record["id"], Kind.GROUP, record, (record["creator"],), to_json(record))
+    room = Room(record["id"], Kind.GROUP, record, to_json(record), as_members([record["creator"]]))
     # The record never changes, so a copy under its name lets joinGroup load it in one call.
     change.write("SET", keys.group(room.id), room.stored)
     change.write("SET", group_names.key(record["name"]), room.stored)
@@ -79,7 +82,7 @@ def create(change: Change, record: Json) -> Room:
     return room
 
 
-def add_member(change: Change, room: Room, name: str) -> None:
+def add_member(change: Change, room: Outline, name: str) -> None:
     stamps.revise(change, room.id, "SADD", keys.group_members(room.id), name)
     change.write("ZADD", keys.GROUPS_BY_MEMBER, 0, f"{name}:{room.id}")
 
@@ -92,7 +95,7 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     change.write("SREM", keys.group_members(room.id), name)
     change.write("ZREM", keys.GROUPS_BY_MEMBER, f"{name}:{room.id}")
     see_out(change, room.id, [name])
-    return replace(room, members=tuple(member for member in room.members if member != name))
+    return room.without(name)
 
 
 def delete(change: Change, room: Room) -> None:

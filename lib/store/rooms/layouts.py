@@ -6,29 +6,30 @@ from lib.base.shapes import Role
 from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read, both, known, reply_to, values_of
+from lib.store.engine.read import Read, both, known, reply_to, values_of, with_all
 from lib.store.people import bans
 from lib.store.rooms import common, ephemeral, groups, managed, syaos_rooms
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline, Room
 
 _LAYOUTS = {Kind.PUBLIC: syaos_rooms, Kind.PRIVATE: syaos_rooms, Kind.GROUP: groups, Kind.MANAGED: managed}
 
 expect_unchanged = common.expect_unchanged
 
 
-def expect_access(change: Change, room: Room, name: str) -> None:
+def expect_access(change: Change, room: Outline, name: str) -> None:
     """Has the change fail unless the room is as it was loaded, and this person is still in it."""
     expect_unchanged(change, room)
     if room.kind is Kind.GROUP:
         groups.expect_member(change, room, name)
 
 
-def audience(change: Change, room: Room) -> Result[list[str]]:
+def audience(change: Change, room: Outline) -> Result[list[str]]:
     """The members who are not banned, as the change finds them before its writes."""
     if room.kind is Kind.GROUP:
         groups.expect_member(change, room, "")
-        return bans.unbanned(change, room.members, keys.group_members(room.id))
-    return bans.unbanned(change, () if room.kind is Kind.EPHEMERAL else room.members)
+        return bans.unbanned(change, [*room.roles], keys.group_members(room.id))
+    assert isinstance(room, Room), "only a group's members can be read by the commit"
+    return bans.unbanned(change, room.members)
 
 
 def delete(change: Change, room: Room) -> None:
@@ -42,23 +43,24 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     return smaller
 
 
-def read(room_id: str, group_members: bool) -> Read[Room | None]:
-    members = reply_to("SMEMBERS", keys.group_members(room_id))
-
-    def parse(found: tuple[list[str | None], Sequence[str]]) -> Room | None:
-        (room, group, own, roles), names = found
-        return (
-            syaos_rooms.parse(room_id, room)
-            or groups.parse(group, names)
-            or managed.parse(own, json_object(roles))
-        )
-
-    records = values_of([key(room_id) for key in (keys.room, keys.group, keys.managed, keys.roles)])
-    return both(records, members if group_members and groups.may_be(room_id) else known(())).then(parse)
+def read(room_id: str) -> Read[Room | None]:
+    members = reply_to("SMEMBERS", keys.group_members(room_id)) if groups.may_be(room_id) else known(())
+    return with_all(
+        lambda found, names: _parse(room_id, found) or groups.parse(found[1], names),
+        _records(room_id),
+        members,
+    )
 
 
-def read_many(ids: Sequence[str], viewer: str = "", with_managed: bool = False) -> Read[list[Room | None]]:
-    """A group or a managed room lists only the viewer as a member, since all of them could be megabytes."""
+def read_outline(room_id: str) -> Read[Outline | None]:
+    """Bills one command less than `read`, by leaving out a group's members. Any other kind comes whole."""
+    return _records(room_id).then(lambda found: _parse(room_id, found) or groups.outline(found[1]))
+
+
+def read_outlines(
+    ids: Sequence[str], viewer: str = "", with_managed: bool = False
+) -> Read[list[Outline | None]]:
+    """Each says whether the viewer is a member."""
     records = values_of([key(room_id) for room_id in ids for key in (keys.room, keys.group, keys.managed)])
     joined: Read[list[float | None]] = known([None] * len(ids))
     if viewer and any(map(groups.may_be, ids)):
@@ -69,19 +71,24 @@ def read_many(ids: Sequence[str], viewer: str = "", with_managed: bool = False) 
 
     def parse_each(
         found: tuple[list[str | None], tuple[list[float | None], list[Role | None]]],
-    ) -> list[Room | None]:
+    ) -> list[Outline | None]:
         stored, memberships = found
         rows = zip(ids, stored[::3], stored[1::3], stored[2::3], *memberships, strict=True)
         return [
             syaos_rooms.parse(room_id, room)
-            or groups.parse(group, [] if score is None else [viewer])
-            or managed.parse(own, role and {viewer: role})
+            or groups.outline(group, [] if score is None else [viewer])
+            or managed.outline(own, {viewer: role} if role else {})
             for room_id, room, group, own, score, role in rows
         ]
 
     return both(records, both(joined, roles)).then(parse_each)
 
 
-def own_ids(name: str, with_managed: bool) -> Read[tuple[list[str], list[str]]]:
-    """The groups and the managed rooms that this person is in. The room index has their private rooms."""
-    return both(groups.ids_of(name), managed.ids_of(name) if with_managed else known([]))
+def _records(room_id: str) -> Read[list[str | None]]:
+    return values_of([key(room_id) for key in (keys.room, keys.group, keys.managed, keys.roles)])
+
+
+def _parse(room_id: str, records: list[str | None]) -> Room | None:
+    """Any kind but a group."""
+    room, _, own, roles = records
+    return syaos_rooms.parse(room_id, room) or managed.parse(own, json_object(roles))

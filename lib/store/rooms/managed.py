@@ -15,14 +15,17 @@ from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import read_marks, stamps
 from lib.store.rooms import catalogue, common
 from lib.store.rooms.common import clear_contents, clear_out, expect_unchanged, see_out
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Outline, Room
 
 MEMBERS_SHOWN = 10
 
 
 def parse(stored: str | None, roles: Mapping[str, Role] | None) -> Room | None:
-    room = common.parse(Kind.MANAGED, stored, roles or ())
-    return room and replace(room, roles=roles or {})
+    return common.parse(Room, Kind.MANAGED, stored, roles or {})
+
+
+def outline(stored: str | None, known_roles: Mapping[str, Role]) -> Outline | None:
+    return common.parse(Outline, Kind.MANAGED, stored, known_roles)
 
 
 def ids_of(name: str) -> Read[list[str]]:
@@ -33,8 +36,8 @@ def roles_of(name: str, ids: Sequence[str]) -> Read[list[Role | None]]:
     return reply_to("HMGET", keys.managed_rooms_of(name), *ids) if ids else known([])
 
 
-def unborn(room_id: str, now: int) -> Read[Room]:
-    """The empty room that this id would start as. Messages up to `since` were those of a deleted room."""
+def blank(room_id: str, now: int) -> Read[Room]:
+    """What a new room of this id starts as. Messages up to `since` were those of a deleted room."""
 
     def room(found: dict[str, stamps.Stamp]) -> Room:
         record = {"id": room_id, "type": "managed", "name": room_id, "frozen": False, "createdAt": now}
@@ -56,7 +59,7 @@ def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -
     """Stores the room with these details and exactly these members, and returns it as it is then."""
     record = room.record | details | {"edits": room.record["edits"] + 1}
     record |= {"memberCount": len(roles), "members": [*roles][:MEMBERS_SHOWN]}
-    saved = replace(room, record=record, members=tuple(roles), stored=to_json(record), roles=roles)
+    saved = replace(room, record=record, stored=to_json(record), roles=roles)
     expect_unchanged(change, room)
     if not room.stored:
         clear_contents(change, room, keeps_stamp=True)
@@ -78,7 +81,7 @@ def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -
 
 
 def remove_member(change: Change, room: Room, name: str) -> Room:
-    return save(change, room, {}, {other: role for other, role in room.roles.items() if other != name})
+    return save(change, room, {}, room.without(name).roles)
 
 
 def delete(change: Change, room: Room) -> None:

@@ -1,7 +1,7 @@
 """A room of any kind, as it was loaded."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import cast
 
@@ -20,13 +20,15 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True)
-class Room:
+class Outline:
+    """A room without its list of members, since those of many rooms could be megabytes."""
+
     id: str
     kind: Kind
     record: Json
-    members: tuple[str, ...] = ()  # names, or in an ephemeral room the digests of its seat tokens
     stored: str = ""  # the exact text in Redis, for a Change to check against
-    roles: Mapping[str, shapes.Role] = field(default_factory=dict)  # in a managed room, of each of `members`
+    # Of those members whom the load asked about. Only a managed room has a role other than "member".
+    roles: Mapping[str, shapes.Role] = field(default_factory=dict)
 
     @property
     def is_locked(self) -> bool:
@@ -36,10 +38,8 @@ class Room:
     def tags(self) -> list[str]:
         return self.record.get("tags", []) if self.kind is Kind.MANAGED else []
 
-    @property
-    def is_crowded(self) -> bool:
-        """Too many members to tell them all of each one's typing and reading, or to remind them all."""
-        return len(self.members) > CROWD
+    def has_member(self, name: str | None) -> bool:
+        return name in self.roles
 
     def has_held(self, message: shapes.Message) -> bool:
         """False for a message of a deleted room that had the same id."""
@@ -54,3 +54,30 @@ class Room:
             record = {name: value for name, value in record.items() if name not in ("since", "edits", "tags")}
             record |= {"role": self.roles[viewer]} if viewer in self.roles else {}
         return cast(shapes.Room, record | {"userCount": user_count})
+
+
+class Room(Outline):
+    """A room with all of its members. A public one has none."""
+
+    @property
+    def members(self) -> list[str]:
+        return list(self.roles)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Too many members to tell them all of each one's typing and reading, or to remind them all."""
+        return len(self.roles) > CROWD
+
+    def without(self, name: str) -> "Room":
+        return replace(self, roles={other: role for other, role in self.roles.items() if other != name})
+
+
+@dataclass(frozen=True)
+class SeatedRoom(Room):
+    """A self-destructing room, which has seats in place of members."""
+
+    seats: Sequence[str] = ()  # the digests of their tokens
+
+
+def as_members(names: Iterable[str]) -> dict[str, shapes.Role]:
+    return dict.fromkeys(names, "member")

@@ -17,6 +17,7 @@ from lib.store.rooms import catalogue, layouts, syaos_rooms
 from lib.store.rooms.model import Room
 
 T = TypeVar("T")
+Ids = TypeVar("Ids")
 
 ALWAYS_COMPARE_UP_TO = 2000
 COMPARE_EVERY_SECONDS = 5
@@ -24,26 +25,25 @@ COMPARE_EVERY_SECONDS = 5
 
 def read_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
     """The rooms of these viewers, or None while the index is behind. EVERYONE has the public ones."""
-    return _read_each(viewers).then(lambda found: None if found is None else sorted(set().union(*found)))
+    return read_each(viewers).then(lambda found: None if found is None else sorted(set().union(*found)))
 
 
 def read_shared_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
     """The rooms that all of these viewers are in."""
-    return _read_each(viewers).then(lambda found: None if found is None else sorted(set.intersection(*found)))
+    return read_each(viewers).then(lambda found: None if found is None else sorted(set.intersection(*found)))
 
 
-def read_ids_cheaply(viewers: Sequence[str]) -> Read[list[str] | None]:
-    """As `read_ids`, but takes the index to be current if it has as many rooms as syaOS's set."""
+def read_each_cheaply(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
+    """As `read_each`, but takes the index to be current if it has as many rooms as syaOS's set."""
 
-    def parse(listed: int, indexed: int, *found: list[str]) -> list[str] | None:
-        ids = {item.rpartition(":")[2] for items in found for item in items}  # syaOS allowed ":" in a name
-        return sorted(ids) if listed == indexed else None
+    def parse(listed: int, indexed: int, *found: list[str]) -> list[set[str]] | None:
+        return [*map(_ids, found)] if listed == indexed else None
 
     sizes = reply_to("SCARD", keys.ROOMS), reply_to("SCARD", keys.INDEXED_ROOMS)
     return with_all(parse, *sizes, *(pairs.items_of(keys.ROOMS_BY_VIEWER, viewer) for viewer in viewers))
 
 
-def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
+def read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
     wanted = [
         keys.ROOMS,
         keys.INDEXED_ROOMS,
@@ -52,17 +52,19 @@ def _read_each(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
         keys.FOUND_ROOMS_CURSOR,
     ]
     return script("rooms/visible_rooms", wanted, ALWAYS_COMPARE_UP_TO, COMPARE_EVERY_SECONDS, *viewers).then(
-        lambda found: (
-            None if found is None else [{entry.rpartition(":")[2] for entry in entries} for entries in found]
-        )
+        lambda found: None if found is None else [*map(_ids, found)]
     )
+
+
+def _ids(entries: list[str]) -> set[str]:
+    return {entry.rpartition(":")[2] for entry in entries}  # syaOS allowed ":" in a name
 
 
 def visible_ids(db: Database, viewers: Sequence[str]) -> list[str]:
     return load_with(db, read_ids(viewers), known(None))[0]
 
 
-def load_with(db: Database, ids: Read[list[str] | None], other: Read[T]) -> tuple[list[str], T]:
+def load_with(db: Database, ids: Read[Ids | None], other: Read[T]) -> tuple[Ids, T]:
     """Load both, with `other` first, and bring the index up to date if it is behind."""
     value, found = db.load(other, ids)
     while found is None:
@@ -114,7 +116,7 @@ def build_catalogue(db: Database) -> None:
 
     def keep(change: Change, ends: list[str]) -> None:
         ids = [found[1] for end in ends if (found := re.fullmatch(r"(?:room|group|managed):([^:]+)", end))]
-        if rooms := [room for room in db.load(layouts.read_many(ids)) if room]:
+        if rooms := [room for room in db.load(layouts.read_outlines(ids)) if room]:
             change.write(*catalogue.adding(rooms))
 
     sweep(db, keys.EVERY_CHAT_KEY, keys.CATALOGUE_CURSOR, keep)

@@ -11,7 +11,7 @@ from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
 from lib.store.rooms import catalogue
 from lib.store.rooms.common import clear_out, expect_unchanged, see_out
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import Kind, Room, as_members
 
 EVERYONE = ""  # the viewer that public rooms are indexed under
 OPENING_SECONDS = 30  # longer than any request
@@ -25,7 +25,7 @@ def parse(room_id: str, stored: str | None) -> Room | None:
         return Room(room_id, Kind.PUBLIC, record, stored=stored)
     listed = record.get("members")
     members = [name for name in listed if isinstance(name, str) and name] if isinstance(listed, list) else []
-    return Room(room_id, Kind.PRIVATE, record, tuple(dict.fromkeys(members)), stored)
+    return Room(room_id, Kind.PRIVATE, record, stored, as_members(members))
 
 
 def index_entries(room: Room) -> list[str]:
@@ -34,7 +34,7 @@ def index_entries(room: Room) -> list[str]:
 
 def create(change: Change, record: Json) -> Room:
     kind = Kind.PRIVATE if record["type"] == "private" else Kind.PUBLIC
-    room = Room(record["id"], kind, record, tuple(record.get("members", ())), to_json(record))
+    room = Room(record["id"], kind, record, to_json(record), as_members(record.get("members", ())))
     change.write("SET", keys.room(room.id), room.stored)
     change.write("SADD", keys.ROOMS, room.id)
     change.write("SADD", keys.INDEXED_ROOMS, room.id)
@@ -45,13 +45,13 @@ def create(change: Change, record: Json) -> Room:
 
 
 def remove_member(change: Change, room: Room, name: str) -> Room:
-    members = tuple(member for member in room.members if member != name)
-    record = room.record | {"members": members, "userCount": len(members)}
+    smaller = room.without(name)
+    record = room.record | {"members": smaller.members, "userCount": len(smaller.members)}
     expect_unchanged(change, room)
     change.write("SET", keys.room(room.id), to_json(record))
     unindex(change, name, room.id)
     see_out(change, room.id, [name])
-    return replace(room, record=record, members=members)
+    return replace(smaller, record=record)
 
 
 def unindex(change: Change, name: str, room_id: str) -> None:
