@@ -14,6 +14,7 @@ from lib.rules.jobs import deletions, notices
 from lib.rules.rooms import access, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
+from lib.store.engine.read import together
 
 MAX_REASON = 500
 PAGE = 50
@@ -32,7 +33,7 @@ class OneReport(TypedDict):
 
 
 class Reports(TypedDict):
-    reports: list[shapes.Report]
+    reports: list[shapes.ListedReport]
     hasMore: bool
 
 
@@ -73,7 +74,7 @@ def list_reports(call: Call, fields: FromOffset) -> Reply[Reports]:
     """The open reports, oldest first, 50 a page."""
     ids = call.db.load(store.reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
     found = call.db.load(store.reports.read_many(ids[:PAGE]))
-    shown = fitting(found)
+    shown = fitting(call.db.load(together([*map(showing.report, found)])))
     return Reply({"reports": shown, "hasMore": len(ids) > PAGE or len(shown) < len(found)})
 
 

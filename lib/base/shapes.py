@@ -30,6 +30,7 @@ class Profile(TypedDict):
 
 
 Level = Literal["all", "mentions", "none"]
+RoomType = Literal["public", "private", "group", "managed"]
 Role = Literal["member", "reader", "moderator"]
 
 
@@ -41,7 +42,7 @@ class Room(TypedDict):
 
     id: str
     name: str
-    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    type: NotRequired[RoomType]
     createdAt: int
     userCount: int
     members: NotRequired[list[str]]
@@ -109,6 +110,19 @@ class Report(TypedDict):
     reason: NotRequired[str]
     createdAt: int
     message: Message
+
+
+class RoomName(TypedDict):
+    id: str
+    name: str
+    type: RoomType
+
+
+class ListedReport(Report):
+    """room is absent once the room has gone. profiles are the reporter's and the author's."""
+
+    room: NotRequired[RoomName]
+    profiles: list[Profile]
 
 
 class Error(TypedDict):

@@ -2,7 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
-from lib.base.shapes import Message, Profile, Room
+from lib.base.shapes import Message, Profile, Room, RoomName
 
 
 class MessageWithText(Message):
@@ -50,6 +50,8 @@ class ReportWithText(TypedDict):
     reason: NotRequired[str]
     createdAt: int
     message: MessageWithText
+    room: NotRequired[RoomName]
+    profiles: list[Profile]
 
 
 class ReportNotice(TypedDict):

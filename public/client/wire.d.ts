@@ -29,6 +29,8 @@ export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: A
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
 export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
 export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number }
+/** room is absent once the room has gone. profiles are the reporter's and the author's. */
+export interface ListedReport { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message; room?: RoomName; profiles: Array<Profile> }
 export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
@@ -72,8 +74,8 @@ export interface PusherOptions { key: string; cluster: string; forceTLS: boolean
 /** message is a copy from the moment of the report. */
 export interface Report { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message }
 export interface ReportNotice { report: ReportWithText }
-export interface ReportWithText { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: MessageWithText }
-export interface Reports { reports: Array<Report>; hasMore: boolean }
+export interface ReportWithText { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: MessageWithText; room?: RoomName; profiles: Array<Profile> }
+export interface Reports { reports: Array<ListedReport>; hasMore: boolean }
 /** As stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
 export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator" }
 export interface RoomDeleted { roomId: string }
@@ -82,6 +84,7 @@ export interface RoomDetails { room: Room; revision?: number }
 /** Oldest first. There is a cursor while more may follow. */
 export interface RoomList { rooms: Array<ListedRoom>; cursor?: string }
 export interface RoomMessage { roomId: string; version?: number; message: Message }
+export interface RoomName { id: string; name: string; type: "public" | "private" | "group" | "managed" }
 export interface RoomPresence { id: string; name: string | null; userCount: number; users: Array<string> }
 export interface RoomRead { roomId: string; username: string; seq: number }
 /** marked is the caller's last markRead. An open private room also has its members' reads. */

@@ -25,7 +25,10 @@ def test_a_room_waits_for_someone_who_has_never_signed_in(app):
     }
     assert app.getRoom(seller, roomId="order-123")["room"] == made["room"] | {"role": "member"}
     assert [(row["id"], row["role"]) for row in app.getInbox(seller)["rooms"]] == [("order-123", "member")]
-    assert (app.getUserRooms(seller)["rooms"], app.room_ids(seller)) == ([made["room"]], [])
+    assert (app.getUserRooms(seller)["rooms"], app.room_ids(seller)) == (
+        [made["room"] | {"role": "member"}],
+        [],
+    )
     again = app.putRoom(KEY, roomId="order-123", data=dict(reversed(DATA.items())), members=[{"id": "7"}])
     assert (again.status, again.body, again.events) == (200, made.body, [])
 

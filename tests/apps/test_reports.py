@@ -10,12 +10,18 @@ def test_a_report_keeps_the_evidence_until_it_is_resolved(start_app, stack):
     report = made["report"]
     assert (made.status, made.events, report["message"], report["reason"]) == (201, [], message, "<spam>")
     assert [notice["data"]["report"]["message"]["text"] for notice in made.notices] == ["a <threat>"]
+    app.putUsers(KEY, users=[{"id": "sam", "name": "Sam"}])
+    [listed], noticed = app.listReports(KEY)["reports"], made.notices[0]["data"]["report"]
+    assert listed["room"] == noticed["room"] == {"id": room, "name": room, "type": "managed"}
+    assert [each["id"] for each in noticed["profiles"]] == ["zoe", "sam"]
+    assert [each.get("name") for each in listed["profiles"]] == [None, "Sam"]
     app.unsendMessage(sam, **at)
     again = app.reportMessage(zoe, **at)
     assert (again.status, again.body, again.notices) == (200, made.body, [])
     app.deleteAccount(KEY, userId="sam")
     app.deleteRoom(KEY, roomId=room)
-    assert app.listReports(KEY).body == {"reports": [report], "hasMore": False}
+    profiles = [{"username": zoe.name, "id": "zoe"}, {"username": sam.name}]
+    assert app.listReports(KEY).body == {"reports": [report | {"profiles": profiles}], "hasMore": False}
     assert [app.resolveReport(KEY, reportId=report["id"]).status for _ in range(2)] == [200, 404]
     assert app.keys_holding("threat") == app.db.keys("chat:report*") == []
 

@@ -154,9 +154,10 @@ def _message(call: Call, about: Json) -> Filling:
 
 def _report(call: Call, about: Json) -> Filling:
     def fill(report: shapes.Report | None) -> Read[Filled]:
-        return known(
-            {"report": {**report, "message": showing.with_text(report["message"])}} if report else None
-        )
+        if not report:
+            return known(None)
+        message = showing.with_text(report["message"])
+        return showing.report(report).then(lambda listed: {"report": {**listed, "message": message}})
 
     return store.reports.read(about["reportId"]).then(fill)
 

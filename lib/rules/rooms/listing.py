@@ -55,10 +55,11 @@ def rooms(
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
-        found = both(store.room_index.read_listed(plain), store.layouts.read_outlines(own))
+        outlines = store.layouts.read_outlines(own, viewer or "", call.settings.has_server_key)
+        found = both(store.room_index.read_listed(plain), outlines)
         return both(found, store.presence.counts([*plain, *own], call.now)).then(
             lambda columns: [
-                room.shown(count)
+                room.shown(count, viewer or "")
                 for room, count in zip([*columns[0][0], *columns[0][1]], columns[1], strict=True)
                 if room and (room.id in outside or access.is_listed(room, viewer))
             ]

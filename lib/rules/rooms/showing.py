@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from typing import cast
 
+from lib import store
 from lib.base import text
 from lib.base.errors import ApiError
-from lib.base.shapes import Message
+from lib.base.shapes import ListedReport, Message, Report
 from lib.base.webhook_shapes import MessageWithText
 from lib.rules.callers.call import Call
 from lib.rules.rooms import kinds
+from lib.store.engine.read import Read, with_all
 from lib.store.messages.entries import Entry, without_client_id
 from lib.store.messages.history import Found
+from lib.store.people.profiles import Profile
 from lib.store.rooms.model import Kind, Outline
 
 ONLY_IN_V2 = (
@@ -57,6 +60,17 @@ def read_marks(room: Outline, marks: dict[str, int], blockers: Sequence[str] = (
     # An outline lacks a managed room's members, but such a room never keeps the mark of someone who has left.
     members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.roles)
     return {name: 0 if name in blockers else seq for name, seq in marks.items() if name in members}
+
+
+def report(stored: Report) -> Read[ListedReport]:
+    """With its room and its people as they are called now."""
+
+    def listed(room: Outline | None, profiles: list[Profile]) -> ListedReport:
+        shown: ListedReport = {**stored, "profiles": [profile.shown() for profile in profiles]}
+        return {**shown, "room": room.named()} if room else shown
+
+    names = filter(text.is_name, dict.fromkeys([stored["reporter"], str(stored["message"].get("username"))]))
+    return with_all(listed, store.layouts.read_outline(stored["roomId"]), store.profiles.read_many([*names]))
 
 
 def if_held(call: Call, room: Outline, found: Found) -> Entry | None:

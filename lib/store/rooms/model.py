@@ -45,6 +45,10 @@ class Outline:
         """False for a message of a deleted room that had the same id."""
         return self.kind is not Kind.MANAGED or message.get("seq", 0) > int(self.record["since"])
 
+    def named(self) -> shapes.RoomName:
+        name = str(self.record.get("name", self.id))
+        return {"id": self.id, "name": name, "type": cast(shapes.RoomType, self.kind.name.lower())}
+
     def shown(self, user_count: int, viewer: str = "") -> shapes.Room:
         record = self.record
         if self.kind is Kind.GROUP:  # without its creator and its password's hash
