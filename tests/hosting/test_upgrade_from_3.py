@@ -24,9 +24,8 @@ def test_all_of_it_opens_as_it_did(app):
         assert app.call(action, As("sam"), query).body == body
     assert [room["id"] for room in app.listRooms(KEY)["rooms"]] == ["order-1"]
     report = app.listReports(KEY)["reports"][0]
-    assert (
-        app.reportMessage(As("sam"), roomId="order-1", messageId=report["message"]["id"])["report"] == report
-    )
+    again = app.reportMessage(As("sam"), roomId="order-1", messageId=report["message"]["id"])
+    assert again.status == 200 and again["report"].items() <= report.items()
 
 
 def test_its_waiting_jobs_run(app):

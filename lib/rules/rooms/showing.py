@@ -66,7 +66,7 @@ def report(stored: Report) -> Read[ListedReport]:
     """With its room and its people as they are called now."""
 
     def listed(room: Outline | None, profiles: list[Profile]) -> ListedReport:
-        shown: ListedReport = {**stored, "profiles": [profile.shown() for profile in profiles]}
+        shown = cast(ListedReport, {**stored, "profiles": [profile.shown() for profile in profiles]})
         return {**shown, "room": room.named()} if room else shown
 
     names = filter(text.is_name, dict.fromkeys([stored["reporter"], str(stored["message"].get("username"))]))
