@@ -3,8 +3,9 @@
 from lib import store
 from lib.base import passwords, shapes
 from lib.base.errors import ApiError
-from lib.base.fields import Flag, FromOffset, InRoom, Target, Text
+from lib.base.fields import Flag, FromOffset, Importing, InRoom, Target, Text
 from lib.base.reply import Reply, success
+from lib.base.request import Caller
 from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
@@ -19,7 +20,7 @@ MAX_BLOCKED = 1000
 PAGE = 100
 
 
-class Ban(Target):
+class Ban(Target, Importing):
     banned = Flag()
 
 
@@ -31,7 +32,7 @@ class Bar(InRoom, Target):
     barred = Flag()
 
 
-class Block(Target):
+class Block(Target, Importing):
     blocked = Flag()
 
 
@@ -55,6 +56,8 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     account, change = call.db.load(store.accounts.read(name)), Change()
     if not account.banned:  # a ban can outlast the account, and can still be lifted
         access.active(call, account)
+    if fields.importing and account.was_ever_banned:
+        return success()
     store.bans.set_banned(change, account, banned, call.now)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name, banned=banned)
@@ -102,6 +105,10 @@ def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
     blocked = fields.blocked
     account, already = call.db.load(_someone_else(call, fields), call.for_actor(store.blocks.blocked_by))
     blocker, name, change = call.actor.name, account.name, Change()
+    if fields.importing and call.caller is not Caller.CLIENT:
+        if call.db.load(store.blocks.was_imported(blocker, name)):
+            return success()
+        store.blocks.note_imported(change, blocker, name)
     if blocked and access.active(call, account).name not in already:
         full = ApiError(409, f"You can block at most {MAX_BLOCKED} people")
         store.blocks.expect_fewer(change, blocker, MAX_BLOCKED, full)

@@ -5,7 +5,7 @@ from typing import NotRequired, TypedDict
 from lib import store
 from lib.base import shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, CommaSeparated, Fields, Text
+from lib.base.fields import Checked, CommaSeparated, Fields, Importing, Text
 from lib.base.reply import Reply
 from lib.base.text import Json
 from lib.rules.callers import paces, people
@@ -25,7 +25,7 @@ _USER = values.entry(
 )
 
 
-class Users(Fields):
+class Users(Importing):
     users = Checked(
         values.list_of(_USER, MOST_USERS),
         optional=False,
@@ -59,6 +59,8 @@ def put_users(call: Call, fields: Users) -> Reply[Profiles]:
     users = call.db.load(people.own_users(call, names))
     for user_id in _moved_already(call, users, new_ids):
         users[user_id] = users[new_ids.pop(user_id)]
+    if fields.importing:
+        entries = [*filter(None, (_news_in(entry, users[entry["id"]]) for entry in entries))]
     wanted = {entry["id"]: users[entry["id"]].profile for entry in entries}
     for entry in entries:
         changes = {field: value for field, value in entry.items() if field not in ("id", "newId")}
@@ -71,6 +73,12 @@ def put_users(call: Call, fields: Users) -> Reply[Profiles]:
     }
     call.db.commit(change)
     return Reply({"profiles": [saved[entry["id"]].shown() for entry in entries]})
+
+
+def _news_in(entry: Json, user: people.OwnUser) -> Json | None:
+    """The fields that nobody has set or cleared yet. A deleted account stays deleted."""
+    settled = user.profile.layer("own") | user.profile.layer("backend")
+    return None if user.account.is_deleted else {name: entry[name] for name in entry if name not in settled}
 
 
 def _new_ids(entries: list[Json]) -> dict[str, str]:

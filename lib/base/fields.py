@@ -150,6 +150,10 @@ class Target(Fields):
     user_id = Checked(values.user_id, about="For the backend, in place of user")
 
 
+class Importing(Fields):
+    importing = Flag(optional=True, about="For an import, which may run again: add only, and undo nothing")
+
+
 class FromOffset(Fields):
     offset = Count(optional=True, about="How many to skip")
 

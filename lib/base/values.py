@@ -20,6 +20,7 @@ MAX_NAME = 100
 MAX_FILE_NAME = 255
 MAX_MESSAGE = 5000
 EARLIEST_MS = 10**11  # in 1973. As seconds it would be in the year 5138
+CLOCK_SKEW_MS = 60_000  # by which a time that an app gives may be ahead
 MAX_URL = 2048
 MAX_DATA_BYTES = 2048
 MAX_DATA_LEVELS = 8

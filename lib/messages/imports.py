@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from lib import store
 from lib.base import text, values
@@ -17,12 +17,11 @@ from lib.rules.changes import attachments, message_news, posting
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import together
+from lib.store.engine.read import both, together
 from lib.store.rooms.model import Kind, Room
 
 MOST_MESSAGES = 500
 MOST_PEOPLE = 5000
-CLOCK_SKEW_MS = 60_000
 
 _REACTORS = values.list_of(values.user_id, reactions.MAX_REACTIONS)
 
@@ -70,6 +69,10 @@ class Batch(InRoom):
         optional=False,
         about="Up to 500, oldest first. key is your own id for a message, and replyTo names such a key",
     )
+    probe = Checked(
+        values.list_of(values.entry("key", key=values.user_id, userId=values.user_id), MOST_MESSAGES),
+        about="Messages to come. wouldSkip answers with the keys of those whose files you need not upload",
+    )
 
 
 class Imported(TypedDict):
@@ -77,20 +80,24 @@ class Imported(TypedDict):
 
     imported: int
     skipped: int
+    wouldSkip: NotRequired[list[str]]
 
 
 def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     """Adds messages with their own times at the end of a managed room, in one atomic step."""
-    room_id, entries = fields.room_id, fields.messages or []
-    user_ids = _check(call, entries)
+    room_id, entries, probe = fields.room_id, fields.messages or [], fields.probe or []
+    user_ids = _check(call, entries) + [entry["userId"] for entry in probe if "userId" in entry]
     room, names = call.db.load(access.room(call, room_id, Intent.READ), people.names_for_ids(call, user_ids))
     if room.kind is not Kind.MANAGED:
         raise ApiError(400, "Messages can be imported only into a managed room")
     ids = [_message_id(room, entry["key"]) for entry in entries]
     upload_ids = [entry.get("attachments", []) for entry in entries]
-    users, are_there, uploads = call.db.load(
+    users, (are_there, probed), uploads = call.db.load(
         people.own_users(call, names),
-        store.imports.are_there(room_id, ids),
+        both(
+            store.imports.are_there(room_id, ids),
+            store.imports.are_there(room_id, [_message_id(room, entry["key"]) for entry in probe]),
+        ),
         together([attachments.read_uploads(call, *pair) for pair in zip(ids, upload_ids, strict=True)]),
     )
     change, involved = Change(), dict[str, str]()
@@ -101,13 +108,21 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         return involved.get(user_id)
 
     fresh: dict[str, Message] = {}
+    unused: list[str] = []
     for message_id, entry, is_there, files in zip(ids, entries, are_there, uploads, strict=True):
         if not (is_there or message_id in fresh) and (message := _message(room, message_id, entry, name_of)):
             fresh[message_id] = message
             if files.found:
                 attachments.attach(call, change, room, message, files, "", message["username"])
+        else:
+            unused += [each.attachment["id"] for each in files.found if each and each.room_id == room.id]
+    store.files.discard_uploads(change, unused, call.now)
     body: Imported = {"imported": len(fresh), "skipped": len(entries) - len(fresh)}
+    if probe:
+        body["wouldSkip"] = _would_skip(probe, probed, users)
     if not fresh:
+        if unused:
+            call.db.commit(change)
         return Reply(body)
     retention = posting.make_space(call, change, room, len(fresh))
     version = store.imports.append(change, room_id, [*fresh.values()], retention, room.members)
@@ -118,6 +133,12 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     return Reply(body, events=[audience.about_message(news)])
 
 
+def _would_skip(probe: list[Json], are_there: list[bool], users: dict[str, people.OwnUser]) -> list[str]:
+    deleted = {user_id for user_id, user in users.items() if user.account.is_deleted}
+    found = zip(probe, are_there, strict=True)
+    return [entry["key"] for entry, is_there in found if is_there or entry.get("userId") in deleted]
+
+
 def _check(call: Call, entries: list[Json]) -> list[str]:
     """Checks what no single value shows, and returns the ids of all the people that the entries name."""
     for position, entry in enumerate(entries):
@@ -125,7 +146,7 @@ def _check(call: Call, entries: list[Json]) -> list[str]:
         if invisible.is_blank(entry.get("content", "")) and not entry.get("attachments"):
             raise ApiError(400, f"{label}.content is required")
         for name in ("timestamp", "editedAt"):
-            if entry.get(name, 0) > call.now + CLOCK_SKEW_MS:
+            if entry.get(name, 0) > call.now + values.CLOCK_SKEW_MS:
                 raise ApiError(400, f"{label}.{name} is in the future. It must be in milliseconds.")
     uploads = [upload for entry in entries for upload in entry.get("attachments", ())]
     if len(set(uploads)) < len(uploads):

@@ -1,12 +1,12 @@
 """Managed rooms: the app's backend names them, and says who is in them."""
 
 import json
-from typing import get_args
+from typing import NotRequired, get_args
 
 from lib import store
 from lib.base import shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, Fields, Flag
+from lib.base.fields import Checked, Flag, Importing
 from lib.base.reply import Event, Reply
 from lib.base.shapes import Role
 from lib.base.text import Json
@@ -14,7 +14,7 @@ from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
-from lib.store.engine.read import both
+from lib.store.engine.read import both, known
 from lib.store.rooms.model import Kind, Room
 
 MAX_MEMBERS = 500
@@ -40,7 +40,7 @@ def _people(**others: values.Rule[object]) -> values.Rule[list[Json]]:
     return values.list_of(person, MAX_ENTRIES)
 
 
-class RoomChanges(Fields):
+class RoomChanges(Importing):
     room_id = Checked(_ROOM_ID, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
     name = Checked(values.visible_name, about="At first, the id")
     data = Checked(values.data, about="Any JSON object of up to 2 KB")
@@ -52,6 +52,7 @@ class RoomChanges(Fields):
         about="Up to 10, which replace those it has. Only `listRooms` shows them",
     )
     if_tag = Checked(_TAG, about="Answer 409 and change nothing, unless the room has this tag")
+    created_at = Checked(values.milliseconds, about="For a room that this call makes. By default, now")
 
     def details(self) -> Json:
         tags = [*dict.fromkeys(self.tags or ())]
@@ -59,28 +60,42 @@ class RoomChanges(Fields):
         return {name: value for name, value in given.items() if self.has(name)}
 
 
-def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
+class SavedRoom(shapes.OneRoom):
+    """With importing, skipped counts the members who have left, have another role, or are deleted."""
+
+    skipped: NotRequired[int]
+
+
+def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
     """Makes or changes a managed room in one atomic step. What is left out stays as it is."""
-    room_id, details = fields.room_id or "", fields.details()
+    room_id, details, created_at = fields.room_id or "", fields.details(), fields.created_at or call.now
     adding, removing = fields.members or [], fields.remove or []
-    (found, blank), names, count = call.db.load(
-        both(store.layouts.read_outline(room_id), store.managed.blank(room_id, call.now)),
+    if created_at > call.now + values.CLOCK_SKEW_MS:
+        raise ApiError(400, "createdAt is in the future. It must be in milliseconds.")
+    (found, blank), names, (count, has_existed) = call.db.load(
+        both(store.layouts.read_outline(room_id), store.managed.blank(room_id, created_at)),
         people.names_for_ids(call, [person["id"] for person in [*adding, *removing] if "id" in person]),
-        store.presence.count(room_id, call.now),
+        both(
+            store.presence.count(room_id, call.now),
+            store.managed.ever_existed(room_id) if fields.importing else known(False),
+        ),
     )
     room, change, taken = found or blank, Change(), ApiError(409, "A room of another kind has this roomId")
     if not (isinstance(room, Room) and room.kind is Kind.MANAGED):
         raise taken
     if fields.if_tag and fields.if_tag not in room.tags:
         raise ApiError(409, "The room does not have the tag in ifTag")
+    if has_existed and not found:
+        raise ApiError(404, "This room was deleted", code="room_not_found")
     if not found:
         store.managed.expect_free_id(change, room_id, taken)
     leaving = {person.get("username") or names[person["id"]] for person in removing}
+    admitted, former = _admit(call, change, adding, names, room_id if has_existed else "")
     roles = {name: role for name, role in room.roles.items() if name not in leaving}
-    for position, (person, name) in enumerate(zip(adding, _admit(call, change, adding, names), strict=True)):
+    for position, (person, name) in enumerate(zip(adding, admitted, strict=True)):
         if (name and name in leaving) or ("id" in person and {"id": person["id"]} in removing):
             raise ApiError(400, f"members[{position}] is in remove too")
-        if name is None:
+        if name is None or name in former or (fields.importing and name in roles):
             continue
         if name not in roles:
             too_many = ApiError(409, f"members[{position}] is in {MAX_ROOMS} managed rooms already")
@@ -88,19 +103,30 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[shapes.OneRoom]:
         roles[name] = person.get("role") or roles.get(name, "member")
     if len(roles) > MAX_MEMBERS:
         raise ApiError(409, f"A room can have at most {MAX_MEMBERS} members")
-    if found and roles == room.roles and _is_same(room.record | details, room.record):
-        store.layouts.expect_unchanged(change, room)
-        call.db.commit(change)
-        return Reply({"room": room.shown(count)})
-    return _save(call, change, room, store.managed.save(change, room, details, roles))
+    reply = _save(call, change, room, _never_set(room, details) if has_existed else details, roles, count)
+    if fields.importing:
+        given = zip(adding, (roles.get(name or "") for name in admitted), strict=True)
+        reply.body["skipped"] = sum(not role or role != person.get("role", role) for person, role in given)
+    return reply
 
 
-def _admit(call: Call, change: Change, adding: list[Json], names: dict[str, str | None]) -> list[str | None]:
-    """The username of each entry. An id that has no account gets one, and that of a deleted one gets None."""
+def _never_set(room: Room, details: Json) -> Json:
+    is_set = {"name": room.record["name"] != room.id, "frozen": True}
+    return {name: value for name, value in details.items() if not is_set.get(name, name in room.record)}
+
+
+def _admit(
+    call: Call, change: Change, adding: list[Json], names: dict[str, str | None], room_id: str
+) -> tuple[list[str | None], set[str]]:
+    """The username of each entry, and which of them have left this room, if one is named.
+
+    An id that has no account gets one, and that of a deleted one gets None.
+    """
     usernames = [person["username"] for person in adding if "username" in person]
-    users, accounts = call.db.load(
+    users, accounts, former = call.db.load(
         people.own_users(call, {person["id"]: names[person["id"]] for person in adding if "id" in person}),
         store.accounts.read_many(usernames),
+        store.former.among(room_id, [*usernames, *filter(None, names.values())] if room_id else []),
     )
     admitted = {
         user.id: user.save(call, change).username for user in users.values() if not user.account.is_deleted
@@ -110,18 +136,25 @@ def _admit(call: Call, change: Change, adding: list[Json], names: dict[str, str 
             position = [person.get("username") for person in adding].index(account.name)
             raise ApiError(404, f"members[{position}]: no user is called {account.name}")
         store.accounts.expect_same_password(change, account)
-    return [person.get("username") or admitted.get(person["id"]) for person in adding]
+    return [person.get("username") or admitted.get(person["id"]) for person in adding], former
 
 
-def _save(call: Call, change: Change, before: Room, after: Room) -> Reply[shapes.OneRoom]:
+def _save(
+    call: Call, change: Change, before: Room, details: Json, roles: dict[str, Role], count: int
+) -> Reply[SavedRoom]:
+    if before.stored and roles == before.roles and _is_same(before.record | details, before.record):
+        store.layouts.expect_unchanged(change, before)
+        call.db.commit(change)
+        return Reply({"room": before.shown(count)})
+    after = store.managed.save(change, before, details, roles)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
     count = call.db.commit_and_load(change, store.presence.count(after.id, call.now))
-    body: shapes.OneRoom = {"room": after.shown(count)}
+    body: SavedRoom = {"room": after.shown(count)}
     if before.stored and before.roles == after.roles and _is_same(before.shown(count), body["room"]):
         return Reply(body)  # only its tags have changed
     news: list[Event] = [
         audience.without(*after.members).room_deleted(after),
-        audience.without(*before.members).about_room(shapes.ROOM_CREATED(body)),
+        audience.without(*before.members).about_room(shapes.ROOM_CREATED({"room": body["room"]})),
         audience.only(*before.members).only(*after.members).room_updated(after, count),
     ]
     return Reply(body, 200 if before.stored else 201, news)

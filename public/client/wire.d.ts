@@ -22,7 +22,7 @@ export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
 export interface Healthy { ok: true; memory?: Memory; overdueSeconds?: number }
 /** skipped counts the keys that the room had already, and the messages of deleted accounts. */
-export interface Imported { imported: number; skipped: number }
+export interface Imported { imported: number; skipped: number; wouldSkip?: Array<string> }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
@@ -92,6 +92,8 @@ export interface RoomStamp { id: string; version: number; revision: number; mark
 export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; users: Array<string> }
 export interface Rooms { rooms: Array<Room> }
 export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
+/** With importing, skipped counts the members who have left, have another role, or are deleted. */
+export interface SavedRoom { room: Room; skipped?: number }
 export interface Seated { token: string; seat: number; ttl: number }
 export interface SessionEnded { username: string; reason: "banned" | "password-reset" | "account-deleted" | "logged-out" }
 export interface Signature { auth: string }
@@ -125,7 +127,7 @@ export interface Actions {
   checkPassword: { fields: Record<string, never>; answer: PasswordStatus };
   setPassword: { fields: { password: string; currentPassword?: string }; answer: Success };
   getUsers: { fields: { search?: string }; answer: Users };
-  putUsers: { fields: { users: Array<{ id: string | number; newId?: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
+  putUsers: { fields: { importing?: boolean; users: Array<{ id: string | number; newId?: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
   getProfiles: { fields: { users: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
   setProfile: { fields: { name: string }; answer: OneProfile };
   generateToken: { fields: { username: string }; answer: NewToken };
@@ -137,7 +139,7 @@ export interface Actions {
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
-  putRoom: { fields: { roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string }; answer: OneRoom };
+  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number }; answer: SavedRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };
@@ -163,17 +165,17 @@ export interface Actions {
   markRead: { fields: { roomId: string; seq: number }; answer: Marked };
   setNotify: { fields: { roomId: string; level: "all" | "mentions" | "none" }; answer: Success };
   setTyping: { fields: { roomId: string; typing: boolean }; answer: Success };
-  banUser: { fields: { user?: string; userId?: string | number; banned: boolean }; answer: Success };
+  banUser: { fields: { importing?: boolean; user?: string; userId?: string | number; banned: boolean }; answer: Success };
   resetPassword: { fields: { user?: string; userId?: string | number; password: string }; answer: Success };
   deleteAccount: { fields: { user?: string; userId?: string | number; password?: string }; answer: Success };
   barMember: { fields: { user?: string; userId?: string | number; roomId: string; barred: boolean }; answer: Success };
-  blockUser: { fields: { user?: string; userId?: string | number; blocked: boolean }; answer: Success };
+  blockUser: { fields: { importing?: boolean; user?: string; userId?: string | number; blocked: boolean }; answer: Success };
   getBlocked: { fields: Record<string, never>; answer: Names };
   listBans: { fields: { offset?: number }; answer: Bans };
   reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
   listReports: { fields: { offset?: number }; answer: Reports };
   resolveReport: { fields: { reportId: string }; answer: Success };
-  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }> }; answer: Imported };
+  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
   listRooms: { fields: { cursor?: string; tag?: string }; answer: RoomList };
   listUsers: { fields: { cursor?: string }; answer: UserList };

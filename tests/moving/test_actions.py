@@ -51,6 +51,36 @@ def test_an_import_keeps_what_it_is_given_and_can_be_repeated(start_app, bucket)
     assert len(bucket.objects()) == 1
 
 
+def test_the_files_of_a_skipped_message_are_not_kept_and_need_not_be_sent(start_app, bucket):
+    app = start_app(**bucket.settings)
+    room = app.managed("zoe", "gone")
+    app.deleteAccount(KEY, userId="gone")
+    for _ in range(2):
+        files = [[upload(app, KEY, room)["id"]] for _ in range(2)]
+        bring(app, old("a", attachments=files[0]), old("b", userId="gone", attachments=files[1]))
+    app.tick_after(1)
+    assert len(bucket.objects()) == 1
+    probe = [{"key": "a"}, {"key": "b", "userId": "gone"}, {"key": "c", "userId": "new"}]
+    assert app.importMessages(KEY, roomId=room, messages=[], probe=probe)["wouldSkip"] == ["a", "b"]
+
+
+def test_an_importing_put_room_adds_and_undoes_nothing(app):
+    def put(*ids, **fields):
+        members = [{"id": each, "role": "moderator"} for each in ids]
+        return app.putRoom(KEY, roomId="r", importing=True, members=members, **fields)
+
+    assert put("zoe", "sam", createdAt=THEN)["room"]["createdAt"] == THEN
+    app.putRoom(KEY, roomId="r", frozen=True, data={}, members=[{"id": "zoe", "role": "reader"}])
+    app.putRoom(KEY, roomId="r", remove=[{"id": "sam"}])
+    again = put("zoe", "sam", "kim", name="Named at last", frozen=False, data={"a": 1}, createdAt=THEN + 1)
+    assert (again["skipped"], again.calls["redis"]) == (2, 3)
+    kept = [put(name="Another")["room"][name] for name in ("name", "frozen", "data", "createdAt")]
+    assert kept == ["Named at last", True, {}, THEN]
+    assert [*app.getRoomMembers(KEY, roomId="r")["roles"].values()] == ["reader", "moderator"]
+    app.deleteRoom(KEY, roomId="r")
+    assert (put()["code"], put(createdAt=10**14).status) == ("room_not_found", 400)
+
+
 def test_imported_messages_count_as_read_and_hide_nothing_unread(start_app, stack):
     app = start_app(**stack.webhook())
     zoe, sam, room = app.own("zoe"), app.own("sam"), app.managed("zoe", "sam")

@@ -15,7 +15,6 @@ from lib.base.text import Json, reactions
 from lib.cli.moving import lines, stream
 from lib.cli.moving.lines import BadItem
 from lib.cli.moving.tally import Tally, first_reason
-from lib.messages.imports import CLOCK_SKEW_MS
 from lib.server.errors import CommandError
 
 TABLES = """
@@ -188,7 +187,9 @@ class _Stager:
             raise BadItem(f"{name} must be a time such as 2026-01-31T12:00:00Z") from None
 
     def _past(self, item: Json, name: str) -> int:
-        if (found := self._time(item, name)) and not values.EARLIEST_MS <= found <= self._now + CLOCK_SKEW_MS:
+        if (
+            found := self._time(item, name)
+        ) and not values.EARLIEST_MS <= found <= self._now + values.CLOCK_SKEW_MS:
             raise BadItem(f"{name} must not be in the future, or before 1974")
         return found
 

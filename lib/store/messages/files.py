@@ -53,6 +53,13 @@ def add_upload(change: Change, upload: Upload, now: int) -> None:
     schedule.add(change, DELETIONS, [upload_key(file_id)], now + UPLOAD_MS)
 
 
+def discard_uploads(change: Change, ids: Sequence[str], now: int) -> None:
+    """Has them deleted now, and not after a day."""
+    if ids:
+        change.write("DEL", *map(keys.upload, ids))
+        schedule.add(change, DELETIONS, [upload_key(file_id) for file_id in ids], now)
+
+
 def read_uploads(ids: Sequence[str]) -> Read[list[Upload | None]]:
     stored = values_of([keys.upload(file_id) for file_id in ids])
     return stored.then(lambda found: [Upload(**json.loads(each)) if each else None for each in found])

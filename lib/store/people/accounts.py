@@ -62,6 +62,10 @@ class Account:
     def banned(self) -> bool:
         return bool((json_object(self.stored) or {}).get("banned"))
 
+    @property
+    def was_ever_banned(self) -> bool:
+        return "banned" in (json_object(self.stored) or {})
+
     def record(self, now: int) -> User:
         return cast(User | None, json_object(self.stored)) or {"username": self.name, "lastActive": now}
 

@@ -1,5 +1,7 @@
 """Who has blocked whom, kept in both directions."""
 
+import hashlib
+
 from lib.base.errors import ApiError
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
@@ -33,3 +35,15 @@ def expect_fewer(change: Change, blocker: str, most: int, error: ApiError) -> No
 def set_blocked(change: Change, blocker: str, name: str, blocked: bool) -> None:
     change.write("SADD" if blocked else "SREM", keys.blocked_by(blocker), name)
     change.write("SADD" if blocked else "SREM", keys.blockers_of(name), blocker)
+
+
+def was_imported(blocker: str, name: str) -> Read[bool]:
+    return reply_to("SISMEMBER", keys.IMPORTED_BLOCKS, _digest(blocker, name)).then(bool)
+
+
+def note_imported(change: Change, blocker: str, name: str) -> None:
+    change.write("SADD", keys.IMPORTED_BLOCKS, _digest(blocker, name))
+
+
+def _digest(blocker: str, name: str) -> str:
+    return hashlib.sha256(f"{blocker} {name}".encode()).hexdigest()[:16]

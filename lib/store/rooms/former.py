@@ -7,11 +7,18 @@ from collections.abc import Sequence
 
 from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read
+from lib.store.engine.read import Read, known, reply_to
 
 
 def ids_of(name: str) -> Read[list[str]]:
     return pairs.items_of(keys.FORMER_MEMBERS, name)
+
+
+def among(room_id: str, names: Sequence[str]) -> Read[set[str]]:
+    if not names:
+        return known(set())
+    scores = reply_to("ZMSCORE", keys.FORMER_MEMBERS, *(_entries(name, room_id)[0] for name in names))
+    return scores.then(lambda found: {name for name, at in zip(names, found, strict=True) if at is not None})
 
 
 def note(change: Change, room_id: str, names: Sequence[str]) -> None:

@@ -36,14 +36,18 @@ def roles_of(name: str, ids: Sequence[str]) -> Read[list[Role | None]]:
     return reply_to("HMGET", keys.managed_rooms_of(name), *ids) if ids else known([])
 
 
-def blank(room_id: str, now: int) -> Read[Room]:
+def blank(room_id: str, created_at: int) -> Read[Room]:
     """What a new room of this id starts as. Messages up to `since` were those of a deleted room."""
 
     def room(found: dict[str, stamps.Stamp]) -> Room:
-        record = {"id": room_id, "type": "managed", "name": room_id, "frozen": False, "createdAt": now}
+        record = {"id": room_id, "type": "managed", "name": room_id, "frozen": False, "createdAt": created_at}
         return Room(room_id, Kind.MANAGED, record | {"since": found[room_id].version, "edits": 0})
 
     return stamps.read_many([room_id]).then(room)
+
+
+def ever_existed(room_id: str) -> Read[bool]:
+    return reply_to("GET", keys.stamp(room_id)).then(bool)
 
 
 def expect_free_id(change: Change, room_id: str, taken: ApiError) -> None:
