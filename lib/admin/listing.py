@@ -54,7 +54,7 @@ def list_rooms(call: Call, fields: RoomQuery) -> Reply[RoomList]:
     )
     rows: dict[str, ListedRoom] = {}
     for place, room, count, newest in zip(places, *found, strict=False):
-        # Another writer may have deleted the room, or an earlier release changed it.
+        # Another writer may have deleted or changed the room.
         if room and store.catalogue.place_of(room) == place and tag in ("", *room.tags):
             rows[place] = cast(ListedRoom, {**room.shown(count), "id": room.id, "tags": room.tags})
             for message in showing.messages(call, room, newest):

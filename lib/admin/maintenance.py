@@ -12,10 +12,13 @@ from lib.base.reply import Reply, fitting
 from lib.rules.callers.call import Call
 from lib.rules.jobs import sweeps
 from lib.rules.rooms import listing
+from lib.store.engine.change import Change
 from lib.store.engine.database import batches
-from lib.store.engine.read import known, reply_to, together
+from lib.store.engine.read import together
+from lib.store.upgrades import format_3
 
 MAX_OLD_KEYS = 4000
+ROOMS_TO_CLEAR = 500  # in one step
 
 
 class CleanedUp(shapes.Success):
@@ -51,7 +54,7 @@ def cleanup_presence(call: Call) -> Reply[CleanedUp]:
     store.user_index.forget(call.db)
     store.group_names.forget(call.db)
     store.catalogue.forget(call.db)
-    store.former_scan.forget(call.db)
+    format_3.forget_search(call.db)
     with suppress(StillIndexing):  # the requests that need an index will finish it
         store.room_index.catch_up(call.db)
         store.user_index.build(call.db)
@@ -82,8 +85,10 @@ def reset_user_counts(call: Call) -> Reply[shapes.Done]:
 def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     """Deletes the messages of every public and private room."""
     ids = store.room_index.all_ids(call.db)
-    for batch in batches(ids):
-        sweep = sweeps.hastened(call, batch)
-        call.db.load(store.writing.clear_rooms(batch), reply_to(*sweep) if sweep else known(None))
+    for batch in batches(ids, ROOMS_TO_CLEAR):
+        change = Change()
+        for room_id in batch:
+            store.removal.clear(change, room_id, sweeps.hastened(call, room_id))
+        call.db.commit(change)
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})

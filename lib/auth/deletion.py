@@ -116,8 +116,7 @@ def _erase(call: Call, name: str, room: Room, traces: Traces) -> Event | None:
     if not (traces.written or traces.reacted_to or traces.next_place):
         return None
     change = Change()
-    version = store.erasure.erase(change, name, room.id, traces)
-    sweeps.soon(call, change, room.id)
+    version = store.erasure.erase(change, name, room.id, traces, sweeps.hastened(call, room.id))
     notices.add_for_tick(
         call, change, "message.deleted", [{"roomId": room.id, "messageId": i} for i in traces.written]
     )

@@ -14,6 +14,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import together
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import Profile
+from lib.store.upgrades import format_3
 
 
 class WantedName(Fields):
@@ -85,9 +86,7 @@ def _with_claims(call: Call, profile: Profile, claims: text.Json) -> Profile:
         for value in given:
             with suppress(ApiError):
                 found.setdefault(field, rule(value, field))
-    if call.settings.words.found_in(profile.layer("claims").get("name", "")):  # an earlier release let it in
-        found.setdefault("name", "")
-    return profile.changed("claims", found)
+    return format_3.without_profane_claim(profile, call.settings.words).changed("claims", found)
 
 
 def _usable_names(call: Call, *typed: object) -> list[str]:

@@ -48,6 +48,7 @@ MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name
     "lib.local.cli": "lib.cli.main",
     "lib.local.pusher_server": "lib.server.pusher_api",
     "lib.rules.payloads": "lib.rules.jobs.notices",
+    "lib.store.rooms.former_scan": "lib.store.upgrades.format_3",
     "lib.store.kinds": "lib.store.rooms.layouts",
     "lib.store.messages.outbox": "lib.rules.jobs.notices",
     "lib.store.reading": "lib.store.messages.read_marks",
@@ -66,7 +67,7 @@ NOW_PACKAGES = {
     "lib.messages": "lib.messages.sending lib.messages.history lib.messages.editing",
     "lib.presence": "lib.presence.presence",
     "lib.rooms": "lib.rooms.syaos_rooms",
-    "lib.store.messages": "lib.store.messages.writing",
+    "lib.store.messages": "lib.store.messages.writing lib.store.messages.removal",
     "lib.store.rooms": "lib.store.rooms.syaos_rooms",
 }
 

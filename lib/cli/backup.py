@@ -18,6 +18,7 @@ from lib.server.errors import CommandError
 from lib.server.folder import Folder
 from lib.store import dump
 from lib.store.engine.database import Database
+from lib.store.upgrades import format_number
 
 CHUNK_BYTES = 2_000_000
 
@@ -38,7 +39,7 @@ def run(file: Path, data: Path) -> None:
         db = places.opened(outside or places.embedded(socket))
         places.refuse_half_restored(db)
         with archive.writing(target.file) as out:
-            _add_manifest_and_secrets(out, data, began_at)
+            _add_manifest_and_secrets(out, data, began_at, max(format_number.of(db), format_number.CURRENT))
             files, left_out = opened.enter_context(closing(Files(out, db, store, target.folder))), 0
             if outside:
                 left_out, missing = _add_keys(out, db), files.add_new()
@@ -61,8 +62,8 @@ def _lacks_files(kept: Path, count: int, store: Bucket) -> CommandError:
     return CommandError(f"{kept} lacks {count:,} of the messages' files, which are not in {where}.")
 
 
-def _add_manifest_and_secrets(out: archive.Writer, data: Path, began_at: int) -> None:
-    manifest = {"format": archive.FORMAT, "id": text.new_id(), "time": began_at}
+def _add_manifest_and_secrets(out: archive.Writer, data: Path, began_at: int, data_format: int) -> None:
+    manifest = {"format": archive.FORMAT, "dataFormat": data_format, "id": text.new_id(), "time": began_at}
     out.add(archive.MANIFEST, json.dumps(manifest).encode())
     for name, _ in embedding.SECRETS.values():
         with suppress(FileNotFoundError):

@@ -23,6 +23,7 @@ from lib.rules.jobs.table import KINDS
 from lib.store import rehearsal
 from lib.store.engine import schedule
 from lib.store.engine.read import reply_to
+from lib.store.upgrades import format_number
 
 SECONDS = 15
 OVERDUE_MINUTES = 5
@@ -111,6 +112,7 @@ def _redis(data: Path, environ: Environ) -> str:
     if not (link := places.running_link(environ, data)):
         return EMBEDDED.format(" and ".join(settings.REDIS_NAMES[0]))
     db = places.opened(link, 2 * SECONDS)
+    format_number.check(db)
     rehearsal.play(db, int(time.time() * 1000))
     if settings.names_redis(environ):
         return "ok"

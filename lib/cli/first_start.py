@@ -7,13 +7,14 @@ from pathlib import Path
 from api.chat_rooms import dispatch
 from lib import store
 from lib.base import passwords, settings, text
-from lib.base.errors import ApiError, ServiceError
+from lib.base.errors import ApiError, ServiceError, SettingsError
 from lib.base.log import Log
 from lib.base.request import Request
 from lib.cli import places
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.server.errors import CommandError
+from lib.store.upgrades import format_number
 
 
 def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: bool) -> str:
@@ -26,6 +27,8 @@ def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: 
 
     try:
         is_as_set = prepare(services)
+    except SettingsError:
+        raise
     except (ApiError, ServiceError) as error:
         advice = "`chat-rooms check` tests the settings."
         raise CommandError(f"could not set up the admin ({error}). {advice}") from None
@@ -59,6 +62,7 @@ def prepare(services: Services) -> bool:
 
     db = call("GET", "").db
     places.refuse_half_restored(db)
+    format_number.claim(db)
     admin = db.load(store.accounts.read(name))
     if admin.exists:
         return passwords.matches(password, admin.password_hash)

@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from lib.base.errors import ApiError, ServiceError
+from lib.base.version import VERSION
 from lib.cli import env_file, ownership
 from lib.server.errors import CommandError
 
@@ -76,6 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="chat-rooms", description="Settings come from the environment and .env."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
     def command(name: str, run: str, about: str) -> argparse.ArgumentParser:

@@ -24,6 +24,7 @@ from lib.server.errors import CommandError
 from lib.server.folder import Folder
 from lib.store import dump
 from lib.store.engine.database import Database
+from lib.store.upgrades import format_number
 
 LARGEST_PART = 2**28  # of those that are read into memory
 
@@ -38,6 +39,7 @@ def run(file: Path, data: Path) -> None:
         store, folder = places.file_store(os.environ, data), opened.enter_context(scratch.folder(data))
         pieces = _snapshot_pieces(backup, folder, opened) if has_snapshot else _stored_pieces(backup)
         db = places.opened(outside or places.embedded(opened.enter_context(valkey_server.running(data))))
+        format_number.check(db)
         if db.load(dump.unfinished_restore()) != manifest["id"] and dump.has_chat_data(db):
             raise CommandError("the database has chat data already. Restore into an empty one.")
         _put_keys(db, pieces, manifest)
@@ -46,6 +48,7 @@ def run(file: Path, data: Path) -> None:
             wanted.add(key)
         # A file that was deleted just before the snapshot can be in the archive, and must not come back.
         _put_files(backup, store, data, wanted if has_snapshot else None, put)
+        format_number.claim(db)
         dump.finish_restore(db)
         dump.note_backup(db, manifest["time"])
         _warn_of_absent_files(file, sum(key not in put for key in dump.files_of_messages(db)))
@@ -78,6 +81,7 @@ def _check(backup: archive.Reader) -> tuple[Json, bool]:
                     raise backup.damaged()
                 if kind == archive.MANIFEST:
                     manifest = json.load(content)
+                    format_number.refuse_newer(manifest.get("dataFormat", 0), str(backup.path))
                     if manifest["format"] > archive.FORMAT:
                         raise CommandError(f"{backup.path} is from a later release. Upgrade first.")
                 elif kind == "keys":

@@ -16,6 +16,7 @@ from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.messages.entries import Entry
 from lib.store.rooms.model import Room
+from lib.store.upgrades import format_1
 
 
 class Edit(AtMessage):
@@ -115,6 +116,7 @@ def _replace(
         store.writing.expect_unchanged(change, room.id, entry)
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
+    format_1.forget_text(change, room.id, entry.message)
     replaced = store.writing.replace(change, room.id, entry, message)
     notices.about_message(call, change, "message.updated", message)
     mentions.remind_later(call, change, entry.message, message)
@@ -126,10 +128,8 @@ def _replace(
 
 
 def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
-    store.writing.forget_text(change, room.id, entry.message)
-    version = store.writing.remove(change, room.id, [entry.message["id"]])
-    if "attachments" in entry.message:
-        sweeps.soon(call, change, room.id)
+    format_1.forget_text(change, room.id, entry.message)
+    version = store.removal.remove(change, room.id, [entry.message["id"]], sweeps.hastened(call, room.id))
     notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})
     audience = events.audience(call, change, room)
     call.db.commit(change)

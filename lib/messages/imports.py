@@ -124,8 +124,8 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         if unused:
             call.db.commit(change)
         return Reply(body)
-    retention = posting.make_space(call, change, room, len(fresh))
-    version = store.imports.append(change, room_id, [*fresh.values()], retention, room.members)
+    keeping = posting.make_space(call, change, room, len(fresh))
+    version = store.imports.append(change, room_id, [*fresh.values()], keeping, room.members)
     store.former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
     audience = events.audience(call, change, room)
     call.db.commit(change)

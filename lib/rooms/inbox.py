@@ -137,7 +137,7 @@ def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
 
 def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: list[str]) -> list[str]:
     times = {i: stamp.sent_at or 0 for i, stamp in store.stamps.with_times(call.db, stamps).items()}
-    cutoff = kinds.groups_expired_up_to(call)
+    cutoff = kinds.expiry(call).up_to
     times |= {room_id: 0 for room_id in group_ids if times[room_id] <= cutoff}
     return sorted(times, key=lambda room_id: -times[room_id])
 
@@ -149,7 +149,7 @@ def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
             store.room_index.each_is_listed(ids),
         ),
         store.presence.counts(ids, call.now),
-        call.for_actor(partial(store.read_marks.standings, ids, kinds.groups_expired_up_to(call))),
+        call.for_actor(partial(store.read_marks.standings, ids, kinds.expiry(call))),
     )
     return [
         _row(call, room, count, standing)

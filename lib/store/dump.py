@@ -82,7 +82,9 @@ def unfinished_restore() -> Read[str | None]:
 
 
 def has_chat_data(db: Database) -> bool:
-    return any(key != keys.LAST_BACKUP for page in _pages(db, keys.EVERY_CHAT_KEY) for key in page)
+    return any(
+        key not in (keys.LAST_BACKUP, keys.FORMAT) for page in _pages(db, keys.EVERY_CHAT_KEY) for key in page
+    )
 
 
 def evicted_count(db: Database) -> int:

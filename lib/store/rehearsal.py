@@ -8,9 +8,10 @@ from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import reply_to, together
 from lib.store.engine.scripts import script
-from lib.store.messages import files, history, read_marks, reminded, stamps, streams, writing
+from lib.store.messages import files, history, read_marks, reminded, removal, stamps, streams, writing
 from lib.store.people import bans
-from lib.store.rooms import erasure, former, former_scan
+from lib.store.rooms import erasure, former
+from lib.store.upgrades import format_3
 
 # Enough that their places take two steps to build, with the longest commands that a script ever sends.
 OLD_MESSAGES = 2100
@@ -36,13 +37,13 @@ def _write(db: Database, name: str, queue: str, now: int) -> None:
     old = (text.to_json({"id": f"m{n}", "timestamp": 1}) for n in range(OLD_MESSAGES))
     db.transact(("LPUSH", keys.messages(name), *old), ("EXPIRE", keys.messages(name), LIFE_SECONDS))
     change = Change()
-    writing.append(change, message, writing.Retention(2 * OLD_MESSAGES, 0), name)
+    writing.append(change, message, removal.Keeping(2 * OLD_MESSAGES), name)
     unbanned = bans.unbanned(change, [name])
     schedule.add(change, queue, [files.file_key("new", "file")], now)
     db.commit(change)
     change = Change()
     reacted = writing.react(change, name, message, name, "👍", True, ApiError(409, ""))
-    writing.remove(change, name, ["m0"])
+    removal.remove(change, name, ["m0"], ())
     read_marks.mark(change, name, name)
     former.forget_room(change, name)
     db.commit(change)
@@ -56,10 +57,12 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
             history.page(name, 1).then(lambda page: page.messages[0]["content"] == "Zoë"),
             history.since(name, 1, with_reads=True).then(lambda changes: changes.deleted == ["m0"]),
             history.newest_of_many([name], 1).then(lambda lists: lists[0][0]["id"] == "new"),
-            read_marks.standings([name], 0, "nobody").then(lambda rows: rows[0].unread == 1),
+            read_marks.standings([name], read_marks.Expiry(keys.group, 0), "nobody").then(
+                lambda rows: rows[0].unread == 1
+            ),
             reminded.headings_after(name, 0).then(lambda found: found[0][0].timestamp == now),
             files.lost(name, 0, 0).then(lambda found: found == ([], now)),
-            former_scan.authors(name, "0.5").then(lambda found: found == ("", [name])),
+            format_3.authors(name, "0.5").then(lambda found: found == ("", [name])),
             erasure.traces(name, name, "0.5").then(lambda traces: [*traces.written] == ["new"]),
             streams.read(name, name).then(lambda stream: stream.microseconds > 0),
             bans.in_room(name).then(lambda found: not found),
@@ -71,7 +74,9 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
     _expect(all(db.load(reads)), True)
     _expect(stamps.with_times(db, {name: stamps.Stamp()})[name].sent_at, now)
     [jobs] = db.load(schedule.claim({queue: (now, 1)}, now))
-    db.load(schedule.settle(jobs, []), writing.clear_rooms([name]))
+    change = Change()
+    removal.clear(change, name, ())
+    db.commit_and_load(change, schedule.settle(jobs, []))
     _expect(db.load(reply_to("EXISTS", queue, keys.messages(name))), 0)
 
 

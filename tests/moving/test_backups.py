@@ -32,7 +32,7 @@ def values(db):
         "list": lambda key: db.lrange(key, 0, -1),
         "zset": lambda key: db.zrange(key, 0, -1, withscores=True),
     }
-    moved_on = ("chat:version:", "chat:restored", "chat:backedup")
+    moved_on = ("chat:version:", "chat:restored", "chat:backedup", "chat:format")
     keys = [key for key in db.keys("chat:*") if not key.startswith(moved_on)]
     return {key: (readers[db.type(key)](key), db.pttl(key) > 0) for key in keys}
 

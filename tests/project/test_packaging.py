@@ -1,9 +1,10 @@
 import json
 import re
+import subprocess
 import tomllib
 
 from lib.edge import page
-from tests.support.processes import ROOT
+from tests.support.processes import COMMAND, ROOT
 
 
 def test_the_two_lists_of_runtime_dependencies_agree_and_are_pinned():
@@ -37,3 +38,9 @@ def test_every_module_at_the_top_of_lib_has_a_layer():
     contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
     in_layers = {name for layer in contract["layers"] for name in layer.split(" | ")}
     assert {f"lib.{path.stem}" for path in (ROOT / "lib").glob("[!_]*")} == in_layers - {"api", "tools"}
+
+
+def test_the_command_and_the_packages_have_one_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert json.loads((ROOT / "public/client/package.json").read_text())["version"] == version
+    assert subprocess.check_output([COMMAND, "--version"], text=True) == f"chat-rooms {version}\n"

@@ -18,7 +18,7 @@ from lib.rules.jobs import notices, reminders, sweeps
 from lib.rules.rooms import access, events, kinds, showing
 from lib.store.engine.change import Change
 from lib.store.messages.entries import without_client_id
-from lib.store.messages.writing import Retention
+from lib.store.messages.removal import Keeping
 from lib.store.rooms.model import Room
 
 MAX_CLIENT_ID = 64
@@ -108,16 +108,15 @@ def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
     }
 
 
-def make_space(call: Call, change: Change, room: Room, count: int = 1) -> Retention:
+def make_space(call: Call, change: Change, room: Room, count: int = 1) -> Keeping:
     """Says which old messages go for this many new ones. A room that keeps all must have space for them."""
     traits = kinds.traits(call, room)
     if not traits.keeps_all:
-        return Retention(
-            call.settings.history_limit, traits.message_seconds, sweeps.hastened(call, [room.id])
-        )
+        sweep = sweeps.hastened(call, room.id)
+        return Keeping(call.settings.history_limit, traits.message_seconds, call.now, sweep)
     full = ApiError(409, f"This room is full: it can hold {MOST_HISTORY:,} messages")
     store.writing.expect_at_most(change, room.id, MOST_HISTORY - count, full)
-    return Retention(MOST_HISTORY, 0)
+    return Keeping(MOST_HISTORY)
 
 
 def post(

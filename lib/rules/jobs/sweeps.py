@@ -1,6 +1,6 @@
 """Looking through one room for files whose message has gone, and queueing their deletion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from lib import store
 from lib.base.errors import Conflict
@@ -18,13 +18,13 @@ LONGEST_WAIT_MS, SHORTEST_WAIT_MS = 86_400_000, 1000
 MOST_LOST_AT_ONCE = 1000
 
 
-def hastened(call: Call, room_ids: Sequence[str]) -> Command:
-    """The command that has the next tick sweep these rooms. It is empty without a bucket."""
-    return hastening(SWEEPS, room_ids, call.now) if call.services.bucket else ()
+def hastened(call: Call, room_id: str) -> Command:
+    """The command that has the next tick sweep this room. It is empty without a bucket."""
+    return hastening(SWEEPS, [room_id], call.now) if call.services.bucket else ()
 
 
 def soon(call: Call, change: Change, room_id: str) -> None:
-    if command := hastened(call, [room_id]):
+    if command := hastened(call, room_id):
         change.write(*command)
 
 

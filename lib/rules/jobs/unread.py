@@ -84,7 +84,7 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
         store.presence.count(room_id, call.now),
         store.accounts.read(name),
         store.blocks.blocked_by(name),
-        store.read_marks.standings([room_id], kinds.groups_expired_up_to(call), name),
+        store.read_marks.standings([room_id], kinds.expiry(call), name),
         store.history.find(room_id, about["messageId"]),
         store.history.page(room_id, NEWEST_TO_READ, most_bytes=BYTES_TO_READ),
     )

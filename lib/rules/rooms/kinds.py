@@ -7,7 +7,9 @@ from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.rooms import channels, permissions
 from lib.store.engine.limits import Pace
-from lib.store.rooms.model import Kind, Outline, Room
+from lib.store.messages.read_marks import Expiry
+from lib.store.rooms.common import RECORD_KEYS
+from lib.store.rooms.model import Kind, Outline
 
 
 class Traits(NamedTuple):
@@ -73,5 +75,6 @@ def expired_up_to(call: Call, room: Outline) -> int:
     return call.now - seconds * 1000 if seconds else 0
 
 
-def groups_expired_up_to(call: Call) -> int:
-    return expired_up_to(call, Room("", Kind.GROUP, {}))
+def expiry(call: Call) -> Expiry:
+    """Of the one kind whose messages expire."""
+    return Expiry(RECORD_KEYS[Kind.GROUP], expired_up_to(call, Outline("", Kind.GROUP, {})))

@@ -12,6 +12,7 @@ from lib.store.engine.read import Read, both, together
 from lib.store.rooms.memberships import RoomIds
 from lib.store.rooms.model import Room
 from lib.store.rooms.syaos_rooms import EVERYONE
+from lib.store.upgrades import format_3
 
 T = TypeVar("T")
 Shown = TypeVar("Shown", bound=shapes.Room)
@@ -39,11 +40,11 @@ def own_ids(
 
 def every_id_of(call: Call, name: str, first: Read[T]) -> tuple[RoomIds, T]:
     """Anyone's rooms, with the public ones and those that they have left."""
-    wanted = both(first, store.former_scan.is_done())
+    wanted = both(first, format_3.are_former_members_found())
     ids, (value, is_whole) = store.memberships.load(call.db, name, wanted, with_public=True, with_former=True)
     if is_whole:
         return ids, value
-    store.former_scan.ensure_done(call.db)
+    format_3.find_former_members(call.db)
     return ids._replace(former=call.db.load(store.former.ids_of(name))), value
 
 

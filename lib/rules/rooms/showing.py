@@ -11,10 +11,11 @@ from lib.base.webhook_shapes import MessageWithText
 from lib.rules.callers.call import Call
 from lib.rules.rooms import kinds
 from lib.store.engine.read import Read, with_all
-from lib.store.messages.entries import Entry, without_client_id
+from lib.store.messages.entries import Entry
 from lib.store.messages.history import Found
 from lib.store.people.profiles import Profile
 from lib.store.rooms.model import Kind, Outline
+from lib.store.upgrades import format_1
 
 ONLY_IN_V2 = (
     "seq",
@@ -52,7 +53,7 @@ def with_text(stored: Message) -> MessageWithText:
 def messages(call: Call, room: Outline, stored: Sequence[Message]) -> list[Message]:
     cutoff = kinds.expired_up_to(call, room)
     alive = [each for each in stored if not cutoff or each["timestamp"] > cutoff]
-    return [message(call, each) for each in _without_posing_client_ids(alive)]
+    return [message(call, each) for each in format_1.without_repeated_client_ids(alive)]
 
 
 def read_marks(room: Outline, marks: dict[str, int], blockers: Sequence[str] = ()) -> dict[str, int]:
@@ -81,16 +82,3 @@ def held(call: Call, room: Outline, found: Found) -> Entry:
     if entry := if_held(call, room, found):
         return entry
     raise ApiError(404, "Message not found")
-
-
-def _without_posing_client_ids(stored: list[Message]) -> list[Message]:
-    """The first release, whose messages have no seq, let a clientId repeat that of another message."""
-    unchecked = [each for each in stored if "seq" not in each and "clientId" in each]
-    if not unchecked:
-        return stored
-    taken, posing = {each.get("id") for each in stored}, set()
-    for each in sorted(unchecked, key=lambda each: each["timestamp"]):
-        if each["clientId"] in taken:
-            posing.add(each["id"])
-        taken.add(each["clientId"])
-    return [without_client_id(each) if each.get("id") in posing else each for each in stored]

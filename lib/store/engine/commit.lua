@@ -48,6 +48,8 @@ end
 
 -- include engine/limits
 -- include messages/writing
+-- include messages/removal
+-- include messages/appending
 -- include messages/reactions
 -- include messages/imports
 -- include people/bans

@@ -8,8 +8,8 @@ from typing import NamedTuple, cast
 from lib.base.shapes import Message
 from lib.base.text import Json, json_object, to_json
 
-# Scripts, those of earlier releases too, find `id`, `seq` and `timestamp` in an entry by pattern. An app's
-# `data` can have the same keys, so it is stored as a string of JSON, in which no such pattern matches.
+# Scripts find `id`, `seq` and `timestamp` in an entry by pattern. An app's `data` can have the same keys, so
+# it is stored as a string of JSON, in which no such pattern matches.
 DATA_AS_TEXT = "dataJson"
 
 

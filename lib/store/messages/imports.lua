@@ -20,11 +20,7 @@ function writes.import(write)
   call_in_parts('LPUSH', room.list, entries)
   call_in_parts('ZADD', room.places, scored)
   stamp.sent_at = write.sent_at
-  if redis.call('LLEN', room.list) > write.keep then
-    redis.call('LTRIM', room.list, 0, write.keep - 1)
-    redis.call('ZREMRANGEBYRANK', room.places, 0, -write.keep - MOST_CHANGES - 2)
-    if #write.after_trim > 0 then redis.call(unpack(write.after_trim)) end
-  end
+  trim(room, redis.call('LLEN', room.list), write.keeping)
 
   -- Whoever had read everything still has. The others keep their mark, and so what was unread.
   local marks = {}

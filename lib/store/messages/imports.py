@@ -6,8 +6,9 @@ from lib.base.shapes import Message
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
+from lib.store.messages import steps
 from lib.store.messages.entries import encode
-from lib.store.messages.writing import Retention
+from lib.store.messages.removal import Keeping
 
 DIGEST = 14  # characters of an id, which is a hash already
 
@@ -19,22 +20,21 @@ def are_there(room_id: str, ids: Sequence[str]) -> Read[list[bool]]:
 
 
 def append(
-    change: Change, room_id: str, messages: Sequence[Message], retention: Retention, members: Sequence[str]
+    change: Change, room_id: str, messages: Sequence[Message], keeping: Keeping, members: Sequence[str]
 ) -> Result[int]:
     """Answers the room's new version."""
-    ids, key, history = [message["id"] for message in messages], keys.imported(room_id), keys.history(room_id)
+    ids, key = [message["id"] for message in messages], keys.imported(room_id)
     digests = [each[:DIGEST] for each in ids]
     change.check("not_imported", None, uses=[key], key=key, digests=digests)
     change.write("SADD", key, *digests)
-    return change.apply(
+    return steps.apply(
+        change,
         "import",
-        [*history, *map(str, retention.after_trim[1:2])],
-        strings=[keys.stamp(room_id)],
-        room=history,
+        room_id,
+        keeping.sweep,
         ids=ids,
         entries=[*map(encode, messages)],
         sent_at=messages[-1]["timestamp"],
-        keep=retention.most,
-        after_trim=retention.after_trim,
+        keeping=keeping._asdict(),
         members=members,
     )

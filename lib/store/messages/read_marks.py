@@ -1,6 +1,6 @@
 """Read marks, and the unread messages that follow them. A mark is the `seq` up to which someone has read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from lib.base.fields import LARGEST
@@ -13,8 +13,8 @@ from lib.store.messages import entries, stamps
 from lib.store.messages.stamps import Stamp
 
 MOST_UNREAD = 100
-# A notify level is kept beside the marks, so that one command reads both. It is stored as its position
-# here, because earlier releases take every value in that hash for a number.
+# A notify level is kept beside the marks, so that one command reads both. That hash holds only numbers, so
+# a level is stored as its position here.
 LEVELS: tuple[Level, ...] = ("all", "mentions", "none")
 NOTIFY = "notify:"
 REMINDED = "reminded:"  # beside the marks too: the `seq` up to which a person has been reminded
@@ -26,10 +26,17 @@ class Standing(NamedTuple):
     stamp: Stamp
     mark: int | None
     unread: int
-    oldest_unread_at: int  # only in a group, where it says when the count will fall
+    oldest_unread_at: int  # only where messages expire. It says when the count will fall
     newest: Message | None
     unread_mentions: int
     notify: Level
+
+
+class Expiry(NamedTuple):
+    """For a read that does not know yet what kind each room is."""
+
+    record_key: Callable[[str], str]  # by a room's id. The key exists only if the room's messages expire
+    up_to: int
 
 
 class Mark(NamedTuple):
@@ -37,16 +44,16 @@ class Mark(NamedTuple):
     has_moved: bool
 
 
-def standings(ids: Sequence[str], groups_expired_up_to: int, name: str) -> Read[list[Standing]]:
+def standings(ids: Sequence[str], expiry: Expiry, name: str) -> Read[list[Standing]]:
     """The unread count is worked out each time, so it cannot drift."""
     if not ids:
         return known([])
     wanted = [
         key(room_id)
-        for key in (keys.stamp, keys.group, keys.messages, keys.reads, keys.places)
+        for key in (keys.stamp, expiry.record_key, keys.messages, keys.reads, keys.places)
         for room_id in ids
     ]
-    return script("messages/unread", [keys.blocked_by(name), *wanted], name, groups_expired_up_to).then(
+    return script("messages/unread", [keys.blocked_by(name), *wanted], name, expiry.up_to).then(
         lambda rows: [
             Standing(
                 Stamp.parse(stamp),

@@ -1,6 +1,6 @@
 -- A room's stamp is four numbers in one string. stamps.py says what each means.
 
--- `sent_at` is nil where an earlier release wrote the stamp, or nothing has yet.
+-- `sent_at` is nil until it is known.
 local function parse_stamp(stored)
   local version, bulk, revision, sent_at = (stored or '0 0'):match('^(%d+) (%d+) ?(%d*) ?(%d*)')
   return {

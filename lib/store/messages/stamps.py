@@ -14,7 +14,7 @@ class Stamp(NamedTuple):
     version: int = 0  # rises with each change to the room's messages
     bulk: int = 0  # the version of the last change that a sync cannot describe, such as clearing the room
     revision: int = 0  # rises with each change to the room itself, its members or who is present
-    sent_at: int | None = None  # the timestamp of its newest message, or 0. Earlier releases lack it
+    sent_at: int | None = None  # the timestamp of its newest message, or 0. None until it is known
 
     @classmethod
     def parse(cls, stored: str | None) -> "Stamp":

@@ -5,7 +5,7 @@
 -- include engine/parts
 -- include messages/entries
 -- include messages/stamps
-local reader, group_expired_up_to = ARGV[1], tonumber(ARGV[2])
+local reader, cutoff = ARGV[1], tonumber(ARGV[2])
 local STEP, MOST_TO_READ = 500, 2000
 
 local blocked = {}
@@ -40,14 +40,15 @@ local function look_through(list, places, version, mark, expired_up_to)
   return unread, oldest, newest, mentions
 end
 
--- After the first key come the rooms' stamps, the records they would have as groups, lists, marks and places.
+-- After the first key come the rooms' stamps, then a key that each has only if its messages expire at the
+-- cutoff, and then their lists, marks and places.
 local count, answers = (#KEYS - 1) / 5, {}
 local strings = get_many(2, 1 + 2 * count)
 for i = 1, count do
   local list, reads, places = KEYS[1 + 2 * count + i], KEYS[1 + 3 * count + i], KEYS[1 + 4 * count + i]
   local own = redis.call('HMGET', reads, reader, 'notify:' .. reader)
   local mark = tonumber(own[1] or -1)
-  local expired_up_to = strings[count + i] and group_expired_up_to or 0
+  local expired_up_to = strings[count + i] and cutoff or 0
   local unread, oldest, newest, mentions =
     look_through(list, places, parse_stamp(strings[i]).version, math.max(mark, 0), expired_up_to)
   answers[i] = { strings[i] or '', mark, unread, oldest, newest or '', mentions, tonumber(own[2] or 0) }

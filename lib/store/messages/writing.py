@@ -1,7 +1,6 @@
 """Writing a room's messages. writing.lua numbers each change, inside the atomic step."""
 
 import json
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from lib.base.errors import ApiError
@@ -10,17 +9,12 @@ from lib.base.text import to_json
 from lib.base.text.reactions import MAX_EMOJI, MAX_REACTIONS, Reactions
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Command, Read, known, reply_to
-from lib.store.engine.scripts import script
+from lib.store.engine.read import Read, known, reply_to
+from lib.store.messages import steps
 from lib.store.messages.entries import Entry, encode, parse
+from lib.store.messages.removal import Keeping
 
 RETRY_SECONDS = 600
-
-
-class Retention(NamedTuple):
-    most: int
-    seconds: int  # or 0, for as long as it is among the newest
-    after_trim: Command = ()  # runs if older messages had to go
 
 
 class Appended(NamedTuple):
@@ -55,50 +49,46 @@ def expect_at_most(change: Change, room_id: str, most: int, error: ApiError) -> 
 
 def expect_no_repeat(change: Change, message: Message, since: int, error: ApiError) -> None:
     author, content = message["username"], message["content"]
-    _check(change, "no_repeat", message["roomId"], error, username=author, content=content, since=since)
+    steps.check(change, "no_repeat", message["roomId"], error, username=author, content=content, since=since)
 
 
-def append(change: Change, message: Message, retention: Retention, reader: str) -> Result[Appended]:
+def append(change: Change, message: Message, keeping: Keeping, reader: str) -> Result[Appended]:
     """`reader`, if there is one, has now read the room."""
     room_id, now = message["roomId"], message["timestamp"]
     arguments: dict[str, object] = {
         "id": message["id"],
         "entry": encode(message, without=["clientId"]),
         "now": now,
-        "keep": retention.most,
-        "expired_up_to": retention.seconds and now - retention.seconds * 1000,
+        "keeping": keeping._asdict(),
         "reader": reader,
     }
     if "clientId" in message:
         sent = keys.sent(room_id, message["username"], message["clientId"])
         arguments["retry"] = {
             "key": sent,
-            "note": _retry_note(message),
-            "seconds": min(RETRY_SECONDS, retention.seconds or RETRY_SECONDS),
+            "note": retry_note(message),
+            "seconds": min(RETRY_SECONDS, keeping.seconds or RETRY_SECONDS),
             "client_id": to_json(message["clientId"]),
         }
-    if retention.after_trim:
-        arguments["after_trim"] = retention.after_trim
-    appended = _apply(change, "append", room_id, [*map(str, retention.after_trim[1:2])], **arguments)
-    if retention.seconds:
-        change.write("EXPIRE", keys.messages(room_id), retention.seconds)
+    appended = steps.apply(change, "append", room_id, keeping.sweep, **arguments)
     return appended.then(lambda answer: Appended(**answer))
 
 
 def expect_unchanged(change: Change, room_id: str, entry: Entry) -> None:
-    _check(change, "held", room_id, ids=[entry.message["id"]], entry=entry.stored)
+    steps.check(change, "held", room_id, ids=[entry.message["id"]], entry=entry.stored)
 
 
 def expect_same_text(change: Change, room_id: str, message: Message) -> None:
     """The message is still there and has not been edited. Its reactions may have changed."""
-    _check(change, "held", room_id, ids=[message["id"]], edited_at=message.get("editedAt", 0))
+    steps.check(change, "held", room_id, ids=[message["id"]], edited_at=message.get("editedAt", 0))
 
 
 def replace(change: Change, room_id: str, entry: Entry, message: Message) -> Result[int]:
     """Answers the new version."""
     expect_unchanged(change, room_id, entry)
-    forget_text(change, room_id, entry.message)
-    return _apply(change, "replace", room_id, id=message["id"], entry=encode(message, without=["version"]))
+    return steps.apply(
+        change, "replace", room_id, id=message["id"], entry=encode(message, without=["version"])
+    )
 
 
 def react(
@@ -108,47 +98,17 @@ def react(
     reaction: dict[str, Any] = {"id": message["id"], "username": name, "emoji": emoji, "on": on}
     if on:
         change.check("reaction_fits", full, **reaction, most_emoji=MAX_EMOJI, most=MAX_REACTIONS)
-    return _apply(change, "react", room_id, **reaction).then(
+    return steps.apply(change, "react", room_id, **reaction).then(
         lambda answer: Reacted(**answer | {"reactions": json.loads(answer["reactions"])})
     )
 
 
 def remove_reactions(change: Change, room_id: str, message_id: str, name: str) -> Result[int]:
     """Answers the message's version."""
-    _check(change, "held", room_id, ids=[message_id])
-    removed = _apply(change, "react", room_id, id=message_id, username=name, emoji="", on=False)
+    steps.check(change, "held", room_id, ids=[message_id])
+    removed = steps.apply(change, "react", room_id, id=message_id, username=name, emoji="", on=False)
     return removed.then(lambda answer: int(answer["version"]))
 
 
-def remove(change: Change, room_id: str, ids: Sequence[str]) -> Result[int]:
-    """Answers the new version. It shifts the list, so add it after any other write to the room's messages."""
-    change.frees_space = True
-    _check(change, "held", room_id, ids=ids, to_remove=True)
-    return _apply(change, "remove", room_id, ids=ids)
-
-
-def forget_text(change: Change, room_id: str, message: Message) -> None:
-    """The first release, whose messages have no seq, kept a whole copy for retries."""
-    if "clientId" in message and "seq" not in message:
-        sent = keys.sent(room_id, message["username"], message["clientId"])
-        change.write("SET", sent, _retry_note(message), "XX", "KEEPTTL")
-
-
-def clear_rooms(ids: Sequence[str]) -> Read[None]:
-    return script("messages/clear", [key for room_id in ids for key in keys.history(room_id)])
-
-
-def _check(change: Change, test: str, room_id: str, error: ApiError | None = None, **arguments: Any) -> None:
-    history = keys.history(room_id)
-    change.check(test, error, uses=history, room=history, **arguments)
-
-
-def _apply(
-    change: Change, write: str, room_id: str, uses: Sequence[str] = (), **arguments: Any
-) -> Result[Any]:
-    history = keys.history(room_id)
-    return change.apply(write, [*history, *uses], strings=[keys.stamp(room_id)], room=history, **arguments)
-
-
-def _retry_note(message: Message) -> str:
+def retry_note(message: Message) -> str:
     return encode({**message, "content": ""}, without=["data", "attachments"])

@@ -13,7 +13,7 @@ from lib.store.rooms.model import Kind, Outline, Room
 
 Loaded = TypeVar("Loaded", bound=Outline)
 
-_RECORDS = {
+RECORD_KEYS = {
     Kind.PUBLIC: keys.room,
     Kind.PRIVATE: keys.room,
     Kind.GROUP: keys.group,
@@ -33,7 +33,7 @@ def expect_unchanged(change: Change, room: Outline) -> None:
     if room.kind is Kind.EPHEMERAL:
         change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)
     else:
-        change.expect(_RECORDS[room.kind](room.id), room.stored)
+        change.expect(RECORD_KEYS[room.kind](room.id), room.stored)
 
 
 def see_out(change: Change, room_id: str, names: Sequence[str]) -> None:
@@ -56,4 +56,4 @@ def clear_out(change: Change, room: Room, *own_keys: str, keeps_stamp: bool = Fa
 
 def clear_contents(change: Change, room: Room, *own_keys: str, keeps_stamp: bool) -> None:
     contents = [key for key in keys.contents(room.id) if not (keeps_stamp and key == keys.stamp(room.id))]
-    change.write("DEL", _RECORDS[room.kind](room.id), *own_keys, *contents)
+    change.write("DEL", RECORD_KEYS[room.kind](room.id), *own_keys, *contents)

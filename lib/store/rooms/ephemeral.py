@@ -9,7 +9,7 @@ from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to
-from lib.store.messages import entries
+from lib.store.messages import entries, removal
 from lib.store.rooms.common import expect_unchanged
 from lib.store.rooms.model import Kind, Room, SeatedRoom
 
@@ -52,7 +52,7 @@ def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:
 
 def append(change: Change, room: Room, message: Message, keep: int) -> None:
     change.write("LPUSH", keys.messages(room.id), to_json(message))
-    change.write("LTRIM", keys.messages(room.id), 0, keep - 1)
+    removal.trim(change, room.id, removal.Keeping(keep))
     if "clientId" in message:  # inside the room's own key, so that destroying the room takes it along
         field = _sent_field(message["username"], message["clientId"])
         change.expect_between(("HEXISTS", keys.ephemeral(room.id), field), 0, 0)

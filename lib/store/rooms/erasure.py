@@ -7,9 +7,9 @@ from lib.base.shapes import Message
 from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read, reply_to
+from lib.store.engine.read import Command, Read, reply_to
 from lib.store.engine.scripts import script
-from lib.store.messages import entries, read_marks, writing
+from lib.store.messages import entries, read_marks, removal, writing
 from lib.store.people import accounts
 from lib.store.people.accounts import DELETED, Account
 from lib.store.rooms import presence
@@ -45,13 +45,13 @@ def written_by(name: str, room_id: str, after: str, most: int) -> Read[tuple[lis
     return found.then(lambda answer: (entries.parse_each([entry for _, entry in answer[2]]), answer[0]))
 
 
-def erase(change: Change, name: str, room_id: str, found: Traces) -> Result[int] | None:
+def erase(change: Change, name: str, room_id: str, found: Traces, sweep: Command) -> Result[int] | None:
     """Answers the room's new version, if there was anything to erase."""
     version = None
     for message_id in found.reacted_to:
         version = writing.remove_reactions(change, room_id, message_id, name)
     if found.written:
-        version = writing.remove(change, room_id, list(found.written))
+        version = removal.remove(change, room_id, list(found.written), sweep)
     if retries := [keys.sent(room_id, name, client_id) for client_id in found.written.values() if client_id]:
         change.write("DEL", *retries)
     if found.next_place:

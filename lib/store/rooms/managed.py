@@ -1,4 +1,4 @@
-"""Managed rooms. They have keys of their own, so neither syaOS nor an earlier release sees one.
+"""Managed rooms. They have keys of their own, so syaOS never sees one.
 
 The record counts its `edits`, so checking that it is unchanged also checks the members and their roles.
 """

@@ -1,0 +1,43 @@
+"""The one way in which messages leave a room: deleted, erased, trimmed, expired or cleared.
+
+This is all that hangs on a message, and how it goes:
+
+- Its reactions are inside its entry, and its place is dropped with that entry.
+- Its files go when `sweep` has had the room looked through.
+- A waiting reminder or notice holds only its id, and is skipped when that finds nothing.
+- The note by which a retry is known has no text, and ends within minutes.
+- A report keeps its own copy, on purpose.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Command
+from lib.store.messages import steps
+
+
+class Keeping(NamedTuple):
+    """Which of its messages a room keeps when new ones come."""
+
+    most: int
+    seconds: int = 0  # or 0, for as long as they are among the newest
+    now: int = 0
+    sweep: Command = ()
+
+
+def trim(change: Change, room_id: str, keeping: Keeping) -> None:
+    """For a writer that does not go through `writing.append`, which trims by itself."""
+    steps.apply(change, "trim", room_id, keeping.sweep, keeping=keeping._asdict())
+
+
+def remove(change: Change, room_id: str, ids: Sequence[str], sweep: Command) -> Result[int]:
+    """Answers the new version. It shifts the list, so add it after any other write to the room's messages."""
+    change.frees_space = True
+    steps.check(change, "held", room_id, ids=ids, to_remove=True)
+    return steps.apply(change, "remove", room_id, sweep, ids=ids, sweep=sweep)
+
+
+def clear(change: Change, room_id: str, sweep: Command) -> None:
+    change.frees_space = True
+    steps.apply(change, "clear", room_id, sweep, sweep=sweep)
