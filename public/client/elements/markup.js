@@ -2,11 +2,11 @@
 
 import { plainName } from "../base/text.js";
 import { h } from "./dom.js";
-import { parse } from "./markdown.js";
+import { parse } from "./markdown/blocks.js";
 
 /** @import { Message } from "../types.js" */
 /** @import { Child } from "./dom.js" */
-/** @import { Piece } from "./markdown.js" */
+/** @import { Piece } from "./markdown/inline.js" */
 
 /** @param {string} text @param {string[]} labels such as "@Zoë", which are shown as mentions */
 export function markup(text, labels, isGrowing = false) {
@@ -22,16 +22,17 @@ export const summary = ({ text, attachments }, most = Infinity) =>
 function textOf(piece) {
   if (typeof piece === "string") return piece;
   const text = piece.children.map(textOf).join("");
-  return /^(strong|em|code|a)$/.test(piece.kind) ? text : ` ${text} `;
+  return /^(strong|em|s|code|a)$/.test(piece.kind) ? text : ` ${text} `;
 }
 
 /** @param {Piece} piece @param {string[]} labels @returns {Child[]} */
 function drawn(piece, labels) {
   if (typeof piece === "string") return mentioned(piece, labels);
-  const { kind, href = "", isLabelled, number } = piece;
+  const { kind, href = "", isLabelled, number = NaN, align = "" } = piece;
   const children = piece.children.flatMap((child) => drawn(child, kind === "code" || href ? [] : labels));
   if (kind === "heading") return [h("div", "subject", { role: "heading", "aria-level": 2 }, ...children)];
-  if (kind !== "a") return [h(kind, "", { value: number || false }, ...children)];
+  if (kind === "table") return [h("div", "table", { tabindex: -1 }, h("table", "", {}, ...children))];
+  if (kind !== "a") return [h(kind, align, { value: number >= 0 && number }, ...children)];
   const link = { href, target: "_blank", rel: "noopener noreferrer" };
   if (!isLabelled) return [h("a", "", link, ...children)];
   // A label can claim any address, so the real host is shown beside it.

@@ -21,7 +21,7 @@ import { dayOf } from "./words.js";
  * @property {string} powers changes whenever what the user may do does
  */
 
-export const CONTROLS = "a[href], button:not(:disabled), audio, video";
+export const CONTROLS = "a[href], button:not(:disabled), audio, video, .table";
 
 export class Row {
   element = h("li", "", { tabindex: -1 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { withLinks } from "../../../public/client/elements/links.js";
+import { withLinks } from "../../../public/client/elements/markdown/links.js";
 
 const WIKI = "https://en.wikipedia.org/wiki/Python_(programming_language)";
 const CASES = {
