@@ -77,6 +77,7 @@ class Message(TypedDict):
     """content is escaped for HTML. seq is the room's version at the send, and version at the last change.
 
     byBackend says that the backend sent it for its author, whose read mark then stayed where it was.
+    With seenSeq, its author had read only that far, and their mark went no further.
     Only an imported message has importedAfter, the version at which that import began. It never counts as
     unread.
     """
@@ -99,6 +100,7 @@ class Message(TypedDict):
     system: NotRequired[Annotated[Literal[True], V2]]
     importedAfter: NotRequired[Annotated[int, V2]]
     byBackend: NotRequired[Annotated[Literal[True], V2]]
+    seenSeq: NotRequired[Annotated[int, V2]]
 
 
 class Report(TypedDict):

@@ -3,7 +3,7 @@
 from lib import store
 from lib.base import shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, Text
+from lib.base.fields import Checked, Count, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.rules.callers.call import Call
@@ -13,6 +13,7 @@ from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
 from lib.store.messages.entries import Entry
+from lib.store.messages.writing import Reader
 from lib.store.rooms.model import Room
 
 
@@ -24,6 +25,7 @@ class NewMessage(posting.DraftFields):
     attachments = Checked(
         attachments.UPLOAD_IDS, about="Up to 10 ids from createUpload. content may then be empty"
     )
+    seen_seq = Count(optional=True, about="With api=2, the send marks the room read only up to this seq")
 
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
@@ -34,6 +36,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         raise ApiError(400, "attachments has the same id twice")
     draft = posting.Draft.read(fields, has_files=bool(upload_ids))
     data, mentions = fields.data, fields.mentions
+    seen_seq = fields.seen_seq if call.request.is_v2 else None
     room, earlier, (parent, uploads) = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         store.writing.sent_before(room_id, draft.client_id, author),
@@ -68,7 +71,8 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         store.accounts.note_activity(change, call.actor.account, call.now)
     if call.caller is Caller.BACKEND_AS_USER:
         message["byBackend"] = True
-    return posting.post(call, change, room, message, reader=author if call.caller is Caller.CLIENT else "")
+    reader = Reader(author, seen_seq) if call.caller is Caller.CLIENT else None
+    return posting.post(call, change, room, message, reader)
 
 
 def _expect_new(

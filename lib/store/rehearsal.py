@@ -37,7 +37,7 @@ def _write(db: Database, name: str, queue: str, now: int) -> None:
     old = (text.to_json({"id": f"m{n}", "timestamp": 1}) for n in range(OLD_MESSAGES))
     db.transact(("LPUSH", keys.messages(name), *old), ("EXPIRE", keys.messages(name), LIFE_SECONDS))
     change = Change()
-    writing.append(change, message, removal.Keeping(2 * OLD_MESSAGES), name)
+    writing.append(change, message, removal.Keeping(2 * OLD_MESSAGES), writing.Reader(name, None))
     unbanned = bans.unbanned(change, [name])
     schedule.add(change, queue, [files.file_key("new", "file")], now)
     db.commit(change)

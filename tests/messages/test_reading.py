@@ -19,6 +19,32 @@ def test_unread_is_derived_from_what_is_held(start, alice, bob):
     assert standing(chat, bob, room) == (100, 2)
 
 
+def test_a_late_send_marks_only_what_its_author_had_seen(v2, alice, bob):
+    def late(text, seen):
+        answer = v2.say(bob, room, text, seenSeq=seen)
+        [stored, *_] = v2.getMessages(bob, roomId=room)["messages"]
+        assert stored == answer["message"] == answer.events[0][2]["message"]
+        return stored.get("seenSeq"), *standing(v2, bob, room)
+
+    room = v2.private(alice, "bob")
+    for content in "abc":
+        v2.say(alice, room, content)
+    assert [late("one", 1), late("two", 0)] == [(1, 1, 2)] * 2
+    v2.markRead(bob, roomId=room, seq=3)
+    assert [late("three", 1), late("four", 10**30)] == [(None, 6, 0), (None, 7, 0)]
+    assert v2.say(bob, room, "five", seenSeq=-1).status == 400
+
+
+def test_seen_seq_needs_api_2_and_starts_no_mark_at_zero(chat, ryo, alice, bob):
+    room = chat.public(ryo)
+    chat.say(ryo, room, "before")
+    late = {"roomId": room, "content": "late", "seenSeq": 0}
+    chat.call("sendMessage", alice, late, query={"api": 2})
+    chat.say(bob, room, "old client", seenSeq="anything")
+    assert [standing(chat, login, room) for login in (alice, bob)] == [(3, 0)] * 2
+    assert not any("seenSeq" in each for each in chat.getMessages(roomId=room)["messages"])
+
+
 def test_a_mark_moves_only_forward_and_tells_who_may_know(v2, ryo, alice, bob):
     for room, hearers in (
         (v2.private(alice, "bob"), ["alice", "bob"]),

@@ -19,6 +19,7 @@ from lib.rules.rooms import access, events, kinds, showing
 from lib.store.engine.change import Change
 from lib.store.messages.entries import without_client_id
 from lib.store.messages.removal import Keeping
+from lib.store.messages.writing import Reader
 from lib.store.rooms.model import Room
 
 MAX_CLIENT_ID = 64
@@ -120,7 +121,7 @@ def make_space(call: Call, change: Change, room: Room, count: int = 1) -> Keepin
 
 
 def post(
-    call: Call, change: Change, room: Room, message: Message, reader: str = ""
+    call: Call, change: Change, room: Room, message: Message, reader: Reader | None = None
 ) -> Reply[shapes.OneMessage]:
     appended = store.writing.append(change, message, make_space(call, change, room), reader)
     audience = events.audience(call, change, room)
@@ -129,6 +130,8 @@ def post(
     call.db.commit(change)
     version = appended.value.version
     message = {**message, "seq": version, "version": version}
+    if appended.value.seen_seq is not None:
+        message["seenSeq"] = appended.value.seen_seq
     heard = without_client_id(message) if appended.value.hides_client_id else message
     event = audience.about_message(message_news.sent(call, room, heard))
     return Reply({"message": showing.message(call, message)}, 201, [event])

@@ -26,6 +26,7 @@ ONLY_IN_V2 = (
     "data",
     "system",
     "byBackend",
+    "seenSeq",
     "importedAfter",
     "mentions",
     "attachments",

@@ -17,6 +17,22 @@ function tests.no_repeat(check)
   end
 end
 
+-- Whether anyone but the reader may have written after this seq.
+local function has_others_after(room, seq, reader)
+  for _, entry in ipairs(newest(room)) do
+    if number_in(entry, 'seq') <= seq then return false end
+    if text_in(entry, 'username') ~= reader then return true end
+  end
+  return #newest(room) == 100
+end
+
+-- How far the author has read, or nil if that is all that the others have written.
+local function seen_only(room, write)
+  if not (write.seen_seq and has_others_after(room, write.seen_seq, write.reader)) then return nil end
+  local mark = math.max(write.seen_seq, tonumber(redis.call('HGET', room.reads, write.reader) or 0))
+  return has_others_after(room, mark, write.reader) and mark or nil
+end
+
 function writes.append(write)
   local room = room_at(write.room, 1)
   local head, version = newest(room)[1], next_version(room)
@@ -26,7 +42,8 @@ function writes.append(write)
     redis.call('DEL', room.places)
   end
   local hides = write.retry and is_taken(room, write.retry.client_id)
-  local entry = write.entry
+  local seen = seen_only(room, write)
+  local entry = seen and with_number(write.entry, 'seenSeq', seen) or write.entry
   if write.retry and not hides then entry = entry:sub(1, -2) .. ',"clientId":' .. write.retry.client_id .. '}' end
   local length = redis.call('LPUSH', room.list, numbered(entry))
   redis.call('ZADD', room.places, version, write.id)
@@ -35,6 +52,7 @@ function writes.append(write)
   trim(room, length, write.keeping)
 
   if write.retry then redis.call('SET', write.retry.key, numbered(write.retry.note), 'EX', write.retry.seconds) end
-  if write.reader ~= '' then redis.call('HSET', room.reads, write.reader, version) end
-  return { version = version, hides_client_id = hides or false }
+  -- A mark of 0 would make all of a public room unread for someone who had none.
+  if write.reader ~= '' and seen ~= 0 then redis.call('HSET', room.reads, write.reader, seen or version) end
+  return { version = version, hides_client_id = hides or false, seen_seq = seen }
 end

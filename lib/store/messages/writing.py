@@ -17,9 +17,17 @@ from lib.store.messages.removal import Keeping
 RETRY_SECONDS = 600
 
 
+class Reader(NamedTuple):
+    """The author of a new message, who has now read the room."""
+
+    name: str
+    seen_seq: int | None  # if only that far
+
+
 class Appended(NamedTuple):
     version: int
     hides_client_id: bool  # because another recent message has the same one
+    seen_seq: int | None = None  # where the reader's mark stays, if that leaves messages unread
 
 
 class Reacted(NamedTuple):
@@ -52,16 +60,17 @@ def expect_no_repeat(change: Change, message: Message, since: int, error: ApiErr
     steps.check(change, "no_repeat", message["roomId"], error, username=author, content=content, since=since)
 
 
-def append(change: Change, message: Message, keeping: Keeping, reader: str) -> Result[Appended]:
-    """`reader`, if there is one, has now read the room."""
+def append(change: Change, message: Message, keeping: Keeping, reader: Reader | None) -> Result[Appended]:
     room_id, now = message["roomId"], message["timestamp"]
     arguments: dict[str, object] = {
         "id": message["id"],
         "entry": encode(message, without=["clientId"]),
         "now": now,
         "keeping": keeping._asdict(),
-        "reader": reader,
+        "reader": reader.name if reader else "",
     }
+    if reader and reader.seen_seq is not None:
+        arguments["seen_seq"] = reader.seen_seq
     if "clientId" in message:
         sent = keys.sent(room_id, message["username"], message["clientId"])
         arguments["retry"] = {
