@@ -78,6 +78,8 @@ class Message(TypedDict):
 
     byBackend says that the backend sent it for its author, whose read mark then stayed where it was.
     With seenSeq, its author had read only that far, and their mark went no further.
+    interrupted marks an answer that was cut short. A clientId that another recent message has, as its id or
+    clientId, is left out. The backend's messages then have it as streamId.
     Only an imported message has importedAfter, the version at which that import began. It never counts as
     unread.
     """
@@ -101,6 +103,8 @@ class Message(TypedDict):
     importedAfter: NotRequired[Annotated[int, V2]]
     byBackend: NotRequired[Annotated[Literal[True], V2]]
     seenSeq: NotRequired[Annotated[int, V2]]
+    interrupted: NotRequired[Annotated[Literal[True], V2]]
+    streamId: NotRequired[Annotated[str, V2]]
 
 
 class Report(TypedDict):
@@ -219,7 +223,16 @@ class Typing(TypedDict):
 
 # `from` is a keyword, so this one cannot be written as a class.
 Streaming = TypedDict(
-    "Streaming", {"roomId": str, "username": str, "clientId": str, "n": int, "from": int, "text": str}
+    "Streaming",
+    {
+        "roomId": str,
+        "username": str,
+        "clientId": str,
+        "n": int,
+        "from": int,
+        "text": str,
+        "withdrawn": NotRequired[Literal[True]],
+    },
 )
 Streaming.__doc__ = "n rises. text is plain, and starts at `from`, which counts as JavaScript strings do."
 

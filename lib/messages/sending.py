@@ -3,7 +3,7 @@
 from lib import store
 from lib.base import shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, Count, Text
+from lib.base.fields import Checked, Count, Flag, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.rules.callers.call import Call
@@ -26,6 +26,7 @@ class NewMessage(posting.DraftFields):
         attachments.UPLOAD_IDS, about="Up to 10 ids from createUpload. content may then be empty"
     )
     seen_seq = Count(optional=True, about="With api=2, the send marks the room read only up to this seq")
+    interrupted = Flag(optional=True, about="For the backend: this answer was cut short")
 
 
 def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
@@ -54,6 +55,8 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         message["replyTo"] = reply_to
     if data is not None:
         message["data"] = data
+    if call.caller is not Caller.CLIENT and fields.interrupted:
+        message["interrupted"] = True
     if upload_ids:
         message["attachments"] = attachments.owned(uploads, room, author)
     if checking.is_needed(call):

@@ -6,7 +6,7 @@ from typing import TypedDict
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import InRoom, Needed, Text
+from lib.base.fields import Flag, InRoom, Needed, Text
 from lib.base.reply import Reply, success
 from lib.clients import publisher
 from lib.rules.callers import paces
@@ -27,6 +27,7 @@ class AtStream(InRoom):
 
 class SoFar(AtStream):
     content = Text(optional=True, about="All the text so far, which may be empty")
+    withdrawn = Flag(optional=True, about="No message will follow, so clients stop showing this one")
 
 
 class Streamed(TypedDict):
@@ -35,7 +36,8 @@ class Streamed(TypedDict):
 
 def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
     """Shows an unfinished message to the room. End it with `sendMessage` and the same `clientId`."""
-    room_id, client_id, typed = fields.room_id, fields.stream_id(), fields.content
+    room_id, client_id, is_withdrawn = fields.room_id, fields.stream_id(), fields.withdrawn
+    typed = "" if is_withdrawn else fields.content
     room, stream, (blockers, banned) = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         store.streams.read(room_id, client_id),
@@ -44,7 +46,7 @@ def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
     author = call.actor.author
     if access.partner(room, author) in blockers:
         raise ApiError(403, access.BLOCKED)
-    if stream.is_stopped:
+    if stream.is_stopped and not is_withdrawn:
         return Reply({"stopped": True})
     whole: shapes.Streaming = {
         "roomId": room.id,
@@ -54,8 +56,12 @@ def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
         "from": 0,
         "text": text.as_typed(posting.content(call, room, typed)),
     }
+    if is_withdrawn:
+        whole["withdrawn"] = True
     news = shapes.MESSAGE_STREAMING(whole if publisher.fits(whole) else _end_that_fits(whole))
-    return Reply({"stopped": False}, events=[events.listeners(call, room, banned).about_message(news)])
+    return Reply(
+        {"stopped": stream.is_stopped}, events=[events.listeners(call, room, banned).about_message(news)]
+    )
 
 
 def stop_stream(call: Call, fields: AtStream) -> Reply[shapes.Success]:

@@ -91,3 +91,22 @@ def test_whoever_may_write_can_stop_that_one_stream(app, room):
     assert (stopped.body, stopped.events) == ({"stopped": True}, [])
     assert stream(app, "b", client_id="a2")["stopped"] is False
     assert app.sendMessage(BOT, roomId=room, clientId="a1", content="ab").status == 201
+
+
+def test_a_stream_can_be_withdrawn_also_once_it_is_stopped(app, room):
+    app.stopStream(app.own("zoe"), roomId=room, clientId="a1")
+    answer = app.streamMessage(BOT, roomId=room, clientId="a1", content="unseen", withdrawn=True)
+    assert (answer["stopped"], heard(answer)["withdrawn"], heard(answer)["text"]) == (True, True, "")
+
+
+def test_only_the_backend_marks_an_answer_as_cut_short(app, room):
+    for caller in (BOT, app.own("zoe")):
+        app.sendMessage(caller, roomId=room, content="We will refund", interrupted=True)
+    assert [each.get("interrupted") for each in app.getMessages(KEY, roomId=room)["messages"]] == [None, True]
+
+
+def test_an_answer_with_the_id_of_its_question_still_names_its_stream(app, room):
+    asked = app.say(app.own("zoe"), room, "When?")["message"]["id"]
+    event = heard(app.sendMessage(BOT, roomId=room, content="Today", clientId=asked))
+    stored = app.getMessages(KEY, roomId=room)["messages"][0]
+    assert (stored, stored["streamId"], "clientId" in stored) == (event["message"], asked, False)

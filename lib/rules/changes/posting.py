@@ -133,5 +133,7 @@ def post(
     if appended.value.seen_seq is not None:
         message["seenSeq"] = appended.value.seen_seq
     heard = without_client_id(message) if appended.value.hides_client_id else message
+    if appended.value.hides_client_id and store.writing.may_have_streamed(message):
+        heard["streamId"] = message["clientId"]
     event = audience.about_message(message_news.sent(call, room, heard))
     return Reply({"message": showing.message(call, message)}, 201, [event])

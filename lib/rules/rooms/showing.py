@@ -27,6 +27,8 @@ ONLY_IN_V2 = (
     "system",
     "byBackend",
     "seenSeq",
+    "interrupted",
+    "streamId",
     "importedAfter",
     "mentions",
     "attachments",

@@ -44,7 +44,9 @@ function writes.append(write)
   local hides = write.retry and is_taken(room, write.retry.client_id)
   local seen = seen_only(room, write)
   local entry = seen and with_number(write.entry, 'seenSeq', seen) or write.entry
-  if write.retry and not hides then entry = entry:sub(1, -2) .. ',"clientId":' .. write.retry.client_id .. '}' end
+  if write.retry and (write.retry.may_have_streamed or not hides) then
+    entry = entry:sub(1, -2) .. (hides and ',"streamId":' or ',"clientId":') .. write.retry.client_id .. '}'
+  end
   local length = redis.call('LPUSH', room.list, numbered(entry))
   redis.call('ZADD', room.places, version, write.id)
   stamp_to_change(room.stamp).sent_at = write.now

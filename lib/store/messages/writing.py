@@ -60,6 +60,10 @@ def expect_no_repeat(change: Change, message: Message, since: int, error: ApiErr
     steps.check(change, "no_repeat", message["roomId"], error, username=author, content=content, since=since)
 
 
+def may_have_streamed(message: Message) -> bool:
+    return "byBackend" in message or "system" in message
+
+
 def append(change: Change, message: Message, keeping: Keeping, reader: Reader | None) -> Result[Appended]:
     room_id, now = message["roomId"], message["timestamp"]
     arguments: dict[str, object] = {
@@ -78,6 +82,7 @@ def append(change: Change, message: Message, keeping: Keeping, reader: Reader | 
             "note": retry_note(message),
             "seconds": min(RETRY_SECONDS, keeping.seconds or RETRY_SECONDS),
             "client_id": to_json(message["clientId"]),
+            "may_have_streamed": may_have_streamed(message),
         }
     appended = steps.apply(change, "append", room_id, keeping.sweep, **arguments)
     return appended.then(lambda answer: Appended(**answer))
