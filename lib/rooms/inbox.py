@@ -162,12 +162,12 @@ def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
 
 def _row(call: Call, room: Outline, count: int, standing: Standing) -> InboxRoom:
     traits, stamp = kinds.traits(call, room), standing.stamp
-    mark, unread, mentions = standing.mark or 0, standing.unread, standing.unread_mentions
+    mark, unread = standing.mark or 0, standing.unread
     if standing.mark is None and traits.has_no_members:
-        mark, unread, mentions = stamp.version, 0, 0
+        mark, unread = stamp.version, 0
     row = cast(InboxRoom, room.shown(count, call.actor.name))
     row |= {"version": stamp.version, "revision": stamp.revision, "readSeq": mark, "unread": unread}
-    row |= {"unreadMentions": mentions, "notify": standing.notify}
+    row |= {"unreadMentions": standing.unread_mentions, "notify": standing.notify}
     if standing.newest:
         row["lastMessage"] = showing.message(call, standing.newest)
         if traits.message_seconds:

@@ -45,3 +45,12 @@ def test_a_level_is_private_shows_in_a_check_and_goes_on_leaving(app):
     assert app.setNotify(sam, roomId=room, level="loud").status == 400
     app.managed(remove=[{"id": "sam"}])
     assert app.keys_holding("notify:") == []
+
+
+def test_a_mention_counts_in_a_public_room_that_was_never_opened(v2, ryo, alice):
+    room = v2.public(ryo)
+    v2.say(ryo, room, "welcome", mentions=["alice"])
+    v2.say(ryo, room, "and so on")
+    assert row(v2, alice) == (0, 1, "all")
+    v2.markRead(alice, roomId=room, seq=2)
+    assert row(v2, alice) == (0, 0, "all")
