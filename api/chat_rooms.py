@@ -104,6 +104,7 @@ ACTIONS = {
     "resetPassword": Action("POST", moderation.reset_password, ADMIN_POST, is_v2=True),
     "deleteAccount": Action("POST", deletion.delete_account, Who.USER, is_v2=True, is_self_service=True),
     "barMember": Action("POST", moderation.bar_member, Who.USER, is_v2=True),
+    "listBarred": Action("GET", moderation.list_barred, Who.USER, is_v2=True),
     "blockUser": Action("POST", moderation.block_user, Who.USER, is_v2=True),
     "getBlocked": Action("GET", moderation.get_blocked, Who.USER, is_v2=True),
     "listBans": Action("GET", moderation.list_bans, ADMIN_POST, is_v2=True),

@@ -100,6 +100,13 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
     return success(*news)
 
 
+def list_barred(call: Call, fields: InRoom) -> Reply[shapes.Names]:
+    """Lists who is barred from a group. For its creator and the admin."""
+    room_id = fields.room_id
+    _, names = call.db.load(access.room(call, room_id, Intent.MODERATE), store.groups.barred(room_id))
+    return Reply({"users": names})
+
+
 def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
     """Blocks or unblocks someone for the caller."""
     blocked = fields.blocked

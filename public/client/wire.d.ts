@@ -169,6 +169,7 @@ export interface Actions {
   resetPassword: { fields: { user?: string; userId?: string | number; password: string }; answer: Success };
   deleteAccount: { fields: { user?: string; userId?: string | number; password?: string }; answer: Success };
   barMember: { fields: { user?: string; userId?: string | number; roomId: string; barred: boolean }; answer: Success };
+  listBarred: { fields: { roomId: string }; answer: Names };
   blockUser: { fields: { importing?: boolean; user?: string; userId?: string | number; blocked: boolean }; answer: Success };
   getBlocked: { fields: Record<string, never>; answer: Names };
   listBans: { fields: { offset?: number }; answer: Bans };

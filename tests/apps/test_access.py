@@ -55,6 +55,7 @@ TABLE = {
     "deleteMessage": "200 403 403 403 200 403 403",
     "deleteRoom": "200 403 403 403 403 404 404",
     "barMember": "400 403 403 403 400 404 404",
+    "listBarred": "200 403 403 403 200 404 404",
     "pusherAuth": "400 200 200 403 403 403 403",
     **dict.fromkeys(("joinEphemeralRoom", "getEphemeralRoom"), NOT_FOUND),
     **dict.fromkeys(("sendEphemeralMessage", "destroyEphemeralRoom"), NOT_FOUND),

@@ -112,6 +112,7 @@ def test_a_barred_member_is_out_until_it_is_lifted(chat, ryo, alice, bob, eve):
     assert answer.sent == [("private-chats-alice", "room-updated"), ("private-chats-bob", "room-deleted")]
     assert chat.barMember(alice, roomId=group, user="eve", barred=True).events == []
     assert [chat.joinGroup(login, name="Team").status for login in (bob, eve)] == [403, 403]
+    assert chat.listBarred(alice, roomId=group)["users"] == ["bob", "eve"]
     chat.barMember(alice, roomId=group, user="bob", barred=False)
     assert chat.joinGroup(bob, name="Team").status == 200
     chat.barMember(ryo, roomId=group, user="alice", barred=True)

@@ -111,6 +111,7 @@ TABLE = {
     ("resetPassword", None): [ADMIN],
     ("deleteAccount", None): [ADMIN],  # someone else's
     ("barMember", "group"): ["401 403 403 200 200"],
+    ("listBarred", "group"): ["401 403 403 200 200"],
     ("barMember", "private"): ["401 403 403 403 400"],
     ("blockUser", None): [SIGNED_IN],
     ("getBlocked", None): [SIGNED_IN],

@@ -26,6 +26,7 @@ def test_everyday_actions_keep_to_their_budgets(start, stack, access):
         chat.verifyToken(alice),
         chat.syncRoom(alice, roomId=group),
         chat.getBlocked(alice),
+        chat.listBarred(alice, roomId=group),
         chat.pusherAuth(seat, socket_id="1.1", channel_name=f"private-room-{ephemeral}"),
     ]
     double = [

@@ -58,6 +58,10 @@ def is_barred(room_id: str, name: str) -> Read[bool]:
     return reply_to("SISMEMBER", keys.barred(room_id), name)
 
 
+def barred(room_id: str) -> Read[list[str]]:
+    return reply_to("SMEMBERS", keys.barred(room_id)).then(sorted)
+
+
 def expect_not_barred(change: Change, room: Outline, name: str, error: ApiError | None = None) -> None:
     change.expect_between(("SISMEMBER", keys.barred(room.id), name), 0, 0, error)
 

@@ -19,6 +19,7 @@ export const METHODS = {
   getFiles: "GET",
   getInbox: "GET",
   checkInbox: "GET",
+  listBarred: "GET",
   getBlocked: "GET",
   listBans: "GET",
   listReports: "GET",
