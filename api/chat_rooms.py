@@ -53,6 +53,7 @@ ACTIONS = {
     # Profiles
     "putUsers": Action("POST", profiles.put_users, Who.BACKEND, is_v2=True),
     "getProfiles": Action("GET", profiles.get_profiles, Who.USER, is_v2=True),
+    "searchProfiles": Action("GET", profiles.search_profiles, Who.USER, is_v2=True, is_self_service=True),
     "setProfile": Action("POST", profiles.set_profile, Who.USER, is_v2=True, is_self_service=True),
     # Tokens
     "generateToken": Action("POST", tokens.generate_token, Who.USER, per_user, statuses=CREATED),

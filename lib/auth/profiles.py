@@ -5,14 +5,15 @@ from typing import NotRequired, TypedDict
 from lib import store
 from lib.base import shapes, text, values
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, CommaSeparated, Fields, Importing, Text
+from lib.base.fields import Checked, CommaSeparated, Fields, Importing, Needed, Text
 from lib.base.reply import Reply
-from lib.base.text import Json
+from lib.base.text import Json, invisible
 from lib.rules.callers import paces, people
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 
 MOST_USERS = 100
+MOST_FOUND = 20
 
 _NAME = values.or_empty(values.visible_name)
 _USER = values.entry(
@@ -36,6 +37,10 @@ class Users(Importing):
 class Usernames(Fields):
     users = CommaSeparated(MOST_USERS, str.lower, about="Usernames")
     self_named = Text(optional=True, about="With 1, the answer says whose name is their own choice")
+
+
+class Search(Fields):
+    q = Needed(about="Part of a username or a display name, of 2 to 100 characters")
 
 
 class OwnName(Fields):
@@ -113,6 +118,18 @@ def get_profiles(call: Call, fields: Usernames) -> Reply[Profiles]:
     if fields.self_named == "1":
         body["selfNamed"] = [profile.username for profile in known if profile.is_self_named]
     return Reply(body)
+
+
+def search_profiles(call: Call, fields: Search) -> Reply[Profiles]:
+    """Finds up to 20 people by their username or display name, whatever its case and accents."""
+    part = text.at_most(100, invisible.trim(fields.q), "q")
+    if len(part) < 2:
+        return Reply({"profiles": [], "selfNamed": []})
+    exact = [part.lower()] if text.is_name(part) else []
+    names = dict.fromkeys([*exact, *store.user_index.by_any_name(call.db, part, 2 * MOST_FOUND)])
+    found = people.active_profiles(call, list(names))[:MOST_FOUND]
+    self_named = [profile.username for profile in found if profile.is_self_named]
+    return Reply({"profiles": [profile.shown() for profile in found], "selfNamed": self_named})
 
 
 def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:

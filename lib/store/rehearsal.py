@@ -67,6 +67,7 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
             streams.read(name, name).then(lambda stream: stream.microseconds > 0),
             bans.in_room(name).then(lambda found: not found),
             script("people/search_users", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
+            script("people/search_names", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
             script("rooms/visible_rooms", [keys.reminded(name)] * 5, 1, 1).then(lambda found: not found),
             script("people/note_token", [keys.reminded(name)] * 4, name, 0, now, 1, 1).then(lambda _: True),
         ]

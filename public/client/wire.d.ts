@@ -129,6 +129,7 @@ export interface Actions {
   getUsers: { fields: { search?: string }; answer: Users };
   putUsers: { fields: { importing?: boolean; users: Array<{ id: string | number; newId?: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
   getProfiles: { fields: { users: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
+  searchProfiles: { fields: { q: string }; answer: Profiles };
   setProfile: { fields: { name: string }; answer: OneProfile };
   generateToken: { fields: { username: string }; answer: NewToken };
   refreshToken: { fields: { username: string; oldToken: string }; answer: NewToken };

@@ -33,6 +33,7 @@ TABLE = {
     **dict.fromkeys(
         ("getRooms", "getProfiles", "getConfig", "health", "getBulkMessages", "getRoomUsers"), ALL
     ),
+    "searchProfiles": BACKEND,
     **dict.fromkeys(("getUsers", "listGroups", "putUsers", "banUser", "deleteAccount"), BACKEND),
     **dict.fromkeys(("cleanupPresence", "debugPresence", "resetUserCounts", "clearAllMessages"), BACKEND),
     **dict.fromkeys(("createRoom", "putRoom", "createEphemeralRoom"), "201 403 403 403 403 403 403"),

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.client import KEY, As
+from tests.support.client import KEY, PASSWORD, As
 
 DATA = {"id": "x", "seq": 2**63, "timestamp": 1.5, "": [None, {}, [], "<&>"], "reactions": {"é": True}}
 
@@ -108,3 +108,22 @@ def test_the_id_shows_once_the_backend_has_used_it_and_all_goes_with_the_account
     assert app.getProfiles(KEY, users=zoe.name)["profiles"] == app.keys_holding("Zoë") == []
     assert app.keys_holding("own-id") == []
     assert app.putUsers(KEY, users=[{"id": "own-id"}])["profiles"] == [{"username": zoe.name, "id": "own-id"}]
+
+
+def test_people_are_found_by_the_name_that_they_have_now(v2, alice, bob):
+    def found(part):
+        return [profile["username"] for profile in v2.searchProfiles(alice, q=part)["profiles"]]
+
+    v2.setProfile(bob, name="Zoë Müller [*]")
+    v2.db.delete("chat:index:names")  # as an earlier release left it
+    assert [found(part) for part in ("ZOE MULL", "bo", "[*]", "a*", "z")] == [["bob"]] * 3 + [[]] * 2
+    answer = v2.searchProfiles(alice, q="zoë")
+    assert (answer["selfNamed"], answer.calls["redis"]) == (["bob"], 2)
+    v2.setProfile(bob, name="Alice Two")
+    assert (found("zoe"), found("alice")) == ([], ["alice", "bob"])
+    v2.deleteAccount(bob, password=PASSWORD)
+    assert v2.db.keys("chat:index:names") == []
+
+
+def test_an_apps_users_cannot_look_for_each_other(app):
+    assert app.searchProfiles(app.own("zoe"), q="sam").status == 403

@@ -35,6 +35,7 @@ TABLE = {
     ("logoutCurrent", None): [SIGNED_IN],
     ("logoutAllDevices", None): [SIGNED_IN],
     ("getProfiles", None): [SIGNED_IN],
+    ("searchProfiles", None): [SIGNED_IN],
     ("setProfile", None): [SIGNED_IN],
     ("putUsers", None): [BACKEND],
     ("putRoom", None): [BACKEND],

@@ -8,7 +8,7 @@ from lib.base.text import Json, json_object, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to, values_of, with_all
-from lib.store.people import last_seen
+from lib.store.people import last_seen, name_index
 
 Source = Literal["claims", "own", "backend"]
 SOURCES: tuple[Source, ...] = ("claims", "own", "backend")
@@ -66,6 +66,8 @@ def save(change: Change, before: Profile, after: Profile) -> None:
     if after.stored != before.stored:
         change.expect(key, before.stored)
         change.write(*(("SET", key, after.stored) if after.stored else ("DEL", key)))
+    if (name := after.shown().get("name")) != before.shown().get("name"):
+        name_index.note(change, before.username, name)
     if after.app_id and after.app_id != before.app_id:
         change.write("SET", keys.app_id(before.username), after.app_id)
 

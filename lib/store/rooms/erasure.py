@@ -76,6 +76,7 @@ def close(change: Change, account: Account, now: int) -> None:
     change.write("DEL", keys.profile(name), keys.app_id(name), keys.old_subject(name), keys.last_seen(name))
     change.expect_between(("HLEN", keys.managed_rooms_of(name)), 0, 0)  # or the backend has just added them
     change.write("SREM", keys.USER_INDEX, name)
+    change.write("HDEL", keys.NAME_INDEX, name)
     change.write("SET", keys.password(name), DELETED)
     if account.may_return and account.banned:
         change.write("SET", keys.user(name), to_json({"username": name, "lastActive": now, "banned": True}))

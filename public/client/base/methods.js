@@ -5,6 +5,7 @@ export const METHODS = {
   checkPassword: "GET",
   getUsers: "GET",
   getProfiles: "GET",
+  searchProfiles: "GET",
   getRooms: "GET",
   getRoom: "GET",
   deleteRoom: "DELETE",
