@@ -10,6 +10,7 @@ from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.text import invisible
 from lib.rules.callers.call import Call
+from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
 from lib.store.people.accounts import Account
@@ -56,7 +57,9 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     store.profiles.save(change, profile, claimed)
     call.note_seen(change, account.name)
     call.db.commit(change)
-    return Reply({"user": account.record(now)}, 201 if is_new else 200)
+    if is_new:
+        return Reply({"user": account.record(now)}, 201)
+    return Reply({"user": account.record(now)}, events=events.profiles_updated((profile, claimed)))
 
 
 def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Account, Profile]:

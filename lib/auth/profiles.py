@@ -10,6 +10,7 @@ from lib.base.reply import Reply
 from lib.base.text import Json, invisible
 from lib.rules.callers import paces, people
 from lib.rules.callers.call import Call
+from lib.rules.rooms import events
 from lib.store.engine.change import Change
 
 MOST_USERS = 100
@@ -77,7 +78,8 @@ def put_users(call: Call, fields: Users) -> Reply[Profiles]:
         for user_id, profile in wanted.items()
     }
     call.db.commit(change)
-    return Reply({"profiles": [saved[entry["id"]].shown() for entry in entries]})
+    news = events.profiles_updated(*((users[i].profile, saved[i]) for i in saved if users[i].known_as))
+    return Reply({"profiles": [saved[entry["id"]].shown() for entry in entries]}, events=news)
 
 
 def _news_in(entry: Json, user: people.OwnUser) -> Json | None:
@@ -145,4 +147,4 @@ def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     paces.keep(call, change, paces.CHANGES, "own.changes", profile.username)
     store.profiles.save(change, profile, renamed)
     call.db.commit(change)
-    return Reply({"profile": renamed.shown()})
+    return Reply({"profile": renamed.shown()}, events=events.profiles_updated((profile, renamed)))

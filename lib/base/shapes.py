@@ -244,6 +244,12 @@ class SessionEnded(TypedDict):
     reason: Ending
 
 
+class ProfileUpdated(TypedDict):
+    """Anyone can listen, so it says no more than its channel does."""
+
+    changed: Literal[True]
+
+
 class Destroyed(TypedDict):
     isDestroyed: Literal[True]
 
@@ -259,4 +265,5 @@ MESSAGE_STREAMING: EventType[Streaming] = EventType("message-streaming")
 ROOM_READ: EventType[RoomRead] = EventType("room-read")
 TYPING: EventType[Typing] = EventType("typing")
 SESSION_ENDED: EventType[SessionEnded] = EventType("session-ended")
+PROFILE_UPDATED: EventType[ProfileUpdated] = EventType("profile-updated")
 DESTROYED: EventType[Destroyed] = EventType("chat.destroy")

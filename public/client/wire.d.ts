@@ -68,6 +68,8 @@ export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
 /** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
 export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number }
+/** Anyone can listen, so it says no more than its channel does. */
+export interface ProfileUpdated { changed: true }
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
 /** The public key, and the options that pusher-js needs with it. */
 export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; enabledTransports?: Array<"ws" | "wss"> }
@@ -212,6 +214,7 @@ export interface Events {
   "room-read": RoomRead;
   "typing": Typing;
   "session-ended": SessionEnded;
+  "profile-updated": ProfileUpdated;
   "chat.destroy": Destroyed;
 }
 export type WebhookEvent =

@@ -127,3 +127,12 @@ def test_people_are_found_by_the_name_that_they_have_now(v2, alice, bob):
 
 def test_an_apps_users_cannot_look_for_each_other(app):
     assert app.searchProfiles(app.own("zoe"), q="sam").status == 403
+
+
+def test_a_change_to_a_profile_is_announced_without_its_content(app):
+    def told(**fields):
+        return app.putUsers(KEY, users=[{"id": "zoe", **fields}]).events
+
+    assert told(name="Visitor") == told(name="Visitor") == []
+    channel = f"profile-{app.own('zoe').name}"
+    assert told(newId="customer-1", name="Zoë") == [(channel, "profile-updated", {"changed": True})]

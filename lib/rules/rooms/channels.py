@@ -17,5 +17,9 @@ def own(name: str) -> str:
     return f"private-chats-{name}"
 
 
+def profile(name: str) -> str:
+    return f"profile-{name}"
+
+
 def unsigned(name: str) -> str | None:
     return None if name == text.RESERVED_NAME else f"chats-{name}"

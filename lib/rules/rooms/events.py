@@ -9,6 +9,7 @@ from lib.base.reply import Event
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, channels, kinds
 from lib.store.engine.change import Change, Result
+from lib.store.people.profiles import Profile
 from lib.store.rooms.model import Outline, Room
 
 
@@ -77,3 +78,10 @@ def session_ended(name: str, reason: shapes.Ending) -> Event:
     """The one event that a banned person gets."""
     news = shapes.SESSION_ENDED({"username": name, "reason": reason})
     return Event([channels.own(name)], news.name, news.data)
+
+
+def profiles_updated(*changes: tuple[Profile, Profile]) -> list[Event]:
+    """Takes each profile as it was and as it is."""
+    changed = [channels.profile(after.username) for before, after in changes if after.stored != before.stored]
+    news = shapes.PROFILE_UPDATED({"changed": True})
+    return [Event(changed, news.name, news.data)] if changed else []
