@@ -145,6 +145,7 @@ ACTIONS = {
     "joinEphemeralRoom": Action("POST", ephemeral.join_ephemeral_room, Who.ANYONE),
     "getEphemeralRoom": Action("GET", ephemeral.get_ephemeral_room, Who.SEAT),
     "sendEphemeralMessage": Action("POST", ephemeral.send_ephemeral_message, Who.SEAT, statuses=CREATED),
+    "forgetEphemeralRooms": Action("POST", ephemeral.forget_ephemeral_rooms, Who.ANYONE, is_v2=True),
     "destroyEphemeralRoom": Action("DELETE", ephemeral.destroy_ephemeral_room, Who.SEAT),
 }
 

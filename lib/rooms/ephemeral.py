@@ -106,3 +106,8 @@ def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
     store.ephemeral.delete(change, room)
     call.db.commit(change)
     return success(audience.about_room(shapes.DESTROYED({"isDestroyed": True})))
+
+
+def forget_ephemeral_rooms(call: Call) -> Reply[shapes.Success]:
+    """Removes the cookie that holds this browser's seats. The rooms go on."""
+    return Reply({"success": True}, headers=seats.without_cookie(call.request))

@@ -200,6 +200,7 @@ export interface Actions {
   joinEphemeralRoom: { fields: { roomId: string }; answer: Seated };
   getEphemeralRoom: { fields: { roomId: string }; answer: EphemeralRoom };
   sendEphemeralMessage: { fields: { roomId: string; content: string; clientId?: string }; answer: OneMessage };
+  forgetEphemeralRooms: { fields: Record<string, never>; answer: Success };
   destroyEphemeralRoom: { fields: { roomId: string }; answer: Success };
 }
 export interface Events {

@@ -37,6 +37,7 @@ TABLE = {
     **dict.fromkeys(("getUsers", "listGroups", "putUsers", "banUser", "deleteAccount"), BACKEND),
     **dict.fromkeys(("cleanupPresence", "debugPresence", "resetUserCounts", "clearAllMessages"), BACKEND),
     **dict.fromkeys(("createRoom", "putRoom", "createEphemeralRoom"), "201 403 403 403 403 403 403"),
+    "forgetEphemeralRooms": "200 200 200 200 200 200 200",
     **dict.fromkeys(("createGroup", "setProfile"), "400 403 403 403 403 403 403"),
     "joinGroup": "404 403 403 403 403 403 403",
     **dict.fromkeys(("listReports", "listBans", "tick"), BACKEND),

@@ -66,6 +66,10 @@ def test_one_cookie_holds_seats_in_several_rooms(chat):
     assert chat.pusherAuth(tokens[0], socket_id="1.1", channel_name=f"private-room-{rooms[1]}").status == 403
     secure = chat.call("joinEphemeralRoom", None, {"roomId": rooms[0]}, jar | {"X-Forwarded-Proto": "https"})
     assert secure.headers["set-cookie"].endswith("; Secure")
+    forgotten = chat.call("forgetEphemeralRooms", None, {}, jar)
+    assert forgotten.headers["set-cookie"].startswith("x-auth-token=; Max-Age=0; Path=/;")
+    chat.http.cookies.clear()
+    assert "set-cookie" not in chat.forgetEphemeralRooms().headers
 
 
 def test_retries_are_told_apart_by_seat(chat):

@@ -135,6 +135,7 @@ TABLE = {
     ("joinEphemeralRoom", "ephemeral"): ["409 409 409 200 409"],
     ("getEphemeralRoom", "ephemeral"): [SEATED],
     ("sendEphemeralMessage", "ephemeral"): ["401 401 401 201 401"],
+    ("forgetEphemeralRooms", None): [OPEN],
     ("destroyEphemeralRoom", "ephemeral"): [SEATED],
 }
 

@@ -43,6 +43,15 @@ def require(tokens: Sequence[str], room: SeatedRoom) -> Seat:
 
 def cookie(request: Request, seat: Seat, seconds: int) -> str:
     tokens = list(dict.fromkeys([seat.token, *_in_cookie(request)]))[:TOKENS_IN_COOKIE]
+    return _cookie(request, tokens, seconds)
+
+
+def without_cookie(request: Request) -> dict[str, str]:
+    """Another site's request comes without the cookie, and so cannot remove it."""
+    return {"Set-Cookie": _cookie(request, [], 0)} if _in_cookie(request) else {}
+
+
+def _cookie(request: Request, tokens: list[str], seconds: int) -> str:
     secure = "; Secure" if request.is_https else ""
     return f"{COOKIE}={'.'.join(tokens)}; Max-Age={seconds}; Path=/; HttpOnly; SameSite=Strict{secure}"
 
