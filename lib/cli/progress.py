@@ -1,5 +1,6 @@
 """A progress bar on a terminal, and nothing in a pipe."""
 
+import sys
 from typing import Any
 
 from tqdm import tqdm
@@ -8,6 +9,11 @@ from tqdm.utils import CallbackIOWrapper
 
 def bar(doing: str, unit: str, total: int | None = None) -> Any:
     return tqdm(desc=doing, unit=unit, unit_scale=True, total=total, disable=None, leave=False)
+
+
+def say(line: str) -> None:
+    """On standard error, above any bar."""
+    tqdm.write(line, sys.stderr)
 
 
 def counted(file: object, method: str, shown: Any) -> Any:

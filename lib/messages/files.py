@@ -23,12 +23,12 @@ from lib.store.messages.files import Upload
 UPLOAD_SECONDS = 900
 LARGEST_FILES_A_DAY = 20
 
-_MEDIA_TYPE = values.matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[!-~])?", "a media type")
+MEDIA_TYPE = values.matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[!-~])?", "a media type")
 
 
 class NewUpload(InRoom):
     name = Checked(values.file_name, optional=False)
-    type = Checked(values.or_empty(_MEDIA_TYPE), optional=False, about="Such as image/png")
+    type = Checked(values.or_empty(MEDIA_TYPE), optional=False, about="Such as image/png")
     size = Count(about="In bytes")
     width = Count(optional=True, about="Of an image or a video, in pixels")
     height = Count(optional=True)

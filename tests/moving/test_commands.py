@@ -5,37 +5,15 @@ import json
 import random
 from pathlib import Path
 
-import httpx
 import pytest
-from starlette.responses import Response
 
-from api.chat_rooms import build_app
 from tests.support.buckets import upload
-from tests.support.client import KEY, As, Chat
+from tests.support.client import KEY, As
 from tests.support.moving import command, whole
-from tests.support.stack import serving
 
 SAMPLE = Path(__file__).with_name("sample.jsonl").read_text("utf-8")
 ITEMS = [json.loads(line) for line in SAMPLE.splitlines()]
 MESSAGE = {"id": "x", "channel_type": "messaging", "channel_id": "order-1", "user": "zoe", "text": "x"}
-
-
-@pytest.fixture
-def chat(stack, bucket):
-    app = build_app(stack.environ() | bucket.settings | {"CHAT_PRESET": "app", "CHAT_SERVER_KEY": KEY})
-    with serving(app) as url, httpx.Client(base_url=url) as http:
-        chat = Chat(http)
-        chat.url = url
-        yield chat
-
-
-@pytest.fixture
-def bring(chat, tmp_path):
-    def run(content, *flags):
-        (tmp_path / "chat.jsonl").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return command("import", tmp_path / "chat.jsonl", "--url", f"{chat.url}/api/chat-rooms/", *flags)
-
-    return run
 
 
 def with_message(**fields):
@@ -99,6 +77,10 @@ def test_a_member_whose_own_line_bans_them_stays_out(chat, bring, capsys, flag):
             with_message(attachments=[{"asset_url": "../../../etc/passwd"}]),
             "line 21: attachments has a path outside",
         ),
+        (with_message(attachments=[{"asset_url": "..%2Fsecret"}]), "line 21: attachments has a path outside"),
+        (with_message(attachments=[{"asset_url": "gone.png"}]), 'no file to read: "gone.png"'),
+        (with_message(attachments=[{"asset_url": "x" * 999}]), "line 21: attachments has a path where"),
+        ('{"messages": [{"id": "m"}]}', "channel 1: each entry of Stream's export must have a channel"),
         (with_message(text="x" * 1_000_001), "line 21: it is over"),
         (SAMPLE + '{"a":' * 5000, "line 21: it is nested"),
         ("[" * 5000, "item 1: it is nested"),
@@ -110,20 +92,6 @@ def test_a_member_whose_own_line_bans_them_stays_out(chat, bring, capsys, flag):
 def test_one_bad_line_stops_it_before_any_write(bring, stack, capsys, content, error):
     assert (bring(content), stack.db.keys("chat:*")) == (1, [])
     assert error in capsys.readouterr().err
-
-
-def test_a_download_that_fails_stays_a_link_and_is_an_error(chat, bring):
-    async def files(scope, receive, send):
-        await Response(b"pdf", 200 if scope["path"] == "/a.pdf" else 404)(scope, receive, send)
-
-    with serving(files) as url:
-        content = with_message(attachments=[{"asset_url": f"{url}/{name}.pdf"} for name in "ab"])
-        assert bring(content.replace("https://cdn.example", url), "--download") == 1
-    last = whole(chat)["rooms"]["order-1"]["messages"][-1]
-    assert (last["content"], [(file["name"], file["bytes"]) for file in last["files"]]) == (
-        f"x\n{url}/b.pdf",
-        [("a.pdf", b"pdf")],
-    )
 
 
 def live_a_little(chat, chance):

@@ -1,6 +1,7 @@
 """Running the commands in this process, and reading a whole chat to compare it with another."""
 
 import os
+import re
 import sys
 from unittest import mock
 
@@ -62,3 +63,29 @@ def whole(chat):
 def _file(chat, message, file):
     url = chat.getFiles(KEY, roomId=message["roomId"], messageIds=message["id"])["urls"][file["id"]]
     return file | {"id": None, "bytes": httpx.get(url).content}
+
+
+def room(key="r", people=("zoe", "sam"), **fields):
+    """The lines of an import file for a channel and its members."""
+    return [
+        ("channel", {"type": "messaging", "id": key, **fields}),
+        *(member(each, key) for each in people),
+    ]
+
+
+def member(user, where="r", **fields):
+    return "member", {"channel_type": "messaging", "channel_id": where, "user_id": user, **fields}
+
+
+def said(key, where="r", at="2024-05-01T10:00:00Z", **fields):
+    place = {"channel_type": "messaging", "channel_id": where}
+    return "message", {"id": key, "user": "zoe", "text": key, "created_at": at, **place, **fields}
+
+
+def messages_in(chat, name="r"):
+    return whole(chat)["rooms"][name]["messages"]
+
+
+def counted(printed):
+    """What a command's last count says, by reason."""
+    return {reason: int(count) for count, reason in re.findall(r"^ +(\d+)  (.*)", printed, re.MULTILINE)}

@@ -21,6 +21,10 @@ TRIES_WHEN_ASKED_TO_WAIT = 100  # building an index can take many requests
 class Refused(CommandError):
     """The server will not do this one thing. Others may still work."""
 
+    def __init__(self, reason: str, code: str = "") -> None:
+        super().__init__(reason)
+        self.code = code
+
 
 class Api:
     def __init__(self, url: str) -> None:
@@ -60,7 +64,7 @@ class Api:
                 reason = f"{action}: {answer.get('error') or f'{self._url} answered {response.status_code}'}"
                 if response.status_code != 429 and response.status_code < 500:
                     is_about_this_call = "code" in answer and response.status_code != 401
-                    raise Refused(reason) if is_about_this_call else CommandError(reason)
+                    raise Refused(reason, answer["code"]) if is_about_this_call else CommandError(reason)
                 if (asked := response.headers.get("retry-after", "")).isdecimal():
                     tries, wait = TRIES_WHEN_ASKED_TO_WAIT, int(asked)
             if failures >= tries:

@@ -130,7 +130,7 @@ class _Export:
                 paths[file["id"]] = files.save(self._api, file, self._folder)
                 self._tally.did("files")
             except Refused as refusal:
-                self._tally.failed(str(refusal))
+                self._tally.failed(str(refusal), which=file["name"])
         self._lines.message(message, paths)
 
 

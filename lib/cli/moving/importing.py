@@ -1,12 +1,17 @@
-"""`chat-rooms import`. Every step can be repeated, so running it again carries on and doubles nothing."""
+"""`chat-rooms import`. Every step can be repeated, so running it again carries on and doubles nothing.
+
+It undoes nothing either: with `importing`, the server leaves alone what has been changed since.
+"""
 
 import json
+import re
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from lib.auth.profiles import MOST_USERS
 from lib.base.settings import MOST_HISTORY
@@ -17,10 +22,12 @@ from lib.cli.moving.api import Api, Refused
 from lib.cli.moving.planning import Channel, Plan
 from lib.cli.moving.tally import Tally
 from lib.messages.imports import MOST_MESSAGES
+from lib.rules.changes.attachments import MAX_FILES
 
 # What one request holds. These keep it within the time and the size that Vercel and Lambda allow.
 BATCH_BYTES, BATCH_FILES, BATCH_PEOPLE = 700_000, 20, 2000
 CALLS_AT_ONCE = 3
+PROBED_AT_ONCE = 100
 ALREADY_THERE = "messages that were there already, or are a deleted account's"
 
 
@@ -69,64 +76,120 @@ class _Import:
         self._block_and_ban()
         self._write_down(renamed, file)
 
-    def _post(self, action: str, acting_as: str = "", /, weight: int = 1, **fields: object) -> Json | None:
-        """None if it was refused."""
+    def _post(
+        self,
+        action: str,
+        acting_as: str = "",
+        /,
+        weight: int = 1,
+        expected: Json | None = None,
+        **fields: Any,
+    ) -> Json | None:
+        """None if it was refused. `expected` says what to count for each code that is no failure."""
         try:
             return self._api.post(action, acting_as, **fields) if self._api else {}
         except Refused as refusal:
-            self._tally.failed(str(refusal), weight)
+            if reason := (expected or {}).get(refusal.code):
+                self._tally.changed(reason, weight)
+            else:
+                self._tally.failed(str(refusal), weight, fields.get("roomId") or fields.get("userId", ""))
             return None
 
     def _put_users(self) -> None:
         profiles = (user["profile"] for user in self._plan.users())
         while batch := [*islice(profiles, MOST_USERS)]:
-            if self._post("putUsers", weight=len(batch), users=batch) is not None:
-                self._tally.did("users", len(batch))
+            if (answer := self._post("putUsers", weight=len(batch), users=batch, importing=True)) is None:
+                continue
+            saved = {profile["id"]: profile for profile in answer.get("profiles", batch)}
+            kept = sum(_differs(saved[each["id"]], each) for each in batch if each["id"] in saved)
+            self._tally.did("users", len(saved))
+            self._tally.changed("users whose account has been deleted here", len(batch) - len(saved))
+            self._tally.changed("users who keep the name, picture or data that they have here", kept)
 
     def _block_and_ban(self) -> None:
         """Last, because a ban stops the backend from acting as that person."""
+        gone = dict.fromkeys(
+            ("not_found", "banned"), "blocks and bans of users who are banned or deleted here"
+        )
         for user in self._plan.users():
             user_id = user["profile"]["id"]
-            if user["blocked"] and user["isBanned"]:
-                self._post("banUser", userId=user_id, banned=False)  # which an earlier run has done
             for other in user["blocked"]:
-                self._post("putUsers", users=[{"id": other}])
-                self._post("blockUser", user_id, userId=other, blocked=True)
+                self._post("putUsers", users=[{"id": other}], importing=True)
+                self._post("blockUser", user_id, expected=gone, userId=other, blocked=True, importing=True)
             if user["isBanned"]:
-                self._post("banUser", userId=user_id, banned=True)
-                self._tally.changed("deactivated users, who are banned here")
+                self._post("banUser", expected=gone, userId=user_id, banned=True, importing=True)
+                self._tally.changed("deactivated users, who get a ban here unless they have had one")
 
     def _put_room(self, channel: Channel) -> bool:
         details = {name: channel.fields[name] for name in ("name", "data", "frozen")}
-        members = self._plan.members(channel)
-        if self._post("putRoom", roomId=channel.room_id, members=members, **details) is None:
+        members, deleted = (
+            self._plan.members(channel),
+            {"room_not_found": "rooms that have been deleted here"},
+        )
+        room = {"roomId": channel.room_id, "members": members, "createdAt": channel.fields["createdAt"]}
+        if (answer := self._post("putRoom", expected=deleted, importing=True, **room, **details)) is None:
             lost = sum(1 for _ in self._plan.messages(channel))
-            self._tally.failed("messages of rooms that could not be made", lost)
+            self._tally.changed("messages of rooms that have been deleted, or could not be made", lost)
             return False
+        skipped, is_kept = answer.get("skipped", 0), _differs(answer.get("room", details), details)
         self._tally.did("rooms")
-        self._tally.did("members", len(members))
+        self._tally.did("members", len(members) - skipped)
+        self._tally.changed("members who have left here, have another role, or are deleted", skipped)
+        self._tally.changed("rooms that keep the name, data or frozen state that they have here", is_kept)
         return True
 
     def _messages(self, channel: Channel) -> Iterator[Json]:
-        for message in self._plan.messages(channel):
-            message["attachments"] = []
-            for file in message.pop("files"):
-                if not self._attach(channel.room_id, message, file) and "url" in file:
-                    self._tally.changed("attachments that stay as a link in the text (see --download)")
-                    if file["url"] not in message["content"]:
-                        message["content"] = f"{message['content']}\n{file['url']}".lstrip("\n")
-            yield from planning.in_parts(message, self._tally)
+        messages = self._plan.messages(channel)
+        while some := [*islice(messages, PROBED_AT_ONCE)]:
+            probe = [entry for message in some for entry in self._probe_for(message)]
+            answer = probe and self._post("importMessages", roomId=channel.room_id, messages=[], probe=probe)
+            there = set(answer.get("wouldSkip", ()) if answer else ())
+            for message in some:
+                if (original := message.pop("earlier", None)) in there:
+                    message["replyTo"] = original
+                elif original:
+                    self._tally.changed(planning.LOST_REPLY)
+                yield from self._parts(channel.room_id, message, there)
+
+    def _probe_for(self, message: Json) -> Iterator[Json]:
+        """Asks only about what saves an upload, or keeps a reply."""
+        if key := self._key_of_last_upload(message):
+            yield {"key": key, "userId": message.get("userId")}
+        if "earlier" in message:
+            yield {"key": message["earlier"]}
+
+    def _key_of_last_upload(self, message: Json) -> str | None:
+        count = sum(map(self._is_uploaded, message["files"]))
+        return planning.part_key(message, (count - 1) // MAX_FILES) if count else None
+
+    def _is_uploaded(self, file: Json) -> bool:
+        return "path" in file or self._downloads
+
+    def _parts(self, room_id: str, message: Json, there: set[str]) -> list[Json]:
+        """Those that are still to be sent, with their files uploaded."""
+        has_its_files, message["attachments"] = self._key_of_last_upload(message) in there, []
+        for file in message.pop("files"):
+            if has_its_files and self._is_uploaded(file):
+                message["attachments"].append("")
+                self._tally.changed(f"files of {ALREADY_THERE}")
+            elif not self._attach(room_id, message, file) and "url" in file:
+                self._tally.changed("attachments that stay as a link in the text (see --download)")
+                if file["url"] not in message["content"]:
+                    message["content"] = f"{message['content']}\n{file['url']}".lstrip("\n")
+        parts = planning.in_parts(message, self._tally)
+        unsent = [part for part in parts if not (has_its_files and part["attachments"])]
+        self._tally.changed(ALREADY_THERE, len(parts) - len(unsent))
+        return unsent
 
     def _attach(self, room_id: str, message: Json, file: Json) -> bool:
-        if "url" in file and not self._downloads:
+        if not self._is_uploaded(file):
             return False
         try:
             upload_id = files.upload(self._api, room_id, file, self._most_bytes) if self._api else ""
         except Refused as refusal:
-            self._tally.failed(str(refusal))
+            self._tally.failed(str(refusal), which=file.get("path") or _without_secrets(file["url"]))
             return False
         message["attachments"].append(upload_id)
-        self._tally.did("files")
         return True
 
     def _send(self, room_id: str, batch: list[Json]) -> None:
@@ -134,6 +197,7 @@ class _Import:
         if answer is not None:
             imported = answer.get("imported", len(batch))
             self._tally.did("messages", imported)
+            self._tally.did("files", sum(len(message["attachments"]) for message in batch) if imported else 0)
             self._tally.changed(ALREADY_THERE, len(batch) - imported)
 
     def _write_down(self, renamed: list[Json], file: Path) -> None:
@@ -148,6 +212,14 @@ class _Import:
                 print(f"The new ids of channels are in {path}")
                 return
         print(listing)
+
+
+def _differs(saved: Json, given: Json) -> bool:
+    return any(saved.get(name) != value for name, value in given.items() if value is not None)
+
+
+def _without_secrets(url: str) -> str:
+    return re.sub(r"(?<=//)[^/]*@|[?#].*", "", url)
 
 
 def _batches(messages: Iterator[Json]) -> Iterator[list[Json]]:

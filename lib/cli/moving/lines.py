@@ -1,10 +1,10 @@
-"""The items of an import file, however it was saved: lines or one array, UTF-8 or UTF-16, or gzipped."""
+"""The items of an import file, however it was saved: lines, array or export, in UTF-8, UTF-16 or gzip."""
 
 import gzip
 import io
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TextIO
@@ -12,17 +12,17 @@ from typing import Any, TextIO
 import ijson
 
 from lib.cli import progress
+from lib.cli.moving import stream_export
+from lib.cli.moving.item_fields import BadItem
+from lib.cli.moving.tally import Tally
 from lib.server.errors import CommandError
 
 LONGEST_LINE = 1_000_000
 DEEPEST = 64
+LONGEST_PATH = 20_000  # of the keys that lead to a value
 
 
-class BadItem(Exception):
-    """Its text names the field. Whoever catches it adds the line."""
-
-
-def items(path: Path) -> Iterator[tuple[str, object]]:
+def items(path: Path, tally: Tally) -> Iterator[tuple[str, object]]:
     """Each with where it is, such as "line 3"."""
     where = "line 1"
     try:
@@ -32,17 +32,23 @@ def items(path: Path) -> Iterator[tuple[str, object]]:
                 raw = opened.enter_context(gzip.GzipFile(fileobj=raw))
             start = raw.peek(4096)[:4096]
             encoding = json.detect_encoding(start)
-            is_array = start.decode(encoding, "ignore").lstrip().startswith("[")
+            opening = start.decode(encoding, "ignore").lstrip()
             file = opened.enter_context(io.TextIOWrapper(raw, encoding, errors="surrogateescape"))
+            if (root := stream_export.root_in(opening)) is not None:
+                for place, converted in stream_export.items(_in_export(file, root), tally):
+                    yield place, converted
+                    where = f"after {place}"
+                    bar.update()
+                return
+            is_array = opening.startswith("[")
             unit, where = ("item", "item 1") if is_array else ("line", where)
             for number, item in enumerate(_in_array(file) if is_array else _in_lines(file), 1):
                 if item is not _BLANK:
-                    _check_depth(item, DEEPEST)
                     yield where, item
                 where = f"{unit} {number + 1}"
                 bar.update()
     except BadItem as fault:
-        raise CommandError(f"{path} {where}: {fault}") from None
+        raise CommandError(f"{path} {fault.place or where}: {fault}") from None
     except UnicodeError:
         raise CommandError(f"{path} {where}: it is not UTF-8 or UTF-16. Save it again as UTF-8.") from None
     except RecursionError:
@@ -62,7 +68,8 @@ def _in_lines(file: TextIO) -> Iterator[object]:
             raise BadItem(f"it is over {LONGEST_LINE:,} characters long")
         line.encode()  # which raises for a byte that could not be decoded
         bare = line.strip().lstrip("\ufeff\x1a")  # files that were joined each bring their byte-order mark
-        yield json.loads(bare) if bare else _BLANK
+        _check_depth(item := json.loads(bare) if bare else _BLANK, DEEPEST)
+        yield item
 
 
 class _Bounded:
@@ -79,17 +86,32 @@ class _Bounded:
 
 
 def _in_array(file: TextIO) -> Iterator[object]:
+    return (value for _, value in _values_at(file, {"item"}))
+
+
+def _in_export(file: TextIO, root: str) -> Iterator[tuple[str, object]]:
+    kinds = {f"{root}.{path}".lstrip("."): kind for path, kind in stream_export.KINDS.items()}
+    return ((kinds.get(path, ""), value) for path, value in _values_at(file, kinds, root))
+
+
+def _values_at(file: TextIO, paths: Container[str], root: str | None = None) -> Iterator[tuple[str, object]]:
+    """Each value that has one of these paths, as ijson writes them. `root` comes too, where it ends."""
     source, builder, depth = _Bounded(file), ijson.ObjectBuilder(), 0
-    for event, value in ijson.basic_parse(source, use_float=True, buf_size=4096):
-        was_inside = depth > 0
-        depth += event.startswith("start_") - event.startswith("end_")
-        if depth > DEEPEST + 1:
-            raise RecursionError
-        if was_inside and depth:
+    for path, event, value in ijson.parse(
+        source, use_float=True, buf_size=4096, multiple_values=root is not None
+    ):
+        if depth or path in paths:
             builder.event(event, value)
-            if depth == 1:
-                yield builder.value
+            depth += event.startswith("start_") - event.startswith("end_")
+            if not depth:
+                yield path, builder.value
                 source.since_last_item, builder = 0, ijson.ObjectBuilder()
+        else:
+            source.since_last_item = 0
+            if path == root and event == "end_map":
+                yield path, None
+        if depth > DEEPEST or len(path) > LONGEST_PATH:
+            raise RecursionError
 
 
 def _check_depth(value: object, levels: int) -> None:

@@ -10,10 +10,13 @@ from typing import NamedTuple
 from lib.base import text, values
 from lib.base.settings import MOST_HISTORY
 from lib.base.text import Json, invisible, reactions
+from lib.cli.moving.stream import MILLISECOND
 from lib.cli.moving.tally import Tally, first_reason
 from lib.rooms.managed import MAX_MEMBERS
 from lib.rules.changes.attachments import MAX_FILES
 from lib.rules.changes.posting import MAX_MENTIONS
+
+LOST_REPLY = "links from a reply to a message that is not in its room"
 
 
 class Channel(NamedTuple):
@@ -40,9 +43,14 @@ class Plan:
         self._db, self._tally = db, tally
         self._deleted = {user_id for [user_id] in db.execute("SELECT id FROM users WHERE is_deleted")}
         self.message_count = self._count("messages")
-        orphans = self._count("reactions WHERE message NOT IN (SELECT id FROM messages)")
+        placed = self._count(
+            "reactions JOIN messages ON id = message AND messages.channel = reactions.channel"
+        )
+        unclear = self._count("reactions WHERE channel IS NULL AND message IN (SELECT id FROM messages)")
+        orphans = self._count("reactions") - placed - unclear
         tally.changed("deleted users", len(self._deleted))
         tally.changed("reactions to messages that the file does not have", orphans)
+        tally.changed("reactions to a message id that several channels have", unclear)
         db.execute(
             "UPDATE messages SET reason = 'messages of deleted users'"
             " WHERE user IN (SELECT id FROM users WHERE is_deleted)"
@@ -51,7 +59,8 @@ class Plan:
     def users(self) -> Iterator[Json]:
         for [fields] in self._db.execute("SELECT fields FROM users WHERE NOT is_deleted"):
             user = json.loads(fields)
-            yield user | {"blocked": [other for other in user["blocked"] if other not in self._deleted]}
+            others = set(user["blocked"]) - self._deleted - {user["profile"]["id"]}
+            yield user | {"blocked": sorted(others)}
 
     def channels(self) -> Iterator[Channel]:
         for key, stored in self._db.execute("SELECT id, fields FROM channels ORDER BY time, rowid"):
@@ -82,28 +91,38 @@ class Plan:
         return members
 
     def messages(self, channel: Channel) -> Iterator[Json]:
-        """As importMessages takes them, oldest first, but with `files` still to upload."""
+        """As importMessages takes them, oldest first, but with `files` still to upload.
+
+        A reply to a message that only an earlier import can have had has `earlier` in place of `replyTo`.
+        """
         self._leave_out_oldest(channel)
         query = "SELECT id, user, time, reason, fields FROM messages WHERE channel = ? ORDER BY time, rowid"
         for key, user, time, reason, stored in self._db.execute(query, [channel.key]):
             if reason:
-                lost = self._count("reactions WHERE message = ?", key)
+                lost = self._count("reactions WHERE message = ? AND channel = ?", key, channel.key)
                 self._tally.changed(reason)
                 self._tally.changed("reactions to messages that were left out", lost)
                 continue
-            message = json.loads(stored) | {"key": key, "timestamp": time}
+            message = json.loads(stored) | {"key": key, "timestamp": time // MILLISECOND}
             if user:
                 message["userId"] = user
-            original = "messages WHERE id = ? AND channel = ? AND reason IS NULL"
-            if "replyTo" in message and not self._count(original, message["replyTo"], channel.key):
-                self._tally.changed("links from a reply to a message that is not in its room")
-                del message["replyTo"]
+            if "replyTo" in message:
+                self._check_reply(message, channel)
             if mentions := message.get("mentions"):
                 message["mentions"] = mentions[:MAX_MENTIONS]
                 self._tally.changed(f"mentions past a message's {MAX_MENTIONS}", len(mentions[MAX_MENTIONS:]))
-            if found := self._reactions(key):
+            if found := self._reactions(key, channel):
                 message["reactions"] = found
             yield message
+
+    def _check_reply(self, message: Json, channel: Channel) -> None:
+        query = "SELECT reason FROM messages WHERE id = ? AND channel = ?"
+        original = self._db.execute(query, [message["replyTo"], channel.key]).fetchone()
+        if original is None:
+            message["earlier"] = message.pop("replyTo")
+        elif original[0]:
+            self._tally.changed(LOST_REPLY)
+            del message["replyTo"]
 
     def _leave_out_oldest(self, channel: Channel) -> None:
         leave_out = "UPDATE messages SET reason = ? WHERE channel = ? AND reason IS NULL AND "
@@ -115,13 +134,15 @@ class Plan:
             [f"the oldest messages, past a room's {MOST_HISTORY:,}", channel.key, MOST_HISTORY],
         )
 
-    def _reactions(self, key: str) -> dict[str, list[str]]:
-        query = "SELECT emoji, user FROM reactions WHERE message = ? ORDER BY rowid"
+    def _reactions(self, key: str, channel: Channel) -> dict[str, list[str]]:
+        query = "SELECT emoji, user FROM reactions WHERE message = ? AND channel = ? ORDER BY rowid"
         found: dict[str, list[str]] = {}
-        for emoji, user in self._db.execute(query, [key]):
+        for emoji, user in self._db.execute(query, [key, channel.key]):
             is_full = sum(map(len, found.values())) == reactions.MAX_REACTIONS
             if user in self._deleted:
                 self._tally.changed("reactions of deleted users")
+            elif user in found.get(emoji, ()):
+                self._tally.changed("reactions that the file has twice")
             elif is_full or (emoji not in found and len(found) == reactions.MAX_EMOJI):
                 self._tally.changed("reactions past a message's limit")
             else:
@@ -142,12 +163,16 @@ def in_parts(message: Json, tally: Tally) -> list[Json]:
             continue
         if parts:
             sender = {name: message[name] for name in ("userId", "timestamp") if name in message}
-            parts.append(sender | own | {"key": _digest(f"{message['key']} {len(parts)}")})
+            parts.append(sender | own | {"key": part_key(message, len(parts))})
         else:
             parts.append(message | own)
     if len(parts) != 1:
         tally.changed("long messages, which were split" if parts else "messages with no text and no file")
     return parts
+
+
+def part_key(message: Json, number: int) -> str:
+    return _digest(f"{message['key']} {number}") if number else str(message["key"])
 
 
 def _digest(name: str) -> str:

@@ -1,34 +1,38 @@
 """Checks each item of an import file, and keeps it in SQLite, which sorts a million in little memory."""
 
 import json
-import mimetypes
-import re
 import sqlite3
 import time
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
-from lib.base import text, values
+from lib.base import values
 from lib.base.errors import ApiError
-from lib.base.text import Json, reactions
+from lib.base.text import Json
 from lib.cli.moving import lines, stream
-from lib.cli.moving.lines import BadItem
+from lib.cli.moving.attachments import Attachments
+from lib.cli.moving.item_fields import BadItem, flag_in, id_in, ids_in, list_in, text_in, time_in
+from lib.cli.moving.stream import MILLISECOND
 from lib.cli.moving.tally import Tally, first_reason
 from lib.server.errors import CommandError
 
+# Times are in nanoseconds. `reason` says why a row is left out.
 TABLES = """
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 CREATE TABLE users (id PRIMARY KEY, is_deleted, fields);
 CREATE TABLE channels (id PRIMARY KEY, time, fields);
 CREATE TABLE members (channel, user, place, role, reason, PRIMARY KEY (channel, user));
-CREATE TABLE messages (id PRIMARY KEY, channel, user, place, time, reason, fields);
-CREATE TABLE reactions (message, user, emoji);
+CREATE TABLE messages (id, channel, user, place, time, reason, fields, PRIMARY KEY (id, channel));
+CREATE TABLE reactions (message, channel, user, emoji);
 """
+# A reaction need not name its channel, unless two channels have a message with that id.
 INDEXES = """
 CREATE INDEX by_time ON messages (channel, time);
 CREATE INDEX by_message ON reactions (message);
+UPDATE reactions
+    SET channel = (SELECT channel FROM messages WHERE id = message GROUP BY id HAVING count(*) = 1)
+    WHERE channel IS NULL;
 """
 
 
@@ -37,7 +41,7 @@ def stage(path: Path, tally: Tally) -> sqlite3.Connection:
     db = sqlite3.connect("")
     db.executescript(TABLES)
     stager = _Stager(db, path.resolve().parent, tally)
-    for place, item in lines.items(path):
+    for place, item in lines.items(path, tally):
         try:
             stager.add(place, item)
         except (BadItem, ApiError) as fault:
@@ -53,124 +57,147 @@ def stage(path: Path, tally: Tally) -> sqlite3.Connection:
 
 
 class _Stager:
+    """Of two lines for the same thing, the first counts, unless the second lets people see less."""
+
     def __init__(self, db: sqlite3.Connection, folder: Path, tally: Tally) -> None:
-        self._db, self._folder, self._tally, self._now = db, folder, tally, int(time.time() * 1000)
+        self._db, self._tally, self._now = db, tally, time.time_ns()
+        self._attachments = Attachments(folder, tally)
 
     def add(self, place: str, line: object) -> None:
         if not isinstance(line, dict) or not isinstance(item := line.get("data", line.get("item")), dict):
-            raise BadItem("it must be an object with type and data")
-        match line.get("type"):
+            raise BadItem("it must be an object with type and data, unless the whole file is Stream's export")
+        match "member" if line.get("type") == "channel_member" else line.get("type"):
             case "user" | "channel" | "member" | "message" | "reaction" as kind:
                 getattr(self, f"_{kind}")(place, item)
+                self._count_dropped(kind, item)
             case "device" | "future_channel_ban" as kind:
                 self._tally.changed(f"{kind} lines, which this chat has no use for")
             case _:
                 raise BadItem("type must be user, channel, member, message or reaction")
 
     def _user(self, place: str, item: Json) -> None:
-        user_id = _id(item, "id")
+        user_id = id_in(item, "id")
         profile = {
             "id": user_id,
-            "name": self._usable(values.visible_name, _text(item, "name"), "users' names"),
-            "avatar": self._usable(values.avatar, _text(item, "image"), "users' images"),
+            "name": self._usable(values.visible_name, text_in(item, "name"), "users' names"),
+            "avatar": self._usable(values.avatar, text_in(item, "image"), "users' images"),
             "data": self._usable(values.data, stream.data_in("user", item), "users' custom data"),
         }
         if item.get("teams") or item.get("role") not in (None, "user"):
             self._tally.changed("users' teams and app-wide roles")
-        is_banned = bool(self._time(item, "deactivated_at") or item.get("banned"))
-        fields = {"profile": profile, "isBanned": is_banned, "blocked": _ids(item, "blocked_user_ids")}
-        if user_id != stream.SYSTEM_USER:
-            self._insert("users", user_id, bool(self._time(item, "deleted_at")), json.dumps(fields))
+        has_ban = item.get("banned") and not 0 < time_in(item, "ban_expires") < self._now
+        is_banned, is_deleted = (
+            bool(time_in(item, "deactivated_at") or has_ban),
+            time_in(item, "deleted_at") > 0,
+        )
+        fields = {"profile": profile, "isBanned": is_banned, "blocked": ids_in(item, "blocked_user_ids")}
+        if user_id != stream.SYSTEM_USER and not self._insert(
+            "users", user_id, is_deleted, json.dumps(fields)
+        ):
+            self._db.execute(
+                "UPDATE users SET is_deleted = is_deleted OR ? WHERE id = ?", [is_deleted, user_id]
+            )
+            self._restrict("users", user_id, fields, "isBanned", "blocked")
 
     def _channel(self, place: str, item: Json) -> None:
-        channel = _channel_of(item, "type", "id", "member_ids")
+        channel, made_at = _channel_of(item, "type", "id", "member_ids"), time_in(item, "created_at")
+        if not (is_dated := self._is_past(made_at)) and made_at:
+            self._tally.changed("channels' created_at, since it is in the future or before 1974")
         fields = {
-            "name": self._usable(values.visible_name, _text(item, "name"), "channels' names"),
+            "name": self._usable(values.visible_name, text_in(item, "name"), "channels' names"),
             "data": self._usable(values.data, stream.data_in("channel", item), "channels' custom data"),
-            "frozen": _flag(item, "frozen") or _flag(item, "disabled"),
-            "isDisabled": _flag(item, "disabled"),
-            "isDeleted": bool(self._time(item, "deleted_at")),
-            "truncatedAt": self._time(item, "truncated_at"),
-            "banned": _ids(item, "banned_users"),
-            "members": _ids(item, "member_ids"),
+            "createdAt": made_at // MILLISECOND if is_dated else None,
+            "frozen": flag_in(item, "frozen") or flag_in(item, "disabled"),
+            "isDisabled": flag_in(item, "disabled"),
+            "isDeleted": bool(time_in(item, "deleted_at")),
+            "truncatedAt": time_in(item, "truncated_at"),
+            "banned": ids_in(item, "banned_users"),
+            "members": ids_in(item, "member_ids"),
         }
-        self._insert("channels", channel, self._time(item, "created_at") or self._now, json.dumps(fields))
+        if not self._insert("channels", channel, made_at or self._now, json.dumps(fields)):
+            self._restrict(
+                "channels", channel, fields, "frozen", "isDisabled", "isDeleted", "truncatedAt", "banned"
+            )
 
     def _member(self, place: str, item: Json) -> None:
-        is_moderator = _flag(item, "is_moderator") or item.get("channel_role") == "channel_moderator"
+        own_role = text_in(item, "channel_role")
+        is_moderator = flag_in(item, "is_moderator") or own_role == "channel_moderator"
         role = "moderator" if is_moderator else "reader" if item.get(stream.ROLE) == "reader" else "member"
-        is_waiting = _flag(item, "invited") and not self._time(item, "invited_accepted_at")
+        accepted_at = time_in(item, "invite_accepted_at") or time_in(item, "invited_accepted_at")
+        is_waiting = (flag_in(item, "invited") and not accepted_at) or item.get("status") == "pending"
+        has_declined = time_in(item, "invite_rejected_at") > accepted_at
         reasons = {
-            "members with hide_messages_before": self._time(item, "hide_messages_before"),
-            "members who never accepted their invitation": is_waiting,
-            "members who are banned there": _flag(item, "banned") or _flag(item, "shadow_banned"),
+            "members with hide_messages_before": time_in(item, "hide_messages_before"),
+            "members who never accepted their invitation": is_waiting or has_declined,
+            "members who are banned there": flag_in(item, "banned") or flag_in(item, "shadow_banned"),
+            "members who were removed": time_in(item, "deleted_at"),
         }
         if item.get("last_read"):
             self._tally.changed("members' last_read: imported messages count as read")
-        row = _channel_of(item), _id(item, "user_id"), place, role, first_reason(reasons)
-        if not self._insert("members", *row) and row[-1]:  # of two lines, the one that shows less counts
+        if own_role not in ("", "channel_member", "channel_moderator"):
+            self._tally.changed("members' custom channel_role")
+        row = _channel_of(item), id_in(item, "user_id", "user"), place, role, first_reason(reasons)
+        if not self._insert("members", *row) and row[-1]:
             self._db.execute("REPLACE INTO members VALUES (?, ?, ?, ?, ?)", row)
 
     def _message(self, place: str, item: Json) -> None:
-        kind = _text(item, "type")
-        user = "" if kind == "system" else _id(item, "user" if "user" in item else "user_id")
+        kind = text_in(item, "type")
+        user = "" if kind == "system" else id_in(item, "user", "user_id")
         reasons = {
-            "deleted messages": kind == "deleted" or self._time(item, "deleted_at"),
-            "shadowed messages": _flag(item, "shadowed"),
-            "messages with restricted_visibility": _list(item, "restricted_visibility"),
+            "deleted messages": kind == "deleted" or time_in(item, "deleted_at"),
+            "shadowed messages": flag_in(item, "shadowed"),
+            "messages with restricted_visibility": list_in(item, "restricted_visibility"),
             "messages that only their author saw": kind in ("ephemeral", "error"),
         }
         reason, sent_at = first_reason(reasons), self._past(item, "created_at") or self._now
-        reply_field = "quoted_message_id" if item.get("quoted_message_id") else "parent_id"
+        originals = [id_in(item, name) for name in ("quoted_message_id", "parent_id") if item.get(name)]
+        files = () if reason else map(self._attachments.file_of, list_in(item, "attachments"))
         fields = {
-            "content": _text(item, "text"),
-            "editedAt": self._past(item, stream.EDITED_AT) or None,
-            "replyTo": _id(item, reply_field) if item.get(reply_field) else None,
-            "mentions": _ids(item, "mentioned_users_ids") or None,
+            "content": text_in(item, "text"),
+            "editedAt": self._past(item, stream.EDITED_AT) // MILLISECOND or None,
+            "replyTo": next(iter(originals), None),
+            "mentions": ids_in(item, "mentioned_users_ids") or None,
             "data": self._usable(values.data, stream.data_in("message", item), "messages' custom data"),
-            "files": [] if reason else [*filter(None, map(self._attachment, _list(item, "attachments")))],
+            "files": [*filter(None, files)],
         }
-        self._tally.changed("pins", bool(item.get("pinned_at") or item.get("pinned")))
+        if item.get("pinned_at") or item.get("pinned"):
+            self._tally.changed("pins")
+        if len(set(originals)) > 1:
+            self._tally.changed("links to a thread, from a reply that also quotes")
         given = json.dumps({name: value for name, value in fields.items() if value is not None})
-        self._insert("messages", _id(item, "id"), _channel_of(item), user, place, sent_at, reason, given)
+        key = id_in(item, "id"), _channel_of(item)
+        if not self._insert("messages", *key, user, place, sent_at, reason, given) and reason:
+            self._db.execute("UPDATE messages SET reason = ? WHERE id = ? AND channel = ?", [reason, *key])
 
     def _reaction(self, place: str, item: Json) -> None:
-        message, user, word = _id(item, "message_id"), _id(item, "user_id"), _text(item, "type")
-        if emoji := stream.EMOJI.get(word) or reactions.emoji_or_none(word):
-            self._insert("reactions", message, user, emoji)
+        message, user = id_in(item, "message_id"), id_in(item, "user_id", "user")
+        if emoji := stream.emoji_for(text_in(item, "type")) or stream.emoji_for(text_in(item, "emoji_code")):
+            channel = _channel_of(item) if item.get("channel_type") and item.get("channel_id") else None
+            self._insert("reactions", message, channel, user, emoji)
         else:
             self._tally.changed("reactions whose type is not an emoji")
 
-    def _attachment(self, item: object) -> Json | None:
-        if not isinstance(item, dict):
-            raise BadItem("attachments must be a list of objects")
-        source = _text(item, "asset_url") or _text(item, "image_url") or _text(item, "thumb_url")
-        if not source or item.get("og_scrape_url"):
-            self._tally.changed("attachments that are link previews, or have no file")
-            return None
-        file: Json = {"url": source} if re.match(r"(?i)https?://", source) else {"path": self._beside(source)}
-        last_part = unquote(re.split(r"[/\\]", re.split("[?#]", source)[0])[-1])
-        name = self._usable(values.file_name, _text(item, "title") or last_part, "files' names") or "file"
-        kind = _text(item, "mime_type") or mimetypes.guess_type(last_part)[0] or mimetypes.guess_type(name)[0]
-        for side in ("width", "height"):
-            if type(pixels := item.get(f"original_{side}")) is int and pixels > 0:
-                file[side] = pixels
-        return file | {"name": name, "type": kind or ""}
-
-    def _beside(self, relative: str) -> str:
-        path = (self._folder / relative.replace("\\", "/").replace("\0", "")[:1000]).resolve()
-        if not path.is_relative_to(self._folder):
-            raise BadItem("attachments has a path outside the file's folder")
-        if not path.is_file():
-            raise BadItem("attachments has a path where there is no file")
-        return str(path)
+    def _count_dropped(self, kind: str, item: Json) -> None:
+        for name in stream.DROPPED[kind]:
+            if (value := item.get(name)) and value != stream.NO_TIME:
+                self._tally.changed(f"{kind}s' {name}, which this chat has no place for")
+        if kind in ("member", "reaction") and stream.data_in(kind, item):
+            self._tally.changed(f"{kind}s' custom data, which this chat has no place for")
 
     def _insert(self, table: str, *row: object) -> bool:
         places = ",".join("?" * len(row))
         is_new = self._db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({places})", row).rowcount
         if not is_new:
-            self._tally.changed(f"{table} that the file has twice")
+            self._tally.changed(f"{table} whose id the file has twice")
         return bool(is_new)
+
+    def _restrict(self, table: str, key: str, second: Json, *names: str) -> None:
+        """Each of these fields restricts more when it is true, later or longer."""
+        first = json.loads(self._db.execute(f"SELECT fields FROM {table} WHERE id = ?", [key]).fetchone()[0])
+        for name in names:
+            both = first[name], second[name]
+            first[name] = [*{*both[0], *both[1]}] if isinstance(both[0], list) else max(both)
+        self._db.execute(f"UPDATE {table} SET fields = ? WHERE id = ?", [json.dumps(first), key])
 
     def _usable(self, rule: values.Rule[object], value: object, what: str) -> Any:
         try:
@@ -179,53 +206,20 @@ class _Stager:
             self._tally.changed(f"{what}, since {error.text}")
             return None
 
-    def _time(self, item: Json, name: str) -> int:
-        """0 if it is absent. Go programs write the year 1 for that."""
-        try:
-            return max(stream.milliseconds_of(given), 0) if (given := _text(item, name)) else 0
-        except (ValueError, TypeError, OverflowError):
-            raise BadItem(f"{name} must be a time such as 2026-01-31T12:00:00Z") from None
-
     def _past(self, item: Json, name: str) -> int:
-        if (
-            found := self._time(item, name)
-        ) and not values.EARLIEST_MS <= found <= self._now + values.CLOCK_SKEW_MS:
+        if (found := time_in(item, name)) and not self._is_past(found):
             raise BadItem(f"{name} must not be in the future, or before 1974")
         return found
+
+    def _is_past(self, moment: int) -> bool:
+        return values.EARLIEST_MS * MILLISECOND <= moment <= self._now + values.CLOCK_SKEW_MS * MILLISECOND
 
 
 def _channel_of(
     item: Json, kind: str = "channel_type", own: str = "channel_id", members: str = "channel_member_ids"
 ) -> str:
     """Its type with its id, or else with its members."""
-    if not _text(item, kind):
+    if not text_in(item, kind):
         raise BadItem(f"{kind} is required")
-    by_members = item.get(own) in (None, "") and sorted(set(_ids(item, members)))
-    return json.dumps([item[kind], by_members or _id(item, own)])
-
-
-def _id(item: Json, name: str) -> str:
-    given = item.get(name)
-    return values.user_id(given.get("id") if isinstance(given, dict) else given, name)
-
-
-def _ids(item: Json, name: str) -> list[str]:
-    return [_id({name: each}, name) for each in _list(item, name)]
-
-
-def _list(item: Json, name: str) -> list[Any]:
-    if not isinstance(given := item.get(name), list | None):
-        raise BadItem(f"{name} must be a list")
-    return given or []
-
-
-def _text(item: Json, name: str) -> str:
-    if not isinstance(given := item.get(name), str | None):
-        raise BadItem(f"{name} must be a string")
-    return text.without_half_pairs(given or "")
-
-
-def _flag(item: Json, name: str) -> bool:
-    if not isinstance(given := item.get(name), bool | None):
-        raise BadItem(f"{name} must be true or false")
-    return bool(given)
+    by_members = item.get(own) in (None, "") and sorted(set(ids_in(item, members)))
+    return json.dumps([item[kind], by_members or id_in(item, own)])

@@ -1,8 +1,11 @@
 """The count that a command ends with: what it did, what it left out or changed, and what failed."""
 
+import json
 import threading
 from collections import Counter
 from collections.abc import Mapping
+
+from lib.cli import progress
 
 
 def first_reason(reasons: Mapping[str, object]) -> str | None:
@@ -23,7 +26,10 @@ class Tally:
         with self._counting:
             self._changed[reason] += count
 
-    def failed(self, reason: str, count: int = 1) -> None:
+    def failed(self, reason: str, count: int = 1, which: str = "") -> None:
+        """`which` is printed at once, since there may be too many to keep."""
+        if which:
+            progress.say(f"FAILED {json.dumps(which, ensure_ascii=False)}: {reason}")
         with self._counting:
             self._failed[reason] += count
 

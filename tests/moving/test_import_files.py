@@ -1,0 +1,104 @@
+"""The attachments of an import."""
+
+import unicodedata
+from collections import Counter
+
+import pytest
+from starlette.responses import RedirectResponse, Response
+
+from lib.cli.moving import downloading
+from tests.support.moving import counted, messages_in, room, said
+from tests.support.stack import serving
+
+PNG, PAGE = b"\x89PNG\r\n\x1a\n" + bytes(40), b"\n<!DOCTYPE html><title>Sign in</title>"
+
+
+def carrying(*sources, key="m", **fields):
+    return said(key, attachments=[{"asset_url": each, **fields} for each in sources])
+
+
+def files_in(chat):
+    return [
+        (file["name"], file["type"], file["bytes"]) for each in messages_in(chat) for file in each["files"]
+    ]
+
+
+def site(answer):
+    async def app(scope, receive, send):
+        await answer(scope["path"])(scope, receive, send)
+
+    return serving(app)
+
+
+def test_a_file_is_found_however_its_name_was_saved(chat, bring, tmp_path):
+    on_disk = {
+        "Für/Prüfung.png": unicodedata.normalize("NFD", "Für/Prüfung.png"),
+        "Photo.PNG": "photo.png",
+        "a%20b.png": "a b.png",
+        "100%25.png": "100%25.png",
+        "Invoice #12?.png": "Invoice #12?.png",
+    }
+    for name in on_disk.values():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(PNG)
+    assert bring([*room(), carrying(*on_disk, mime_type="image", title="\n")]) == 0
+    names = ["Prüfung.png", "Photo.PNG", "a b.png", "100%25.png", "Invoice #12?.png"]
+    assert files_in(chat) == [(name, "image/png", PNG) for name in names]
+
+
+def test_only_the_file_itself_is_stored(chat, bring, capsys):
+    answers = {
+        "/moved.png": RedirectResponse("/sign-in"),
+        "/sign-in": Response(PAGE, media_type="text/html"),
+        "/disguised.png": Response(PAGE, media_type="image/png"),
+        "/denied.pdf": Response(b'{"error": "expired"}', media_type="application/json"),
+        "/denied.mp4": Response(b"Please sign in", media_type="text/plain"),
+        "/table.csv": Response(PAGE, media_type="text/html"),
+        "/gone.png": Response(status_code=404),
+        "/mislabelled.png": Response(PNG, media_type="text/html"),
+        "/page.html": Response(PAGE, media_type="text/html"),
+        "/data.json": Response(b"{}", media_type="application/json"),
+    }
+    with site(answers.get) as url:
+        lines = [carrying(f"{url}{path}?token=secret", key=path) for path in answers]
+        assert bring([*room(), *lines], "--download") == 1
+    assert files_in(chat) == [
+        ("mislabelled.png", "image/png", PNG),
+        ("page.html", "text/html", PAGE),
+        ("data.json", "application/json", b"{}"),
+    ]
+    assert messages_in(chat)[0]["content"] == f"/moved.png\n{url}/moved.png?token=secret"
+    named = capsys.readouterr().err
+    assert [path for path in answers if f'{path}"' in named] == [*answers][:7] and "secret" not in named
+
+
+def test_a_download_is_tried_again_and_a_second_run_claims_no_file(chat, bring, capsys, monkeypatch):
+    def answer(path):
+        tries[path] += 1
+        return Response(PNG, 503 if tries[path] <= {"/busy.png": 2, "/down.png": 3}[path] else 200)
+
+    tries = Counter()
+    monkeypatch.setattr(downloading, "WAITS", (0, 0))
+    with site(answer) as url:
+        lines = [*room(), carrying(f"{url}/busy.png", f"{url}/down.png")]
+        assert (bring(lines, "--download"), counted(capsys.readouterr().out)["files"]) == (1, 1)
+        assert (bring(lines, "--download"), counted(capsys.readouterr().out).get("files")) == (0, None)
+    assert (files_in(chat), sum(tries.values())) == ([("busy.png", "image/png", PNG)], 6)
+
+
+@pytest.mark.parametrize("count", [1, 12])
+def test_a_second_run_uploads_nothing(chat, bring, bucket, tmp_path, count):
+    (tmp_path / "a.png").write_bytes(PNG)
+    lines = [*room(), carrying(*["a.png"] * count)]
+    assert bring(lines) == 0
+    stored = bucket.objects()
+    assert (bring(lines), len(files_in(chat))) == (0, count)
+    assert set(bucket.objects()) <= set(stored)
+
+
+def test_a_store_that_fails_stops_the_import_and_loses_no_file(chat, bring, bucket, tmp_path, monkeypatch):
+    (tmp_path / "a.png").write_bytes(PNG)
+    with site(lambda _: Response(status_code=507)) as full, monkeypatch.context() as patched:
+        patched.setattr("lib.clients.bucket.Bucket.link", lambda *_: full)
+        assert (bring([*room(), carrying("a.png")]), messages_in(chat)) == (1, [])
+    assert (bring([*room(), carrying("a.png")]), len(files_in(chat))) == (0, 1)
