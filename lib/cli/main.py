@@ -91,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "check.run_here", "try the settings against each service")
     backup = command("backup", "backup.run", "save the database, files and secrets")
     restore = command("restore", "restore.run", "put a backup into an empty chat")
-    importing = command("import", "moving.importing.run", "read a file in Stream's import format")
+    importing = command("import", "moving.importing.run", "read Stream's import format, or its export")
     exporting = command("export", "moving.exporting.run", "write the chat in Stream's import format")
 
     for each in (dev, serve, check, backup, restore):

@@ -57,19 +57,25 @@ def test_only_the_file_itself_is_stored(chat, bring, capsys):
         "/gone.png": Response(status_code=404),
         "/mislabelled.png": Response(PNG, media_type="text/html"),
         "/page.html": Response(PAGE, media_type="text/html"),
+        "/logo.svg": Response(b"<?xml version='1.0'?><svg/>", media_type="text/xml"),
         "/data.json": Response(b"{}", media_type="application/json"),
     }
     with site(answers.get) as url:
         lines = [carrying(f"{url}{path}?token=secret", key=path) for path in answers]
-        assert bring([*room(), *lines], "--download") == 1
+        wrong_size = carrying(f"{url}/data.json", mime_type="text/csv", file_size=900)
+        assert bring([*room(), *lines, wrong_size], "--download") == 1
     assert files_in(chat) == [
         ("mislabelled.png", "image/png", PNG),
         ("page.html", "text/html", PAGE),
+        ("logo.svg", "image/svg+xml", b"<?xml version='1.0'?><svg/>"),
         ("data.json", "application/json", b"{}"),
     ]
     assert messages_in(chat)[0]["content"] == f"/moved.png\n{url}/moved.png?token=secret"
     named = capsys.readouterr().err
-    assert [path for path in answers if f'{path}"' in named] == [*answers][:7] and "secret" not in named
+    assert [path for path in answers if f'{path}"' in named] == [
+        *[*answers][:7],
+        "/data.json",
+    ] and "secret" not in named
 
 
 def test_a_download_is_tried_again_and_a_second_run_claims_no_file(chat, bring, capsys, monkeypatch):

@@ -13,9 +13,8 @@ from lib.cli.moving.api import Refused
 from lib.cli.moving.attachments import is_type
 
 WAITS = (0.25, 1)  # before each further try, while its server is busy or failing
-_TEXT_TYPE = re.compile(
-    r"(?i)text/|application/(\S+\+)?(json|xml|javascript|x?-?yaml|x-sh|rtf|sql)\b|image/svg"
-)
+_TEXT_TYPE = re.compile(r"text/|application/(\S+\+)?(json|xml)\b")
+_BINARY_TYPE = re.compile(r"image/|video/|audio/|application/(pdf|g?zip|msword|vnd\.(openxml|oasis))")
 _PAGE = re.compile(rb"(?is)\W*?(<!--.*?-->\s*|<\?xml.*?>\s*)?<(!doctype html|html|head|body|script|meta)\b")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a]")
 
@@ -26,8 +25,9 @@ def download(file: Json, into: IO[bytes], most_bytes: int) -> str:
         served_as = _fetch(file["url"], into, most_bytes)
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
         raise Refused(f"files that could not be downloaded ({type(error).__name__})") from None
-    size, _ = into.tell(), into.seek(0)
-    if _is_in_its_place(file, served_as, into.read(1024), size):
+    size = into.tell()
+    into.seek(0)
+    if size != file.get("size") and _is_in_its_place(file, served_as.lower(), into.read(1024)):
         raise Refused("files whose URL gave a web page or an error text, such as a sign-in page")
     is_vague = (served_as.startswith("text/") and file["type"]) or served_as.endswith("octet-stream")
     return served_as if is_type(served_as) and not is_vague else str(file["type"])
@@ -49,15 +49,17 @@ def _fetch(url: str, into: IO[bytes], most_bytes: int) -> str:
     raise Refused(f"files that could not be downloaded (HTTP {response.status_code})")
 
 
-def _is_in_its_place(file: Json, served_as: str, start: bytes, size: int) -> bool:
-    """Servers mislabel real files too, so only what reads as text is doubted."""
-    if _CONTROL.search(start) or start.startswith(b"%PDF") or size == file.get("size"):
+def _is_in_its_place(file: Json, served_as: str, start: bytes) -> bool:
+    """For one whose size is not known, or is wrong. Servers mislabel real files, so only text is doubted."""
+    if _CONTROL.search(start) or start.startswith(b"%PDF"):
         return False
-    wants_text = _TEXT_TYPE.match(file["type"]) or not (file["type"] or file["isMedia"])
-    if "html" in served_as.lower() or _PAGE.match(start):
-        return "html" not in file["type"] or "size" in file
-    is_text = _TEXT_TYPE.match(served_as) or start.lstrip().startswith((b"<", b"{"))
-    return bool(is_text) and not wants_text and "svg" not in served_as
+    wanted = file["type"].lower()
+    if "html" in served_as or _PAGE.match(start):
+        return "html" not in wanted or "size" in file
+    if b"<svg" in start or not (_TEXT_TYPE.match(served_as) or start.lstrip().startswith((b"<", b"{"))):
+        return False
+    is_other_text = "size" in file and not served_as.startswith(wanted)
+    return bool(file["isMedia"] or _BINARY_TYPE.match(wanted) or is_other_text)
 
 
 def _refuse_metadata(request: httpx.Request) -> None:

@@ -28,6 +28,7 @@ from lib.rules.changes.attachments import MAX_FILES
 BATCH_BYTES, BATCH_FILES, BATCH_PEOPLE = 700_000, 20, 2000
 CALLS_AT_ONCE = 3
 PROBED_AT_ONCE = 100
+OF_ABSENT_USERS = "blocks and bans of users who are banned or deleted here"
 ALREADY_THERE = "messages that were there already, or are a deleted account's"
 
 
@@ -108,9 +109,7 @@ class _Import:
 
     def _block_and_ban(self) -> None:
         """Last, because a ban stops the backend from acting as that person."""
-        gone = dict.fromkeys(
-            ("not_found", "banned"), "blocks and bans of users who are banned or deleted here"
-        )
+        gone = {"not_found": OF_ABSENT_USERS, "banned": OF_ABSENT_USERS}
         for user in self._plan.users():
             user_id = user["profile"]["id"]
             for other in user["blocked"]:
@@ -122,10 +121,8 @@ class _Import:
 
     def _put_room(self, channel: Channel) -> bool:
         details = {name: channel.fields[name] for name in ("name", "data", "frozen")}
-        members, deleted = (
-            self._plan.members(channel),
-            {"room_not_found": "rooms that have been deleted here"},
-        )
+        members = self._plan.members(channel)
+        deleted = {"room_not_found": "rooms that have been deleted here"}
         room = {"roomId": channel.room_id, "members": members, "createdAt": channel.fields["createdAt"]}
         if (answer := self._post("putRoom", expected=deleted, importing=True, **room, **details)) is None:
             lost = sum(1 for _ in self._plan.messages(channel))
@@ -167,10 +164,11 @@ class _Import:
 
     def _parts(self, room_id: str, message: Json, there: set[str]) -> list[Json]:
         """Those that are still to be sent, with their files uploaded."""
-        has_its_files, message["attachments"] = self._key_of_last_upload(message) in there, []
+        message["attachments"] = []
+        has_its_files = self._key_of_last_upload(message) in there
         for file in message.pop("files"):
             if has_its_files and self._is_uploaded(file):
-                message["attachments"].append("")
+                message["attachments"].append("")  # so that it is split as it was then
                 self._tally.changed(f"files of {ALREADY_THERE}")
             elif not self._attach(room_id, message, file) and "url" in file:
                 self._tally.changed("attachments that stay as a link in the text (see --download)")

@@ -35,6 +35,7 @@ def items(path: Path, tally: Tally) -> Iterator[tuple[str, object]]:
             opening = start.decode(encoding, "ignore").lstrip()
             file = opened.enter_context(io.TextIOWrapper(raw, encoding, errors="surrogateescape"))
             if (root := stream_export.root_in(opening)) is not None:
+                where = "channel 1"
                 for place, converted in stream_export.items(_in_export(file, root), tally):
                     yield place, converted
                     where = f"after {place}"
@@ -53,7 +54,9 @@ def items(path: Path, tally: Tally) -> Iterator[tuple[str, object]]:
         raise CommandError(f"{path} {where}: it is not UTF-8 or UTF-16. Save it again as UTF-8.") from None
     except RecursionError:
         raise CommandError(f"{path} {where}: it is nested over {DEEPEST} levels deep") from None
-    except (ValueError, ijson.JSONError):
+    except ijson.JSONError:
+        raise CommandError(f"{path} {where}: it is not JSON, or is cut off") from None
+    except ValueError:
         raise CommandError(f"{path} {where}: it is not JSON. Each line must hold one whole object.") from None
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise CommandError(f"{path} {where}: the gzip data is damaged or cut off") from None

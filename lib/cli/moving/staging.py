@@ -50,9 +50,10 @@ def stage(path: Path, tally: Tally) -> sqlite3.Connection:
         raise CommandError(f"{path} has nothing to import.")
     db.executescript(INDEXES)
     for table in ("members", "messages"):
-        strays = f"SELECT place FROM {table} WHERE channel NOT IN (SELECT id FROM channels)"
-        for [place] in db.execute(strays):
-            raise CommandError(f"{path} {place}: channel_type and channel_id name no channel of this file")
+        strays = f"SELECT place, channel FROM {table} WHERE channel NOT IN (SELECT id FROM channels)"
+        for place, channel in db.execute(strays):
+            stray = f"channel_type and channel_id name no channel of this file: {channel}"
+            raise CommandError(f"{path} {place}: {stray}")
     return db
 
 
