@@ -11,7 +11,7 @@ from lib.base import passwords
 from tests.support.buckets import moto_bucket
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.endpoints import running_endpoint
-from tests.support.links import direct_app, is_about_rest, rest_app
+from tests.support.links import direct_app, rest_app
 from tests.support.stack import running_stack
 
 settings.register_profile(
@@ -25,12 +25,6 @@ ssl.create_default_context = cache(ssl.create_default_context)
 
 def pytest_addoption(parser):
     parser.addoption("--link", choices=["rest", "direct"], default="rest", help="how the app reaches Valkey")
-
-
-def pytest_collection_modifyitems(config, items):
-    if config.getoption("link") == "direct":
-        config.hook.pytest_deselected(items=[item for item in items if is_about_rest(item.function)])
-        items[:] = [item for item in items if not is_about_rest(item.function)]
 
 
 @pytest.fixture

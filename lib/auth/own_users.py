@@ -68,7 +68,7 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
         return Account(""), Profile("")
     if account := next((each for each in loaded if each.name == name), None):
         return account, Profile(name)
-    account_read = call.seeing(name, store.accounts.read(name), lambda found: not found.banned)
+    account_read = call.with_last_seen(name, store.accounts.read(name), lambda found: not found.banned)
     return call.db.load(account_read, store.profiles.read(name))
 
 

@@ -90,11 +90,22 @@ class ServiceError(Exception):
         return error if isinstance(error, cls) else cls(service, error)
 
 
-class DatabaseFull(ServiceError):
-    """Of a database that the operator runs, and can make room in."""
+class DatabaseUnavailable(ServiceError):
+    """Of a database that the operator runs. It passes when its cause does, so it is a 503."""
+
+    answer = "The database is not available. Try again."
+
+    def __init__(self, cause: str) -> None:
+        super().__init__("Redis", self)
+        self.args = (f"Redis: {cause}",)
+
+
+class DatabaseFull(DatabaseUnavailable):
+    answer = "The server's memory or disk is full"
 
     def __init__(self) -> None:
-        super().__init__("Redis", self, over_quota=True)
+        super().__init__("its memory or its disk is full")
+        self.over_quota = True
 
 
 class Conflict(Exception):

@@ -5,6 +5,7 @@ lib/server/fibers.py), so whatever would block has to go through here.
 """
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
@@ -27,3 +28,10 @@ async def on_thread(work: Callable[[], T]) -> T:
 def blocking(work: Callable[[], T]) -> T:
     pause = pause_for.get()
     return cast(T, pause(on_thread(work))) if pause else work()
+
+
+def sleep(seconds: float) -> None:
+    if pause := pause_for.get():
+        pause(asyncio.sleep(seconds))
+    else:
+        time.sleep(seconds)

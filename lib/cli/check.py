@@ -22,7 +22,6 @@ from lib.clients.signing_keys import SigningKeys
 from lib.rules.jobs.table import KINDS
 from lib.store import rehearsal
 from lib.store.engine import schedule
-from lib.store.engine.read import reply_to
 from lib.store.upgrades import format_number
 
 SECONDS = 15
@@ -117,7 +116,7 @@ def _redis(data: Path, environ: Environ) -> str:
     if settings.names_redis(environ):
         return "ok"
     used, limit = db.memory()
-    if limit and "maxmemory_policy:noeviction" not in db.load(reply_to("INFO", "memory")):
+    if limit and db.info("memory").get("maxmemory_policy") != "noeviction":
         raise SettingsError("It would drop data when it is full. Set its maxmemory-policy to noeviction.")
     return f"ok      {used // 2**20} MB in use" + (f" of {limit // 2**20}" if limit else "")
 

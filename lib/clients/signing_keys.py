@@ -39,7 +39,7 @@ class SigningKeys:
         """Empty if the issuer has no such key. Raises ServiceError if that cannot be told."""
 
         def known(seconds: float) -> "list[PyJWK]":
-            is_recent = clock() - self._fetched_at < seconds
+            is_recent = abs(clock() - self._fetched_at) < seconds  # the clock may have been set back
             return [key for key in self._keys if is_recent and key_id in (None, key.key_id)]
 
         def refresh_once() -> None:
@@ -66,9 +66,11 @@ class SigningKeys:
             raise ServiceError("Key server", error) from None
 
     def _refresh(self, now: float, deadline: Deadline) -> None:
-        if now - self._fetched_at < USABLE_SECONDS:  # made-up key ids must not become a flood of fetches
-            reason = "unknown key" if now - self._fetched_at < FRESH_SECONDS else "routine"
-            if now - self._tried_at[reason] < REFETCH_SECONDS:
+        if (
+            age := abs(now - self._fetched_at)
+        ) < USABLE_SECONDS:  # made-up key ids must not become a flood of fetches
+            reason = "unknown key" if age < FRESH_SECONDS else "routine"
+            if abs(now - self._tried_at[reason]) < REFETCH_SECONDS:
                 return
             self._tried_at[reason] = now
         try:

@@ -43,7 +43,7 @@ class Webhook:
 
     def is_resting(self, now: int) -> bool:
         """After a failure, requests leave their notices to `tick` and do not wait for the endpoint."""
-        return now < self._rests_until
+        return 0 < self._rests_until - now <= REST_MS
 
     def start(self, notice_id: str, body: str, deadline: Deadline) -> Future[None]:
         return deadline.start(partial(self._post, notice_id, body), _SHARE)

@@ -48,10 +48,18 @@ class Admin(NamedTuple):
 Limit = Callable[[Call, str], None]
 
 
+class WhenFull(Enum):
+    """Reading, signing in and out, and whatever makes room must work on a full database."""
+
+    WORKS = auto()  # but for a change that says that it `needs_space`
+    REFUSED = auto()
+
+
 class Action(NamedTuple):
     method: str
     run: Callable[[Call], Reply[Any]] | Callable[[Call, Any], Reply[Any]]
     who: Who | Admin
+    when_full: WhenFull
     limit: Limit | None = None
     failure: str = "Internal server error"
     statuses: tuple[int, ...] = (200,)
@@ -122,11 +130,19 @@ def _require_manager(call: Call) -> None:
         raise ApiError(403, "Users cannot do this here, because CHAT_MANAGED is on")
 
 
-def per_user(call: Call, action: str, most: int = store.limits.PER_MINUTE) -> None:
+def per_user(call: Call, action: str) -> None:
+    call.db.check_first(store.limits.allowance(action, call.unchecked_name, _if_valid(call, Change())))
+
+
+def reads_per_user(most: int, call: Call, action: str) -> None:
+    change = _if_valid(call, Change(is_repeatable=True))
+    call.db.check_first(store.limits.reading_allowance(action, call.unchecked_name, change, most))
+
+
+def _if_valid(call: Call, change: Change) -> Change:
     """Only calls with valid credentials count, so that strangers cannot use up the allowance."""
-    change = Change()
     call.credential().expect_valid(change)
-    call.db.check_first(store.limits.allowance(action, call.unchecked_name, change, most))
+    return change
 
 
 def per_name_and_address(call: Call, action: str) -> None:

@@ -103,6 +103,7 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         roles[name] = person.get("role") or roles.get(name, "member")
     if len(roles) > MAX_MEMBERS:
         raise ApiError(409, f"A room can have at most {MAX_MEMBERS} members")
+    change.needs_space |= not found or not roles.keys() <= room.roles.keys() or "data" in details
     reply = _save(call, change, room, _never_set(room, details) if has_existed else details, roles, count)
     if fields.importing:
         given = zip(adding, (roles.get(name or "") for name in admitted), strict=True)

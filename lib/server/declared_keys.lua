@@ -11,7 +11,8 @@ local redis = (function(real)
   for _, key in ipairs(KEYS) do declared[key] = true end
   -- Of most commands, only the first argument is a key. For these, every first or second one is.
   local strides = {
-    DEL = 1, EXISTS = 1, MGET = 1, MSET = 2, RENAME = 1, SDIFF = 1, SDIFFSTORE = 1, SINTER = 1, SUNIONSTORE = 1,
+    DEL = 1, EXISTS = 1, MGET = 1, MSET = 2, RENAME = 1, SDIFF = 1, SDIFFSTORE = 1, SINTER = 1,
+    SINTERSTORE = 1, SUNIONSTORE = 1,
   }
   local function checked(call)
     return function(name, ...)

@@ -1,6 +1,5 @@
 """Every key as plain commands, which any Redis takes. Upstash's DUMP is not known to match Valkey's."""
 
-import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -89,10 +88,7 @@ def has_chat_data(db: Database) -> bool:
 
 def evicted_count(db: Database) -> int:
     """How many keys the server has dropped to make room, or 0 if it does not say."""
-    with suppress(ServiceError):
-        if found := re.search(r"evicted_keys:(\d+)", str(db.load(reply_to("INFO", "stats")))):
-            return int(found[1])
-    return 0
+    return int(db.info("stats").get("evicted_keys", 0))
 
 
 def begin_restore(db: Database, backup_id: str) -> None:
@@ -115,9 +111,9 @@ def restore(db: Database, found: Iterable[Piece], age_ms: int) -> None:
         commands += _commands(piece)
         size += sum(map(len, piece.words)) + 100
         if size > CALL_BYTES:
-            db.transact_once(*commands)
+            db.transact(*commands, attempts=1)
             commands, size = [], 0
-    db.transact_once(*commands)
+    db.transact(*commands, attempts=1)
     for page in _pages(db, keys.room("*")):  # a room that only syaOS had written to has no stamp yet
         ids = [key.removeprefix(keys.room("")) for key in page if key.count(":") == 2]
         db.transact(*(("SET", keys.stamp(room_id), f"{highest} {highest} {jump}", "NX") for room_id in ids))

@@ -69,7 +69,7 @@ def test_it_can_be_cut_off_at_any_call_and_repeated(v2, stack, world, alice, bob
     for failing in range(1, v2.deleteAccount(alice, password=PASSWORD).calls["redis"] + 1):
         v2.restore(world.saved)
         stack.faults["redis"] = lambda number, failing=failing: "down" if number >= failing else None
-        assert v2.deleteAccount(alice, password=PASSWORD).status == 500
+        assert v2.deleteAccount(alice, password=PASSWORD).status in (500, 503)
         stack.faults.clear()
         assert v2.deleteAccount(alice, password=PASSWORD).status == 200
         assert_erased(v2, world, bob)

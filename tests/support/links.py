@@ -1,23 +1,40 @@
 """The app on either of its links to Valkey: Upstash's REST protocol, or the direct one of `serve`."""
 
-import inspect
-import re
+import json
+from functools import partial
 
 from api.chat_rooms import build_app
+from lib.base import waiting
 from lib.base.errors import SettingsError
 from lib.clients.services import Services
 from lib.server import fibers
 from lib.store.engine.direct import Direct
 
 
-class CountedDirect(Direct):
+class WatchedDirect(Direct):
+    """Counts and breaks its calls as the stack does those of the REST gateway."""
+
     def __init__(self, stack):
         super().__init__(f"unix://{stack.socket_path}")
-        self._calls = stack.calls
+        self._stack = stack
 
-    def _execute(self, *arguments):
-        self._calls["redis"] += 1
-        return super()._execute(*arguments)
+    def _execute(self, commands, *arguments):
+        stack = self._stack
+        stack.calls["redis"] += 1
+        fault = stack.faults.get("redis")
+        if callable(fault):
+            fault = waiting.blocking(partial(fault, stack.calls["redis"]))
+        if stack.delay:
+            waiting.sleep(stack.delay)
+        if fault not in (None, False, "lose"):
+            raise ConnectionError
+        replies = super()._execute(commands, *arguments)
+        sizes = [len(json.dumps(each, default=str)) for each in (commands, replies)]
+        stack.largest_transfer = max(stack.largest_transfer, *sizes)
+        stack.redis_bytes += sum(sizes)
+        if fault == "lose":
+            raise ConnectionError
+        return replies
 
 
 def rest_app(environ, clock, stack):
@@ -26,14 +43,6 @@ def rest_app(environ, clock, stack):
 
 def direct_app(environ, clock, stack):
     try:
-        return build_app(environ, clock, Services(environ, CountedDirect(stack)), fibers.run)
+        return build_app(environ, clock, Services(environ, WatchedDirect(stack)), fibers.run)
     except SettingsError:  # `serve` would not start, and the function answers with the error
         return build_app(environ, clock)
-
-
-def is_about_rest(test):
-    """It breaks or watches the REST gateway, which a direct link does not pass through."""
-    return re.search(
-        r'faults\["redis"\]|gateway|redis_bytes|largest_transfer|REDIS_|just_before_the_commit',
-        inspect.getsource(test),
-    )

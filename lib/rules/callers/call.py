@@ -17,7 +17,7 @@ from lib.rules.callers.actors import Actor, needs_user
 from lib.rules.callers.credentials import Credential, Invalid, Jwt, Token
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
-from lib.store.engine.read import Read, both, known, with_all
+from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import Profile
 
@@ -116,19 +116,24 @@ class Call:
         verdict = credential.check(self.db, self.now).then(self._judge)
         if self.caller is not Caller.CLIENT or isinstance(credential, Invalid):
             return verdict
-        return self.seeing(self.unchecked_name, verdict, lambda found: isinstance(found, Actor))
+        return self.with_last_seen(self.unchecked_name, verdict, lambda found: isinstance(found, Actor))
 
-    def seeing(self, name: str, check: Read[T], is_them: Callable[[T], bool]) -> Read[T]:
-        """Moves their last-seen time in the call that checks who they are, and back if that fails."""
+    def with_last_seen(self, name: str, check: Read[T], passed: Callable[[T], bool]) -> Read[T]:
+        """Moves their last-seen time in the same call as the check of who they are.
+
+        Waiting for the check would add a call to every read. So if it fails, the old time is put back.
+        """
         if not self.settings.shows_last_seen:
             return check
+        old_times: list[int] = []
+        self.db.add_chore(store.last_seen.replace(name, self.now).then(old_times.append))
 
-        def settle(before: int, found: T) -> T:
-            if not is_them(found):
-                self.db.add_chore(store.last_seen.take_back(name, before))
+        def put_back_unless_passed(found: T) -> T:
+            if old_times and not passed(found):
+                self.db.add_chore(store.last_seen.put_back(name, old_times[0]))
             return found
 
-        return with_all(settle, store.last_seen.swap(name, self.now), check)
+        return check.then(put_back_unless_passed)
 
     def note_seen(self, change: Change, name: str) -> None:
         """For a sign-in, which has no credentials to check."""

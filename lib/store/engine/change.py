@@ -15,7 +15,6 @@ T = TypeVar("T", covariant=True)
 U = TypeVar("U")
 
 COMMIT = "engine/commit"
-RUNS_WHEN_FULL = '{"whenFull":true'  # how the plan of such a change starts
 MOST_WORDS = 900  # that Upstash's Lua is sure to pass to one command
 
 
@@ -42,7 +41,7 @@ class Change:
 
     def __init__(self, is_repeatable: bool = False) -> None:
         self._is_repeatable = is_repeatable
-        self.frees_space = False  # a full database then takes it, as it does a change that only checks
+        self.needs_space = False  # a full database then refuses it, even in an action that works when full
         self._checks: dict[tuple[str, ApiError | None], Json] = {}  # keyed so that a repeat is sent once
         self._writes: list[Json] = []
         self._strings: list[str] = []
@@ -68,7 +67,7 @@ class Change:
 
     def write(self, *command: str | int) -> None:
         for words in _in_parts([str(word) for word in command]):
-            used = words[1:] if words[0] in ("DEL", "SUNIONSTORE") else words[1:2]
+            used = words[1:] if words[0] == "DEL" or words[0].endswith("STORE") else words[1:2]
             self.apply("command", used, command=words)
 
     def count(self, *command: str | int) -> Result[int]:
@@ -113,7 +112,6 @@ class Change:
         checks = sorted(self._checks, key=lambda key: key[1] is not None)
         strings = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
         plan = {
-            **({"whenFull": True} if self.frees_space or not self._writes else {}),
             "strings": len(strings),
             "repeatable": self._is_repeatable,
             "checks": [self._checks[key] for key in checks],

@@ -43,7 +43,7 @@ end
 
 function writes.expire_with(write)
   local left = math.max(redis.call('PTTL', write.owner), 0)
-  for _, key in ipairs(write.keys) do redis.call('PEXPIRE', key, left, 'LT') end
+  for _, key in ipairs(write.keys) do redis.call('PEXPIRE', key, left) end
 end
 
 -- include engine/limits

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, cast
 
 import httpx
@@ -14,17 +13,17 @@ from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
 from lib.base.settings import RedisSettings
 from lib.store.engine import scripts
-from lib.store.engine.change import COMMIT, RUNS_WHEN_FULL
 from lib.store.engine.read import Command
 
 KEY_LOCKING = "allow-key-locking"
-# A full database refuses any script that might write, unless the script has one of these flags.
-# Upstash does not document the first. With the second, a script can read but not tidy up or delete.
-FLAGS_WHEN_FULL = ("allow-oom", "no-writes")
+# A database that takes no writes refuses any script that might make one, unless the script has such a flag.
+EVEN_WHEN_FULL = "allow-oom"  # which Upstash does not document
+READ_ONLY = "no-writes"
 
 _NO_KEY_LOCKING = re.compile(f"flag.*{KEY_LOCKING}")
 _NO_SCRIPT = "NOSCRIPT"
 _FULL = re.compile(r"capacity quota|\bOOM\b")
+_READ_ONLY = re.compile("(READONLY|MISCONF|NOREPLICAS) ")
 _QUOTA = re.compile(r"quota|limit exceeded|\bOOM\b")
 _KNOWN_REFUSAL = re.compile(f"{_QUOTA.pattern}|{_NO_KEY_LOCKING.pattern}|{_NO_SCRIPT}|{scripts.UNFINISHED}")
 
@@ -36,6 +35,15 @@ class Refusal(Exception):
     def is_full(self) -> bool:
         return _FULL.search(str(self)) is not None
 
+    @property
+    def is_read_only(self) -> bool:
+        return _READ_ONLY.match(str(self)) is not None
+
+    @property
+    def flags_to_try(self) -> tuple[str, ...]:
+        """With one of these, the same scripts may run all the same."""
+        return (EVEN_WHEN_FULL, READ_ONLY) if self.is_full else (READ_ONLY,) if self.is_read_only else ()
+
 
 class Link:
     """A subclass carries the commands: over Upstash's REST protocol, or directly."""
@@ -44,37 +52,29 @@ class Link:
         self._refused_flags = refused_flags
         self._cached_digests: set[str] = set()  # of the scripts that this process has sent
 
-    def send(self, commands: Sequence[Command], atomic: bool, deadline: Deadline) -> list[Any]:
-        """May send the commands more than once, so each of them must be safe to repeat."""
-        try:
-            return self._send_as_accepted(commands, atomic, deadline, frozenset())
-        except Refusal as refusal:
-            if refusal.is_full and any(map(_is_swap, commands)):
-                reads = [("GET", command[1]) if _is_swap(command) else command for command in commands]
-                return self.send(reads, atomic, deadline)
-            if refusal.is_full and any(map(_runs_when_full, commands)):
-                for flag in FLAGS_WHEN_FULL:
-                    with suppress(Refusal, httpx.HTTPStatusError):
-                        return self._send_as_accepted(commands, atomic, deadline, frozenset([flag]))
-            raise
+    def failure(self, error: Exception) -> ServiceError:
+        if isinstance(error, httpx.HTTPStatusError):
+            return ServiceError("Redis", error.response.status_code)
+        is_over_quota = isinstance(error, Refusal) and _QUOTA.search(str(error)) is not None
+        return ServiceError("Redis", error, is_over_quota)
 
-    def failure(self, refusal: Refusal) -> ServiceError:
-        return ServiceError("Redis", refusal, over_quota=_QUOTA.search(str(refusal)) is not None)
+    def recover(self, deadline: Deadline) -> None:
+        """Called between two attempts."""
 
-    def _execute(self, commands: list[Command], atomic: bool, deadline: Deadline) -> list[Any]:
-        raise NotImplementedError
-
-    def _send_as_accepted(
-        self, commands: Sequence[Command], atomic: bool, deadline: Deadline, flags_when_full: frozenset[str]
+    def send(
+        self, commands: Sequence[Command], atomic: bool, deadline: Deadline, flag: str = ""
     ) -> list[Any]:
-        """Sends again if the server has forgotten a script, or does not know Upstash's key-locking flag."""
+        """`flag` is added to each script.
+
+        It sends again if the server has forgotten a script, or does not know Upstash's key-locking flag. So
+        each command must be safe to repeat.
+        """
         cached = frozenset(self._cached_digests)
         while True:
             refused, ready, digests = self._refused_flags, [], set()
             for command in commands:
                 if command[0] == "EVAL":
-                    added = flags_when_full if flags_when_full and _runs_when_full(command) else frozenset()
-                    script = scripts.prepared(str(command[1]), added, refused)
+                    script = scripts.prepared(str(command[1]), flag, refused)
                     is_known = script.digest in cached or script.digest in digests
                     digests.add(script.digest)
                     command = [
@@ -96,6 +96,9 @@ class Link:
                 self._cached_digests |= digests
                 return replies
 
+    def _execute(self, commands: list[Command], atomic: bool, deadline: Deadline) -> list[Any]:
+        raise NotImplementedError
+
 
 class Connection(Link):
     """To Upstash, or to a plain Redis behind the same REST protocol."""
@@ -116,16 +119,6 @@ class Connection(Link):
             return deadline.run(pipeline.exec)
         except UpstashError as error:
             raise Refusal(str(error)) from None
-
-
-def _is_swap(command: Command) -> bool:
-    """The last-seen time rides along with reads, which must go on working when the database is full."""
-    return command[0] == "SET" and tuple(command[3:]) == ("GET",)
-
-
-def _runs_when_full(command: Command) -> bool:
-    """Every script but the commit reads, tidies up or deletes. A commit's plan says whether it may."""
-    return command[0] == "EVAL" and (command[1] != COMMIT or str(command[-1]).startswith(RUNS_WHEN_FULL))
 
 
 class _CheckedPool(HttpPool):

@@ -3,9 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar, overload
-
-import httpx
 
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError, StillIndexing
@@ -24,6 +23,7 @@ CALL_SECONDS = 6
 ATTEMPTS = 2
 # Keys or rooms handled in one call. A thousand of the largest rooms stay under Upstash's 10 MB.
 BATCH = 1000
+SCAN_PAGE = 5000  # a few milliseconds, in which Redis answers nobody else
 
 
 def connect(settings: RedisSettings) -> Connection:
@@ -41,6 +41,7 @@ class Database:
         self._log = log
         self._checks: list[Read[Any]] = []
         self._chores: list[Read[Any]] = []
+        self.works_when_full = True  # its scripts then run even if the database takes no new data
 
     def check_first(self, check: Read[Any]) -> None:
         """Send this with the next load. If it raises, nothing else of that load is looked at."""
@@ -52,7 +53,7 @@ class Database:
             self.load(known(None))
 
     def add_chore(self, chore: Read[Any]) -> None:
-        """Send this housekeeping with the next call, or else in `finish_chores`."""
+        """Send this with the next call, or else in `finish_chores`. It is dropped if writes are refused."""
         self._chores.append(chore)
 
     def finish_chores(self) -> None:
@@ -71,8 +72,10 @@ class Database:
     def load(self, *reads: Read[Any]) -> Any:
         wanted, self._checks = [*self._checks, *reads], []
         chores = self._take_chores() if any(read.commands for read in wanted) else []
-        batch = with_one_mget(together([*chores, *wanted]))
-        values = batch.parse(*self._send(batch.commands))[-len(reads) :]
+        try:
+            values = self._read([*chores, *wanted])[-len(reads) :]
+        except Refusal as refusal:
+            values = self._read_despite(refusal, wanted)[-len(reads) :]
         return values[0] if len(reads) == 1 else tuple(values)
 
     def load_each(self, read: Callable[[Sequence[str]], Read[list[A]]], ids: Sequence[str]) -> list[A]:
@@ -84,16 +87,16 @@ class Database:
 
     def commit_and_load(self, change: Change, read: Read[A]) -> A:
         self.run_checks()
+        self.works_when_full &= not change.needs_space
         return self.load(change.as_read(), read)[1]
 
-    def transact(self, *commands: Command) -> list[Any]:
-        """For bulk writes that need no check and do no harm when they run twice."""
+    def transact(self, *commands: Command, attempts: int = ATTEMPTS) -> None:
+        """For bulk writes that need no check. If they must not run twice, give one attempt."""
         self.run_checks()
-        return self._send(commands, atomic=True)
-
-    def transact_once(self, *commands: Command) -> None:
-        """For bulk writes that must not run twice. If the reply is lost, this fails."""
-        self._send(commands, atomic=True, attempts=1)
+        try:
+            self._send(commands, atomic=True, attempts=attempts)
+        except Refusal as refusal:
+            raise self._redis.failure(refusal) from None
 
     def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
         """The keys found before the request was this old, and whether they are all."""
@@ -102,9 +105,16 @@ class Database:
     def members(self, key: str) -> list[str]:
         return self._pages(["SSCAN", key], [], math.inf)[0]
 
+    def info(self, section: str) -> dict[str, str]:
+        """Empty where the server does not let this user ask."""
+        try:
+            return dict(re.findall(r"(\w+):(\S+)", str(self._send([("INFO", section)])[0])))
+        except Refusal:
+            return {}
+
     def memory(self) -> tuple[int, int]:
         """The bytes in use and their limit. Either is 0 where the server does not say."""
-        lines = dict(re.findall(r"(\w+):(\d+)\s", str(self.load(reply_to("INFO", "memory")))))
+        lines = self.info("memory")
         return int(lines.get("used_memory", 0)), int(lines.get("maxmemory", 0))
 
     def require_time_to_index(self) -> None:
@@ -115,7 +125,7 @@ class Database:
         found: set[str] = set()
         cursor = 0
         while True:
-            cursor, page = self.load(reply_to(*command, cursor, *options, "COUNT", 10 * BATCH))
+            cursor, page = self.load(reply_to(*command, cursor, *options, "COUNT", SCAN_PAGE))
             found.update(page)
             if cursor == 0 or self._log.seconds > seconds:
                 return sorted(found), cursor == 0
@@ -124,21 +134,34 @@ class Database:
         chores, self._chores = self._chores, []
         return chores
 
-    def _send(self, commands: Sequence[Command], atomic: bool = False, attempts: int = ATTEMPTS) -> list[Any]:
+    def _read(self, reads: Sequence[Read[Any]], flag: str = "") -> list[Any]:
+        batch = with_one_mget(together(reads))
+        return batch.parse(*self._send(batch.commands, flag=flag))
+
+    def _read_despite(self, refusal: Refusal, reads: Sequence[Read[Any]]) -> list[Any]:
+        for flag in refusal.flags_to_try if self.works_when_full else ():
+            with suppress(Refusal, ServiceError):
+                return self._read(reads, flag)
+        raise self._redis.failure(refusal) from None
+
+    def _send(
+        self, commands: Sequence[Command], atomic: bool = False, attempts: int = ATTEMPTS, flag: str = ""
+    ) -> list[Any]:
+        """Raises Refusal if Redis answers with an error, and ServiceError if it does not answer."""
         if not commands:
             return []
         deadline = self._deadline.within(CALL_SECONDS)
-        for _ in range(attempts):
+        for attempt in range(attempts):
+            if attempt:
+                self._redis.recover(deadline)
             self._log.redis += 1
             try:
-                return self._redis.send(commands, atomic, deadline)
-            except httpx.HTTPStatusError as error:
-                failure = ServiceError("Redis", error.response.status_code)
-            except Refusal as error:
-                if UNFINISHED in str(error):
-                    self.require_time_to_index()
-                    return self._send(commands, atomic)
-                raise self._redis.failure(error) from None
+                return self._redis.send(commands, atomic, deadline, flag)
+            except Refusal as refusal:
+                if UNFINISHED not in str(refusal):
+                    raise
+                self.require_time_to_index()
+                return self._send(commands, atomic, attempts, flag)
             except Exception as error:  # the SDK raises whatever a bad reply happens to trip over
-                failure = ServiceError("Redis", error)
+                failure = self._redis.failure(error)
         raise failure

@@ -43,6 +43,13 @@ def allowance(action: str, who: str, change: Change | None = None, most: int = P
     return change.as_read()
 
 
+def reading_allowance(action: str, who: str, change: Change, most: int) -> Read[None]:
+    """For a read, which goes on uncounted while the database takes no writes."""
+    key, refusal = keys.allowance(action, who), ApiError(429, SLOW_DOWN)
+    change.check("allowed", refusal, uses=[key], key=key, most=most, seconds=60, may_go_uncounted=True)
+    return change.as_read()
+
+
 def is_spent(action: str, who: str) -> Read[bool]:
     return reply_to("GET", keys.allowance(action, who)).then(lambda count: int(count or 0) >= PER_MINUTE)
 
@@ -70,7 +77,7 @@ def sign_up_as_sign_in(name: str | None, address: str) -> Read[None]:
 def allowance_or_block(action: str, who: str, blocking: str, blocked: str) -> Read[None]:
     """Count a call. One too many blocks the caller for a day."""
     change, key, block = Change(), keys.allowance(action, who), keys.block(action, who)
-    change.check("unblocked", ApiError(429, blocked), strings=[block], key=block)
+    change.check("unblocked", ApiError(429, blocked), strings=[block], key=block, seconds=BLOCK_SECONDS)
     change.check(
         "allowed",
         ApiError(429, blocking),

@@ -27,9 +27,9 @@ def script(name: str, keys: Sequence[str], *arguments: str | int) -> Read[Any]:
 
 
 @cache
-def prepared(name: str, added_flags: frozenset[str], refused_flags: frozenset[str]) -> Script:
+def prepared(name: str, added_flag: str, refused_flags: frozenset[str]) -> Script:
     shebang, _, body = _source(name, set()).partition("\n")
-    flags = ({*shebang.partition("=")[2].split(",")} | added_flags) - refused_flags
+    flags = {*shebang.partition("=")[2].split(","), added_flag} - {"", *refused_flags}
     source = f"#!lua flags={','.join(sorted(flags))}\n{body}"
     return Script(source, hashlib.sha1(source.encode()).hexdigest())
 

@@ -33,11 +33,9 @@ def trim(change: Change, room_id: str, keeping: Keeping) -> None:
 
 def remove(change: Change, room_id: str, ids: Sequence[str], sweep: Command) -> Result[int]:
     """Answers the new version. It shifts the list, so add it after any other write to the room's messages."""
-    change.frees_space = True
     steps.check(change, "held", room_id, ids=ids, to_remove=True)
     return steps.apply(change, "remove", room_id, sweep, ids=ids, sweep=sweep)
 
 
 def clear(change: Change, room_id: str, sweep: Command) -> None:
-    change.frees_space = True
     steps.apply(change, "clear", room_id, sweep, sweep=sweep)

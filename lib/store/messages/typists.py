@@ -23,7 +23,7 @@ class Typist:
     nonce: str = ""  # tells a request that is sent again from another that says the same
 
     def is_news(self, typing: bool, now: int) -> bool:
-        is_repeat = typing == self.typing and now < self.at + REPEAT_MS
+        is_repeat = typing == self.typing and abs(now - self.at) < REPEAT_MS
         return not is_repeat and (now >= self.window_ends or self.count < MOST_IN_WINDOW)
 
 

@@ -83,6 +83,7 @@ def read_many(names: Sequence[str]) -> Read[list[Account]]:
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:
     """For a name that is free, or for a deleted account whose owner has come back."""
+    change.needs_space = True
     expect_same_record(change, account)
     expect_same_password(change, account)
     change.write("SET", keys.user(account.name), to_json(account.record(now)))

@@ -19,15 +19,14 @@ def note(change: Change, name: str, now: int) -> None:
     change.write("SET", keys.last_seen(name), now)
 
 
-def swap(name: str, now: int) -> Read[int]:
+def replace(name: str, now: int) -> Read[int]:
     """Answers the time that was there before, or 0."""
     return reply_to("SET", keys.last_seen(name), now, "GET").then(lambda before: int(before or 0))
 
 
-def take_back(name: str, before: int) -> Read[None]:
+def put_back(name: str, before: int) -> Read[None]:
     """It only ever lowers the time, so of several that overlap, the oldest stays."""
     change, key = Change(is_repeatable=True), keys.last_seen(name)
-    change.frees_space = True
     change.expect_between(("GET", key), before + 1, NEVER_MS)
     change.write(*(("SET", key, before) if before else ("DEL", key)))
     return change.as_read().ignoring(Conflict)

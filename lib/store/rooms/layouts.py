@@ -33,7 +33,6 @@ def audience(change: Change, room: Outline) -> Result[list[str]]:
 
 
 def delete(change: Change, room: Room) -> None:
-    change.frees_space = True
     _LAYOUTS.get(room.kind, ephemeral).delete(change, room)
 
 

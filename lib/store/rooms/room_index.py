@@ -10,7 +10,7 @@ from typing import TypeVar
 from lib.store.engine import keys, pairs
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH, Database
-from lib.store.engine.read import Command, Read, both, known, reply_to, values_of, with_all
+from lib.store.engine.read import Read, both, known, reply_to, values_of, with_all
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
 from lib.store.rooms import catalogue, layouts, syaos_rooms
@@ -128,21 +128,20 @@ def forget(db: Database) -> None:
 
 def catch_up(db: Database) -> None:
     """Index the rooms that are missing, a batch at a time. Progress survives the request."""
-    next_batch = ("SRANDMEMBER", keys.ROOMS_TO_INDEX, BATCH)
+    next_batch = reply_to("SRANDMEMBER", keys.ROOMS_TO_INDEX, BATCH)
     ensure_listed(db)
     db.require_time_to_index()
-    *_, ids = db.transact(
-        ("DEL", keys.ROOM_INDEX_COMPARED),
-        ("SINTERSTORE", keys.INDEXED_ROOMS, keys.INDEXED_ROOMS, keys.ROOMS),
-        ("SDIFFSTORE", keys.ROOMS_TO_INDEX, keys.ROOMS, keys.INDEXED_ROOMS),
-        next_batch,
-    )
-    while ids:
+    change = Change(is_repeatable=True)
+    change.write("DEL", keys.ROOM_INDEX_COMPARED)
+    change.write("SINTERSTORE", keys.INDEXED_ROOMS, keys.INDEXED_ROOMS, keys.ROOMS)
+    change.write("SDIFFSTORE", keys.ROOMS_TO_INDEX, keys.ROOMS, keys.INDEXED_ROOMS)
+    while ids := db.commit_and_load(change, next_batch):
         db.require_time_to_index()
         stored = db.load(values_of([keys.room(room_id) for room_id in ids]))
         found = [room for room in map(syaos_rooms.parse, ids, stored) if room]
-        entries = [entry for room in found for entry in syaos_rooms.index_entries(room)]
-        writes: list[Command] = [("SADD", keys.INDEXED_ROOMS, *ids), ("SREM", keys.ROOMS_TO_INDEX, *ids)]
-        if entries:
-            writes += [pairs.adding(keys.ROOMS_BY_VIEWER, entries), catalogue.adding(found)]
-        *_, ids = db.transact(*writes, next_batch)
+        change = Change(is_repeatable=True)
+        change.write("SADD", keys.INDEXED_ROOMS, *ids)
+        change.write("SREM", keys.ROOMS_TO_INDEX, *ids)
+        if entries := [entry for room in found for entry in syaos_rooms.index_entries(room)]:
+            change.write(*pairs.adding(keys.ROOMS_BY_VIEWER, entries))
+            change.write(*catalogue.adding(found))
