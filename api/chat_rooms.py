@@ -170,7 +170,7 @@ ACTIONS = {
     "sendEphemeralMessage": Action(
         "POST", ephemeral.send_ephemeral_message, Who.SEAT, REFUSED, statuses=CREATED
     ),
-    "forgetEphemeralRooms": Action("POST", ephemeral.forget_ephemeral_rooms, Who.ANYONE, REFUSED, is_v2=True),
+    "forgetEphemeralRooms": Action("POST", ephemeral.forget_ephemeral_rooms, Who.ANYONE, WORKS, is_v2=True),
     "destroyEphemeralRoom": Action("DELETE", ephemeral.destroy_ephemeral_room, Who.SEAT, WORKS),
 }
 

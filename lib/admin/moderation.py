@@ -6,7 +6,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Flag, FromOffset, Importing, InRoom, Target, Text
 from lib.base.reply import Reply, success
 from lib.base.request import Caller
-from lib.rules.callers import people
+from lib.rules.callers import people, sessions
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
 from lib.rules.rooms import access, events
@@ -73,7 +73,7 @@ def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
     access.require_token_holder(account)
     store.accounts.expect_same_password(change, account)
     store.accounts.set_password(change, account, passwords.hashed(password))
-    store.devices.log_out_all(call.db, change, history, call.now)
+    sessions.end_all(call, change, history)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name)
     return success(events.session_ended(name, "password-reset"))

@@ -9,8 +9,9 @@ from lib.base.fields import Fields, Text
 from lib.base.reply import Reply, success
 from lib.base.request import MAX_TOKEN_LENGTH
 from lib.base.text import invisible
+from lib.rules.callers import sessions
 from lib.rules.callers.call import Call
-from lib.rules.rooms import access, permissions
+from lib.rules.rooms import access, events, permissions
 from lib.store.engine.change import Change
 from lib.store.people.accounts import Account
 from lib.store.people.tokens import History
@@ -90,7 +91,8 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
     account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
     if not passwords.matches(password, account.password_hash):
         raise Unauthorized("Invalid username or password", code="wrong_password")
-    return Reply({"token": _sign_in(call, account, history, old_token), "username": account.name})
+    body: SignedIn = {"token": _sign_in(call, account, history, old_token), "username": account.name}
+    return Reply(body, events=events.signatures_ended(call, account.name) if old_token else [])
 
 
 def check_password(call: Call) -> Reply[PasswordStatus]:
@@ -101,7 +103,7 @@ def check_password(call: Call) -> Reply[PasswordStatus]:
 
 def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
     """Changes the caller's password."""
-    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    history, change, ended = call.db.load(call.for_actor(store.tokens.history)), Change(), []
     account = call.actor.account
     access.require_token_holder(account)
     password = passwords.acceptable(fields.password)
@@ -110,10 +112,11 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
         current = fields.current_password
         if account.password_hash is not None and not passwords.matches(current, account.password_hash):
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
-        store.devices.log_out_all(call.db, change, history, call.now, keep=call.request.bearer)
+        sessions.end_all(call, change, history, keep=call.request.bearer)
+        ended.append(events.sign_again(account.name))
     store.accounts.set_password(change, account, passwords.hashed(password))
     call.db.commit(change)
-    return success()
+    return success(*ended)
 
 
 def get_users(call: Call, fields: Search) -> Reply[Users]:

@@ -7,7 +7,7 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules.callers import people
+from lib.rules.callers import people, sessions
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving, message_news
 from lib.rules.jobs import notices, sweeps
@@ -15,9 +15,9 @@ from lib.rules.rooms import access, events, listing, permissions
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
-from lib.store.engine.read import together
+from lib.store.engine.read import known, together
 from lib.store.people.accounts import Account
-from lib.store.rooms.erasure import START, Traces
+from lib.store.rooms.erasure import START, Progress, Traces
 from lib.store.rooms.model import Room
 
 ROOMS_PER_STEP = 25
@@ -34,27 +34,16 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     """Erases the caller's account, or for the admin anyone's. After a 503, repeat it and it carries on."""
     account = _target(call, fields)
     name = account.name
-    rooms, progress = listing.every_id_of(call, name, store.erasure.progress(name))
-    own_ids, public = rooms.joined, rooms.public
-    for room_id in own_ids:
-        _erase_messages(call, name, [room_id], progress)
+    progress = call.db.load(store.erasure.progress(name))
+    _note_closing(call, Change(), name, progress.last_public_id)
+    rooms, _ = listing.every_id_of(call, name, known(None))
+    for room_id in rooms.joined:
+        _erase_messages(call, name, [room_id], progress.places)
         _leave(call, name, room_id)
-    for ids in batches(call.db.load(store.former.ids_of(name)), ROOMS_PER_STEP):
-        _erase_messages(call, name, sorted({*ids} - {*own_ids}), progress)
-        change = Change()
-        store.former.forget_person(change, name, ids)
-        call.db.commit(change)
-    for ids in batches(public, ROOMS_PER_STEP):
-        _erase_messages(call, name, ids, progress)
-    for ids in batches(public, 10 * ROOMS_PER_STEP):
-        change = Change()
-        store.erasure.forget_visits(change, name, ids)
-        call.db.commit(change)
+    _erase_in_former_rooms(call, name, rooms.joined, progress)
+    _erase_in_public_rooms(call, name, rooms.public, progress)
     _forget_blocks(call, account)
-    change = Change()
-    store.devices.log_out_all(call.db, change, call.db.load(store.tokens.history(name)), call.now)
-    store.erasure.close(change, account, call.now)
-    call.db.commit(change)
+    _close(call, account)
     call.log.note_moderation(call.actor.author, name)
     return success(events.session_ended(name, "account-deleted"))
 
@@ -80,6 +69,40 @@ def _target(call: Call, fields: Deletion) -> Account:
             call.db.load(store.limits.allowance("deleteAccount", name))
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
     return account
+
+
+def _note_closing(call: Call, change: Change, name: str, last_public_id: str) -> None:
+    store.erasure.note_closing(change, name, last_public_id)
+    call.db.commit(change)
+
+
+def _erase_in_former_rooms(call: Call, name: str, just_left: list[str], progress: Progress) -> None:
+    """By now these include the rooms that they have just left, which need not be read again."""
+    for ids in batches(call.db.load(store.former.ids_of(name)), ROOMS_PER_STEP):
+        _require_time(call)
+        _erase_messages(call, name, sorted({*ids} - {*just_left}), progress.places)
+        change = Change()
+        store.former.forget_person(change, name, ids)
+        call.db.commit(change)
+
+
+def _erase_in_public_rooms(call: Call, name: str, public_ids: list[str], progress: Progress) -> None:
+    for ids in batches([each for each in public_ids if each > progress.last_public_id], ROOMS_PER_STEP):
+        _erase_messages(call, name, ids, progress.places)
+        change = Change()
+        store.erasure.forget_visits(change, name, ids)
+        _note_closing(call, change, name, ids[-1])
+
+
+def _close(call: Call, account: Account) -> None:
+    name, change = account.name, Change()
+    history, upload_ids = call.db.load(store.tokens.history(name), store.files.upload_ids_by(name))
+    sessions.end_all(call, change, history)
+    store.files.drop_uploads(change, name, upload_ids, call.now)
+    store.erasure.close(change, account, call.now)
+    if call.services.embedded.database:
+        store.scrubbing.after_account(change)
+    call.db.commit(change)
 
 
 def _leave(call: Call, name: str, room_id: str) -> None:

@@ -8,6 +8,7 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import MAX_TOKEN_LENGTH
+from lib.rules.callers import sessions
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, permissions
 from lib.store.engine.change import Change
@@ -93,7 +94,7 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
     store.accounts.note_sign_in(change, account, now)
     call.note_seen(change, account.name)
     call.db.commit(change)
-    return Reply({"token": token}, 201)
+    return Reply({"token": token}, 201, events.signatures_ended(call, account.name) if live else [])
 
 
 def verify_token(call: Call) -> Reply[Verdict]:
@@ -121,7 +122,8 @@ def list_tokens(call: Call) -> Reply[Devices]:
     """Lists the caller's live tokens."""
     tokens: list[Device] = []
     history = call.db.load(call.for_actor(store.tokens.history))
-    for token, created in store.devices.find(call.db, history).live.items():
+    has_tokens = call.actor.account.takes_tokens
+    for token, created in sessions.live_tokens(call, history).items() if has_tokens else ():
         device = Device(
             createdAt=created, isCurrent=token == call.request.bearer, maskedToken=f"...{token[-8:]}"
         )
@@ -134,15 +136,18 @@ def logout_current(call: Call) -> Reply[shapes.Done]:
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
     call.actor.credential.end(change, history, call.now)
     call.db.commit(change)
-    return Reply({"success": True, "message": "Logged out from current session"})
+    ended = events.signatures_ended(call, call.actor.name)
+    return Reply({"success": True, "message": "Logged out from current session"}, events=ended)
 
 
 def logout_all_devices(call: Call) -> Reply[LoggedOut]:
     """Revokes all of the caller's tokens."""
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
-    count = store.devices.log_out_all(call.db, change, history, call.now)
+    count = sessions.end_all(call, change, history) if call.actor.account.takes_tokens else 0
     call.db.commit(change)
-    ended = [events.session_ended(call.actor.name, "logged-out")] if call.request.is_v2 else []
+    ended = events.signatures_ended(call, call.actor.name)
+    if call.request.is_v2 or call.settings.strict:
+        ended = [events.session_ended(call.actor.name, "logged-out")]
     return Reply(
         {"success": True, "message": f"Logged out from {count} devices", "deletedCount": count}, events=ended
     )

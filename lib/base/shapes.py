@@ -250,6 +250,10 @@ class ProfileUpdated(TypedDict):
     changed: Literal[True]
 
 
+class SignAgain(TypedDict):
+    username: str
+
+
 class Destroyed(TypedDict):
     isDestroyed: Literal[True]
 
@@ -266,4 +270,5 @@ ROOM_READ: EventType[RoomRead] = EventType("room-read")
 TYPING: EventType[Typing] = EventType("typing")
 SESSION_ENDED: EventType[SessionEnded] = EventType("session-ended")
 PROFILE_UPDATED: EventType[ProfileUpdated] = EventType("profile-updated")
+SIGN_AGAIN: EventType[SignAgain] = EventType("sign-again")
 DESTROYED: EventType[Destroyed] = EventType("chat.destroy")

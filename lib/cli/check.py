@@ -20,8 +20,10 @@ from lib.clients import gemini
 from lib.clients.publisher import Publisher
 from lib.clients.signing_keys import SigningKeys
 from lib.rules.jobs.table import KINDS
+from lib.server import relay
 from lib.store import rehearsal
 from lib.store.engine import schedule
+from lib.store.engine.direct import Direct
 from lib.store.upgrades import format_number
 
 SECONDS = 15
@@ -115,6 +117,8 @@ def _redis(data: Path, environ: Environ) -> str:
     rehearsal.play(db, int(time.time() * 1000))
     if settings.names_redis(environ):
         return "ok"
+    if isinstance(link, Direct) and not settings.names_pusher(environ):
+        relay.try_channel(link)
     used, limit = db.memory()
     if limit and db.info("memory").get("maxmemory_policy") != "noeviction":
         raise SettingsError("It would drop data when it is full. Set its maxmemory-policy to noeviction.")

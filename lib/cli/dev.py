@@ -13,11 +13,12 @@ from uvicorn import Server
 from api.chat_rooms import build_app
 from lib.base import settings
 from lib.cli import first_start
-from lib.clients.services import Services
+from lib.clients.services import Embedded, Services
 from lib.server import embedding, http, ticker, upstash_gateway, valkey_server
-from lib.server.bucket_server import BucketServer
+from lib.server.caretaker import LOOK_SECONDS, Caretaker
 from lib.server.http import listen
 from lib.server.pusher_api import PusherServer
+from lib.server.valkey_server import Valkey
 
 HOST = "127.0.0.1"
 TICK_SECONDS = 2
@@ -27,26 +28,28 @@ def run(port: int, data: Path) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(listen(port, HOST))
         url, data = f"http://{HOST}:{listener.getsockname()[1]}", embedding.data_folder(data)
-        routes = _embed_redis(stack, url, data)
+        valkey = (
+            None if settings.names_redis(os.environ) else stack.enter_context(valkey_server.started(data))
+        )
+        routes = _embed_redis(url, valkey) if valkey else []
         kept = embedding.fill_in_secrets(os.environ, data)
         if pusher := _embed_pusher(url):
             routes += pusher.routes
         if folder := embedding.folder(os.environ, url, data):
-            routes += BucketServer(folder).routes
+            folder.remove_abandoned_parts()
+            routes += embedding.file_routes(os.environ, folder)
         # A proxy that the environment names must not get the calls to the stand-ins.
         os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy') or os.environ.get('NO_PROXY', '')}"
-        services = Services(os.environ, bucket=folder)
+        services = Services(os.environ, bucket=folder, embedded=Embedded(bool(valkey), bool(pusher)))
         app = Router(routes, default=build_app(os.environ, services=services))
         server = http.server(app, pusher, proxy_headers=False, timeout_graceful_shutdown=2)
-        asyncio.run(_serve(server, listener, services, url, kept))
+        asyncio.run(_serve(server, listener, services, url, kept, valkey))
 
 
-def _embed_redis(stack: ExitStack, url: str, data: Path) -> list[BaseRoute]:
-    if settings.names_redis(os.environ):
-        return []
+def _embed_redis(url: str, valkey: Valkey) -> list[BaseRoute]:
     token = secrets.token_hex(16)
     os.environ.update(REDIS_KV_REST_API_URL=url + upstash_gateway.PREFIX, REDIS_KV_REST_API_TOKEN=token)
-    return [*upstash_gateway.UpstashGateway(stack.enter_context(valkey_server.running(data)), token).routes]
+    return [*upstash_gateway.UpstashGateway(valkey.path, token).routes]
 
 
 def _embed_pusher(url: str) -> PusherServer | None:
@@ -58,7 +61,12 @@ def _embed_pusher(url: str) -> PusherServer | None:
 
 
 async def _serve(
-    server: Server, listener: socket.socket, services: Services, url: str, kept: dict[str, Path]
+    server: Server,
+    listener: socket.socket,
+    services: Services,
+    url: str,
+    kept: dict[str, Path],
+    valkey: Valkey | None,
 ) -> None:
     serving = asyncio.create_task(server.serve([listener]))
     try:
@@ -68,5 +76,9 @@ async def _serve(
         await serving
         raise
     ticking = asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS)))
-    await serving
+    caretaker = valkey and Caretaker(valkey)
+    while not (await asyncio.wait([serving], timeout=LOOK_SECONDS))[0]:
+        if caretaker:
+            await asyncio.to_thread(caretaker.look)
     ticking.cancel()
+    await serving

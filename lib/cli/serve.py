@@ -4,16 +4,20 @@ import os
 import re
 import resource
 import sys
+import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from lib.base import settings
 from lib.base.environ import http_url, read
-from lib.base.errors import SettingsError
-from lib.cli import first_start
-from lib.clients.services import report_every_fault
-from lib.server import embedding, http, supervisor, valkey_server, worker
+from lib.base.errors import ServiceError, SettingsError
+from lib.cli import first_start, places
+from lib.clients.services import Services, report_every_fault
+from lib.server import embedding, http, relay, supervisor, valkey_server, worker
+from lib.server.errors import CommandError, say
 from lib.server.folder import Folder
+from lib.store.engine.direct import Direct
+from lib.store.upgrades import format_number
 
 MOST_WORKERS_BY_DEFAULT = 4
 _BARE_ORIGIN = re.compile(r"https?://[\w.:\[\]-]+/?", re.ASCII)
@@ -35,14 +39,37 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
             valkey = stack.enter_context(valkey_server.started(data, embedding.memory_bytes(os.environ)))
             redis_url = f"unix://{valkey.path}"
         kept = embedding.fill_in_secrets(os.environ, data)
-        plan = worker.Plan(url, str(data), redis_url, listener.fileno())
+        plan = worker.Plan(url, str(data), redis_url, listener.fileno(), embeds_database=valkey is not None)
         services = worker.services_for(plan, os.environ)
         if isinstance(services.bucket, Folder):
             services.bucket.remove_abandoned_parts()
+        if isinstance(services.redis, Direct) and not _wait_for_database(services, services.redis, stopping):
+            return
         banner = first_start.welcome(services, url, kept, shows_secrets=sys.stdout.isatty())
         with suppress(OSError):
             print(banner, flush=True)
-        supervisor.run(plan, workers or min(_cores(), MOST_WORKERS_BY_DEFAULT), valkey, stopping)
+        supervisor.run(
+            plan, workers or min(_cores(), MOST_WORKERS_BY_DEFAULT), valkey, services.bucket, stopping
+        )
+
+
+def _wait_for_database(services: Services, redis: Direct, stopping: threading.Event) -> bool:
+    """While it is loading or busy. Returns False if the server is told to stop meanwhile."""
+    has_said = False
+    while True:
+        try:
+            format_number.check(places.opened(redis, 6))
+            if services.embedded.sockets:
+                relay.try_channel(redis)
+            return True
+        except ServiceError as error:
+            if not re.search("LOADING|BUSY|MASTERDOWN", str(error)):
+                raise CommandError(f"cannot use the database ({error}). Check REDIS_URL.") from None
+            if not has_said:
+                say(f"waiting for the database ({error})")
+            has_said = True
+        if stopping.wait(0.2):
+            return False
 
 
 def _check_settings() -> None:

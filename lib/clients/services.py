@@ -1,6 +1,6 @@
 """The settings and clients of one process."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from lib.base.app_settings import BucketSettings, CheckSettings, WebhookSettings
 from lib.base.environ import Environ
@@ -23,6 +23,16 @@ from lib.store.engine.connection import Link
 from lib.store.engine.database import connect
 
 
+class Embedded(NamedTuple):
+    """Which parts run inside this server. Nothing else can write to such a database."""
+
+    database: bool = False
+    sockets: bool = False
+
+
+NOTHING_EMBEDDED = Embedded()
+
+
 class Services:
     """A long-running server passes the parts that it embeds. The others are made from the settings."""
 
@@ -32,9 +42,11 @@ class Services:
         redis: Link | None = None,
         publisher: Publisher | None = None,
         bucket: Bucket | None = None,
+        embedded: Embedded = NOTHING_EMBEDDED,
     ) -> None:
         report_every_fault(environ, *([] if redis else [RedisSettings]), PusherSettings)
         self.settings = ChatSettings.load(environ)
+        self.embedded = embedded
         self.origins = allowed_origins(environ)
         self.pusher_settings = PusherSettings.load(environ)
         self.publisher = publisher or Publisher(self.pusher_settings)

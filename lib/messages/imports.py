@@ -105,6 +105,8 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     def name_of(user_id: str) -> str | None:
         if user_id not in involved and not users[user_id].account.is_deleted:
             involved[user_id] = users[user_id].save(call, change).username
+            busy = ApiError(503, "An account in this batch is being deleted. Try again.", retry_after=5)
+            store.erasure.expect_not_closing(change, involved[user_id], busy)
         return involved.get(user_id)
 
     fresh: dict[str, Message] = {}

@@ -44,6 +44,7 @@ def create_ephemeral_room(call: Call) -> Reply[NewEphemeralRoom]:
     room_id = "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(ID_LENGTH))
     change = Change()
     store.ephemeral.create(change, room_id, call.settings.ephemeral_seconds, call.now)
+    _scrub(call, change, room_id, call.settings.ephemeral_seconds)
     call.db.commit(change)
     return Reply({"roomId": room_id, "ttl": call.settings.ephemeral_seconds}, 201)
 
@@ -104,6 +105,7 @@ def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
     change = Change()
     audience = events.audience(call, change, room)
     store.ephemeral.delete(change, room)
+    _scrub(call, change, room.id, 0)
     call.db.commit(change)
     return success(audience.about_room(shapes.DESTROYED({"isDestroyed": True})))
 
@@ -111,3 +113,8 @@ def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
 def forget_ephemeral_rooms(call: Call) -> Reply[shapes.Success]:
     """Removes the cookie that holds this browser's seats. The rooms go on."""
     return Reply({"success": True}, headers=seats.without_cookie(call.request))
+
+
+def _scrub(call: Call, change: Change, room_id: str, after_seconds: int) -> None:
+    if call.services.embedded.database:
+        store.scrubbing.after_room(change, room_id, call.now + after_seconds * 1000)

@@ -4,16 +4,17 @@ import asyncio
 import calendar
 import hmac
 import re
-import shutil
 import time
+from collections.abc import Sequence
+from dataclasses import replace
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
 from lib.base.downloads import OPAQUE
+from lib.clients.bucket import Bucket
 from lib.server.folder import Folder
-from lib.server.valkey_server import DISK_RESERVE
 
 PREFIX = "/bucket"
 _KEY = re.compile(r"\w+(/\w+)+", re.ASCII)
@@ -28,8 +29,10 @@ _HEADERS = {
 
 
 class BucketServer:
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, other_secrets: Sequence[str] = ()) -> None:
+        """Links that were signed with one of `other_secrets` work too, so that a key can be replaced."""
         self.folder = folder
+        self._signers = [folder, *(Bucket(replace(folder.settings, secret=each)) for each in other_secrets)]
         methods = ["GET", "PUT", "DELETE", "OPTIONS"]
         self.routes = [Route(PREFIX + "/{key:path}", self._serve, methods=methods)]
 
@@ -51,12 +54,12 @@ class BucketServer:
         return FileResponse(self.folder.file(key), headers={"content-type": OPAQUE} | asked | _HEADERS)
 
     async def _receive(self, request: Request, key: str) -> int:
-        """The signature has fixed the length. The last of the disk is left to the database."""
-        size = int(request.headers.get("content-length", 0))
-        if shutil.disk_usage(self.folder.path).free - size < DISK_RESERVE:
-            return 507
+        """The signature has fixed the length."""
         try:
             with self.folder.new_part() as part:
+                await asyncio.to_thread(
+                    self.folder.reserve, part, int(request.headers.get("content-length", 0))
+                )
                 async for chunk in request.stream():
                     part.write(chunk)
                 await asyncio.to_thread(self.folder.keep, part, key)
@@ -77,7 +80,12 @@ class BucketServer:
         except (KeyError, ValueError, OverflowError):
             return False
         others = {name: value for name, value in query.items() if not name.startswith("X-Amz-")}
-        expected = self.folder.link(request.method, key, since, seconds, headers, others).rpartition("=")[2]
+        links = (
+            signer.link(request.method, key, since, seconds, headers, others) for signer in self._signers
+        )
+        matches = any(
+            hmac.compare_digest(link.rpartition("=")[2].encode(), signature.encode()) for link in links
+        )
         has_unsigned = any(name.startswith("x-amz-") and name not in names for name in request.headers)
         is_current = time.time() - since <= seconds
-        return is_current and not has_unsigned and hmac.compare_digest(expected.encode(), signature.encode())
+        return is_current and not has_unsigned and matches

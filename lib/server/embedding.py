@@ -6,14 +6,20 @@ import secrets
 from collections.abc import MutableMapping
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
+
+import valkey
+from starlette.routing import Route
 
 from lib.base import settings
 from lib.base.app_settings import BucketSettings
 from lib.base.environ import Environ, number, read
 from lib.base.errors import SettingsError
+from lib.clients.bucket import Bucket
 from lib.server import scratch
-from lib.server.bucket_server import PREFIX
+from lib.server.bucket_server import PREFIX, BucketServer
 from lib.server.folder import Folder
+from lib.store.engine.direct import Direct
 
 SOCKET_KEY = "local"
 # The secrets that are made when they are not set, each with its file and its size in bytes.
@@ -67,11 +73,24 @@ def folder(environ: Environ, url: str, data: Path) -> Folder | None:
     return Folder(bucket, data / "files") if bucket else None
 
 
+def file_routes(environ: Environ, files: Bucket | None) -> list[Route]:
+    others = derived_secrets(environ, "files")[1:]
+    return BucketServer(files, others).routes if isinstance(files, Folder) else []
+
+
 def redis_url(environ: Environ) -> str:
     url = read(environ, "REDIS_URL")
-    if url and not url.startswith(("redis://", "rediss://", "unix://", "valkey://", "valkeys://")):
+    if not url:
+        return url
+    if not url.startswith(("redis://", "rediss://", "unix://", "valkey://", "valkeys://")):
         raise SettingsError("REDIS_URL must start redis://, rediss:// or unix://")
-    return url
+    # The parser's own errors quote what it took for the port, which may be part of the password.
+    with suppress(ValueError, TypeError, valkey.ValkeyError):
+        parts = urlsplit(url)
+        if not parts.fragment and (parts.scheme == "unix" or "@" not in parts.path + parts.query):
+            Direct(url)
+            return url
+    raise SettingsError("REDIS_URL cannot be read. In a password, write / # ? and @ as %2F %23 %3F and %40.")
 
 
 def memory_bytes(environ: Environ) -> int:

@@ -1,8 +1,9 @@
 """Files in the data folder, in place of a bucket."""
 
+import errno
+import fcntl
 import os
 import shutil
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,9 +12,9 @@ from typing import BinaryIO
 from lib.base import text
 from lib.base.app_settings import BucketSettings
 from lib.clients.bucket import Bucket
+from lib.server import disk
 
 PART = ".part-"
-ABANDONED_SECONDS = 3600
 
 
 class Folder(Bucket):
@@ -50,9 +51,19 @@ class Folder(Bucket):
         path = self.path / f"{PART}{text.new_id()}"
         try:
             with path.open("wb") as part:
+                fcntl.flock(part, fcntl.LOCK_EX)  # which shows that its writer is alive
                 yield part
         finally:
             path.unlink(missing_ok=True)
+
+    def reserve(self, part: BinaryIO, size: int) -> None:
+        """Takes the space at once, so that uploads under way count. Raises OSError if text needs it."""
+        with _opened(self.path) as handle:
+            fcntl.flock(handle, fcntl.LOCK_EX)  # against the other workers
+            if size > disk.bytes_for_uploads(self.path.parent):
+                raise OSError(errno.ENOSPC, "The rest of the disk is kept for text")
+            if size and hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(part.fileno(), 0, size)
 
     def keep(self, part: BinaryIO, key: str) -> None:
         part.flush()
@@ -63,15 +74,21 @@ class Folder(Bucket):
     def remove_abandoned_parts(self) -> None:
         """Those of a process that was killed."""
         for part in self.path.glob(f"{PART}*"):
-            with suppress(FileNotFoundError):
-                if part.stat().st_mtime < time.time() - ABANDONED_SECONDS:
-                    part.unlink()
+            with suppress(OSError), part.open("rb") as opened:
+                fcntl.flock(opened, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                part.unlink()
 
 
 def _sync(folder: Path) -> None:
     """A new name is on disk only once its folder is."""
+    with _opened(folder) as handle:
+        os.fsync(handle)
+
+
+@contextmanager
+def _opened(folder: Path) -> Iterator[int]:
     handle = os.open(folder, os.O_RDONLY)
     try:
-        os.fsync(handle)
+        yield handle
     finally:
         os.close(handle)

@@ -53,7 +53,7 @@ class Hub:
             frame = frame_of(name, data, channel)
             for socket in listeners:
                 socket.write(frame)
-        if name == shapes.SESSION_ENDED.name:
+        if name in (shapes.SESSION_ENDED.name, shapes.SIGN_AGAIN.name):
             self._note_ending(channel)
             for socket in listeners:
                 socket.close(COME_BACK_NOW)

@@ -8,6 +8,7 @@ from contextlib import suppress
 import valkey
 from valkey.asyncio import ConnectionPool
 
+from lib import store
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
 from lib.base.log import Log
@@ -15,12 +16,14 @@ from lib.base.reply import Event
 from lib.base.settings import PusherSettings
 from lib.base.text import to_json
 from lib.clients.publisher import Publisher
+from lib.server import fibers
+from lib.server.errors import say
 from lib.server.hub import COME_BACK_NOW, Hub
 from lib.store.engine.database import Database
-from lib.store.engine.direct import Direct
+from lib.store.engine.direct import Direct, connection_options
 from lib.store.engine.read import reply_to
 
-PING_SECONDS = 5
+HEARTBEAT_SECONDS = 4
 RETRY_SECONDS = 0.1
 
 
@@ -38,34 +41,53 @@ class RelayPublisher(Publisher):
                 log.note(error)
 
 
+def try_channel(redis: Direct) -> None:
+    """Raises ServiceError unless this user may publish there. Redis 7 gives a new user no channels."""
+    Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).load(reply_to("PUBLISH", redis.events_channel, "[]"))
+
+
 async def feed(hub: Hub, redis: Direct) -> None:
     """Pub/sub keeps nothing for an absent subscriber. So a gap closes every socket, and clients sync."""
-    pool = ConnectionPool.from_url(redis.url, socket_connect_timeout=2)
-    while True:
-        connection = pool.make_connection()
-        try:
-            with suppress(valkey.ValkeyError, OSError):
-                await connection.send_command("SUBSCRIBE", redis.events_channel)
-                await _relay(connection, hub)
-        finally:
-            hub.is_fed = False
-            hub.close_all(COME_BACK_NOW)
-            await connection.disconnect(nowait=True)
-        await asyncio.sleep(RETRY_SECONDS)
+    pool = ConnectionPool.from_url(redis.url, **connection_options(redis.url))
+    beating, last_fault = asyncio.create_task(_beat(redis)), ""
+    try:
+        while True:
+            connection = pool.make_connection()
+            try:
+                await _relay(connection, redis.events_channel, hub)
+            except (valkey.ValkeyError, OSError) as error:
+                if (fault := str(redis.failure(error))) != last_fault or hub.is_fed:
+                    say(f"sockets are closed until events can be heard ({fault})")
+                last_fault = fault
+            finally:
+                hub.is_fed = False
+                hub.close_all(COME_BACK_NOW)
+                await connection.disconnect(nowait=True)
+            await asyncio.sleep(RETRY_SECONDS)
+    finally:
+        beating.cancel()
 
 
-async def _relay(connection: valkey.asyncio.connection.AbstractConnection, hub: Hub) -> None:
-    """Returns when a ping goes unanswered."""
-    has_pinged = False
+async def _relay(connection: valkey.asyncio.connection.AbstractConnection, channel: str, hub: Hub) -> None:
+    async with asyncio.timeout(HEARTBEAT_SECONDS):
+        await connection.send_command("SUBSCRIBE", channel)
+    while reply := await connection.read_response(timeout=2.5 * HEARTBEAT_SECONDS):
+        hub.is_fed = True
+        for channels, name, data in json.loads(reply[2]) if reply[0] == "message" else ():
+            for each in channels:
+                hub.deliver(each, name, data)
+    raise TimeoutError
+
+
+async def _beat(redis: Direct) -> None:
+    """Sends an empty event the way that all go. A subscription to an old primary then falls silent."""
+
+    def beat() -> None:
+        with suppress(ServiceError):  # a write that changes nothing, by which the link notices a failover
+            Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).load(store.probes.is_writable())
+        with suppress(ServiceError):
+            try_channel(redis)
+
     while True:
-        reply = await connection.read_response(timeout=PING_SECONDS)
-        if reply is None and has_pinged:
-            return
-        if has_pinged := reply is None:
-            await connection.send_command("PING")
-        elif reply[0] == b"subscribe":
-            hub.is_fed = True
-        elif reply[0] == b"message":
-            for channels, name, data in json.loads(reply[2]):
-                for channel in channels:
-                    hub.deliver(channel, name, data)
+        await asyncio.sleep(HEARTBEAT_SECONDS)
+        await fibers.run(beat)

@@ -6,6 +6,7 @@ task or queue for it, which keeps a socket small and a large room cheap.
 
 import asyncio
 import json
+import random
 import resource
 import secrets
 import time
@@ -25,6 +26,9 @@ MOST_BYTES_BEHIND = 2**20
 MOST_CHANNELS = 500
 QUIET_SECONDS = 30  # then it is pinged, and it has as long again to answer
 CLOSING_SECONDS = 10
+# A signature is checked only at the subscription, so each socket is closed within an hour and has to sign
+# again. They would all do so at once after a restart, unless each had a time of its own.
+LIFE_SECONDS = (40 * 60, 59 * 60)
 WRONG_KEY, NO_PONG = 4001, 4201
 
 
@@ -33,6 +37,7 @@ class PusherSocket(asyncio.Protocol):
         self.id = f"{secrets.randbelow(10**9)}.{secrets.randbelow(10**9)}"
         self.channels: set[str] = set()
         self.opened_at = self._heard_at = time.monotonic()
+        self._ends_at = self.opened_at + random.uniform(*LIFE_SECONDS)
         self._hub, self._connections = hub, server_state.connections
         self._wire = ServerProtocol(max_size=MOST_FRAME_BYTES)
         self._parts = b""
@@ -83,13 +88,15 @@ class PusherSocket(asyncio.Protocol):
         path = request.path.partition("?")[0]
         if not path.startswith("/app/"):
             return self._wire.send_response(self._wire.reject(404, "Not found\n"))
-        if len(self._connections) > _most_connections() or not self._hub.is_fed:
+        if len(self._connections) > _most_connections():
             return self._wire.send_response(self._wire.reject(503, "No more sockets for now\n"))
         self._wire.send_response(self._wire.accept(request))
         self._flush()
         if path != f"/app/{self._hub.key}":
             self.write(frame_of("pusher:error", {"code": WRONG_KEY, "message": "Unknown app key"}))
             return self.close(WRONG_KEY)
+        if not self._hub.is_fed:  # after a refused handshake, pusher-js would wait for 15 seconds
+            return self.close(COME_BACK_LATER)
         if not self._is_closing:
             self._hub.sockets.add(self)
         greeting = json.dumps({"socket_id": self.id, "activity_timeout": 120})
@@ -142,6 +149,8 @@ class PusherSocket(asyncio.Protocol):
         silence = time.monotonic() - self._heard_at
         if silence >= 2 * QUIET_SECONDS or self._wire.state is not State.OPEN:
             return self.close(NO_PONG)
+        if time.monotonic() >= self._ends_at:
+            return self.close(COME_BACK_NOW)
         if silence >= QUIET_SECONDS:
             self._wire.send_ping(b"")
         self._timer = asyncio.get_running_loop().call_later(QUIET_SECONDS, self._check_silence)

@@ -8,10 +8,12 @@ import threading
 import time
 from contextlib import suppress
 
+from lib.clients.bucket import Bucket
+from lib.server.caretaker import LOOK_SECONDS, Caretaker
+from lib.server.errors import say
+from lib.server.folder import Folder
 from lib.server.valkey_server import Valkey
 from lib.server.worker import STOP_SECONDS, Plan
-
-LOOK_SECONDS = 0.2
 
 
 def stop_signal() -> threading.Event:
@@ -21,20 +23,25 @@ def stop_signal() -> threading.Event:
     return stopping
 
 
-def run(plan: Plan, count: int, valkey: Valkey | None, stopping: threading.Event) -> None:
+def run(
+    plan: Plan, count: int, valkey: Valkey | None, files: Bucket | None, stopping: threading.Event
+) -> None:
     plans = [plan._replace(runs_jobs=number == 0) for number in range(count)]
-    workers = [*map(_start, plans)]
+    workers, caretaker = [*map(_start, plans)], valkey and Caretaker(valkey)
     try:
         while not stopping.wait(LOOK_SECONDS):
             if valkey and valkey.has_ended:
-                _say("Valkey ended, and is being replaced. See valkey.log in the data folder.")
+                say("Valkey ended, and is being replaced. See valkey.log in the data folder.")
                 valkey.restart()
-            elif valkey:
-                valkey.watch_disk()
+                caretaker = Caretaker(valkey)
+            elif caretaker:
+                caretaker.look()
             for number, worker in enumerate(workers):
                 if worker.poll() is not None:
-                    _say(f"a worker ended with status {worker.returncode}, and is being replaced")
+                    say(f"a worker ended with status {worker.returncode}, and is being replaced")
                     worker.communicate()
+                    if isinstance(files, Folder):
+                        files.remove_abandoned_parts()
                     workers[number] = _start(plans[number])
     finally:
         _stop(workers)
@@ -61,8 +68,3 @@ def _stop(workers: "list[subprocess.Popen[bytes]]") -> None:
             worker.wait(max(end - time.monotonic(), 0))
         worker.kill()
         worker.communicate()
-
-
-def _say(line: str) -> None:
-    with suppress(OSError):
-        print(f"chat-rooms: {line}", file=sys.stderr, flush=True)

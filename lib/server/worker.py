@@ -16,16 +16,16 @@ from starlette.routing import Router
 
 from api.chat_rooms import build_app
 from lib.base import settings
+from lib.base.deadline import Deadline
 from lib.base.environ import Environ, listed
-from lib.clients.services import Services
+from lib.clients.services import Embedded, Services
 from lib.server import embedding, fibers, http, relay, ticker
-from lib.server.bucket_server import BucketServer
-from lib.server.folder import Folder
 from lib.server.hub import Hub
 from lib.store.engine.direct import Direct
 
 STOP_SECONDS = 6
 TICK_SECONDS = 1
+FEED_SECONDS = 1  # to wait for events at the start, so that the first sockets need not be turned away
 
 
 class Plan(NamedTuple):
@@ -33,15 +33,18 @@ class Plan(NamedTuple):
     data: str
     redis_url: str  # empty with Upstash's REST
     listener: int  # a file descriptor
+    embeds_database: bool = False
     runs_jobs: bool = True
 
 
 def services_for(plan: Plan, environ: Environ) -> Services:
-    redis, publisher = Direct(plan.redis_url) if plan.redis_url else None, None
+    redis = Direct(plan.redis_url, is_embedded=plan.embeds_database) if plan.redis_url else None
+    publisher, embedded = None, Embedded(database=plan.embeds_database)
     if redis and not settings.names_pusher(environ):
         environ = {**environ, **embedding.socket_settings(environ, plan.url)}
         publisher = relay.RelayPublisher(settings.PusherSettings.load(environ), redis)
-    return Services(environ, redis, publisher, embedding.folder(environ, plan.url, Path(plan.data)))
+        embedded = embedded._replace(sockets=True)
+    return Services(environ, redis, publisher, embedding.folder(environ, plan.url, Path(plan.data)), embedded)
 
 
 async def serve(plan: Plan) -> None:
@@ -54,12 +57,13 @@ async def serve(plan: Plan) -> None:
         tasks.append(asyncio.create_task(relay.feed(hub, services.redis)))
     if plan.runs_jobs:
         tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
-    routes = BucketServer(services.bucket).routes if isinstance(services.bucket, Folder) else []
+    routes = embedding.file_routes(os.environ, services.bucket)
     api = build_app(os.environ, services=services, run=fibers.run)
     app = Router(routes, redirect_slashes=False, default=api)
     proxies = "*" if "*" in trusted else trusted
     server = http.server(app, hub, forwarded_allow_ips=proxies, timeout_graceful_shutdown=STOP_SECONDS)
-    while hub and not hub.is_fed:
+    waited = Deadline(FEED_SECONDS)
+    while hub and not hub.is_fed and waited.left > 0:
         await asyncio.sleep(0.01)
     # The garbage collector would otherwise keep going through the imported modules and the waiting requests.
     gc.freeze()

@@ -4,6 +4,7 @@ Functions here return a `Read` for `Database.load`, or add to a `Change` for `Da
 The few that need several calls take the database itself.
 """
 
+from lib.store import probes, scrubbing
 from lib.store.engine import limits, schedule
 from lib.store.messages import (
     files,

@@ -98,6 +98,7 @@ export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
 export interface SavedRoom { room: Room; skipped?: number }
 export interface Seated { token: string; seat: number; ttl: number }
 export interface SessionEnded { username: string; reason: "banned" | "password-reset" | "account-deleted" | "logged-out" }
+export interface SignAgain { username: string }
 export interface Signature { auth: string }
 export interface SignedIn { token: string; username: string }
 export interface SignedUp { user: User; token: string }
@@ -216,6 +217,7 @@ export interface Events {
   "typing": Typing;
   "session-ended": SessionEnded;
   "profile-updated": ProfileUpdated;
+  "sign-again": SignAgain;
   "chat.destroy": Destroyed;
 }
 export type WebhookEvent =

@@ -159,3 +159,23 @@ def test_a_long_room_is_read_once_even_over_several_requests(v2, stack, ryo, ali
     assert [json.loads(entry)["username"] for entry in v2.db.lrange(f"chat:messages:{room}", 0, -1)] == [
         "bob"
     ] * 2000
+
+
+def test_each_retry_gets_further_among_public_rooms_and_nothing_can_be_added(v2, stack, ryo, alice):
+    rooms = sorted(v2.public(ryo, f"room {n}") for n in range(3 * deletion.ROOMS_PER_STEP))
+    kept = v2.say(ryo, rooms[0], "stays")["message"]["id"]
+    for room in (rooms[0], rooms[-1]):
+        v2.say(alice, room, "mine")
+    v2.deleteAccount(ryo, user=v2.user("warm").name)  # which builds the indexes
+    for attempt in range(8):
+        stack.calls.clear()
+        stack.faults["redis"] = lambda number: "down" if number > 12 else None
+        is_done = v2.deleteAccount(alice, password=PASSWORD).status == 200
+        stack.faults.clear()
+        if is_done:
+            break
+        assert v2.say(alice, rooms[0], f"late {attempt}").refusal == (403, "This account is being deleted")
+        assert v2.setReaction(alice, roomId=rooms[0], messageId=kept, emoji="👍", on=True).status == 403
+        assert v2.getInbox(alice).status == 200
+    assert is_done and attempt > 0
+    assert (v2.contents(rooms[0]), v2.contents(rooms[-1])) == (["stays"], [])

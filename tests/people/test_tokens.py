@@ -148,7 +148,7 @@ def test_a_refresh_cannot_be_repeated_once_the_token_it_gave_is_gone(chat, alice
 
 @pytest.mark.parametrize("action", ["logoutAllDevices", "setPassword"])
 def test_tokens_that_the_scan_had_no_time_to_find_are_revoked_too(strict, alice, monkeypatch, action):
-    monkeypatch.setattr(devices, "SECONDS_TO_LOG_OUT", 0)
+    monkeypatch.setattr(devices, "SECONDS_TO_LOG_OUT", 1e-9)
     syaos.populate(strict.db, 3000)
     phone, others = strict.device(alice), [Login("alice", f"made-elsewhere-{n}") for n in range(30)]
     for other in others:

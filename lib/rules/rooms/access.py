@@ -83,8 +83,10 @@ def ephemeral_room(call: Call, room_id: str) -> Read[tuple[SeatedRoom, seats.Sea
 
 
 def expect_to_show(change: Change, room: Room, name: str) -> None:
-    """Has the change fail unless this person is still in the room, and is not blocked there."""
+    """Has the change fail unless this person is still in the room, and may add something to it."""
     store.layouts.expect_access(change, room, name)
+    if name and room.kind is not Kind.EPHEMERAL:
+        store.erasure.expect_not_closing(change, name, ApiError(403, "This account is being deleted"))
     if other := partner(room, name):
         store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
 

@@ -85,3 +85,14 @@ def profiles_updated(*changes: tuple[Profile, Profile]) -> list[Event]:
     changed = [channels.profile(after.username) for before, after in changes if after.stored != before.stored]
     news = shapes.PROFILE_UPDATED({"changed": True})
     return [Event(changed, news.name, news.data)] if changed else []
+
+
+def sign_again(name: str) -> Event:
+    """Some of their tokens have ended. A device that is still signed in subscribes again."""
+    news = shapes.SIGN_AGAIN({"username": name})
+    return Event([channels.own(name)], news.name, news.data)
+
+
+def signatures_ended(call: Call, name: str) -> list[Event]:
+    """The same, where it is of use only if it closes sockets, which Pusher's would not."""
+    return [sign_again(name)] if call.services.embedded.sockets else []

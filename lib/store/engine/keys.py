@@ -71,6 +71,7 @@ ROOMS_TO_SCAN_CURSOR = "chat:index:former:cursor"
 CATALOGUE = "chat:index:created"
 CATALOGUE_CURSOR = "chat:index:created:cursor"
 VERSION_FLOOR = "chat:restored"
+NEVER_SET = "chat:probe"
 FORMAT = "chat:format"
 RESTORING = "chat:restoring"
 LAST_BACKUP = "chat:backedup"
@@ -84,6 +85,7 @@ DUE_REMINDERS = "chat:due:reminders"
 DUE_MENTIONS = "chat:due:mentions"
 DUE_SWEEPS = "chat:due:sweeps"
 DUE_DELETIONS = "chat:due:deletions"
+DUE_SCRUBS = "chat:due:scrubs"
 DUE_FILES = "chat:due:files"
 
 
@@ -161,6 +163,14 @@ def own_marks(name: str) -> str:
 
 def erasing(name: str) -> str:
     return f"chat:erasing:{name}"
+
+
+def closing(name: str) -> str:
+    return f"chat:closing:{name}"
+
+
+def uploads_by(name: str) -> str:
+    return f"chat:uploads:{name}"
 
 
 def opening(members_digest: str) -> str:

@@ -20,7 +20,7 @@ from lib.store.engine.scripts import script
 UPLOAD_MS = 86_400_000
 SLOW_COPY_MS = 600_000
 WINDOW = 900
-SENT = " sent"  # ends the name of a second job for the same upload, which deletes it just after its send
+SENT = " sent"  # ends the name of a second job for the same upload, which deletes it before its day is over
 
 
 class Upload(NamedTuple):
@@ -51,6 +51,21 @@ def add_upload(change: Change, upload: Upload, now: int) -> None:
     file_id = upload.attachment["id"]
     change.write("SET", keys.upload(file_id), to_json(upload._asdict()), "PX", UPLOAD_MS)
     schedule.add(change, DELETIONS, [upload_key(file_id)], now + UPLOAD_MS)
+    if upload.owner:
+        own = keys.uploads_by(upload.owner)
+        change.write("ZREMRANGEBYSCORE", own, "-inf", now - UPLOAD_MS)
+        change.write("ZADD", own, now, file_id)
+        change.write("PEXPIRE", own, UPLOAD_MS)
+
+
+def upload_ids_by(name: str) -> Read[list[str]]:
+    """Of the last day, whether or not they have been sent."""
+    return reply_to("ZRANGE", keys.uploads_by(name), 0, -1)
+
+
+def drop_uploads(change: Change, name: str, ids: Sequence[str], now: int) -> None:
+    change.write("DEL", keys.uploads_by(name), *map(keys.upload, ids))
+    schedule.add(change, DELETIONS, [upload_key(file_id) + SENT for file_id in ids], now)
 
 
 def discard_uploads(change: Change, ids: Sequence[str], now: int) -> None:

@@ -20,9 +20,10 @@ class Devices(NamedTuple):
     is_whole: bool
 
 
-def find(db: Database, seen: History, seconds: float = SECONDS_TO_LIST) -> Devices:
+def find(db: Database, seen: History, seconds: float) -> Devices:
+    """With 0 seconds, only those that have been made or used here."""
     prefix = keys.token(seen.name, "")
-    scanned, is_whole = db.scan_until(seconds, prefix + "*")
+    scanned, is_whole = db.scan_until(seconds, prefix + "*") if seconds else ([], False)
     cutoff, live = Cutoff.parse(seen.cutoff), {}
     for batch in batches(sorted({key.removeprefix(prefix) for key in scanned} | seen.remembered().keys())):
         for token, created in zip(
@@ -33,9 +34,9 @@ def find(db: Database, seen: History, seconds: float = SECONDS_TO_LIST) -> Devic
     return Devices(live, is_whole)
 
 
-def log_out_all(db: Database, change: Change, seen: History, now: int, keep: str = "") -> int:
+def log_out_all(change: Change, seen: History, found: Devices, now: int, keep: str = "") -> int:
     """Revoke every token but `keep`, lapsed ones included. Returns how many live ones were found."""
-    name, found = seen.name, find(db, seen, SECONDS_TO_LOG_OUT)
+    name = seen.name
     # Every new token rewrites this record, so one that is issued behind the scan is noticed.
     change.expect(keys.last_token(name), seen.last)
     doomed = [keys.token(name, token) for token in found.live if token != keep]

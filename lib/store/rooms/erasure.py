@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lib.base.errors import ApiError
 from lib.base.shapes import Message
 from lib.base.text import to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Command, Read, reply_to
+from lib.store.engine.read import Command, Read, reply_to, with_all
 from lib.store.engine.scripts import script
 from lib.store.messages import entries, read_marks, removal, writing
 from lib.store.people import accounts
@@ -19,6 +20,7 @@ WINDOW = 2000
 MOST_TRACES = 200
 START = "-1"  # before any message's place
 PROGRESS_SECONDS = 3600
+_CLOSING = "after "
 
 
 class Traces(NamedTuple):
@@ -29,9 +31,25 @@ class Traces(NamedTuple):
     next_place: str  # where to look next, or empty at the end of the room
 
 
-def progress(name: str) -> Read[dict[str, str]]:
-    """By room, how far an unfinished deletion of this account has looked."""
-    return reply_to("HGETALL", keys.erasing(name))
+class Progress(NamedTuple):
+    """How far an unfinished deletion has got."""
+
+    last_public_id: str  # the public rooms are gone through in the order of their ids
+    places: dict[str, str]  # in each long room
+
+
+def progress(name: str) -> Read[Progress]:
+    last_id = reply_to("GET", keys.closing(name)).then(lambda stored: (stored or "").removeprefix(_CLOSING))
+    return with_all(Progress, last_id, reply_to("HGETALL", keys.erasing(name)))
+
+
+def note_closing(change: Change, name: str, last_public_id: str) -> None:
+    """They can then add nothing, so what has been erased stays so. A deletion that is given up lapses."""
+    change.write("SET", keys.closing(name), _CLOSING + last_public_id, "EX", PROGRESS_SECONDS)
+
+
+def expect_not_closing(change: Change, name: str, error: ApiError) -> None:
+    change.expect(keys.closing(name), None, error)
 
 
 def traces(name: str, room_id: str, after: str) -> Read[Traces]:
@@ -73,6 +91,7 @@ def close(change: Change, account: Account, now: int) -> None:
     accounts.expect_same_record(change, account)
     accounts.expect_same_password(change, account)
     change.write("DEL", keys.user(name), keys.renewed(name), keys.erasing(name), keys.own_marks(name))
+    change.write("DEL", keys.closing(name))
     change.write("DEL", keys.profile(name), keys.app_id(name), keys.old_subject(name), keys.last_seen(name))
     change.expect_between(("HLEN", keys.managed_rooms_of(name)), 0, 0)  # or the backend has just added them
     change.write("SREM", keys.USER_INDEX, name)

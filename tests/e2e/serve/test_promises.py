@@ -83,7 +83,7 @@ def under_load(served):
 def test_a_kill_of_every_process_and_a_cut_off_log(served, tail):
     with talking(served), under_load(served):
         served.kill()
-        with next(served.data.glob("appendonlydir/*.incr.aof")).open("ab") as log:
+        with max(served.data.glob("appendonlydir/*.incr.aof")).open("ab") as log:
             log.write(tail)
         served.start()
 

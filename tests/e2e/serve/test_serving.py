@@ -35,6 +35,7 @@ def closing_code(link):
         ([], {"CHAT_PRESET": ""}, "CHAT_PRESET"),
         ([], {"CHAT_MEMORY_MB": "much"}, "CHAT_MEMORY_MB"),
         ([], {"REDIS_URL": "https://example.com"}, "REDIS_URL"),
+        *(([], {"REDIS_URL": f"redis://:{word}@127.0.0.1:9"}, "%2F") for word in ("a/b", "1#b", "1?b", "[b")),
         ([], {"CHAT_PACE": "fast"}, "CHAT_PACE"),
         ([], {"KV_REST_API_URL": "http://127.0.0.1:9", "KV_REST_API_TOKEN": "t"}, "PUSHER_KEY"),
         (["--url", "https://example.com/chat"], {}, "--url"),
@@ -70,6 +71,33 @@ def test_a_ban_ends_the_listening_even_with_a_spare_signature(served):
         assert (json.loads(link.recv(10))["event"], closing_code(link)) == ("session-ended", 4200)
         spare.send(json.dumps({"event": "pusher:subscribe", "data": kept}))
         assert closing_code(spare) == 4200
+
+
+@pytest.mark.parametrize(
+    "action", ["setPassword", "logoutCurrent", "refreshToken", "authenticateWithPassword"]
+)
+def test_whatever_ends_a_token_ends_its_listening(served, action):
+    chat, name = served.chat, action[:6].lower()
+    stolen, own = (Login(name, chat.createUser(username=name, password=PASSWORD)["token"]) for _ in range(2))
+    fields = {"username": name, "password": PASSWORD, "currentPassword": PASSWORD, "oldToken": stolen.token}
+    with open_socket(served.url) as link:
+        assert subscribe(link, **own_signature(chat, stolen, link))
+        assert chat.call(action, stolen if action == "logoutCurrent" else own, fields).status < 300
+        assert (json.loads(link.recv(10))["event"], closing_code(link)) == ("sign-again", 4200)
+    with open_socket(served.url) as link:
+        assert own_signature(chat, stolen, link)["error"] and subscribe(
+            link, **own_signature(chat, own, link)
+        )
+
+
+def test_a_file_link_outlives_a_new_first_key(tmp_path):
+    with Served(tmp_path, "--workers", "1") as served:
+        link = buckets.link(served.chat, KEY, buckets.send_file(served.chat, KEY, served.chat.managed()))
+        for keys, status in ((f"{'n' * 40},{KEY}", 200), ("n" * 40, 403)):
+            served.stop()
+            served.settings["CHAT_SERVER_KEY"] = keys
+            served.start()
+            assert httpx.get(link).status_code == status
 
 
 def test_files_are_sandboxed_and_have_ranges(served):

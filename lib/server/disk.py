@@ -1,0 +1,41 @@
+"""How the data folder's disk is shared out as it fills: uploads stop first, then text, and deleting last."""
+
+import random
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+MB = 2**20
+LOG_FOLDER = "appendonlydir"
+FOR_DELETING = 4 * MB  # which only signing in, deleting and the like may use
+LAST_BYTES = MB // 4  # below this nothing is written, since Valkey exits when a write to its log fails
+BALLAST, BALLAST_BYTES = "ballast", 2 * MB
+MOST_FOR_TEXT = 1024 * MB
+
+
+def free_bytes(data: Path) -> int:
+    return shutil.disk_usage(data).free
+
+
+def log_bytes(data: Path, pattern: str = "*") -> int:
+    sizes = []
+    for file in (data / LOG_FOLDER).glob(pattern):
+        with suppress(FileNotFoundError):
+            sizes.append(file.stat().st_size)
+    return sum(sizes)
+
+
+def bytes_for_uploads(data: Path) -> int:
+    """What is free, less the space to rewrite the database's log, and a share for text to go on with."""
+    usage = shutil.disk_usage(data)
+    return usage.free - FOR_DELETING - log_bytes(data) - min(usage.total // 8, MOST_FOR_TEXT)
+
+
+def mind_ballast(data: Path) -> None:
+    """A file that is given up when another program has filled the disk, so that deleting still works."""
+    ballast, free = data / BALLAST, free_bytes(data)
+    with suppress(OSError):
+        if free < 2 * LAST_BYTES:
+            ballast.unlink(missing_ok=True)
+        elif free > FOR_DELETING + BALLAST_BYTES and not ballast.exists():
+            ballast.write_bytes(random.randbytes(BALLAST_BYTES))  # zeros take no space on some file systems
