@@ -72,7 +72,7 @@ def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
     access.active(call, account)
     access.require_token_holder(account)
     store.accounts.expect_same_password(change, account)
-    store.accounts.set_password(change, account, passwords.hashed(password))
+    store.accounts.set_password(change, account, passwords.hashed(password, call.deadline))
     sessions.end_all(call, change, history)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name)

@@ -76,7 +76,7 @@ def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
     text.name(typed)
     if not account.exists:
         return _register(call, account, history, password)
-    if not passwords.matches(password, account.password_hash):
+    if not passwords.matches(password, account.password_hash, call.deadline):
         raise ApiError(409, "Username already taken", code="name_taken")
     return Reply({"user": account.record(call.now), "token": _sign_in(call, account, history)})
 
@@ -89,7 +89,7 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
         raise ApiError(400, "Username and password are required")
     name = text.name_or_none(invisible.trim(typed))
     account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
-    if not passwords.matches(password, account.password_hash):
+    if not passwords.matches(password, account.password_hash, call.deadline):
         raise Unauthorized("Invalid username or password", code="wrong_password")
     body: SignedIn = {"token": _sign_in(call, account, history, old_token), "username": account.name}
     return Reply(body, events=events.signatures_ended(call, account.name) if old_token else [])
@@ -110,11 +110,13 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
     call.actor.credential.expect_valid(change)
     if permissions.policy(call).password_change_needs_password:
         current = fields.current_password
-        if account.password_hash is not None and not passwords.matches(current, account.password_hash):
+        if account.password_hash is not None and not passwords.matches(
+            current, account.password_hash, call.deadline
+        ):
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
         sessions.end_all(call, change, history, keep=call.request.bearer)
         ended.append(events.sign_again(account.name))
-    store.accounts.set_password(change, account, passwords.hashed(password))
+    store.accounts.set_password(change, account, passwords.hashed(password, call.deadline))
     call.db.commit(change)
     return success(*ended)
 
@@ -136,7 +138,7 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
     if account.name in (call.settings.admin, text.RYO) and not is_admins:
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")
     change, now = Change(), call.now
-    store.accounts.create(change, account, passwords.hashed(password), now)
+    store.accounts.create(change, account, passwords.hashed(password, call.deadline), now)
     call.note_seen(change, account.name)
     store.tokens.revoke_remembered(change, history)
     token = store.tokens.issue(change, history, now)

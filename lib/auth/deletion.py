@@ -65,7 +65,7 @@ def _target(call: Call, fields: Deletion) -> Account:
     if is_own and account.takes_tokens:
         if has_guessed_enough:
             raise ApiError(429, SLOW_DOWN, retry_after=60)
-        if not passwords.matches(fields.password, account.password_hash):
+        if not passwords.matches(fields.password, account.password_hash, call.deadline):
             call.db.load(store.limits.allowance("deleteAccount", name))
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
     return account

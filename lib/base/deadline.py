@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import TypeVar
 
-from lib.base.waiting import blocking
+from lib.base.waiting import blocking, result_of
 
 T = TypeVar("T")
 
@@ -79,6 +79,6 @@ class Deadline:
             raise TimeoutError
         future = self.start(work, share)
         try:
-            return blocking(partial(future.result, self.left))
+            return result_of(future, self.left)
         finally:
             future.cancel()

@@ -50,7 +50,7 @@ class HttpPool:
         try:
             client = self._idle.pop()
         except IndexError:
-            client = httpx.Client(verify=_certificates())
+            client = httpx.Client(verify=certificates())
         try:
             yield client
         finally:
@@ -72,5 +72,5 @@ def _in_time(operation: Callable[..., object], data: object, timeout: float) -> 
 
 
 @cache
-def _certificates() -> ssl.SSLContext:
+def certificates() -> ssl.SSLContext:
     return httpx.create_ssl_context()

@@ -56,10 +56,15 @@ class Request:
         """X-Username as it was spelt. Nothing has checked it."""
         return self.headers.get("x-username", "")
 
+    @property
+    def most_values(self) -> int:
+        """In the body, as JSON or as a form. Reading it takes time by this, and hardly by its size."""
+        return sum(map(self.raw_body.count, b",[{&%"))
+
     @cached_property
     def body(self) -> text.Json:
         try:
-            value = json.loads(self._decoded(), parse_int=_whole_number)
+            value = _parsed(self._decoded())
         except RecursionError:
             raise ApiError(400, "Request body is nested too deeply") from None
         except ValueError:
@@ -92,8 +97,17 @@ class Request:
             ) from None
 
 
+def _parsed(body: str) -> object:
+    try:
+        return json.loads(body)
+    except json.JSONDecodeError:
+        raise
+    except ValueError:  # `int` refuses a very long number. Looking at each number would slow every body
+        return json.loads(body, parse_int=_whole_number)
+
+
 def _whole_number(digits: str) -> int | float:
-    return int(digits) if len(digits) < 4000 else float(digits)  # `int` refuses very long ones
+    return int(digits) if len(digits) < 4000 else float(digits)
 
 
 def asks_for_v2(query: Mapping[str, str]) -> bool:

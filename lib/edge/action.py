@@ -18,6 +18,8 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import known
 
 BODY_MB = 1
+SMALL_BODY_BYTES = 40_000  # enough for the longest message, with every character escaped
+MOST_VALUES = 10_000  # in a body that comes without credentials
 RELAXED_SIGN_UPS = 60
 
 
@@ -85,6 +87,8 @@ class Action(NamedTuple):
         if is_withheld or self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
             self._refuse_wrong_key(call)
             call.db.check_first(call.identify())
+        if len(call.request.raw_body) > SMALL_BODY_BYTES:
+            self._spare_reading_for_strangers(call)
         if self._needs_credentials(call):
             sender = _Speaker(call.request).username if self.method == "POST" else ""
             if sender and sender.lower() != (call.request.claimed_name or call.unchecked_name).lower():
@@ -94,6 +98,13 @@ class Action(NamedTuple):
             call.db.check_first(known(call).then(self._admit))
         if is_withheld:
             call.db.check_first(known(call).then(_require_manager))
+
+    def _spare_reading_for_strangers(self, call: Call) -> None:
+        """A large body can take a tenth of a second to parse, in which nobody else is served."""
+        if self._needs_credentials(call):
+            self._admit(call)
+        elif call.request.most_values > MOST_VALUES:
+            raise ApiError(400, f"Request body has over {MOST_VALUES:,} values, or is nested too deeply")
 
     def _refuse_wrong_key(self, call: Call) -> None:
         request = call.request

@@ -4,7 +4,7 @@ import re
 import threading
 import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -24,6 +24,7 @@ from lib.base.waiting import on_thread
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
 from lib.edge.action import BODY_MB, Action
+from lib.edge.bodies import Bodies
 from lib.rules.callers.call import Call
 
 _ALIAS = re.compile(r"/api/chat[-_]rooms/(\w+)/?$")
@@ -64,6 +65,7 @@ class _Endpoint:
         self._services = services
         self._starting = threading.Lock()
         self._run = run
+        self._bodies = Bodies()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -72,7 +74,7 @@ class _Endpoint:
         http = HttpRequest(scope, receive)
         with suppress(ClientDisconnect):
             query = self._query(scope)
-            body = await _read_body(http, self._most_mb(query) * 2**20)
+            body = await self._read_body(http, query)
             response = await self._run(partial(self._respond, http, query, body, Log()))
             await response(scope, receive, send)
 
@@ -83,11 +85,18 @@ class _Endpoint:
         action = self._actions.get(query.get("action", ""))
         return query | {"api": "2"} if action and action.is_v2 else query
 
-    def _most_mb(self, query: dict[str, str]) -> int:
-        action = self._actions.get(query.get("action", ""))
-        return action.body_mb if action else BODY_MB
+    async def _read_body(self, http: HttpRequest, query: dict[str, str]) -> bytes | ApiError:
+        def owner() -> str:
+            keys = self._services.settings.server_keys if self._services else ()
+            is_backend = _has_key(Request(http.method, query, http.headers), keys)
+            return "" if is_backend else hosting.address(http, self._environ)
 
-    def _respond(self, http: HttpRequest, query: dict[str, str], body: bytes | None, log: Log) -> Response:
+        action = self._actions.get(query.get("action", ""))
+        return await self._bodies.read(http, action.body_mb if action else BODY_MB, owner)
+
+    def _respond(
+        self, http: HttpRequest, query: dict[str, str], body: bytes | ApiError, log: Log
+    ) -> Response:
         path = http.scope["path"]
         if http.method in ("GET", "HEAD") and "action" not in query and page.has(path):
             with suppress(SettingsError):  # the page will show that error itself
@@ -107,14 +116,17 @@ class _Endpoint:
         log.write(response.status_code)
         return response
 
-    def _reply(self, http: HttpRequest, query: dict[str, str], body: bytes | None, log: Log) -> Reply[object]:
+    def _reply(
+        self, http: HttpRequest, query: dict[str, str], body: bytes | ApiError, log: Log
+    ) -> Reply[object]:
         try:
             services = self._start(http)
-            if body is None:
-                raise ApiError(413, f"Request body is larger than {self._most_mb(query)} MB")
+            if isinstance(body, ApiError):
+                return refusal(body, asks_for_v2(query))
             is_https = "https" in (http.scope.get("scheme"), http.headers.get("x-forwarded-proto"))
             address = hosting.address(http, self._environ)
-            request = Request(http.method, query, http.headers, body, http.cookies, address, is_https)
+            method = "GET" if (http.method, query.get("action")) == ("HEAD", "health") else http.method
+            request = Request(method, query, http.headers, body, http.cookies, address, is_https)
             if hosting.is_scheduled(http):
                 request = replace(request, is_scheduled=True)
             if _has_key(request, services.settings.server_keys):
@@ -122,16 +134,15 @@ class _Endpoint:
                 if "origin" in http.headers:
                     raise ApiError(403, "This is the backend's key, which must be kept out of browsers")
                 request = replace(request, caller=Caller.BACKEND_AS_USER if "as" in query else Caller.BACKEND)
-            call = Call(request, services, self._clock, log)
-            reply = self._dispatch(call)
-            call.publish(reply.events)
-        except ApiError as error:
-            if isinstance(error, SettingsError):
-                log.note(error)
-            return refusal(error, asks_for_v2(query))
+            with closing(Call(request, services, self._clock, log)) as call:
+                reply = self._dispatch(call)
+                call.publish(reply.events)
         except Exception as error:
-            log.note(error)
-            return refusal(ApiError(500, "Internal server error"), asks_for_v2(query))
+            if isinstance(error, SettingsError) or not isinstance(error, ApiError):
+                log.note(error)
+            _drop_frames(error)
+            shown = error if isinstance(error, ApiError) else ApiError(500, "Internal server error")
+            return refusal(shown, asks_for_v2(query))
         return reply
 
     def _start(self, http: HttpRequest) -> Services:
@@ -146,14 +157,7 @@ def _has_key(request: Request, keys: Sequence[str]) -> bool:
     return not request.claimed_name and any(passwords.are_same(request.whole_bearer, key) for key in keys)
 
 
-async def _read_body(http: HttpRequest, most: int) -> bytes | None:
-    """None if it is too large, which is noticed before it is all held."""
-    declared = http.headers.get("content-length", "")
-    if declared.isdecimal() and float(declared) > most:
-        return None
-    body = bytearray()
-    async for chunk in http.stream():
-        body += chunk
-        if len(body) > most:
-            return None
-    return bytes(body)
+def _drop_frames(error: BaseException | None) -> None:
+    """An error and its frames often hold each other, and so the body, until garbage is next collected."""
+    while error:
+        error.__traceback__, error = None, error.__context__

@@ -10,6 +10,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import InRoom, Text
 from lib.base.reply import Reply
 from lib.base.text.folding import fold
+from lib.base.waiting import in_turns
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, showing
 
@@ -42,7 +43,7 @@ def search_messages(call: Call, fields: Query) -> Reply[Matches]:
         raise ApiError(400, "cursor must come from an earlier answer")
     older = store.history.older(room_id, start[2] or "", int(start[1] or 0), MOST_TO_READ, MOST_BYTES)
     room, page = access.load_with(call, room_id, older, is_large=True)
-    matches = list(islice((each for each in page.messages if _has_all(each, words)), MOST_MATCHES))
+    matches = list(islice((each for each in in_turns(page.messages) if _has_all(each, words)), MOST_MATCHES))
     body: Matches = {"messages": showing.messages(call, room, matches)}
     last = matches[-1:] if len(matches) == MOST_MATCHES else page.messages[-1:]
     if last and (last[0] is not page.messages[-1] or page.has_more(kinds.expired_up_to(call, room))):

@@ -39,7 +39,7 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     creator = call.actor.name
     record = {"id": text.new_id(), "name": name, "type": "group", "createdAt": call.now, "creator": creator}
     if locked:
-        record["passwordHash"] = passwords.hashed(password)
+        record["passwordHash"] = passwords.hashed(password, call.deadline)
     else:
         most = call.settings.max_open_groups
         no_slot = ApiError(
@@ -72,7 +72,7 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     )
     name, is_new, change = call.actor.name, room.id not in joined, Change()
     if is_new or password:
-        _check_password(room, password)
+        _check_password(call, room, password)
     if is_new:
         store.groups.expect_not_barred(change, room, name, ApiError(403, "You are barred from this group"))
         store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
@@ -93,10 +93,10 @@ def _name(fields: NamedGroup) -> str:
     return text.at_most(text.MAX_ROOM_NAME, name, "Room name")
 
 
-def _check_password(room: Outline, password: str) -> None:
+def _check_password(call: Call, room: Outline, password: str) -> None:
     if not room.is_locked:
         return
     if not password:
         raise ApiError(403, "password required", code="wrong_password")
-    if not passwords.matches(password, room.record["passwordHash"]):
+    if not passwords.matches(password, room.record["passwordHash"], call.deadline):
         raise ApiError(403, "wrong password", code="wrong_password")

@@ -3,10 +3,12 @@
 import asyncio
 import errno
 import socket
+import sys
 import time
 from functools import partial
 from typing import Any
 
+import httptools
 import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
@@ -56,6 +58,7 @@ class _Http(HttpToolsProtocol):
     """uvicorn would wait for ever for the rest of a request. Here each byte earns only a little more time."""
 
     _due: float | None = None
+    _declined_head = b""  # of a request that offered an upgrade, without that offer
     _head_bytes = 0  # or -1 while the body is coming
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
@@ -75,15 +78,39 @@ class _Http(HttpToolsProtocol):
         latest = time.monotonic() + PATIENCE_SECONDS
         self._due = min((self._due or latest) + len(data) / SLOWEST_BYTES_PER_SECOND, latest)
         self._head_bytes += len(data) if self._head_bytes >= 0 else 0
+        self._received = data
         super().data_received(data)
+        self._received = b""
         if self._head_bytes > MOST_HEAD_BYTES:
             self.transport.abort()
 
     def on_headers_complete(self) -> None:
         self._head_bytes = -1
-        super().on_headers_complete()
+        if (
+            self.parser.should_upgrade()
+            and not self._should_upgrade()
+            and self.parser.get_method() != b"CONNECT"
+        ):
+            lines = [b"%s %s HTTP/1.1" % (self.parser.get_method(), self.url)]
+            lines += [b"%s: %s" % header for header in self.headers if header[0] != b"upgrade"]
+            self._declined_head = b"\r\n".join([*lines, b"", b""])
+        else:
+            super().on_headers_complete()
+
+    def _unsupported_upgrade_warning(self) -> None:
+        """The parser takes the body after an offer such as `Upgrade: h2c` for the other protocol.
+
+        So the request is parsed again without the offer. uvicorn calls this while it handles the parser's
+        error, which says where the head ended.
+        """
+        head, self._declined_head = self._declined_head, b""
+        if head and (offer := sys.exception()):
+            self.parser = httptools.HttpRequestParser(self)
+            self.data_received(head + self._received[offer.args[0] :])
 
     def on_message_complete(self) -> None:
+        if self._declined_head:
+            return
         self._due, self._head_bytes = None, 0
         super().on_message_complete()
 

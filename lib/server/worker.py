@@ -21,6 +21,7 @@ from lib.base.environ import Environ, listed
 from lib.clients.services import Embedded, Services
 from lib.server import embedding, fibers, http, relay, ticker
 from lib.server.hub import Hub
+from lib.server.warming import warm_up
 from lib.store.engine.direct import Direct
 
 STOP_SECONDS = 6
@@ -51,6 +52,7 @@ async def serve(plan: Plan) -> None:
     trusted = ["127.0.0.0/8", "::1", *listed(os.environ, "FORWARDED_ALLOW_IPS")]
     os.environ["FORWARDED_ALLOW_IPS"] = ",".join(trusted)
     services, hub, tasks = services_for(plan, os.environ), None, []
+    warm_up(services)
     if isinstance(services.publisher, relay.RelayPublisher) and isinstance(services.redis, Direct):
         hub = Hub(embedding.SOCKET_KEY, embedding.derived_secrets(os.environ, "sockets"))
         hub.is_fed = False
@@ -68,6 +70,7 @@ async def serve(plan: Plan) -> None:
     # The garbage collector would otherwise keep going through the imported modules and the waiting requests.
     gc.freeze()
     gc.set_threshold(50_000)
+    sys.setswitchinterval(0.001)  # so that a job's thread soon gives way to the requests
     await server.serve([socket.socket(fileno=plan.listener)])
 
 

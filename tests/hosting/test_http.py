@@ -71,8 +71,9 @@ def test_a_body_is_read_in_its_charset_or_refused(chat, alice, encoding, label, 
 
 
 def test_very_deep_json_is_refused(chat):
-    body = '{"a":' + "[" * 400_000 + "]" * 400_000 + "}"
-    assert chat.request("POST", SIGN_UP, body=body).refusal == (400, "Request body is nested too deeply")
+    for depth in (15_000, 400_000):
+        status, error = chat.request("POST", SIGN_UP, body='{"a":' + "[" * depth + "]" * depth + "}").refusal
+        assert status == 400 and error.endswith("is nested too deeply")
 
 
 @pytest.mark.parametrize(("headers", "chunks_read"), [([], 17), ([(b"content-length", b"2000000")], 0)])

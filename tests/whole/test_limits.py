@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.client import DAY, PASSWORD
+from tests.support.client import DAY, PASSWORD, Login
 
 
 def test_strangers_cannot_lock_an_account_until_a_hundred_guess(start, alice):
@@ -66,3 +66,27 @@ def test_a_relaxed_pace_allows_sixty_sign_ups_and_blocks_nobody(start):
     assert [chat.createUser().status for _ in range(61)] == [400] * 60 + [429]
     chat.wait(61)
     assert chat.createUser().status == 400
+
+
+def test_a_clock_that_is_set_back_locks_nobody_out(v2, ryo, alice):
+    room = v2.public(ryo)
+    v2.ahead = 3600
+    for n in range(10):
+        assert v2.say(alice, room, f"{n}, while the clock is an hour ahead").status == 201
+        v2.generateToken(alice, username="alice")
+    v2.db.expire("rl:generateToken:alice", 3660)  # as Redis sees it once its own clock is set back too
+    v2.ahead = 0
+    assert v2.say(alice, room, "back in time").status == 201
+    assert int(v2.generateToken(alice, username="alice").headers["Retry-After"]) <= 60
+    v2.wait(61)
+    assert v2.generateToken(alice, username="alice").status == 201
+
+
+@pytest.mark.parametrize("action", ["listTokens", "logoutAllDevices"])
+def test_the_actions_that_scan_have_a_limit(chat, action):
+    statuses = []
+    for _ in range(11):
+        login = Login("alice", chat.createUser(username="alice", password=PASSWORD)["token"])
+        chat.db.delete(*chat.db.keys("rl:createUser*"), *chat.db.keys("rl:authenticate*"))
+        statuses.append(chat.call(action, login, {}).status)
+    assert statuses == [200] * 10 + [429]

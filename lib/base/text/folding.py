@@ -15,11 +15,12 @@ _PLAIN = {"\xf8": "o", "\u0142": "l", "\u0111": "d", "\u0131": "i", "\u2019": "'
 _PLAIN |= {"\u0671": "\u0627", "\u06cc": "\u064a", "\u0649": "\u064a", "\u06a9": "\u0643"}
 _PLAIN |= dict.fromkeys("\u0629\u06c1\u06d5", "\u0647")
 _PLAIN |= {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0) for digit in range(10)}
-_OTHER_FORM = re.compile(f"[{''.join(_PLAIN)}]")
 
 
 def fold(typed: str) -> str:
     if typed.isascii():
         return typed.lower()
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", typed).casefold())
-    return unicodedata.normalize("NFC", _OTHER_FORM.sub(lambda letter: _PLAIN[letter[0]], bare))
+    for letter, plain in _PLAIN.items():  # several times as quick as `translate`, or as a pattern
+        bare = bare.replace(letter, plain)
+    return unicodedata.normalize("NFC", bare)

@@ -146,7 +146,7 @@ class Call:
             try:
                 self._credential = self._offered()
             except Unauthorized as reason:
-                self._credential = Invalid(reason)
+                self._credential = Invalid(reason.with_traceback(None))
         return self._credential
 
     def verify_jwt(self) -> Identity:
@@ -175,6 +175,10 @@ class Call:
         for wait in waits:
             wait()
 
+    def close(self) -> None:
+        """A refusal that is kept holds frames that hold this call. They would keep its body in memory."""
+        self._credential, self._verdict = None, Unauthorized()
+
     def _offered(self) -> Credential:
         if self.caller is Caller.BACKEND:
             return Credential()
@@ -199,5 +203,5 @@ class Call:
                 spelling = self.request.claimed_name or found.name
                 self._verdict = Actor(found, self.credential(), found.name == self.settings.admin, spelling)
         except ApiError as refusal:
-            self._verdict = refusal
+            self._verdict = refusal.with_traceback(None)
         return self._verdict

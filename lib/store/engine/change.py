@@ -100,8 +100,8 @@ class Change:
         self._strings += strings
         self._keys += uses
         self._writes.append({"name": name, **arguments})
-        position = str(len(self._writes))
-        return Result(lambda: self._answers[position])
+        answers, position = self._answers, str(len(self._writes))
+        return Result(lambda: answers[position])
 
     def read_afterwards(self, read: Read[Any]) -> None:
         """Send this in the same call, after the change. It is parsed only if the change was stored."""
@@ -123,7 +123,7 @@ class Change:
             if outcome["failed"]:
                 error = checks[outcome["failed"] - 1][1]
                 raise error.after(outcome["wait"]) if error else Conflict()
-            self._answers = outcome
+            self._answers.update(outcome)
 
         commit = script(COMMIT, list(dict.fromkeys(strings + self._keys)), to_json(plan)).then(settle)
         return together([commit, *self._afterwards]).then(lambda _: None)
