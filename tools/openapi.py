@@ -6,8 +6,8 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NotRequired, Union, get_args, get_origin, get_type_hints
 
 from api.chat_rooms import ACTIONS
-from lib.base import shapes, values, webhook_shapes
-from lib.base.fields import Field, declared
+from lib.base import shapes, webhook_shapes
+from lib.base.fields import DATA, STRING, Field, declared
 from lib.base.text import Json
 from lib.edge import page
 from lib.edge.action import Action, Admin, Who
@@ -65,7 +65,7 @@ class Schemas:
         if origin is list:
             return {"type": "array", "items": self.of(arguments[0])}
         if origin is dict and arguments[1] is Any:
-            return values.DATA
+            return DATA
         if origin is dict:
             return {"type": "object", "additionalProperties": self.of(arguments[1])}
         return {"type": PLAIN[kind]} if kind in PLAIN else self._reference(kind)
@@ -114,7 +114,7 @@ def document() -> Json:
                 "as": {
                     "name": "as",
                     "in": "query",
-                    "schema": values.STRING,
+                    "schema": STRING,
                     "description": "For the backend: the id of the user to act as",
                 },
             },

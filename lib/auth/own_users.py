@@ -4,9 +4,9 @@ from contextlib import suppress
 from typing import TypedDict
 
 from lib import store
-from lib.base import shapes, text, values
+from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Fields, Text
+from lib.base.fields import Fields, SecureUrl, Text, Visible
 from lib.base.reply import Reply
 from lib.base.text import invisible
 from lib.rules.callers.call import Call
@@ -74,21 +74,16 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
 
 def _with_claims(call: Call, profile: Profile, claims: text.Json) -> Profile:
     """The name and the picture that a sign-in provider gives. A claim that breaks the rules is skipped."""
-
-    @values.takes(values.STRING)
-    def clean_name(value: object, label: str) -> str:
-        if call.settings.words.found_in(name := values.visible_name(value, label)):
-            raise values.must_be(label, "free of profanity")
-        return name
-
     metadata = claims["user_metadata"] if isinstance(claims.get("user_metadata"), dict) else {}
     names = claims.get("name"), metadata.get("name"), metadata.get("full_name")
     pictures = claims.get("picture"), metadata.get("picture"), metadata.get("avatar_url")
     found: text.Json = {}
-    for field, rule, given in (("name", clean_name, names), ("avatar", values.avatar, pictures)):
+    for field, rule, given in (("name", Visible(), names), ("avatar", SecureUrl(), pictures)):
         for value in given:
             with suppress(ApiError):
-                found.setdefault(field, rule(value, field))
+                usable = rule.check(value, field)
+                if not (field == "name" and call.settings.words.found_in(usable)):
+                    found.setdefault(field, usable)
     return format_3.without_profane_claim(profile, call.settings.words).changed("claims", found)
 
 

@@ -3,9 +3,22 @@
 from typing import NotRequired, TypedDict
 
 from lib import store
-from lib.base import shapes, text, values
+from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, CommaSeparated, Fields, Importing, Needed, Text
+from lib.base.fields import (
+    CommaSeparated,
+    Data,
+    Fields,
+    Importing,
+    ListOf,
+    Needed,
+    Object,
+    OrEmpty,
+    OwnId,
+    SecureUrl,
+    Text,
+    Visible,
+)
 from lib.base.reply import Reply
 from lib.base.text import Json, invisible
 from lib.rules.callers import paces, people
@@ -16,21 +29,20 @@ from lib.store.engine.change import Change
 MOST_USERS = 100
 MOST_FOUND = 20
 
-_NAME = values.or_empty(values.visible_name)
-_USER = values.entry(
+_USER = Object(
     "id",
-    id=values.user_id,
-    newId=values.user_id,
-    name=_NAME,
-    avatar=values.or_empty(values.avatar),
-    data=values.data,
+    id=OwnId(),
+    newId=OwnId(),
+    name=OrEmpty(Visible()),
+    avatar=OrEmpty(SecureUrl()),
+    data=Data(),
 )
 
 
 class Users(Importing):
-    users = Checked(
-        values.list_of(_USER, MOST_USERS),
-        optional=False,
+    users = ListOf(
+        _USER,
+        MOST_USERS,
         about='Up to 100. What is left out stays, "" clears name or avatar, and newId replaces the id',
     )
 
@@ -45,7 +57,7 @@ class Search(Fields):
 
 
 class OwnName(Fields):
-    name = Checked(_NAME, optional=False, about='Up to 100 characters, or "" for none')
+    name = OrEmpty(Visible(), about='Up to 100 characters, or "" for none')
 
 
 class Profiles(TypedDict):
@@ -59,7 +71,7 @@ class OneProfile(TypedDict):
 
 def put_users(call: Call, fields: Users) -> Reply[Profiles]:
     """Sets the profiles of your own users, and makes an account for each id that has none."""
-    entries, change = fields.users or [], Change()
+    entries, change = fields.users, Change()
     new_ids = _new_ids(entries)
     names = call.db.load(people.names_for_ids(call, [*(entry["id"] for entry in entries), *new_ids.values()]))
     users = call.db.load(people.own_users(call, names))
@@ -136,7 +148,7 @@ def search_profiles(call: Call, fields: Search) -> Reply[Profiles]:
 
 def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     """Sets the caller's own display name, unless the backend has given them one."""
-    name = fields.name or ""
+    name = fields.name
     profile, change = call.db.load(call.for_actor(store.profiles.read)), Change()
     if profile.is_named_by_backend:
         raise ApiError(403, "Your name is set by this app")

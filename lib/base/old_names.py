@@ -44,6 +44,7 @@ MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name
     "lib.realtime": "lib.auth.channels",
     "lib.typists": "lib.presence.typing",
     "lib.upkeep": "lib.admin.tick",
+    "lib.base.values": "lib.base.fields",
     "lib.local": "lib.cli",
     "lib.local.cli": "lib.cli.main",
     "lib.local.pusher_server": "lib.server.pusher_api",

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from lib import store
-from lib.base import downloads, text, values
+from lib.base import downloads, text
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, CommaSeparated, Count, InRoom
+from lib.base.fields import MAX_FILE_NAME, CommaSeparated, Count, InRoom, Matching, OrEmpty, Visible
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.base.shapes import Attachment, Message
@@ -23,12 +23,12 @@ from lib.store.messages.files import Upload
 UPLOAD_SECONDS = 900
 LARGEST_FILES_A_DAY = 20
 
-MEDIA_TYPE = values.matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[!-~])?", "a media type")
+MEDIA_TYPE = Matching(r"(?=.{,255}$)[\w!#$&^.+-]+/[\w!#$&^.+-]+(;[ -~]*[!-~])?", "a media type")
 
 
 class NewUpload(InRoom):
-    name = Checked(values.file_name, optional=False)
-    type = Checked(values.or_empty(MEDIA_TYPE), optional=False, about="Such as image/png")
+    name = Visible(MAX_FILE_NAME)
+    type = OrEmpty(MEDIA_TYPE, about="Such as image/png")
     size = Count(about="In bytes")
     width = Count(optional=True, about="Of an image or a video, in pixels")
     height = Count(optional=True)
@@ -89,7 +89,7 @@ def get_files(call: Call, fields: OfMessages) -> Reply[FileLinks]:
 
 
 def _attachment(fields: NewUpload, most_bytes: int) -> Attachment:
-    name, kind, size = fields.name or "", fields.type or downloads.OPAQUE, fields.size or 0
+    name, kind, size = fields.name, fields.type or downloads.OPAQUE, fields.size or 0
     if not 0 < size <= most_bytes:
         raise ApiError(400, f"size must be from 1 byte to {most_bytes // 2**20} MB")
     attachment: Attachment = {"id": text.new_id(), "name": name, "type": kind, "size": size}

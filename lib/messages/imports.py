@@ -5,9 +5,22 @@ from collections.abc import Callable, Iterator
 from typing import NotRequired, TypedDict
 
 from lib import store
-from lib.base import text, values
+from lib.base import text
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, InRoom
+from lib.base.fields import (
+    CLOCK_SKEW_MS,
+    MAX_MESSAGE,
+    Data,
+    Field,
+    InRoom,
+    ListOf,
+    Maybe,
+    Milliseconds,
+    Object,
+    OwnId,
+    Text,
+    must_be,
+)
 from lib.base.reply import Reply
 from lib.base.shapes import Message
 from lib.base.text import Json, invisible, reactions
@@ -23,54 +36,54 @@ from lib.store.rooms.model import Kind, Room
 MOST_MESSAGES = 500
 MOST_PEOPLE = 5000
 
-_REACTORS = values.list_of(values.user_id, reactions.MAX_REACTIONS)
+_REACTORS = ListOf(OwnId(), reactions.MAX_REACTIONS)
 
 
-@values.takes(values.STRING)
-def _content(value: object, label: str) -> str:
-    if not isinstance(value, str):
-        raise values.must_be(label, "a string")
-    return text.at_most(values.MAX_MESSAGE, text.without_half_pairs(value), label)
+class Content(Text):
+    def check(self, value: object, label: str) -> str:
+        return text.at_most(MAX_MESSAGE, super().check(value, label), label)
 
 
-@values.takes({"type": "object", "additionalProperties": _REACTORS.schema})
-def _reactions(value: object, label: str) -> dict[str, list[str]]:
-    if not isinstance(value, dict) or len(value) > reactions.MAX_EMOJI:
-        raise values.must_be(label, f"an object of up to {reactions.MAX_EMOJI} emoji")
-    found: dict[str, list[str]] = {}
-    for typed, ids in value.items():
-        if not (emoji := reactions.emoji_or_none(typed)):
-            raise values.must_be(f"Each key of {label}", "exactly one emoji")
-        found.setdefault(emoji, []).extend(_REACTORS(ids, label))
-    if sum(map(len, found.values())) > reactions.MAX_REACTIONS:
-        raise values.must_be(label, f"at most {reactions.MAX_REACTIONS} reactions in all")
-    return found
+class Reactions(Field[dict[str, list[str]]]):
+    schema = {"type": "object", "additionalProperties": _REACTORS.schema}
+
+    def check(self, value: object, label: str) -> dict[str, list[str]]:
+        if not isinstance(value, dict) or len(value) > reactions.MAX_EMOJI:
+            raise must_be(label, f"an object of up to {reactions.MAX_EMOJI} emoji")
+        found: dict[str, list[str]] = {}
+        for typed, ids in value.items():
+            if not (emoji := reactions.emoji_or_none(typed)):
+                raise must_be(f"Each key of {label}", "exactly one emoji")
+            found.setdefault(emoji, []).extend(_REACTORS.check(ids, label))
+        if sum(map(len, found.values())) > reactions.MAX_REACTIONS:
+            raise must_be(label, f"at most {reactions.MAX_REACTIONS} reactions in all")
+        return found
 
 
-_MESSAGE = values.entry(
+_MESSAGE = Object(
     "key",
     "timestamp",
-    key=values.user_id,
-    userId=values.user_id,
-    content=_content,
-    timestamp=values.milliseconds,
-    editedAt=values.milliseconds,
-    replyTo=values.user_id,
-    mentions=values.list_of(values.user_id, posting.MAX_MENTIONS),
-    reactions=_reactions,
-    data=values.data,
+    key=OwnId(),
+    userId=OwnId(),
+    content=Content(),
+    timestamp=Milliseconds(),
+    editedAt=Milliseconds(),
+    replyTo=OwnId(),
+    mentions=ListOf(OwnId(), posting.MAX_MENTIONS),
+    reactions=Reactions(),
+    data=Data(),
     attachments=attachments.UPLOAD_IDS,
 )
 
 
 class Batch(InRoom):
-    messages = Checked(
-        values.list_of(_MESSAGE, MOST_MESSAGES),
-        optional=False,
+    messages = ListOf(
+        _MESSAGE,
+        MOST_MESSAGES,
         about="Up to 500, oldest first. key is your own id for a message, and replyTo names such a key",
     )
-    probe = Checked(
-        values.list_of(values.entry("key", key=values.user_id, userId=values.user_id), MOST_MESSAGES),
+    probe = Maybe(
+        ListOf(Object("key", key=OwnId(), userId=OwnId()), MOST_MESSAGES),
         about="Messages to come. wouldSkip answers with the keys of those whose files you need not upload",
     )
 
@@ -148,7 +161,7 @@ def _check(call: Call, entries: list[Json]) -> list[str]:
         if invisible.is_blank(entry.get("content", "")) and not entry.get("attachments"):
             raise ApiError(400, f"{label}.content is required")
         for name in ("timestamp", "editedAt"):
-            if entry.get(name, 0) > call.now + values.CLOCK_SKEW_MS:
+            if entry.get(name, 0) > call.now + CLOCK_SKEW_MS:
                 raise ApiError(400, f"{label}.{name} is in the future. It must be in milliseconds.")
     uploads = [upload for entry in entries for upload in entry.get("attachments", ())]
     if len(set(uploads)) < len(uploads):

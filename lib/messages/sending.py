@@ -1,9 +1,9 @@
 """Sending messages."""
 
 from lib import store
-from lib.base import shapes, text, values
+from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, Count, Flag, Text
+from lib.base.fields import Count, Data, Flag, Maybe, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.rules.callers.call import Call
@@ -20,9 +20,9 @@ from lib.store.rooms.model import Room
 class NewMessage(posting.DraftFields):
     username = Text(optional=True, about="The caller's own. Required without api=2")
     reply_to = Text(optional=True, about="The id of a message that the room holds")
-    data = Checked(values.data, about="Any JSON object of up to 2 KB")
+    data = Maybe(Data(), about="Any JSON object of up to 2 KB")
     mentions = posting.mentions_field()
-    attachments = Checked(
+    attachments = Maybe(
         attachments.UPLOAD_IDS, about="Up to 10 ids from createUpload. content may then be empty"
     )
     seen_seq = Count(optional=True, about="With api=2, the send marks the room read only up to this seq")

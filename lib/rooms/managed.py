@@ -4,9 +4,24 @@ import json
 from typing import NotRequired, get_args
 
 from lib import store
-from lib.base import shapes, text, values
+from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, Flag, Importing
+from lib.base.fields import (
+    CLOCK_SKEW_MS,
+    Data,
+    Field,
+    Flag,
+    Importing,
+    ListOf,
+    Matching,
+    Maybe,
+    Milliseconds,
+    Object,
+    OneOf,
+    OwnId,
+    Username,
+    Visible,
+)
 from lib.base.reply import Event, Reply
 from lib.base.shapes import Role
 from lib.base.text import Json
@@ -23,36 +38,37 @@ MAX_ENTRIES = 2000
 MAX_TAGS = 10
 ROLES = get_args(Role)
 
-_ROOM_ID = values.matching(text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _")
-_TAG = values.matching("(?s)[^\ud800-\udfff]{1,64}", "text of 1 to 64 characters")
+_TAG = Matching("(?s)[^\ud800-\udfff]{1,64}", "text of 1 to 64 characters")
 
 
-def _people(**others: values.Rule[object]) -> values.Rule[list[Json]]:
-    entry = values.entry(id=values.user_id, username=values.username, **others)
+class Person(Object):
+    def __init__(self, **others: Field[object]) -> None:
+        super().__init__(id=OwnId(), username=Username(), **others)
 
-    @values.takes(entry.schema)
-    def person(value: object, label: str) -> Json:
-        found = entry(value, label)
+    def check(self, value: object, label: str) -> Json:
+        found = super().check(value, label)
         if ("id" in found) == ("username" in found):
             raise ApiError(400, f"{label} must have either an id or a username")
         return found
 
-    return values.list_of(person, MAX_ENTRIES)
-
 
 class RoomChanges(Importing):
-    room_id = Checked(_ROOM_ID, optional=False, about="Your own: 1 to 64 of A-Z a-z 0-9 _ -")
-    name = Checked(values.visible_name, about="At first, the id")
-    data = Checked(values.data, about="Any JSON object of up to 2 KB")
+    room_id = Matching(
+        text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _", about="Your own: 1 to 64 of A-Z a-z 0-9 _ -"
+    )
+    name = Maybe(Visible(), about="At first, the id")
+    data = Maybe(Data(), about="Any JSON object of up to 2 KB")
     frozen = Flag(optional=True, about="Users can only read a frozen room")
-    members = Checked(_people(role=values.one_of(*ROLES)), about="People to add, or whose role to change")
-    remove = Checked(_people(), about="People to take out")
-    tags = Checked(
-        values.list_of(_TAG, MAX_TAGS),
+    members = Maybe(
+        ListOf(Person(role=OneOf(*ROLES)), MAX_ENTRIES), about="People to add, or whose role to change"
+    )
+    remove = Maybe(ListOf(Person(), MAX_ENTRIES), about="People to take out")
+    tags = Maybe(
+        ListOf(_TAG, MAX_TAGS),
         about="Up to 10, which replace those it has. Only `listRooms` shows them",
     )
-    if_tag = Checked(_TAG, about="Answer 409 and change nothing, unless the room has this tag")
-    created_at = Checked(values.milliseconds, about="For a room that this call makes. By default, now")
+    if_tag = Maybe(_TAG, about="Answer 409 and change nothing, unless the room has this tag")
+    created_at = Maybe(Milliseconds(), about="For a room that this call makes. By default, now")
 
     def details(self) -> Json:
         tags = [*dict.fromkeys(self.tags or ())]
@@ -68,9 +84,9 @@ class SavedRoom(shapes.OneRoom):
 
 def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
     """Makes or changes a managed room in one atomic step. What is left out stays as it is."""
-    room_id, details, created_at = fields.room_id or "", fields.details(), fields.created_at or call.now
+    room_id, details, created_at = fields.room_id, fields.details(), fields.created_at or call.now
     adding, removing = fields.members or [], fields.remove or []
-    if created_at > call.now + values.CLOCK_SKEW_MS:
+    if created_at > call.now + CLOCK_SKEW_MS:
         raise ApiError(400, "createdAt is in the future. It must be in milliseconds.")
     (found, blank), names, (count, has_existed) = call.db.load(
         both(store.layouts.read_outline(room_id), store.managed.blank(room_id, created_at)),

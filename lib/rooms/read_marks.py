@@ -3,8 +3,8 @@
 from typing import TypedDict, cast
 
 from lib import store
-from lib.base import shapes, values
-from lib.base.fields import Checked, Count, InRoom
+from lib.base import shapes
+from lib.base.fields import Count, InRoom, OneOf
 from lib.base.reply import Reply, success
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
@@ -19,7 +19,7 @@ class Mark(InRoom):
 
 
 class Notify(InRoom):
-    level = Checked(values.one_of(*LEVELS), optional=False)
+    level = OneOf(*LEVELS)
 
 
 class Marked(TypedDict):

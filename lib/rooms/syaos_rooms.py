@@ -5,9 +5,8 @@ from typing import Annotated, NotRequired, TypedDict
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Field, Fields, Flag, InRoom, Text, Texts
+from lib.base.fields import STRING, Field, Fields, Flag, InRoom, Text, must_be
 from lib.base.reply import Reply, success
-from lib.base.request import Request
 from lib.base.text import invisible
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
@@ -26,16 +25,25 @@ MAX_MEMBERS = 100
 class RoomType(Field[str]):
     schema = {"type": "string", "enum": ["public", "private"]}
 
-    def check(self, value: object, request: Request) -> str:
+    def check(self, value: object, label: str) -> str:
         if value not in (None, "public", "private"):
             raise ApiError(400, "Invalid room type. Must be 'public' or 'private'")
         return str(value or "public")
 
 
+class Invited(Field[list[str]]):
+    schema = {"type": "array", "items": STRING}
+
+    def check(self, value: object, label: str) -> list[str]:
+        if not isinstance(value, list | None) or not all(isinstance(item, str) for item in value or ()):
+            raise must_be(label, "a list of strings")
+        return value or []
+
+
 class NewRoom(Fields):
     type = RoomType(optional=True)
     name = Text(optional=True, about="Of a public room, which only the admin can create")
-    members = Texts(optional=True, about="Of a private room. The caller is added")
+    members = Invited(optional=True, about="Of a private room. The caller is added")
     distinct = Flag(optional=True, about="Answer 200 with the oldest room of exactly these members, if any")
 
 

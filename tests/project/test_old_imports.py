@@ -35,7 +35,7 @@ def warnings_of(program):
         ("lib", IN_LIB, "from lib import {0} as old"),
         ("lib.store", IN_STORE, "import lib.store.{0} as old"),
         ("lib.rules", IN_RULES, "from lib.rules import {0} as old"),
-        ("lib.base", "folding invisible profanity reactions", "from lib.base import {0} as old"),
+        ("lib.base", "folding invisible profanity reactions values", "from lib.base import {0} as old"),
         ("lib.local", IN_LOCAL, "import lib.local.{0} as old"),
     ],
     ids=["import", "from", "store", "rules", "text", "local"],

@@ -9,8 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from urllib.parse import unquote
 
-from lib.base import text, values
+from lib.base import text
 from lib.base.errors import ApiError
+from lib.base.fields import MAX_FILE_NAME, Visible
 from lib.base.text import Json
 from lib.cli.moving.item_fields import BadItem, text_in
 from lib.cli.moving.tally import Tally
@@ -47,7 +48,7 @@ class Attachments:
     def _name(self, *choices: str) -> str:
         for choice in filter(None, choices):
             try:
-                return values.file_name(choice, "each")
+                return Visible(MAX_FILE_NAME).check(choice, "each")
             except ApiError as error:
                 self._tally.changed(f"files' names, since {error.text}")
         return "file"
@@ -76,7 +77,7 @@ class Attachments:
 
 def is_type(given: str) -> bool:
     with suppress(ApiError):
-        return bool(MEDIA_TYPE(given, "type"))
+        return bool(MEDIA_TYPE.check(given, "type"))
     return False
 
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from lib.base import text, values
+from lib.base import text
+from lib.base.fields import OwnId
 from lib.base.text import Json
 from lib.cli.moving import stream
 
@@ -20,7 +21,7 @@ def id_in(item: Json, name: str, other_name: str = "") -> str:
     if item.get(name) is None and item.get(other_name) is not None:
         name = other_name
     given = item.get(name)
-    return values.user_id(given.get("id") if isinstance(given, dict) else given, name)
+    return OwnId().check(given.get("id") if isinstance(given, dict) else given, name)
 
 
 def ids_in(item: Json, name: str) -> list[str]:

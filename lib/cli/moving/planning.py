@@ -7,7 +7,8 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lib.base import text, values
+from lib.base import text
+from lib.base.fields import MAX_MESSAGE
 from lib.base.settings import MOST_HISTORY
 from lib.base.text import Json, invisible, reactions
 from lib.cli.moving.stream import MILLISECOND
@@ -157,7 +158,7 @@ def in_parts(message: Json, tally: Tally) -> list[Json]:
     """One that has too much text or too many files goes on in further messages."""
     content, files, parts = message["content"], message.pop("attachments"), list[Json]()
     while files or not invisible.is_blank(content):
-        own = {"content": text.first(values.MAX_MESSAGE, content), "attachments": files[:MAX_FILES]}
+        own = {"content": text.first(MAX_MESSAGE, content), "attachments": files[:MAX_FILES]}
         content, files = content[len(own["content"]) :], files[MAX_FILES:]
         if invisible.is_blank(own["content"]) and not own["attachments"]:
             continue

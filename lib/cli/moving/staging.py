@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from lib.base import values
 from lib.base.errors import ApiError
+from lib.base.fields import CLOCK_SKEW_MS, EARLIEST_MS, Data, Field, SecureUrl, Visible
 from lib.base.text import Json
 from lib.cli.moving import lines, stream
 from lib.cli.moving.attachments import Attachments
@@ -80,9 +80,9 @@ class _Stager:
         user_id = id_in(item, "id")
         profile = {
             "id": user_id,
-            "name": self._usable(values.visible_name, text_in(item, "name"), "users' names"),
-            "avatar": self._usable(values.avatar, text_in(item, "image"), "users' images"),
-            "data": self._usable(values.data, stream.data_in("user", item), "users' custom data"),
+            "name": self._usable(Visible(), text_in(item, "name"), "users' names"),
+            "avatar": self._usable(SecureUrl(), text_in(item, "image"), "users' images"),
+            "data": self._usable(Data(), stream.data_in("user", item), "users' custom data"),
         }
         if item.get("teams") or item.get("role") not in (None, "user"):
             self._tally.changed("users' teams and app-wide roles")
@@ -105,8 +105,8 @@ class _Stager:
         if not (is_dated := self._is_past(made_at)) and made_at:
             self._tally.changed("channels' created_at, since it is in the future or before 1974")
         fields = {
-            "name": self._usable(values.visible_name, text_in(item, "name"), "channels' names"),
-            "data": self._usable(values.data, stream.data_in("channel", item), "channels' custom data"),
+            "name": self._usable(Visible(), text_in(item, "name"), "channels' names"),
+            "data": self._usable(Data(), stream.data_in("channel", item), "channels' custom data"),
             "createdAt": made_at // MILLISECOND if is_dated else None,
             "frozen": flag_in(item, "frozen") or flag_in(item, "disabled"),
             "isDisabled": flag_in(item, "disabled"),
@@ -158,7 +158,7 @@ class _Stager:
             "editedAt": self._past(item, stream.EDITED_AT) // MILLISECOND or None,
             "replyTo": next(iter(originals), None),
             "mentions": ids_in(item, "mentioned_users_ids") or None,
-            "data": self._usable(values.data, stream.data_in("message", item), "messages' custom data"),
+            "data": self._usable(Data(), stream.data_in("message", item), "messages' custom data"),
             "files": [*filter(None, files)],
         }
         if item.get("pinned_at") or item.get("pinned"):
@@ -200,9 +200,9 @@ class _Stager:
             first[name] = [*{*both[0], *both[1]}] if isinstance(both[0], list) else max(both)
         self._db.execute(f"UPDATE {table} SET fields = ? WHERE id = ?", [json.dumps(first), key])
 
-    def _usable(self, rule: values.Rule[object], value: object, what: str) -> Any:
+    def _usable(self, rule: Field[object], value: object, what: str) -> Any:
         try:
-            return None if value in (None, "") else rule(value, "each")
+            return None if value in (None, "") else rule.check(value, "each")
         except ApiError as error:
             self._tally.changed(f"{what}, since {error.text}")
             return None
@@ -213,7 +213,7 @@ class _Stager:
         return found
 
     def _is_past(self, moment: int) -> bool:
-        return values.EARLIEST_MS * MILLISECOND <= moment <= self._now + values.CLOCK_SKEW_MS * MILLISECOND
+        return EARLIEST_MS * MILLISECOND <= moment <= self._now + CLOCK_SKEW_MS * MILLISECOND
 
 
 def _channel_of(

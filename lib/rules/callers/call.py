@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import TypeVar, cast
 
 from lib import store
-from lib.base import text, values
+from lib.base import text
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError, Unauthorized
+from lib.base.fields import OwnId
 from lib.base.log import Log
 from lib.base.reply import Event
 from lib.base.request import Caller, Request
@@ -183,7 +184,7 @@ class Call:
         if self.caller is Caller.BACKEND:
             return Credential()
         if self.caller is Caller.BACKEND_AS_USER:
-            user_id = values.user_id(self.request.query["as"], "as")
+            user_id = OwnId().check(self.request.query["as"], "as")
             self.unchecked_name = self.name_for_id(user_id)
             return Jwt(self.unchecked_name, self.subject_of(user_id))
         if not self.unchecked_name:

@@ -6,9 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from lib import store
-from lib.base import downloads, values
+from lib.base import downloads
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError
+from lib.base.fields import ListOf, Matching
 from lib.base.shapes import Attachment, Message
 from lib.base.waiting import blocking
 from lib.clients import bucket
@@ -21,7 +22,7 @@ from lib.store.messages.files import Upload
 from lib.store.rooms.model import Room
 
 MAX_FILES = 10
-UPLOAD_IDS = values.list_of(values.matching("[0-9a-f]{32}", "an id from createUpload"), MAX_FILES)
+UPLOAD_IDS = ListOf(Matching("[0-9a-f]{32}", "an id from createUpload"), MAX_FILES)
 HOUR = 3600
 
 

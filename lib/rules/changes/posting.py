@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from lib import store
-from lib.base import shapes, text, values
+from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Checked, InRoom, Text
+from lib.base.fields import InRoom, ListOf, Maybe, Text, Username
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.base.settings import MOST_HISTORY
@@ -26,9 +26,9 @@ MAX_CLIENT_ID = 64
 MAX_MENTIONS = 25
 
 
-def mentions_field() -> Checked[list[str]]:
-    rule = values.list_of(values.username, MAX_MENTIONS)
-    return Checked(rule, about="Up to 25 usernames. The text is never searched")
+def mentions_field() -> Maybe[list[str]]:
+    rule = ListOf(Username(), MAX_MENTIONS)
+    return Maybe(rule, about="Up to 25 usernames. The text is never searched")
 
 
 class DraftFields(InRoom):
