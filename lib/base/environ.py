@@ -20,6 +20,14 @@ def read(environ: Environ, name: str) -> str:
     return value
 
 
+def read_secret(environ: Environ, name: str) -> str:
+    """Many hosts do not fill in a reference, and its text would be a secret that anyone can guess."""
+    value = read(environ, name)
+    if re.search(r"\$\{\{? ?[A-Za-z_][\w.:-]* ?\}", value):
+        raise SettingsError(f"{name} has a ${{REFERENCE}} that was not filled in. Give the value itself")
+    return value
+
+
 def required(values: Mapping[str, str]) -> list[str]:
     if missing := [name for name, value in values.items() if not value]:
         raise SettingsError(f"Missing setting: {', '.join(missing)}")

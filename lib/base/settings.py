@@ -6,7 +6,18 @@ from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from lib.base import shapes, text
-from lib.base.environ import Environ, choice, http_url, is_secure, listed, number, phrases, read, required
+from lib.base.environ import (
+    Environ,
+    choice,
+    http_url,
+    is_secure,
+    listed,
+    number,
+    phrases,
+    read,
+    read_secret,
+    required,
+)
 from lib.base.errors import SettingsError
 from lib.base.text.profanity import Filter, filter_for
 
@@ -121,7 +132,7 @@ class JwtSettings:
     @classmethod
     def load(cls, environ: Environ) -> "JwtSettings | None":
         names = "CHAT_JWT_ISSUER", "CHAT_JWT_AUDIENCE", "CHAT_JWT_SECRET", "CHAT_JWKS_URL", "CHAT_JWT_CLAIMS"
-        issuer, audience, secret, keys_url, claims = values = [read(environ, name) for name in names]
+        issuer, audience, secret, keys_url, claims = values = [read_secret(environ, name) for name in names]
         filed_under = read(environ, "CHAT_ACCOUNT_ISSUER")
         if not (issuer or secret or keys_url) and (own := server_keys(environ)):
             return cls(OWN_ISSUER, audience, own[0], "", _required_claims(claims), own[1:], filed_under)
@@ -165,6 +176,12 @@ class ChatSettings:
     cron_secret: str
 
     @property
+    def trimming_notice(self) -> str:
+        """Giving the setting at all has this effect, even with the preset's own value. It may surprise."""
+        kept = f"managed rooms keep only their newest {self.history_limit:,} messages"
+        return f"{kept}, because CHAT_HISTORY_LIMIT is set" if self.trims_managed_rooms else ""
+
+    @property
     def has_server_key(self) -> bool:
         return bool(self.server_keys)
 
@@ -186,7 +203,7 @@ class ChatSettings:
             masking=choice(environ, "CHAT_PROFANITY", "all", "public", "off"),
             words=filter_for(phrases(environ, "CHAT_ALLOWED_WORDS"), phrases(environ, "CHAT_BLOCKED_WORDS")),
             admin=admin,
-            admin_password=read(environ, "CHAT_ADMIN_PASSWORD"),
+            admin_password=read_secret(environ, "CHAT_ADMIN_PASSWORD"),
             persona=read(environ, "CHAT_RYO_PERSONA"),
             history_limit=number(environ, "CHAT_HISTORY_LIMIT", 100, most=MOST_HISTORY),
             trims_managed_rooms=is_limit_given,
@@ -199,12 +216,12 @@ class ChatSettings:
             is_managed=choice(environ, "CHAT_MANAGED", "off", "on") == "on",
             shows_last_seen=choice(environ, "CHAT_LAST_SEEN", "off", "on") == "on",
             server_keys=server_keys(environ),
-            cron_secret=read(environ, "CRON_SECRET"),
+            cron_secret=read_secret(environ, "CRON_SECRET"),
         )
 
 
 def server_keys(environ: Environ) -> tuple[str, ...]:
-    parts = (part.strip().strip("\"'") for part in read(environ, "CHAT_SERVER_KEY").split(","))
+    parts = (part.strip().strip("\"'") for part in read_secret(environ, "CHAT_SERVER_KEY").split(","))
     keys = tuple(filter(None, parts))
     if not all(
         re.fullmatch(r"[ -~]{32,}", key) and not key.startswith(("-----BEGIN", "ssh-")) for key in keys

@@ -40,6 +40,7 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
     failed = False
     checks: dict[str, Callable[[Environ], str]] = {
         "Settings": _chat,
+        "History": _history,
         "Redis": partial(_redis, data),
         "Pusher": _pusher,
         "Gemini": _gemini,
@@ -67,6 +68,14 @@ def _chat(environ: Environ) -> str:
     warning = "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
     missing = "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
     return f"ok      preset {chat.preset}, {'strict access' if chat.strict else warning}{missing}"
+
+
+def _history(environ: Environ) -> str:
+    with suppress(SettingsError):  # which the line about the settings has named
+        chat = ChatSettings.load(environ)
+        usual = f"managed rooms keep all their messages, and others their newest {chat.history_limit:,}"
+        return f"ok      {chat.trimming_notice or usual}"
+    return "off     until the settings are right"
 
 
 def _backend(environ: Environ) -> str:

@@ -38,12 +38,13 @@ def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: 
     ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
     warning = 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
     access = "strict" if services.settings.strict else warning
+    history = f"\n  History    {notice}" if (notice := services.settings.trimming_notice) else ""
     return f"""
   Chat       {url}/
   API        {url}/api/chat-rooms
   Admin      {services.settings.admin}, password: {password}
   Backend    key: {where("CHAT_SERVER_KEY")}
-  Access     {access}
+  Access     {access}{history}
   pusher-js  new Pusher({json.dumps(key)}, {json.dumps(options)})
   Ryo        {ryo}
 """

@@ -9,10 +9,11 @@ from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 
+from lib.base import setting_names
 from lib.base.errors import ApiError, ServiceError
 from lib.base.version import VERSION
 from lib.cli import env_file, ownership
-from lib.server.errors import CommandError
+from lib.server.errors import CommandError, say
 
 LOCAL_PACKAGES = (
     "dotenv",
@@ -33,6 +34,8 @@ def main() -> int:
     try:
         _export(env_file.load(Path(".env"), os.environ))
         arguments = vars(_parser().parse_args())
+        for warning in setting_names.warnings(os.environ):
+            say(warning)
         module, function = arguments.pop("run").rsplit(".", 1)
         with _tidy_on_signals(), ownership.kept(arguments["data"]) if "data" in arguments else nullcontext():
             return int(getattr(import_module(f"lib.cli.{module}"), function)(**arguments) or 0)
@@ -69,7 +72,7 @@ def _export(settings: dict[str, str]) -> None:
 
 
 def _fail(reason: str) -> int:
-    print(f"chat-rooms: {reason}", file=sys.stderr)
+    say(reason)
     return 1
 
 

@@ -1,5 +1,6 @@
 """The HTTP edge: reads a request, runs it, publishes its events and answers in JSON."""
 
+import logging
 import re
 import threading
 import time
@@ -14,7 +15,7 @@ from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from lib.base import passwords, settings, text
+from lib.base import passwords, setting_names, settings, text
 from lib.base.environ import Environ
 from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
@@ -149,7 +150,10 @@ class _Endpoint:
         """On the first request rather than at import, so that a bad setting is an answer and not a crash."""
         with self._starting:
             if self._services is None:
-                self._services = Services(hosting.with_secrets(self._environ, http))
+                environ = hosting.with_secrets(self._environ, http)
+                self._services = Services(environ)
+                for warning in setting_names.warnings(environ):
+                    logging.getLogger("chat_rooms").warning(warning)
             return self._services
 
 

@@ -9,6 +9,7 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 from jwt.algorithms import ECAlgorithm
 
+from lib.cli import env_file
 from lib.cli import main as cli
 from lib.server import bucket_server
 from tests.support.local_bucket import local_bucket
@@ -157,3 +158,25 @@ def test_it_tries_the_bucket(check, stack, tmp_path, monkeypatch, fault):
         code, lines = check(**stack.environ() | settings)
     assert (code, (fault or "ok") in lines["Bucket"]) == (int(bool(fault)), True)
     assert list((tmp_path / "files").iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("${SHARED}", "x y"),
+        ('"a-${SHARED}"', "a-x y"),
+        ("$SHARED", "x y"),
+        ("'$SHARED'", "$SHARED"),
+        ("pa$s", "pa$s"),
+    ],
+)
+def test_a_setting_in_the_file_may_name_another(tmp_path, typed, meant):
+    (tmp_path / ".env").write_text(f"SHARED=x y\nCHAT_ADMIN_PASSWORD={typed}\n")
+    assert env_file.load(tmp_path / ".env", {})["CHAT_ADMIN_PASSWORD"] == meant
+
+
+def test_it_warns_of_a_misspelt_setting_and_of_trimming(check):
+    _, lines = check(CHAT_PRESET="app", CHAT_HISTORY_LIMIT="10000", CHAT_PRESSET="app")
+    assert "Did you mean CHAT_PRESET?" in lines["chat-rooms:"]
+    assert "managed rooms keep only their newest 10,000" in lines["History"]
+    assert "keep all" in check(CHAT_PRESET="app")[1]["History"]

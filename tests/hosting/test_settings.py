@@ -29,6 +29,8 @@ def test_every_missing_setting_is_named_at_once(start):
         ("PUSHER_URL", "http://localhost/app/hunter2", "/apps/ID"),
         ("PUSHER_APP_ID", "app-id", "digits"),
         ("CHAT_ACCESS", "stricter", "syaos or strict"),
+        ("CHAT_ADMIN_PASSWORD", "${hunter2}", "not filled in"),
+        ("CRON_SECRET", "${{shared.hunter2}}", "not filled in"),
         ("CHAT_ADMIN", "public", "a username"),
         ("CHAT_HISTORY_LIMIT", "100001", "from 1 to 100000"),
         ("CHAT_EPHEMERAL_SECONDS", "10m", "a whole number"),
@@ -83,3 +85,13 @@ def test_the_config_for_a_self_hosted_server(start):
         "wssPort": 6001,
         "enabledTransports": ["ws", "wss"],
     }
+
+
+def test_a_misspelt_setting_is_named_once_with_the_nearest(start, caplog):
+    chat = start(CHAT_SIGNUP="closed", CHAT_ZZZ="1", chat_access="strict")
+    assert [chat.getRooms().status for _ in range(2)] == [200, 200]
+    assert caplog.messages == [
+        "CHAT_SIGNUP is not a setting, and is ignored. Did you mean CHAT_SIGN_UP?",
+        "CHAT_ZZZ is not a setting, and is ignored.",
+        "chat_access is not a setting, and is ignored. Did you mean CHAT_ACCESS?",
+    ]
