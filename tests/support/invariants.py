@@ -36,7 +36,12 @@ def check_database(db):
         "reads",
     ):
         for room_id in (key.rpartition(":")[2] for key in db.keys(f"chat:{kind}:*")):
-            assert room_id in rooms | groups | managed or db.exists(f"chat:ephemeral:{room_id}")
+            is_of_deleted_managed = kind == "version" and len(room_id) != 32  # which outlasts its room
+            assert (
+                room_id in rooms | groups | managed
+                or is_of_deleted_managed
+                or db.exists(f"chat:ephemeral:{room_id}")
+            )
     for name in (key.split(":")[2] for key in db.keys("chat:users:*")):
         assert db.exists(f"chat:password:{name}") and db.sismember("chat:index:users", name)
     assert [key for key in db.keys("rl:*") + db.keys("chat:ephemeral:*") if db.ttl(key) == -1] == []

@@ -13,14 +13,14 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from tests.support.client import Chat
+from tests.support.client import KEY, Chat
 from tests.support.follower import CHANGES, Follower
 from tests.support.invariants import check_database
 from tests.support.processes import until, uvicorn_process
 
 REQUESTS = int(os.environ.get("LOAD_REQUESTS", "800"))
 CLIENTS, HISTORY = 32, 100_000
-SETTINGS = {"CHAT_HISTORY_LIMIT": str(HISTORY), "CHAT_PACE": "relaxed"}
+SETTINGS = {"CHAT_HISTORY_LIMIT": str(HISTORY), "CHAT_PACE": "relaxed", "CHAT_SERVER_KEY": KEY}
 
 
 class Crowd:
@@ -33,6 +33,7 @@ class Crowd:
             chat.public(self.admin),
             chat.group(self.admin, *self.logins),
             chat.private(self.admin, *names),
+            chat.managed(*({"username": name} for name in ["ryo", *names])),
         ]
         self.own = {login: chat.private(login, "ryo") for login in self.logins}
         self.ephemeral, *self.seats = chat.ephemeral()
@@ -51,6 +52,7 @@ class Crowd:
             ("createRoom", {"type": "private", "members": [other, "ryo"]}),
             (rng.choice(["createGroup", "joinGroup"]), {"name": rng.choice("abcdef")}),
             ("getUserRooms", {}),
+            ("putRoom", {"roomId": self.shared[-1], rng.choice(["members", "remove"]): [{"id": number % 5}]}),
         ]
         for message in self.sent[room][-2:]:
             if (login, message["id"]) not in self.reacted:
@@ -66,7 +68,8 @@ class Crowd:
 
         def call(action, fields):
             who = self.seats[len(login.name) % 2] if "Ephemeral" in action else login
-            fields |= {"username": login.name}
+            who = KEY if action == "putRoom" else who
+            fields |= {} if who == KEY else {"username": login.name}
             try:
                 answer = rng.choice(servers).call(action, who, fields)
             except httpx.TransportError:
@@ -122,8 +125,8 @@ def listen(crowd, server, events, clients):
 
 
 @pytest.mark.slow
-def test_every_acknowledged_change_is_stored_once_and_heard(chat, stack):
-    crowd = Crowd(chat)
+def test_every_acknowledged_change_is_stored_once_and_heard(start, stack):
+    crowd = Crowd(start(CHAT_SERVER_KEY=KEY))
     with (
         uvicorn_process(stack.environ() | SETTINGS) as (doomed, one),
         uvicorn_process(stack.environ() | SETTINGS) as (_, two),

@@ -14,11 +14,12 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from tests.support.client import DAY, PASSWORD, Login
+from tests.support.client import DAY, KEY, PASSWORD, Login
 from tests.support.invariants import check_database
 
 NAMES = ["ryo", "alice", "bob", "eve"]
 names = st.sampled_from(NAMES)
+room_ids, roles = st.sampled_from(["a", "b"]), st.sampled_from(["member", "member", "reader", "moderator"])
 
 
 @dataclass
@@ -115,6 +116,77 @@ class Rooms(RuleBasedStateMachine):
             assert listed == {room_id for room_id, room in self.rooms.items() if who in room.members}
 
 
+class ManagedRooms(RuleBasedStateMachine):
+    """The backend says who is where, and people write, read and are erased."""
+
+    def __init__(self, chat):
+        super().__init__()
+        chat.stack.reset()
+        self.chat, self.logins = chat, {who: chat.own(who) for who in NAMES}
+        self.roles, self.frozen, self.messages, self.sent = {}, set(), {}, 0
+
+    def status_for(self, room, who, success):
+        role = self.roles.get(room, {}).get(who)
+        return 404 if not role else 403 if role == "reader" or room in self.frozen else success
+
+    @rule(room=room_ids, given=st.dictionaries(names, roles), removed=st.sets(names), frozen=st.booleans())
+    def put(self, room, given, removed, frozen):
+        members = [{"id": who, "role": role} for who, role in given.items()]
+        remove = [{"id": who} for who in removed - given.keys()]
+        answer = self.chat.putRoom(KEY, roomId=room, members=members, remove=remove, frozen=frozen)
+        assert answer.status == (200 if room in self.roles else 201)
+        self.roles[room] = {
+            who: role for who, role in self.roles.get(room, {}).items() if who not in removed
+        } | given
+        self.messages.setdefault(room, [])
+        (self.frozen.add if frozen else self.frozen.discard)(room)
+
+    @rule(room=room_ids, who=names)
+    def send(self, room, who):
+        self.sent += 1
+        answer = self.chat.say(self.logins[who], room, f"number {self.sent}")
+        assert answer.status == self.status_for(room, who, 201)
+        if answer.status == 201:
+            self.messages[room].insert(0, (who, answer["message"]["id"]))
+            hearers = (self.logins[member].name for member in self.roles[room])
+            assert answer.sent == sorted((f"private-chats-{name}", "room-message") for name in hearers)
+
+    @rule(room=room_ids, who=names)
+    def moderate(self, room, who):
+        if self.messages.get(room):
+            answer = self.chat.deleteMessage(
+                self.logins[who], roomId=room, messageId=self.messages[room][0][1]
+            )
+            may = self.roles[room].get(who) == "moderator" and room not in self.frozen
+            assert answer.status == (200 if may else 403)
+            del self.messages[room][:may]
+
+    @rule(room=room_ids)
+    def delete(self, room):
+        assert self.chat.deleteRoom(KEY, roomId=room).status == (
+            200 if self.roles.pop(room, None) is not None else 404
+        )
+        self.messages.pop(room, None)
+
+    @rule(who=names)
+    def erase_and_return(self, who):
+        assert self.chat.deleteAccount(KEY, userId=who).status == 200
+        assert self.chat.own(who).name == self.logins[who].name
+        for room, held in self.messages.items():
+            self.roles[room].pop(who, None)
+            held[:] = [message for message in held if message[0] != who]
+
+    @invariant()
+    def everyone_sees_their_own_rooms_and_what_those_hold(self):
+        check_database(self.chat.db)
+        for who, login in self.logins.items():
+            listed = {room["id"]: room["role"] for room in self.chat.getInbox(login)["rooms"]}
+            assert listed == {room: held[who] for room, held in self.roles.items() if who in held}
+        for room, held in self.messages.items():
+            stored = self.chat.getMessages(KEY, roomId=room, limit=100)["messages"]
+            assert [message["id"] for message in stored] == [message_id for _, message_id in held]
+
+
 class Tokens(RuleBasedStateMachine):
     tokens = Bundle("tokens")
 
@@ -176,6 +248,13 @@ class Tokens(RuleBasedStateMachine):
 def test_rooms_and_members(start):
     chat = start(CHAT_ACCESS="strict", CHAT_MAX_OPEN_GROUPS="2", CHAT_HISTORY_LIMIT="3")
     run_state_machine_as_test(lambda: Rooms(chat), settings=settings(max_examples=10, stateful_step_count=25))
+
+
+@pytest.mark.slow
+def test_managed_rooms(app):
+    run_state_machine_as_test(
+        lambda: ManagedRooms(app), settings=settings(max_examples=10, stateful_step_count=25)
+    )
 
 
 def test_tokens(chat):
