@@ -41,6 +41,18 @@ interface WithFiles {
 
 export type OldMessage = Fields<"importMessages">["messages"][number] & WithFiles;
 
+export type Tokens = AsyncIterable<string> | ReadableStream<string>;
+
+/** A function gets a signal that aborts when the answer is stopped. Pass it to your request to the model. */
+export type Source = Tokens | ((signal: AbortSignal) => Tokens | Promise<Tokens>);
+
+export interface StreamOptions
+  extends Acting,
+    Pick<Fields<"sendMessage">, "clientId" | "replyTo" | "data" | "mentions"> {
+  /** A source that gives nothing for this long, not even an empty string, has failed. 60 by default. */
+  stallSeconds?: number;
+}
+
 export interface Server {
   /** A JWT that signs this user in, for an hour by default. */
   token(id: UserId, options?: { seconds?: number; claims?: object }): Promise<string>;
@@ -56,12 +68,13 @@ export interface Server {
   ): Promise<Message>;
   /**
    * Shows an answer while it grows, and then sends it: as several messages, if it is too long for one.
-   * When a user stops it, or the source throws, the source is cancelled and the text so far is sent.
+   * When a user stops it, or the source fails, the source is cancelled and the text so far is sent as
+   * `interrupted`. After a failure, it then rejects.
    */
   stream(
     roomId: string,
-    source: AsyncIterable<string> | ReadableStream<string>,
-    options?: Acting & Pick<Fields<"sendMessage">, "clientId" | "replyTo" | "data" | "mentions">,
+    source: Source,
+    options?: StreamOptions,
   ): Promise<{ messages: Message[]; stopped: boolean }>;
   deleteRoom(id: string): Promise<void>;
   /** Any number, oldest first. Repeating it skips the keys that the room has. */

@@ -139,6 +139,8 @@ interface MessageFields {
   readonly author: Profile;
   /** Sent by the app's backend. */
   readonly system?: true;
+  /** An answer that was cut short. */
+  readonly interrupted?: true;
   /** Usernames. */
   readonly mentions: readonly string[];
   readonly data?: Readonly<Record<string, any>>;
@@ -153,7 +155,7 @@ interface MessageFields {
 /** The message that takes its place has the same `key`. */
 export interface Stream
   extends Pick<SentMessage, "key" | "username" | "author" | "text" | "timestamp" | "isBlocked"> {
-  readonly status: "streaming";
+  readonly status: "streaming" | "silent";
   readonly clientId: string;
   /** The start of a very long answer was missed, so `text` is only its end. */
   readonly isPartial: boolean;
@@ -170,6 +172,8 @@ export interface RoomState {
   readonly messages: readonly Message[];
   /** Answers that are still growing. Each goes when its message arrives, or after 30 seconds of silence. */
   readonly streams: readonly Stream[];
+  /** Those that went silent. One goes when its message arrives, and back to `streams` if it is heard again. */
+  readonly silentStreams: readonly Stream[];
   readonly hasOlder: boolean;
   readonly typing: readonly string[];
   /** In a private or managed room, the `seq` up to which each member has read. */

@@ -1,49 +1,65 @@
 // Shows an answer while its source is still writing it, and then sends it as ordinary messages.
 
+import { backoff } from "../base/scope.js";
+import { digestOf } from "../base/signing.js";
+import { Draft, wait } from "./draft.js";
+import { splitAt, withWholePairs } from "./splitting.js";
+
 /** @import { ChatError } from "../base/http.js" */
 /** @import { Message, Server } from "../server-types.js" */
 
 const TICK_MS = 250;
 // Unchanged text is shown again this often, for someone who has just opened the room, and to hear of a stop.
 const REPEAT_MS = 490;
-
-/** @param {number} ms */
-const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+// Long enough for the chat to restart, and well within the ten minutes for which it knows a retry.
+const PATIENCE_MS = 300_000;
+const LONGEST_ID = 64;
 
 /** @param {Server["call"]} call @param {Parameters<Server["stream"]>} given @returns {ReturnType<Server["stream"]>} */
-export async function stream(call, ...[roomId, source, { as, clientId, ...fields } = {}]) {
-  const draft = new Draft(source);
+export async function stream(call, ...[roomId, source, options = {}]) {
+  const { as, clientId, stallSeconds = 60, ...fields } = options;
+  const [draft, answerId] = [new Draft(source), clientId || crypto.randomUUID()];
   /** @type {Message[]} */
   const messages = [];
-  let [id, stopped] = [clientId ?? crypto.randomUUID(), false];
+  let [id, stopped] = [answerId.length > LONGEST_ID ? await digestOf(answerId) : answerId, false];
 
-  /** @param {string} content */
-  async function send(content) {
-    if (!content.trim()) return;
-    const extras = messages.length ? {} : fields;
-    messages.push((await call("sendMessage", { ...extras, roomId, content, clientId: id }, { as })).message);
-    id = crypto.randomUUID();
+  /** @param {string} content @param {true} [interrupted] */
+  async function send(content, interrupted) {
+    const part = { ...(messages.length ? {} : fields), roomId, content, clientId: id, interrupted };
+    messages.push((await patiently(() => call("sendMessage", part, { as }))).message);
+    id = await digestOf(`${messages.length} ${answerId}`); // so that a repeat stores no part twice
   }
 
-  /** A call that fails in passing is not retried, since the next one has all the text. @param {string} content */
-  const show = (content) =>
-    call("streamMessage", { roomId, clientId: id, content }, { as }).then(
+  /** @param {number} most */
+  async function sendFullParts(most) {
+    while (draft.isLongerThan(most)) {
+      const [part, rest] = splitAt(draft.text, most);
+      draft.text = rest;
+      if (part.trim()) await send(part);
+    }
+  }
+
+  /** A call that fails in passing is not retried, since the next one has all the text. @param {{ content: string } | { withdrawn: true }} news */
+  const show = (news) =>
+    call("streamMessage", { roomId, clientId: id, ...news }, { as }).then(
       (answer) => answer.stopped,
       (/** @type {ChatError} */ error) => (error.isPassing ? false : Promise.reject(error)),
     );
 
   try {
-    const most = (await call("getConfig")).limits?.messageLength ?? 1000;
-    const reading = draft.read(most);
+    const most = (await patiently(() => call("getConfig"))).limits?.messageLength ?? 1000;
+    const reading = draft.read(most, stallSeconds);
     for (let [shown, shownAt] = ["", 0]; !draft.isOver; ) {
-      if (draft.text.length > most) await send(draft.takeStart(most));
-      const [text, now] = [withWholePairs(draft.text.slice(0, most)), Date.now()];
-      if (text !== shown || now - shownAt >= REPEAT_MS)
-        [shown, shownAt, stopped] = [text, now, await show(text)];
+      await sendFullParts(most);
+      const [content, now] = [withWholePairs(draft.text.slice(0, most)), Date.now()];
+      if (content !== shown || now - shownAt >= REPEAT_MS)
+        [shown, shownAt, stopped] = [content, now, await show({ content })];
       if (stopped) draft.cancel();
       else await Promise.race([wait(now + TICK_MS + 1 - Date.now()), reading]);
     }
-    while (draft.text) await send(draft.takeStart(most));
+    await sendFullParts(most);
+    if (draft.text.trim()) await send(draft.text.slice(0, most), draft.isWhole ? undefined : true);
+    else await show({ withdrawn: true });
   } finally {
     draft.cancel();
   }
@@ -51,55 +67,14 @@ export async function stream(call, ...[roomId, source, { as, clientId, ...fields
   return { messages, stopped };
 }
 
-/** The text that has come from the source and has not been sent yet. */
-class Draft {
-  text = "";
-  isOver = false;
-  /** @type {{ error: unknown } | undefined} */
-  failure;
-  #next;
-  #close;
-
-  /** @param {Parameters<Server["stream"]>[1]} source */
-  constructor(source) {
-    const parts = "getReader" in source ? source.getReader() : source[Symbol.asyncIterator]();
-    this.#next = () => ("read" in parts ? parts.read() : parts.next());
-    this.#close = async () => ("read" in parts ? parts.cancel() : parts.return?.());
-  }
-
-  /** @param {number} most characters in a message. It reads no further ahead than that */
-  async read(most) {
+/** @template T @param {() => Promise<T>} attempt */
+async function patiently(attempt) {
+  for (let [failures, until] = [0, Date.now() + PATIENCE_MS]; ; failures++) {
     try {
-      while (!this.isOver) {
-        const { done, value } = await this.#next();
-        if (done || this.isOver) break;
-        if (typeof value !== "string") throw new TypeError("The source of a stream must give strings");
-        this.text += value;
-        while (this.text.length > most && !this.isOver) await wait(10);
-      }
+      return await attempt();
     } catch (error) {
-      if (!this.isOver) this.failure = { error };
+      if (!(/** @type {ChatError} */ (error).isPassing) || Date.now() > until) throw error;
     }
-    this.isOver = true;
-  }
-
-  /** It is not waited for, because a generator ends only once its current step has. */
-  cancel() {
-    const close = this.#close;
-    [this.isOver, this.#close] = [true, async () => {}];
-    close().catch(() => {});
-  }
-
-  /** Cuts after a paragraph where it can, and else after a line or a word. @param {number} most */
-  takeStart(most) {
-    const start = this.text.length > most ? withWholePairs(this.text.slice(0, most)) : this.text;
-    const gap =
-      start !== this.text && ["\n\n", "\n", " "].find((each) => start.lastIndexOf(each) > most / 10);
-    const end = gap ? start.lastIndexOf(gap) : start.length;
-    this.text = this.text.slice(end + (gap ? gap.length : 0) || 1);
-    return start.slice(0, end);
+    await wait(backoff(failures));
   }
 }
-
-/** @param {string} text */
-const withWholePairs = (text) => text.replace(/[\ud800-\udbff]$/, "");

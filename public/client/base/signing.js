@@ -1,4 +1,4 @@
-// HMAC-SHA256 with WebCrypto, for the backend.
+// SHA-256 and its HMAC with WebCrypto, for the backend.
 
 const bytesOf = (/** @type {string} */ text) => new TextEncoder().encode(text);
 
@@ -9,6 +9,10 @@ const base64url = (bytes) =>
 /** @param {BufferSource} secret @param {KeyUsage} use */
 const keyFor = (secret, use) =>
   crypto.subtle.importKey("raw", secret, { name: "HMAC", hash: "SHA-256" }, false, [use]);
+
+/** @param {string} text */
+export const digestOf = async (text) =>
+  base64url(new Uint8Array(await crypto.subtle.digest("SHA-256", bytesOf(text))));
 
 /** @param {object} claims @param {string} secret */
 export async function signJwt(claims, secret) {

@@ -84,7 +84,7 @@ export class ChatRoom extends ChatElement {
         status === "gone" ? words.t("roomGone") : error ? words.error(error) : words.t("loading");
       const said = !isShown
         ? waiting
-        : messages.length || view.state.streams?.length
+        : messages.length || view.state.streams?.length || view.state.silentStreams?.length
           ? ""
           : words.t("noMessages");
       if (note.textContent !== said) fill(note, said);

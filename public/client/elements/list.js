@@ -7,7 +7,7 @@ import { nameOf } from "./people.js";
 import { Row } from "./row.js";
 import { Scroller } from "./scroller.js";
 
-/** @import { Message, Stream } from "../types.js" */
+/** @import { Message, RoomState } from "../types.js" */
 /** @import { Composer } from "./composer.js" */
 /** @import { Reading } from "./reading.js" */
 /** @import { Shown } from "./row.js" */
@@ -93,10 +93,7 @@ export class MessageList {
       at + ROWS_AROUND < messages.length,
     ];
     const drawn = messages.slice(Math.max(at - ROWS_AROUND, 0), at + ROWS_AROUND);
-    this.#drawRows(
-      messages,
-      this.scroller.hasMoreBelow ? drawn : withStreams(drawn, this.view.state.streams),
-    );
+    this.#drawRows(messages, this.scroller.hasMoreBelow ? drawn : withStreams(drawn, this.view.state));
     this.scroller.restore();
     const line = stopsAtLine && this.#rows.get(this.#firstNew ?? "")?.element;
     if (line) this.scroller.goTo(line.offsetTop - ABOVE_NEW_LINE_PIXELS);
@@ -247,9 +244,17 @@ export class MessageList {
   }
 }
 
-/** They stand where their messages will: before this user's unsent ones. @param {readonly Message[]} messages @param {readonly Stream[]} streams @returns {Shown[]} */
-function withStreams(messages, streams = []) {
-  const stored = messages.findLastIndex(({ id }) => id) + 1;
-  const growing = streams.map((stream) => ({ ...stream, attachments: [], mentions: [], reactions: {} }));
-  return [...messages.slice(0, stored), ...growing, ...messages.slice(stored)];
+/**
+ * A growing one stands where its message will: before this user's unsent ones. A silent one stays where it began.
+ * @param {readonly Message[]} messages @param {RoomState} state
+ */
+function withStreams(messages, { streams = [], silentStreams = [] }) {
+  /** @type {Shown[]} */
+  const all = [...messages];
+  for (const stream of [...silentStreams, ...streams]) {
+    const until = stream.status === "silent" ? stream.timestamp : Infinity;
+    const last = all.findLastIndex((each) => (each.id || "clientId" in each) && each.timestamp <= until);
+    all.splice(last + 1, 0, { ...stream, attachments: [], mentions: [], reactions: {} });
+  }
+  return all;
 }

@@ -135,7 +135,7 @@ export class Row {
       this.#hasToolbar && this.#toolbar(),
       message.status === "sent"
         ? this.#reactions(message)
-        : message.status !== "streaming" && this.#progress(message),
+        : !("clientId" in message) && this.#progress(message),
       setting.receipt && h("p", "receipt", {}, setting.receipt),
     );
     return h("div", "entry", {}, hasHead && !isOwn && avatar(message.author), body);
@@ -156,7 +156,7 @@ export class Row {
       "div",
       "text",
       { dir: "auto" },
-      ...(isGrowing ? growingText(message) : markup(text, labels.split("\n"))),
+      ...("clientId" in message ? growingText(message) : markup(text, labels.split("\n"))),
     );
     return h(
       "div",
@@ -173,7 +173,9 @@ export class Row {
           () => view.attempt(() => view.room.stopStream(message.clientId)),
           "stop",
         ),
-      !isGrowing && message.data && view.host.drawData(message.data, message),
+      !("clientId" in message) && message.data && view.host.drawData(message.data, message),
+      (message.interrupted || message.status === "silent") &&
+        h("small", "cut-short", {}, view.t(message.interrupted ? "interrupted" : "silent")),
       message.editedAt && h("small", "edited", {}, view.t("edited")),
     );
   }

@@ -25,6 +25,8 @@ export const STRINGS: Record<
   | "activeNow"
   | "lastSeen"
   | "stop"
+  | "interrupted"
+  | "silent"
   | "blockedMessage"
   | "show"
   | "quoteLoading"

@@ -25,6 +25,8 @@ export const STRINGS = {
   activeNow: "Active now",
   lastSeen: "Last active {time}",
   stop: "Stop",
+  interrupted: "This answer was cut short.",
+  silent: "This answer has stopped coming.",
   blockedMessage: "From someone you have blocked",
   show: "Show",
   quoteLoading: "Loading the original…",

@@ -114,6 +114,7 @@ th, td { padding: 3px 8px; border: 1px solid color-mix(in srgb, var(--text) 22%,
 .own .bubble { background: var(--own-bubble); border-start-start-radius: var(--radius); border-start-end-radius: 5px; }
 .streaming .bubble { position: relative; }
 .stop { position: absolute; inset-inline-start: 100%; bottom: 0; }
+.cut-short { color: var(--danger); white-space: normal; }
 .stop svg { fill: currentColor; }
 .pending .bubble { background: none; box-shadow: inset 0 0 0 1.5px var(--own-bubble); }
 .failed .bubble { box-shadow: inset 0 0 0 1.5px var(--danger); }

@@ -5,7 +5,7 @@ import { unescaped } from "../base/text.js";
 
 /** @import { Entry } from "../sending/outbox.js" */
 /** @import { Profile, SentMessage, Stream, UnsentMessage, Wire } from "../types.js" */
-/** @import { Growing } from "./streams.js" */
+/** @import { Answer } from "./streams.js" */
 /**
  * @typedef {object} Extras
  * @property {string} [key] the one that it had while it was pending
@@ -32,6 +32,7 @@ export function plain(wire, author, { key = wire.id, isBlocked = false, urls } =
     data,
     system,
     mentions = [],
+    interrupted,
   } = wire;
   const same = { id, seq, username, timestamp, editedAt, replyTo, reactions, data, system, mentions };
   const attachments = (wire.attachments ?? []).map((file) => ({ ...file, url: urls?.[file.id] }));
@@ -43,6 +44,7 @@ export function plain(wire, author, { key = wire.id, isBlocked = false, urls } =
     author,
     isBlocked,
     attachments,
+    interrupted,
     ...same,
   });
   made.set(wire, [message, urls]);
@@ -61,8 +63,8 @@ export function pending({ unsent, error, uploads }, author) {
   return { status: isRefused ? "failed" : "pending", attachments, reactions: {}, isBlocked: false, ...same };
 }
 
-/** @param {Growing} stream @param {Profile} author @param {boolean} isBlocked @returns {Stream} */
-export function growing({ key, username, clientId, text, timestamp, start }, author, isBlocked) {
+/** @param {Answer} answer @param {Profile} author @param {boolean} isBlocked @returns {Stream} */
+export function growing({ key, status, username, clientId, text, timestamp, start }, author, isBlocked) {
   const same = { key, username, clientId, text, timestamp, author, isBlocked };
-  return { status: "streaming", isPartial: start > 0, ...same };
+  return { status: status === "silent" ? status : "streaming", isPartial: start > 0, ...same };
 }

@@ -21,6 +21,7 @@ export const LOADING_ROOM = frozen({
   details: null,
   messages: [],
   streams: [],
+  silentStreams: [],
   hasOlder: false,
   typing: [],
   reads: {},
@@ -76,14 +77,18 @@ export function createRoom(context, roomId) {
     ];
     if (!follower) return store.set({ messages });
     const { status, error, details, timeline, typing, reads = [] } = follower;
+    const answers = status === "ready" ? [...follower.streams.unfinished.values()] : [];
+    const streams = (/** @type {Types.Stream["status"]} */ wanted) =>
+      answers
+        .filter((each) => each.status === wanted)
+        .map((each) => growing(each, profiles.get(each.username), context.blocked.has(each.username)));
     store.set({
       status,
       error,
       details,
       messages,
-      streams: (status === "ready" ? [...follower.streams.growing.values()] : []).map((each) =>
-        growing(each, profiles.get(each.username), context.blocked.has(each.username)),
-      ),
+      streams: streams("streaming"),
+      silentStreams: streams("silent"),
       hasOlder: timeline.hasOlder,
       typing: typing.names,
       reads: Object.fromEntries(reads),
@@ -136,7 +141,7 @@ export function createRoom(context, roomId) {
     async stopStream(clientId) {
       await call("stopStream", { roomId, clientId });
       // No message will come to take the place of one that has no text.
-      for (const each of follower?.streams.growing.values() ?? [])
+      for (const each of follower?.streams.unfinished.values() ?? [])
         if (each.clientId === clientId && !each.text.trim()) follower?.streams.end(each.key);
       show();
     },

@@ -206,6 +206,7 @@ export class World {
   /** Requests on their way, each with its answer once the server has seen it. */
   requests = [];
   asked = [];
+  heard = [];
   /** By action, refusals to give before the real answer: [status, code, retryAfter]. */
   refusals = {};
   /** How far the device's clock is ahead of the server's. */
@@ -256,6 +257,7 @@ export class World {
   }
 
   hear(name, data) {
+    this.heard.push(data);
     for (const { listeners } of this.#tabs) listeners.get("private-chats-me")?.(name, structuredClone(data));
   }
 

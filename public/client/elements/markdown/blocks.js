@@ -86,7 +86,7 @@ function codeAt(lines, at) {
   const [, last = "", after = ""] = closing.exec(lines[end] ?? "") ?? [];
   const body = lines.slice(at + 1, end).map((line) => outdented(line, margin.length));
   const code = [...(LANGUAGE.test(info) ? [] : [info]), ...body, ...(last.trim() ? [last] : [])].join("\n");
-  const isCode = code.trim() && (end < lines.length || (!sentence && body.length > 0));
+  const isCode = end < lines.length || (!sentence && body.some((line) => line.trim()));
   const pre = branch("pre", [branch("code", [code.trimEnd()])]);
   return isCode ? [[...inline(sentence), pre, ...inline(after.trim())], end + 1] : undefined;
 }
