@@ -1,6 +1,9 @@
 """Steps in a browser. Each names its scope and lets its locator wait, so none looks before it acts."""
 
+import os
+import re
 import subprocess
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,6 +12,7 @@ from starlette.staticfiles import StaticFiles
 
 from tests.support.stack import serving
 
+WAIT_MS = int(os.environ.get("E2E_WAIT_MS", 30_000))
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True, "is_mobile": True}
 BIN = Path(__file__).with_name("node_modules") / ".bin"
 AXE = Path(__file__).with_name("node_modules") / "axe-core/axe.min.js"
@@ -16,6 +20,36 @@ STRICT_POLICY = (
     "default-src 'self'; connect-src http://127.0.0.1:* ws://127.0.0.1:*; img-src http://127.0.0.1:* blob:;"
     " require-trusted-types-for 'script'"
 )
+
+ROWS = r"""(rows) => rows.filter((row) => row.checkVisibility()).map((row) => {
+  const state = ["pending", "failed", "streaming", "silent"].find((name) => row.classList.contains(name));
+  const text = row.querySelector(".bubble, .hidden-message").innerText.replace(/\s+/g, " ").trim();
+  return state ? `[${state}] ${text}` : text;
+})"""
+
+
+class Console:
+    """The errors of a test's pages. A browser logs each failed request, so a test allows those it causes."""
+
+    def __init__(self):
+        self._errors, self._allowed = [], []
+
+    def watch(self, context):
+        context.on("weberror", lambda thrown: self._errors.append(f"{thrown.error}"))
+        context.on("console", self._note)
+
+    def allow(self, *patterns):
+        self._allowed += patterns
+
+    def allow_outage(self):
+        self.allow("net::ERR_", "WebSocket connection to", r"status of 50\d")
+
+    def unexpected(self):
+        return [error for error in self._errors if not any(re.search(each, error) for each in self._allowed)]
+
+    def _note(self, line):
+        if line.type == "error":
+            self._errors.append(f"{line.text} {line.location['url']}")
 
 
 def run(folder, *command, **options):
@@ -34,6 +68,7 @@ def hosting(folder):
             response.headers["content-security-policy"] = STRICT_POLICY
             return response
 
+    (folder / "favicon.ico").touch()
     with serving(Site(directory=folder, html=True, follow_symlink=True)) as url:
         yield url
 
@@ -72,8 +107,21 @@ def attach(page, name, content, kind):
     page.locator("input[type=file]").set_input_files({"name": name, "mimeType": kind, "buffer": content})
 
 
-def messages(page):
-    return page.locator(".message.sent .text")
+def settles(page, read, wanted=True):
+    """The browser makes progress only while Playwright waits."""
+    deadline = time.monotonic() + WAIT_MS / 1000
+    while (found := read()) != wanted and time.monotonic() < deadline:
+        page.wait_for_timeout(20)
+    assert found == wanted, f"wanted {wanted!r}, found {found!r}"
+
+
+def shown(page):
+    """All that each bubble in the list says. One that is not a stored message starts with its state."""
+    return page.locator(".message").evaluate_all(ROWS)
+
+
+def shows(page, *bubbles):
+    settles(page, lambda: shown(page), [*bubbles])
 
 
 def row(page, text):

@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from api.chat_rooms import build_app
 from lib.base import passwords
+from tests.e2e.browsing import WAIT_MS, Console
 from tests.e2e.plain_site import plain_site
 from tests.support import syaos
 from tests.support.client import KEY, PASSWORD, Chat
@@ -23,7 +24,7 @@ from tests.support.processes import ROOT, until
 from tests.support.soketi import running_soketi
 from tests.support.stack import serving
 
-expect.set_options(timeout=int(os.environ.get("E2E_WAIT_MS", 30_000)))
+expect.set_options(timeout=WAIT_MS)
 
 
 @pytest.fixture(scope="session")
@@ -105,36 +106,47 @@ def node_project(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens the page in a new context, signed in if given a login. A script error fails the test."""
-    problems = []
+def console():
+    console = Console()
+    yield console
+    if errors := console.unexpected():
+        pytest.fail("\n".join(errors))
+
+
+@pytest.fixture
+def new_page(browser, console):
+    """Gives a page in a new context. An error in its console fails the test."""
     with ExitStack() as contexts:
 
-        def open_page(chat, login=None, path="/", prepare=None, **options):
-            url = chat.http.base_url.join(path)
-            session = login and {
-                "name": "chat-rooms:session",
-                "value": json.dumps({"username": login.name, "token": login.token}),
-            }
-            stored = {
-                "origins": [
-                    {"origin": f"http://{url.netloc.decode()}", "localStorage": [session] if login else []}
-                ]
-            }
-            page = contexts.enter_context(browser.new_context(storage_state=stored, **options)).new_page()
-            page.on("pageerror", lambda error: problems.append(error))
-            page.on(
-                "console", lambda line: "Content Security Policy" in line.text and problems.append(line.text)
-            )
-            if prepare:
-                prepare(page)
-            page.goto(str(url))
-            if url.port == chat.http.base_url.port:
-                expect(page.locator("#connection")).to_have_text("Live")
-            return page
+        def open_page(**options):
+            context = contexts.enter_context(browser.new_context(**options))
+            context.set_default_timeout(WAIT_MS)
+            console.watch(context)
+            return context.new_page()
 
         yield open_page
-    assert problems == []
+
+
+@pytest.fixture
+def visit(site, new_page):
+    """Opens the page, signed in if given a login. It asks for `site` so as to close before that does."""
+
+    def open_page(chat, login=None, path="/", prepare=None, **options):
+        url = chat.http.base_url.join(path)
+        session = login and {
+            "name": "chat-rooms:session",
+            "value": json.dumps({"username": login.name, "token": login.token}),
+        }
+        origin = {"origin": f"http://{url.netloc.decode()}", "localStorage": [session] if login else []}
+        page = new_page(storage_state={"origins": [origin]}, **options)
+        if prepare:
+            prepare(page)
+        page.goto(str(url))
+        if url.port == chat.http.base_url.port:
+            expect(page.locator("#connection")).to_have_text("Live")
+        return page
+
+    return open_page
 
 
 @pytest.fixture

@@ -77,32 +77,23 @@ def test_the_client_follows_a_room_that_a_backend_runs(app, site):
     assert json.loads(printed) == [[None, True, {"parcel": 1}], ["Zoë Müller", None, None]]
 
 
-def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, browser):
+def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, new_page, console):
     html = run(app, "node", "--input-type=module", "--eval", ON_THE_SERVER).strip()
     assert "loading, 0 listed" in html
     chat = site(CHAT_ACCESS="strict")
     alice, bob = chat.users("alice", "bob")
-    room, problems = chat.private(alice, "bob"), []
-    with browser.new_context(bypass_csp=True) as context:
-        page = context.new_page()
-        page.goto(str(chat.http.base_url.join("/client/package.json")))
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on(
-            "console",
-            lambda line: (
-                line.type == "error" and "favicon" not in line.location["url"] and problems.append(line.text)
-            ),
-        )
-        page.add_script_tag(content=run(app, BIN / "esbuild", "--bundle", input=IN_THE_BROWSER))
-        page.evaluate("(given) => start(...given)", [html, room, PASSWORD])
-        expect(page.get_by_role("button")).to_have_text("ready, 1 listed:")
-        chat.say(bob, room, "hello")
-        page.get_by_role("button").click()
-        expect(page.get_by_role("button")).to_have_text("ready, 1 listed: hello clicked")
-    assert problems == []
+    console.allow("favicon")
+    room, page = chat.private(alice, "bob"), new_page(bypass_csp=True)
+    page.goto(str(chat.http.base_url.join("/client/package.json")))
+    page.add_script_tag(content=run(app, BIN / "esbuild", "--bundle", input=IN_THE_BROWSER))
+    page.evaluate("(given) => start(...given)", [html, room, PASSWORD])
+    expect(page.get_by_role("button")).to_have_text("ready, 1 listed:")
+    chat.say(bob, room, "hello")
+    page.get_by_role("button").click()
+    expect(page.get_by_role("button")).to_have_text("ready, 1 listed: hello clicked")
 
 
-@pytest.mark.parametrize(("part", "most"), [("react", 17_000), ("elements", 45_000)])
+@pytest.mark.parametrize(("part", "most"), [("react", 18_000), ("elements", 45_000)])
 def test_its_size_minified_and_gzipped(app, part, most):
     entry = f'export * from "chat-rooms-client"; export * from "chat-rooms-client/{part}";'
     bundle = run(

@@ -5,20 +5,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, act, choose, click, draft, long_press, messages, row, say
+from tests.e2e.browsing import PHONE, act, choose, click, draft, long_press, row, say, settles, shown, shows
 from tests.e2e.scene import png
 from tests.support.client import KEY
-from tests.support.processes import until
 
 HIDE = """(hidden) => {
   Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
   document.dispatchEvent(new Event("visibilitychange"));
 }"""
-
-
-def settles(page, condition):
-    """The browser makes progress only while Playwright waits."""
-    until(lambda: page.wait_for_timeout(20) or condition())
 
 
 def test_edit_reply_react_and_unsend_by_keyboard_and_by_touch(world):
@@ -27,7 +21,7 @@ def test_edit_reply_react_and_unsend_by_keyboard_and_by_touch(world):
     expect(phone.locator(".activity")).to_have_text("Zoë Müller is typing…")
     desk.keyboard.press("Enter")
     expect(phone.get_by_role("log")).to_have_text("Zoë Müller: helo")
-    expect(messages(desk)).to_have_count(1)
+    shows(desk, "helo")
     desk.keyboard.press("ArrowUp")
     expect(draft(desk)).to_have_value("helo")
     say(desk, "hello")
@@ -91,7 +85,7 @@ def test_older_messages_load_without_a_jump_and_quotes_and_search_reach_them(wor
       return watched.getBoundingClientRect().top;
     }"""
     before = page.locator(".messages").evaluate(top)
-    expect(messages(page)).to_have_count(100)
+    shows(page, *(f"number {n}" for n in range(302, 401)), "Sam <b> number 3 about that")
     assert page.evaluate("watched.getBoundingClientRect().top") == pytest.approx(before, abs=1.5)
     click(page, "Search")
     page.get_by_role("searchbox").fill("NUMBER 123")
@@ -105,7 +99,7 @@ def test_text_stays_text_and_the_host_styles_stay_out(world):
     first = world.chat.say(world.sam, world.room, "שלום!")["message"]["id"]
     world.chat.say(world.sam, world.room, typed, replyTo=first)
     page = world.open()
-    assert messages(page).last.inner_html() == (
+    assert page.locator(".text").last.inner_html() == (
         "<strong>bold</strong> <em>it</em> 2*3*4 <code>&lt;i&gt;*a*&lt;/i&gt;</code> &lt;img src=x&gt;"
         "<pre><code>let a</code></pre>"
     )
@@ -116,10 +110,11 @@ def test_text_stays_text_and_the_host_styles_stay_out(world):
         "text-transform": "none",
         "color": "rgb(24, 27, 33)",
     }.items():
-        expect(messages(page).first).to_have_css(name, value)
+        expect(page.locator(".text").first).to_have_css(name, value)
 
 
-def test_the_composer_keeps_drafts_completes_mentions_and_says_why_it_is_closed(world):
+def test_the_composer_keeps_drafts_completes_mentions_and_says_why_it_is_closed(world, console):
+    console.allow("status of 404")
     page = world.open()
     draft(page).press_sequentially("hi @sa")
     expect(page.get_by_role("option")).to_have_count(1)
@@ -144,19 +139,20 @@ def test_the_composer_keeps_drafts_completes_mentions_and_says_why_it_is_closed(
     expect(page.locator(".closed")).to_contain_text("is closed")
     world.chat.managed(remove=[{"id": "zoe"}])
     expect(page.get_by_text("you are not in it")).to_be_visible()
-    expect(messages(page)).to_have_count(0)
+    shows(page)
 
 
-def test_unsent_messages_outlast_a_reload_and_a_refused_one_keeps_its_text(world):
+def test_unsent_messages_outlast_a_reload_and_a_refused_one_keeps_its_text(world, console):
+    console.allow("ERR_FAILED.*sendMessage", "status of 403")
     page = world.open()
     page.route(re.compile("sendMessage"), lambda route: route.abort())
     for line in ("one", "two"):
         say(page, line)
     expect(page.locator(".pending").first).to_contain_text("Trying again")
     page.reload()
-    expect(page.locator(".pending .text")).to_have_text(["one", "two"])
+    shows(page, "[pending] one", "[pending] two")
     page.unroute_all()
-    expect(messages(page)).to_have_text(["one", "two"])
+    shows(page, "one", "two")
     world.chat.blockUser(world.sam, user=world.zoe.name, blocked=True)
     say(page, "three")
     expect(page.locator(".failed")).to_contain_text("This person has blocked you")
@@ -181,7 +177,7 @@ def test_files_come_by_button_paste_and_drop(world):
     page.route(re.compile("/bucket/uploads/"), lambda route: held.append(route))
     draft(page).press("Enter")
     expect(page.get_by_role("progressbar")).to_have_count(3)
-    settles(page, lambda: held)
+    settles(page, lambda: bool(held))
     held[0].continue_()
     page.unroute_all()
     expect(page.locator(".sent a.download[href] bdi:not(bdi bdi)")).to_have_text(
@@ -208,7 +204,7 @@ def test_strings_data_two_on_a_page_moving_and_removing(world, stack):
     expect(page.locator(".bubble")).to_have_text("Shipped<42>")
     expect(page.locator(".day")).to_have_text("heute")
     expect(page.get_by_placeholder("Nachricht")).to_have_count(1)
-    settles(page, lambda: stack.pusher.listeners(f"room-{public}"))
+    settles(page, lambda: bool(stack.pusher.listeners(f"room-{public}")))
     moved = """async () => {
       const before = second.shadowRoot.querySelector("textarea");
       document.body.prepend(second);
@@ -224,7 +220,7 @@ def test_a_long_history_is_drawn_in_part_and_scrolls_through_whole(world):
     world.fill(1500)
     page = world.open()
     expect(row(page, re.compile("^number 1$"))).to_be_in_viewport()
-    assert messages(page).count() < 1000
+    assert len(shown(page)) < 1000
     scroll = "(list, down) => { list.scrollTo(0, down ? list.scrollHeight : 0); return list.innerText; }"
     settles(page, lambda: "number 1500" in page.locator(".messages").evaluate(scroll, True))
     settles(page, lambda: "number 1\n" in page.locator(".messages").evaluate(scroll, False))

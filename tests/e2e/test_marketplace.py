@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import BIN, click, enter, hosting, listed, messages, row, run, say
+from tests.e2e.browsing import BIN, click, enter, hosting, listed, row, run, say, shows
 from tests.e2e.scene import png
 from tests.support.client import KEY
 from tests.support.processes import until
@@ -24,7 +24,8 @@ def shop(node_project):
         yield url
 
 
-def test_an_order_from_start_to_finish(shop, node_project, site, stack, disk_bucket, visit):
+def test_an_order_from_start_to_finish(shop, node_project, site, stack, disk_bucket, visit, console):
+    console.allow("404.*roomId=order-123")  # for the stranger
     chat = site(
         CHAT_PRESET="app", CHAT_SERVER_KEY=KEY, CHAT_UNREAD_SECONDS="1", **stack.webhook(), **disk_bucket
     )
@@ -55,7 +56,7 @@ def test_an_order_from_start_to_finish(shop, node_project, site, stack, disk_buc
         {"name": "vase.png", "mimeType": "image/png", "buffer": png(90, 60)}
     )
     say(buyer, long_text)
-    expect(messages(buyer)).to_have_text([long_text])
+    shows(buyer, long_text.strip())
 
     [reminder] = until(lambda: chat.tick(KEY).notices)
     assert (reminder["data"]["user"]["id"], reminder["data"]["messages"][0]["text"]) == ("seller", long_text)
