@@ -28,6 +28,7 @@ export class Realtime {
   #socketId = "";
   #connectedAt = 0;
   #failures = 0;
+  #isWaiting = false;
   /** The code of a `pusher:error`, for servers that then close without one. */
   #announcedCode = 0;
   #timer = 0;
@@ -58,8 +59,14 @@ export class Realtime {
     if (this.#channels.delete(name)) this.#send("pusher:unsubscribe", { channel: name });
   }
 
+  /** Cuts the wait for the next attempt short. Call it when the server is known to be back. */
+  retry() {
+    if (this.#isWaiting) this.#connect();
+  }
+
   /** Leaves no socket and no timer. */
   close() {
+    this.#isWaiting = false;
     if (this.#socket) {
       this.#socket.onmessage = this.#socket.onclose = null;
       this.#socket.close();
@@ -73,6 +80,7 @@ export class Realtime {
   }
 
   #connect() {
+    this.#isWaiting = false;
     this.#announcedCode = 0;
     this.#socket = new WebSocket(this.url);
     this.#socket.onmessage = (frame) => this.#receive(JSON.parse(frame.data));
@@ -88,6 +96,7 @@ export class Realtime {
     if (family !== 40) {
       this.#after(family === 42 && !this.#failures ? 0 : backoff(this.#failures), () => this.#connect());
       this.#failures++;
+      this.#isWaiting = true;
     }
     this.onStatus(false, family === 40);
   }

@@ -2,14 +2,15 @@
 
 import { Clock } from "./base/clock.js";
 import { sender } from "./base/http.js";
-import { Saved } from "./base/saved.js";
+import { Saved, tabStorage } from "./base/saved.js";
 import { Scope } from "./base/scope.js";
 import { createChecker } from "./live/checker.js";
+import { openSocket } from "./live/connection.js";
 import { Hub, MISSED } from "./live/hub.js";
 import { impliedBy } from "./live/implied.js";
 import { withPusherJs } from "./live/pusher.js";
 import { createBlocked } from "./rooms/blocked.js";
-import { createDrafts } from "./rooms/drafts.js";
+import { Drafts } from "./rooms/drafts.js";
 import { createInbox } from "./rooms/inbox.js";
 import { createProfiles } from "./rooms/profiles.js";
 import { createRoom } from "./rooms/room.js";
@@ -30,7 +31,7 @@ export { ChatError } from "./base/http.js";
  * @property {ReturnType<typeof createBlocked>} blocked
  * @property {ReturnType<typeof createProfiles>} profiles
  * @property {typeof fetch} [fetch]
- * @property {ReturnType<typeof createDrafts>} draftOf
+ * @property {Drafts} drafts
  * @property {Call} call
  * @property {Chat["config"]} connected opens the socket, if it is not open
  */
@@ -38,7 +39,9 @@ export { ChatError } from "./base/http.js";
 /** @param {Options} options @returns {Chat} */
 export function createChat(options) {
   const [life, hub, clock, saved] = [new Scope(), new Hub(), new Clock(), new Saved(options)];
-  const send = sender(options, life, clock);
+  // Without the app's storage, what was typed still outlasts a reload of its own tab.
+  const typed = new Saved({ url: options.url, storage: options.storage ?? tabStorage() });
+  const send = sender(options, life, clock, () => hub.socket?.retry?.());
   const session = new Session(life, send, saved, restart);
   const connect = options.connect ?? (options.Pusher && withPusherJs(options.Pusher));
   /** @type {Map<string, ReturnType<typeof createRoom>>} */
@@ -63,7 +66,7 @@ export function createChat(options) {
   function forSession() {
     const scope = life.child();
     const checker = createChecker({ scope, call, hub, session });
-    return { scope, checker, unsent: new UnsentStore(saved, session.username) };
+    return { scope, checker, unsent: new UnsentStore(typed, session.username, Boolean(options.storage)) };
   }
 
   const context = /** @type {Context} */ ({
@@ -73,11 +76,12 @@ export function createChat(options) {
     clock,
     call,
     connected,
+    drafts: new Drafts(typed),
     fetch: options.fetch,
   });
   const blocked = createBlocked(context);
   const profiles = createProfiles(context);
-  Object.assign(context, { blocked, profiles, draftOf: createDrafts(options) });
+  Object.assign(context, { blocked, profiles });
   const { inbox, restart: restartInbox } = createInbox(context, options.inboxLimit ?? Infinity);
 
   function config() {
@@ -91,41 +95,12 @@ export function createChat(options) {
   async function connected() {
     const settings = await config();
     if (!life.isOpen) return settings;
-    if (connect && !hub.socket) open(connect, settings.pusher);
+    if (connect && !hub.socket) openSocket(life, context, connect, settings.pusher);
     if (connectedFor !== context.scope) {
       connectedFor = context.scope;
       followSession(settings.access);
     }
     return settings;
-  }
-
-  /** @param {NonNullable<Options["connect"]>} connect @param {import("./types.js").Wire.PusherOptions} pusher */
-  function open(connect, pusher) {
-    /** @type {"connecting" | "live" | "failed"} */
-    let status = "connecting";
-    // A socket can take minutes to notice that the network has gone.
-    const show = () => {
-      const isOffline = globalThis.navigator?.onLine === false || wentOffline;
-      if (life.isOpen) hub.connection.set({ status: isOffline && status === "live" ? "connecting" : status });
-    };
-    let wentOffline = false;
-    for (const event of ["offline", "online"]) {
-      life.listen(globalThis, event, () => {
-        wentOffline = event === "offline";
-        show();
-      });
-    }
-    show();
-    const socket = connect(
-      pusher,
-      (socket_id, channel_name) => session.call("pusherAuth", { socket_id, channel_name }),
-      (isLive, isFinal) => {
-        status = isLive ? "live" : isFinal ? "failed" : "connecting";
-        show();
-      },
-    );
-    hub.attach(socket);
-    life.add(() => socket.close());
   }
 
   /** @param {string} access */
@@ -140,8 +115,13 @@ export function createChat(options) {
     for (const { roomId } of context.unsent.read().waiting) room(roomId);
   }
 
-  function restart() {
+  /** @param {string} [leaver] someone who has signed out for good, and must leave nothing for the next person */
+  function restart(leaver) {
     context.scope.close();
+    if (leaver) {
+      context.unsent.forget();
+      context.drafts.forget(leaver);
+    }
     Object.assign(context, forSession());
     blocked.restart();
     profiles.restart();

@@ -12,7 +12,10 @@ export interface Options {
   Pusher?: PusherClass | { default: PusherClass } | { Pusher: PusherClass };
   /** In place of `Pusher`. */
   connect?: Connect;
-  /** Keeps the token and unsent messages across reloads: `localStorage`, for one. It must be synchronous. */
+  /**
+   * Keeps the token, drafts and unsent messages: `localStorage`, for one. It must be synchronous. Without it,
+   * the last two go in the tab's `sessionStorage`.
+   */
   storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
   /** How many rows the inbox starts with, and `loadMore` adds. All of them by default. */
   inboxLimit?: number;
@@ -31,6 +34,8 @@ export interface Socket {
   /** The listener also gets an event that ends in `subscription_succeeded`, each time it does. */
   subscribe(channel: string, listener: Listener): void;
   unsubscribe(channel: string): void;
+  /** The server is back, so a socket that is waiting to reconnect should do it now. */
+  retry?(): void;
   close(): void;
 }
 
@@ -62,11 +67,14 @@ export interface OwnUser {
   getJwt(options: { refresh: boolean }): string | null | undefined | Promise<string | null | undefined>;
   /** For a new account whose JWT has no `username` claim. */
   username?: string;
+  /** Whether `signIn` waits out an outage of the chat, or a `getJwt` that throws, in place of rejecting. */
+  keepTrying?: boolean;
 }
 
 export interface Chat {
   signUp(credentials: Password): Promise<void>;
   signIn(credentials: Password | OwnUser): Promise<void>;
+  /** It also removes this user's drafts and unsent messages. */
   signOut(): Promise<void>;
   readonly session: Live<SessionState>;
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
@@ -174,6 +182,8 @@ export interface RoomState {
   readonly streams: readonly Stream[];
   /** Those that went silent. One goes when its message arrives, and back to `streams` if it is heard again. */
   readonly silentStreams: readonly Stream[];
+  /** By id, what `message` and `search` have found, as it is now. null has gone. A reset empties it. */
+  readonly lookedUp: Readonly<Record<string, SentMessage | null | undefined>>;
   readonly hasOlder: boolean;
   readonly typing: readonly string[];
   /** In a private or managed room, the `seq` up to which each member has read. */
@@ -193,6 +203,10 @@ export interface SendOptions {
 export interface Draft {
   text: string;
   mentions: string[];
+  /** The id of the message that it answers. */
+  replyTo?: string;
+  /** An edit in progress, which `text` waits behind. */
+  edit?: { id: string; text: string; mentions: string[] };
 }
 
 export interface Room extends Live<RoomState> {

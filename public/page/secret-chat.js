@@ -19,7 +19,7 @@ export function secretChat(scope, roomId, seat, config) {
   );
   const profile = (/** @type {string} */ username) => (username === me ? own : theirs);
   const live = new Store(LOADING_ROOM);
-  const outbox = new Outbox({ scope, unsent: new UnsentStore(undefined, null) }, roomId, deliver, () =>
+  const outbox = new Outbox({ scope, unsent: new UnsentStore(undefined, null, false) }, roomId, deliver, () =>
     take([]),
   );
   /** @type {Wire.Message[]} */

@@ -35,10 +35,14 @@ const queryOf = (fields) =>
     )
     .join("&");
 
-/** @param {Pick<Types.Options, "url" | "fetch">} options @param {Scope} scope @param {Clock} [clock] @returns {Send} */
-export const sender =
-  (options, scope, clock) =>
-  async (action, fields = {}, credentials = null) => {
+/**
+ * @param {Pick<Types.Options, "url" | "fetch">} options @param {Scope} scope @param {Clock} [clock]
+ * @param {() => void} [onBack] the server has answered, after a request that it did not
+ * @returns {Send}
+ */
+export function sender(options, scope, clock, onBack) {
+  let isDown = false;
+  return async (action, fields = {}, credentials = null) => {
     const method = METHODS[action] ?? "POST";
     const query = queryOf({ action, api: 2, as: credentials?.as, ...(method === "POST" ? {} : fields) });
     const headers = new Headers(method === "POST" ? { "Content-Type": "application/json" } : {});
@@ -55,6 +59,8 @@ export const sender =
       const time = Number(response.headers.get("X-Time"));
       if (time) clock?.note(time);
       const answer = await response.json().catch((error) => (response.ok ? Promise.reject(error) : null));
+      if (response.ok && isDown) onBack?.();
+      isDown = response.status >= 500;
       if (response.ok) return answer;
       throw new ChatError(
         answer?.error ?? `The server answered ${response.status}`,
@@ -64,11 +70,14 @@ export const sender =
       );
     } catch (error) {
       if (!scope.isOpen) throw new ChatError("The chat is closed", "closed");
-      throw error instanceof ChatError ? error : new ChatError("Could not reach the server", "network");
+      if (error instanceof ChatError) throw error;
+      isDown = true;
+      throw new ChatError("Could not reach the server", "network");
     } finally {
       request.close();
     }
   };
+}
 
 /** @param {unknown} error from the app's own `getJwt`, if it is not ours @returns {ChatError} */
 export const asChatError = (error) =>

@@ -40,9 +40,25 @@ export class Saved {
     return slot(this.#storage, `chat-rooms:${this.#api}:${name}`);
   }
 
+  /** Of all that this API has stored, where the storage lists its keys as a browser's does. */
+  names() {
+    const start = `chat-rooms:${this.#api}:`;
+    return Object.keys(this.#storage ?? {}).flatMap((key) =>
+      key.startsWith(start) ? key.slice(start.length) : [],
+    );
+  }
+
   /** Where version 1.0 of the client kept the same thing, for every API at once. @param {string} name */
   inherited(name) {
     return slot(this.#storage, `chat-rooms:${name}`);
+  }
+}
+
+export function tabStorage() {
+  try {
+    return globalThis.document && sessionStorage;
+  } catch {
+    return undefined; // a sandboxed frame may not even ask
   }
 }
 

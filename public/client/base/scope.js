@@ -47,5 +47,6 @@ export class Scope {
   }
 }
 
-/** @param {number} failures @returns {number} milliseconds */
-export const backoff = (failures) => Math.min(500 * 2 ** failures, 15_000) * (1 + Math.random() / 2);
+/** Most outages are restarts, so it stays short for the first few minutes. @param {number} failures @returns {number} milliseconds */
+export const backoff = (failures) =>
+  Math.min(500 * 2 ** failures, failures < 60 ? 2500 : 15_000) * (1 + Math.random() / 2);

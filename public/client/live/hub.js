@@ -48,11 +48,12 @@ export class Hub {
     for (const hearer of [...this.#hearers]) if (this.#hearers.has(hearer)) hearer(event, data, channel);
   }
 
-  /** @param {string} channel */
+  /** A profile's channel has no news that a check could find. @param {string} channel */
   #join(channel) {
     this.socket?.subscribe(channel, (event, data) => {
       this.emit(event, data, channel);
-      if (event.endsWith("subscription_succeeded")) this.emit(MISSED, null, channel);
+      if (event.endsWith("subscription_succeeded") && !channel.startsWith("profile-"))
+        this.emit(MISSED, null, channel);
     });
   }
 }

@@ -19,10 +19,12 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
   const scope = new Scope();
   /** @type {Map<string, object>} */
   const wanted = new Map();
+  let isRetrying = false;
   pusher.connection.bind("state_change", (/** @type {{ current: string }} */ { current }) => {
     // When the server has just asked it to reconnect, pusher-js does so even after disconnect().
     if (!scope.isOpen && current === "connecting") queueMicrotask(() => pusher.disconnect());
-    else onStatus(current === "connected", current === "failed" || current === "disconnected");
+    else if (!isRetrying)
+      onStatus(current === "connected", current === "failed" || current === "disconnected");
   });
   return {
     subscribe(name, listener) {
@@ -42,6 +44,13 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
     unsubscribe(name) {
       wanted.delete(name);
       pusher.unsubscribe(name);
+    },
+    retry() {
+      if (!/connecting|unavailable/.test(pusher.connection.state)) return;
+      isRetrying = true;
+      pusher.disconnect();
+      isRetrying = false;
+      pusher.connect();
     },
     close() {
       scope.close();

@@ -1,33 +1,38 @@
 // What someone has typed in each room and not sent yet.
 
-import { Saved } from "../base/saved.js";
+/** @import { Saved } from "../base/saved.js" */
+/** @import { Draft } from "../types.js" */
 
-/** @import { Draft, Options } from "../types.js" */
+export class Drafts {
+  /** @type {Map<string, Draft | null>} What storage would not take, by name. */
+  #held = new Map();
+  #saved;
 
-/** Without the app's storage, a draft still outlasts a reload of its own tab. @param {Options} options */
-export function createDrafts(options) {
-  const saved = new Saved({ url: options.url, storage: options.storage ?? tabStorage() });
-  /** @type {Map<string, Draft | null>} For where there is no storage at all. */
-  const held = new Map();
-  /** @param {string | null} username @param {string} roomId */
-  return (username, roomId) => {
+  /** @param {Saved} saved */
+  constructor(saved) {
+    this.#saved = saved;
+  }
+
+  /** @param {string | null} username @param {string} roomId @returns {Draft} */
+  read(username, roomId) {
     const name = `draft:${username}:${roomId}`;
-    return {
-      /** @returns {Draft} */
-      read: () => ({ text: "", mentions: [], ...(saved.own(name).read() ?? held.get(name)) }),
-      /** @param {Draft} draft */
-      write(draft) {
-        saved.own(name).write(draft.text ? draft : null);
-        held.set(name, saved.own(name).read() ? null : draft);
-      },
-    };
-  };
-}
+    return { text: "", mentions: [], ...(this.#saved.own(name).read() ?? this.#held.get(name)) };
+  }
 
-function tabStorage() {
-  try {
-    return globalThis.document && sessionStorage;
-  } catch {
-    return undefined; // a sandboxed frame may not even ask
+  /** @param {string | null} username @param {string} roomId @param {Draft} draft */
+  write(username, roomId, draft) {
+    const name = `draft:${username}:${roomId}`;
+    const slot = this.#saved.own(name);
+    slot.write(draft.text || draft.replyTo || draft.edit ? draft : null);
+    this.#held.set(name, slot.read() ? null : draft);
+  }
+
+  /** @param {string} username */
+  forget(username) {
+    for (const name of [...this.#saved.names(), ...this.#held.keys()]) {
+      if (!name.startsWith(`draft:${username}:`)) continue;
+      this.#saved.own(name).write(null);
+      this.#held.delete(name);
+    }
   }
 }

@@ -4,6 +4,7 @@ import { hasCode } from "../base/http.js";
 import { refresher } from "../base/refresher.js";
 import { fileLinks } from "./file-links.js";
 import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
+import { LookedUp } from "./lookup.js";
 import { Streams } from "./streams.js";
 import { advance, historyOf, isChange, marksRead, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
@@ -11,7 +12,7 @@ import { Typing } from "./typing.js";
 /** @import { ChatError } from "../base/http.js" */
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Step, Timeline } from "./timeline.js" */
+/** @import { Step } from "./timeline.js" */
 /** @import { RoomState, Wire } from "../types.js" */
 
 const PAGE_SIZE = 50;
@@ -25,6 +26,7 @@ export class Follower {
   error = null;
   typing = new Typing();
   streams = new Streams();
+  lookedUp = new LookedUp();
   #limits = { history: Infinity, groupMessageSeconds: Infinity };
   /** The newest version that an event has named since the last sync began. */
   #announced = 0;
@@ -40,13 +42,17 @@ export class Follower {
   #onChange;
   #syncSoon;
 
-  /** @param {Context} context @param {Scope} scope @param {string} roomId @param {Timeline} timeline @param {() => void} onChange */
-  constructor(context, scope, roomId, timeline, onChange) {
+  /**
+   * @param {Context} context @param {Scope} scope @param {string} roomId @param {() => void} onChange
+   * @param {Follower} [earlier] what it held is shown until the server answers
+   */
+  constructor(context, scope, roomId, onChange, earlier) {
     this.#context = context;
     this.#scope = scope;
     this.roomId = roomId;
-    this.timeline = timeline;
-    this.streams.endWith(timeline.messages);
+    this.timeline = earlier?.timeline ?? UNLOADED;
+    this.details = earlier?.details ?? null;
+    this.streams.endWith(this.timeline.messages);
     this.#onChange = () => scope.isOpen && onChange();
     this.#syncSoon = refresher(
       scope,
@@ -105,7 +111,7 @@ export class Follower {
       const stamp = answer?.open.find(({ id }) => id === this.roomId);
       if (answer && !stamp && this.status === "gone") return;
       this.#wantsDetails ||= !stamp || (stamp.revision !== this.#revision && Boolean(this.details));
-      if (this.#wantsDetails || stamp?.version !== this.timeline.version) this.#syncSoon();
+      if (this.#wantsDetails || this.error || stamp?.version !== this.timeline.version) this.#syncSoon();
       takeReads(stamp?.reads);
       this.#onChange();
     };
@@ -143,6 +149,7 @@ export class Follower {
     try {
       const { room, revision } = await this.#context.call("getRoom", { roomId: this.roomId });
       [this.details, this.#revision] = [room, revision];
+      this.#context.profiles.watch(room.members ?? []);
     } catch (error) {
       this.#wantsDetails = !hasCode(error, "not_a_member");
       if (this.#wantsDetails) throw error;
@@ -215,11 +222,12 @@ export class Follower {
   #take(step) {
     this.#paging?.steps.push(step);
     this.streams.endWith(step.messages);
+    this.lookedUp.take(step);
     this.timeline = advance(this.timeline, step, historyOf(this.details, this.#limits));
     // The server gives a mark of 0 for someone whose reading it does not share.
     for (const message of step.messages)
-      if (marksRead(message) && this.reads?.get(message.username) !== 0)
-        this.#noteRead(message.username, message.seq ?? 0);
+      if (this.reads?.get(message.username) !== 0)
+        this.#noteRead(message.username, marksRead(message) ? (message.seq ?? 0) : message.seenSeq || -1);
   }
 
   /** @param {string} name @param {number} seq */
@@ -230,6 +238,7 @@ export class Follower {
   /** @param {ChatError} error */
   #fail(error) {
     this.error = error;
+    this.#wantsDetails ||= this.#revision === undefined; // the request for them may still be out, and fail too
     if (!error.isPassing)
       [this.timeline, this.details, this.reads, this.#wantsDetails] = [UNLOADED, null, undefined, true];
     this.#onChange();

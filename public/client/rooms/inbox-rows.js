@@ -15,7 +15,7 @@ export class RowRules {
   /** @type {readonly string[]} */
   blocked = [];
   /**
-   * A public room with nothing unread may have no mark, and then counts nothing. Only a fetch after a message tells.
+   * A public room with nothing unread may have no mark, and then counts only mentions. Only a fetch after a message tells.
    * @type {Map<string, boolean>}
    */
   #hasMark = new Map();
@@ -68,11 +68,11 @@ export class RowRules {
     if (!this.#me || version <= row.version) return {};
     if (version !== row.version + 1) return null;
     const isLast = messageId === row.lastMessage?.id;
-    if (event === "message-deleted") return isLast || row.unread ? null : { version };
+    if (event === "message-deleted") return isLast || row.unread || row.unreadMentions ? null : { version };
     if (!message) return null; // it may be a new one that was too large for an event
     const mentionsMe = Boolean(message.mentions?.includes(this.#me));
-    if (event === "message-updated" && (message.seq ?? 0) > row.readSeq && (mentionsMe || row.unreadMentions))
-      return null;
+    const mayBeUnread = (message.seq ?? 0) > row.readSeq || !this.#counts(row);
+    if (event === "message-updated" && mayBeUnread && (mentionsMe || row.unreadMentions)) return null;
     if (event === "message-updated") return isLast ? { version, lastMessage: message } : { version };
     return this.#afterSend(row, message, version, mentionsMe);
   }
@@ -88,11 +88,12 @@ export class RowRules {
     }
     if (this.blocked.includes(message.username)) return null;
     const newest = { version, lastMessage: message };
-    if (isMine || !this.#counts(row)) return { ...newest, ...this.#allRead(row, version, message) };
+    if (isMine) return { ...newest, ...this.#allRead(row, version, message) };
+    const unreadMentions = Math.min(row.unreadMentions + Number(mentionsMe), MOST_UNREAD);
+    if (!this.#counts(row)) return { ...newest, readSeq: version, unreadMentions };
     const history = historyOf(row, this.limits);
     // Which message was trimmed to make room for it?
     if ((this.blocked.length || row.unreadMentions) && version - row.readSeq > history) return null;
-    const unreadMentions = Math.min(row.unreadMentions + Number(mentionsMe), MOST_UNREAD);
     const unread = Math.min(row.unread + 1, MOST_UNREAD, history);
     return { ...newest, unread, unreadMentions, ...(row.unread ? {} : this.#expiry(row, message)) };
   }

@@ -97,6 +97,7 @@ class InboxFollower {
     return (/** @type {Wire.InboxCheck | null} */ answer) => {
       const held = this.#held;
       if (!answer) return this.#fetchAll();
+      if (this.#store.getSnapshot().error) this.#fetchSoon();
       // The fetch that is out will replace these rows, and may have been answered before this check was.
       if (this.#meanwhile) this.#needsCheck = true;
       if (!held || this.#meanwhile) return;

@@ -11,6 +11,7 @@ import { isPartOf } from "./inbox-rows.js";
 
 const FRESH_MS = 600_000;
 const BATCH = 100;
+const [MOST_WATCHED, MOST_IN_A_ROOM] = [50, 10];
 
 /** @param {Context} context */
 export function createProfiles(context) {
@@ -24,18 +25,23 @@ export function createProfiles(context) {
   const lives = new Map();
   /** Its subscribers `get` again what they show. That is also what has a stale profile fetched. */
   const changes = new Store({});
+  /** @type {Map<string, () => void>} Those whose changes are heard, each with what ends that. */
+  const watched = new Map();
   let fetchSoon = () => {};
 
   function restart() {
     const { scope, hub } = context;
-    for (const each of [known, settled, wanted]) each.clear();
+    for (const each of [known, settled, wanted, watched]) each.clear();
     fetchSoon = refresher(
       scope,
       () => fetchWanted(scope),
       () => {},
       10,
     );
-    hub.hear(scope, (event) => event === MISSED && settled.size < known.size && changes.set({}));
+    hub.hear(scope, (event, _, channel = "") => {
+      const isStale = event === "profile-updated" && settled.delete(channel.replace("profile-", ""));
+      if (isStale || (event === MISSED && settled.size < known.size)) changes.set({});
+    });
     changes.set({});
   }
 
@@ -110,6 +116,16 @@ export function createProfiles(context) {
     get,
     restart,
     subscribe: changes.subscribe,
+    /** Follows the changes of the people in the last few small rooms that were opened. @param {string[]} members */
+    watch(members) {
+      const { hub, scope } = context;
+      for (const name of members.length > MOST_IN_A_ROOM ? [] : members) {
+        const before = watched.get(name);
+        watched.delete(name);
+        watched.set(name, before ?? hub.want(scope, `profile-${name}`));
+      }
+      for (const [name, stop] of watched) if (watched.size > MOST_WATCHED && watched.delete(name)) stop();
+    },
     /** @param {string} typed */
     live(typed) {
       const username = typed.toLowerCase();

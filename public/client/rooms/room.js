@@ -8,7 +8,7 @@ import { describe } from "../sending/uploads.js";
 import { Follower } from "./follower.js";
 import { lookup } from "./lookup.js";
 import { growing, pending, plain } from "./message.js";
-import { marksRead, UNLOADED } from "./timeline.js";
+import { marksRead } from "./timeline.js";
 
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
@@ -22,6 +22,7 @@ export const LOADING_ROOM = frozen({
   messages: [],
   streams: [],
   silentStreams: [],
+  lookedUp: {},
   hasOlder: false,
   typing: [],
   reads: {},
@@ -33,7 +34,15 @@ const LARGEST_PAGE = 500;
 export function createRoom(context, roomId) {
   const { call, hub, session, clock, profiles } = context;
   const store = new Store(LOADING_ROOM, follow);
-  const found = lookup(context, roomId);
+  const found = lookup(
+    context,
+    roomId,
+    (wire) => shown(wire),
+    (messages) => {
+      for (const [id, message] of messages) follower?.lookedUp.keep(id, message);
+      show();
+    },
+  );
   let marked = -1;
   /** @type {Map<string, Promise<unknown>>} By message id, the last change that is still on its way. */
   const changing = new Map();
@@ -58,7 +67,16 @@ export function createRoom(context, roomId) {
     following?.close();
     if (!store.isWatched) return;
     following = context.scope.child();
-    follower = new Follower(context, following, roomId, follower?.timeline ?? UNLOADED, show);
+    follower = new Follower(context, following, roomId, show, follower);
+  }
+
+  /** @param {Types.Wire.Message} wire */
+  function shown(wire, withLinks = false) {
+    return plain(wire, profiles.get(wire.username), {
+      key: outbox.keys.get(wire.id) ?? follower?.streams.keys.get(wire.id),
+      isBlocked: context.blocked.has(wire.username),
+      urls: withLinks ? follower?.linksOf(wire) : undefined,
+    });
   }
 
   function show() {
@@ -66,13 +84,7 @@ export function createRoom(context, roomId) {
     const [held, me] = [follower?.messages ?? [], session.username ?? ""];
     outbox.dropArrived(held, me, version);
     const messages = [
-      ...held.map((wire) =>
-        plain(wire, profiles.get(wire.username), {
-          key: outbox.keys.get(wire.id) ?? follower?.streams.keys.get(wire.id),
-          isBlocked: context.blocked.has(wire.username),
-          urls: follower?.linksOf(wire),
-        }),
-      ),
+      ...held.map((wire) => shown(wire, true)),
       ...outbox.entries.map((entry) => pending(entry, profiles.get(me))),
     ];
     if (!follower) return store.set({ messages });
@@ -89,6 +101,9 @@ export function createRoom(context, roomId) {
       messages,
       streams: streams("streaming"),
       silentStreams: streams("silent"),
+      lookedUp: Object.fromEntries(
+        [...follower.lookedUp.messages].map(([id, wire]) => [id, wire && shown(wire)]),
+      ),
       hasOlder: timeline.hasOlder,
       typing: typing.names,
       reads: Object.fromEntries(reads),
@@ -116,7 +131,16 @@ export function createRoom(context, roomId) {
     send(text, { replyTo, data, mentions, files = [] } = {}) {
       isTypingNews(false); // the message itself ends it for the others
       const blobs = Array.from(files);
-      const unsent = { key: newKey(), text, replyTo, data, mentions, timestamp: Math.round(clock.now) };
+      const seenSeq = follower && (follower.timeline.messages.at(-1)?.seq ?? 0);
+      const unsent = {
+        key: newKey(),
+        text,
+        replyTo,
+        data,
+        mentions,
+        seenSeq,
+        timestamp: Math.round(clock.now),
+      };
       // A copy, so that the app's own objects are neither frozen nor read later.
       return outbox.send(
         { ...JSON.parse(JSON.stringify(unsent)), files: blobs.length ? blobs.map(describe) : undefined },
@@ -166,8 +190,8 @@ export function createRoom(context, roomId) {
         throw error;
       }
     },
-    getDraft: () => context.draftOf(session.username, roomId).read(),
-    setDraft: (draft) => context.draftOf(session.username, roomId).write(draft),
+    getDraft: () => context.drafts.read(session.username, roomId),
+    setDraft: (draft) => context.drafts.write(session.username, roomId, draft),
     loadOlder: async (count) => follower?.loadOlder(typeof count === "number" ? count : undefined),
     async loadUntil(messageId) {
       const isLoaded = () => Boolean(follower?.timeline.messages.some(({ id }) => id === messageId));

@@ -41,11 +41,12 @@ export function stepOf(event, { version, message, messageId }) {
 export const isChange = (event) => /^(room-message|message-updated|message-deleted)$/.test(event);
 
 /**
- * Sending marks a room read, unless the backend did it. Ryo's answers do not either, and look like that user's own.
+ * Sending marks a room read, unless the backend did it or it went out late.
+ * Ryo's answers do not either, and look like that user's own.
  * @param {Wire.Message} message
  */
-export const marksRead = ({ username, byBackend, importedAfter }) =>
-  username !== "ryo" && !byBackend && importedAfter === undefined;
+export const marksRead = ({ username, byBackend, importedAfter, seenSeq }) =>
+  username !== "ryo" && !byBackend && importedAfter === undefined && seenSeq === undefined;
 
 /** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
 export const historyOf = (room, { history, managedHistory = history }) =>

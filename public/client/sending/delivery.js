@@ -14,7 +14,7 @@ export const sessionEnded = () => new ChatError("The session has ended", "closed
 /** @param {Context} context @param {string} roomId @param {Entry} entry @param {() => void} onProgress */
 export async function deliver(context, roomId, { unsent, uploads }, onProgress) {
   const { call, clock, scope, session, unsent: stored } = context;
-  const { key: clientId, text: content, replyTo, data, mentions, files, timestamp } = unsent;
+  const { key: clientId, text: content, replyTo, data, mentions, files, timestamp, seenSeq } = unsent;
   const username = session.username ?? "";
   if (Math.abs(clock.now - timestamp) > SAFE_RETRY_MS) {
     const { messages } = await call("getMessages", { roomId, limit: 100 });
@@ -32,7 +32,7 @@ export async function deliver(context, roomId, { unsent, uploads }, onProgress) 
   /** @param {string} [replyTo] @returns {Promise<Wire.Message>} */
   async function send(replyTo) {
     if (!scope.isOpen) throw sessionEnded();
-    const fields = { roomId, username, content, clientId, data, mentions, attachments, replyTo };
+    const fields = { roomId, username, content, clientId, data, mentions, attachments, replyTo, seenSeq };
     return (await call("sendMessage", fields)).message;
   }
   // If the message that it answers has gone, it is sent without the link.

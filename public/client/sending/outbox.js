@@ -49,6 +49,7 @@ export class Outbox {
       for (const { settle } of this.entries) settle(false);
     });
     scope.listen(globalThis, "storage", () => this.#followOtherTabs());
+    scope.listen(globalThis, "beforeunload", (event) => this.#wouldLoseSomething && event.preventDefault());
   }
 
   /** @param {Unsent} unsent @param {Blob[]} [blobs] @returns {Promise<boolean>} */
@@ -56,22 +57,15 @@ export class Outbox {
     return new Promise((settle) => {
       if (!this.#scope.isOpen) return settle(false);
       this.#stored.put(this.#roomId, unsent);
-      this.entries.push({ unsent, settle, uploads: new Uploads(this.#scope.child(), blobs) });
+      this.entries.push({ unsent, settle, uploads: new Uploads(this.#scope.child(), unsent.key, blobs) });
       this.#changed();
     });
   }
 
   /** Takes on what an earlier page or another tab left unsent, and stops waiting for the network. */
   resume() {
-    const held = new Set(this.entries.map(({ unsent }) => unsent.key));
-    const left = this.#stored
-      .read()
-      .waiting.filter(({ roomId, key }) => roomId === this.#roomId && !held.has(key));
-    this.entries.push(
-      ...left.map((unsent) => ({ unsent, settle() {}, uploads: new Uploads(this.#scope.child()) })),
-    );
     this.#stopWaiting();
-    if (left.length) this.#changed();
+    if (this.#adopt()) this.#changed();
   }
 
   /** @param {string} key */
@@ -118,6 +112,34 @@ export class Outbox {
     entry.settle(wasSent);
   }
 
+  /** A file is held only by this page, and a tab's own storage goes when the tab does. */
+  get #wouldLoseSomething() {
+    return this.entries.some(
+      ({ unsent: { isRefused, files = [] }, uploads, sent }) =>
+        !sent &&
+        !isRefused &&
+        (!this.#stored.outlastsTab || (uploads.blobs.length && files.some(({ id }) => !id))),
+    );
+  }
+
+  /** Storage has every tab's messages in the order in which they were written. @returns whether any was new */
+  #adopt() {
+    const count = this.entries.length;
+    let next = count;
+    for (const unsent of this.#stored.read().waiting.reverse()) {
+      if (unsent.roomId !== this.#roomId) continue;
+      const at = this.entries.findIndex((entry) => entry.unsent.key === unsent.key);
+      if (at >= 0) next = at;
+      else
+        this.entries.splice(next, 0, {
+          unsent,
+          settle() {},
+          uploads: new Uploads(this.#scope.child(), unsent.key),
+        });
+    }
+    return this.entries.length > count;
+  }
+
   #followOtherTabs() {
     const count = this.entries.length;
     if (!count) return;
@@ -125,9 +147,15 @@ export class Outbox {
     const outcomes = new Map(finished);
     this.#drop(({ unsent, sent }) => (sent ? undefined : outcomes.get(unsent.key)));
     // Storage has no lock, so two tabs that write in the same moment can still lose an entry.
-    for (const { unsent, sent } of this.entries)
-      if (!sent && !waiting.some(({ key }) => key === unsent.key)) this.#stored.put(this.#roomId, unsent);
-    if (this.entries.length < count) this.#onChange();
+    for (const entry of this.entries) {
+      const stored = waiting.find(({ key }) => key === entry.unsent.key);
+      if (!entry.sent && !stored) this.#stored.put(this.#roomId, entry.unsent);
+      // The tab that holds its files knows how far they have got.
+      if (stored?.files && !entry.uploads.blobs.length) entry.unsent = stored;
+    }
+    if (this.entries.length === count) return;
+    this.#stopWaiting();
+    this.#onChange();
   }
 
   #changed() {
@@ -140,7 +168,10 @@ export class Outbox {
     this.#isSending = true;
     for (let failures = 0; this.#scope.isOpen; ) {
       this.#followOtherTabs();
-      const entry = this.entries.find(({ unsent, sent }) => !unsent.isRefused && !sent);
+      const next = () => this.entries.find(({ unsent, sent }) => !unsent.isRefused && !sent);
+      // What another tab wrote earlier goes first. If both send it, its clientId has it stored once.
+      if (next() && this.#adopt()) this.#onChange();
+      const entry = next();
       if (!entry) break;
       await this.#attempt(entry);
       this.#changed();
@@ -167,9 +198,10 @@ export class Outbox {
   /** @param {Entry} entry @param {ChatError | undefined} error */
   #note(entry, error) {
     entry.error = error;
-    entry.unsent.isRefused = error?.isPassing === false;
+    if (error?.isPassing) return;
+    entry.unsent.isRefused = Boolean(error);
     this.#stored.put(this.#roomId, entry.unsent);
-    if (entry.unsent.isRefused) entry.settle(false);
+    if (error) entry.settle(false);
   }
 
   /** A wait that the server asked for cannot be cut short. @param {number} askedMs @param {number} failures @returns {Promise<void>} */

@@ -7,6 +7,7 @@
  * @property {string} key its clientId
  * @property {string} text
  * @property {number} timestamp
+ * @property {number} [seenSeq] of the newest message that the room showed when this one was written
  * @property {string} [replyTo]
  * @property {Record<string, any>} [data]
  * @property {string[]} [mentions]
@@ -25,8 +26,9 @@ export class UnsentStore {
   #own;
   #inherited;
 
-  /** @param {Saved | undefined} saved @param {string | null} username */
-  constructor(saved, username) {
+  /** @param {Saved | undefined} saved @param {string | null} username @param {boolean} outlastsTab */
+  constructor(saved, username, outlastsTab) {
+    this.outlastsTab = outlastsTab;
     this.#own = username ? saved?.own(`unsent:${username}`) : undefined;
     this.#inherited = username ? saved?.inherited(`unsent:${username}`) : undefined;
   }
@@ -59,6 +61,10 @@ export class UnsentStore {
       .map(([roomId, entries]) => [roomId, others(listOf(entries))])
       .filter(([, entries]) => entries.length);
     this.#inherited?.write(rooms.length ? Object.fromEntries(rooms) : null);
+  }
+
+  forget() {
+    for (const slot of [this.#own, this.#inherited]) slot?.write(null);
   }
 
   /** @returns {Stored} */

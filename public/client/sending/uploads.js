@@ -17,16 +17,30 @@ const LONGEST_WAIT_SECONDS = 300;
 /** @param {Blob & { name?: string }} file @returns {UnsentFile} */
 export const describe = ({ name, type, size }) => ({ name: plainName(name ?? "") || "file", type, size });
 
+/** @returns {LockManager | undefined} */
+const locks = () => globalThis.document && navigator.locks;
+
 export class Uploads {
   /** @type {number[]} From 0 to 1, for each file. */
   progress = [];
   /** @type {Map<UnsentFile, Wire.UploadLink>} A retry uses the same link, since each counts against the day's limit. */
   #links = new Map();
 
-  /** @param {Scope} scope closing it cancels them @param {Blob[]} blobs none after a reload */
-  constructor(scope, blobs = []) {
+  #lock;
+
+  /**
+   * @param {Scope} scope closing it cancels them @param {string} key the message's
+   * @param {Blob[]} blobs none after a reload, or in another tab
+   */
+  constructor(scope, key, blobs = []) {
     this.scope = scope;
     this.blobs = blobs;
+    // The browser frees it when this page closes, which tells other tabs to stop waiting for the files.
+    this.#lock = `chat-rooms:files:${key}`;
+    if (blobs.length)
+      locks()
+        ?.request(this.#lock, () => scope.wait(Infinity))
+        .catch(() => {});
   }
 
   /**
@@ -37,6 +51,8 @@ export class Uploads {
     for (const [at, file] of files.entries()) {
       if (file.id) continue;
       const picked = this.blobs[at];
+      if (!picked && (await this.#isInAnotherTab()))
+        throw new ChatError("Another tab is uploading it", "network");
       if (!picked)
         throw new ChatError(`${file.name} was not uploaded before the page closed`, "invalid_request");
       const blob = await readable(picked, file);
@@ -59,6 +75,13 @@ export class Uploads {
     this.#links.clear();
     this.progress = [];
     for (const file of files.slice(0, this.blobs.length)) delete file.id;
+  }
+
+  async #isInAnotherTab() {
+    const found = await locks()
+      ?.query()
+      .catch(() => {});
+    return found?.held?.some(({ name }) => name === this.#lock);
   }
 
   /** @param {Context} context @param {string} roomId @param {UnsentFile} file */

@@ -21,7 +21,7 @@ export class Session {
   #saved;
   #onChange;
 
-  /** @param {Scope} life @param {Send} send @param {Saved} saved @param {() => void} onChange */
+  /** @param {Scope} life @param {Send} send @param {Saved} saved @param {(leaver?: string) => void} onChange */
   constructor(life, send, saved, onChange) {
     this.#life = life;
     this.#send = send;
@@ -51,9 +51,11 @@ export class Session {
     return this.#begin(async () => {
       if (!("getJwt" in credentials)) return this.#send("authenticateWithPassword", credentials);
       const [getJwt, { username }] = [credentials.getJwt.bind(credentials), credentials];
-      const [token, { user }] = await acceptedJwt(this.#life, getJwt, false, (token) =>
-        this.#send("signInWithJwt", { username }, { token }),
-      );
+      const attempt = () =>
+        acceptedJwt(this.#life, getJwt, false, (token) =>
+          this.#send("signInWithJwt", { username }, { token }),
+        );
+      const [token, { user }] = await (credentials.keepTrying ? this.#throughOutage(attempt) : attempt());
       return { username: user.username, token, getJwt };
     });
   }
@@ -64,7 +66,7 @@ export class Session {
     if (!login) return;
     this.#saved.dropInherited(login.token);
     if (stored.username === login.username) this.#saved.write({});
-    this.#become(null);
+    this.#become(null, null, login.username);
     const token = (stored.username === login.username && stored.token) || login.token;
     if (!login.getJwt) await this.#logOut({ username: login.username, token });
   }
@@ -73,7 +75,8 @@ export class Session {
   end(reason, login = this.#login) {
     if (!login || login !== this.#login) return;
     if (this.#saved.read().token === login.token) this.#saved.write({});
-    this.#become(null, reason);
+    const isForGood = reason === "account-deleted" || reason === "logged-out";
+    this.#become(null, reason, isForGood ? login.username : undefined);
   }
 
   /** @type {Call} */
@@ -103,6 +106,19 @@ export class Session {
     if (signOuts !== this.#signOuts) throw new ChatError("Signed out while signing in", "closed");
     this.#saved.write({ username: login.username, token: login.getJwt ? undefined : login.token });
     this.#become(login);
+  }
+
+  /** @template T @param {() => Promise<T>} attempt */
+  async #throughOutage(attempt) {
+    for (let [failures, signOuts] = [0, this.#signOuts]; ; failures++) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const { isPassing, retryAfter } = asChatError(error);
+        if (!isPassing || !this.#life.isOpen || signOuts !== this.#signOuts) throw error;
+        await this.#life.wait(retryAfter * 1000 || backoff(failures));
+      }
+    }
   }
 
   /** Offline, this goes on trying for as long as the chat is open. @param {Login} login */
@@ -155,10 +171,10 @@ export class Session {
     }
   }
 
-  /** @param {Login | null} login @param {SessionState["ended"]} ended */
-  #become(login, ended = null) {
+  /** @param {Login | null} login @param {SessionState["ended"]} ended @param {string} [leaver] */
+  #become(login, ended = null, leaver = undefined) {
     this.#login = login;
-    this.#onChange();
+    this.#onChange(leaver);
     this.store.set({ username: this.username, ended });
   }
 }

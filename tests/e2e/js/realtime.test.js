@@ -71,3 +71,14 @@ test("a subscription refused by pusher:error is reported and tried again", (t) =
   pass(600_000);
   assert.equal(sockets.length, 1);
 });
+
+test("retry cuts a wait short, and leaves an attempt or a closed client alone", (t) => {
+  const { realtime, sockets, pass } = start(t, closing(1006));
+  pass(50);
+  realtime.retry();
+  realtime.retry();
+  pass(50);
+  realtime.close();
+  realtime.retry();
+  assert.equal(sockets.length, 2);
+});

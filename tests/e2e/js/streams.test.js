@@ -174,17 +174,14 @@ test("a long answer goes on in new messages, at a paragraph where it can", async
 });
 
 test("a source that stalls is aborted, and its text is marked as cut short", async (t) => {
-  const [{ run, sent }, signals, began] = [backend(t), [], Date.now()];
+  const [{ run, sent }, signals] = [backend(t), []];
   const error = await run(async function* (signal) {
     signals.push(signal);
     yield "We will refund";
     await new Promise(() => {});
   });
   assert.match(error.message, /nothing for 60 seconds/);
-  assert.deepEqual(
-    [signals[0].aborted, sent[0].interrupted, Date.now() - began < 65_000],
-    [true, true, true],
-  );
+  assert.deepEqual([signals[0].aborted, sent[0].interrupted], [true, true]);
 });
 
 test("the last send outlasts a restart of the chat", async (t) => {

@@ -36,6 +36,46 @@ test("two tabs keep each other's unsent messages", async (t) => {
   assert.deepEqual(stored(world), ["one", "two", "three"]);
 });
 
+test("a tab sends nothing before what another tab wrote earlier", async (t) => {
+  const world = await start(t);
+  const rooms = [world.room, world.tab().room("room")];
+  const texts = ["one", "two", "three", "four"];
+  for (const [at, text] of texts.entries()) rooms[at % 2].send(text);
+  const [slow] = world.requests.filter(({ action }) => action === "sendMessage");
+  await world.pass(200, (request) => request === slow);
+  await world.pass(200);
+  assert.deepEqual(stored(world), texts);
+});
+
+test("signing out removes that user's drafts and unsent messages, and a session that only ends does not", async (t) => {
+  const world = await start(t);
+  const left = () => [...world.stored.values()].join().match(/tulip/g)?.length ?? 0;
+  world.room.send("tulip");
+  world.room.setDraft({ text: "tulip", mentions: [] });
+  world.hear("session-ended", { reason: "password-reset" });
+  assert.equal(left(), 2);
+  world.refusals.sendMessage = Array(9).fill([503, "unavailable"]);
+  await signIn(world, world.chat, "me");
+  await Promise.all([world.chat.signOut(), world.pass(50)]);
+  assert.equal(left(), 0);
+});
+
+test("with keepTrying, signing in waits out an outage but not a refusal", async (t) => {
+  const world = await start(t);
+  world.server.signInWithJwt = () => ({ user: { username: "zoe" } });
+  const attempt = (keepTrying, ...refusals) => {
+    world.refusals.signInWithJwt = refusals;
+    const outcome = world.chat.signIn({ getJwt: () => "jwt", keepTrying }).then(
+      () => who(world.chat),
+      ({ status }) => status,
+    );
+    return world.pass(60_000).then(() => outcome);
+  };
+  assert.equal(await attempt(false, [503, "unavailable"]), 503);
+  assert.equal(await attempt(true, [503, "unavailable"], [403, "banned"]), 403);
+  assert.equal(await attempt(true, ...Array(9).fill([503, "unavailable"])), "zoe");
+});
+
 test("what one tab discards, another does not send", async (t) => {
   const world = await start(t);
   for (const text of ["one", "two"]) world.room.send(text);
