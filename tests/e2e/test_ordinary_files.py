@@ -7,7 +7,7 @@ import wave
 import httpx
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import attach, draft, messages, row, say
+from tests.e2e.browsing import attach, draft, row, say, shows
 from tests.e2e.scene import png
 from tests.support.buckets import send_file
 
@@ -22,7 +22,7 @@ def test_a_file_that_changes_on_disk_blocks_nothing(world, tmp_path):
     file.unlink()
     say(page, "with a file")
     say(page, "after it")
-    expect(messages(page).last).to_have_text("after it")
+    shows(page, "after it", "[failed] notes.txt 1 kB with a file")
 
 
 def test_pasted_cells_stay_text(world):
@@ -91,6 +91,7 @@ def test_audio_plays_on_while_its_link_is_renewed(world):
     send_file(world.chat, world.sam, world.room, content=silence(120), name="call.wav", kind="audio/wav")
     send_file(world.chat, world.sam, world.room, name="notes.txt", kind="text/plain")
     page = world.open(prepare=lambda page: page.clock.install(), bypass_csp=True)
+    shows(page, "call.wav", "notes.txt 1 kB")
     player = page.locator("audio").element_handle()
     player.evaluate("(player) => player.play()")
     page.route("**getFiles**", mark_as_renewed)

@@ -5,7 +5,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, act, attach, draft, messages, row, say, violations
+from tests.e2e.browsing import PHONE, act, attach, draft, row, say, shows, violations
 from tests.support.client import KEY
 
 
@@ -22,7 +22,7 @@ def test_a_draft_keeps_its_file_and_its_reply_across_rooms(world):
         page.evaluate("(roomId) => { element.roomId = roomId }", room)
         expect(page.locator(".chip")).to_have_count(int(room == world.room))
     say(page, "an answer")
-    expect(messages(page)).to_have_count(2)
+    shows(page, "a question", "Sam <b> a question a.txt 1 kB an answer")
     assert {"replyTo", "attachments"} <= newest(world).keys()
 
 
@@ -40,8 +40,37 @@ def test_a_mention_finds_the_name_and_notifies_only_while_it_is_there(world, nam
         draft(page).press_sequentially(typed)
         page.get_by_role("option", name=name).click()
         say(page, draft(page).input_value() if is_kept else "never mind")
-        expect(messages(page)).to_have_count(count)
+        shows(page, *[f"@{name}", "never mind"][:count])
         assert newest(world).get("mentions") == ([world.sam.name] if is_kept else None)
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [("@Kim Lind, look", ["lind"]), ("ask @kim lind and @Kim", ["lind", "kim"]), ("@Kimberly, @Al Roy", [])],
+)
+def test_a_name_typed_by_hand_is_a_mention_unless_two_people_have_it(world, text, wanted):
+    names = {"kim": "Kim", "lind": "Kim Lind", "al": "Al Roy", "roy": "Al Roy"}
+    people = {user_id: world.chat.own(user_id, name=name) for user_id, name in names.items()}
+    world.chat.managed(*names)
+    page = world.open()
+    draft(page).press_sequentially("@Kim")
+    expect(page.get_by_role("option")).to_have_count(2)
+    say(page, f"{text}!")
+    shows(page, f"{text}!")
+    assert newest(world).get("mentions", []) == [people[user_id].name for user_id in wanted]
+
+
+def test_a_wide_table_and_a_long_receipt_stay_on_a_narrow_screen(world):
+    world.chat.putUsers(KEY, users=[{"id": "sam", "name": "Maximiliane von Hohenzollern-Sigmaringen " * 2}])
+    table = "| Description " * 8 + "|\n" + "|---" * 8 + "|"
+    world.chat.markRead(
+        world.sam, roomId=world.room, seq=world.chat.say(world.zoe, world.room, table)["message"]["seq"]
+    )
+    page = world.open(**PHONE)
+    expect(page.locator(".receipt")).to_contain_text("Maximiliane")
+    expect(page.get_by_role("columnheader")).to_have_count(8)
+    for part in (".receipt", ".table"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
 def test_a_hidden_username_matches_nobody(world):
@@ -58,7 +87,7 @@ def test_an_edit_keeps_the_mention_of_someone_who_was_renamed(world):
     page = world.open()
     act(page, "please call", "Edit")
     say(page, "@Sam Berg please call today")
-    expect(messages(page)).to_contain_text(["today"])
+    shows(page, "@Sam Berg please call today edited")
     assert newest(world)["mentions"] == [world.sam.name]
 
 
@@ -77,7 +106,7 @@ def test_the_log_waits_for_the_name_of_a_new_author(world):
     page.route("**getProfiles**", lambda route: held.append(route))
     world.chat.managed("kim")
     world.chat.say(kim, world.room, "hello")
-    expect(messages(page)).to_have_text(["hello"])
+    shows(page, "hello")
     page.unroute_all()  # which lets the held requests go on
     expect(page.get_by_role("log")).to_have_text("Kim Lind: hello")
 
@@ -129,6 +158,6 @@ def test_today_becomes_yesterday(world):
 def test_axe_finds_nothing(world):
     world.chat.say(world.sam, world.room, "# Steps\n1. Open [the site](https://example.com)\n> a quote")
     page = world.open(bypass_csp=True)
-    expect(messages(page)).to_have_count(1)
+    shows(page, "Steps 1. Open the site (example.com) a quote")
     page.evaluate("element.role = 'main'")  # landmarks are for the page around it to give
     assert [name for name, places in violations(page) if "chat-room" in str(places)] == []

@@ -62,7 +62,8 @@ export class FileView {
       );
     } else if (canShow && src && kind) {
       const attributes = { src, controls: "", preload: "none", "aria-label": plainName(file.name), onerror };
-      shown = this.#media = h(kind[1] ? "video" : "audio", "attachment", attributes);
+      this.#media = h(kind[1] ? "video" : "audio", "attachment", attributes);
+      shown = h("div", "", {}, fileName(file.name, "excerpt"), this.#media);
     }
     const label = view.t("uploading", { name: plainName(file.name) });
     fill(

@@ -101,11 +101,15 @@ export class ChatElement extends Base {
       this.#isStale = !this.isConnected;
       fill(this.#root);
       const { chat } = this;
-      if (!this.isConnected || !chat) return;
+      if (!this.isConnected) return;
+      const reader = words(this, this.strings);
+      // The page sets `chat` once it has signed in, which takes long during an outage.
+      if (chat === undefined) fill(this.#root, h("p", "note", { role: "status" }, reader.t("reconnecting")));
+      if (!chat) return;
       this.#running = new Scope();
       const { username } = chat.session.getSnapshot();
       this.#running.add(chat.session.subscribe((session) => session.username !== username && this.restart()));
-      this.start(this.#root, chat, this.#running, words(this, this.strings));
+      this.start(this.#root, chat, this.#running, reader);
     });
   }
 }

@@ -49,7 +49,7 @@ export class ChatInbox extends ChatElement {
       for (const [id, { item }] of rows) if (!ids.has(id) && rows.delete(id)) item.remove();
       const items = rooms.map((room) => {
         const row = rows.get(room.id) ?? rowFor(room.id);
-        const summary = { ...summarise(room, me, words), face: faceOf(room, me, profileOf) };
+        const summary = { ...summarise(room, me, words), face: faceOf(room, me, profileOf, t) };
         const drawn = JSON.stringify([summary, room.id === this.roomId, room.id === stop]);
         if (row.drawn !== drawn) {
           setClasses(row.control, room.id === this.roomId ? "room current" : "room");

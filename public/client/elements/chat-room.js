@@ -54,7 +54,10 @@ export class ChatRoom extends ChatElement {
     this.#redraw = batched(scope, () => draw());
     const view = new View(this, root, chat, chat.room(this.roomId), scope, words, this.#redraw);
     const reading = new Reading(view);
-    const composer = new Composer(view, () => reading.isReady && list.toEnd());
+    const composer = new Composer(view, () => {
+      showSearch(false, false);
+      if (reading.isReady) list.toEnd();
+    });
     const list = new MessageList(view, composer, reading);
     const header = createHeader(view, reading, () => showSearch(Boolean(search.element.hidden)));
     const choose = (/** @type {string} */ id) => {
@@ -65,9 +68,9 @@ export class ChatRoom extends ChatElement {
     let isOpened = false;
 
     /** @param {boolean} isShown */
-    function showSearch(isShown) {
+    function showSearch(isShown, movesFocus = true) {
       [search.element.hidden, list.element.hidden] = [!isShown, isShown];
-      (isShown ? search.input : header.search).focus();
+      if (movesFocus) (isShown ? search.input : header.search).focus();
     }
 
     const draw = () => {
@@ -80,8 +83,8 @@ export class ChatRoom extends ChatElement {
         if (details?.type === "group") view.loadMembership();
       }
       const isShown = status === "ready" && reading.isReady;
-      const waiting =
-        status === "gone" ? words.t("roomGone") : error ? words.error(error) : words.t("loading");
+      const gone = words.t(view.me ? "roomGone" : "signInToRead");
+      const waiting = status === "gone" ? gone : error ? words.error(error) : words.t("loading");
       const said = !isShown
         ? waiting
         : messages.length || view.state.streams?.length || view.state.silentStreams?.length
@@ -90,6 +93,8 @@ export class ChatRoom extends ChatElement {
       if (note.textContent !== said) fill(note, said);
       header.draw();
       if (isShown) list.draw(messages);
+      else list.drawUnsent(messages);
+      search.draw();
       if (!view.config && status === "ready") loadConfig();
     };
 

@@ -9,20 +9,24 @@ import { Tray } from "./tray.js";
 
 /** @import { Draft, Message, Room, SentMessage } from "../types.js" */
 /** @import { View } from "./view.js" */
+/** @typedef {{ id: string, isEdit: boolean, isUntouched?: boolean }} Purpose the message that is answered or edited */
 
 // Safari sends the Enter that ends a composition after the composition, with this code.
 const IME_KEY_CODE = 229;
 
-/** @type {WeakMap<Room, { me: string | null, files: File[], replyTo?: SentMessage }>} The parts of a draft that cannot be stored. */
+/** @type {WeakMap<Room, { me: string | null, files: File[] }>} The part of a draft that cannot be stored. */
 const putAside = new WeakMap();
 
 /** A phone's keyboard has no Shift for a new line, so there Return makes one and the button sends. */
 const isPhone = () => matchMedia("(hover: none) and (pointer: coarse)").matches;
 
 export class Composer {
-  /** @type {{ isEdit: boolean, message: SentMessage } | undefined} */
+  /** @type {Purpose | undefined} */
   #purpose;
+  /** @type {SentMessage | null | undefined} */
+  #quoted;
   #banner = h("div", "purpose");
+  #quote = h("div", "quote");
   #excess = h("p", "excess", { role: "status" });
   #rejection = h("p", "rejection", { role: "alert" });
   #obstacle = h("p");
@@ -64,32 +68,29 @@ export class Composer {
     );
     this.#closed = h("div", "closed", {}, this.#obstacle, h("slot", "", { name: "sign-in" }));
     this.element = h("div", "composer", {}, this.#form, this.#closed, this.#tray.dropZone);
-    this.#write(view.room.getDraft());
-    this.#keepAcrossRooms();
+    this.#restore();
   }
 
-  #keepAcrossRooms() {
+  #restore() {
     const { room, me, scope } = this.#view;
-    const kept = putAside.get(room);
-    if (kept?.me === me) {
-      this.#tray.set(kept.files, true);
-      if (kept.replyTo) this.#showPurpose({ isEdit: false, message: kept.replyTo });
-    }
-    scope.add(() => {
-      const replyTo = this.#purpose?.isEdit ? undefined : this.#purpose?.message;
-      putAside.set(room, { me, files: this.#tray.files, replyTo });
-    });
+    const [kept, { edit, replyTo, ...draft }] = [putAside.get(room), room.getDraft()];
+    const id = edit?.id ?? replyTo;
+    this.#showPurpose(id ? { id, isEdit: Boolean(edit) } : undefined);
+    this.#write(edit ?? draft);
+    if (kept?.me === me) this.#tray.set(kept.files, true);
+    scope.add(() => putAside.set(room, { me, files: this.#tray.files }));
   }
 
   draw() {
     const { obstacle, t, state } = this.#view;
     const hadFocus = this.#form.contains(focusedNear(this.#form));
-    this.element.hidden = state.status === "gone";
+    this.element.hidden = state.status === "gone" && Boolean(this.#view.me);
     [this.#form.hidden, this.#closed.hidden] = [Boolean(obstacle), !obstacle];
     fill(this.#obstacle, obstacle && t(obstacle));
     if (obstacle && hadFocus) Object.assign(this.#obstacle, { tabIndex: -1 }).focus();
     this.#tray.button.hidden = !this.#tray.isOn || Boolean(this.#purpose?.isEdit);
     this.#mentions.draw();
+    this.#drawQuote();
     const rejected = state.messages.find(
       ({ status, error }) => status === "failed" && error?.code === "rejected",
     );
@@ -105,12 +106,12 @@ export class Composer {
 
   /** @param {SentMessage} message */
   reply(message) {
-    this.#setPurpose({ isEdit: false, message });
+    this.#setPurpose({ id: message.id, isEdit: false });
   }
 
   /** @param {SentMessage} message */
   edit(message) {
-    this.#setPurpose({ isEdit: true, message });
+    this.#setPurpose({ id: message.id, isEdit: true, isUntouched: true });
     this.#write({ text: message.text, mentions: [...message.mentions] });
   }
 
@@ -123,37 +124,56 @@ export class Composer {
   /** @param {Message} message */
   #refill({ key, text, mentions, attachments, replyTo }) {
     if (!this.#view.state.messages.some((each) => each.key === key)) return;
-    const parent = replyTo && this.#view.state.messages.find(({ id }) => id === replyTo);
-    if (parent && parent.status === "sent" && !this.#purpose)
-      this.#showPurpose({ isEdit: false, message: parent });
+    if (replyTo && !this.#purpose) this.#showPurpose({ id: replyTo, isEdit: false });
     this.#view.room.discard(key);
-    this.#write({
-      text: [this.#input.value, text].filter(Boolean).join("\n"),
-      mentions: [...this.#mentions.namedIn(this.#input.value), ...mentions],
-    });
+    this.#append({ text, mentions: [...mentions] });
     this.#tray.add(
       attachments.flatMap((each) => ("file" in each && each.file instanceof File ? each.file : [])),
     );
   }
 
-  /** @param {{ isEdit: boolean, message: SentMessage } | undefined} purpose */
+  /** @param {Purpose | undefined} purpose */
   #setPurpose(purpose) {
+    const draft = this.#purpose?.isEdit ? this.#view.room.getDraft() : undefined;
     this.#showPurpose(purpose);
+    if (draft) this.#write(draft);
+    else this.#changed();
     this.draw();
     this.focus();
   }
 
-  /** @param {{ isEdit: boolean, message: SentMessage } | undefined} purpose */
+  /** @param {Purpose | undefined} purpose */
   #showPurpose(purpose) {
-    const [{ t, room }, wasEdit] = [this.#view, this.#purpose?.isEdit];
-    this.#purpose = purpose;
-    if (wasEdit) this.#write(room.getDraft());
-    const label =
-      purpose && (purpose.isEdit ? t("editing") : t("replyingTo", { name: nameOf(purpose.message.author) }));
-    const quote = purpose && h("div", "quote", {}, h("span", "author", {}, label), excerpt(purpose.message));
-    fill(this.#banner, quote, purpose && iconButton("close", t("cancel"), () => this.#setPurpose(undefined)));
+    const { t } = this.#view;
+    [this.#purpose, this.#quoted] = [purpose, null];
+    const cancel = iconButton("close", t("cancel"), () => this.#setPurpose(undefined));
+    fill(this.#banner, ...(purpose ? [this.#quote, cancel] : []));
     const action = purpose?.isEdit ? "save" : "send";
     Object.assign(fill(this.#submit, icon(action)), { ariaLabel: t(action), title: t(action) });
+  }
+
+  /** It follows its message. If that goes, what the user has typed stays, as a new message. */
+  #drawQuote() {
+    const [{ t, room }, purpose] = [this.#view, this.#purpose];
+    if (!purpose) return;
+    const message = this.#view.messageOf(purpose.id, true);
+    if (message === null) {
+      const typed = this.#typed;
+      this.#showPurpose(undefined);
+      this.#write(purpose.isEdit ? room.getDraft() : typed);
+      if (purpose.isEdit && !purpose.isUntouched) this.#append(typed);
+      return this.#view.say(t("quoteDeleted"));
+    }
+    if (message === this.#quoted) return;
+    this.#quoted = message;
+    if (!message) return void fill(this.#quote, t("quoteLoading"));
+    const label = purpose.isEdit ? t("editing") : t("replyingTo", { name: nameOf(message.author) });
+    fill(this.#quote, h("span", "author", {}, label), excerpt(message));
+  }
+
+  /** @returns {Draft} */
+  get #typed() {
+    return { text: this.#input.value, mentions: this.#mentions.namedIn(this.#input.value) };
   }
 
   /** @param {Draft} draft */
@@ -163,10 +183,23 @@ export class Composer {
     this.#changed();
   }
 
+  /** @param {Draft} more */
+  #append(more) {
+    const { text, mentions } = this.#typed;
+    this.#write({
+      text: [text, more.text].filter(Boolean).join("\n"),
+      mentions: [...mentions, ...more.mentions],
+    });
+  }
+
   #changed() {
-    const [{ room, t }, input] = [this.#view, this.#input];
-    if (!this.#purpose?.isEdit)
-      room.setDraft({ text: input.value, mentions: this.#mentions.namedIn(input.value) });
+    const [{ room, t }, input, purpose] = [this.#view, this.#input, this.#purpose];
+    if (!purpose?.isEdit) room.setDraft({ ...this.#typed, replyTo: purpose?.id });
+    else
+      room.setDraft({
+        ...room.getDraft(),
+        edit: purpose.isUntouched ? undefined : { ...this.#typed, id: purpose.id },
+      });
     fill(this.#excess, this.#over > 0 && t("tooLong", { count: this.#over }));
     if (CSS.supports("field-sizing", "content")) return;
     input.style.height = "";
@@ -178,6 +211,7 @@ export class Composer {
   }
 
   #onInput() {
+    if (this.#purpose) this.#purpose.isUntouched = false;
     this.#changed();
     this.#mentions.follow();
     if (!this.#purpose?.isEdit) this.#view.room.setTyping(Boolean(this.#input.value));
@@ -205,16 +239,16 @@ export class Composer {
   async #send() {
     const [{ room, host }, text, purpose] = [this.#view, this.#input.value, this.#purpose];
     const [mentions, { files }] = [this.#mentions.namedIn(text), this.#tray];
-    const hasFiles = (purpose?.isEdit ? purpose.message.attachments : files).length > 0;
+    const hasFiles = Boolean((purpose?.isEdit ? this.#quoted?.attachments : files)?.length);
     this.focus();
     if (this.#over > 0 || !(text.trim() || hasFiles)) return;
     if (purpose?.isEdit) {
-      const isSaved = await this.#view.attempt(() => room.edit(purpose.message.id, text, { mentions }));
+      const isSaved = await this.#view.attempt(() => room.edit(purpose.id, text, { mentions }));
       if (isSaved && this.#purpose === purpose) this.#setPurpose(undefined);
       return;
     }
     fill(this.#rejection);
-    const sending = room.send(text, { replyTo: purpose?.message.id, mentions, files });
+    const sending = room.send(text, { replyTo: purpose?.id, mentions, files });
     this.#write({ text: "", mentions: [] });
     this.#tray.set([]);
     this.#mentions.close();

@@ -49,8 +49,8 @@ export function createHeader(view, reading, onSearch) {
   }
 
   function draw() {
-    const { details, typing, error, status } = view.state;
-    const face = details && faceOf(details, view.me, profileOf);
+    const [{ details }, { typing, error, status }] = [view, view.state];
+    const face = details && faceOf(details, view.me, profileOf, t);
     if (drawnFace !== JSON.stringify(face)) {
       fill(picture, face && avatar(face));
       fill(title, face && h("bdi", "", {}, face.name));

@@ -24,8 +24,6 @@ const ABOVE_NEW_LINE_PIXELS = 72;
 export class MessageList {
   /** @type {Map<string, Row>} By key. */
   #rows = new Map();
-  /** @type {Map<string, Message | null | undefined>} The originals of replies, where they are not loaded. */
-  #originals = new Map();
   /** @type {string | undefined} The key of the message below the "new messages" line. */
   #firstNew;
   /** @type {HTMLElement | undefined} */
@@ -102,6 +100,14 @@ export class MessageList {
     this.#onMove();
   }
 
+  /** All that there is to show of a room that has not opened yet. @param {readonly Message[]} messages */
+  drawUnsent(messages) {
+    this.#drawRows(
+      messages,
+      messages.filter(({ id }) => !id),
+    );
+  }
+
   /** Loads back to a message if need be, and goes to it. @param {string} id */
   reveal(id) {
     return this.view.attempt(async () => {
@@ -138,7 +144,7 @@ export class MessageList {
         day: startsDay ? view.words.day(timestamp) : "",
         startsGroup: startsDay || isFirstNew || !follows,
         isFirstNew,
-        quoted: replyTo ? (byId.get(replyTo) ?? this.#original(replyTo, before)) : undefined,
+        quoted: replyTo ? (byId.get(replyTo) ?? view.messageOf(replyTo)) : undefined,
         labels: mentions.flatMap((name) => [`@${nameOf(view.profileOf(name))}`, `@${name}`]).join("\n"),
         receipt: key === receiptKey ? receipt : "",
         powers: message.data ? `${powers} ${view.host.dataRenderers}` : powers,
@@ -160,24 +166,6 @@ export class MessageList {
       const next = heir instanceof HTMLElement && heir.isConnected ? heir : this.scroller.firstSeen;
       (next ?? this.composer).focus({ preventScroll: true });
     }
-  }
-
-  /** @param {string} id @param {Map<string, Row>} rows as they were last drawn */
-  #original(id, rows) {
-    const { room, state, redraw } = this.view;
-    if (!state.hasOlder) return null;
-    // One that was loaded until now may just have been deleted.
-    if (!this.#originals.has(id) || (this.#originals.get(id) && rows.has(id))) {
-      this.#originals.set(id, undefined);
-      room.message(id).then(
-        (found) => this.#originals.set(id, found) && redraw(),
-        () => this.view.scope.after(10_000, () => this.#originals.delete(id) && redraw()),
-      );
-    }
-    const found = this.#originals.get(id);
-    const author = found && this.view.profileOf(found.username);
-    if (found && author && author !== found.author) this.#originals.set(id, { ...found, author });
-    return this.#originals.get(id);
   }
 
   /** Who has read the last of this user's messages that anyone has. @param {readonly Message[]} messages */

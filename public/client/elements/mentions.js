@@ -13,7 +13,7 @@ const MOST_MENTIONS = 25;
 
 const BEING_TYPED = new RegExp(`(?<!${SPACED_LETTER}|@)[@＠](?!\\s)[^\\n@＠]{0,60}$`, "u");
 const SIGN = new RegExp(`(?<!${SPACED_LETTER}|@)[@＠]`, "gu");
-const JOINED = new RegExp(`^(?:${SPACED_LETTER}){2}`, "u");
+const JOINED = new RegExp(`^${SPACED_LETTER}[-_]?${SPACED_LETTER}`, "u");
 
 /** @typedef {{ username: string, label: string }} Named `label` is what follows the @ in the text */
 
@@ -28,7 +28,8 @@ function claim(places, people) {
   const left = [...people].sort((a, b) => b.label.length - a.label.length);
   return places.map((rest) => {
     const fits = (/** @type {Named} */ { label }) =>
-      rest.startsWith(label) && !JOINED.test(rest.slice(label.length - 1));
+      rest.slice(0, label.length).toLowerCase() === label.toLowerCase() &&
+      !JOINED.test(rest.slice(label.length - 1));
     const found = left.find(fits);
     if (!found) return undefined;
     // Namesakes take turns, so this one goes behind the others.
@@ -69,18 +70,29 @@ export class Mentions {
     draft.mentions.forEach(this.#view.profileOf); // their names are needed once the text changes
   }
 
-  /** Those who are still named, and those whose username was typed out. @param {string} text */
+  /** Those who are still named, and those whose name or username was typed out. @param {string} text */
   namedIn(text) {
     if (text === this.#loaded.text && !this.#picked.length) return this.#loaded.mentions;
     const [places, inherited] = [afterSigns(text), this.#inherited()];
-    const named = claim(places, [...this.#picked, ...inherited.filter(({ label }) => label)]);
-    const known = this.#candidates();
-    const names = places.flatMap((rest, at) => {
-      const word = /^[\w-]*/.exec(rest)?.[0].toLowerCase() ?? "";
-      return named[at]?.username ?? (known.includes(word) ? word : []);
-    });
+    const chosen = [...this.#picked, ...inherited.filter(({ label }) => label)];
+    const named = places.length ? claim(places, [...chosen, ...this.#typeable(chosen)]) : [];
+    const names = named.flatMap((each) => each?.username || []);
     const unwritten = inherited.flatMap(({ username, label }) => (label ? [] : username));
     return [...new Set([...names, ...unwritten])].slice(0, MOST_MENTIONS);
+  }
+
+  /** What may be typed without the list. A name that two people share mentions neither. @param {Named[]} chosen */
+  #typeable(chosen) {
+    const people = this.#candidates();
+    /** @type {Map<string, string>} */
+    const usernames = new Map();
+    for (const username of people) {
+      const label = nameOf(this.#view.profileOf(username)).toLowerCase();
+      usernames.set(label, usernames.has(label) ? "" : username);
+    }
+    for (const username of people) usernames.set(username, username);
+    for (const { label } of chosen) usernames.delete(label.toLowerCase());
+    return [...usernames].map(([label, username]) => ({ label, username }));
   }
 
   /** How the loaded text names its mentions. Someone who has been renamed since has an @ that is nobody else's. */
@@ -108,7 +120,8 @@ export class Mentions {
     const isFinished = this.#picked.some(({ label }) => typed.startsWith(`${label} `, 1));
     [this.#typed, this.#at] = [isFinished ? "" : typed, 0];
     const hasMembers = !isPublic(view.state.details ?? {});
-    if (typed && hasMembers && (typed.length === 1 || !view.membership)) view.loadMembership();
+    const isUnknown = !view.membership && view.hasAccount && afterSigns(before).length > 0;
+    if (hasMembers && (typed.length === 1 || isUnknown)) view.loadMembership();
     this.draw();
   }
 

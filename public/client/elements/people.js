@@ -1,11 +1,13 @@
 // How people and rooms are named and pictured.
 
+import { plainName } from "../base/text.js";
 import { isPublic } from "../rooms/inbox-rows.js";
 import { h } from "./dom.js";
 import { firstLetter } from "./letters.js";
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Chat, Profile, Wire } from "../types.js" */
+/** @import { Words } from "./words.js" */
 /** @typedef {(username: string) => Profile} ProfileOf */
 
 const HUES = [20, 45, 150, 180, 215, 250, 280, 310, 350];
@@ -63,10 +65,22 @@ export function avatar({ name, username, avatar: src }) {
   return node;
 }
 
-/** A room's title and picture, in the shape of a profile. @param {Wire.Room} room @param {string | null} me @param {ProfileOf} profileOf */
-export function faceOf(room, me, profileOf) {
+/** Anyone can name a group, so one that starts with # or any such sign must not pass for a public room. @param {Wire.Room} room @param {Words["t"]} t */
+function titleOf({ type, name }, t) {
+  if (isPublic({ type })) return `#${name}`;
+  const isPlain = /^[\p{L}\p{N}\p{ExtPict}]/u.test(name.replace(/[\s\p{DI}]/gu, ""));
+  return type === "group" && (!isPlain || name !== plainName(name))
+    ? t("group", { name: plainName(name) })
+    : name;
+}
+
+/**
+ * A room's title and picture, in the shape of a profile.
+ * @param {Wire.Room} room @param {string | null} me @param {ProfileOf} profileOf @param {Words["t"]} t
+ */
+export function faceOf(room, me, profileOf, t) {
   const others = room.type === "private" ? (room.members ?? []).filter((name) => name !== me) : [];
-  if (!others.length) return { username: room.id, name: isPublic(room) ? `#${room.name}` : room.name };
+  if (!others.length) return { username: room.id, name: titleOf(room, t) };
   const profiles = others.slice(0, 5).map(profileOf);
   const name = profiles.map(fullNameOf).join(", ") + (others.length > 5 ? "…" : "");
   return others.length > 1 ? { username: room.id, name } : { ...profiles[0], name };

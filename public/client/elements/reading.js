@@ -26,6 +26,8 @@ export class Reading {
   /** Finds the mark, and loads the messages back to it. If that fails, the room opens at its newest message. */
   async open() {
     const { chat, room, scope, hasAccount, redraw } = this.#view;
+    // If the mark cannot be fetched, whatever comes after these messages is new.
+    const held = room.getSnapshot().messages.findLast(({ id }) => id)?.seq ?? 0;
     try {
       this.row = hasAccount ? (await chat.call("getInbox", { roomIds: room.id })).rooms[0] : undefined;
       this.seq = this.row?.readSeq ?? Infinity;
@@ -36,7 +38,9 @@ export class Reading {
         if (!hasOlder || missing <= 0) break;
         await room.loadOlder(Math.min(missing + 20, PAGE));
       }
-    } catch {}
+    } catch {
+      if (!this.row) this.seq = held;
+    }
     this.isReady = true;
     redraw();
   }

@@ -36,35 +36,47 @@ export function searchPanel(view, onChoose, onClose) {
   });
   const [results, note] = [h("div", "results"), h("p", "note", { role: "status" })];
   const bar = h("div", "line", {}, input, iconButton("close", t("close"), onClose));
-  let [cancel, searches] = [() => {}, 0];
+  /** @type {Map<string, { element: HTMLElement, drawn?: SentMessage | null }>} By message id. */
+  let found = new Map();
+  let [cancel, searches, q] = [() => {}, 0, ""];
 
-  /** @param {SentMessage} message @param {string} q */
-  const result = (message, q) =>
-    button(
-      "result",
-      () => onChoose(message.id),
-      h("span", "line", {}, author(message.author), h("span", "time", {}, words.full(message.timestamp))),
-      excerpt({ ...message, text: fromMatch(message.text, q) }),
-    );
+  /** A result follows its message, which may be edited or deleted while it is listed. */
+  function draw() {
+    for (const [id, result] of found) {
+      const message = view.messageOf(id);
+      result.element.hidden = !message || message.isBlocked;
+      if (message !== result.drawn) fill(result.element, ...(message ? contents(message) : []));
+      result.drawn = message;
+    }
+  }
 
-  /** It goes on by itself while there are few results. @param {string} [cursor] @param {Element[]} [earlier] */
-  async function search(cursor, earlier = []) {
+  /** @param {SentMessage} message */
+  const contents = (message) => [
+    h("span", "line", {}, author(message.author), h("span", "time", {}, words.full(message.timestamp))),
+    excerpt({ ...message, text: fromMatch(message.text, q) }),
+  ];
+
+  /** It goes on by itself while there are few results. @param {string} [cursor] */
+  async function search(cursor) {
     cancel();
-    const [q, turn, all] = [input.value.trim(), ++searches, [...earlier]];
+    q = input.value.trim();
+    const [turn, all] = [++searches, new Map(cursor ? found : [])];
+    const earlier = all.size;
     fill(note, q && t("loading"));
-    if (!q) return void fill(results);
     try {
       for (let round = 0; round < MOST_ROUNDS; round++) {
-        const page = await room.search(q, { cursor });
+        const page = q ? await room.search(q, { cursor }) : { messages: [], cursor: undefined };
         if (turn !== searches) return;
-        all.push(...page.messages.filter(({ isBlocked }) => !isBlocked).map((message) => result(message, q)));
-        cursor = page.cursor;
-        fill(results, ...all);
-        if (!cursor || all.length >= earlier.length + ENOUGH) break;
+        for (const { id, isBlocked } of page.messages)
+          if (!isBlocked) all.set(id, { element: button("result", () => onChoose(id)) });
+        [found, cursor] = [all, page.cursor];
+        draw();
+        fill(results, ...[...all.values()].map(({ element }) => element));
+        if (!cursor || all.size >= earlier + ENOUGH) break;
       }
-      if (cursor) results.append(button("plain more", () => search(cursor, all), t("searchOlder")));
-      fill(note, !all.length && t("noMatches"));
-      if (earlier.length) /** @type {HTMLElement} */ (all[earlier.length] ?? input).focus();
+      if (cursor) results.append(button("plain more", () => search(cursor), t("searchOlder")));
+      fill(note, q && !all.size && t("noMatches"));
+      if (earlier) ([...all.values()][earlier]?.element ?? input).focus();
     } catch (error) {
       if (turn === searches) fill(note, words.error(error));
     }
@@ -77,5 +89,5 @@ export function searchPanel(view, onChoose, onClose) {
   input.onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && search());
   const onkeydown = (/** @type {KeyboardEvent} */ { key, isComposing }) =>
     key === "Escape" && !isComposing && onClose();
-  return { input, element: h("div", "search", { hidden: "", onkeydown }, bar, note, results) };
+  return { input, draw, element: h("div", "search", { hidden: "", onkeydown }, bar, note, results) };
 }

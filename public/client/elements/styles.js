@@ -70,6 +70,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .activity { color: var(--accent); }
 .activity:not(:empty) + slot { display: none; }
 .stage, .conversation, .search { position: relative; display: flex; flex-direction: column; flex: 1; min-height: 0; }
+.root > .note { margin: auto; }
 .stage > .note, .conversation > .note { position: absolute; inset: 40% 0 auto; pointer-events: none; }
 .notice { position: absolute; inset: auto 16px 10px; z-index: 3; width: fit-content; margin: auto; padding: 8px 14px; border-radius: 10px; background: var(--text); color: var(--background); font-size: 0.93em; }
 .messages { position: relative; display: flex; flex-direction: column; flex: 1; overflow: hidden auto; overflow-anchor: none; }
@@ -129,7 +130,7 @@ button.quote { min-height: var(--target); }
 .reactions, .state { display: flex; flex-wrap: wrap; align-items: center; gap: 0 4px; }
 .state { justify-content: end; color: var(--muted); font-size: 0.85em; }
 .failed .state { color: var(--danger); }
-.receipt { padding: 2px 4px; }
+.receipt { max-width: 100%; padding: 2px 4px; white-space: normal; overflow-wrap: anywhere; text-align: end; }
 .reaction { min-width: var(--target); height: var(--target); padding: 0 9px; border-block: calc((var(--target) - 26px) / 2) solid transparent; border-radius: 13px / 50%; background: var(--bubble) padding-box; font-size: 0.87em; text-align: center; }
 .reaction[aria-pressed="true"] { background-color: var(--own-bubble); color: var(--accent); font-weight: 600; }
 .toolbar { position: absolute; z-index: 2; inset-block-start: -6px; inset-inline-end: 0; display: flex; opacity: 0; pointer-events: none; border-radius: 10px; background: var(--background); box-shadow: var(--shadow); }

@@ -4,12 +4,23 @@ import { fill, h } from "./dom.js";
 import { watchProfiles } from "./people.js";
 
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Chat, Room, Wire } from "../types.js" */
+/** @import { Chat, Room, SentMessage, Wire } from "../types.js" */
 /** @import { ChatRoom } from "./chat-room.js" */
 /** @import { Feature } from "./types.js" */
 /** @import { Words } from "./words.js" */
 
 const NOTICE_MS = 6000;
+const LOOK_AGAIN_MS = 5000;
+
+/** The string for each reason why nobody is signed in. */
+export const ENDINGS = /** @type {const} */ ({
+  none: "signedOut",
+  banned: "banned",
+  "password-reset": "passwordReset",
+  "account-deleted": "accountDeleted",
+  "logged-out": "loggedOut",
+  expired: "expired",
+});
 
 export class View {
   /** @type {Required<Wire.Config> | undefined} */
@@ -20,6 +31,8 @@ export class View {
   /** @type {Wire.Room | null | undefined} */
   #membershipOf;
   #clearNotice = () => {};
+  /** @type {Set<string>} */
+  #lookingUp = new Set();
 
   /**
    * @param {ChatRoom} host @param {HTMLElement} root @param {Chat} chat @param {Room} room @param {Scope} scope
@@ -44,10 +57,38 @@ export class View {
     return this.room.getSnapshot();
   }
 
+  /** The inbox has a room's name and rules too, for when the server cannot be reached. */
+  get details() {
+    const { details, status } = this.state;
+    const isListed = (/** @type {{ id: string }} */ { id }) => id === this.room.id && status === "loading";
+    return details ?? this.chat.inbox?.getSnapshot().rooms.find(isListed);
+  }
+
+  /**
+   * As it is now, loaded or not: null if it has gone, and undefined until that is known.
+   * @param {string} id @param {boolean} mayBeNewer than those that are loaded
+   */
+  messageOf(id, mayBeNewer = false) {
+    const { messages, lookedUp, hasOlder, status } = this.state;
+    const found = messages.findLast((each) => each.id === id) ?? lookedUp[id];
+    if (found !== undefined || status !== "ready")
+      return /** @type {SentMessage | null | undefined} */ (found);
+    if (!hasOlder && !mayBeNewer) return null;
+    if (!this.#lookingUp.has(id) && this.#lookingUp.add(id)) this.#lookUp(id);
+    return undefined;
+  }
+
+  /** @param {string} id */
+  async #lookUp(id) {
+    await this.room.message(id).catch(() => this.scope.wait(LOOK_AGAIN_MS));
+    this.#lookingUp.delete(id);
+    this.redraw();
+  }
+
   /** The string that says why this user cannot write here, if they cannot. */
   get obstacle() {
-    const { details, status } = this.state;
-    if (!this.me) return "signedOut";
+    const [{ details }, { status }] = [this, this.state];
+    if (!this.me) return ENDINGS[this.chat.session.getSnapshot().ended ?? "none"];
     if (details?.frozen) return "frozen";
     return details?.role === "reader" || (status === "ready" && this.hasAccount && !details)
       ? "readOnly"
