@@ -2,7 +2,7 @@
 
 import { ChatError } from "../client/index.js";
 import { chat, me } from "./chat.js";
-import { ask, enterPresses, showDialog } from "./dialog.js";
+import { ask, showDialog } from "./dialog.js";
 import { attempt, button, byId, inputById } from "./dom.js";
 import * as pane from "./pane.js";
 
@@ -11,6 +11,23 @@ export function signIn() {
     const credentials = { username: field("username"), password: field("password") };
     return pressed?.value === "up" ? chat.signUp(credentials) : chat.signIn(credentials);
   });
+}
+
+export function signOut() {
+  const { rooms } = chat.inbox.getSnapshot();
+  const hasUnsent = rooms.some(({ id }) =>
+    chat
+      .room(id)
+      .getSnapshot()
+      .messages.some((message) => !message.id),
+  );
+  const leave = () => {
+    location.hash = "";
+    chat.signOut();
+  };
+  if (hasUnsent)
+    ask("Some of your messages have not been sent. Signing out discards them.", "Sign out", leave);
+  else leave();
 }
 
 export function account() {
@@ -41,11 +58,17 @@ export function account() {
     );
   listBlocked();
   byId("manage-someone").onclick = thenOpen(person);
+  byId("sign-out-everywhere").onclick = thenOpen(() =>
+    ask("Sign out on all your devices, this one too?", "Sign out", async () => {
+      await chat.call("logoutAllDevices");
+      await chat.signOut();
+    }),
+  );
   byId("delete-account").onclick = thenOpen(deleteAccount);
 }
 
 function person() {
-  const { close } = showDialog("person", async (field, pressed) => {
+  const { close, scope } = showDialog("person", async (field, pressed) => {
     const user = field("user").trim().replace(/^@/, "");
     if (pressed?.value === "block") {
       await setBlocked(user, true);
@@ -57,6 +80,10 @@ function person() {
       close();
       askToBan(user);
     }
+  });
+  // The admin has three things to choose from, so Enter must not pick one.
+  scope.listen(byId("person-name"), "keydown", (event) => {
+    if (event.key === "Enter" && !byId("admin-tools").hidden) event.preventDefault();
   });
 }
 
@@ -70,17 +97,20 @@ export function askToBan(user, then = () => {}) {
 }
 
 function deleteAccount() {
-  showDialog("delete", async (field) => {
-    while (me()) {
+  const { scope, error: place } = showDialog("delete", async (field) => {
+    while (me() && scope.isOpen) {
       try {
         await chat.call("deleteAccount", { password: field("password") });
         await chat.signOut();
       } catch (error) {
         // With much to erase, it takes several requests.
         if (!(error instanceof ChatError && error.code === "unavailable")) throw error;
-        await new Promise((resolve) => setTimeout(resolve, error.retryAfter * 1000));
+        place.textContent = "Still deleting…";
+        await scope.wait(error.retryAfter * 1000 || 1000);
       }
     }
+    if (me())
+      pane.mention("The deletion has stopped. If it had begun, you cannot write until you finish it.");
   });
 }
 
@@ -88,6 +118,3 @@ function deleteAccount() {
 async function setBlocked(user, isBlocked) {
   await chat.call("blockUser", { user, blocked: isBlocked });
 }
-
-enterPresses("reset-to", "reset-password");
-enterPresses("new-password", "change-password");

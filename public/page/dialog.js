@@ -1,8 +1,10 @@
 // Opens one of the page's forms.
 
+import { Scope } from "../client/base/scope.js";
 import { attempt, byId } from "./dom.js";
 
 /**
+ * Enter in a field presses the button that its `data-enter` names, and else the form's first.
  * @param {string} name
  * @param {(field: (name: string) => string, pressed: HTMLButtonElement | null, form: HTMLFormElement) => unknown} submit
  *   the dialog closes once it has succeeded
@@ -11,10 +13,19 @@ export function showDialog(name, submit) {
   const dialog = /** @type {HTMLDialogElement} */ (byId(`${name}-dialog`));
   const form = /** @type {HTMLFormElement} */ (dialog.querySelector("form"));
   const error = /** @type {Element} */ (form.querySelector(".error"));
+  const scope = new Scope();
+  const close = () => scope.close();
   let isBusy = false;
   form.reset();
   error.textContent = "";
-  /** @type {HTMLElement} */ (form.querySelector(".cancel")).onclick = () => dialog.close();
+  scope.add(() => dialog.close());
+  scope.listen(dialog, "close", () => dialog.open || close());
+  scope.listen(form.querySelector(".cancel") ?? undefined, "click", close);
+  scope.listen(form, "keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing || !event.target.dataset.enter) return;
+    event.preventDefault();
+    byId(event.target.dataset.enter).click();
+  });
   form.onsubmit = async (event) => {
     event.preventDefault();
     if (isBusy) return;
@@ -26,26 +37,18 @@ export function showDialog(name, submit) {
         /** @type {HTMLButtonElement | null} */ (event.submitter),
         form,
       );
-      dialog.close();
+      close();
     });
     isBusy = false;
   };
   dialog.showModal();
-  return { error, close: () => dialog.close() };
+  return { error, close, scope };
 }
 
 /** @param {string} question @param {string} yes @param {() => unknown} work */
-export function ask(question, yes, work) {
+export function ask(question, yes, work, look = "danger") {
   byId("question").textContent = question;
-  byId("yes").textContent = yes;
+  Object.assign(byId("yes"), { textContent: yes, className: look });
   showDialog("ask", work);
-}
-
-/** Enter in a field would otherwise press the form's first button. @param {string} fieldId @param {string} buttonId */
-export function enterPresses(fieldId, buttonId) {
-  byId(fieldId).onkeydown = (event) => {
-    if (event.key !== "Enter" || event.isComposing) return;
-    event.preventDefault();
-    byId(buttonId).click();
-  };
+  if (look !== "danger") byId("yes").focus();
 }

@@ -1,32 +1,28 @@
 // Starts the page, and shows whichever room the address names.
 
 import "../client/elements/index.js";
+import { refresher } from "../client/base/refresher.js";
 import { Scope } from "../client/base/scope.js";
 import { author, avatar } from "../client/elements/people.js";
+import { STRINGS } from "../client/elements/strings.js";
+import { ENDINGS } from "../client/elements/view.js";
 import * as accountDialogs from "./account-dialogs.js";
 import { chat, kindOf, me } from "./chat.js";
-import { button, byId, fill, inWords } from "./dom.js";
-import { moderation } from "./moderation.js";
+import { byId, fill, inWords } from "./dom.js";
+import { countReports, moderation } from "./moderation.js";
 import * as pane from "./pane.js";
 import * as roomDialogs from "./room-dialogs.js";
 import { showRoom } from "./room-view.js";
+import { giveUpSeats } from "./secret-rooms.js";
 import { createSecretRoom, showSecretRoom } from "./secret-view.js";
 import { inbox, showSecretRooms, startSidebar } from "./sidebar.js";
 
 /** @import { Config } from "./chat.js" */
 
-const ENDINGS = {
-  banned: "This account is banned.",
-  "password-reset": "The admin has reset your password. Sign in with the new one.",
-  "account-deleted": "Your account has been deleted.",
-  "logged-out": "You were signed out on all devices.",
-  expired: "Your session has ended. Sign in again.",
-};
-
 // A narrow screen shows either the rooms or one room.
 const narrow = matchMedia("(max-width: 720px)");
 let view = { name: "", scope: new Scope() };
-let stopShowingMe = () => {};
+let session = { username: me(), scope: new Scope() };
 
 /** @param {string} name @param {(scope: Scope) => void} show unless that is showing already */
 function showOnce(name, show) {
@@ -57,6 +53,11 @@ function route(config) {
   else notice("No rooms yet", `The admin, ${config.admin}, can create public rooms.`);
 }
 
+function leaveSecretRooms() {
+  giveUpSeats();
+  if (location.hash.startsWith("#secret/")) location.hash = "";
+}
+
 /** @param {Config} config */
 function showSession(config) {
   const { username, ended } = chat.session.getSnapshot();
@@ -76,10 +77,13 @@ function showSession(config) {
     "delete-account": !isAdmin && isSelfService,
   };
   for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
-  byId("session-ended").textContent = ended ? ENDINGS[ended] : "";
-  stopShowingMe();
+  byId("session-ended").textContent = ended ? STRINGS[ENDINGS[ended]] : "";
+  if (session.username && session.username !== username && ended !== "expired") leaveSecretRooms();
+  session.scope.close();
+  session = { username, scope: new Scope() };
   if (username)
-    stopShowingMe = chat.profile(username).subscribe((own) => fill(byId("me"), avatar(own), author(own)));
+    session.scope.add(chat.profile(username).subscribe((own) => fill(byId("me"), avatar(own), author(own))));
+  if (isAdmin) countReports(session.scope);
   route(config);
 }
 
@@ -95,10 +99,7 @@ function start(config) {
     "sign-in": accountDialogs.signIn,
     account: accountDialogs.account,
     moderation,
-    "sign-out": () => {
-      location.hash = "";
-      chat.signOut();
-    },
+    "sign-out": accountDialogs.signOut,
     "new-public": () => roomDialogs.publicRoom(enter),
     "new-private": () => roomDialogs.privateRoom(enter),
     "new-group": () => roomDialogs.group(enter),
@@ -106,6 +107,7 @@ function start(config) {
   };
   for (const [id, onClick] of Object.entries(clicks)) byId(id).onclick = onClick;
   startSidebar();
+  view.name = ""; // which may have given way to an error
   addEventListener("hashchange", () => route(config));
   narrow.onchange = () => route(config);
   chat.session.subscribe(() => showSession(config));
@@ -113,11 +115,12 @@ function start(config) {
 }
 
 notice("Loading…", "");
-chat.config().then(start, (error) => {
-  document.body.classList.add("in-room");
-  pane.showNotice(
-    "The chat cannot start",
-    inWords(error),
-    button("", () => location.reload(), "Try again"),
-  );
-});
+refresher(
+  new Scope(),
+  () => chat.config().then(start),
+  (error) => {
+    document.body.classList.add("in-room");
+    pane.showNotice("The chat cannot start", `${inWords(error)}${error.isPassing ? " Trying again…" : ""}`);
+  },
+  0,
+)();

@@ -1,9 +1,10 @@
-// Making, joining, leaving and deleting rooms.
+// Making and joining rooms.
 
-import { fullNameOf } from "../client/elements/people.js";
-import { chat, kindOf, me } from "./chat.js";
+import { hasCode } from "../client/base/http.js";
+import { chat, me } from "./chat.js";
 import { ask, showDialog } from "./dialog.js";
-import { attempt, byId, fill, h } from "./dom.js";
+import { attempt, byId, h, inputById } from "./dom.js";
+import { namesIn } from "./people.js";
 
 /** @typedef {(room: import("../client/types.js").Wire.Room) => void} Enter */
 
@@ -14,45 +15,80 @@ export function publicRoom(enter) {
 
 /** @param {Enter} enter */
 export function privateRoom(enter) {
-  const [people, hint] = [byId("people"), byId("search-hint")];
-  const search = /** @type {HTMLInputElement} */ (byId("search"));
-  const { error } = showDialog("private", async (_, __, form) => {
+  const [people, hint, search] = [byId("people"), byId("search-hint"), inputById("search")];
+  const { error, scope } = showDialog("private", async (_, __, form) => {
     const members = new FormData(form).getAll("member").map(String);
+    if (!members.length) throw new Error("Choose at least one person");
     enter((await chat.call("createRoom", { type: "private", members, distinct: true })).room);
   });
-  const choice = (/** @type {string} */ value) =>
-    h("label", "", {}, h("input", "", { type: "checkbox", name: "member", value }), value);
+  const boxes = () => [...people.querySelectorAll("input")];
 
+  /** @returns the boxes of those who match, or nothing if the search has changed meanwhile */
   async function find() {
     const typed = search.value;
-    const { users } = await chat.call("getUsers", { search: typed.trim().replace(/^@/, "") });
-    if (typed !== search.value) return;
-    for (const label of people.querySelectorAll("label:not(:has(:checked))")) label.remove();
-    const listed = [me(), ...[...people.children].map((label) => label.textContent)];
-    people.append(...users.flatMap(({ username }) => (listed.includes(username) ? [] : choice(username))));
-    hint.textContent =
-      typed.length < 2 ? "Type at least two letters." : users.length ? "" : "Nobody by that name.";
+    const q = typed.trim().replace(/^@/, "");
+    const names = namesIn(q.length < 2 ? { profiles: [] } : await chat.call("searchProfiles", { q }));
+    if (typed !== search.value) return undefined;
+    names.delete(me() ?? "");
+    for (const box of boxes()) if (!box.checked && !names.has(box.value)) box.parentElement?.remove();
+    for (const [value, name] of names)
+      if (!boxes().some((box) => box.value === value))
+        people.append(
+          h(
+            "label",
+            "",
+            {},
+            h("input", "", { type: "checkbox", name: "member", value }),
+            h("bdi", "", {}, name),
+          ),
+        );
+    hint.textContent = q.length < 2 ? "Type at least two letters." : names.size ? "" : "Nobody by that name.";
+    return boxes().filter((box) => names.has(box.value));
   }
 
-  let timer = 0;
+  /** Ticks the one who matches. Among several, it leaves the choice to the user. */
+  async function pick() {
+    const [first, second] = (await find()) ?? [];
+    if (second) return first.focus();
+    if (!first) return;
+    [first.checked, search.value, hint.textContent] = [
+      true,
+      "",
+      "Find someone else, or press Enter to create the room.",
+    ];
+  }
+
+  let cancel = () => {};
   people.replaceChildren();
   hint.textContent = "Type at least two letters.";
-  search.oninput = () => {
-    clearTimeout(timer);
-    timer = setTimeout(() => attempt(error, find), 150);
-  };
+  scope.listen(search, "input", () => {
+    cancel();
+    cancel = scope.after(150, () => attempt(error, find));
+  });
+  scope.listen(search, "keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing || !search.value.trim()) return;
+    event.preventDefault();
+    cancel();
+    attempt(error, pick);
+  });
 }
 
 /** @param {Enter} enter */
 export function group(enter) {
   const { error } = showDialog("group", async (field, pressed) => {
-    const isListed = pressed?.name === "listed";
-    const fields = isListed
-      ? { name: pressed.value }
-      : { name: field("name"), password: field("password") || undefined };
-    enter(
-      (await chat.call(!isListed && pressed?.value === "create" ? "createGroup" : "joinGroup", fields)).room,
-    );
+    const fields =
+      pressed?.name === "listed"
+        ? { name: pressed.value }
+        : { name: field("name"), password: field("password") || undefined };
+    const create = async () => enter((await chat.call("createGroup", fields)).room);
+    if (pressed?.id === "create-group") return create();
+    try {
+      enter((await chat.call("joinGroup", fields)).room);
+    } catch (error) {
+      if (hasCode(error, "wrong_password")) byId("group-password").focus();
+      if (!hasCode(error, "room_not_found")) throw error;
+      ask(`There is no group called “${fields.name}”. Create it?`, "Create", create, "primary");
+    }
   });
   byId("open-groups").replaceChildren();
   attempt(error, async () => {
@@ -61,40 +97,5 @@ export function group(enter) {
       h("button", "", { name: "listed", value, formnovalidate: "" }, `Join ${value}`),
     );
     byId("open-groups").replaceChildren(...choices);
-  });
-}
-
-/** @param {string} roomId @param {import("./chat.js").Config} config */
-export async function aboutRoom(roomId, config) {
-  const { details } = chat.room(roomId).getSnapshot();
-  if (!details) return;
-  const kind = kindOf(details);
-  const { members, creator } =
-    kind === "public" ? { members: [], creator: "" } : await chat.call("getRoomMembers", { roomId });
-  const users = members.slice(0, 100);
-  const { profiles = [], selfNamed = [] } = users.length
-    ? await chat.call("getProfiles", { users, selfNamed: "1" })
-    : {};
-  const names = profiles.map((each) =>
-    fullNameOf({ ...each, isSelfNamed: selfNamed.includes(each.username) }),
-  );
-  const rest = members.length > users.length ? ` and ${members.length - users.length} more` : "";
-  fill(byId("members"), names.length > 0 && `Members: ${names.join(", ")}${rest}`);
-  byId("leave").hidden = kind === "public" || kind === "managed";
-  byId("delete-room").hidden =
-    kind === "private" || kind === "managed" || ![creator, config.admin].includes(me() ?? "");
-
-  const others = members.filter((name) => name !== me());
-  const isLast = others.length < (kind === "private" ? 2 : 1);
-  const warning = `Leaving deletes this room and all of its messages${others.length ? `, for ${others[0]} too` : ""}.`;
-  /** @param {"leaveRoom" | "deleteRoom"} action */
-  const end = (action) => async () => {
-    await chat.call(action, { roomId });
-    location.hash = "";
-  };
-  const { close } = showDialog("room", (_, pressed) => {
-    close();
-    if (pressed?.id === "leave") ask(isLast ? warning : "Leave this room?", "Leave", end("leaveRoom"));
-    else ask("Delete this room and its messages, for everyone?", "Delete", end("deleteRoom"));
   });
 }

@@ -1,10 +1,10 @@
 // What the page adds to a <chat-room>: presence, a line about the room, its settings, and asking Ryo.
 
+import { aboutRoom } from "./about-room.js";
 import { signIn } from "./account-dialogs.js";
 import { chat, kindOf, me } from "./chat.js";
 import { duration, fill, h, inWords } from "./dom.js";
 import * as pane from "./pane.js";
-import { aboutRoom } from "./room-dialogs.js";
 
 /** @import { Config } from "./chat.js" */
 /** @import { Scope } from "../client/base/scope.js" */
@@ -32,7 +32,7 @@ export function showRoom(scope, roomId, config) {
   const stop = room.subscribe(({ details }) => {
     fill(detail, details && describe(details, config));
     about.hidden = !details || (kindOf(details) === "public" && me() !== config.admin);
-    if (!details || hasEntered || details.type === "managed") return;
+    if (!details || !me() || hasEntered || details.type === "managed") return;
     const move = { previousRoomId: presentIn, nextRoomId: roomId };
     [hasEntered, presentIn] = [true, roomId];
     pane.attempt(() => chat.call("switchRoom", move));

@@ -1,13 +1,14 @@
 // A self-destructing room in the main pane. It has no versions, so it is fetched whole.
 
-import { ChatError } from "../client/index.js";
+import { asChatError } from "../client/base/http.js";
+import { refresher } from "../client/base/refresher.js";
 import { SUBSCRIBED } from "../realtime.js";
 import { chat } from "./chat.js";
 import { ask } from "./dialog.js";
 import { button, fill, h, inWords } from "./dom.js";
 import * as pane from "./pane.js";
 import { secretChat } from "./secret-chat.js";
-import { noteSeat } from "./secret-rooms.js";
+import { noteSeat, withoutStaleSeats } from "./secret-rooms.js";
 
 /** @import { Config } from "./chat.js" */
 /** @import { Scope } from "../client/base/scope.js" */
@@ -21,6 +22,7 @@ const ENDINGS = {
 const WAITING_POLL_SECONDS = 5;
 
 export async function createSecretRoom() {
+  await withoutStaleSeats();
   const { roomId } = await chat.call("createEphemeralRoom");
   await chat.call("joinEphemeralRoom", { roomId });
   location.hash = `secret/${roomId}`;
@@ -32,6 +34,7 @@ export function showSecretRoom(scope, roomId, config) {
   /** @type {ReturnType<typeof secretChat> | undefined} */
   let seated;
   let [endsAt, participants, ticks] = [0, 0, 0];
+  const refreshSoon = refresher(scope, refresh, fail, 0);
 
   /** @param {keyof typeof ENDINGS} ending */
   function end(ending) {
@@ -42,25 +45,39 @@ export function showSecretRoom(scope, roomId, config) {
     pane.showNotice(title, text);
   }
 
-  /** @param {() => Promise<unknown>} work */
-  const orEnd = (work) =>
-    work().catch((error) => {
-      const status = error instanceof ChatError ? error.status : 0;
-      if (status === 401 && scope.isOpen && !endsAt) invite();
-      else if (status === 409) end("full");
-      else if (status === 400 || status === 404)
-        end(!endsAt ? "missing" : Date.now() < endsAt - 2000 ? "destroyed" : "expired");
-      else if (scope.isOpen) pane.mention(inWords(error));
-    });
+  /** @param {unknown} error */
+  function fail(error) {
+    const { status, isPassing } = asChatError(error);
+    if (!scope.isOpen) return;
+    if (status === 401 && !endsAt) invite();
+    else if (status === 409) end("full");
+    else if (status === 400 || status === 404)
+      end(!endsAt ? "missing" : Date.now() < endsAt - 2000 ? "destroyed" : "expired");
+    else if (!endsAt)
+      pane.showNotice("Opening the room…", `${inWords(error)}${isPassing ? " Trying again…" : ""}`);
+    else if (!isPassing) pane.mention(inWords(error));
+  }
 
   // Joining takes a click, so that a link preview that runs scripts cannot take the seat.
   function invite() {
-    const join = () => orEnd(() => chat.call("joinEphemeralRoom", { roomId }).then(refresh));
     const text = "It has two seats and needs no account. When its time is up, everything in it is deleted.";
     pane.showNotice("A self-destructing room", text, button("primary", join, "Take a seat"));
   }
 
+  /** A second tap would ask for a second seat. @param {Event} event */
+  async function join({ target }) {
+    /** @type {HTMLButtonElement} */ (target).disabled = true;
+    try {
+      await chat.call("joinEphemeralRoom", { roomId });
+    } catch (error) {
+      if (!asChatError(error).isPassing) return fail(error);
+      pane.mention(inWords(error));
+    }
+    refreshSoon();
+  }
+
   async function refresh() {
+    await withoutStaleSeats();
     const room = await chat.call("getEphemeralRoom", { roomId });
     if (!scope.isOpen) return;
     participants = room.participants;
@@ -74,7 +91,10 @@ export function showSecretRoom(scope, roomId, config) {
     endsAt = Date.now() + ttl * 1000;
     noteSeat(roomId, endsAt);
     const destroy = () =>
-      orEnd(() => chat.call("destroyEphemeralRoom", { roomId }).then(() => end("destroyed")));
+      chat.call("destroyEphemeralRoom", { roomId }).then(
+        () => end("destroyed"),
+        (error) => (error.isPassing ? Promise.reject(error) : fail(error)),
+      );
     const askToDestroy = () =>
       ask("Destroy this room and its messages, for both of you?", "Destroy", destroy);
     const buttons = [button("", copyLink, "Copy link"), button("danger", askToDestroy, "Destroy")];
@@ -82,11 +102,12 @@ export function showSecretRoom(scope, roomId, config) {
     pane.showRoom(secret.chat, roomId, title, detail, h("div", "row", { slot: "actions" }, ...buttons));
     scope.add(
       chat.listen(`private-room-${roomId}`, (event, data) => {
-        if (event === SUBSCRIBED || event === "pusher:subscription_error") orEnd(refresh);
+        if (event === SUBSCRIBED || event === "pusher:subscription_error") refreshSoon();
         if (event === "chat.destroy") end("destroyed");
         if (event === "room-message") secret.take([], [data.message]);
       }),
     );
+    refreshSoon(); // the list of rooms may have subscribed already, and then no event says to
     tick();
     return secret;
   }
@@ -96,12 +117,12 @@ export function showSecretRoom(scope, roomId, config) {
     if (left <= 0) return end("expired");
     const clock = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`;
     fill(detail, `Ends in ${clock}${participants < 2 ? " · waiting for someone" : ""}`);
-    if (participants < 2 && ++ticks % WAITING_POLL_SECONDS === 0) orEnd(refresh); // joining sends no event
+    if (participants < 2 && ++ticks % WAITING_POLL_SECONDS === 0) refreshSoon(); // joining sends no event
     scope.after(1000, tick);
   }
 
   pane.showNotice("Opening the room…", "");
-  orEnd(refresh);
+  refreshSoon();
 }
 
 async function copyLink() {

@@ -35,7 +35,10 @@ export function startSidebar() {
   });
   secretRooms.subscribe(showSecretRooms);
   chat.inbox.subscribe(({ rooms }) => {
-    const total = rooms.reduce((sum, { unread, notify }) => sum + (notify === "none" ? 0 : unread), 0);
+    const total = rooms.reduce(
+      (sum, { unread, unreadMentions, notify }) => sum + (notify === "none" ? 0 : unread || unreadMentions),
+      0,
+    );
     document.title = total ? `(${total}) Chat rooms` : "Chat rooms";
   });
   chat.connection.subscribe(({ status }) => {

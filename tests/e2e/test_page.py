@@ -6,16 +6,15 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.browsing import (
-    PHONE,
     act,
     choose,
     click,
     enter,
     fill,
     listed,
-    messages,
     new,
     say,
+    shows,
     sign_in,
     title,
 )
@@ -40,12 +39,13 @@ def test_a_new_user_signs_up_and_a_message_crosses_as_typed(chat, ryo, bob, visi
     typed = '<b>Tom</b> &amp; "Jerry\'s" <img src=x> https://example.com/?a=1&b=2.'
     say(alice, typed)
     for page in (alice, bob):
-        expect(messages(page)).to_have_text([typed])
-    expect(messages(bob).locator("*")).to_have_attribute("href", "https://example.com/?a=1&b=2")
+        shows(page, typed)
+    expect(bob.locator(".text *")).to_have_attribute("href", "https://example.com/?a=1&b=2")
     expect(bob.get_by_role("log")).to_have_text(f"alice: {typed}")
 
 
-def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice, bob, eve, visit):
+def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice, bob, eve, visit, console):
+    console.allow("status of 40[34]")  # for the outsider, and once the room has gone
     chat.public(ryo)
     alice, bob, eve = (visit(chat, login) for login in (alice, bob, eve))
     for _ in range(2):
@@ -67,7 +67,7 @@ def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice
     expect(listed(bob, "alice").locator(".preview")).to_have_text("just us")
     expect(bob).to_have_title("(1) Chat rooms")
     enter(bob, "alice")
-    expect(messages(bob)).to_have_text(["just us"])
+    shows(bob, "just us")
     expect(bob.locator("chat-inbox .badge")).to_have_count(0)
     expect(alice.locator(".receipt")).to_have_text("Read by bob")
     eve.goto(alice.url)
@@ -95,9 +95,9 @@ def test_a_dropped_socket_catches_up_and_older_messages_load(chat, ryo, bob, vis
     page = visit(
         chat, bob, f"/#room/{room}", prepare=lambda page: page.route_web_socket(re.compile("/app/"), link_up)
     )
-    expect(messages(page)).to_have_count(50)
+    shows(page, *(f"number {n}" for n in range(5, 55)))
     page.locator(".messages").evaluate("(list) => list.scrollTo(0, 0)")
-    expect(messages(page)).to_have_count(55)
+    shows(page, *(f"number {n}" for n in range(55)))
 
     online[0] = False
     links[-1].close()
@@ -106,11 +106,12 @@ def test_a_dropped_socket_catches_up_and_older_messages_load(chat, ryo, bob, vis
     for n in range(55, 70):
         chat.say(ryo, room, f"number {n}")
     online[0] = True
-    expect(messages(page)).to_have_text([f"number {n}" for n in range(1, 70)])
+    shows(page, *(f"number {n}" for n in range(1, 70)))
     expect(page.locator(".activity")).to_be_empty()
 
 
-def test_groups_and_ryo(chat, alice, bob, visit):
+def test_groups_and_ryo(chat, alice, bob, visit, console):
+    console.allow("403.*joinGroup")
     chat.group(alice, name="Open <i>")
     chat.group(alice, name="Locked", password="secret")
     bob = visit(chat, bob)
@@ -125,10 +126,10 @@ def test_groups_and_ryo(chat, alice, bob, visit):
     bob.keyboard.press("Enter")
     expect(bob.locator("[slot=detail]")).to_have_text("Locked group · messages go after 15 hours")
     say(bob, "@ryo lunch?")
-    expect(messages(bob)).to_have_text(["@ryo lunch?", "sounds good"])
+    shows(bob, "@ryo lunch?", "sounds good")
     click(bob, "About this room")
     expect(bob.locator("dialog[open]").get_by_role("button")).to_have_text(["Close", "Leave"])
-    expect(bob.locator("#members")).to_have_text("Members: alice, bob")
+    expect(bob.locator("#members li")).to_have_text(["alice", "bob"])
     choose(bob, "Close")
     new(bob, "Join or create a group")
     fill(bob, "Group name", "Mine")
@@ -139,17 +140,18 @@ def test_groups_and_ryo(chat, alice, bob, visit):
     expect(bob.locator("dialog[open]").get_by_role("button")).to_have_text(["Close", "Leave", "Delete room"])
 
 
-def test_the_admin_creates_and_deletes(chat, ryo, alice, visit):
+def test_the_admin_creates_and_deletes(chat, ryo, alice, visit, console):
+    console.allow("401.*authenticateWithPassword", "status of 404")
     admin, guest = visit(chat, chat.device(ryo)), visit(chat)
     new(admin, "Public room")
     fill(admin, "Room name", "Tea Time")
     choose(admin, "Create")
     expect(guest.locator("[slot=title]")).to_have_text("#tea-time")
     chat.say(alice, chat.room_ids()[0], "oops")
-    expect(messages(guest)).to_have_text(["oops"])
+    shows(guest, "oops")
     act(admin, "oops", "Delete")
     choose(admin, "Delete")
-    expect(messages(guest)).to_have_count(0)
+    shows(guest)
     click(admin, "About this room")
     choose(admin, "Delete room")
     choose(admin, "Delete")
@@ -161,49 +163,13 @@ def test_the_admin_creates_and_deletes(chat, ryo, alice, visit):
     expect(guest.locator("dialog[open] .error")).to_have_text("Invalid username or password.")
 
 
-def test_a_destroyed_room_ends_for_both(chat, visit):
-    host = visit(chat, permissions=["clipboard-read", "clipboard-write"])
-    new(host, "Self-destructing room")
-    expect(host.locator("[slot=detail]")).to_contain_text(re.compile(r"Ends in (10:00|9:\d\d)"))
-    expect(host.locator("#secret-rooms a")).to_have_attribute("aria-current", "true")
-    click(host, "Copy link")
-    expect(host.locator("#activity")).to_contain_text("Link copied")
-    link = host.evaluate("navigator.clipboard.readText()")
-    guest, third = visit(chat, path=link), visit(chat, path=link)
-    click(guest, "Take a seat")
-    say(guest, "psst")
-    expect(messages(host)).to_have_text(["psst"])
-    click(third, "Take a seat")
-    expect(third.locator("#notice h2")).to_have_text("Room full")
-    guest.reload()
-    expect(messages(guest)).to_have_text(["psst"])
-    click(guest, "Destroy")
-    choose(guest, "Destroy")
-    for page in (host, guest):
-        expect(page.locator("#notice h2")).to_have_text("Room destroyed")
-        expect(page.locator("#secret-rooms a")).to_have_count(0)
-        expect(page.get_by_text("psst")).to_have_count(0)
-    host.reload()
-    expect(host.locator("#notice h2")).to_have_text("Room not found")
-
-
-def test_a_room_expires_on_a_phone(site, visit):
-    phone = visit(site(), prepare=lambda page: page.clock.install(), **PHONE)
-    new(phone, "Self-destructing room")
-    expect(phone.locator("[slot=detail]")).to_contain_text("Ends in")
-    expect(phone.locator("nav")).to_be_hidden()
-    assert phone.evaluate("document.documentElement.scrollWidth") == 320
-    phone.clock.fast_forward("10:01")
-    expect(phone.locator("#notice h2")).to_have_text("Room expired")
-
-
 def test_the_page_works_with_soketi(site, soketi, alice, bob, visit):
     chat = site(PUSHER_URL=soketi, CHAT_ACCESS="strict")
     page = visit(chat, bob)
     room = chat.private(alice, "bob")
     enter(page, "alice")
     chat.say(alice, room, "through soketi")
-    expect(messages(page)).to_have_text(["through soketi"])
+    shows(page, "through soketi")
 
 
 def test_ryos_notice_goes(site, alice, visit):

@@ -14,8 +14,8 @@ from tests.e2e.browsing import (
     draft,
     fill,
     long_press,
-    messages,
     row,
+    shows,
     sign_in,
     uncovered,
     violations,
@@ -29,18 +29,18 @@ def chat(site):
     return site(CHAT_ACCESS="strict")
 
 
-def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alice, bob, visit):
+def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alice, bob, visit, console):
+    console.allow("status of 401")
     room = chat.public(ryo)
     for login in (alice, bob):
         chat.say(login, room, f"from {login.name}")
     page = visit(chat, alice)
     act(page, "from bob", "Block bob")
     choose(page, "Block bob")
-    expect(messages(page)).to_have_text(["from alice"])
-    expect(page.get_by_text("From someone you have blocked")).to_be_visible()
+    shows(page, "from alice", "From someone you have blocked Show")
     uncovered(page).locator("#account").click()
     choose(page, "Unblock bob")
-    expect(messages(page)).to_have_count(2)
+    shows(page, "from alice", "from bob")
     fill(page, "Current password", PASSWORD)
     fill(page, "New password", "a new password")
     choose(page, "Change password")
@@ -49,16 +49,19 @@ def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alic
     page.locator("#delete-dialog").get_by_label("Password").fill("a new password")
     choose(page, "Delete for good")
     expect(page.locator("#sign-in")).to_be_visible()
-    expect(messages(page)).to_have_text(["from bob"])
+    shows(page, "from bob")
 
 
-def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit):
+def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit, console):
+    console.allow("status of 40[13]")
+
     def manage(button):
         until(lambda: stack.pusher.listeners("private-chats-alice"))
         uncovered(admin).locator("#account").click()
         choose(admin, "Block or manage someone")
         fill(admin, "Username", "alice")
         fill(admin, "New password for them", "a new password")
+        admin.locator("dialog[open]").get_by_label("Username").press("Enter")  # which must not block
         choose(admin, button)
 
     admin, page = visit(chat, ryo), visit(chat, alice)
@@ -75,7 +78,8 @@ def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit):
     expect(page.locator("#session-ended")).to_have_text("This account is banned.")
 
 
-def test_a_sign_up_block_says_its_wait_once(chat, visit):
+def test_a_sign_up_block_says_its_wait_once(chat, visit, console):
+    console.allow("429.*createUser")
     chat.db.set("rl:block:createUser:ip:127.0.0.1", 1, ex=86_400)
     page = visit(chat)
     sign_in(page, "alice", PASSWORD, "Create account")
@@ -89,28 +93,40 @@ def test_a_chosen_name_shows_with_its_username_and_a_report_reaches_the_admin(ch
     fill(his, "Display name", "The Admin")
     choose(his, "Save name")
     expect(his.locator("#me .author")).to_have_text("The Admin @bob")
-    page = visit(chat, alice)
+    page, admin = (
+        visit(chat, alice),
+        visit(chat, ryo, bypass_csp=True, prepare=lambda page: page.clock.install()),
+    )
     expect(page.locator(".head .author")).to_have_text("The Admin @bob")
     act(page, "watches", "Report")
     fill(page, "Reason", "spam")
     choose(page, "Report")
     expect(page.locator(".notice")).to_contain_text("The report has been sent")
 
-    admin = visit(chat, ryo, bypass_csp=True)
-    click(admin, "Reports")
+    admin.clock.fast_forward(15_000)
+    click(admin, "Reports 1")
     expect(admin.locator("article")).to_contain_text(
-        re.compile("alice reported bob.*buy <cheap> watches.*spam")
+        re.compile("alice reported The Admin @bob in the public room general.*buy <cheap> watches.*spam")
     )
     assert violations(admin) == []
-    choose(admin, "Ban bob")
-    choose(admin, "Ban")
-    choose(admin, "Lift the ban on bob")
     choose(admin, "Delete message")
     choose(admin, "Delete")
+    expect(admin.locator("article")).to_contain_text("The message has been deleted.")
+    for name in ("Ban bob", "Ban", "Lift the ban on The Admin @bob", "Resolve"):
+        choose(admin, name)
     expect(admin.locator("#moderation-dialog")).to_contain_text(
         re.compile("No open reports.*Nobody is banned", re.DOTALL)
     )
-    expect(messages(page)).to_have_count(0)
+    shows(page)
+
+
+def test_a_report_from_an_apps_room_says_who_can_delete_its_message(world, visit):
+    rude = world.chat.say(world.sam, world.room, "rude")["message"]["id"]
+    world.chat.reportMessage(world.zoe, roomId=world.room, messageId=rude)
+    admin = visit(world.chat, world.chat.user("ryo"))
+    click(admin, "Reports 1")
+    expect(admin.locator("article")).to_contain_text("Only this room's moderators")
+    expect(admin.locator("article button")).to_have_text(["Resolve", f"Ban {world.sam.name}"])
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
