@@ -35,7 +35,7 @@ type WithText<T> = T extends Wire.Message
 type Fields<Name extends Action> = Wire.Actions[Name]["fields"];
 
 interface WithFiles {
-  /** Up to 10, which are uploaded first. A `File` keeps its name. */
+  /** Up to 10, which are uploaded first. A `File` keeps its name, which also gives a missing type. */
   files?: readonly Blob[];
 }
 

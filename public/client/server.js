@@ -1,5 +1,6 @@
 // For an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
 
+import { withType } from "./backend/file-types.js";
 import { history, inBatches, pages } from "./backend/paging.js";
 import { stream } from "./backend/streaming.js";
 import { ChatError, sender } from "./base/http.js";
@@ -7,7 +8,7 @@ import { METHODS } from "./base/methods.js";
 import { backoff, Scope } from "./base/scope.js";
 import { isSignedBy, signJwt } from "./base/signing.js";
 import { unescaped } from "./base/text.js";
-import { describe, put } from "./sending/uploads.js";
+import { put } from "./sending/uploads.js";
 
 export { ChatError };
 
@@ -54,7 +55,7 @@ export function createServer({ key, ...options }) {
   async function withUploads(roomId, ids, files = [], as = undefined) {
     const all = [...(ids ?? [])];
     for (const file of files) {
-      const link = await call("createUpload", { ...describe(file), roomId }, { as });
+      const link = await call("createUpload", { ...withType(file), roomId }, { as });
       await put(scope, link, file, options.fetch ?? fetch, () => {});
       all.push(link.id);
     }

@@ -1,41 +1,36 @@
-"""Runs the code of the order chat guide as it is printed, but for the two ports."""
-
-import re
-import subprocess
+"""Runs the code of the order chat guide."""
 
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import messages, say
+from tests.e2e.browsing import PHONE, attach, say, shows
+from tests.e2e.guides import GuideApp
 from tests.e2e.scene import png
-from tests.support.processes import ROOT, clean_environ, dev_process, free_port, is_listening, running, until
+from tests.support.processes import dev_process, free_port, until
 
 
-def test_the_guide_works(tmp_path, node_project, browser):
-    chat_port, app_port = free_port(), free_port()
-    guide = next((ROOT / "docs").rglob("order-chat.md")).read_text()
-    guide = re.sub("3000|4000", lambda port: str(chat_port if port[0] == "3000" else app_port), guide)
-    settings, _, backend, html = re.findall(r"```\w+\n(.*?)```", guide, re.DOTALL)
-    subprocess.run(settings.removesuffix("make run\n"), shell=True, cwd=tmp_path, check=True)
-    app, printed = node_project / "guide", tmp_path / "printed"
-    app.mkdir()
-    (app / "server.js").write_text(backend)
-    (app / "index.html").write_text(html)
-    command = ["node", f"--env-file={tmp_path / '.env'}", "server.js"]
-    with (
-        dev_process(tmp_path, chat_port, CHAT_UNREAD_SECONDS="1"),
-        printed.open("w") as output,
-        running(command, cwd=app, env=clean_environ(), stdout=output),
-        browser.new_context() as context,
-    ):
-        until(lambda: is_listening(app_port))
-        buyer, seller = context.new_page(), context.new_page()
-        buyer.goto(f"http://127.0.0.1:{app_port}/?user=buyer")
+def test_the_guide_works_on_a_phone_and_through_a_restart(tmp_path, node_project, new_page, console):
+    port = free_port()
+    app = GuideApp("order-chat.md", tmp_path, node_project, port)
+    buyer, seller = new_page(**PHONE), new_page()
+    with dev_process(tmp_path, port, CHAT_UNREAD_SECONDS="1") as (chat, _, _), app:
+        buyer.goto(f"{app.url}/?user=buyer")
         expect(buyer.get_by_role("button", name="Attach files")).to_be_visible()
-        buyer.locator("input[type=file]").set_input_files(
-            {"name": "a.png", "mimeType": "image/png", "buffer": png(90, 60)}
-        )
+        assert buyer.evaluate("innerWidth") == PHONE["viewport"]["width"]
+        attach(buyer, "a.png", png(90, 60), "image/png")
         say(buyer, "Is it blue?")
-        expect(messages(buyer)).to_have_text(["Is it blue?"])
-        until(lambda: "E-mail to Kenji Sato: Is it blue?" in printed.read_text())
-        seller.goto(f"http://127.0.0.1:{app_port}/?user=seller")
+        shows(buyer, "Is it blue?")
+        until(lambda: "E-mail to Kenji Sato: Is it blue?" in app.printed.read_text())
+        seller.goto(f"{app.url}/?user=seller")
         expect(seller.locator(".picture img")).to_have_js_property("naturalWidth", 90)
+        assert console.unexpected() == []
+
+        console.allow_outage()
+        chat.terminate()
+        chat.wait()
+        say(buyer, "Or green?")
+        shows(buyer, "Is it blue?", "[pending] Or green?")
+        buyer.reload()
+        expect(buyer.get_by_role("status")).to_have_text("Connecting…")
+        with dev_process(tmp_path, port):
+            for page in (buyer, seller):
+                shows(page, "Is it blue?", "Or green?")
