@@ -150,6 +150,8 @@ def _page(call: Call, room_id: str, limit: int, side: Side, cursor: str) -> Page
     page: Page = {"messages": messages[::-1] if side == "after" and not gap else messages}
     if side:
         page |= {"hasMore": not gap and found.has_more(cutoff), "gap": gap}
+    elif call.request.is_v2:
+        page["hasMore"] = found.has_more(cutoff)
     if call.request.is_v2:
         page["version"] = found.version
     return page

@@ -208,3 +208,12 @@ def test_a_client_id_cannot_stand_for_another_message(chat, alice, bob, room):
         assert len(shown) == 4 and not any("clientId" in message for message in shown)
         assert chat.say(bob, room, f"mine {n}", clientId=taken)["message"] == answer["message"]
     assert chat.say(bob, room, "a word", clientId="hello").events[0][2]["message"]["clientId"] == "hello"
+
+
+def test_with_api_2_a_first_page_says_whether_there_is_more(chat, ryo):
+    room = chat.public(ryo)
+    for content in "ab":
+        chat.calm()
+        chat.say(ryo, room, content)
+    assert [chat.getMessages(roomId=room, limit=limit, api=2)["hasMore"] for limit in (1, 2)] == [True, False]
+    assert list(chat.getMessages(roomId=room, limit=200).body) == ["messages"]

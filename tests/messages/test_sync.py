@@ -21,7 +21,7 @@ def contents(answer):
 
 
 def test_each_change_takes_the_next_version(chat, v2, ryo, alice, room):
-    assert v2.getMessages(roomId=room).body == {"messages": [], "version": 0}
+    assert v2.getMessages(roomId=room).body == {"messages": [], "hasMore": False, "version": 0}
     first = v2.say(alice, room, "one")
     assert (first["message"]["seq"], first["message"]["version"]) == (1, 1)
     assert first.events[0][2] == {"roomId": room, "version": 1, **first.body}
