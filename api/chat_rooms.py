@@ -177,9 +177,11 @@ ACTIONS = {
 
 def dispatch(call: Call) -> Reply[Any]:
     method, name = call.request.method, call.request.query.get("action", "")
-    if method not in ("GET", "POST", "DELETE"):
+    action, is_allowed = ACTIONS.get(name), method in ("GET", "POST", "DELETE")
+    if action and action.method != method and call.request.is_v2:
+        raise ApiError(400 if is_allowed else 405, f"Call {name} with {action.method}, not {method}")
+    if not is_allowed:
         raise ApiError(405, "Method not allowed")
-    action = ACTIONS.get(name)
     if action and action.method == method:
         call.log.action = name
     else:

@@ -26,6 +26,12 @@ def test_unknown_actions(chat, alice):
     assert chat.request("PUT", {"action": "getRooms"}).refusal == (405, "Method not allowed")
 
 
+def test_with_api_2_a_wrong_method_is_told_the_right_one(v2):
+    assert v2.request("POST", {"action": "getRooms"}).refusal == (400, "Call getRooms with GET, not POST")
+    assert v2.request("GET", {"action": "putRoom"}).refusal == (400, "Call putRoom with POST, not GET")
+    assert v2.request("PUT", {"action": "putRoom"}).refusal == (405, "Call putRoom with POST, not PUT")
+
+
 def test_credentials_are_checked_before_input_and_after_the_name(chat, alice):
     assert chat.getRoom(Login("alice", "wrong"), roomId="no!").refusal == (401, "Unauthorized")
     assert chat.checkPassword(Login("bob", alice.token)).refusal == (401, "Unauthorized")
