@@ -20,6 +20,7 @@ from lib.base.fields import (
     Visible,
 )
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.base.text import Json, invisible
 from lib.rules.callers import paces, people
 from lib.rules.callers.call import Call
@@ -48,7 +49,8 @@ class Users(Importing):
 
 
 class Usernames(Fields):
-    users = CommaSeparated(MOST_USERS, str.lower, about="Usernames")
+    users = CommaSeparated(MOST_USERS, str.lower, optional=True, about="Usernames")
+    user_ids = CommaSeparated(MOST_USERS, optional=True, about="For the backend, its own ids")
     self_named = Text(optional=True, about="With 1, the answer says whose name is their own choice")
 
 
@@ -126,8 +128,14 @@ def _moved_already(call: Call, users: dict[str, people.OwnUser], new_ids: dict[s
 
 
 def get_profiles(call: Call, fields: Usernames) -> Reply[Profiles]:
-    """Gives the profiles of these users. Unknown names are left out."""
-    known = people.active_profiles(call, [name for name in fields.users if text.is_name(name)])
+    """Gives the profiles of these users. Unknown names and ids are left out."""
+    names, ids = fields.users, [] if call.caller is Caller.CLIENT else fields.user_ids
+    if bool(names) == bool(ids):
+        raise ApiError(400, "Give either users or, from the backend, userIds")
+    if ids:
+        known = call.db.load(people.profiles_for_ids(call, ids))
+    else:
+        known = people.active_profiles(call, [name for name in names if text.is_name(name)])
     body: Profiles = {"profiles": [profile.shown() for profile in known]}
     if fields.self_named == "1":
         body["selfNamed"] = [profile.username for profile in known if profile.is_self_named]

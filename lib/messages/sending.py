@@ -3,9 +3,10 @@
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Count, Data, Flag, Maybe, Text
+from lib.base.fields import Count, Data, Flag, ListOf, Maybe, OwnId, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
+from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, checking, posting
 from lib.rules.rooms import access, kinds, showing
@@ -22,6 +23,9 @@ class NewMessage(posting.DraftFields):
     reply_to = Text(optional=True, about="The id of a message that the room holds")
     data = Maybe(Data(), about="Any JSON object of up to 2 KB")
     mentions = posting.mentions_field()
+    mention_ids = Maybe(
+        ListOf(OwnId(), posting.MAX_MENTIONS), about="For the backend: mentions, by its own ids"
+    )
     attachments = Maybe(
         attachments.UPLOAD_IDS, about="Up to 10 ids from createUpload. content may then be empty"
     )
@@ -36,10 +40,13 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if len(set(upload_ids)) < len(upload_ids):
         raise ApiError(400, "attachments has the same id twice")
     draft = posting.Draft.read(fields, has_files=bool(upload_ids))
-    data, mentions = fields.data, fields.mentions
+    data, mentions = fields.data, fields.mentions or []
+    mention_ids = (call.caller is not Caller.CLIENT and fields.mention_ids) or []
+    if len(mentions) + len(mention_ids) > posting.MAX_MENTIONS:
+        raise ApiError(400, f"mentions and mentionIds can have {posting.MAX_MENTIONS} entries together")
     seen_seq = fields.seen_seq if call.request.is_v2 else None
-    room, earlier, (parent, uploads) = call.db.load(
-        access.room(call, room_id, Intent.WRITE),
+    (room, mentioned), earlier, (parent, uploads) = call.db.load(
+        both(access.room(call, room_id, Intent.WRITE), people.profiles_for_ids(call, mention_ids)),
         store.writing.sent_before(room_id, draft.client_id, author),
         both(
             store.history.find(room_id, fields.reply_to),
@@ -50,7 +57,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)
     reply_to = showing.held(call, room, parent).message["id"] if fields.reply_to else None
     change, message = posting.prepare(call, room, author, draft)
-    message = posting.with_mentions(room, message, mentions)
+    message = posting.with_mentions(room, message, [*mentions, *(each.username for each in mentioned)])
     if reply_to:
         message["replyTo"] = reply_to
     if data is not None:

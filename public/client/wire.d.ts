@@ -131,7 +131,7 @@ export interface Actions {
   setPassword: { fields: { password: string; currentPassword?: string }; answer: Success };
   getUsers: { fields: { search?: string }; answer: Users };
   putUsers: { fields: { importing?: boolean; users: Array<{ id: string | number; newId?: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
-  getProfiles: { fields: { users: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
+  getProfiles: { fields: { users?: string | ReadonlyArray<string>; userIds?: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
   searchProfiles: { fields: { q: string }; answer: Profiles };
   setProfile: { fields: { name: string }; answer: OneProfile };
   generateToken: { fields: { username: string }; answer: NewToken };
@@ -152,7 +152,7 @@ export interface Actions {
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
-  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean }; answer: OneMessage };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean }; answer: OneMessage };
   streamMessage: { fields: { roomId: string; clientId: string; content?: string; withdrawn?: boolean }; answer: Streamed };
   stopStream: { fields: { roomId: string; clientId: string }; answer: Success };
   editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.client import KEY, As
+
 
 def row(app, login):
     found = app.getInbox(login)["rooms"][0]
@@ -17,6 +19,17 @@ def test_mentions_are_of_members_and_follow_edits_and_marks(app):
     assert app.editMessage(zoe, **at, content="hello!")["message"]["mentions"] == [sam.name]
     assert "mentions" not in app.editMessage(zoe, **at, content="hello!", mentions=[])["message"]
     assert row(app, sam) == (2, 0, "all")
+
+
+def test_only_the_backend_can_mention_people_by_its_own_ids(app):
+    zoe, seven, _, room = app.own("zoe"), app.own("7"), app.own("other"), app.managed("zoe", 7)
+    hello = {"roomId": room, "content": "hello", "mentionIds": [7, "other", "nobody", "7"]}
+    assert app.sendMessage(As("zoe"), **hello)["message"]["mentions"] == [seven.name]
+    sent = app.sendMessage(KEY, **hello, mentions=[zoe.name])
+    assert (sent["message"]["mentions"], row(app, seven)) == ([zoe.name, seven.name], (2, 2, "all"))
+    assert "mentions" not in app.sendMessage(zoe, **hello)["message"]
+    assert app.sendMessage(KEY, **hello, mentions=["sam"] * 22).status == 400
+    assert app.sendMessage(KEY, **hello | {"mentionIds": [None]}).refusal[1].startswith("mentionIds[0] must")
 
 
 @pytest.mark.parametrize("mentions", ["sam", ["a b"], [1], [f"user{n}" for n in range(26)]])

@@ -136,3 +136,13 @@ def test_a_change_to_a_profile_is_announced_without_its_content(app):
     assert told(name="Visitor") == told(name="Visitor") == []
     channel = f"profile-{app.own('zoe').name}"
     assert told(newId="customer-1", name="Zoë") == [(channel, "profile-updated", {"changed": True})]
+
+
+def test_only_the_backend_can_get_profiles_by_its_own_ids(app):
+    zoe, _ = app.own("zoe"), app.own("gone")
+    [sam] = app.putUsers(KEY, users=[{"id": 7, "name": "Sam"}])["profiles"]
+    app.deleteAccount(KEY, userId="gone")
+    found = app.getProfiles(KEY, userIds="7,nobody,gone,zoe")["profiles"]
+    assert found == [sam, {"username": zoe.name, "id": "zoe"}]
+    assert app.getProfiles(zoe, userIds="7").status == 400
+    assert app.getProfiles(KEY, userIds="7", users=zoe.name).status == 400

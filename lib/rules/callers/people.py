@@ -85,6 +85,16 @@ def active_profiles(call: Call, names: Sequence[str]) -> list[Profile]:
     return [profile for account, profile in found if account.is_active]
 
 
+def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[Profile]]:
+    """Of those that have an active account. If there are any ids, it first makes a Redis call of its own."""
+    users = own_users(call, call.db.load(names_for_ids(call, ids)) if ids else {})
+    return users.then(
+        lambda found: [
+            user.profile._replace(app_id=user.id) for user in found.values() if user.account.is_active
+        ]
+    )
+
+
 def _accounts_and_profiles(call: Call, names: Sequence[str]) -> Read[list[tuple[Account, Profile]]]:
     profiles = store.profiles.read_many(names, call.settings.shows_last_seen)
     return both(store.accounts.read_many(names), profiles).then(lambda found: [*zip(*found, strict=True)])
