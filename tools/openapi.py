@@ -17,7 +17,8 @@ from . import reference, typescript
 
 ABOUT = (
     "Each operation is also `/api/chat-rooms?action=NAME`. Times are in milliseconds. `x-events` has the"
-    " data of each Pusher event, and a property marked `x-api: 2` comes only with `api=2`."
+    " data of each Pusher event, and a property marked `x-api: 2` comes only with `api=2`. An answer to the"
+    " backend also has `ignoredFields`, a list of strings, if the request had fields that it does not take."
 )
 SCHEMES = {
     "bearer": {

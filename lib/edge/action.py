@@ -1,6 +1,7 @@
 """A row of the action table, and the checks that the row asks for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.base.text import invisible
+from lib.edge import ignored
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import permissions
@@ -74,8 +76,11 @@ class Action(NamedTuple):
         return self.run.__annotations__.get("fields")
 
     def perform(self, call: Call) -> Reply[object]:
-        run: Callable[..., Reply[object]] = self.run
-        return run(call, self.fields(call.request)) if self.fields else run(call)
+        run: Callable[..., Reply[Any]] = self.run
+        reply = run(call, self.fields(call.request)) if self.fields else run(call)
+        if call.caller is not Caller.CLIENT and (names := ignored.fields_of(call.request, self.fields)):
+            return replace(reply, body={**reply.body, "ignoredFields": names})
+        return reply
 
     def check_credentials(self, call: Call) -> None:
         """The checks travel with the action's next load, so they cost no call of their own."""

@@ -109,3 +109,14 @@ def test_a_message_too_large_for_pusher_asks_for_a_sync(start_app):
     [(_, name, data)] = app.say(zoe, room, "語" * 5000).events
     assert (name, "message" in data, data["version"]) == ("message-updated", False, 1)
     assert app.say(zoe, room, "x" * 5001).status == 400
+
+
+def test_the_backend_is_told_which_fields_were_ignored(app):
+    zoe, members = app.own("zoe"), [{"id": "zoe"}, {"id": "sam", "rol": "reader"}]
+    saved = app.putRoom(KEY, roomId="a", title="A", members=members, data={"any": 1})
+    assert saved["ignoredFields"] == ["title", "members[1].rol"]
+    assert app.getMessages(As("zoe"), roomId="a", limt=5)["ignoredFields"] == ["limt"]
+    assert app.call("putRoom", KEY, {"roomId": "a"}, query={"name": "A"})["ignoredFields"] == ["name"]
+    assert len(app.health(KEY, **{f"x{n}": 1 for n in range(30)})["ignoredFields"]) == 20
+    for answer in (app.getMessages(As("zoe"), roomId="a", limit=5), app.getMessages(zoe, roomId="a", limt=5)):
+        assert "ignoredFields" not in answer.body

@@ -97,7 +97,10 @@ class Chat:
             return answer
         query = query | self.always | ({"api": 2} if login == KEY else {})
         if method != "OPTIONS":
-            contract.check_answer(query.get("action"), method, query, answer.status, answer.body)
+            body = {
+                name: part for name, part in answer.body.items() if (name, login) != ("ignoredFields", KEY)
+            }
+            contract.check_answer(query.get("action"), method, query, answer.status, body)
         for notice in answer.notices:
             contract.check_notice(notice)
         for _, name, data in events:
