@@ -15,6 +15,9 @@ from lib.server.folder import Folder
 from lib.server.valkey_server import Valkey
 from lib.server.worker import STOP_SECONDS, Plan
 
+# With this process's own path, or else an app's `lib` or `api` on PYTHONPATH would be imported.
+_WORKER = "import sys; sys.path[:] = sys.argv[1:]; import lib.server.worker as worker; worker.main()"
+
 
 def stop_signal() -> threading.Event:
     stopping = threading.Event()
@@ -48,8 +51,7 @@ def run(
 
 
 def _start(plan: Plan) -> "subprocess.Popen[bytes]":
-    # Without -P, a folder called lib or api in the working directory would be imported.
-    command = [sys.executable, "-P", "-m", "lib.server.worker"]
+    command = [sys.executable, "-P", "-c", _WORKER, *sys.path]
     worker = subprocess.Popen(
         command, stdin=subprocess.PIPE, bufsize=0, pass_fds=[plan.listener], start_new_session=True
     )

@@ -80,7 +80,7 @@ def _stop_with_parent() -> None:
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-if __name__ == "__main__":
+def main() -> None:
     # uvicorn handles the signal first, and raises it again when it has finished the requests in hand.
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     given = Plan(*json.loads(sys.stdin.readline()))  # not an argument, since the URL may have a password
