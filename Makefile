@@ -23,7 +23,7 @@ test-slow: setup .venv/has-test
 	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m slow $(ARGS)
 	$(BIN)/pytest tests/apps tests/messages tests/people tests/rooms --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)
 
-test-e2e: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
+test-e2e: setup .venv/has-lint .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/pytest tests/e2e $(ARGS)
 
 bench: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
@@ -39,6 +39,7 @@ lint: setup .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+	cd sdk && ../$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
 lint-js: tests/e2e/node_modules

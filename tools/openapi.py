@@ -13,7 +13,7 @@ from lib.edge import page
 from lib.edge.action import Action, Admin, Who
 from lib.rules.callers import seats
 
-from . import reference, typescript
+from . import python, reference, typescript
 
 ABOUT = (
     "Each operation is also `/api/chat-rooms?action=NAME`. Times are in milliseconds. `x-events` has the"
@@ -197,6 +197,7 @@ def files() -> dict[str, str]:
         "client/wire.d.ts": typescript.wire_types(api),
         "client/base/methods.js": typescript.methods(api),
         "../docs/reference/actions.md": reference.page(api),
+        "../sdk/chat_rooms_client/wire.py": python.module(api),
     }
 
 

@@ -45,6 +45,7 @@ def test_the_built_function_signs_up_and_sends(project, tmp_path, python312, sta
         "docs",
         "lib/cli",
         "lib/server",
+        "sdk",
         "tools",
         ".env",
         ".env.local",

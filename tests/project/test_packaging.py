@@ -43,4 +43,5 @@ def test_every_module_at_the_top_of_lib_has_a_layer():
 def test_the_command_and_the_packages_have_one_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert json.loads((ROOT / "public/client/package.json").read_text())["version"] == version
+    assert tomllib.loads((ROOT / "sdk/pyproject.toml").read_text())["project"]["version"] == version
     assert subprocess.check_output([COMMAND, "--version"], text=True) == f"chat-rooms {version}\n"

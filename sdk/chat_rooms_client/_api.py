@@ -1,0 +1,137 @@
+"""Requests to the API and to the file store, with retries."""
+
+import json
+import random
+import re
+import uuid
+from collections.abc import AsyncIterator, Iterable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import httpx
+
+from . import _files, _given, _text, wire
+from ._errors import ChatError
+from ._waiting import Awaiting, Blocking
+
+Json = dict[str, Any]
+
+PATH = "/api/chat-rooms"
+TRIES = 4
+LONGEST_RETRY_AFTER = 10
+# With every GET, and a send that has a clientId, these give the same result when they run twice.
+REPEATABLE = re.compile(
+    "put|set(?!Password)|stopStream|markRead|editMessage|importMessages|banUser|blockUser|barMember"
+    "|deleteAccount|reportMessage|createUpload"
+)
+
+
+def backoff(failures: int) -> float:
+    return min(0.25 * 2.0**failures, 2.5) * random.uniform(1, 1.5)
+
+
+class Api:
+    def __init__(self, url: str, key: str, waiting: Blocking | Awaiting) -> None:
+        self._url, self._key, self.waiting = url + PATH, key, waiting
+
+    async def call(self, action: str, fields: Json, as_user: wire.Id | None = None) -> Any:
+        method = wire.METHODS.get(action, "POST")
+        query = {"action": action, "api": "2"}
+        if as_user is not None:
+            query["as"] = _given.user_id(as_user, "as_user")
+        if action == "sendMessage" and not fields.get("clientId"):
+            fields = fields | {"clientId": uuid.uuid4()}
+        headers, body = {"Authorization": f"Bearer {self._key}"}, None
+        if method == "POST":
+            headers["Content-Type"], body = "application/json", to_json(fields)
+        else:
+            query |= {name: _in_query(value, name) for name, value in fields.items() if value is not None}
+        # A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
+        is_repeatable = REPEATABLE.match(action) and not fields.get("ifTag")
+        tries = TRIES if method == "GET" or action == "sendMessage" or is_repeatable else 1
+        request = self.waiting.http.build_request(
+            method, self._url, params=query, headers=headers, content=body
+        )
+        response = await self._send(request, tries)
+        if not (answer := _object_in(response)):
+            raise ChatError(f"{self._url} did not answer as the chat does", status=response.status_code)
+        _text.add_plain_text(answer)
+        return answer
+
+    async def pages(self, action: str, query: Json) -> AsyncIterator[Any]:
+        cursor = None
+        while True:
+            page = await self.call(action, query | {"cursor": cursor})
+            cursor = page.get("cursor")
+            yield page
+            if not cursor:
+                return
+
+    async def upload(
+        self, room_id: str, files: Iterable[_files.File], as_user: wire.Id | None = None
+    ) -> list[str]:
+        """Gives their ids."""
+        ids = []
+        for file in _given.several(files, "files"):
+            name, media_type, content = await self.waiting.run(partial(_files.read, file))
+            fields = {"roomId": room_id, "name": name, "type": media_type, "size": len(content)}
+            link = await self.call("createUpload", fields, as_user)
+            put = self.waiting.http.build_request(
+                "PUT", link["url"], headers=link["headers"], content=content
+            )
+            await self._send(put, TRIES)
+            ids.append(link["id"])
+        return ids
+
+    async def _send(self, request: httpx.Request, tries: int) -> httpx.Response:
+        for failures in range(tries - 1):
+            try:
+                return await self._send_once(request)
+            except ChatError as error:
+                if not error.is_passing or error.retry_after > LONGEST_RETRY_AFTER:
+                    raise
+                await self.waiting.sleep(error.retry_after or backoff(failures))
+        return await self._send_once(request)
+
+    async def _send_once(self, request: httpx.Request) -> httpx.Response:
+        address = request.url.copy_with(query=None, userinfo=b"")  # an upload's query is its credential
+        try:
+            response = await self.waiting.send(request)
+        except httpx.HTTPError as error:
+            raise ChatError(f"Could not reach {address} ({type(error).__name__})", "network") from error
+        if response.is_success:
+            return response
+        answer, retry_after = _object_in(response), response.headers.get("Retry-After", "")
+        raise ChatError(
+            answer.get("error") or f"{address} answered {response.status_code}",
+            answer.get("code") or "server_error",
+            response.status_code,
+            int(retry_after) if retry_after.isdecimal() else 0,
+        )
+
+
+def to_json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), default=_from_uuid)
+
+
+def _from_uuid(value: object) -> str:
+    if not isinstance(value, uuid.UUID):
+        raise TypeError(f"A {type(value).__name__} cannot be sent as JSON")
+    return str(value)
+
+
+def _in_query(value: object, name: str) -> str:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return str(value)
+    parts = [str(part) for part in value]
+    if any("," in part for part in parts):
+        raise ValueError(f"{name} cannot have an entry with a comma")
+    return ",".join(parts)
+
+
+def _object_in(response: httpx.Response) -> Json:
+    with suppress(ValueError):
+        if isinstance(found := response.json(), dict):
+            return found
+    return {}

@@ -1,0 +1,775 @@
+# Written by `make openapi` from openapi.json.
+# ruff: noqa
+# fmt: off
+"""The shapes of the API's answers and webhooks, and of the entries that it takes."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any, Literal
+from uuid import UUID
+
+if sys.version_info >= (3, 11):
+    from typing import NotRequired, TypedDict
+else:
+    from typing_extensions import NotRequired, TypedDict
+
+Id = str | int | UUID
+
+
+class Attachment(TypedDict):
+    """getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not
+    escaped."""
+    id: str
+    name: str
+    type: str
+    size: int
+    width: NotRequired[int]
+    height: NotRequired[int]
+    url: NotRequired[str]
+
+
+class Bans(TypedDict):
+    users: list[str]
+    hasMore: bool
+
+
+class Message(TypedDict):
+    """content is escaped for HTML. seq is the room's version at the send, and version at the last
+    change. byBackend says that the backend sent it for its author, whose read mark then stayed where it
+    was. With seenSeq, its author had read only that far, and their mark went no further. interrupted
+    marks an answer that was cut short. A clientId that another recent message has, as its id or
+    clientId, is left out. The backend's messages then have it as streamId. Only an imported message has
+    importedAfter, the version at which that import began. It never counts as unread."""
+    id: str
+    roomId: str
+    username: str
+    content: str
+    timestamp: int
+    clientId: NotRequired[str]
+    seat: NotRequired[int]
+    seq: NotRequired[int]
+    version: NotRequired[int]
+    replyTo: NotRequired[str]
+    editedAt: NotRequired[int]
+    reactions: NotRequired[dict[str, list[str]]]
+    data: NotRequired[dict[str, Any]]
+    mentions: NotRequired[list[str]]
+    attachments: NotRequired[list[Attachment]]
+    system: NotRequired[Literal[True]]
+    importedAfter: NotRequired[int]
+    byBackend: NotRequired[Literal[True]]
+    seenSeq: NotRequired[int]
+    interrupted: NotRequired[Literal[True]]
+    streamId: NotRequired[str]
+    text: str
+
+
+class Bulk(TypedDict):
+    messagesMap: dict[str, list[Message]]
+    validRoomIds: list[str]
+    invalidRoomIds: list[str]
+
+
+class CleanedUp(TypedDict):
+    success: Literal[True]
+    roomsUpdated: int
+
+
+class PusherOptions(TypedDict):
+    """The public key, and the options that pusher-js needs with it."""
+    key: str
+    cluster: str
+    forceTLS: bool
+    wsHost: NotRequired[str]
+    wsPort: NotRequired[int]
+    wssPort: NotRequired[int]
+    enabledTransports: NotRequired[list[Literal["ws", "wss"]]]
+
+
+class Limits(TypedDict):
+    messageLength: int
+    history: int
+    managedHistory: NotRequired[int]
+    groupMessageSeconds: int
+    fileBytes: NotRequired[int]
+
+
+class Features(TypedDict):
+    """backend says that a server key is set, and managed that users cannot make rooms or find each
+    other."""
+    backend: bool
+    managed: bool
+    usernames: Literal["chosen", "generated"]
+    webhooks: bool
+    files: bool
+    lastSeen: NotRequired[Literal[True]]
+
+
+class Config(TypedDict):
+    pusher: PusherOptions
+    access: Literal["syaos", "strict"]
+    admin: str
+    ryo: bool
+    limits: NotRequired[Limits]
+    signUp: NotRequired[Literal["open", "closed"]]
+    jwt: NotRequired[bool]
+    features: NotRequired[Features]
+
+
+class DeletionNotice(TypedDict):
+    roomId: str
+    messageId: str
+
+
+class Destroyed(TypedDict):
+    isDestroyed: Literal[True]
+
+
+class Device(TypedDict):
+    """Without the token itself if CHAT_ACCESS=strict."""
+    token: NotRequired[str]
+    createdAt: int | None
+    isCurrent: bool
+    maskedToken: str
+
+
+class Devices(TypedDict):
+    tokens: list[Device]
+    count: int
+
+
+class Done(TypedDict):
+    success: Literal[True]
+    message: str
+
+
+class EphemeralRoom(TypedDict):
+    """ttl is the seconds left, and participants the number of seats taken."""
+    ttl: int
+    seat: int
+    participants: int
+    messages: list[Message]
+
+
+class Error(TypedDict):
+    error: str
+    code: NotRequired[Literal["invalid_request", "duplicate_message", "unauthorized", "jwt_expired", "wrong_password", "forbidden", "not_a_member", "banned", "not_found", "room_not_found", "name_needed", "name_taken", "limit_reached", "rejected", "rate_limited", "server_error", "unavailable"]]
+
+
+class FileLinks(TypedDict):
+    """By the id of each attachment."""
+    urls: dict[str, str]
+    expiresAt: int
+
+
+class Memory(TypedDict):
+    """In bytes. limit is 0 if the database has none."""
+    used: int
+    limit: int
+
+
+class Healthy(TypedDict):
+    """Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due."""
+    ok: Literal[True]
+    memory: NotRequired[Memory]
+    overdueSeconds: NotRequired[int]
+
+
+class Imported(TypedDict):
+    """skipped counts the keys that the room had already, and the messages of deleted accounts."""
+    imported: int
+    skipped: int
+    wouldSkip: NotRequired[list[str]]
+
+
+class InboxRoom(TypedDict):
+    """unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by
+    itself."""
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    memberCount: NotRequired[int]
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+    version: int
+    revision: int
+    lastMessage: NotRequired[Message]
+    readSeq: int
+    unread: int
+    unreadMentions: int
+    notify: Literal["all", "mentions", "none"]
+    expiresAt: NotRequired[int]
+
+
+class Inbox(TypedDict):
+    rooms: list[InboxRoom]
+    hasMore: bool
+
+
+class RoomStamp(TypedDict):
+    """marked is the caller's last markRead. An open private room also has its members' reads."""
+    id: str
+    version: int
+    revision: int
+    marked: NotRequired[int]
+    reads: NotRequired[dict[str, int]]
+
+
+class InboxCheck(TypedDict):
+    """`open` leaves out the rooms that the caller cannot read."""
+    rooms: list[RoomStamp]
+    hasMore: bool
+    open: list[RoomStamp]
+    blocked: list[str]
+
+
+class RoomName(TypedDict):
+    id: str
+    name: str
+    type: Literal["public", "private", "group", "managed"]
+
+
+class Profile(TypedDict):
+    """id is the app's own, and shows once the backend has used it. name is as typed, and not
+    escaped."""
+    username: str
+    id: NotRequired[str]
+    name: NotRequired[str]
+    avatar: NotRequired[str]
+    data: NotRequired[dict[str, Any]]
+    lastSeenAt: NotRequired[int]
+
+
+class ListedReport(TypedDict):
+    """room is absent once the room has gone. profiles are the reporter's and the author's."""
+    id: str
+    roomId: str
+    reporter: str
+    reason: NotRequired[str]
+    createdAt: int
+    message: Message
+    room: NotRequired[RoomName]
+    profiles: list[Profile]
+
+
+class ListedRoom(TypedDict):
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    memberCount: NotRequired[int]
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+    tags: list[str]
+    lastMessage: NotRequired[Message]
+
+
+class LoggedOut(TypedDict):
+    success: Literal[True]
+    message: str
+    deletedCount: int
+
+
+class Marked(TypedDict):
+    readSeq: int
+
+
+class Matches(TypedDict):
+    """Newest first. There is a cursor while older messages remain, even if none has matched so far."""
+    messages: list[Message]
+    cursor: NotRequired[str]
+
+
+class Members(TypedDict):
+    members: list[str]
+    creator: NotRequired[str]
+    roles: NotRequired[dict[str, Literal["member", "reader", "moderator"]]]
+
+
+class Room(TypedDict):
+    """As stored. Without a type it is public. userCount is the number present in the last 24 hours. A
+    managed room has only its first 10 members here, and `role` is the caller's."""
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    memberCount: NotRequired[int]
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+
+
+class MessageWithText(TypedDict):
+    """text is the content as it was typed."""
+    id: str
+    roomId: str
+    username: str
+    content: str
+    timestamp: int
+    clientId: NotRequired[str]
+    seat: NotRequired[int]
+    seq: NotRequired[int]
+    version: NotRequired[int]
+    replyTo: NotRequired[str]
+    editedAt: NotRequired[int]
+    reactions: NotRequired[dict[str, list[str]]]
+    data: NotRequired[dict[str, Any]]
+    mentions: NotRequired[list[str]]
+    attachments: NotRequired[list[Attachment]]
+    system: NotRequired[Literal[True]]
+    importedAfter: NotRequired[int]
+    byBackend: NotRequired[Literal[True]]
+    seenSeq: NotRequired[int]
+    interrupted: NotRequired[Literal[True]]
+    streamId: NotRequired[str]
+    text: str
+
+
+class MessageCheck(TypedDict):
+    """Goes to CHAT_CHECK_URL. A new message has seq 0, and its text is not masked yet."""
+    room: Room
+    author: Profile
+    message: MessageWithText
+    isEdit: bool
+
+
+class MessageDeleted(TypedDict):
+    roomId: str
+    version: NotRequired[int]
+    messageId: str
+
+
+class MessageNotice(TypedDict):
+    """A system message has no author."""
+    room: Room
+    message: MessageWithText
+    author: NotRequired[Profile]
+
+
+class MessageUpdated(TypedDict):
+    """Without the message where that would pass Pusher's 10 KB."""
+    roomId: str
+    version: NotRequired[int]
+    messageId: str
+    message: NotRequired[Message]
+
+
+class Moved(TypedDict):
+    success: Literal[True]
+    noop: NotRequired[Literal[True]]
+
+
+class Names(TypedDict):
+    users: list[str]
+
+
+class NewEphemeralRoom(TypedDict):
+    roomId: str
+    ttl: int
+
+
+class NewToken(TypedDict):
+    token: str
+
+
+class OldKey(TypedDict):
+    value: int | str | None
+    ttl: int
+
+
+class OneMessage(TypedDict):
+    message: Message
+
+
+class OneProfile(TypedDict):
+    profile: Profile
+
+
+class Report(TypedDict):
+    """message is a copy from the moment of the report."""
+    id: str
+    roomId: str
+    reporter: str
+    reason: NotRequired[str]
+    createdAt: int
+    message: Message
+
+
+class OneReport(TypedDict):
+    report: Report
+
+
+class OneRoom(TypedDict):
+    room: Room
+
+
+class User(TypedDict):
+    """As stored, so with any fields that another writer added."""
+    username: str
+    lastActive: int
+
+
+class OneUser(TypedDict):
+    user: User
+
+
+class OpenGroup(TypedDict):
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    memberCount: NotRequired[int]
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+    joined: bool
+
+
+class OpenGroups(TypedDict):
+    rooms: list[OpenGroup]
+
+
+class Page(TypedDict):
+    """Newest first. With a cursor, gap says that its message is no longer held."""
+    messages: list[Message]
+    hasMore: NotRequired[bool]
+    gap: NotRequired[bool]
+    version: NotRequired[int]
+
+
+class PasswordStatus(TypedDict):
+    hasPassword: bool
+    username: str
+
+
+class RoomPresence(TypedDict):
+    id: str
+    name: str | None
+    userCount: int
+    users: list[str]
+
+
+class PresenceReport(TypedDict):
+    presenceKeys: int
+    presenceData: dict[str, OldKey]
+    rooms: list[RoomPresence]
+
+
+class ProfileUpdated(TypedDict):
+    """Anyone can listen, so it says no more than its channel does."""
+    changed: Literal[True]
+
+
+class Profiles(TypedDict):
+    profiles: list[Profile]
+    selfNamed: NotRequired[list[str]]
+
+
+class ReportWithText(TypedDict):
+    id: str
+    roomId: str
+    reporter: str
+    reason: NotRequired[str]
+    createdAt: int
+    message: MessageWithText
+    room: NotRequired[RoomName]
+    profiles: list[Profile]
+
+
+class ReportNotice(TypedDict):
+    report: ReportWithText
+
+
+class Reports(TypedDict):
+    reports: list[ListedReport]
+    hasMore: bool
+
+
+class RoomDeleted(TypedDict):
+    roomId: str
+
+
+class RoomDetails(TypedDict):
+    """revision is the one that checkInbox gives while the room stays as it is."""
+    room: Room
+    revision: NotRequired[int]
+
+
+class RoomList(TypedDict):
+    """Oldest first. There is a cursor while more may follow."""
+    rooms: list[ListedRoom]
+    cursor: NotRequired[str]
+
+
+class RoomMessage(TypedDict):
+    roomId: str
+    version: NotRequired[int]
+    message: Message
+
+
+class RoomRead(TypedDict):
+    roomId: str
+    username: str
+    seq: int
+
+
+class RoomWithUsers(TypedDict):
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    memberCount: NotRequired[int]
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+    users: list[str]
+
+
+class Rooms(TypedDict):
+    rooms: list[Room]
+
+
+class RoomsUpdated(TypedDict):
+    rooms: list[RoomWithUsers]
+
+
+class SavedRoom(TypedDict):
+    """With importing, skipped counts the members who have left, have another role, or are deleted."""
+    room: Room
+    skipped: NotRequired[int]
+
+
+class Seated(TypedDict):
+    token: str
+    seat: int
+    ttl: int
+
+
+class SessionEnded(TypedDict):
+    username: str
+    reason: Literal["banned", "password-reset", "account-deleted", "logged-out"]
+
+
+class SignAgain(TypedDict):
+    username: str
+
+
+class Signature(TypedDict):
+    auth: str
+
+
+class SignedIn(TypedDict):
+    token: str
+    username: str
+
+
+class SignedUp(TypedDict):
+    user: User
+    token: str
+
+
+class Streamed(TypedDict):
+    stopped: bool
+
+
+Streaming = TypedDict("Streaming", {"roomId": str, "username": str, "clientId": str, "n": int, "from": int, "text": str, "withdrawn": NotRequired[Literal[True]]})
+
+
+class Success(TypedDict):
+    success: Literal[True]
+
+
+class Sync(TypedDict):
+    """What was sent, changed or deleted, newest first. On a reset, the messages replace all others."""
+    version: int
+    reset: bool
+    messages: list[Message]
+    deleted: list[str]
+    hasMore: bool
+    reads: NotRequired[dict[str, int]]
+
+
+class Ticked(TypedDict):
+    """done counts the notices and other jobs that were finished. With hasMore, some that are due
+    remain."""
+    done: int
+    hasMore: bool
+
+
+class Typing(TypedDict):
+    roomId: str
+    username: str
+    typing: bool
+
+
+class UnreadNotice(TypedDict):
+    """messages are the last five that the user has not read, oldest first. authors are their
+    profiles."""
+    user: Profile
+    room: Room
+    unread: int
+    messages: list[MessageWithText]
+    authors: list[Profile]
+
+
+class UploadLink(TypedDict):
+    """PUT the bytes to url, with these headers, within 15 minutes."""
+    id: str
+    url: str
+    headers: dict[str, str]
+
+
+class UserData(TypedDict):
+    """Each attachment here has a url. There is a cursor while more may follow, even after an empty
+    page."""
+    profile: Profile
+    rooms: list[Room]
+    messages: list[Message]
+    cursor: NotRequired[str]
+
+
+class UserList(TypedDict):
+    """In no order, and a profile can come twice. There is a cursor while more may follow."""
+    profiles: list[Profile]
+    cursor: NotRequired[str]
+
+
+class Users(TypedDict):
+    users: list[User]
+
+
+class Verdict(TypedDict):
+    valid: Literal[True]
+    username: str
+    expired: NotRequired[Literal[True]]
+    message: str
+
+
+class UserEntry(TypedDict):
+    id: Id
+    newId: NotRequired[Id | None]
+    name: NotRequired[str | None]
+    avatar: NotRequired[str | None]
+    data: NotRequired[dict[str, Any] | None]
+
+
+class Member(TypedDict):
+    id: NotRequired[Id | None]
+    username: NotRequired[str | None]
+    role: NotRequired[Literal["member", "reader", "moderator"] | None]
+
+
+class ImportEntry(TypedDict):
+    key: Id
+    userId: NotRequired[Id | None]
+    content: NotRequired[str | None]
+    timestamp: int | datetime
+    editedAt: NotRequired[int | datetime | None]
+    replyTo: NotRequired[Id | None]
+    mentions: NotRequired[Sequence[Id] | None]
+    reactions: NotRequired[Mapping[str, Sequence[Id]] | None]
+    data: NotRequired[dict[str, Any] | None]
+    attachments: NotRequired[Sequence[str] | None]
+
+
+class MessageSentEvent(TypedDict):
+    type: Literal["message.sent"]
+    timestamp: str
+    data: MessageNotice
+    id: str
+
+
+class MessageUpdatedEvent(TypedDict):
+    type: Literal["message.updated"]
+    timestamp: str
+    data: MessageNotice
+    id: str
+
+
+class MessageDeletedEvent(TypedDict):
+    type: Literal["message.deleted"]
+    timestamp: str
+    data: DeletionNotice
+    id: str
+
+
+class MessageUnreadEvent(TypedDict):
+    type: Literal["message.unread"]
+    timestamp: str
+    data: UnreadNotice
+    id: str
+
+
+class ReportCreatedEvent(TypedDict):
+    type: Literal["report.created"]
+    timestamp: str
+    data: ReportNotice
+    id: str
+
+
+class MessageCheckEvent(TypedDict):
+    type: Literal["message.check"]
+    timestamp: str
+    data: MessageCheck
+    id: str
+
+
+WebhookEvent = MessageSentEvent | MessageUpdatedEvent | MessageDeletedEvent | MessageUnreadEvent | ReportCreatedEvent | MessageCheckEvent
+
+# The rest are POST.
+METHODS = {
+    "checkPassword": "GET",
+    "getUsers": "GET",
+    "getProfiles": "GET",
+    "searchProfiles": "GET",
+    "getRooms": "GET",
+    "getRoom": "GET",
+    "deleteRoom": "DELETE",
+    "getRoomUsers": "GET",
+    "getMessages": "GET",
+    "getBulkMessages": "GET",
+    "syncRoom": "GET",
+    "unsendMessage": "DELETE",
+    "deleteMessage": "DELETE",
+    "getMessage": "GET",
+    "searchMessages": "GET",
+    "getFiles": "GET",
+    "getInbox": "GET",
+    "checkInbox": "GET",
+    "listBarred": "GET",
+    "getBlocked": "GET",
+    "listBans": "GET",
+    "listReports": "GET",
+    "exportUser": "GET",
+    "listRooms": "GET",
+    "listUsers": "GET",
+    "tick": "GET",
+    "health": "GET",
+    "cleanupPresence": "GET",
+    "debugPresence": "GET",
+    "getConfig": "GET",
+    "listGroups": "GET",
+    "getUserRooms": "GET",
+    "getRoomMembers": "GET",
+    "getEphemeralRoom": "GET",
+    "destroyEphemeralRoom": "DELETE",
+}
