@@ -16,8 +16,9 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          # The last is the default, and the oldest that the project supports. 3.12 is what it deploys on.
+          # The last is the default, and the oldest that the server supports. It deploys on 3.12, and 3.10 is for sdk/.
           python-version: |
+            3.10
             3.12
             3.11
       - uses: actions/setup-node@v4

@@ -1,12 +1,9 @@
-"""These tests need Node 20, three browsers, Python 3.12 and the package registries. None of them skips."""
+"""These tests need Node 20, three browsers, Python 3.10 and 3.12, and the registries. None of them skips."""
 
 import json
-import os
 import shutil
 import subprocess
-import sys
 from contextlib import ExitStack
-from pathlib import Path
 from types import SimpleNamespace
 
 import httpx
@@ -20,7 +17,7 @@ from tests.e2e.plain_site import plain_site
 from tests.support import syaos
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.local_bucket import local_bucket
-from tests.support.processes import ROOT, until
+from tests.support.processes import ROOT, find_python, until
 from tests.support.soketi import running_soketi
 from tests.support.stack import serving
 
@@ -29,16 +26,7 @@ expect.set_options(timeout=WAIT_MS)
 
 @pytest.fixture(scope="session")
 def python312():
-    environ = os.environ | {"PYENV_VERSION": "3.12"}
-    for command in (
-        ["python3.12", "-c", "import sys; print(sys.executable)"],
-        [f"{sys.prefix}/bin/uv", "python", "find", "3.12"],
-    ):
-        if shutil.which(command[0]):
-            found = subprocess.run(command, env=environ, capture_output=True, text=True)
-            if found.returncode == 0:
-                return Path(found.stdout.strip())
-    return pytest.fail("Python 3.12 is needed. `.venv/bin/uv python install 3.12` gets it.")
+    return find_python("3.12")
 
 
 @pytest.fixture

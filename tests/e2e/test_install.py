@@ -1,19 +1,29 @@
-"""Installing the package into a clean environment, and running it away from the checkout."""
+"""Installing the packages into a clean environment, and running them away from the checkout."""
 
+import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import httpx
 import pytest
 
 from tests.support.client import PASSWORD, Chat, Login
-from tests.support.processes import clean_environ, dev_process
+from tests.support.processes import COMMAND, clean_environ, dev_process, find_python
 from tests.support.served import Served
 
 
 def run(*command, **options):
     return subprocess.run(command, check=True, env=clean_environ(), **options)
+
+
+def app_with_api_and_lib(folder):
+    for package in ("api", "lib"):
+        (folder / package).mkdir(parents=True)
+        (folder / package / "__init__.py").write_text("IS_THE_APPS = True")
+    return folder
 
 
 def as_wheel(project):
@@ -58,5 +68,63 @@ def test_an_installed_package_serves_the_api_and_the_page(project, tmp_path, sou
         assert chat.say(alice, chat.room_ids()[0], "oh shit")["message"]["content"] == "oh ███"
         assert chat.getUsers(search="lic")["users"]
         assert "<title>" in http.get("/").text
-    with Served(elsewhere, program=venv / "bin/chat-rooms") as served:
+    app = app_with_api_and_lib(tmp_path / "app")
+    (app / "sitecustomize.py").write_text(f"import os; os.mkdir(f'{app}/started-{{os.getpid()}}')")
+    with Served(elsewhere, "--workers=1", program=venv / "bin/chat-rooms", PYTHONPATH=str(app)) as served:
+        [worker] = served.pids("lib.server.worker")
+        assert (app / f"started-{worker}").exists()
         assert served.chat.say(served.chat.own("zoe"), served.chat.managed("zoe"), "hello").status == 201
+
+
+APP = """
+import asyncio, importlib.util
+
+import api, lib
+from chat_rooms_client import AsyncChat, Chat, verify_webhook, wire
+
+
+def welcome(chat: Chat) -> list[str]:
+    chat.put_users([{"id": 1, "name": "Zoë"}])
+    chat.put_room("a", members=[1, {"id": "bot", "role": "moderator"}], retention_days=None)
+    chat.stream("a", iter(["Hel", "lo"]), as_user="bot", mentions=[1])
+    chat.import_messages("a", [{"key": 1, "timestamp": 10**12, "content": "Old", "files": [__file__]}])
+    return [message["text"] for message in chat.history("a")]
+
+
+async def thank(url: str, key: str) -> wire.Message:
+    async with AsyncChat(url, key) as chat:
+        return (await chat.stream("a", ["Thanks"], as_user=1))["messages"][0]
+
+
+def mistakes(chat: Chat) -> None:
+    chat.put_room("a", title="A")  # type: ignore[call-arg]
+    chat.send("a", "hi")["text"] + 1  # type: ignore[operator]
+    event = verify_webhook(b"", {}, "")
+    if event["type"] == "message.unread":
+        event["data"]["unread"].upper()  # type: ignore[attr-defined]
+
+
+def test_it(chat: Chat) -> None:
+    assert api.IS_THE_APPS and lib.IS_THE_APPS and not importlib.util.find_spec("starlette")
+    assert welcome(chat) == ["Old", "Hello"]
+    assert asyncio.run(thank(chat.url, chat.key))["text"] == "Thanks"
+"""
+
+
+@pytest.mark.parametrize("is_oldest", [True, False], ids=["wheel on the oldest versions", "git"])
+def test_the_python_client_works_in_an_app_that_has_its_own_api_and_lib(project, tmp_path, is_oldest):
+    sdk, venv, app = project / "sdk", tmp_path / "venv", app_with_api_and_lib(tmp_path / "app")
+    if is_oldest:
+        ranges = tomllib.loads((sdk / "pyproject.toml").read_text())["project"]["dependencies"]
+        wanted = [as_wheel(sdk), *(each.replace(">=", "==") for each in ranges if ";" not in each)]
+    else:
+        wanted = [f"{as_git_url(project)}#subdirectory=sdk"]
+    run(find_python("3.10") if is_oldest else sys.executable, "-m", "venv", venv)
+    run(venv / "bin/pip", "install", "--quiet", "--no-compile", "pytest", *wanted)
+    (app / "typed.py").write_text(APP)
+    fixtures = re.findall(r"```python\n(.*?)```", (sdk / "README.md").read_text(), re.DOTALL)[-1]
+    (app / "test_app.py").write_text(f"{fixtures}\nfrom typed import test_it")
+    shutil.rmtree(project)
+    environ = clean_environ(PYTHONPATH=str(app), PATH=f"{COMMAND.parent}{os.pathsep}{os.environ['PATH']}")
+    subprocess.run([venv / "bin/pytest", "--quiet"], cwd=app, env=environ, check=True)
+    run(COMMAND.with_name("mypy"), "--strict", f"--python-executable={venv}/bin/python", "typed.py", cwd=app)

@@ -1,6 +1,7 @@
 """Real server processes, for what a server inside the test process cannot show."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -27,6 +28,19 @@ def clean_environ(**settings):
         "PYTHONPATH",
     )
     return {name: value for name, value in os.environ.items() if not name.startswith(ours)} | settings
+
+
+def find_python(version):
+    environ = os.environ | {"PYENV_VERSION": version}
+    for command in (
+        [f"python{version}", "-c", "import sys; print(sys.executable)"],
+        [f"{sys.prefix}/bin/uv", "python", "find", version],
+    ):
+        if shutil.which(command[0]):
+            found = subprocess.run(command, env=environ, capture_output=True, text=True)
+            if found.returncode == 0:
+                return Path(found.stdout.strip())
+    raise AssertionError(f"Python {version} is needed. `.venv/bin/uv python install {version}` gets it.")
 
 
 def free_port():
