@@ -7,6 +7,7 @@ from pathlib import Path
 
 import httpx
 import pytest
+from chat_rooms_client import Chat
 
 from tests.support.processes import ROOT, clean_environ, dev_process
 
@@ -45,15 +46,31 @@ def test_the_readmes_chat_works(tmp_path, node_project, is_new_app):
         assert subprocess.check_output(command, cwd=node_project, text=True, timeout=60) == "Hello\n"
 
 
+ROWS = {
+    "js": 'const rows = [{ id: 1, author: "buyer-1", body: "Old", created: new Date() }];',
+    "python": """from datetime import UTC, datetime
+from types import SimpleNamespace
+rows = [SimpleNamespace(id=1, author="buyer-1", body="Old", created=datetime.now(UTC))]""",
+}
+
+
 @pytest.mark.parametrize("language", ["js", "python"])
 def test_the_backend_examples_run_with_the_key_that_make_run_prints(tmp_path, node_project, language):
-    example = re.findall(
-        f"```{language}\n(.*?)```", (ROOT / "docs/guides/backend.md").read_text(), re.DOTALL
-    )[0]
+    backend, moving = (
+        re.search(f"```{language}\n(.*?)```", (ROOT / "docs/guides" / page).read_text(), re.DOTALL)[1]
+        for page in ("backend.md", "moving.md")
+    )
+    (node_project / "invoice.pdf").write_text("%PDF")
     runner = ["node", "--input-type=module", "--eval"] if language == "js" else [sys.executable, "-c"]
     with dev_process(tmp_path, CHAT_PRESET="app") as (_, url, banner):
-        environ = clean_environ(CHAT_SERVER_KEY=re.search(r"Backend +key: (\w+)", banner)[1])
-        command = [*runner, example.replace("http://127.0.0.1:3000", url)]
-        printed = subprocess.check_output(command, cwd=node_project, env=environ, text=True, timeout=60)
+        key = re.search(r"Backend +key: (\w+)", banner)[1]
+        program = "\n".join([backend.replace("http://127.0.0.1:3000", url), ROWS[language], moving])
+        environ = clean_environ(CHAT_SERVER_KEY=key)
+        printed = subprocess.check_output(
+            [*runner, program], cwd=node_project, env=environ, text=True, timeout=60
+        )
         assert httpx.get(f"{url}/api/chat-rooms/getRooms").json() == {"rooms": []}
-    assert printed.splitlines() == re.findall(r"(?:console\.log|print)\(.*(?://|#) (.*)", example) != []
+        with Chat(url, key) as chat:
+            old, _, shipped = chat.history("order-123")
+    assert (old["text"], shipped["attachments"][0]["type"]) == ("Old", "application/pdf")
+    assert printed.splitlines() == re.findall(r"(?:console\.log|print)\(.*(?://|#) (.*)", backend) != []
