@@ -21,7 +21,7 @@ test: setup .venv/has-test
 # The tests that start real processes or take many seconds, and the API's tests again on the direct link that `serve` uses.
 test-slow: setup .venv/has-test
 	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m slow $(ARGS)
-	$(BIN)/pytest tests/apps tests/messages tests/people tests/rooms --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)
+	$(BIN)/pytest tests/apps tests/messages tests/operating tests/people tests/rooms --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)
 
 test-e2e: setup .venv/has-lint .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/pytest tests/e2e $(ARGS)

@@ -10,7 +10,7 @@ from typing import Any
 from starlette.applications import Starlette
 
 from lib import ryo
-from lib.admin import exports, listing, maintenance, moderation, reports, status, tick
+from lib.admin import audit, exports, listing, maintenance, metrics, moderation, reports, status, tick
 from lib.auth import accounts, channels, deletion, own_users, profiles, tokens
 from lib.base import waiting
 from lib.base.environ import Environ
@@ -96,9 +96,11 @@ ACTIONS = {
     "sendMessage": Action("POST", sending.send_message, Who.USER, REFUSED, statuses=CREATED),
     "streamMessage": Action("POST", streams.stream_message, Who.BACKEND_AS_ANYONE, REFUSED, is_v2=True),
     "stopStream": Action("POST", streams.stop_stream, Who.USER, REFUSED, is_v2=True),
-    "editMessage": Action("POST", editing.edit_message, Who.USER, REFUSED, is_v2=True),
-    "setReaction": Action("POST", editing.set_reaction, Who.USER, REFUSED, is_v2=True),
-    "unsendMessage": Action("DELETE", editing.unsend_message, Who.USER, WORKS, is_v2=True),
+    "editMessage": Action("POST", editing.edit_message, Who.USER, REFUSED, is_v2=True, forbidden_as="edit"),
+    "setReaction": Action("POST", editing.set_reaction, Who.USER, REFUSED, is_v2=True, forbidden_as="react"),
+    "unsendMessage": Action(
+        "DELETE", editing.unsend_message, Who.USER, WORKS, is_v2=True, forbidden_as="unsend"
+    ),
     "deleteMessage": Action("DELETE", editing.delete_message, Who.USER, WORKS),
     "generateRyoReply": Action(
         "POST", ryo.generate_ryo_reply, Who.USER, REFUSED, per_user, ryo.FAILURE, CREATED, body_mb=4
@@ -108,7 +110,9 @@ ACTIONS = {
         "GET", search.search_messages, Who.USER, WORKS, partial(reads_per_user, 60), is_v2=True
     ),
     # Files
-    "createUpload": Action("POST", files.create_upload, Who.USER, REFUSED, statuses=CREATED, is_v2=True),
+    "createUpload": Action(
+        "POST", files.create_upload, Who.USER, REFUSED, statuses=CREATED, is_v2=True, forbidden_as="files"
+    ),
     "getFiles": Action("GET", files.get_files, Who.DEPENDS, WORKS, is_v2=True),
     # Reading and typing
     "getInbox": Action("GET", inbox.get_inbox, Who.USER, WORKS, is_v2=True),
@@ -124,7 +128,7 @@ ACTIONS = {
     ),
     "barMember": Action("POST", moderation.bar_member, Who.USER, WORKS, is_v2=True),
     "listBarred": Action("GET", moderation.list_barred, Who.USER, WORKS, is_v2=True),
-    "blockUser": Action("POST", moderation.block_user, Who.USER, WORKS, is_v2=True),
+    "blockUser": Action("POST", moderation.block_user, Who.USER, WORKS, is_v2=True, forbidden_as="block"),
     "getBlocked": Action("GET", moderation.get_blocked, Who.USER, WORKS, is_v2=True),
     "listBans": Action("GET", moderation.list_bans, ADMIN_POST, WORKS, is_v2=True),
     "reportMessage": Action(
@@ -137,9 +141,12 @@ ACTIONS = {
     "exportUser": Action("GET", exports.export_user, Who.BACKEND, WORKS, is_v2=True),
     "listRooms": Action("GET", listing.list_rooms, Who.BACKEND, WORKS, is_v2=True),
     "listUsers": Action("GET", listing.list_users, Who.BACKEND, WORKS, is_v2=True),
-    # Maintenance
+    # Running it
+    "listAudit": Action("GET", audit.list_audit, Who.BACKEND, WORKS, is_v2=True),
+    "getStatus": Action("GET", status.get_status, Who.MONITOR, WORKS, is_v2=True),
+    "metrics": Action("GET", metrics.metrics, Who.MONITOR, WORKS, is_v2=True),
     "tick": Action("GET", tick.tick, Who.SCHEDULER, WORKS, is_v2=True),
-    "health": Action("GET", status.health, Who.ANYONE, WORKS, is_v2=True),
+    "health": Action("GET", status.health, Who.ANYONE, WORKS, statuses=(200, 503), is_v2=True),
     "cleanupPresence": Action("GET", maintenance.cleanup_presence, ADMIN_GET, WORKS),
     "debugPresence": Action("GET", maintenance.debug_presence, ADMIN_GET, WORKS),
     "resetUserCounts": Action("POST", maintenance.reset_user_counts, ADMIN_POST, WORKS),
@@ -174,6 +181,13 @@ ACTIONS = {
     "destroyEphemeralRoom": Action("DELETE", ephemeral.destroy_ephemeral_room, Who.SEAT, WORKS),
 }
 
+# An operator calls as the backend, but only these. None of them lets an operator become someone.
+_OPERATORS_READ = """getConfig health getStatus listAudit listUsers getUsers searchProfiles getProfiles
+listBans getUserRooms exportUser listRooms getRooms listGroups getRoom getRoomMembers getRoomUsers listBarred
+debugPresence getMessages getBulkMessages syncRoom getMessage searchMessages getFiles listReports"""
+_OPERATORS_CHANGE = "deleteMessage banUser resolveReport deleteAccount deleteRoom putRoom"
+FOR_OPERATORS = frozenset([*_OPERATORS_READ.split(), *_OPERATORS_CHANGE.split()])
+
 
 def dispatch(call: Call) -> Reply[Any]:
     method, name = call.request.method, call.request.query.get("action", "")
@@ -184,6 +198,8 @@ def dispatch(call: Call) -> Reply[Any]:
         raise ApiError(405, "Method not allowed")
     if action and action.method == method:
         call.log.action = name
+        if call.request.operator and (name not in FOR_OPERATORS or "as" in call.request.query):
+            raise ApiError(403, "An operator cannot do this")
     else:
         action = Action(method, _refuse_unknown, Who.ANYONE if method == "POST" else Who.USER, WORKS)
     try:

@@ -37,6 +37,7 @@ SECURITY: dict[Who, list[Json]] = {
     Who.USER_OR_SEAT: [{}, USER, BACKEND],
     Who.BACKEND: [BACKEND],
     Who.SCHEDULER: [BACKEND],
+    Who.MONITOR: [BACKEND],
     Who.JWT: [{"bearer": []}],
     Who.SEAT: [{"bearer": []}, {"seatCookie": []}],
     Who.ANYONE: [{}, USER],
@@ -128,7 +129,7 @@ def document() -> Json:
 def _operation(name: str, action: Action, schemas: Schemas) -> Json:
     fields, answer = declared(action.fields), schemas.of(get_args(action.run.__annotations__["return"])[0])
     parameters: list[Json] = [] if action.is_v2 else [{"$ref": "#/components/parameters/api"}]
-    if action.who not in (Who.ANYONE, Who.JWT, Who.SEAT, Who.BACKEND, Who.SCHEDULER):
+    if action.who not in (Who.ANYONE, Who.JWT, Who.SEAT, Who.BACKEND, Who.SCHEDULER, Who.MONITOR):
         parameters.append({"$ref": "#/components/parameters/as"})
     operation = {
         "operationId": name,
@@ -183,7 +184,8 @@ def _schema(field: Field[object]) -> Json:
 
 
 def _response(description: str, schema: Json) -> Json:
-    return {"description": description, "content": {"application/json": {"schema": schema}}}
+    media_type = "text/plain" if schema == STRING else "application/json"
+    return {"description": description, "content": {media_type: {"schema": schema}}}
 
 
 def _described(about: str | None) -> Json:

@@ -2,7 +2,7 @@
 
 import re
 
-from api.chat_rooms import ACTIONS
+from api.chat_rooms import ACTIONS, FOR_OPERATORS
 from lib.base.text import Json
 from lib.edge.action import Admin, Who
 
@@ -22,6 +22,7 @@ CALLERS = {
     Who.BACKEND: "the backend",
     Who.BACKEND_AS_ANYONE: "the backend, with or without `as`",
     Who.SCHEDULER: "a scheduler",
+    Who.MONITOR: "the backend or a monitor",
     Who.JWT: "the holder of a JWT",
     Who.SEAT: "a seat",
 }
@@ -37,7 +38,8 @@ def page(document: Json) -> str:
 def _action(name: str, method: str, operation: Json, shapes: Json) -> str:
     who, fields = ACTIONS[name].who, fields_of(operation)
     caller = "the admin" if isinstance(who, Admin) else CALLERS[who]
-    answer = shapes[type_of(answer_of(operation))]
+    answer = shapes.get(type_of(answer_of(operation)), answer_of(operation))
+    caller += " or an operator" if name in FOR_OPERATORS and who is not Who.ANYONE else ""
     lines = [f"## {name}\n", f"`{method}`, by {caller}. {operation['description']}\n"]
     if fields["properties"]:
         lines += ["| Field | Type | Notes |", "|---|---|---|"]

@@ -47,7 +47,8 @@ def fields_of(operation: Json) -> Json:
 
 
 def answer_of(operation: Json) -> Json:
-    return dict(next(iter(operation["responses"].values()))["content"]["application/json"]["schema"])
+    [content] = next(iter(operation["responses"].values()))["content"].values()
+    return dict(content["schema"])
 
 
 def type_of(schema: Json) -> str:

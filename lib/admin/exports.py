@@ -6,7 +6,7 @@ from lib import store
 from lib.base import shapes, text
 from lib.base.fields import Paged, Target
 from lib.base.reply import LIST_BYTES, Reply
-from lib.rules.callers import people
+from lib.rules.callers import auditing, people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments
 from lib.rules.rooms import access, listing, showing
@@ -35,6 +35,7 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
     first, first_place, was_listed = fields.cursor_parts(r"([\w-]{1,1024})~(-?\d{1,15}(?:\.\d{1,20})?)~(1?)")
     name = people.target(call, fields)
     profile, every_id = _profile_and_room_ids(call, name)
+    auditing.note_reading(call, user=name)
     ids = [room_id for room_id in every_id if room_id >= first]
     places = {room_id: first_place if room_id == first else START for room_id in ids[:ROOMS_AT_ONCE]}
     found = call.db.load(

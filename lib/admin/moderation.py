@@ -6,7 +6,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Flag, FromOffset, Importing, InRoom, Target, Text
 from lib.base.reply import Reply, success
 from lib.base.request import Caller
-from lib.rules.callers import people, sessions
+from lib.rules.callers import auditing, people, sessions
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
 from lib.rules.rooms import access, events
@@ -59,6 +59,7 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     if fields.importing and account.was_ever_banned:
         return success()
     store.bans.set_banned(change, account, banned, call.now)
+    auditing.note_change(call, change, user=name, banned=banned)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name, banned=banned)
     return success(events.session_ended(name, "banned")) if banned else success()

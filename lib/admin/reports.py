@@ -8,7 +8,7 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, FromOffset, Needed, Text
 from lib.base.reply import Reply, fitting, success
-from lib.rules.callers import paces
+from lib.rules.callers import auditing, paces
 from lib.rules.callers.call import Call
 from lib.rules.jobs import deletions, notices
 from lib.rules.rooms import access, showing
@@ -85,7 +85,8 @@ def resolve_report(call: Call, fields: AtReport) -> Reply[shapes.Success]:
         raise ApiError(404, "Report not found")
     store.reports.remove(change, report)
     deletions.release_evidence(call, change, report["message"])
-    call.db.commit(change)
     author = text.name_or_none(str(report["message"].get("username")))
+    auditing.note_change(call, change, report["roomId"], author)
+    call.db.commit(change)
     call.log.note_moderation(call.actor.author, author or "", roomId=report["roomId"])
     return success()

@@ -31,10 +31,14 @@ class Limits(TypedDict):
     managedHistory: NotRequired[int]
     groupMessageSeconds: int
     fileBytes: NotRequired[int]
+    retentionDays: NotRequired[int]
 
 
 class Features(TypedDict):
-    """backend says that a server key is set, and managed that users cannot make rooms or find each other."""
+    """backend says that a server key is set, and managed that users cannot make rooms or find each other.
+
+    forbidden has the words of CHAT_FORBID.
+    """
 
     backend: bool
     managed: bool
@@ -42,6 +46,7 @@ class Features(TypedDict):
     webhooks: bool
     files: bool
     lastSeen: NotRequired[Literal[True]]
+    forbidden: NotRequired[list[str]]
 
 
 class Config(TypedDict):
@@ -80,6 +85,8 @@ def get_config(call: Call) -> Reply[Config]:
         }
         if settings.shows_last_seen:
             config["features"]["lastSeen"] = True
+        if settings.forbidden:
+            config["features"]["forbidden"] = list(settings.forbidden)
         config["limits"] = {
             "messageLength": settings.message_length,
             "history": settings.history_limit,
@@ -87,6 +94,8 @@ def get_config(call: Call) -> Reply[Config]:
         }
         if call.settings.has_server_key and not settings.trims_managed_rooms:
             config["limits"]["managedHistory"] = MOST_HISTORY
+        if settings.retention_days:
+            config["limits"]["retentionDays"] = settings.retention_days
         if call.services.bucket:
             config["limits"]["fileBytes"] = call.services.bucket.settings.most_bytes
     return Reply(config)

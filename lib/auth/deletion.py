@@ -7,7 +7,7 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules.callers import people, sessions
+from lib.rules.callers import auditing, people, sessions
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving, message_news
 from lib.rules.jobs import notices, sweeps
@@ -35,7 +35,7 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     account = _target(call, fields)
     name = account.name
     progress = call.db.load(store.erasure.progress(name))
-    _note_closing(call, Change(), name, progress.last_public_id)
+    call.once("begin", lambda: _begin(call, name, progress))
     rooms, _ = listing.every_id_of(call, name, known(None))
     for room_id in rooms.joined:
         _erase_messages(call, name, [room_id], progress.places)
@@ -69,6 +69,12 @@ def _target(call: Call, fields: Deletion) -> Account:
             call.db.load(store.limits.allowance("deleteAccount", name))
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
     return account
+
+
+def _begin(call: Call, name: str, progress: Progress) -> None:
+    change = Change()
+    auditing.note_change(call, change, user=name)
+    _note_closing(call, change, name, progress.last_public_id)
 
 
 def _note_closing(call: Call, change: Change, name: str, last_public_id: str) -> None:

@@ -20,6 +20,7 @@ class Log:
     def __init__(self) -> None:
         self.id = text.new_id()
         self.action: str | None = None
+        self.without_account = "the backend"  # who is acting, if no user is
         self.redis = self.pusher = self.gemini = 0
         self._more: dict[str, object] = {}
         self._dropped = 0
@@ -56,7 +57,7 @@ class Log:
 
     def note_moderation(self, actor: str, target: str, **details: str | bool) -> None:
         """Pass only usernames that have been checked, and room ids, since no free text may be logged."""
-        self._more |= {"by": actor or "the backend", "user": target, **details}
+        self._more |= {"by": actor or self.without_account, "user": target, **details}
 
     def note_dropped(self, count: int) -> None:
         """Webhook notices that will never be delivered."""

@@ -36,6 +36,7 @@ class Request:
     address: str = "unknown"
     is_https: bool = False
     caller: Caller = Caller.CLIENT
+    operator: str = ""  # the name of a member of staff, who calls as the backend within narrow limits
     is_scheduled: bool = False  # by the platform itself, and not over HTTP
 
     @property

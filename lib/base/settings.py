@@ -30,6 +30,8 @@ REDIS_NAMES = (
 PUSHER_NAMES = ("PUSHER_APP_ID", "PUSHER_KEY", "PUSHER_SECRET", "PUSHER_CLUSTER")
 GEMINI_KEY_NAMES = ("GOOGLE_GENERATIVE_AI_API_KEY", "GEMINI_API_KEY", "GOOGLE_API_KEY")
 OWN_ISSUER = "chat-rooms"  # of the JWTs that a backend signs with its key
+OPERATOR_ISSUER = "chat-rooms-operator"
+FORBIDDABLE = ("edit", "unsend", "block", "react", "files")
 MOST_HISTORY = 100_000
 
 _COMMUNITY = {
@@ -141,6 +143,8 @@ class JwtSettings:
         if not issuer:
             given = next(name for name, value in zip(names, values, strict=True) if value)
             raise SettingsError(f"{given} needs CHAT_JWT_ISSUER")
+        if issuer == OPERATOR_ISSUER:
+            raise SettingsError("CHAT_JWT_ISSUER cannot be the issuer of operators' JWTs")
         if bool(secret) == bool(keys_url):
             raise SettingsError("CHAT_JWT_ISSUER needs either CHAT_JWT_SECRET or CHAT_JWKS_URL, and not both")
         if secret and (len(secret.encode()) < 32 or secret.startswith(("-----BEGIN", "ssh-"))):
@@ -174,6 +178,9 @@ class ChatSettings:
     shows_last_seen: bool
     server_keys: tuple[str, ...]
     cron_secret: str
+    monitor_key: str
+    forbidden: tuple[str, ...]
+    retention_days: int  # or 0, for no limit
 
     @property
     def trimming_notice(self) -> str:
@@ -196,6 +203,10 @@ class ChatSettings:
         admin = text.name_or_none(read(environ, "CHAT_ADMIN") or "ryo")
         if admin is None or admin == text.RESERVED_NAME:
             raise SettingsError(f"CHAT_ADMIN must be a username: {text.NAME_RULE}")
+        retention_days = (
+            number(environ, "CHAT_RETENTION_DAYS", 1) if read(environ, "CHAT_RETENTION_DAYS") else 0
+        )
+        ephemeral_seconds = number(environ, "CHAT_EPHEMERAL_SECONDS", 600)
         return cls(
             strict=choice(environ, "CHAT_ACCESS", "syaos", "strict") == "strict",
             relaxed=choice(environ, "CHAT_PACE", "syaos", "relaxed") == "relaxed",
@@ -209,7 +220,7 @@ class ChatSettings:
             trims_managed_rooms=is_limit_given,
             max_open_groups=number(environ, "CHAT_MAX_OPEN_GROUPS", 5, least=0),
             group_message_seconds=number(environ, "CHAT_GROUP_MESSAGE_SECONDS", 54_000),
-            ephemeral_seconds=number(environ, "CHAT_EPHEMERAL_SECONDS", 600),
+            ephemeral_seconds=min(ephemeral_seconds, retention_days * 86_400 or ephemeral_seconds),
             preset=preset,
             message_length=number(environ, "CHAT_MESSAGE_LENGTH", 1000, most=5000),
             generates_usernames=choice(environ, "CHAT_USERNAMES", "chosen", "generated") == "generated",
@@ -217,6 +228,9 @@ class ChatSettings:
             shows_last_seen=choice(environ, "CHAT_LAST_SEEN", "off", "on") == "on",
             server_keys=server_keys(environ),
             cron_secret=read_secret(environ, "CRON_SECRET"),
+            monitor_key=_monitor_key(environ),
+            forbidden=_forbidden(environ),
+            retention_days=retention_days,
         )
 
 
@@ -228,6 +242,20 @@ def server_keys(environ: Environ) -> tuple[str, ...]:
     ):
         raise SettingsError("CHAT_SERVER_KEY must be a secret of 32 ASCII characters or more, without commas")
     return keys
+
+
+def _monitor_key(environ: Environ) -> str:
+    key = read_secret(environ, "CHAT_MONITOR_KEY")
+    if key and (not re.fullmatch(r"[!-~]{32,}", key) or key in server_keys(environ)):
+        raise SettingsError("CHAT_MONITOR_KEY must be a secret of its own, of 32 ASCII characters or more")
+    return key
+
+
+def _forbidden(environ: Environ) -> tuple[str, ...]:
+    words = {word.lower() for word in listed(environ, "CHAT_FORBID")}
+    if not words <= {*FORBIDDABLE}:
+        raise SettingsError(f"CHAT_FORBID must list some of {', '.join(FORBIDDABLE)}")
+    return tuple(word for word in FORBIDDABLE if word in words)
 
 
 def _required_claims(given: str) -> dict[str, list[object]]:

@@ -49,6 +49,7 @@ class Room(TypedDict):
     locked: NotRequired[bool]
     data: NotRequired[dict[str, Any]]
     frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Role]
 
@@ -129,6 +130,25 @@ class ListedReport(Report):
 
     room: NotRequired[RoomName]
     profiles: list[Profile]
+
+
+class AuditEntry(TypedDict):
+    """by is the operator's name. changes has the values that banUser or putRoom set."""
+
+    at: int
+    by: str
+    action: str
+    roomId: NotRequired[str]
+    user: NotRequired[str]
+    changes: NotRequired[dict[str, Any]]
+
+
+class Disk(TypedDict):
+    """In bytes. At reserve or less free, uploads are refused."""
+
+    free: int
+    total: int
+    reserve: int
 
 
 class Error(TypedDict):

@@ -7,6 +7,7 @@ from lib.base.app_settings import BucketSettings
 from lib.base.environ import Environ
 from lib.base.errors import ServiceError, SettingsError
 from lib.base.settings import allowed_origins
+from lib.cli import places
 from lib.clients.bucket import SECONDS, Bucket
 
 ANY_ORIGIN = "https://example.com"
@@ -15,9 +16,7 @@ ANY_ORIGIN = "https://example.com"
 def run(environ: Environ) -> str:
     settings = BucketSettings.load(environ)
     if settings is None:
-        return (
-            "local   `chat-rooms serve` and `make run` keep files on disk. Vercel and Lambda need CHAT_S3_URL"
-        )
+        return places.embedded_part(environ, "files are kept in the data folder", "CHAT_S3_URL")
     bucket, name = Bucket(settings), text.new_id()
     first, copy = f"uploads/{name}", f"files/check/{name}"
     bucket.send("PUT", first, {"content-type": "text/plain", "content-length": "2"}, b"ok")

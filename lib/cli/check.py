@@ -1,35 +1,43 @@
 """`chat-rooms check`: a harmless trial of each service, and a line that says what to mend."""
 
 import os
-import shutil
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from lib.base import settings
+from lib.base import settings, text
 from lib.base.app_settings import CheckSettings, WebhookSettings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, read
 from lib.base.errors import DatabaseFull, ServiceError, SettingsError
 from lib.base.log import Log
+from lib.base.request import Request
 from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherSettings
 from lib.cli import bucket_check, places
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
+from lib.clients.services import Embedded, Services
 from lib.clients.signing_keys import SigningKeys
-from lib.rules.jobs.table import KINDS
-from lib.server import relay
+from lib.rules import condition
+from lib.rules.callers.call import Call
+from lib.rules.jobs import retention
+from lib.server import disk, relay
 from lib.store import rehearsal
-from lib.store.engine import schedule
 from lib.store.engine.direct import Direct
 from lib.store.upgrades import format_number
 
 SECONDS = 15
-OVERDUE_MINUTES = 5
-LEAST_FREE_MB = 100
-EMBEDDED = "local   `chat-rooms serve` and `make run` embed it. Vercel and Lambda need {}"
+# For services that `check` only has to count as being there.
+_ANY_SOCKETS = {
+    "PUSHER_URL": "http://127.0.0.1",
+    "PUSHER_APP_ID": "1",
+    "PUSHER_KEY": "-",
+    "PUSHER_SECRET": "-",
+}
+_ANY_FILES = {"CHAT_S3_URL": "http://127.0.0.1/files", "CHAT_S3_KEY_ID": "-", "CHAT_S3_SECRET": "-"}
+_ANY_KEY = {"CHAT_SERVER_KEY": "-" * 32}
 
 
 def run_here(data: Path) -> int:
@@ -41,6 +49,7 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
     checks: dict[str, Callable[[Environ], str]] = {
         "Settings": _chat,
         "History": _history,
+        "Retention": _retention,
         "Redis": partial(_redis, data),
         "Pusher": _pusher,
         "Gemini": _gemini,
@@ -49,8 +58,8 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
         "Webhook": _webhook,
         "Check": _message_check,
         "Bucket": bucket_check.run,
-        "Tick": partial(_tick, data),
         "Disk": partial(_disk, data),
+        "Status": partial(_status, data),
     }
     for label, check in checks.items():
         try:
@@ -59,7 +68,7 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
             verdict, failed = f"FAILED  {error}", True
         except ServiceError as error:
             verdict, failed = f"FAILED  {error}. {_advice(label, error, environ)}", True
-        print(f"{label:<9}{verdict}", flush=True)
+        print(f"{label:<10}{verdict}", flush=True)
     return int(failed)
 
 
@@ -78,10 +87,18 @@ def _history(environ: Environ) -> str:
     return "off     until the settings are right"
 
 
+def _retention(environ: Environ) -> str:
+    with suppress(SettingsError):  # which the line about the settings has named
+        if days := ChatSettings.load(environ).retention_days:
+            before = text.iso_time(int(time.time() * 1000) - retention.kept_ms(days))[:16].replace("T", " ")
+            return f"ok      messages from before {before} UTC will be deleted, unless a room keeps them"
+    return "off     set CHAT_RETENTION_DAYS to delete messages by their age"
+
+
 def _backend(environ: Environ) -> str:
     if keys := settings.server_keys(environ):
         return f"ok      {len(keys)} key{'s' if len(keys) > 1 else ''}"
-    return "off     `chat-rooms serve` and `make run` make a key. Vercel and Lambda need CHAT_SERVER_KEY"
+    return places.embedded_part(environ, "a key is made at the first start", "CHAT_SERVER_KEY")
 
 
 def _webhook(environ: Environ) -> str:
@@ -96,56 +113,71 @@ def _message_check(environ: Environ) -> str:
     return f"ok      if it fails, messages are {'let through' if check.allows_on_failure else 'refused'}"
 
 
-def _tick(data: Path, environ: Environ) -> str:
-    is_serverless = settings.names_redis(environ)
-    has = {
-        "webhook": read(environ, "CHAT_WEBHOOK_URL"),
-        "bucket": read(environ, "CHAT_S3_URL") or not is_serverless,
-    }
-    queues = [kind.queue for kind in KINDS if has[kind.needs]]
-    if not queues:
-        return "off     nothing needs it"
-    link = None
-    with suppress(SettingsError):  # which the line about Redis has named
-        link = places.running_link(environ, data)
-    if not link:
-        return "local   `chat-rooms serve` and `make run` tick by themselves"
-    due = places.opened(link, SECONDS).load(schedule.earliest(queues))
-    minutes = 0 if due is None else int(time.time() - due / 1000) // 60
-    if minutes >= OVERDUE_MINUTES:
-        advice = "Have a scheduler call tick every minute" if is_serverless else "Is `serve` running?"
-        raise SettingsError(f"Work is {minutes} minutes overdue. {advice}")
+def _status(data: Path, environ: Environ) -> str:
+    """The problems that getStatus gives."""
+    services = None
+    with suppress(SettingsError):  # which an earlier line has named
+        services = _services(data, environ)
+    if not services:
+        return "off     there is no database to ask. Is `serve` running, and is --data its folder?"
+    try:
+        problems = condition.condition(Call(Request("GET", {}), services, time.time, Log()))["problems"]
+    except ServiceError:
+        return "off     until the database answers"
+    if problems:
+        raise SettingsError(f"\n{' ' * 18}".join(f"{each['code']}: {each['text']}" for each in problems))
     return "ok"
+
+
+def _services(data: Path, environ: Environ) -> Services | None:
+    """Those of the running chat, as far as its problems depend on them."""
+    if not (link := places.running_link(environ, data)):
+        return None
+    is_served, is_embedded = not settings.names_redis(environ), not places.outside_link(environ)
+    has_folder = is_served and not read(environ, "CHAT_S3_URL")
+    stand_ins = _ANY_SOCKETS | (_ANY_FILES if has_folder else {})
+    stand_ins |= _ANY_KEY if is_served and not settings.server_keys(environ) else {}
+    has_disk = (is_embedded or has_folder) and data.expanduser().is_dir()
+    embedded = Embedded(
+        is_embedded, is_served, disk=partial(disk.usage, data.expanduser()) if has_disk else None
+    )
+    return Services({**environ, **stand_ins}, link, embedded=embedded)
 
 
 def _redis(data: Path, environ: Environ) -> str:
     if not (link := places.running_link(environ, data)):
-        return EMBEDDED.format(" and ".join(settings.REDIS_NAMES[0]))
+        return places.embedded_part(environ, "Valkey", " and ".join(settings.REDIS_NAMES[0]))
     db = places.opened(link, 2 * SECONDS)
     format_number.check(db)
     rehearsal.play(db, int(time.time() * 1000))
-    if settings.names_redis(environ):
+    if not isinstance(link, Direct):
         return "ok"
-    if isinstance(link, Direct) and not settings.names_pusher(environ):
+    if not settings.names_pusher(environ):
         relay.try_channel(link)
     used, limit = db.memory()
     if limit and db.info("memory").get("maxmemory_policy") != "noeviction":
         raise SettingsError("It would drop data when it is full. Set its maxmemory-policy to noeviction.")
-    return f"ok      {used // 2**20} MB in use" + (f" of {limit // 2**20}" if limit else "")
+    size = f", {used // 2**20} MB in use" * bool(used) + f" of {limit // 2**20}" * bool(limit)
+    return f"ok      {_engine(db.info('server'))}{size}"
+
+
+def _engine(about: dict[str, str]) -> str:
+    """The others also give the version of Redis that they stand in for."""
+    names = (name for name in ("Kvrocks", "Valkey", "Redis") if f"{name.lower()}_version" in about)
+    return next((f"{name} {about[name.lower() + '_version']}" for name in names), "Redis")
 
 
 def _disk(data: Path, environ: Environ) -> str:
     if not data.expanduser().is_dir():
         return "off     there is no data folder here (see --data)"
-    free = shutil.disk_usage(data.expanduser()).free // 2**20
-    if free < LEAST_FREE_MB:
-        raise SettingsError(f"Only {free} MB is free for {data}.")
-    return f"ok      {free:,} MB free"
+    return f"ok      {disk.free_bytes(data.expanduser()) // disk.MB:,} MB free"
 
 
 def _pusher(environ: Environ) -> str:
     if not settings.names_pusher(environ):
-        return EMBEDDED.format(", ".join(settings.PUSHER_NAMES))
+        return places.embedded_part(
+            environ, "the server has its own sockets", ", ".join(settings.PUSHER_NAMES)
+        )
     Publisher(PusherSettings.load(environ)).ping(Deadline(SECONDS))
     return "ok"
 
@@ -182,9 +214,9 @@ def _advice(service: str, error: ServiceError, environ: Environ) -> str:
         return f"Check {keys}." if refused else "Check CHAT_S3_URL."
     if service == "JWT":
         return "Check CHAT_JWKS_URL."
-    if service in ("Redis", "Tick") and not settings.names_redis(environ):
+    if service == "Redis" and not settings.names_redis(environ):
         return "Check REDIS_URL." if read(environ, "REDIS_URL") else "See valkey.log in the data folder."
-    if service in ("Redis", "Tick"):
+    if service == "Redis":
         url, token = settings.redis_names(environ)
         return f"Check {token}, and that it may write." if refused else f"Check {url}."
     if service == "Pusher":

@@ -5,6 +5,7 @@ import os
 import secrets
 import socket
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from starlette.routing import BaseRoute, Router
@@ -14,7 +15,7 @@ from api.chat_rooms import build_app
 from lib.base import settings
 from lib.cli import first_start
 from lib.clients.services import Embedded, Services
-from lib.server import embedding, http, ticker, upstash_gateway, valkey_server
+from lib.server import disk, embedding, http, ticker, upstash_gateway, valkey_server
 from lib.server.caretaker import LOOK_SECONDS, Caretaker
 from lib.server.http import listen
 from lib.server.pusher_api import PusherServer
@@ -40,7 +41,11 @@ def run(port: int, data: Path) -> None:
             routes += embedding.file_routes(os.environ, folder)
         # A proxy that the environment names must not get the calls to the stand-ins.
         os.environ["no_proxy"] = f"{HOST},{os.environ.get('no_proxy') or os.environ.get('NO_PROXY', '')}"
-        services = Services(os.environ, bucket=folder, embedded=Embedded(bool(valkey), bool(pusher)))
+        services = Services(
+            os.environ,
+            bucket=folder,
+            embedded=Embedded(bool(valkey), bool(pusher), disk=partial(disk.usage, data)),
+        )
         app = Router(routes, default=build_app(os.environ, services=services))
         server = http.server(app, pusher, proxy_headers=False, timeout_graceful_shutdown=2)
         asyncio.run(_serve(server, listener, services, url, kept, valkey))

@@ -42,6 +42,7 @@ def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: 
     return f"""
   Chat       {url}/
   API        {url}/api/chat-rooms
+  Console    {url}/console, with a link from `chat-rooms console`
   Admin      {services.settings.admin}, password: {password}
   Backend    key: {where("CHAT_SERVER_KEY")}
   Access     {access}{history}

@@ -21,6 +21,7 @@ LOCAL_PACKAGES = (
     "httptools",
     "ijson",
     "libvalkey",
+    "prometheus_client",
     "tqdm",
     "uvicorn",
     "uvloop",
@@ -92,12 +93,13 @@ def _parser() -> argparse.ArgumentParser:
     dev = command("dev", "dev.run", "run the API and the chat page on this machine, as Vercel would")
     serve = command("serve", "serve.run", "run the whole chat in production")
     check = command("check", "check.run_here", "try the settings against each service")
+    console = command("console", "console.run", "print a link to the console, good for 8 hours")
     backup = command("backup", "backup.run", "save the database, files and secrets")
     restore = command("restore", "restore.run", "put a backup into an empty chat")
     importing = command("import", "moving.importing.run", "read Stream's import format, or its export")
     exporting = command("export", "moving.exporting.run", "write the chat in Stream's import format")
 
-    for each in (dev, serve, check, backup, restore):
+    for each in (dev, serve, check, console, backup, restore):
         each.add_argument("--data", type=Path, default=Path(".data"), metavar="DIR", help="default: .data")
     for each in (backup, restore, importing):
         each.add_argument("file", type=Path, metavar="FILE")
@@ -110,6 +112,8 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--port", type=_port, default=port, help="default: PORT, or 3000")
     serve.add_argument("--url", help="what browsers use. Default: CHAT_PUBLIC_URL, or http://HOST:PORT")
     serve.add_argument("--workers", type=_count, help="default: the number of cores, up to 4")
+    console.add_argument("--name", help="for the audit trail. Default: your user name")
+    console.add_argument("--url", help="default: CHAT_PUBLIC_URL, or http://127.0.0.1:3000")
     importing.add_argument("--dry-run", action="store_true", help="check and count, but write nothing")
     importing.add_argument("--download", action="store_true", help="fetch the attachments that have a URL")
     exporting.add_argument("folder", type=Path, metavar="DIR")

@@ -47,6 +47,12 @@ def file_store(environ: Environ, data: Path) -> Bucket:
     return folder
 
 
+def embedded_part(environ: Environ, what: str, needed: str) -> str:
+    """The line of `check` for a part that no setting names. Only a function cannot embed it."""
+    is_for_function = settings.names_redis(environ) or settings.names_pusher(environ)
+    return f"local   {what}" + f". Vercel and Lambda need {needed}" * is_for_function
+
+
 def opened(link: Link, seconds: float = A_WEEK) -> database.Database:
     return database.Database(link, Deadline(seconds), Log())
 

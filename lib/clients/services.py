@@ -1,7 +1,9 @@
 """The settings and clients of one process."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
 
+from lib.base import shapes
 from lib.base.app_settings import BucketSettings, CheckSettings, WebhookSettings
 from lib.base.environ import Environ
 from lib.base.errors import SettingsError
@@ -17,10 +19,19 @@ from lib.clients.bucket import Bucket
 from lib.clients.checker import Checker
 from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
+from lib.clients.operators import Operators
 from lib.clients.publisher import Publisher
 from lib.clients.webhook import Webhook
 from lib.store.engine.connection import Link
 from lib.store.engine.database import connect
+
+
+class Meter(Protocol):
+    """Counts the requests of a long-running server."""
+
+    def note_request(self, action: str | None, status: int, seconds: float) -> None: ...
+
+    def as_text(self) -> str: ...
 
 
 class Embedded(NamedTuple):
@@ -28,6 +39,9 @@ class Embedded(NamedTuple):
 
     database: bool = False
     sockets: bool = False
+    memory_bytes: int = 0  # that database's limit, which it does not report while the disk is full
+    disk: Callable[[], shapes.Disk] | None = None
+    meter: Meter | None = None
 
 
 NOTHING_EMBEDDED = Embedded()
@@ -52,6 +66,7 @@ class Services:
         self.publisher = publisher or Publisher(self.pusher_settings)
         self.redis = redis or connect(RedisSettings.load(environ))
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
+        self.operators = Operators(keys) if (keys := self.settings.server_keys) else None
         self.webhook = Webhook(hook) if (hook := WebhookSettings.load(environ)) else None
         self.checker = Checker(check) if (check := CheckSettings.load(environ)) else None
         self.bucket = bucket or (Bucket(s3) if (s3 := BucketSettings.load(environ)) else None)

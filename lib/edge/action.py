@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
 from typing import Any, NamedTuple
 
 from lib import store
@@ -34,11 +35,12 @@ class Who(Enum):
     BACKEND = auto()
     BACKEND_AS_ANYONE = auto()  # with or without `as`
     SCHEDULER = auto()  # the backend, or whoever has CRON_SECRET
+    MONITOR = auto()  # the backend, or whoever has CHAT_MONITOR_KEY
     JWT = auto()  # which may have no account yet
     SEAT = auto()  # a token from joinEphemeralRoom
 
 
-_NOT_FOR_USERS = (Who.BACKEND, Who.BACKEND_AS_ANYONE, Who.SCHEDULER)
+_NOT_FOR_USERS = (Who.BACKEND, Who.BACKEND_AS_ANYONE, Who.SCHEDULER, Who.MONITOR)
 
 
 class _Speaker(Fields):
@@ -70,6 +72,7 @@ class Action(NamedTuple):
     body_mb: int = BODY_MB
     is_v2: bool = False  # whether or not the query says api=2
     is_self_service: bool = False  # CHAT_MANAGED=on takes these away from users
+    forbidden_as: str = ""  # the word in CHAT_FORBID that takes it away from users
 
     @property
     def fields(self) -> type[Fields] | None:
@@ -78,7 +81,8 @@ class Action(NamedTuple):
     def perform(self, call: Call) -> Reply[object]:
         run: Callable[..., Reply[Any]] = self.run
         reply = run(call, self.fields(call.request)) if self.fields else run(call)
-        if call.caller is not Caller.CLIENT and (names := ignored.fields_of(call.request, self.fields)):
+        is_for_backend = call.caller is not Caller.CLIENT and isinstance(reply.body, dict)
+        if is_for_backend and (names := ignored.fields_of(call.request, self.fields)):
             return replace(reply, body={**reply.body, "ignoredFields": names})
         return reply
 
@@ -86,8 +90,14 @@ class Action(NamedTuple):
         """The checks travel with the action's next load, so they cost no call of their own."""
         if self.who is Who.SEAT and not seats.offered(call.request):
             raise Unauthorized
-        if self.who is Who.SCHEDULER and _is_scheduler(call):
+        if self.who is Who.SCHEDULER and (
+            call.request.is_scheduled or _has_secret(call, call.settings.cron_secret)
+        ):
             return
+        if self.who is not Who.ANYONE and _has_secret(call, call.settings.monitor_key):
+            if self.who is Who.MONITOR:
+                return
+            raise ApiError(403, "CHAT_MONITOR_KEY can call only getStatus and metrics")
         is_withheld = self.is_self_service and call.settings.is_managed
         if is_withheld or self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
             self._refuse_wrong_key(call)
@@ -103,6 +113,10 @@ class Action(NamedTuple):
             call.db.check_first(known(call).then(self._admit))
         if is_withheld:
             call.db.check_first(known(call).then(_require_manager))
+        if self.forbidden_as in call.settings.forbidden:
+            call.db.check_first(
+                known(call).then(partial(permissions.require_allowed, word=self.forbidden_as))
+            )
 
     def _spare_reading_for_strangers(self, call: Call) -> None:
         """A large body can take a tenth of a second to parse, in which nobody else is served."""
@@ -135,9 +149,8 @@ class Action(NamedTuple):
             raise ApiError(403, "Only the backend can do this, with CHAT_SERVER_KEY")
 
 
-def _is_scheduler(call: Call) -> bool:
-    secret = call.settings.cron_secret
-    return call.request.is_scheduled or bool(secret and passwords.are_same(call.request.whole_bearer, secret))
+def _has_secret(call: Call, secret: str) -> bool:
+    return bool(secret and passwords.are_same(call.request.whole_bearer, secret))
 
 
 def _require_manager(call: Call) -> None:

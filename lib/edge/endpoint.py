@@ -22,6 +22,7 @@ from lib.base.log import Log
 from lib.base.reply import Reply, refusal
 from lib.base.request import Caller, Request, asks_for_v2, parse_query
 from lib.base.waiting import on_thread
+from lib.clients import operators
 from lib.clients.services import Services
 from lib.edge import cors, hosting, page
 from lib.edge.action import BODY_MB, Action
@@ -110,11 +111,15 @@ class _Endpoint:
         headers |= cors.headers(http.headers.get("origin", ""), origins)
         if http.method == "OPTIONS":  # even with broken settings, so that the browser goes on to see why
             response = Response(status_code=204, headers=headers | cors.PREFLIGHT)
+        elif isinstance(reply.body, str):
+            response = Response(reply.body, reply.status, {**headers, **reply.headers})
         else:
             response = Response(
                 text.to_json(reply.body), reply.status, {**headers, **reply.headers}, "application/json"
             )
         log.write(response.status_code)
+        if self._services and (meter := self._services.embedded.meter):
+            meter.note_request(log.action, response.status_code, log.seconds)
         return response
 
     def _reply(
@@ -135,6 +140,11 @@ class _Endpoint:
                 if "origin" in http.headers:
                     raise ApiError(403, "This is the backend's key, which must be kept out of browsers")
                 request = replace(request, caller=Caller.BACKEND_AS_USER if "as" in query else Caller.BACKEND)
+            elif services.operators and not request.claimed_name and operators.is_meant(request.whole_bearer):
+                query["api"] = "2"
+                name = services.operators.name_in(request.whole_bearer, self._clock)
+                request = replace(request, caller=Caller.BACKEND, operator=name)
+                log.without_account = "an operator"
             with closing(Call(request, services, self._clock, log)) as call:
                 reply = self._dispatch(call)
                 call.publish(reply.events)

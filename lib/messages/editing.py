@@ -7,7 +7,7 @@ from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reply import Reply, success
 from lib.base.text import reactions
 from lib.base.text.reactions import MAX_EMOJI, MAX_REACTIONS
-from lib.rules.callers import paces
+from lib.rules.callers import auditing, paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import checking, message_news, posting
 from lib.rules.jobs import mentions, notices, sweeps
@@ -88,8 +88,11 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     room, change = access.existing(room), Change()
     access.expect_creator_not_barred(call, change, room)
     entry = showing.held(call, room, found)
-    reply = _remove(call, change, room, entry)
     author = text.name_or_none(str(entry.message.get("username")))
+    if author == call.actor.author:
+        permissions.require_allowed(call, "unsend")
+    auditing.note_change(call, change, room.id, author)
+    reply = _remove(call, change, room, entry)
     call.log.note_moderation(call.actor.author, author or "", roomId=room.id)
     return reply
 

@@ -10,7 +10,7 @@ from lib.base.fields import MAX_FILE_NAME, CommaSeparated, Count, InRoom, Matchi
 from lib.base.reply import Reply
 from lib.base.request import Caller
 from lib.base.shapes import Attachment, Message
-from lib.rules.callers import paces
+from lib.rules.callers import auditing, paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments
 from lib.rules.rooms import access, showing
@@ -82,6 +82,8 @@ def get_files(call: Call, fields: OfMessages) -> Reply[FileLinks]:
             access.room(call, room_id, Intent.READ), together([store.history.find(room_id, i) for i in ids])
         )
         messages += [entry.message for each in found if (entry := showing.if_held(call, room, each))]
+    else:
+        auditing.note_reading(call, room_id)
     expires_at = attachments.links_expire_at(call)
     files = ((message, file) for message in messages for file in message.get("attachments", ()))
     urls = {file["id"]: attachments.link(call, message, file) for message, file in files}

@@ -27,6 +27,7 @@ from lib.base.text import Json, invisible, reactions
 from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, message_news, posting
+from lib.rules.jobs import retention
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
@@ -141,6 +142,7 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         return Reply(body)
     keeping = posting.make_space(call, change, room, len(fresh))
     version = store.imports.append(change, room_id, [*fresh.values()], keeping, room.members)
+    retention.look_soon(call, change, room)
     store.former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
     audience = events.audience(call, change, room)
     call.db.commit(change)

@@ -9,7 +9,7 @@ from lib.base.request import Caller
 from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, checking, posting
-from lib.rules.rooms import access, kinds, showing
+from lib.rules.rooms import access, kinds, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
@@ -37,6 +37,8 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     """Sends a message. From the backend without `as` it is a system message, for managed rooms only."""
     author = "" if call.caller is Caller.BACKEND else text.name(call.speaker(fields.username))
     room_id, upload_ids = fields.room_id, fields.attachments or []
+    if upload_ids:
+        permissions.require_allowed(call, "files")
     if len(set(upload_ids)) < len(upload_ids):
         raise ApiError(400, "attachments has the same id twice")
     draft = posting.Draft.read(fields, has_files=bool(upload_ids))

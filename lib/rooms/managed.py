@@ -8,6 +8,7 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import (
     CLOCK_SKEW_MS,
+    Count,
     Data,
     Field,
     Flag,
@@ -21,12 +22,14 @@ from lib.base.fields import (
     OwnId,
     Username,
     Visible,
+    declared,
 )
 from lib.base.reply import Event, Reply
 from lib.base.shapes import Role
 from lib.base.text import Json
-from lib.rules.callers import people
+from lib.rules.callers import auditing, people
 from lib.rules.callers.call import Call
+from lib.rules.jobs import retention
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import both, known
@@ -52,6 +55,13 @@ class Person(Object):
         return found
 
 
+class Days(Count):
+    schema = {"anyOf": [Count.schema, {"type": "null"}]}
+
+    def check(self, value: object, label: str) -> int | None:
+        return super().check(-1 if value == "" else value, label)
+
+
 class RoomChanges(Importing):
     room_id = Matching(
         text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _", about="Your own: 1 to 64 of A-Z a-z 0-9 _ -"
@@ -69,11 +79,19 @@ class RoomChanges(Importing):
     )
     if_tag = Maybe(_TAG, about="Answer 409 and change nothing, unless the room has this tag")
     created_at = Maybe(Milliseconds(), about="For a room that this call makes. By default, now")
+    retention_days = Days(
+        optional=True, about="Delete its messages at this age. 0 keeps them, and null follows the setting"
+    )
 
     def details(self) -> Json:
         tags = [*dict.fromkeys(self.tags or ())]
         given = {"name": self.name, "data": self.data, "frozen": self.frozen, "tags": tags}
-        return {name: value for name, value in given.items() if self.has(name)}
+        details: Json = {name: value for name, value in given.items() if self.has(name)}
+        return (
+            details | {"retentionDays": self.retention_days}
+            if "retentionDays" in self.request.body
+            else details
+        )
 
 
 class SavedRoom(shapes.OneRoom):
@@ -86,6 +104,8 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
     """Makes or changes a managed room in one atomic step. What is left out stays as it is."""
     room_id, details, created_at = fields.room_id, fields.details(), fields.created_at or call.now
     adding, removing = fields.members or [], fields.remove or []
+    if call.request.operator:
+        _refuse_more_than_an_operator_may(fields)
     if created_at > call.now + CLOCK_SKEW_MS:
         raise ApiError(400, "createdAt is in the future. It must be in milliseconds.")
     (found, blank), names, (count, has_existed) = call.db.load(
@@ -103,6 +123,8 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         raise ApiError(409, "The room does not have the tag in ifTag")
     if has_existed and not found:
         raise ApiError(404, "This room was deleted", code="room_not_found")
+    if not found and call.request.operator:
+        raise ApiError(403, "An operator cannot make a room")
     if not found:
         store.managed.expect_free_id(change, room_id, taken)
     leaving = {person.get("username") or names[person["id"]] for person in removing}
@@ -125,6 +147,12 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         given = zip(adding, (roles.get(name or "") for name in admitted), strict=True)
         reply.body["skipped"] = sum(not role or role != person.get("role", role) for person, role in given)
     return reply
+
+
+def _refuse_more_than_an_operator_may(fields: RoomChanges) -> None:
+    given = {field.path[0] for field in declared(RoomChanges) if fields.has(field.path[0])}
+    if not given <= {"roomId", "frozen", "retentionDays"}:
+        raise ApiError(403, "An operator can set only a room's frozen and retentionDays")
 
 
 def _never_set(room: Room, details: Json) -> Json:
@@ -159,11 +187,14 @@ def _admit(
 def _save(
     call: Call, change: Change, before: Room, details: Json, roles: dict[str, Role], count: int
 ) -> Reply[SavedRoom]:
-    if before.stored and roles == before.roles and _is_same(before.record | details, before.record):
+    if before.stored and roles == before.roles and _is_same(before.changed(details), before.record):
         store.layouts.expect_unchanged(change, before)
         call.db.commit(change)
         return Reply({"room": before.shown(count)})
     after = store.managed.save(change, before, details, roles)
+    auditing.note_change(call, change, after.id, **details)
+    if "retentionDays" in details:
+        retention.look_soon(call, change, after)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
     count = call.db.commit_and_load(change, store.presence.count(after.id, call.now))
     body: SavedRoom = {"room": after.shown(count)}

@@ -5,10 +5,11 @@ from typing import Annotated, NotRequired, TypedDict
 from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import STRING, Field, Fields, Flag, InRoom, Text, must_be
+from lib.base.fields import STRING, Field, Fields, Flag, InRoom, Target, Text, must_be
 from lib.base.reply import Reply, success
+from lib.base.request import Caller
 from lib.base.text import invisible
-from lib.rules.callers import paces
+from lib.rules.callers import auditing, paces, people
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
 from lib.rules.rooms import access, events, kinds, listing, permissions
@@ -55,6 +56,14 @@ class Rooms(TypedDict):
     rooms: list[shapes.Room]
 
 
+class UserRooms(Rooms):
+    """All but rooms come only for a person whom the backend names. formerRooms are those they have left."""
+
+    formerRooms: NotRequired[list[shapes.Room]]
+    profile: NotRequired[shapes.Profile]
+    banned: NotRequired[bool]
+
+
 class RoomDetails(shapes.OneRoom):
     """revision is the one that checkInbox gives while the room stays as it is."""
 
@@ -76,10 +85,28 @@ def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
     return Reply({"rooms": listing.rooms(call, ids, viewer)})
 
 
-def get_user_rooms(call: Call) -> Reply[Rooms]:
-    """Lists the caller's private rooms, groups and managed rooms."""
+def get_user_rooms(call: Call, fields: Target) -> Reply[UserRooms]:
+    """Lists the caller's private rooms, groups and managed rooms. The backend can name anyone."""
+    if call.caller is Caller.BACKEND and (name := people.target_if_any(call, fields)):
+        return Reply(_rooms_of(call, name))
     ids, _ = listing.own_ids(call, known(None))
     return Reply({"rooms": listing.rooms(call, ids.private, call.actor.name, ids.groups + ids.managed)})
+
+
+def _rooms_of(call: Call, name: str) -> UserRooms:
+    person = both(
+        store.accounts.read(name).then(lambda found: found if found.banned else access.active(call, found)),
+        store.profiles.read(name, call.settings.shows_last_seen),
+    )
+    ids, (account, profile) = listing.every_id_of(call, name, person)
+    present, left = ids.groups + ids.managed, {*ids.former} - {*ids.joined}
+    found = listing.rooms(call, ids.private, name, [*present, *left])
+    return {
+        "rooms": [room for room in found if room["id"] not in left],
+        "formerRooms": [room for room in found if room["id"] in left],
+        "profile": profile.shown(),
+        "banned": account.banned,
+    }
 
 
 def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
@@ -127,11 +154,13 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
 
 
 def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
-    """Deletes a room. In a private room of three or more, the caller only leaves it."""
+    """Deletes a room. In a private room of three or more, a member only leaves it."""
     room, change = call.db.load(access.room(call, fields.room_id, Intent.DELETE)), Change()
-    if kinds.traits(call, room).is_conversation and leaving.outlives_a_member(call, room):
+    is_leaving = kinds.traits(call, room).is_conversation and call.caller is not Caller.BACKEND
+    if is_leaving and leaving.outlives_a_member(call, room):
         return success(*leaving.remove_member(call, change, room, call.actor.name))
     access.expect_creator_not_barred(call, change, room)
+    auditing.note_change(call, change, room.id)
     return success(*leaving.delete(call, change, room))
 
 

@@ -5,6 +5,8 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from lib.base.shapes import Disk
+
 MB = 2**20
 LOG_FOLDER = "appendonlydir"
 FOR_DELETING = 4 * MB  # which only signing in, deleting and the like may use
@@ -25,10 +27,14 @@ def log_bytes(data: Path, pattern: str = "*") -> int:
     return sum(sizes)
 
 
-def bytes_for_uploads(data: Path) -> int:
-    """What is free, less the space to rewrite the database's log, and a share for text to go on with."""
-    usage = shutil.disk_usage(data)
-    return usage.free - FOR_DELETING - log_bytes(data) - min(usage.total // 8, MOST_FOR_TEXT)
+def usage(data: Path) -> Disk:
+    """Uploads must leave the space to rewrite the database's log, and a share for text to go on with."""
+    total, _, free = shutil.disk_usage(data)
+    return {
+        "free": free,
+        "total": total,
+        "reserve": FOR_DELETING + log_bytes(data) + min(total // 8, MOST_FOR_TEXT),
+    }
 
 
 def mind_ballast(data: Path) -> None:

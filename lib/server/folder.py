@@ -60,7 +60,8 @@ class Folder(Bucket):
         """Takes the space at once, so that uploads under way count. Raises OSError if text needs it."""
         with _opened(self.path) as handle:
             fcntl.flock(handle, fcntl.LOCK_EX)  # against the other workers
-            if size > disk.bytes_for_uploads(self.path.parent):
+            usage = disk.usage(self.path.parent)
+            if size > usage["free"] - usage["reserve"]:
                 raise OSError(errno.ENOSPC, "The rest of the disk is kept for text")
             if size and hasattr(os, "posix_fallocate"):
                 os.posix_fallocate(part.fileno(), 0, size)

@@ -4,7 +4,7 @@ import hmac
 import json
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from websockets.frames import Frame, Opcode
@@ -40,6 +40,7 @@ class Hub:
         self.key = key
         self.sockets: set[Listener] = set()
         self.is_fed = True  # while it is not, events would be missed, so sockets are turned away
+        self.note_count: Callable[[int], object] = lambda count: None
         self._secrets = [secret.encode() for secret in secrets]
         self._listeners: dict[str, set[Listener]] = {}
         self._ended_at: dict[str, float] = {}
@@ -89,8 +90,13 @@ class Hub:
             if not self._listeners[channel]:
                 del self._listeners[channel]
 
+    def add(self, socket: Listener) -> None:
+        self.sockets.add(socket)
+        self.note_count(len(self.sockets))
+
     def remove(self, socket: Listener) -> None:
         self.sockets.discard(socket)
+        self.note_count(len(self.sockets))
         for channel in [*socket.channels]:
             self.unsubscribe(socket, channel)
 

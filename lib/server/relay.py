@@ -8,7 +8,6 @@ from contextlib import suppress
 import valkey
 from valkey.asyncio import ConnectionPool
 
-from lib import store
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
 from lib.base.log import Log
@@ -84,7 +83,7 @@ async def _beat(redis: Direct) -> None:
 
     def beat() -> None:
         with suppress(ServiceError):  # a write that changes nothing, by which the link notices a failover
-            Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).load(store.probes.is_writable())
+            Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).refusal_of_writes()
         with suppress(ServiceError):
             try_channel(redis)
 

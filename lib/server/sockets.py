@@ -98,7 +98,7 @@ class PusherSocket(asyncio.Protocol):
         if not self._hub.is_fed:  # after a refused handshake, pusher-js would wait for 15 seconds
             return self.close(COME_BACK_LATER)
         if not self._is_closing:
-            self._hub.sockets.add(self)
+            self._hub.add(self)
         greeting = json.dumps({"socket_id": self.id, "activity_timeout": 120})
         return self.write(frame_of("pusher:connection_established", greeting))
 

@@ -1,12 +1,17 @@
 """Keeps the workers and the embedded Valkey running, until a signal says to stop."""
 
 import json
+import os
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
+
+from prometheus_client import multiprocess
 
 from lib.clients.bucket import Bucket
 from lib.server.caretaker import LOOK_SECONDS, Caretaker
@@ -17,6 +22,7 @@ from lib.server.worker import STOP_SECONDS, Plan
 
 # With this process's own path, or else an app's `lib` or `api` on PYTHONPATH would be imported.
 _WORKER = "import sys; sys.path[:] = sys.argv[1:]; import lib.server.worker as worker; worker.main()"
+IN_MEMORY = "/dev/shm"
 
 
 def stop_signal() -> threading.Event:
@@ -30,6 +36,11 @@ def run(
     plan: Plan, count: int, valkey: Valkey | None, files: Bucket | None, stopping: threading.Event
 ) -> None:
     plans = [plan._replace(runs_jobs=number == 0) for number in range(count)]
+    # In memory where that can be: a worker dies if it writes to a mapped file on a full disk.
+    counters = tempfile.mkdtemp(
+        prefix="chat-rooms-", dir=IN_MEMORY if os.access(IN_MEMORY, os.W_OK) else None
+    )
+    os.environ["PROMETHEUS_MULTIPROC_DIR"] = counters
     workers, caretaker = [*map(_start, plans)], valkey and Caretaker(valkey)
     try:
         while not stopping.wait(LOOK_SECONDS):
@@ -43,11 +54,13 @@ def run(
                 if worker.poll() is not None:
                     say(f"a worker ended with status {worker.returncode}, and is being replaced")
                     worker.communicate()
+                    multiprocess.mark_process_dead(worker.pid, counters)
                     if isinstance(files, Folder):
                         files.remove_abandoned_parts()
                     workers[number] = _start(plans[number])
     finally:
         _stop(workers)
+        shutil.rmtree(counters, ignore_errors=True)
 
 
 def _start(plan: Plan) -> "subprocess.Popen[bytes]":

@@ -4,10 +4,12 @@ import asyncio
 import gc
 import json
 import os
+import shutil
 import signal
 import socket
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,8 +21,9 @@ from lib.base import settings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, listed
 from lib.clients.services import Embedded, Services
-from lib.server import embedding, fibers, http, relay, ticker
+from lib.server import disk, embedding, fibers, http, relay, ticker
 from lib.server.hub import Hub
+from lib.server.meter import Meter
 from lib.server.warming import warm_up
 from lib.store.engine.direct import Direct
 
@@ -38,24 +41,33 @@ class Plan(NamedTuple):
     runs_jobs: bool = True
 
 
-def services_for(plan: Plan, environ: Environ) -> Services:
+def services_for(plan: Plan, environ: Environ, meter: Meter | None = None) -> Services:
     redis = Direct(plan.redis_url, is_embedded=plan.embeds_database) if plan.redis_url else None
-    publisher, embedded = None, Embedded(database=plan.embeds_database)
+    data, publisher = Path(plan.data), None
+    files = embedding.folder(environ, plan.url, data)
+    embedded = Embedded(
+        database=plan.embeds_database,
+        memory_bytes=embedding.memory_bytes(environ) if plan.embeds_database else 0,
+        disk=partial(disk.usage, data) if plan.embeds_database or files else None,
+        meter=meter,
+    )
     if redis and not settings.names_pusher(environ):
         environ = {**environ, **embedding.socket_settings(environ, plan.url)}
         publisher = relay.RelayPublisher(settings.PusherSettings.load(environ), redis)
         embedded = embedded._replace(sockets=True)
-    return Services(environ, redis, publisher, embedding.folder(environ, plan.url, Path(plan.data)), embedded)
+    return Services(environ, redis, publisher, files, embedded)
 
 
 async def serve(plan: Plan) -> None:
     trusted = ["127.0.0.0/8", "::1", *listed(os.environ, "FORWARDED_ALLOW_IPS")]
     os.environ["FORWARDED_ALLOW_IPS"] = ",".join(trusted)
-    services, hub, tasks = services_for(plan, os.environ), None, []
+    meter = Meter()
+    services, hub = services_for(plan, os.environ, meter), None
+    tasks = [asyncio.create_task(meter.keep_days(services.redis))]
     warm_up(services)
     if isinstance(services.publisher, relay.RelayPublisher) and isinstance(services.redis, Direct):
         hub = Hub(embedding.SOCKET_KEY, embedding.derived_secrets(os.environ, "sockets"))
-        hub.is_fed = False
+        hub.is_fed, hub.note_count = False, meter.sockets.set
         tasks.append(asyncio.create_task(relay.feed(hub, services.redis)))
     if plan.runs_jobs:
         tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
@@ -77,6 +89,7 @@ async def serve(plan: Plan) -> None:
 def _stop_with_parent() -> None:
     """The pipe closes when the parent ends, in whatever way."""
     os.read(sys.stdin.fileno(), 1)
+    shutil.rmtree(os.environ["PROMETHEUS_MULTIPROC_DIR"], ignore_errors=True)
     os.kill(os.getpid(), signal.SIGTERM)
 
 

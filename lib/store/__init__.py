@@ -4,7 +4,7 @@ Functions here return a `Read` for `Database.load`, or add to a `Change` for `Da
 The few that need several calls take the database itself.
 """
 
-from lib.store import probes, scrubbing
+from lib.store import scrubbing, vitals
 from lib.store.engine import limits, schedule
 from lib.store.messages import (
     files,
@@ -19,7 +19,7 @@ from lib.store.messages import (
     typists,
     writing,
 )
-from lib.store.people import accounts, bans, blocks, devices, last_seen, profiles, tokens, user_index
+from lib.store.people import accounts, audit, bans, blocks, devices, last_seen, profiles, tokens, user_index
 from lib.store.rooms import (
     catalogue,
     ephemeral,
@@ -31,6 +31,7 @@ from lib.store.rooms import (
     managed,
     memberships,
     presence,
+    retention,
     room_index,
     syaos_rooms,
 )

@@ -17,6 +17,7 @@ KEYS_AT_ONCE, FIRST_PAGE, LATER_PAGES = 20, 100, 250
 CALL_BYTES = 1_000_000
 # With one more for each millisecond since the backup, this is past any version that a client has seen.
 VERSION_JUMP = 1_000_000
+_NO_DATA = (keys.LAST_BACKUP, keys.FORMAT, keys.daily("", "")[:-1])  # with only these, it counts as empty
 
 
 class Piece(NamedTuple):
@@ -81,9 +82,7 @@ def unfinished_restore() -> Read[str | None]:
 
 
 def has_chat_data(db: Database) -> bool:
-    return any(
-        key not in (keys.LAST_BACKUP, keys.FORMAT) for page in _pages(db, keys.EVERY_CHAT_KEY) for key in page
-    )
+    return any(not key.startswith(_NO_DATA) for page in _pages(db, keys.EVERY_CHAT_KEY) for key in page)
 
 
 def evicted_count(db: Database) -> int:

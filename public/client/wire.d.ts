@@ -2,36 +2,47 @@
 
 /** getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not escaped. */
 export interface Attachment { id: string; name: string; type: string; size: number; width?: number; height?: number; url?: string }
+/** by is the operator's name. changes has the values that banUser or putRoom set. */
+export interface AuditEntry { at: number; by: string; action: string; roomId?: string; user?: string; changes?: Record<string, any> }
+export interface AuditTrail { entries: Array<AuditEntry>; cursor?: string }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
 export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
+/** date is in UTC, and memory is the last that was seen that day. */
+export interface Day { date: string; messages: number; memory: number }
 export interface DeletionNotice { roomId: string; messageId: string }
+/** failingSince is there from a failure until the next success. lastStatus is absent if none came. */
+export interface Deliveries { waiting: number; failingSince?: number; lastStatus?: number }
 export interface Destroyed { isDestroyed: true }
 /** Without the token itself if CHAT_ACCESS=strict. */
 export interface Device { token?: string; createdAt: number | null; isCurrent: boolean; maskedToken: string }
 export interface Devices { tokens: Array<Device>; count: number }
+/** In bytes. At reserve or less free, uploads are refused. */
+export interface Disk { free: number; total: number; reserve: number }
 export interface Done { success: true; message: string }
 /** ttl is the seconds left, and participants the number of seats taken. */
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rejected" | "rate_limited" | "server_error" | "unavailable" }
-/** backend says that a server key is set, and managed that users cannot make rooms or find each other. */
-export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean; lastSeen?: true }
+/** backend says that a server key is set, and managed that users cannot make rooms or find each other. forbidden has the words of CHAT_FORBID. */
+export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean; lastSeen?: true; forbidden?: Array<string> }
 /** By the id of each attachment. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
-export interface Healthy { ok: true; memory?: Memory; overdueSeconds?: number }
+export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "jobs_overdue">; memory?: Memory; overdueSeconds?: number }
 /** skipped counts the keys that the room had already, and the messages of deleted accounts. */
 export interface Imported { imported: number; skipped: number; wouldSkip?: Array<string> }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
 /** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
-export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
-export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number }
+export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
+/** overdueSeconds is for how long the oldest has been due. */
+export interface Jobs { overdueSeconds: number }
+export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number; retentionDays?: number }
 /** room is absent once the room has gone. profiles are the reporter's and the author's. */
 export interface ListedReport { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message; room?: RoomName; profiles: Array<Profile> }
-export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
+export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
 /** Newest first. There is a cursor while older messages remain, even if none has matched so far. */
@@ -60,12 +71,14 @@ export interface OneProfile { profile: Profile }
 export interface OneReport { report: Report }
 export interface OneRoom { room: Room }
 export interface OneUser { user: User }
-export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; joined: boolean }
+export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; joined: boolean }
 export interface OpenGroups { rooms: Array<OpenGroup> }
 /** Newest first. With a cursor, gap says that its message is no longer held. */
 export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boolean; version?: number }
 export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
+/** text says what is wrong and what to do. */
+export interface Problem { code: "database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "jobs_overdue"; text: string }
 /** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
 export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number }
 /** Anyone can listen, so it says no more than its channel does. */
@@ -79,11 +92,11 @@ export interface ReportNotice { report: ReportWithText }
 export interface ReportWithText { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: MessageWithText; room?: RoomName; profiles: Array<Profile> }
 export interface Reports { reports: Array<ListedReport>; hasMore: boolean }
 /** As stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
-export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator" }
+export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator" }
 export interface RoomDeleted { roomId: string }
 /** revision is the one that checkInbox gives while the room stays as it is. */
 export interface RoomDetails { room: Room; revision?: number }
-/** Oldest first. There is a cursor while more may follow. */
+/** There is a cursor while more may follow, even after an empty page. */
 export interface RoomList { rooms: Array<ListedRoom>; cursor?: string }
 export interface RoomMessage { roomId: string; version?: number; message: Message }
 export interface RoomName { id: string; name: string; type: "public" | "private" | "group" | "managed" }
@@ -91,7 +104,7 @@ export interface RoomPresence { id: string; name: string | null; userCount: numb
 export interface RoomRead { roomId: string; username: string; seq: number }
 /** marked is the caller's last markRead. An open private room also has its members' reads. */
 export interface RoomStamp { id: string; version: number; revision: number; marked?: number; reads?: Record<string, number> }
-export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; memberCount?: number; role?: "member" | "reader" | "moderator"; users: Array<string> }
+export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; users: Array<string> }
 export interface Rooms { rooms: Array<Room> }
 export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
 /** With importing, skipped counts the members who have left, have another role, or are deleted. */
@@ -102,6 +115,8 @@ export interface SignAgain { username: string }
 export interface Signature { auth: string }
 export interface SignedIn { token: string; username: string }
 export interface SignedUp { user: User; token: string }
+/** days has up to 30, oldest first, and comes only from `serve`. */
+export interface Status { problems: Array<Problem>; memory?: Memory; disk?: Disk; jobs: Jobs; webhook?: Deliveries; version: string; users: number; rooms: number; lastBackupAt?: number; days?: Array<Day> }
 export interface Streamed { stopped: boolean }
 /** n rises. text is plain, and starts at `from`, which counts as JavaScript strings do. */
 export interface Streaming { roomId: string; username: string; clientId: string; n: number; from: number; text: string; withdrawn?: true }
@@ -119,8 +134,10 @@ export interface UploadLink { id: string; url: string; headers: Record<string, s
 export interface User { username: string; lastActive: number }
 /** Each attachment here has a url. There is a cursor while more may follow, even after an empty page. */
 export interface UserData { profile: Profile; rooms: Array<Room>; messages: Array<Message>; cursor?: string }
-/** In no order, and a profile can come twice. There is a cursor while more may follow. */
+/** In no order, and a profile can come twice. There is a cursor while more may follow, even after none. */
 export interface UserList { profiles: Array<Profile>; cursor?: string }
+/** All but rooms come only for a person whom the backend names. formerRooms are those they have left. */
+export interface UserRooms { rooms: Array<Room>; formerRooms?: Array<Room>; profile?: Profile; banned?: boolean }
 export interface Users { users: Array<User> }
 export interface Verdict { valid: true; username: string; expired?: true; message: string }
 export interface Actions {
@@ -143,7 +160,7 @@ export interface Actions {
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
-  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number }; answer: SavedRoom };
+  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number; retentionDays?: number | null }; answer: SavedRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };
@@ -182,10 +199,13 @@ export interface Actions {
   resolveReport: { fields: { reportId: string }; answer: Success };
   importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
-  listRooms: { fields: { cursor?: string; tag?: string }; answer: RoomList };
-  listUsers: { fields: { cursor?: string }; answer: UserList };
+  listRooms: { fields: { cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest" }; answer: RoomList };
+  listUsers: { fields: { cursor?: string; q?: string }; answer: UserList };
+  listAudit: { fields: { cursor?: string }; answer: AuditTrail };
+  getStatus: { fields: Record<string, never>; answer: Status };
+  metrics: { fields: Record<string, never>; answer: string };
   tick: { fields: Record<string, never>; answer: Ticked };
-  health: { fields: Record<string, never>; answer: Healthy };
+  health: { fields: { all?: string }; answer: Healthy };
   cleanupPresence: { fields: Record<string, never>; answer: CleanedUp };
   debugPresence: { fields: Record<string, never>; answer: PresenceReport };
   resetUserCounts: { fields: Record<string, never>; answer: Done };
@@ -195,7 +215,7 @@ export interface Actions {
   createGroup: { fields: { name: string; password?: string }; answer: OneRoom };
   listGroups: { fields: Record<string, never>; answer: OpenGroups };
   joinGroup: { fields: { name: string; password?: string }; answer: OneRoom };
-  getUserRooms: { fields: Record<string, never>; answer: Rooms };
+  getUserRooms: { fields: { user?: string; userId?: string | number }; answer: UserRooms };
   getRoomMembers: { fields: { roomId: string }; answer: Members };
   createEphemeralRoom: { fields: Record<string, never>; answer: NewEphemeralRoom };
   joinEphemeralRoom: { fields: { roomId: string }; answer: Seated };

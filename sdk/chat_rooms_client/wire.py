@@ -29,6 +29,21 @@ class Attachment(TypedDict):
     url: NotRequired[str]
 
 
+class AuditEntry(TypedDict):
+    """by is the operator's name. changes has the values that banUser or putRoom set."""
+    at: int
+    by: str
+    action: str
+    roomId: NotRequired[str]
+    user: NotRequired[str]
+    changes: NotRequired[dict[str, Any]]
+
+
+class AuditTrail(TypedDict):
+    entries: list[AuditEntry]
+    cursor: NotRequired[str]
+
+
 class Bans(TypedDict):
     users: list[str]
     hasMore: bool
@@ -93,17 +108,19 @@ class Limits(TypedDict):
     managedHistory: NotRequired[int]
     groupMessageSeconds: int
     fileBytes: NotRequired[int]
+    retentionDays: NotRequired[int]
 
 
 class Features(TypedDict):
     """backend says that a server key is set, and managed that users cannot make rooms or find each
-    other."""
+    other. forbidden has the words of CHAT_FORBID."""
     backend: bool
     managed: bool
     usernames: Literal["chosen", "generated"]
     webhooks: bool
     files: bool
     lastSeen: NotRequired[Literal[True]]
+    forbidden: NotRequired[list[str]]
 
 
 class Config(TypedDict):
@@ -117,9 +134,24 @@ class Config(TypedDict):
     features: NotRequired[Features]
 
 
+class Day(TypedDict):
+    """date is in UTC, and memory is the last that was seen that day."""
+    date: str
+    messages: int
+    memory: int
+
+
 class DeletionNotice(TypedDict):
     roomId: str
     messageId: str
+
+
+class Deliveries(TypedDict):
+    """failingSince is there from a failure until the next success. lastStatus is absent if none
+    came."""
+    waiting: int
+    failingSince: NotRequired[int]
+    lastStatus: NotRequired[int]
 
 
 class Destroyed(TypedDict):
@@ -137,6 +169,13 @@ class Device(TypedDict):
 class Devices(TypedDict):
     tokens: list[Device]
     count: int
+
+
+class Disk(TypedDict):
+    """In bytes. At reserve or less free, uploads are refused."""
+    free: int
+    total: int
+    reserve: int
 
 
 class Done(TypedDict):
@@ -171,7 +210,8 @@ class Memory(TypedDict):
 
 class Healthy(TypedDict):
     """Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due."""
-    ok: Literal[True]
+    ok: bool
+    problems: NotRequired[list[Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "jobs_overdue"]]]
     memory: NotRequired[Memory]
     overdueSeconds: NotRequired[int]
 
@@ -195,6 +235,7 @@ class InboxRoom(TypedDict):
     locked: NotRequired[bool]
     data: NotRequired[dict[str, Any]]
     frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
     version: int
@@ -227,6 +268,11 @@ class InboxCheck(TypedDict):
     hasMore: bool
     open: list[RoomStamp]
     blocked: list[str]
+
+
+class Jobs(TypedDict):
+    """overdueSeconds is for how long the oldest has been due."""
+    overdueSeconds: int
 
 
 class RoomName(TypedDict):
@@ -268,6 +314,7 @@ class ListedRoom(TypedDict):
     locked: NotRequired[bool]
     data: NotRequired[dict[str, Any]]
     frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
     tags: list[str]
@@ -308,6 +355,7 @@ class Room(TypedDict):
     locked: NotRequired[bool]
     data: NotRequired[dict[str, Any]]
     frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
 
@@ -436,6 +484,7 @@ class OpenGroup(TypedDict):
     locked: NotRequired[bool]
     data: NotRequired[dict[str, Any]]
     frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
     joined: bool
@@ -469,6 +518,12 @@ class PresenceReport(TypedDict):
     presenceKeys: int
     presenceData: dict[str, OldKey]
     rooms: list[RoomPresence]
+
+
+class Problem(TypedDict):
+    """text says what is wrong and what to do."""
+    code: Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "jobs_overdue"]
+    text: str
 
 
 class ProfileUpdated(TypedDict):
@@ -512,7 +567,7 @@ class RoomDetails(TypedDict):
 
 
 class RoomList(TypedDict):
-    """Oldest first. There is a cursor while more may follow."""
+    """There is a cursor while more may follow, even after an empty page."""
     rooms: list[ListedRoom]
     cursor: NotRequired[str]
 
@@ -539,6 +594,7 @@ class RoomWithUsers(TypedDict):
     locked: NotRequired[bool]
     data: NotRequired[dict[str, Any]]
     frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
     users: list[str]
@@ -585,6 +641,20 @@ class SignedIn(TypedDict):
 class SignedUp(TypedDict):
     user: User
     token: str
+
+
+class Status(TypedDict):
+    """days has up to 30, oldest first, and comes only from `serve`."""
+    problems: list[Problem]
+    memory: NotRequired[Memory]
+    disk: NotRequired[Disk]
+    jobs: Jobs
+    webhook: NotRequired[Deliveries]
+    version: str
+    users: int
+    rooms: int
+    lastBackupAt: NotRequired[int]
+    days: NotRequired[list[Day]]
 
 
 class Streamed(TypedDict):
@@ -648,9 +718,19 @@ class UserData(TypedDict):
 
 
 class UserList(TypedDict):
-    """In no order, and a profile can come twice. There is a cursor while more may follow."""
+    """In no order, and a profile can come twice. There is a cursor while more may follow, even after
+    none."""
     profiles: list[Profile]
     cursor: NotRequired[str]
+
+
+class UserRooms(TypedDict):
+    """All but rooms come only for a person whom the backend names. formerRooms are those they have
+    left."""
+    rooms: list[Room]
+    formerRooms: NotRequired[list[Room]]
+    profile: NotRequired[Profile]
+    banned: NotRequired[bool]
 
 
 class Users(TypedDict):
@@ -762,6 +842,9 @@ METHODS = {
     "exportUser": "GET",
     "listRooms": "GET",
     "listUsers": "GET",
+    "listAudit": "GET",
+    "getStatus": "GET",
+    "metrics": "GET",
     "tick": "GET",
     "health": "GET",
     "cleanupPresence": "GET",

@@ -29,7 +29,7 @@ TABLE = {
     "verifyToken": "400 400 200 200 200 200 200",
     **dict.fromkeys(("setPassword", "generateToken"), "400 403 403 403 403 403 403"),
     **dict.fromkeys(("checkPassword", "listTokens", "logoutCurrent", "logoutAllDevices"), USERS),
-    **dict.fromkeys(("getInbox", "checkInbox", "getUserRooms", "getBlocked", "blockUser"), USERS),
+    **dict.fromkeys(("getInbox", "checkInbox", "getBlocked", "blockUser"), USERS),
     **dict.fromkeys(
         ("getRooms", "getProfiles", "getConfig", "health", "getBulkMessages", "getRoomUsers"), ALL
     ),
@@ -42,6 +42,8 @@ TABLE = {
     "joinGroup": "404 403 403 403 403 403 403",
     **dict.fromkeys(("listReports", "listBans", "tick"), BACKEND),
     **dict.fromkeys(("importMessages", "exportUser", "listRooms", "listUsers"), BACKEND),
+    **dict.fromkeys(("listAudit", "getStatus", "metrics"), BACKEND),
+    "getUserRooms": ALL,  # the backend names someone
     "resolveReport": "404 403 403 403 403 403 403",
     "reportMessage": "400 201 201 201 201 404 404",
     "resetPassword": "403 403 403 403 403 403 403",  # the user has a JWT
@@ -63,11 +65,29 @@ TABLE = {
     **dict.fromkeys(("sendEphemeralMessage", "destroyEphemeralRoom"), NOT_FOUND),
 }
 
+# Every action has to be in one of these, so that a new one cannot be open to operators by mistake.
+FOR_OPERATORS = {
+    200: """getConfig health getStatus listAudit listUsers getUsers searchProfiles getProfiles listBans
+    getUserRooms exportUser listRooms getRooms listGroups getRoom getRoomMembers getRoomUsers debugPresence
+    getMessages getBulkMessages syncRoom getMessage searchMessages getFiles listReports deleteMessage banUser
+    deleteAccount deleteRoom listBarred""",
+    404: "resolveReport",
+    403: """createUser authenticateWithPassword signInWithJwt checkPassword setPassword putUsers setProfile
+    generateToken refreshToken verifyToken listTokens logoutCurrent logoutAllDevices createRoom putRoom
+    joinRoom leaveRoom switchRoom sendMessage streamMessage stopStream editMessage setReaction unsendMessage
+    generateRyoReply createUpload getInbox checkInbox markRead setNotify setTyping resetPassword barMember
+    blockUser getBlocked reportMessage importMessages metrics tick cleanupPresence resetUserCounts
+    clearAllMessages pusherAuth createGroup joinGroup createEphemeralRoom joinEphemeralRoom getEphemeralRoom
+    sendEphemeralMessage destroyEphemeralRoom forgetEphemeralRooms""",
+}
+MONITOR_KEY = "m" * 32
+
 
 @pytest.fixture(params=["syaos", "strict"])
 def world(start_app, request):
-    app = start_app(CHAT_ACCESS=request.param, **ANY_BUCKET)
+    app = start_app(CHAT_ACCESS=request.param, CHAT_MONITOR_KEY=MONITOR_KEY, **ANY_BUCKET)
     logins = {"backend": KEY, "as member": As("member")} | {name: app.own(name) for name in CALLERS[2:]}
+    logins |= {"operator": app.operator(), "monitor": MONITOR_KEY}
     room = app.managed("removed", *({"id": role, "role": role} for role in ("member", "reader", "moderator")))
     message = app.say(logins["member"], room, "hello")["message"]["id"]
     app.putRoom(KEY, roomId=room, remove=[{"id": "removed"}])
@@ -90,6 +110,18 @@ def test_who_may_do_what(world):
         for action in ACTIONS
     }
     assert found == TABLE
+
+
+def test_what_an_operator_may_do(world):
+    expected = {action: status for status, actions in FOR_OPERATORS.items() for action in actions.split()}
+    assert {action: world.attempt(action, "operator").status for action in ACTIONS} == expected
+
+
+def test_the_monitors_key_opens_two_actions_more_than_no_key_does(world):
+    def open_to(caller):
+        return {action for action in ACTIONS if world.attempt(action, caller).status < 300}
+
+    assert open_to("monitor") - open_to("anonymous") == {"getStatus", "metrics"}
 
 
 def test_to_anyone_else_the_room_is_one_that_does_not_exist(world):

@@ -1,6 +1,7 @@
 """`chat-rooms check`, and .env as people save it."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -124,9 +125,15 @@ def test_a_quota_fault_is_named_as_one(check, chat, ryo, stack, capsys, service,
     assert code == 1 and "over its quota" in lines[service]
 
 
-def test_with_no_service_named_it_points_to_make_run(check):
-    status, lines = check()[:2]
-    assert (status, "`make run` embed it" in lines["Redis"]) == (0, True)
+def test_with_no_service_named_it_speaks_of_no_hosted_one(check):
+    status, lines = check()
+    assert (status, lines["Redis"]) == (0, "local   Valkey")
+    assert not re.search("Upstash|Vercel|Lambda", str(lines))
+
+
+def test_it_gives_the_date_before_which_messages_will_go(check):
+    day = time.strftime("%Y-%m-%d", time.gmtime(time.time() - 30 * 86_400))
+    assert f"messages from before {day}" in check(CHAT_RETENTION_DAYS="30")[1]["Retention"]
 
 
 def test_it_fetches_the_keys_for_jwts(check, stack):
@@ -141,10 +148,10 @@ def test_it_fetches_the_keys_for_jwts(check, stack):
 
 
 def test_it_says_when_work_is_overdue(check, stack):
-    assert check(**stack.environ() | stack.webhook())[1]["Tick"] == "ok"
+    assert check(**stack.environ() | stack.webhook())[1]["Status"] == "ok"
     stack.db.zadd("chat:due:reminders", {"room": (time.time() - 630) * 1000})
     code, lines = check(**stack.environ() | stack.webhook())
-    assert (code, "10 minutes overdue" in lines["Tick"]) == (1, True)
+    assert (code, "10 minutes overdue" in lines["Status"]) == (1, True)
 
 
 @pytest.mark.parametrize("fault", ["", "public", "CORS"])

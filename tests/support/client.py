@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import jwt
+
 from api.chat_rooms import ACTIONS
 from tests.support import contract, jwts
 
@@ -17,6 +19,10 @@ DAY = 86_400
 class Login(NamedTuple):
     name: str
     token: str
+
+
+class Operator(str):
+    """An operator's JWT."""
 
 
 @dataclass(frozen=True)
@@ -89,17 +95,16 @@ class Chat:
             method, "/api/chat-rooms", params=query | self.always, content=body, headers=headers
         )
         events, calls = (self.stack.events[seen:], self.stack.calls - calls) if self.stack else ([], None)
-        answer = Answer(
-            response.status_code, response.json() if response.content else {}, response.headers, events, calls
-        )
+        is_text = response.headers.get("content-type", "").startswith("text/plain")
+        body = response.text if is_text else response.json() if response.content else {}
+        answer = Answer(response.status_code, body, response.headers, events, calls)
         answer.notices = self.stack.notices[noticed:] if self.stack else []
         if not self.is_checked:
             return answer
-        query = query | self.always | ({"api": 2} if login == KEY else {})
-        if method != "OPTIONS":
-            body = {
-                name: part for name, part in answer.body.items() if (name, login) != ("ignoredFields", KEY)
-            }
+        is_backend = login == KEY or isinstance(login, Operator)
+        query = query | self.always | ({"api": 2} if is_backend else {})
+        if method != "OPTIONS" and not is_text:
+            body = {name: part for name, part in body.items() if not (is_backend and name == "ignoredFields")}
             contract.check_answer(query.get("action"), method, query, answer.status, body)
         for notice in answer.notices:
             contract.check_notice(notice)
@@ -160,6 +165,10 @@ class Chat:
         """Signs in one of the app's own users, with a JWT that the backend signed."""
         token = jwts.signed(KEY, iss="chat-rooms", sub=user_id, **claims)
         return Login(self.signInWithJwt(token)["user"]["username"], token)
+
+    def operator(self, name="Dana", key=KEY, seconds=3600):
+        claims = {"iss": "chat-rooms-operator", "sub": name, "exp": int(self.clock()) + seconds}
+        return Operator(jwt.encode(claims, key))
 
     def managed(self, *ids, room="order-1", **fields):
         members = [each if isinstance(each, dict) else {"id": each} for each in ids]

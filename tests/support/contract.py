@@ -13,7 +13,7 @@ AS_STORED = ("User", "Room", "RoomWithUsers", "InboxRoom")  # these may carry an
 
 def check_answer(action, method, query, status, body):
     operation = SPEC["paths"].get(f"/api/chat-rooms/{action}", {}).get(method.lower())
-    if status >= 400:
+    if status >= 400 and "ok" not in body:
         assert ("code" in body) == is_v2(action, query), body
         return _validator("#/components/schemas/Error", is_v2(action, query)).validate(body)
     schema = operation["responses"][str(status)]["content"]["application/json"]["schema"]

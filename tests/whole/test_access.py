@@ -103,7 +103,16 @@ TABLE = {
     ("listBans", None): [ADMIN],
     **{
         (action, None): [BACKEND]
-        for action in ("tick", "importMessages", "exportUser", "listRooms", "listUsers")
+        for action in (
+            "tick",
+            "importMessages",
+            "exportUser",
+            "listRooms",
+            "listUsers",
+            "listAudit",
+            "getStatus",
+            "metrics",
+        )
     },
     ("streamMessage", "public"): [BACKEND],
     ("getInbox", None): [SIGNED_IN],

@@ -11,8 +11,8 @@ from tests.support.requests import ANY_BUCKET, usual_fields
 
 FULL, READ_ONLY = "maxmemory", "min-replicas-to-write"
 BY_BACKEND = """putUsers putRoom streamMessage importMessages exportUser listRooms listUsers tick banUser
-listBans resetPassword deleteAccount listReports resolveReport cleanupPresence debugPresence
-resetUserCounts clearAllMessages"""
+listAudit getStatus metrics listBans resetPassword deleteAccount listReports resolveReport cleanupPresence
+debugPresence resetUserCounts clearAllMessages"""
 
 
 @pytest.fixture

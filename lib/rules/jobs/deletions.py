@@ -35,7 +35,7 @@ def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 KIND = queue.Kind(
     queue=DELETIONS,
-    needs="bucket",
+    is_on=queue.has_bucket,
     payload=lambda name: name.removesuffix(store.files.SENT),
     work=_delete,
     backoff=queue.Backoff(10_000),

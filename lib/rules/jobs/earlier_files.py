@@ -21,7 +21,7 @@ def _move(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 KIND = queue.Kind(
     queue=format_3.FILE_JOBS,
-    needs="bucket",
+    is_on=queue.has_bucket,
     payload=str,
     work=_move,
     backoff=queue.Backoff(10_000),

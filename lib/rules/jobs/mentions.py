@@ -55,7 +55,7 @@ def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> q
 
 KIND = queue.Kind(
     queue=MENTIONS,
-    needs="webhook",
+    is_on=queue.has_webhook,
     payload=lambda name: Mention(*name.split()),
     work=_ask_for_reminders,
     backoff=queue.Backoff(5000),

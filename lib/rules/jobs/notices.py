@@ -26,6 +26,7 @@ from lib.store.messages.history import Found
 from lib.store.people.profiles import Profile
 from lib.store.rooms.model import Outline
 
+SERVICE = "webhook"
 FIRST_TRY_SECONDS = 2
 BACKOFF = queue.Backoff(5000)
 GIVE_UP_MS = 3 * 86_400_000
@@ -93,7 +94,7 @@ def _try_once(call: Call, notice: Notice, filled: Filled) -> Callable[[], None]:
     def finish() -> None:
         if wait() == [None]:
             call.db.add_chore(store.schedule.dropping(NOTICES, notice.name))
-            call.db.finish_chores()
+        call.db.finish_chores()
 
     return finish
 
@@ -123,7 +124,9 @@ def _post(
 
     def wait() -> list[Outcome]:
         futures = list(posts.values())
-        errors = zip(posts, deadline.results(futures), strict=True)
+        results = deadline.results(futures)
+        queue.note_deliveries(call, SERVICE, results)
+        errors = zip(posts, results, strict=True)
         setbacks = {notice_id: queue.setback(call, "Webhook", error) for notice_id, error in errors if error}
         if Setback.FAILED in setbacks.values():
             endpoint.rest(call.now)
@@ -172,7 +175,7 @@ _FILLERS: dict[str, Callable[[Call, Json], Filling]] = {
 
 KIND = queue.Kind(
     queue=NOTICES,
-    needs="webhook",
+    is_on=queue.has_webhook,
     payload=Notice.parse,
     work=_deliver,
     backoff=BACKOFF,

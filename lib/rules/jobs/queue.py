@@ -1,14 +1,15 @@
 """Claims the jobs that are due, has each kind do its work, and notes what is left to do."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from lib import store
 from lib.base.deadline import Busy, Share
-from lib.base.errors import ServiceError
+from lib.base.errors import ServiceError, StillIndexing
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.store.engine.database import batches
@@ -44,22 +45,31 @@ class Backoff(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Kind(Generic[Payload]):
     queue: str
-    needs: Literal["webhook", "bucket"]  # without this service, its jobs are left waiting
+    is_on: Callable[[Services], bool]  # while it is not, its jobs are left waiting
     payload: Callable[[str], Payload]  # from a job's name
     work: Callable[[Call, Mapping[Job, Payload]], Sequence[Outcome]]  # with one outcome for each job
     backoff: Backoff
     at_once: int  # how many jobs one step takes
     batch: int  # how many of those one call of `work` gets
     ahead_ms: int = 0  # it also takes jobs that are due this much later
+    before_each_tick: Callable[[Call], None] = lambda call: None
 
-    def is_on(self, services: Services) -> bool:
-        return getattr(services, self.needs) is not None
+
+def has_webhook(services: Services) -> bool:
+    return services.webhook is not None
+
+
+def has_bucket(services: Services) -> bool:
+    return services.bucket is not None
 
 
 def run(call: Call, kinds: Sequence[Kind[Any]]) -> tuple[int, bool]:
     """Works until the request's time is up. Returns how many jobs were done, and whether due ones remain."""
     kinds = [kind for kind in kinds if kind.is_on(call.services)]
     working, done = kinds, 0
+    for kind in kinds:
+        with suppress(StillIndexing):  # the next tick carries on
+            kind.before_each_tick(call)
     while call.deadline.left > SECONDS_FOR_A_STEP:
         wanted = {kind.queue: (call.now + kind.ahead_ms, kind.at_once) for kind in working}
         claimed = dict(zip(working, call.db.load(store.schedule.claim(wanted, call.now)), strict=True))
@@ -85,6 +95,15 @@ def setback(call: Call, service: str, error: BaseException) -> Setback:
     failure = ServiceError.of(service, error)
     call.log.note(failure)
     return Setback.REFUSED if failure.is_refusal else Setback.FAILED
+
+
+def note_deliveries(call: Call, service: str, results: Sequence[object]) -> None:
+    """For the status, a service is failing from its first error until its next success."""
+    errors = [each for each in results if isinstance(each, BaseException)]
+    if len(errors) < len(results):
+        call.db.add_chore(store.vitals.note_success(service))
+    elif failures := [ServiceError.of(service, each) for each in errors if not isinstance(each, Busy)]:
+        call.db.add_chore(store.vitals.note_failure(service, failures[-1].status, call.now))
 
 
 def _step(call: Call, claimed: Mapping[Kind[Any], list[Job]]) -> dict[Kind[Any], list[Outcome]]:

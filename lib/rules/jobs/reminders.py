@@ -130,7 +130,7 @@ def _missed(
 
 KIND = queue.Kind(
     queue=REMINDERS,
-    needs="webhook",
+    is_on=queue.has_webhook,
     payload=str,
     work=_look,
     backoff=queue.Backoff(5000),

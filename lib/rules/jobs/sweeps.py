@@ -65,7 +65,7 @@ def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
 
 KIND = queue.Kind(
     queue=SWEEPS,
-    needs="bucket",
+    is_on=queue.has_bucket,
     payload=str,
     work=_sweep_each,
     backoff=queue.Backoff(10_000),

@@ -6,7 +6,7 @@ from typing import TypeVar
 from lib import store
 from lib.base.errors import ApiError
 from lib.base.request import Caller
-from lib.rules.callers import seats
+from lib.rules.callers import auditing, seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms.permissions import Attempt, Intent, check
 from lib.store.engine.change import Change
@@ -45,6 +45,8 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
     def checked(found: tuple[Outline | None, bool]) -> Room | None:
         if room := _exists_for(call, found[0]):
             check(Attempt(call, room, name, is_barred=found[1]), intent)
+            if intent is Intent.READ:
+                auditing.note_reading(call, room.id)
         elif call.settings.has_server_key and call.request.is_v2 and call.offers_credentials:
             _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
         return room if isinstance(room, Room) else None
@@ -68,6 +70,7 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Outline]]:
             check(Attempt(call, room), Intent.READ)
         except ApiError:
             return False
+        auditing.note_reading(call, room.id)
         return True
 
     found = store.layouts.read_outlines(ids, call.unchecked_name, call.settings.has_server_key)

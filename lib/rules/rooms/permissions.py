@@ -69,6 +69,11 @@ def _member(attempt: Attempt) -> None:
     _require_member(attempt.room, name)
 
 
+def _member_or_backend(attempt: Attempt) -> None:
+    if attempt.call.caller is not Caller.BACKEND:
+        _member(attempt)
+
+
 def _member_if_strict(attempt: Attempt) -> None:
     if policy(attempt.call).private_reads_need_membership:
         _member(attempt)
@@ -117,6 +122,7 @@ RULES: dict[Kind, dict[Intent, Rule]] = {
         **_FOR_MEMBERS,
         Intent.READ: _member_if_strict,
         Intent.ENTER: _named_member,
+        Intent.DELETE: _member_or_backend,
         Intent.LEAVE: _anyone,  # without the member's own credentials it only clears presence
         Intent.MODERATE: _admin("Forbidden"),
     },
@@ -145,6 +151,11 @@ def check(attempt: Attempt, intent: Intent) -> None:
 def require_admin(call: Call, refusal: str) -> None:
     if not call.actor.is_admin:
         raise ApiError(403, refusal)
+
+
+def require_allowed(call: Call, word: str) -> None:
+    if call.caller is Caller.CLIENT and word in call.settings.forbidden:
+        raise ApiError(403, f"Users cannot do this here, because CHAT_FORBID has {word}")
 
 
 def _require_member(room: Outline, name: str | None) -> None:

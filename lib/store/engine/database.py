@@ -10,6 +10,7 @@ from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError, StillIndexing
 from lib.base.log import Log
 from lib.base.settings import RedisSettings
+from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.connection import Connection, Link, Refusal
 from lib.store.engine.read import Command, Read, known, reply_to, together, with_one_mget
@@ -104,6 +105,16 @@ class Database:
 
     def members(self, key: str) -> list[str]:
         return self._pages(["SSCAN", key], [], math.inf)[0]
+
+    def refusal_of_writes(self) -> Refusal | None:
+        """Tries a write that changes nothing."""
+        try:
+            self._send([("SET", keys.NEVER_SET, 1, "XX")])
+        except Refusal as refusal:
+            if not refusal.flags_to_try:
+                raise self._redis.failure(refusal) from None
+            return refusal
+        return None
 
     def info(self, section: str) -> dict[str, str]:
         """Empty where the server does not let this user ask."""

@@ -79,12 +79,15 @@ IMPORTED_BLOCKS = "chat:importedblocks"
 BANNED = "chat:banned"
 OPEN_GROUPS = "chat:groups:open"
 GROUPS_BY_MEMBER = "chat:groups:members"
+AUDIT = "chat:audit"
 REPORTS = "chat:reports"
 DUE_NOTICES = "chat:due:notices"
 DUE_REMINDERS = "chat:due:reminders"
 DUE_MENTIONS = "chat:due:mentions"
 DUE_SWEEPS = "chat:due:sweeps"
 DUE_DELETIONS = "chat:due:deletions"
+DUE_RETENTION = "chat:due:retention"
+RETENTION_ROUND = "chat:retention"
 DUE_SCRUBS = "chat:due:scrubs"
 DUE_FILES = "chat:due:files"
 
@@ -163,6 +166,18 @@ def own_marks(name: str) -> str:
 
 def erasing(name: str) -> str:
     return f"chat:erasing:{name}"
+
+
+def audited(digest: str) -> str:
+    return f"rl:audited:{digest}"
+
+
+def failing(service: str) -> str:
+    return f"chat:failing:{service}"
+
+
+def daily(what: str, date: str) -> str:
+    return f"chat:daily:{what}:{date}"
 
 
 def closing(name: str) -> str:

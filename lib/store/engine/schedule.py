@@ -15,7 +15,7 @@ LEASE_MS = 20_000  # longer than any request
 MOST_FAILURES = 99
 
 NOTICES, REMINDERS, MENTIONS = keys.DUE_NOTICES, keys.DUE_REMINDERS, keys.DUE_MENTIONS
-SWEEPS, DELETIONS = keys.DUE_SWEEPS, keys.DUE_DELETIONS
+SWEEPS, DELETIONS, RETENTION = keys.DUE_SWEEPS, keys.DUE_DELETIONS, keys.DUE_RETENTION
 
 
 class Job(NamedTuple):
@@ -84,6 +84,10 @@ def finish(change: Change, job: Job, again_at: int | None) -> None:
 def earliest(queues: Sequence[str]) -> Read[int | None]:
     firsts = together([reply_to("ZRANGE", queue, 0, 0, "WITHSCORES") for queue in queues])
     return firsts.then(lambda found: min((int(first[0][1]) for first in found if first), default=None))
+
+
+def count(queue: str) -> Read[int]:
+    return reply_to("ZCARD", queue)
 
 
 def _scored(score: int, names: Sequence[str]) -> Command:

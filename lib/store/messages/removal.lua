@@ -43,16 +43,29 @@ function writes.trim(write)
   trim(room, redis.call('LLEN', room.list), write.keeping)
 end
 
--- Takes out these messages, which a check has put into `held`. Their entries are first overwritten with a
--- marker, so that one pass over the list removes them all.
-local function take_out(room, ids, sweep)
-  local marker, takes_newest, has_files = '{"removed":true}', false, false
+-- Takes out these messages, which a check has put into `held`. With the list's `length`, and the oldest
+-- first, many take no more commands than one.
+local function take_out(room, ids, length, sweep)
+  local marker, marked, takes_newest, has_files = '{"removed":true}', 0, false, false
+  local kept = length
   for _, id in ipairs(ids) do
-    takes_newest = takes_newest or held[id].index == 0
+    local index = held[id].index
+    takes_newest = takes_newest or index == 0
     has_files = has_files or held[id].entry:find('"attachments"', 1, true)
-    redis.call('LSET', room.list, held[id].index, marker)
+    -- A run at the list's end is cut off. Others are overwritten with a marker, so that one pass removes all.
+    if kept and index == kept - 1 then
+      kept = index
+    else
+      redis.call('LSET', room.list, index, marker)
+      marked = marked + 1
+    end
   end
-  redis.call('LREM', room.list, #ids, marker)
+  if kept == 0 then
+    redis.call('DEL', room.list)
+  elseif kept ~= length then
+    redis.call('LTRIM', room.list, 0, kept - 1)
+  end
+  if marked > 0 then redis.call('LREM', room.list, marked, marker) end
   call_in_parts('ZREM', room.places, ids)
   if takes_newest then
     stamp_to_change(room.stamp).sent_at = number_in(redis.call('LINDEX', room.list, 0) or '', 'timestamp')
@@ -64,7 +77,7 @@ function writes.remove(write)
   local room = room_at(write.room, 1)
   local notes = redis.call('ZMSCORE', room.places, unpack(write.ids))
   for i, id in ipairs(write.ids) do notes[i] = notes[i] .. ' ' .. id end
-  take_out(room, write.ids, write.sweep)
+  take_out(room, write.ids, nil, write.sweep)
   redis.call('LPUSH', room.deleted, unpack(notes))
   redis.call('LTRIM', room.deleted, 0, 999)
   return note_changes(room, write.ids)
@@ -76,4 +89,46 @@ function writes.clear(write)
     note_bulk_change(stamp_to_change(room.stamp))
     sweep_files(write.sweep)
   end
+end
+
+local aged = {}
+
+-- Finds the messages that are too old, among the next `most` after the place `after`. An import can put old
+-- ones above newer ones, so all are looked at. It never fails, and is a check so that it runs before any write.
+function tests.aged(check)
+  local room = room_at(check.room, 1)
+  local length = catch_up(room)
+  local left = check.after == '-1' and length
+    or math.min(length, redis.call('ZCOUNT', room.places, '(' .. check.after, '+inf'))
+  local first = math.max(left - check.most, 0)
+  aged = { ids = {}, length = length, oldest_kept = 0, next_place = '' }
+  if left == 0 then return end
+  local entries = redis.call('LRANGE', room.list, first, left - 1)
+  local places = redis.call('ZREVRANGE', room.places, first, left - 1, 'WITHSCORES')
+  for i = #entries, 1, -1 do
+    local id, time = places[2 * i - 1], number_in(entries[i], 'timestamp')
+    if time > 0 and time < check.before then
+      aged.ids[#aged.ids + 1], held[id] = id, { index = first + i - 1, entry = entries[i] }
+    elseif time > 0 and (aged.oldest_kept == 0 or time < aged.oldest_kept) then
+      aged.oldest_kept = time
+    end
+  end
+  if first > 0 then aged.next_place = tostring(places[2]) end
+end
+
+-- A bulk change, since noting each of so many for a sync would keep much of the memory that they took.
+function writes.remove_aged(write)
+  local room, version = room_at(write.room, 1), 0
+  if #aged.ids > 0 then
+    take_out(room, aged.ids, aged.length, write.sweep)
+    local stamp = stamp_to_change(room.stamp)
+    local sent_at = stamp.sent_at
+    version = note_bulk_change(stamp).version
+    stamp.sent_at = sent_at
+    redis.call('DEL', room.changes)
+  end
+  return {
+    version = version, last_id = aged.ids[#aged.ids] or '', next_place = aged.next_place,
+    oldest_kept = string.format('%.0f', aged.oldest_kept),
+  }
 end

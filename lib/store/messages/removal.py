@@ -1,4 +1,4 @@
-"""The one way in which messages leave a room: deleted, erased, trimmed, expired or cleared.
+"""The one way in which messages leave a room: deleted, erased, trimmed, too old or cleared.
 
 This is all that hangs on a message, and how it goes:
 
@@ -26,6 +26,15 @@ class Keeping(NamedTuple):
     sweep: Command = ()
 
 
+class Aged(NamedTuple):
+    """What one step through a room has done."""
+
+    version: int  # or 0 if it removed nothing
+    last_id: str
+    oldest_kept: int  # a timestamp, or 0
+    next_place: str  # empty at the end of the room
+
+
 def trim(change: Change, room_id: str, keeping: Keeping) -> None:
     """For a writer that does not go through `writing.append`, which trims by itself."""
     steps.apply(change, "trim", room_id, keeping.sweep, keeping=keeping._asdict())
@@ -35,6 +44,15 @@ def remove(change: Change, room_id: str, ids: Sequence[str], sweep: Command) -> 
     """Answers the new version. It shifts the list, so add it after any other write to the room's messages."""
     steps.check(change, "held", room_id, ids=ids, to_remove=True)
     return steps.apply(change, "remove", room_id, sweep, ids=ids, sweep=sweep)
+
+
+def remove_older(
+    change: Change, room_id: str, before: int, place: str, most: int, sweep: Command
+) -> Result[Aged]:
+    """Looks at up to `most` messages after this place, oldest first. A change can have only one of these."""
+    steps.check(change, "aged", room_id, before=before, after=place, most=most)
+    removed = steps.apply(change, "remove_aged", room_id, sweep, sweep=sweep)
+    return removed.then(lambda answer: Aged(**answer | {"oldest_kept": int(answer["oldest_kept"])}))
 
 
 def clear(change: Change, room_id: str, sweep: Command) -> None:

@@ -24,6 +24,10 @@ class Profile(NamedTuple):
         return dict((json_object(self.stored) or {}).get(source, {}))
 
     @property
+    def name(self) -> str | None:
+        return self.shown().get("name") if self.stored else None
+
+    @property
     def is_named_by_backend(self) -> bool:
         return bool(self.layer("backend").get("name"))
 
@@ -32,12 +36,13 @@ class Profile(NamedTuple):
         return "name" in self.layer("own") and not self.is_named_by_backend
 
     def shown(self) -> shapes.Profile:
-        backend = self.layer("backend")
-        claims = {field: value for field, value in self.layer("claims").items() if field not in backend}
+        layers = json_object(self.stored) or {}
+        backend = layers.get("backend", {})
+        claims = {field: value for field, value in layers.get("claims", {}).items() if field not in backend}
         given = {field: value for field, value in backend.items() if value != ""}
         shown: Json = {"username": self.username} | ({"id": self.app_id} if self.app_id else {})
         shown |= {"lastSeenAt": self.last_seen} if self.last_seen else {}
-        return cast(shapes.Profile, shown | claims | self.layer("own") | given)
+        return cast(shapes.Profile, shown | claims | layers.get("own", {}) | given)
 
     def changed(self, source: Source, changes: Json) -> "Profile":
         """An empty string clears a field. The backend's layer keeps it, so that no JWT refills the field."""

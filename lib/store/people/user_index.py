@@ -40,14 +40,22 @@ def by_any_name(db: Database, part: str, most: int) -> list[str]:
         _build_names(db)
 
 
-def page(db: Database, cursor: int) -> tuple[int, list[str]]:
+def page(db: Database, cursor: int, size: int) -> tuple[int, list[str]]:
     """Some names in no order, and the cursor for more, or 0. A name can come twice."""
-    names = reply_to("SSCAN", keys.USER_INDEX, cursor, "COUNT", 200)
-    state, found = db.load(reply_to("GET", keys.USER_INDEX_CURSOR), names)
-    if state != DONE:
+    names = reply_to("SSCAN", keys.USER_INDEX, cursor, "COUNT", size)
+    is_whole, found = db.load(is_built(), names)
+    if not is_whole:
         build(db)
         found = db.load(names)
     return found[0], found[1]
+
+
+def count() -> Read[int]:
+    return reply_to("SCARD", keys.USER_INDEX)
+
+
+def is_built() -> Read[bool]:
+    return reply_to("GET", keys.USER_INDEX_CURSOR).then(lambda cursor: cursor == DONE)
 
 
 def forget(db: Database) -> None:

@@ -19,6 +19,10 @@ def place_of(room: Outline) -> str:
     return f"{created if type(created) is int and 0 < created < 10**15 else 0:015}:{room.id}"
 
 
+def id_at(place: str) -> str:
+    return place.partition(":")[2]
+
+
 def entries(room: Outline) -> list[str]:
     return [f"{_list(tag)}:{place_of(room)}" for tag in ("", *room.tags)]
 
@@ -39,8 +43,12 @@ def is_built() -> Read[bool]:
     return reply_to("GET", keys.CATALOGUE_CURSOR).then(lambda cursor: cursor == DONE)
 
 
-def places_after(tag: str, place: str, most: int) -> Read[list[str]]:
-    return pairs.items_of(keys.CATALOGUE, _list(tag), place, most)
+def places_after(tag: str, place: str, most: int, is_backwards: bool = False) -> Read[list[str]]:
+    return (pairs.items_before if is_backwards else pairs.items_of)(keys.CATALOGUE, _list(tag), place, most)
+
+
+def count() -> Read[int]:
+    return reply_to("ZLEXCOUNT", keys.CATALOGUE, "(:", "(;")
 
 
 def forget(db: Database) -> None:

@@ -61,7 +61,7 @@ def expect_fewer_rooms(change: Change, name: str, most: int, error: ApiError) ->
 
 def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -> Room:
     """Stores the room with these details and exactly these members, and returns it as it is then."""
-    record = room.record | details | {"edits": room.record["edits"] + 1}
+    record = room.changed(details) | {"edits": room.record["edits"] + 1}
     record |= {"memberCount": len(roles), "members": [*roles][:MEMBERS_SHOWN]}
     saved = replace(room, record=record, stored=to_json(record), roles=roles)
     expect_unchanged(change, room)

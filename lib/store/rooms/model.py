@@ -41,6 +41,10 @@ class Outline:
     def has_member(self, name: str | None) -> bool:
         return name in self.roles
 
+    def changed(self, details: Json) -> Json:
+        """Its record with these fields. One that is None is taken out."""
+        return {name: value for name, value in (self.record | details).items() if value is not None}
+
     def has_held(self, message: shapes.Message) -> bool:
         """False for a message of a deleted room that had the same id."""
         return self.kind is not Kind.MANAGED or message.get("seq", 0) > int(self.record["since"])

@@ -111,7 +111,17 @@ def ensure_listed(db: Database) -> None:
         sweep(db, keys.room("*"), keys.FOUND_ROOMS_CURSOR, keep, finish)
 
 
-def build_catalogue(db: Database) -> None:
+def load_from_catalogue(db: Database, read: Read[T]) -> T:
+    """Brings the catalogue up to date first, if it is behind."""
+    is_built, indexed, found = db.load(catalogue.is_built(), read_ids([]), read)
+    if is_built and indexed is not None:
+        return found
+    visible_ids(db, [])
+    _build_catalogue(db)
+    return db.load(read)
+
+
+def _build_catalogue(db: Database) -> None:
     """Adds the rooms that were made before there was a catalogue."""
 
     def keep(change: Change, ends: list[str]) -> None:

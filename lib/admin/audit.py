@@ -1,0 +1,24 @@
+"""The audit trail: what operators have read and changed."""
+
+from typing import NotRequired, TypedDict
+
+from lib import store
+from lib.base import shapes
+from lib.base.fields import Paged
+from lib.base.reply import Reply
+from lib.rules.callers.call import Call
+
+PAGE = 100
+
+
+class AuditTrail(TypedDict):
+    entries: list[shapes.AuditEntry]
+    cursor: NotRequired[str]
+
+
+def list_audit(call: Call, fields: Paged) -> Reply[AuditTrail]:
+    """Lists what operators have read and changed, newest first, 100 a page."""
+    [place] = fields.cursor_parts(f"({store.audit.PLACE})")
+    found = call.db.load(store.audit.before(place, PAGE + 1))
+    body: AuditTrail = {"entries": [entry for _, entry in found[:PAGE]]}
+    return Reply({**body, "cursor": found[PAGE - 1][0]} if len(found) > PAGE else body)
