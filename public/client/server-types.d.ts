@@ -3,7 +3,7 @@ import type { Action, Wire } from "./types.js";
 export { ChatError } from "./types.js";
 export type { Wire };
 
-/** Throws in a browser. `key` is the chat's CHAT_SERVER_KEY. */
+/** Throws in a browser. `url` is the chat's address or its API's, and `key` its CHAT_SERVER_KEY. */
 export function createServer(options: { url: string | URL; key: string; fetch?: typeof fetch }): Server;
 
 /** Reads the request's body. Throws a ChatError unless the chat signed it in the last five minutes. */
@@ -93,5 +93,5 @@ export interface Server {
     action: Name,
     fields?: Fields<Name>,
     acting?: Acting,
-  ): Promise<WithText<Wire.Actions[Name]["answer"]>>;
+  ): Promise<WithText<Wire.Actions[Name]["answer"]> & { ignoredFields?: string[] }>;
 }

@@ -30,7 +30,7 @@ export function createServer({ key, ...options }) {
   // Some frameworks, such as Next.js, would otherwise keep the answer to a GET.
   /** @type {typeof fetch} */
   const uncached = (url, init) => (options.fetch ?? fetch)(url, { ...init, cache: "no-store" });
-  const request = sender({ url: options.url, fetch: uncached }, scope);
+  const request = sender({ url: apiAt(`${options.url}`), fetch: uncached }, scope);
 
   /** @param {string} action @param {any} fields @param {Types.Acting} acting */
   async function call(action, fields = {}, acting = {}) {
@@ -112,6 +112,9 @@ export async function verifyWebhook(request, secret) {
       return { ...JSON.parse(body), id };
   throw new ChatError("The webhook's signature does not match", "unauthorized", 401);
 }
+
+/** An address under /api is taken for the API's own, to which an app's rewrite may give any name. @param {string} url */
+const apiAt = (url) => (/[^/]\/api(\/|$)/.test(url) ? url : `${url.replace(/\/$/, "")}/api/chat-rooms`);
 
 function isBrowser() {
   const { userAgent = "", product = "" } = globalThis.navigator ?? {};

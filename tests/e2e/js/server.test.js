@@ -17,6 +17,19 @@ test("a send is repeated with the same clientId, and what is not safe to repeat 
   assert.equal(bodies.length, 3);
 });
 
+test("url is the chat's address or its API's", async () => {
+  const asked = [];
+  const fetch = async (url) => asked.push(new URL(url).pathname) && Response.json({});
+  for (const path of ["", "/chat/", "/chat/api/chat-rooms", "/api/rewritten"])
+    await createServer({ ...options, url: `http://api${path}`, fetch }).call("health");
+  assert.deepEqual(asked, [
+    "/api/chat-rooms",
+    "/chat/api/chat-rooms",
+    "/chat/api/chat-rooms",
+    "/api/rewritten",
+  ]);
+});
+
 test("it refuses a browser, a missing key and a missing id", async (t) => {
   assert.throws(() => createServer({ ...options, key: undefined }), /CHAT_SERVER_KEY/);
   await assert.rejects(createServer(options).token(undefined), /id/);
