@@ -2,7 +2,7 @@
 // copied into another app. pusher-js does the same job and takes the same options.
 
 /**
- * @typedef {{ key: string, cluster: string, forceTLS: boolean, wsHost?: string, wsPort?: number }} Options
+ * @typedef {{ key: string, cluster: string, forceTLS: boolean, wsHost?: string, wsPort?: number, wsPath?: string }} Options
  * @typedef {(event: string, data: any) => void} Listener
  * @typedef {{ listener: Listener, isLive: boolean, failures: number, timer?: number }} Channel
  */
@@ -40,7 +40,7 @@ export class Realtime {
    */
   constructor(options, authorize, onStatus) {
     const host = options.wsHost ? `${options.wsHost}:${options.wsPort}` : `ws-${options.cluster}.pusher.com`;
-    this.url = `${options.forceTLS ? "wss" : "ws"}://${host}/app/${options.key}?protocol=7`;
+    this.url = `${options.forceTLS ? "wss" : "ws"}://${host}${options.wsPath ?? ""}/app/${options.key}?protocol=7`;
     this.authorize = authorize;
     this.onStatus = onStatus;
     this.#connect();

@@ -72,6 +72,7 @@ class PusherSettings:
     host: str | None = None
     port: int = 443
     tls: bool = True
+    path: str = ""
 
     @classmethod
     def load(cls, environ: Environ) -> "PusherSettings":
@@ -103,6 +104,8 @@ class PusherSettings:
         if self.host:
             options |= {"wsHost": self.host, "wsPort": self.port, "wssPort": self.port}
             options["enabledTransports"] = ["ws", "wss"]
+        if self.path:
+            options["wsPath"] = self.path
         return options
 
 

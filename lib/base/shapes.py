@@ -185,6 +185,7 @@ class PusherOptions(TypedDict):
     wsHost: NotRequired[str]
     wsPort: NotRequired[int]
     wssPort: NotRequired[int]
+    wsPath: NotRequired[str]
     enabledTransports: NotRequired[list[Literal["ws", "wss"]]]
 
 

@@ -20,7 +20,7 @@ from lib.store.engine.direct import Direct
 from lib.store.upgrades import format_number
 
 MOST_WORKERS_BY_DEFAULT = 4
-_BARE_ORIGIN = re.compile(r"https?://[\w.:\[\]-]+/?", re.ASCII)
+_PLAIN_URL = re.compile(r"(https?://[\w.:\[\]-]+)((?:/[\w-][\w.-]*)*)/?", re.ASCII)
 
 
 def run(host: str, port: int, url: str | None, data: Path, workers: int | None) -> None:
@@ -90,9 +90,11 @@ def _check_settings() -> None:
 
 def _public_url(flag: str | None) -> str:
     name, given = ("--url", flag) if flag else ("CHAT_PUBLIC_URL", read(os.environ, "CHAT_PUBLIC_URL"))
-    if given and not _BARE_ORIGIN.fullmatch(http_url(given, name).geturl()):
-        raise SettingsError(f"{name} must have no path, such as https://chat.example.com")
-    return given.rstrip("/").lower()
+    if not given:
+        return ""
+    if not (parts := _PLAIN_URL.fullmatch(http_url(given, name).geturl())):
+        raise SettingsError(f"{name} must be a plain address, such as https://example.com/chat")
+    return parts[1].lower() + parts[2].removesuffix("/api/chat-rooms")
 
 
 def _allow_many_sockets() -> None:

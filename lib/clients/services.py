@@ -1,6 +1,7 @@
 """The settings and clients of one process."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 from lib.base import shapes
@@ -42,6 +43,7 @@ class Embedded(NamedTuple):
     memory_bytes: int = 0  # that database's limit, which it does not report while the disk is full
     disk: Callable[[], shapes.Disk] | None = None
     meter: Meter | None = None
+    path: str = ""  # under which browsers reach this server, such as /chat
 
 
 NOTHING_EMBEDDED = Embedded()
@@ -62,7 +64,9 @@ class Services:
         self.settings = ChatSettings.load(environ)
         self.embedded = embedded
         self.origins = allowed_origins(environ)
-        self.pusher_settings = PusherSettings.load(environ)
+        self.pusher_settings = replace(
+            PusherSettings.load(environ), path=embedded.path if embedded.sockets else ""
+        )
         self.publisher = publisher or Publisher(self.pusher_settings)
         self.redis = redis or connect(RedisSettings.load(environ))
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None

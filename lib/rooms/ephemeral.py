@@ -59,7 +59,7 @@ def join_ephemeral_room(call: Call, fields: InRoom) -> Reply[Seated]:
         store.ephemeral.take_seat(change, room, token, ApiError(409, "Room full"))
         room = call.db.commit_and_load(change, read_room)
         seat = seats.require([token], room)
-    cookie = seats.cookie(call.request, seat, call.settings.ephemeral_seconds)
+    cookie = seats.cookie(call, seat)
     return Reply(
         {"token": seat.token, "seat": seat.number, "ttl": room.record["ttl"]}, headers={"Set-Cookie": cookie}
     )
@@ -112,7 +112,7 @@ def destroy_ephemeral_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
 
 def forget_ephemeral_rooms(call: Call) -> Reply[shapes.Success]:
     """Removes the cookie that holds this browser's seats. The rooms go on."""
-    return Reply({"success": True}, headers=seats.without_cookie(call.request))
+    return Reply({"success": True}, headers=seats.without_cookie(call))
 
 
 def _scrub(call: Call, change: Change, room_id: str, after_seconds: int) -> None:

@@ -85,14 +85,14 @@ class PusherSocket(asyncio.Protocol):
         (self._transport.abort if self._transport.get_write_buffer_size() else self._transport.close)()
 
     def _open(self, request: Request) -> None:
-        path = request.path.partition("?")[0]
-        if not path.startswith("/app/"):
+        folder, _, key = request.path.partition("?")[0].rpartition("/")
+        if not folder.endswith("/app"):  # the path of `--url` may come before it
             return self._wire.send_response(self._wire.reject(404, "Not found\n"))
         if len(self._connections) > _most_connections():
             return self._wire.send_response(self._wire.reject(503, "No more sockets for now\n"))
         self._wire.send_response(self._wire.accept(request))
         self._flush()
-        if path != f"/app/{self._hub.key}":
+        if key != self._hub.key:
             self.write(frame_of("pusher:error", {"code": WRONG_KEY, "message": "Unknown app key"}))
             return self.close(WRONG_KEY)
         if not self._hub.is_fed:  # after a refused handshake, pusher-js would wait for 15 seconds

@@ -12,6 +12,7 @@ import threading
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import uvloop
 from starlette.routing import Router
@@ -21,7 +22,7 @@ from lib.base import settings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, listed
 from lib.clients.services import Embedded, Services
-from lib.server import disk, embedding, fibers, http, relay, ticker
+from lib.server import disk, embedding, fibers, http, mounting, relay, ticker
 from lib.server.hub import Hub
 from lib.server.meter import Meter
 from lib.server.warming import warm_up
@@ -50,9 +51,10 @@ def services_for(plan: Plan, environ: Environ, meter: Meter | None = None) -> Se
         memory_bytes=embedding.memory_bytes(environ) if plan.embeds_database else 0,
         disk=partial(disk.usage, data) if plan.embeds_database or files else None,
         meter=meter,
+        path=urlsplit(plan.url).path,
     )
     if redis and not settings.names_pusher(environ):
-        environ = {**environ, **embedding.socket_settings(environ, plan.url)}
+        environ = {**environ, **embedding.socket_settings(environ, plan.url.removesuffix(embedded.path))}
         publisher = relay.RelayPublisher(settings.PusherSettings.load(environ), redis)
         embedded = embedded._replace(sockets=True)
     return Services(environ, redis, publisher, files, embedded)
@@ -73,7 +75,7 @@ async def serve(plan: Plan) -> None:
         tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
     routes = embedding.file_routes(os.environ, services.bucket)
     api = build_app(os.environ, services=services, run=fibers.run)
-    app = Router(routes, redirect_slashes=False, default=api)
+    app = mounting.under(services.embedded.path, Router(routes, redirect_slashes=False, default=api))
     proxies = "*" if "*" in trusted else trusted
     server = http.server(app, hub, forwarded_allow_ips=proxies, timeout_graceful_shutdown=STOP_SECONDS)
     waited = Deadline(FEED_SECONDS)

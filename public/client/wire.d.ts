@@ -85,7 +85,7 @@ export interface Profile { username: string; id?: string; name?: string; avatar?
 export interface ProfileUpdated { changed: true }
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
 /** The public key, and the options that pusher-js needs with it. */
-export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; enabledTransports?: Array<"ws" | "wss"> }
+export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; wsPath?: string; enabledTransports?: Array<"ws" | "wss"> }
 /** message is a copy from the moment of the report. */
 export interface Report { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message }
 export interface ReportNotice { report: ReportWithText }

@@ -99,6 +99,7 @@ class PusherOptions(TypedDict):
     wsHost: NotRequired[str]
     wsPort: NotRequired[int]
     wssPort: NotRequired[int]
+    wsPath: NotRequired[str]
     enabledTransports: NotRequired[list[Literal["ws", "wss"]]]
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lib import store
 from lib.base.errors import Unauthorized
 from lib.base.request import Request
+from lib.rules.callers.call import Call
 from lib.store.rooms.model import SeatedRoom
 
 COOKIE = "x-auth-token"
@@ -41,19 +42,19 @@ def require(tokens: Sequence[str], room: SeatedRoom) -> Seat:
     return seat
 
 
-def cookie(request: Request, seat: Seat, seconds: int) -> str:
-    tokens = list(dict.fromkeys([seat.token, *_in_cookie(request)]))[:TOKENS_IN_COOKIE]
-    return _cookie(request, tokens, seconds)
+def cookie(call: Call, seat: Seat) -> str:
+    tokens = list(dict.fromkeys([seat.token, *_in_cookie(call.request)]))[:TOKENS_IN_COOKIE]
+    return _cookie(call, tokens, call.settings.ephemeral_seconds)
 
 
-def without_cookie(request: Request) -> dict[str, str]:
+def without_cookie(call: Call) -> dict[str, str]:
     """Another site's request comes without the cookie, and so cannot remove it."""
-    return {"Set-Cookie": _cookie(request, [], 0)} if _in_cookie(request) else {}
+    return {"Set-Cookie": _cookie(call, [], 0)} if _in_cookie(call.request) else {}
 
 
-def _cookie(request: Request, tokens: list[str], seconds: int) -> str:
-    secure = "; Secure" if request.is_https else ""
-    return f"{COOKIE}={'.'.join(tokens)}; Max-Age={seconds}; Path=/; HttpOnly; SameSite=Strict{secure}"
+def _cookie(call: Call, tokens: list[str], seconds: int) -> str:
+    path, secure = call.services.embedded.path or "/", "; Secure" if call.request.is_https else ""
+    return f"{COOKIE}={'.'.join(tokens)}; Max-Age={seconds}; Path={path}; HttpOnly; SameSite=Strict{secure}"
 
 
 def _in_cookie(request: Request) -> list[str]:

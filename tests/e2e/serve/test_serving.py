@@ -38,7 +38,7 @@ def closing_code(link):
         *(([], {"REDIS_URL": f"redis://:{word}@127.0.0.1:9"}, "%2F") for word in ("a/b", "1#b", "1?b", "[b")),
         ([], {"CHAT_PACE": "fast"}, "CHAT_PACE"),
         ([], {"KV_REST_API_URL": "http://127.0.0.1:9", "KV_REST_API_TOKEN": "t"}, "PUSHER_KEY"),
-        (["--url", "https://example.com/chat"], {}, "--url"),
+        *((["--url", f"https://example.com/{path}"], {}, "--url") for path in ("a?b", "a/../b", "a;b")),
     ],
 )
 def test_a_wrong_setting_stops_it_at_the_start(tmp_path, flags, settings, named):
