@@ -1,9 +1,9 @@
-import asyncio
 import inspect
 import os
 from contextlib import ExitStack
 
 import pytest
+from anyio.from_thread import start_blocking_portal
 from chat_rooms_client import AsyncChat, Chat
 from chat_rooms_client.testing import running_chat
 
@@ -13,16 +13,8 @@ from tests.support.processes import COMMAND
 class Awaited:
     """An AsyncChat that is called as a Chat is, so that one test holds for both."""
 
-    def __init__(self, *given, **options):
-        self._chat, self._runner = AsyncChat(*given, **options), asyncio.Runner()
-
-    def __enter__(self):
-        self._runner.run(self._chat.__aenter__())
-        return self
-
-    def __exit__(self, *_):
-        with self._runner:
-            self._runner.run(self._chat.__aexit__())
+    def __init__(self, chat, portal):
+        self._chat, self._portal = chat, portal
 
     def __getattr__(self, name):
         async def outcome(result):
@@ -31,13 +23,27 @@ class Awaited:
             return await result if inspect.isawaitable(result) else result
 
         found = getattr(self._chat, name)
-        return (lambda *a, **k: self._runner.run(outcome(found(*a, **k)))) if callable(found) else found
+        return (lambda *a, **k: self._portal.call(outcome, found(*a, **k))) if callable(found) else found
 
 
-@pytest.fixture(params=[Chat, Awaited], ids=["Chat", "AsyncChat"])
-def connect(request):
+@pytest.fixture
+def portal():
+    """An event loop in a thread of its own, since Playwright may have one running in this thread."""
+    with start_blocking_portal() as portal:
+        yield portal
+
+
+@pytest.fixture(params=["Chat", "AsyncChat"])
+def connect(request, portal):
     with ExitStack() as clients:
-        yield lambda *given, **options: clients.enter_context(request.param(*given, **options))
+
+        def connect(*given, **options):
+            if request.param == "Chat":
+                return clients.enter_context(Chat(*given, **options))
+            chat = portal.wrap_async_context_manager(AsyncChat(*given, **options))
+            return Awaited(clients.enter_context(chat), portal)
+
+        yield connect
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """What the Python client sends, retries and refuses, with a stand-in for the server."""
 
-import asyncio
 import copy
 import inspect
 import io
@@ -147,13 +146,13 @@ def test_chat_has_the_methods_of_async_chat_and_none_looks_async():
         assert not inspect.iscoroutinefunction(getattr(Mock(spec=Chat), name))
 
 
-def test_chat_works_in_a_thread_that_runs_an_event_loop():
+def test_chat_works_in_a_thread_that_runs_an_event_loop(portal):
     async def view():
         page = httpx.Response(200, json={"rooms": [{"id": "a"}]})
         with Chat(URL, KEY, transport=httpx.MockTransport(lambda _: page)) as chat:
             return list(chat.list_rooms())
 
-    assert asyncio.run(view()) == [{"id": "a"}]
+    assert portal.call(view) == [{"id": "a"}]
 
 
 def test_a_webhook_must_be_signed_and_recent():

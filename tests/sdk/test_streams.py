@@ -126,9 +126,9 @@ def test_ctrl_c_does_not_end_an_answer_in_silence(real):
 
 
 @pytest.mark.parametrize("ending", ["stop", "cancel"])
-def test_async_chat_aborts_the_request_to_the_model(real, ending):
+def test_async_chat_aborts_the_request_to_the_model(real, portal, ending):
     async def main():
-        waiting, aborted = asyncio.Event(), asyncio.Event()
+        waiting, aborted, tasks = asyncio.Event(), asyncio.Event(), asyncio.all_tasks()
 
         async def model():
             try:
@@ -144,9 +144,9 @@ def test_async_chat_aborts_the_request_to_the_model(real, ending):
             stop(real, "q") if ending == "stop" else task.cancel()
             await asyncio.wait([task])
         assert (aborted.is_set(), task.cancelled()) == (True, ending == "cancel")
-        assert asyncio.all_tasks() == {asyncio.current_task()}
+        assert asyncio.all_tasks() == tasks
 
-    asyncio.run(main())
+    portal.call(main)
     assert stored(real) == [("So far", True)]
 
 
