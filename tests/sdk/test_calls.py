@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from uuid import UUID
 
 import httpx
+import jwt
 import pytest
 from chat_rooms_client import ChatError
 
@@ -99,6 +100,23 @@ def test_a_token_signs_its_user_in(client):
         name = Chat(http).signInWithJwt(client.token(7))["user"]["username"]
         assert Chat(http).signInWithJwt(client.token(7, seconds=-600)).code == (401, "jwt_expired")
     assert name == client.send("a", "hi", as_user=7)["username"]
+
+
+def test_a_console_link_lets_an_operator_in_for_eight_hours(client):
+    address, _, token = client.console_link("Zoë").partition("#")
+    claims = jwt.decode(token, client.key, ["HS256"])
+    assert (address, claims["sub"], claims["exp"] - claims["iat"]) == (
+        f"{client.url}/console",
+        "Zoë",
+        8 * 3600,
+    )
+    with httpx.Client(base_url=client.url) as http:
+        assert Chat(http, is_checked=False).listRooms(token)["rooms"][0]["id"] == "a"
+
+
+def test_no_retention_differs_from_leaving_it_out(client):
+    changes = [{"retention_days": 0}, {}, {"retention_days": None}]
+    assert [client.put_room("a", **each).get("retentionDays") for each in changes] == [0, 0, None]
 
 
 def test_a_refusal_has_the_servers_words_status_and_code(client, connect):

@@ -10,7 +10,6 @@ from datetime import UTC, datetime, timedelta
 from unittest.mock import Mock
 
 import httpx
-import jwt
 import pytest
 from chat_rooms_client import AsyncChat, Chat, ChatError, _api, verify_webhook
 from standardwebhooks import Webhook
@@ -89,14 +88,6 @@ def test_the_file_store_gets_no_key_and_an_error_no_signature(answering):
     assert "authorization" not in requests[1].headers
 
 
-def test_no_retention_differs_from_leaving_it_out(answering):
-    client, requests = answering()
-    for fields in ({}, {"retention_days": None}, {"retention_days": 0}):
-        client.put_room("a", **fields)
-    sent = [json.loads(each.content).get("retentionDays", "left out") for each in requests]
-    assert sent == ["left out", None, 0]
-
-
 @pytest.mark.parametrize(
     ("mistake", "words"),
     [
@@ -130,12 +121,6 @@ def test_a_mistake_is_named_before_any_request(answering, mistake, words):
     with pytest.raises((TypeError, ValueError), match=words):
         mistake(client)
     assert requests == []
-
-
-def test_a_console_link_names_an_operator_for_eight_hours(answering):
-    address, _, token = answering()[0].console_link("Zoë").partition("#")
-    claims = jwt.decode(token, KEY, ["HS256"], issuer="chat-rooms-operator")
-    assert (address, claims["sub"], claims["exp"] - claims["iat"]) == (f"{URL}/console", "Zoë", 8 * 3600)
 
 
 def test_chat_has_the_methods_of_async_chat_and_none_looks_async():
