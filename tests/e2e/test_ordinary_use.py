@@ -144,7 +144,10 @@ def test_someone_who_can_only_read_gives_no_receipt(world):
     seq = world.chat.say(world.zoe, world.room, "hello")["message"]["seq"]
     for reader in (world.chat.own("kim"), world.sam):
         world.chat.markRead(reader, roomId=world.room, seq=seq)
-    expect(world.open().locator(".receipt")).to_have_text("Read by Sam <b>")
+    page = world.open()
+    world.chat.sendMessage(KEY, roomId=world.room, content="Shipped")  # whose sender is no reader either
+    shows(page, "hello", "Shipped")
+    expect(page.locator(".receipt")).to_have_text("Read by Sam <b>")
 
 
 def test_today_becomes_yesterday(world):

@@ -41,10 +41,10 @@ def test_a_photo_that_was_uploading_is_warned_of_and_holds_up_nothing(world):
         say(page, text)
     shows(page, "[pending] Look", "[pending] Is it blue?")
     page.reload()
-    shows(page, "Is it blue?", "[failed] Look")
+    shows(page, "Is it blue?", "[failed] a.png 1 kB Look")
     expect(page.get_by_role("alert").filter(has_text="a.png was not uploaded")).to_be_visible()
     page.reload()
-    shows(page, "Is it blue?", "[failed] Look")
+    shows(page, "Is it blue?", "[failed] a.png 1 kB Look")
     assert warnings == ["beforeunload"]
 
 
@@ -57,7 +57,7 @@ def test_a_second_tab_waits_for_the_photo_of_the_first(world):
     say(first, "one")
     settles(first, lambda: bool(held))
     say(second, "two")
-    shows(second, "[pending] one", "[pending] two")
+    shows(second, "[pending] a.png 1 kB one", "[pending] two")
     held[0].continue_()
     for page in (first, second):
         shows(page, "one", "two")

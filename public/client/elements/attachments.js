@@ -53,7 +53,8 @@ export class FileView {
     const onerror = () => this.#recover(src);
     this.#media = undefined;
     let shown;
-    if (canShow && IMAGE.test(file.type)) {
+    const isLost = "progress" in file && !local; // by a reload, so only its name is left
+    if (canShow && !isLost && IMAGE.test(file.type)) {
       this.#media = src ? h("img", "", { src, alt: "", loading: "lazy", onerror }) : undefined;
       shown = picture(
         file,

@@ -102,7 +102,7 @@ pre code { padding: 0; background: none; }
 blockquote { margin: 4px 0; padding-inline-start: 10px; border-inline-start: 3px solid var(--muted); }
 hr { margin: 8px 0; border: solid var(--muted); border-width: 1px 0 0; opacity: 0.5; }
 .table { margin: 6px 0; overflow-x: auto; overflow-wrap: normal; }
-table { border-collapse: collapse; font: inherit; color: inherit; white-space: inherit; }
+table { width: max-content; max-width: max(100%, 30em); border-collapse: collapse; font: inherit; color: inherit; white-space: inherit; }
 th, td { padding: 3px 8px; border: 1px solid color-mix(in srgb, var(--text) 22%, transparent); text-align: start; vertical-align: top; }
 .table .center { text-align: center; }
 .table .end { text-align: end; }

@@ -45,8 +45,8 @@ export const isChange = (event) => /^(room-message|message-updated|message-delet
  * Ryo's answers do not either, and look like that user's own.
  * @param {Wire.Message} message
  */
-export const marksRead = ({ username, byBackend, importedAfter, seenSeq }) =>
-  username !== "ryo" && !byBackend && importedAfter === undefined && seenSeq === undefined;
+export const marksRead = ({ username, system, byBackend, importedAfter, seenSeq }) =>
+  username !== "ryo" && !system && !byBackend && importedAfter === undefined && seenSeq === undefined;
 
 /** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
 export const historyOf = (room, { history, managedHistory = history }) =>
