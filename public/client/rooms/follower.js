@@ -239,8 +239,10 @@ export class Follower {
   #fail(error) {
     this.error = error;
     this.#wantsDetails ||= this.#revision === undefined; // the request for them may still be out, and fail too
-    if (!error.isPassing)
+    if (!error.isPassing) {
       [this.timeline, this.details, this.reads, this.#wantsDetails] = [UNLOADED, null, undefined, true];
+      this.lookedUp.messages.clear();
+    }
     this.#onChange();
   }
 }

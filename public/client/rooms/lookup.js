@@ -45,22 +45,25 @@ export class LookedUp {
  * @param {(found: [id: string, Wire.Message | null][]) => void} onFound
  * @returns {Pick<Room, "search" | "message">}
  */
-export function lookup({ call }, roomId, shown, onFound) {
+export function lookup(context, roomId, shown, onFound) {
+  const { call } = context;
   return {
     async search(q, { cursor } = {}) {
+      const { scope } = context;
       for (let calls = 1; ; calls++) {
         const page = await call("searchMessages", { roomId, q, cursor });
         cursor = page.cursor;
-        onFound(page.messages.map((message) => [message.id, message]));
+        if (scope.isOpen) onFound(page.messages.map((message) => [message.id, message]));
         if (page.messages.length || !cursor || calls === MOST_CALLS)
           return { messages: page.messages.map(shown), cursor };
       }
     },
     async message(messageId) {
+      const { scope } = context;
       const { message } = await call("getMessage", { roomId, messageId }).catch((error) =>
         hasCode(error, "not_found") ? { message: null } : Promise.reject(error),
       );
-      onFound([[messageId, message]]);
+      if (scope.isOpen) onFound([[messageId, message]]);
       return message && shown(message);
     },
   };

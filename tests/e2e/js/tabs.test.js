@@ -60,6 +60,15 @@ test("signing out removes that user's drafts and unsent messages, and a session 
   assert.equal(left(), 0);
 });
 
+test("what one user looked up does not reach the next one's room", async (t) => {
+  const world = await start(t, "private", (server) => server.send("them", "private"));
+  const isLookUp = ({ action }) => action === "getMessage";
+  world.room.message("m1");
+  await Promise.all([world.chat.signOut(), world.pass(100, isLookUp)]);
+  await world.pass(100);
+  assert.deepEqual(world.room.getSnapshot().lookedUp, {});
+});
+
 test("with keepTrying, signing in waits out an outage but not a refusal", async (t) => {
   const world = await start(t);
   world.server.signInWithJwt = () => ({ user: { username: "zoe" } });
