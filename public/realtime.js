@@ -156,7 +156,8 @@ export class Realtime {
 
   /** @param {string} event @param {object} data */
   #send(event, data) {
-    if (this.#socketId) this.#socket?.send(JSON.stringify({ event, data }));
+    const isClosing = Number(this.#socket?.readyState) > 1;
+    if (this.#socketId && !isClosing) this.#socket?.send(JSON.stringify({ event, data }));
   }
 
   /** @param {number} ms @param {() => void} step replaces whatever was due next */

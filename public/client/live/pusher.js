@@ -19,13 +19,19 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
   const scope = new Scope();
   /** @type {Map<string, object>} */
   const wanted = new Map();
-  let isRetrying = false;
+  let isReconnecting = false;
   pusher.connection.bind("state_change", (/** @type {{ current: string }} */ { current }) => {
     // When the server has just asked it to reconnect, pusher-js does so even after disconnect().
     if (!scope.isOpen && current === "connecting") queueMicrotask(() => pusher.disconnect());
-    else if (!isRetrying)
+    else if (!isReconnecting)
       onStatus(current === "connected", current === "failed" || current === "disconnected");
   });
+  function reconnect() {
+    isReconnecting = true;
+    pusher.disconnect();
+    isReconnecting = false;
+    pusher.connect();
+  }
   return {
     subscribe(name, listener) {
       let failures = 0;
@@ -38,6 +44,8 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
           // Not channel.subscribe(), which leaves the channel deaf if the socket is reconnecting.
           scope.after(backoff(failures++), () => wanted.get(name) === attempt && pusher.subscribe(name));
         }
+        // The server closes this socket next, and the browser logs an error for each unsubscribe sent on it.
+        if (event === "session-ended") reconnect();
         listener(event, data);
       });
     },
@@ -46,11 +54,7 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
       pusher.unsubscribe(name);
     },
     retry() {
-      if (!/connecting|unavailable/.test(pusher.connection.state)) return;
-      isRetrying = true;
-      pusher.disconnect();
-      isRetrying = false;
-      pusher.connect();
+      if (/connecting|unavailable/.test(pusher.connection.state)) reconnect();
     },
     close() {
       scope.close();
