@@ -1,6 +1,7 @@
 import json
 import re
 import subprocess
+import sys
 import tomllib
 
 from lib.edge import page
@@ -45,3 +46,10 @@ def test_the_command_and_the_packages_have_one_version():
     assert json.loads((ROOT / "public/client/package.json").read_text())["version"] == version
     assert tomllib.loads((ROOT / "sdk/pyproject.toml").read_text())["project"]["version"] == version
     assert subprocess.check_output([COMMAND, "--version"], text=True) == f"chat-rooms {version}\n"
+
+
+def test_the_function_imports_nothing_of_the_server():
+    program = "import sys, api.chat_rooms; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    unwanted = ("lib.server", "lib.cli.", "prometheus_client", "valkey", "jwt", "cryptography")
+    assert [name for name in loaded if name.startswith(unwanted)] == []
