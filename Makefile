@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 NODE_BIN := tests/e2e/node_modules/.bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+API_TESTS := tests/apps tests/messages tests/operating tests/people tests/rooms
+OWN_TARGETS := --ignore=tests/e2e --ignore=tests/kvrocks
 
-.PHONY: run serve setup test test-slow test-e2e lint lint-js bench lambda openapi
+.PHONY: run serve setup test test-slow test-kvrocks test-e2e lint lint-js bench lambda openapi
 
 run: setup
 	@exec $(BIN)/chat-rooms dev $(ARGS)
@@ -16,17 +18,21 @@ setup: .venv/has-local
 	@$(BIN)/python -m compileall -q api lib
 
 test: setup .venv/has-test
-	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m 'not slow' $(ARGS)
+	$(BIN)/pytest $(OWN_TARGETS) --numprocesses=auto --maxprocesses=4 -m 'not slow' $(ARGS)
 
 # The tests that start real processes or take many seconds, and the API's tests again on the direct link that `serve` uses.
 test-slow: setup .venv/has-test
-	$(BIN)/pytest --ignore=tests/e2e --numprocesses=auto --maxprocesses=4 -m slow $(ARGS)
-	$(BIN)/pytest tests/apps tests/messages tests/operating tests/people tests/rooms --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)
+	$(BIN)/pytest $(OWN_TARGETS) --numprocesses=auto --maxprocesses=4 -m slow $(ARGS)
+	$(BIN)/pytest $(API_TESTS) --numprocesses=auto --maxprocesses=4 --link direct $(ARGS)
+
+test-kvrocks: setup .venv/has-test .venv/kvrocks
+	$(BIN)/pytest $(API_TESTS) --numprocesses=auto --maxprocesses=4 --link kvrocks $(ARGS)
+	$(BIN)/pytest tests/kvrocks $(ARGS)
 
 test-e2e: setup .venv/has-lint .venv/has-test .venv/has-e2e tests/e2e/node_modules
 	$(BIN)/pytest tests/e2e $(ARGS)
 
-bench: setup .venv/has-test .venv/has-e2e tests/e2e/node_modules
+bench: setup .venv/has-test .venv/has-e2e .venv/kvrocks tests/e2e/node_modules
 	$(BIN)/python -m tests.bench.run $(ARGS)
 
 openapi: setup
@@ -62,3 +68,6 @@ $(BIN)/pip:
 tests/e2e/node_modules: tests/e2e/package.json
 	cd tests/e2e && npm install --ignore-scripts --no-package-lock --no-audit --no-fund
 	@touch $@
+
+.venv/kvrocks: | $(BIN)/pip
+	micromamba create --yes --quiet --prefix $(CURDIR)/$@ --override-channels --channel conda-forge kvrocks=2.14

@@ -12,7 +12,7 @@ from tests.support.buckets import moto_bucket
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.endpoints import running_endpoint
 from tests.support.links import direct_app, rest_app
-from tests.support.stack import running_stack
+from tests.support.stack import running_stack, stack_on_kvrocks
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -24,7 +24,14 @@ ssl.create_default_context = cache(ssl.create_default_context)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--link", choices=["rest", "direct"], default="rest", help="how the app reaches Valkey")
+    links = ["rest", "direct", "kvrocks"]
+    parser.addoption("--link", choices=links, default="rest", help="how the app reaches its database")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("link") == "kvrocks":
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("valkey")])
+        items[:] = [item for item in items if not item.get_closest_marker("valkey")]
 
 
 @pytest.fixture
@@ -33,8 +40,9 @@ def link(request):
 
 
 @pytest.fixture(scope="session")
-def _stack(tmp_path_factory):
-    with running_stack(tmp_path_factory.mktemp("valkey")) as stack:
+def _stack(request, tmp_path_factory):
+    running = stack_on_kvrocks if request.config.getoption("link") == "kvrocks" else running_stack
+    with running(tmp_path_factory.mktemp("database")) as stack:
         yield stack
 
 
@@ -72,7 +80,7 @@ def start(stack, monkeypatch, link):
             chat = Chat(None, stack)
             chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or "CHAT_PRESET" in changes
             environ = stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes
-            app = (direct_app if link == "direct" else rest_app)(environ, chat.clock, stack)
+            app = (rest_app if link == "rest" else direct_app)(environ, chat.clock, stack)
             chat.http = clients.enter_context(TestClient(app, client=(address, 50_000)))
             return chat
 

@@ -109,6 +109,7 @@ def test_last_seen_adds_no_call_and_shows_only_while_it_is_on(start_app):
     assert (bool(last_seen(on, zoe)), last_seen(off, zoe)) == (True, None)
 
 
+@pytest.mark.valkey
 def test_a_full_database_can_still_be_read_with_last_seen_on(start_app):
     app = start_app(CHAT_LAST_SEEN="on")
     zoe, room = app.own("zoe"), app.managed("zoe")

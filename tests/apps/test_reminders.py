@@ -106,6 +106,7 @@ def test_a_system_message_reminds_everyone_and_racing_ticks_do_so_once(world, st
     assert sorted(notice["data"]["user"]["id"] for notice in stack.notices) == ["sam", "zoe"]
 
 
+@pytest.mark.valkey
 def test_what_a_send_and_an_idle_tick_cost(world, stack):
     def billed(work):
         before = stack.commands_run()

@@ -104,6 +104,7 @@ def test_reading_is_in_the_trail_once_an_hour_and_shows_to_nobody(app, action):
     assert app.getInbox(zoe).body == before
 
 
+@pytest.mark.valkey
 def test_what_cannot_be_put_into_the_trail_is_not_shown(app):
     dana, room, zoe = app.operator(), app.managed("zoe"), app.own("zoe")
     app.exportUser(dana, userId="zoe")

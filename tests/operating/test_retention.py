@@ -99,6 +99,7 @@ def test_a_hold_that_is_set_in_the_middle_of_a_pass_stops_it(start_app, stack, m
     assert len(held(app, room)) == 2
 
 
+@pytest.mark.valkey
 def test_a_send_pays_nothing_and_a_full_database_is_emptied(start_app, stack):
     def cost(app):
         app.sendMessage(KEY, roomId=room, content="warm")

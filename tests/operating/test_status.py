@@ -73,6 +73,7 @@ def test_a_failing_webhook_shows_at_once_and_is_a_problem_after_five_minutes(app
     assert (app.getStatus(KEY)["webhook"], problems(app)) == ({"waiting": 0}, [])
 
 
+@pytest.mark.valkey
 def test_the_databases_own_problems(app):
     app.db.setrange("ballast", 50_000_000, "x")
     used = app.getStatus(KEY)["memory"]["used"]

@@ -15,7 +15,7 @@ class WatchedDirect(Direct):
     """Counts and breaks its calls as the stack does those of the REST gateway."""
 
     def __init__(self, stack):
-        super().__init__(f"unix://{stack.socket_path}")
+        super().__init__(stack.redis_url)
         self._stack = stack
 
     def _execute(self, commands, *arguments):

@@ -15,6 +15,7 @@ from starlette.routing import Route, Router
 from lib.server import http, valkey_server
 from lib.server.pusher_api import PusherServer
 from lib.server.upstash_gateway import UpstashGateway
+from tests.support.kvrocks import Kvrocks
 
 REDIS_TOKEN, PUSHER_KEY, PUSHER_SECRET, GEMINI_KEY = "redis-token", "pusherkey", "pusher-secret", "gemini-key"
 SERVICES = {"upstash": "redis", "apps": "pusher", "v1": "gemini", "jwks": "keys", "hook": "webhook"}
@@ -60,9 +61,9 @@ class RecordingGateway(UpstashGateway):
 class Stack:
     """`faults[service]` is "stall", "lose", a name in BROKEN, or a function from a call's number to one."""
 
-    def __init__(self, socket_path):
-        self.socket_path = socket_path
-        self.db = valkey.Valkey(unix_socket_path=socket_path, decode_responses=True)
+    def __init__(self, socket_path, redis_url=""):
+        self.socket_path, self.redis_url = socket_path, redis_url or f"unix://{socket_path}"
+        self.db = valkey.Valkey.from_url(self.redis_url, decode_responses=True)
         self.events, self.prompts, self.faults, self.calls = [], [], {}, Counter()
         self.notices = []  # as the webhook got them, each with its id
         self.url, self.peers, self.redis_bytes = None, set(), 0
@@ -80,7 +81,10 @@ class Stack:
         self.reset()
 
     def reset(self):
-        self.db.flushall()
+        if self.socket_path:
+            self.db.flushall()
+        elif keys := self.db.keys():  # many FLUSHALLs slow Kvrocks down
+            self.db.delete(*keys)
         for record in (
             self.events,
             self.notices,
@@ -179,5 +183,14 @@ def running_stack(folder):
     with valkey_server.running(folder) as socket_path:
         stack = Stack(socket_path)
         stack.db.config_set("appendonly", "no")
+        with serving(stack, stack.pusher) as stack.url:
+            yield stack
+
+
+@contextmanager
+def stack_on_kvrocks(folder):
+    """Without the REST gateway."""
+    with Kvrocks(folder, "--rocksdb.write_options.sync", "no") as kvrocks:
+        stack = Stack(None, kvrocks.url)
         with serving(stack, stack.pusher) as stack.url:
             yield stack

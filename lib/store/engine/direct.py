@@ -1,4 +1,4 @@
-"""A direct link to Valkey or Redis, for a long-running server. Vercel and Lambda never import this."""
+"""A direct link to Valkey, Redis or Kvrocks, for a long-running server. The function never imports this."""
 
 import asyncio
 import re
@@ -24,6 +24,7 @@ _OPTIONS: dict[str, Any] = {
     "encoding_errors": "replace",
     "socket_connect_timeout": 2,
 }
+_SCRIPTS = ("EVAL", "EVALSHA")
 RESTART_SECONDS = 2  # for which a request waits while the embedded database is replaced
 
 # The client takes these words off the start of an error, and they are how a refusal is known.
@@ -70,6 +71,7 @@ class Direct(Link):
             socket_timeout=seconds,
             **connection_options(url) | {"encoding_errors": "surrogateescape" if keeps_bytes else "replace"},
         )
+        self._is_kvrocks: bool | None = False if is_embedded else None  # until it has been asked
         self._pipe = _Pipe(url, seconds)
         self._idle: list[AbstractConnection] = []
 
@@ -104,6 +106,9 @@ class Direct(Link):
             connection.disconnect()
 
     def _execute(self, commands: list[Command], atomic: bool, deadline: Deadline) -> list[Any]:
+        atomic = atomic or (
+            any(command[0] in _SCRIPTS for command in commands) and self._splits_scripts(deadline)
+        )
         sent = [("MULTI",), *commands, ("EXEC",)] if atomic else commands
         replies = self._exchange(sent, deadline)
         if any(isinstance(reply, valkey.ReadOnlyError) for reply in replies):
@@ -121,6 +126,13 @@ class Direct(Link):
             cast_response(cast("list[str]", command), reply, None)
             for command, reply in zip(commands, replies, strict=True)
         ]
+
+    def _splits_scripts(self, deadline: Deadline) -> bool:
+        """Outside MULTI, Kvrocks stores each write of a script by itself, so a crash could leave half."""
+        if self._is_kvrocks is None:
+            [about] = self._exchange([("INFO", "server")], deadline)
+            self._is_kvrocks = "kvrocks_version" in str(about)
+        return self._is_kvrocks
 
     def _exchange(self, commands: Sequence[Command], deadline: Deadline) -> list[Any]:
         if (seconds := deadline.left) <= 0:

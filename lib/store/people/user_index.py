@@ -80,4 +80,4 @@ def _build_names(db: Database) -> None:
 
 def _matching(part: str, most: int) -> Read[list[str] | None]:
     pattern = "*" + re.sub(r"[\\*?\[\]]", r"\\\g<0>", part) + "*"
-    return script("people/search_users", [keys.USER_INDEX, keys.USER_INDEX_CURSOR], pattern, most)
+    return script("people/search_users", [keys.USER_INDEX, keys.USER_INDEX_CURSOR], pattern, most, part)

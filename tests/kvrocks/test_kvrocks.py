@@ -1,0 +1,108 @@
+"""`serve` with its history on disk."""
+
+import json
+import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import pytest
+
+from tests.support import buckets
+from tests.support.client import KEY, As
+from tests.support.kvrocks import Kvrocks
+from tests.support.moving import whole
+from tests.support.processes import until
+from tests.support.served import Served
+
+
+@pytest.fixture
+def kvrocks(tmp_path):
+    with Kvrocks(tmp_path / "kvrocks") as kvrocks:
+        yield kvrocks
+
+
+def serving(folder, kvrocks):
+    return Served(folder, "--workers", "1", REDIS_URL=kvrocks.url)
+
+
+def test_a_kill_amid_writes_leaves_no_commit_half_stored(tmp_path, kvrocks):
+    with serving(tmp_path / "chat", kvrocks) as served, ThreadPoolExecutor() as pool:
+        chat, numbers, answered, is_over = served.chat, count(), [], False
+        rooms = [chat.managed("zoe", room=f"room-{n}") for n in range(4)]
+
+        def write(room):
+            while not is_over:
+                key = next(numbers)
+                batch = [{"key": f"{key}-{n}", "content": "x", "timestamp": 10**12} for n in range(50)]
+                chat.importMessages(KEY, roomId=room, messages=batch)
+                sent = chat.sendMessage(As("zoe"), roomId=room, content="y", clientId=str(key))
+                answered.extend([sent["message"]["id"]] if sent.status == 201 else [])
+
+        writers, chance = [pool.submit(write, room) for room in rooms], random.Random(1)
+        try:
+            for _ in range(12):
+                before = len(answered)
+                until(lambda before=before: len(answered) > before + 4)
+                time.sleep(chance.uniform(0, 0.02))
+                kvrocks.kill()
+                kvrocks.start()
+        finally:
+            is_over = True
+        assert [writer.result() for writer in writers] == [None] * 4
+    db, stored = kvrocks.db, []
+    for room in rooms:
+        entries = [*map(json.loads, db.lrange(f"chat:messages:{room}", 0, -1))]
+        version, imported = (
+            int(db.get(f"chat:version:{room}").split()[0]),
+            sum("importedAfter" in each for each in entries),
+        )
+        assert [each["seq"] for each in entries] == list(range(version, 0, -1))
+        assert db.zrevrange(f"chat:places:{room}", 0, -1) == [each["id"] for each in entries]
+        assert (db.scard(f"chat:imported:{room}"), imported % 50) == (imported, 0)
+        stored += [each["id"] for each in entries]
+    assert set(answered) <= set(stored)
+
+
+def test_a_chat_moves_there_and_back(tmp_path, kvrocks):
+    with Served(tmp_path / "first", "--workers", "1") as first:
+        chat, zoe = first.chat, first.chat.own("zoe")
+        chat.putUsers(KEY, users=[{"id": "zoe", "name": "Zoë"}])
+        room = chat.managed("zoe", "sam", tags=["open"])
+        for n in range(300):
+            message = chat.sendMessage(As("sam"), roomId=room, content=f"number {n}")["message"]
+        chat.setReaction(zoe, roomId=room, messageId=message["id"], emoji="👍", on=True)
+        buckets.send_file(chat, zoe, room)
+        before = whole(chat)
+        assert first.run("backup", tmp_path / "there", "--data", "data").returncode == 0
+    second = serving(tmp_path / "second", kvrocks)
+    assert second.run("restore", tmp_path / "there", "--data", "data").returncode == 0
+    with second:
+        assert whole(second.chat) == before
+        checked = second.run("check", "--data", "data")
+        assert checked.returncode == 0 and "Kvrocks 2." in checked.stdout
+        assert second.run("backup", tmp_path / "back", "--data", "data").returncode == 0
+    third = Served(tmp_path / "third", "--workers", "1")
+    assert third.run("restore", tmp_path / "back", "--data", "data").returncode == 0
+    with third:
+        assert whole(third.chat) == before
+
+
+def test_with_the_guides_settings_a_compaction_takes_deleted_text_off_the_disk(tmp_path, kvrocks):
+    def holders():
+        files = [path for path in kvrocks.folder.rglob("*") if path.is_file()]
+        return [path for path in files if path.exists() and b"my diagnosis" in path.read_bytes()]
+
+    kvrocks.db.config_set("rocksdb.compression", "no")  # so that the text can be seen
+    with serving(tmp_path / "chat", kvrocks) as served:
+        chat, rooms = served.chat, [served.chat.managed("zoe", "sam", room=name) for name in ("one", "two")]
+        for room, who in zip(rooms, ("zoe", "sam"), strict=True):
+            chat.sendMessage(As(who), roomId=room, content="my diagnosis")
+        kvrocks.db.execute_command("COMPACT")
+        until(lambda: {path.suffix for path in holders()} == {".sst"})
+        until(lambda: kvrocks.db.info("rocksdb")["is_compacting"] == "no")
+        chat.deleteAccount(KEY, userId="zoe")
+        chat.deleteRoom(KEY, roomId="two")
+        assert holders()
+        kvrocks.db.execute_command("COMPACT")
+        until(lambda: not holders())
