@@ -4,7 +4,7 @@ from typing import NotRequired, TypedDict, cast
 
 from lib import store
 from lib.base import shapes, text
-from lib.base.fields import MAX_ID, Maybe, OneOf, Paged, Text
+from lib.base.fields import MAX_ID, CommaSeparated, Maybe, OneOf, Paged, Text
 from lib.base.reply import Reply, fitting
 from lib.base.text import invisible
 from lib.base.text.folding import fold
@@ -28,6 +28,7 @@ class Search(Paged):
 class RoomQuery(Search):
     tag = Text(optional=True, about="Only the managed rooms that have this tag")
     order = Maybe(OneOf("oldest", "newest"), about="Which come first. By default, the oldest")
+    room_ids = CommaSeparated(ROOMS_IN_LIST, text.room_id, optional=True, about="Only these rooms")
 
 
 class ListedRoom(shapes.Room):
@@ -53,8 +54,7 @@ def list_rooms(call: Call, fields: RoomQuery) -> Reply[RoomList]:
     """Lists the rooms of every kind but self-destructing ones, 100 a page."""
     [after], tag, wanted = fields.cursor_parts(r"(\d{15}:[\w-]{1,1024})"), fields.tag, fields.wanted()
     most = TO_SEARCH if wanted else ROOMS_IN_LIST
-    page = store.catalogue.places_after(tag, after, most + 1, is_backwards=fields.order == "newest")
-    found = store.room_index.load_from_catalogue(call.db, page)
+    found = _places_after(call, fields, after, most + 1)
     places, last_read = found[:most], found[most - 1] if len(found) > most else None
     if wanted:
         rooms = zip(places, in_turns(call.db.load(store.layouts.read_outlines(_ids(places)))), strict=True)
@@ -84,6 +84,16 @@ def list_users(call: Call, fields: Search) -> Reply[UserList]:
     elif following:
         body["cursor"] = str(following)
     return Reply(body)
+
+
+def _places_after(call: Call, fields: RoomQuery, after: str, most: int) -> list[str]:
+    is_backwards = fields.order == "newest"
+    if not fields.room_ids:
+        page = store.catalogue.places_after(fields.tag, after, most, is_backwards)
+        return store.room_index.load_from_catalogue(call.db, page)
+    rooms = filter(None, call.db.load(store.layouts.read_outlines(fields.room_ids)))
+    places = sorted(map(store.catalogue.place_of, rooms), reverse=is_backwards)
+    return [place for place in places if not after or (place < after if is_backwards else place > after)]
 
 
 def _rows(call: Call, places: list[str], tag: str) -> dict[str, ListedRoom]:

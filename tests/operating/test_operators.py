@@ -164,6 +164,22 @@ def test_people_and_rooms_are_found_a_bounded_part_at_a_time(app, monkeypatch):
     assert app.listRooms(dana, order="name").refusal == (400, "order must be oldest or newest")
 
 
+def test_rooms_are_listed_by_their_ids_without_being_read(app):
+    dana = app.operator()
+    for room in ("first", "second", "third"):
+        app.ahead += 1
+        app.managed(room=room, tags=[room])
+    secret, *_ = app.ephemeral()
+
+    def listed(**query):
+        found = app.listRooms(dana, roomIds=f"third,missing,first,{secret}", **query)["rooms"]
+        return [(room["id"], room["tags"]) for room in found]
+
+    assert listed() == listed(order="newest")[::-1] == [("first", ["first"]), ("third", ["third"])]
+    assert listed(tag="third") == listed(q="thi") == [("third", ["third"])]
+    assert trail(app) == []
+
+
 def test_a_persons_rooms_with_roles_and_those_that_they_left_also_when_banned(app):
     zoe, sam = app.own("zoe"), app.own("sam")
     now, before = app.managed({"id": "zoe", "role": "reader"}), app.managed("zoe", "sam", room="order-2")
