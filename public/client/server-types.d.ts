@@ -56,6 +56,8 @@ export interface StreamOptions
 export interface Server {
   /** A JWT that signs this user in, for an hour by default. */
   token(id: UserId, options?: { seconds?: number; claims?: object }): Promise<string>;
+  /** A link that opens the console for eight hours, for a member of your staff. It makes no request. */
+  consoleLink(name: string): Promise<string>;
   /** Up to 100. A field that is left out stays, and `""` clears `name` or `avatar`. */
   putUsers(users: Fields<"putUsers">["users"]): Promise<Wire.Profile[]>;
   /** Makes or changes a managed room. What is left out stays. */

@@ -16,6 +16,7 @@ export { ChatError };
 
 const TRIES = 4;
 const SKEW_SECONDS = 300;
+const CONSOLE_SECONDS = 8 * 3600;
 // With every GET, and a send that has a clientId, these give the same result when they run twice.
 const REPEATABLE =
   /^(put|set(?!Password)|stopStream|markRead|editMessage|importMessages|banUser|blockUser|barMember|deleteAccount|reportMessage|createUpload)/;
@@ -62,13 +63,24 @@ export function createServer({ key, ...options }) {
     return all.length ? all : undefined;
   }
 
+  /** @param {object} claims @param {number} seconds */
+  function signed(claims, seconds) {
+    const now = Math.floor(Date.now() / 1000);
+    return signJwt({ ...claims, iat: now, exp: now + seconds }, token);
+  }
+
   return {
     call,
     async token(id, { seconds = 3600, claims } = {}) {
       if (!(typeof id === "string" ? id : Number.isSafeInteger(id)))
         throw new TypeError("token needs a user's id");
-      const now = Math.floor(Date.now() / 1000);
-      return signJwt({ ...claims, iss: "chat-rooms", sub: `${id}`, iat: now, exp: now + seconds }, token);
+      return signed({ ...claims, iss: "chat-rooms", sub: `${id}` }, seconds);
+    },
+    async consoleLink(name) {
+      if (typeof name !== "string" || !name.trim())
+        throw new TypeError("consoleLink needs the name of a member of your staff");
+      const base = `${options.url}`.replace(/(\/api\/chat[-_]rooms)?\/*$/, "");
+      return `${base}/console#${await signed({ iss: "chat-rooms-operator", sub: name }, CONSOLE_SECONDS)}`;
     },
     putUsers: async (users) => (await call("putUsers", { users })).profiles,
     putRoom: async (roomId, fields) => (await call("putRoom", { ...fields, roomId })).room,

@@ -38,6 +38,17 @@ test("it refuses a browser, a missing key and a missing id", async (t) => {
   assert.throws(() => createServer(options), /browser/);
 });
 
+test("a console link lies beside the API, names its operator and lasts eight hours", async () => {
+  const server = createServer({ ...options, url: new URL("https://example.com/chat/api/chat-rooms/") });
+  const [address, jwt] = (await server.consoleLink("Zoë Müller")).split("#");
+  const { iss, sub, iat, exp } = JSON.parse(Buffer.from(jwt.split(".")[1], "base64url"));
+  assert.deepEqual(
+    [address, iss, sub, exp - iat],
+    ["https://example.com/chat/console", "chat-rooms-operator", "Zoë Müller", 8 * 3600],
+  );
+  for (const name of [undefined, " ", 7]) await assert.rejects(server.consoleLink(name), /name/);
+});
+
 test("verifyWebhook takes what the Standard Webhooks library signs, and nothing else", async () => {
   const [secret, body] = [
     `whsec_${btoa("s".repeat(32))}`,
