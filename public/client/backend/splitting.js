@@ -2,7 +2,8 @@
 
 import { openFence } from "../base/fences.js";
 
-const TABLE_HEAD = /(?<=^|\n)(.*\|.*\n[ |:-]*-[ |:-]*\n)(?:.*\|.*\n)+$/;
+// Each line matches in one way only. With `.*\|`, the time would multiply with every row.
+const TABLE_HEAD = /(?<=^|\n)([^|\n]*\|.*\n[ |:]*-[ |:-]*\n)(?:[^|\n]*\|.*\n)+$/;
 
 /** @param {string} text */
 export const withWholePairs = (text) => text.replace(/[\ud800-\udbff]$/, "");

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
+import { splitAt } from "../../../public/client/backend/splitting.js";
 import { parse } from "../../../public/client/elements/markdown/blocks.js";
 import { createServer } from "../../../public/client/server.js";
 import { settle, start, stopTime, World } from "./world.js";
@@ -231,4 +232,9 @@ test("wherever an answer is split, code stays code and a table stays a table", a
       assert.equal(within(parts), within([answer]), parts.join("\n======\n"));
       assert.ok(parts.every(({ length }) => length <= 120));
     }
+});
+
+test("a long table that has ended before the cut lends its head to nothing", () => {
+  const part = `| A | B | C |\n|---|---|---|\n${"| 1 | 2 | 3 |\n".repeat(200)}A plain line`;
+  assert.deepEqual(splitAt(`${part}\nyes | no`, part.length + 2), [part, "yes | no"]);
 });
