@@ -6,7 +6,7 @@ import { fileLinks } from "./file-links.js";
 import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
 import { LookedUp } from "./lookup.js";
 import { Streams } from "./streams.js";
-import { advance, historyOf, isChange, marksRead, stepOf, UNLOADED, withOlder } from "./timeline.js";
+import { advance, historyOf, isChange, lifeOf, marksRead, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
 
 /** @import { ChatError } from "../base/http.js" */
@@ -73,9 +73,9 @@ export class Follower {
     return this.timeline !== UNLOADED ? "ready" : this.error?.isPassing === false ? "gone" : "loading";
   }
 
-  /** Without a group's expired ones. */
+  /** Without those that have expired. */
   get messages() {
-    const life = this.details?.type === "group" ? this.#limits.groupMessageSeconds * 1000 : Infinity;
+    const life = lifeOf(this.details, this.#limits);
     const { clock } = this.#context;
     const { now } = clock;
     const alive = this.timeline.messages.filter(({ timestamp }) => timestamp + life > now);

@@ -1,6 +1,6 @@
 // What an event does to one row of the inbox, wherever that can be known without asking the server.
 
-import { historyOf, marksRead } from "./timeline.js";
+import { historyOf, lifeOf, marksRead } from "./timeline.js";
 
 /** @import { Wire } from "../types.js" */
 /** @typedef {Partial<Wire.InboxRoom> | null | undefined} Changes nothing if only the server can tell */
@@ -105,8 +105,8 @@ export class RowRules {
 
   /** @param {Wire.InboxRoom} row @param {Wire.Message | undefined} message the next whose expiry changes the row */
   #expiry(row, message) {
-    const life = this.limits.groupMessageSeconds * 1000;
-    return row.type === "group" && message ? { expiresAt: message.timestamp + life } : {};
+    const life = lifeOf(row, this.limits);
+    return life < Infinity && message ? { expiresAt: message.timestamp + life } : {};
   }
 }
 

@@ -48,6 +48,10 @@ export const isChange = (event) => /^(room-message|message-updated|message-delet
 export const marksRead = ({ username, system, byBackend, importedAfter, seenSeq }) =>
   username !== "ryo" && !system && !byBackend && importedAfter === undefined && seenSeq === undefined;
 
+/** How long this room's messages live, in milliseconds. @param {Wire.Room | null} room @param {{ groupMessageSeconds: number }} limits */
+export const lifeOf = (room, { groupMessageSeconds }) =>
+  room?.type === "group" ? groupMessageSeconds * 1000 : Infinity;
+
 /** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
 export const historyOf = (room, { history, managedHistory = history }) =>
   room?.type === "managed" ? managedHistory : history;

@@ -46,3 +46,16 @@ test("an app can hold only the first rows, and load more", async (t) => {
   await Promise.all([inbox.loadMore(), world.pass(1000)]);
   assert.deepEqual([ids(world).length, inbox.getSnapshot().hasMore], [4, false]);
 });
+
+for (const [type, life] of [
+  ["group", 100_000],
+  ["private", undefined],
+])
+  test(`a new message gives the row of a ${type} room the time when it expires, if any`, async (t) => {
+    const world = await start(t, type);
+    world.chat.inbox.subscribe(() => {});
+    await world.pass(200);
+    const { timestamp } = world.server.send("them", "hello");
+    world.hear(...world.server.events.pop());
+    assert.equal(world.chat.inbox.getSnapshot().rooms[0].expiresAt, life && timestamp + life);
+  });
