@@ -2,6 +2,7 @@
 
 import { Clock } from "./base/clock.js";
 import { sender } from "./base/http.js";
+import { refresher } from "./base/refresher.js";
 import { Saved, tabStorage } from "./base/saved.js";
 import { Scope } from "./base/scope.js";
 import { createChecker } from "./live/checker.js";
@@ -111,7 +112,17 @@ export function createChat(options) {
     if (!session.username) return;
     hub.want(scope, `private-chats-${session.username}`);
     if (access === "syaos") hub.want(scope, `chats-${session.username}`);
-    hub.hear(scope, (event, data) => event === "session-ended" && session.end(data.reason));
+    // Hosted Pusher cannot close a socket, so a device whose token has ended must find that out and leave.
+    const verifySoon = refresher(
+      scope,
+      () => session.call("verifyToken"),
+      () => {},
+      0,
+    );
+    hub.hear(scope, (event, data) => {
+      if (event === "session-ended") session.end(data.reason);
+      if (event === "sign-again") verifySoon();
+    });
     for (const { roomId } of context.unsent.read().waiting) room(roomId);
   }
 

@@ -52,6 +52,22 @@ def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alic
     shows(page, "from bob")
 
 
+def test_a_new_password_signs_out_the_other_device_and_ends_its_listening(chat, stack, alice, visit, console):
+    console.allow("status of 401")
+    token = chat.authenticateWithPassword(username="alice", password=PASSWORD)["token"]
+    here, there = visit(chat, alice), visit(chat, alice._replace(token=token))
+    until(lambda: stack.pusher.listeners("private-chats-alice") == 2)
+    with here.expect_response(re.compile("verifyToken")) as verdict:
+        here.locator("#account").click()
+        fill(here, "Current password", PASSWORD)
+        fill(here, "New password", "a new password")
+        choose(here, "Change password")
+    expect(there.locator("#session-ended")).to_have_text("Your session has ended. Sign in again.")
+    assert verdict.value.status == 200
+    expect(here.locator("#me .author")).to_have_text("alice")
+    until(lambda: stack.pusher.listeners("private-chats-alice") == 1)
+
+
 def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit, console):
     console.allow("status of 40[13]")
 

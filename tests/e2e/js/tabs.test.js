@@ -160,3 +160,16 @@ test("a getJwt that goes on giving nothing ends the session", async (t) => {
   await world.pass(15_000);
   assert.deepEqual(world.chat.session.getSnapshot(), { username: null, ended: "expired" });
 });
+
+for (const [name, refusals, username] of [
+  ["stays signed in", [], "me"],
+  ["is signed out", [[401, "unauthorized"]], null],
+])
+  test(`after sign-again and an outage, a device ${name} as the server says`, async (t) => {
+    const world = await start(t);
+    world.server.verifyToken = () => ({ valid: true });
+    world.refusals = { verifyToken: [[503, "unavailable"], ...refusals], refreshToken: [...refusals] };
+    world.hear("sign-again", { username: "me" });
+    await world.pass(2000);
+    assert.deepEqual([who(world.chat), asked(world, "verifyToken").length], [username, 2]);
+  });
