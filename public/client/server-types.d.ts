@@ -3,7 +3,10 @@ import type { Action, Wire } from "./types.js";
 export { ChatError } from "./types.js";
 export type { Wire };
 
-/** Throws in a browser. `url` is the chat's address or its API's, and `key` its CHAT_SERVER_KEY. */
+/**
+ * Throws in a browser. `url` is the API's address, or the chat's if it has no path or ends in a slash.
+ * `key` is the chat's CHAT_SERVER_KEY.
+ */
 export function createServer(options: { url: string | URL; key: string; fetch?: typeof fetch }): Server;
 
 /** Reads the request's body. Throws a ChatError unless the chat signed it in the last five minutes. */

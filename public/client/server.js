@@ -125,8 +125,11 @@ export async function verifyWebhook(request, secret) {
   throw new ChatError("The webhook's signature does not match", "unauthorized", 401);
 }
 
-/** An address under /api is taken for the API's own, to which an app's rewrite may give any name. @param {string} url */
-const apiAt = (url) => (/[^/]\/api(\/|$)/.test(url) ? url : `${url.replace(/\/$/, "")}/api/chat-rooms`);
+/** An app may have given the API any path, so only a bare host or a folder is the chat's address. @param {string} url */
+function apiAt(url) {
+  const isFolder = /^\w+:\/\/[^/]*$|(?<!\/api\/chat[-_]rooms)\/$/.test(url);
+  return isFolder ? `${url.replace(/\/$/, "")}/api/chat-rooms` : url;
+}
 
 function isBrowser() {
   const { userAgent = "", product = "" } = globalThis.navigator ?? {};

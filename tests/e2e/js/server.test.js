@@ -20,14 +20,10 @@ test("a send is repeated with the same clientId, and what is not safe to repeat 
 test("url is the chat's address or its API's", async () => {
   const asked = [];
   const fetch = async (url) => asked.push(new URL(url).pathname) && Response.json({});
-  for (const path of ["", "/chat/", "/chat/api/chat-rooms", "/api/rewritten"])
+  const exact = ["/chat/api/chat-rooms", "/api/chat-rooms/", "/api/rewritten", "/chat-api"];
+  for (const path of ["", "/", "/chat/", ...exact])
     await createServer({ ...options, url: `http://api${path}`, fetch }).call("health");
-  assert.deepEqual(asked, [
-    "/api/chat-rooms",
-    "/chat/api/chat-rooms",
-    "/chat/api/chat-rooms",
-    "/api/rewritten",
-  ]);
+  assert.deepEqual(asked, ["/api/chat-rooms", "/api/chat-rooms", "/chat/api/chat-rooms", ...exact]);
 });
 
 test("it refuses a browser, a missing key and a missing id", async (t) => {

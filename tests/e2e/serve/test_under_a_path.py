@@ -47,7 +47,7 @@ import { createChat } from "chat-rooms-client";
 import { createServer } from "chat-rooms-client/server";
 
 const [url, key] = process.argv.slice(1);
-const [server, chat] = [createServer({ url, key }), createChat({ url: `${url}/api/chat-rooms`, Pusher })];
+const [server, chat] = [createServer({ url, key }), createChat({ url: `${url}api/chat-rooms`, Pusher })];
 await server.putRoom("node", { members: [{ id: "sam" }] });
 await chat.signIn({ getJwt: () => server.token("sam") });
 // Only a socket can bring an answer that is still growing.
@@ -110,7 +110,7 @@ def test_the_app_keeps_its_own_paths_and_never_gets_the_cookie(mounted):
 
 
 def test_the_backends_and_the_commands_take_the_address(mounted, node_project):
-    run(node_project, "node", "--input-type=module", "--eval", BACKEND, mounted.url, KEY)
+    run(node_project, "node", "--input-type=module", "--eval", BACKEND, f"{mounted.url}/", KEY)
     with Client(mounted.url, KEY) as client:
         assert [(each["text"], each.get("interrupted")) for each in client.history("node")] == [
             ("Hello", None)
