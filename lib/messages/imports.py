@@ -12,6 +12,7 @@ from lib.base.fields import (
     MAX_MESSAGE,
     Data,
     Field,
+    Flag,
     InRoom,
     ListOf,
     Maybe,
@@ -69,6 +70,7 @@ _MESSAGE = Object(
     content=Content(),
     timestamp=Milliseconds(),
     editedAt=Milliseconds(),
+    interrupted=Flag(),
     replyTo=OwnId(),
     mentions=ListOf(OwnId(), posting.MAX_MENTIONS),
     reactions=Reactions(),
@@ -206,6 +208,8 @@ def _message(
         message["system"] = True
     if "editedAt" in entry:
         message["editedAt"] = entry["editedAt"]
+    if entry.get("interrupted"):
+        message["interrupted"] = True
     if "replyTo" in entry:
         message["replyTo"] = _message_id(room, entry["replyTo"])
     if "data" in entry:

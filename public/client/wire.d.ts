@@ -197,7 +197,7 @@ export interface Actions {
   reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
   listReports: { fields: { offset?: number }; answer: Reports };
   resolveReport: { fields: { reportId: string }; answer: Success };
-  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
+  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; interrupted?: boolean; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
   listRooms: { fields: { cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest"; roomIds?: string | ReadonlyArray<string> }; answer: RoomList };
   listUsers: { fields: { cursor?: string; q?: string }; answer: UserList };

@@ -765,6 +765,7 @@ class ImportEntry(TypedDict):
     content: NotRequired[str | None]
     timestamp: int | datetime
     editedAt: NotRequired[int | datetime | None]
+    interrupted: NotRequired[bool | None]
     replyTo: NotRequired[Id | None]
     mentions: NotRequired[Sequence[Id] | None]
     reactions: NotRequired[Mapping[str, Sequence[Id]] | None]

@@ -129,6 +129,9 @@ def live_a_little(chat, chance):
                 }
                 answer = chat.sendMessage(login, roomId=room, content=chance.choice(texts), **fields)
                 sent += [answer["message"]] if answer.status == 201 else []
+    assert chat.sendMessage(KEY, roomId="a", content="Half an ans", interrupted=True)["message"][
+        "interrupted"
+    ]
     chat.managed(room="a", frozen=True, remove=[{"id": "7"}])
 
 

@@ -43,7 +43,7 @@ def whole(chat):
                 {
                     **{
                         name: message.get(name)
-                        for name in ("content", "timestamp", "editedAt", "data", "system")
+                        for name in ("content", "timestamp", "editedAt", "interrupted", "data", "system")
                     },
                     "author": ids[message["username"]],
                     "replyTo": positions.get(message.get("replyTo")),

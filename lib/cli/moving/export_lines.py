@@ -96,6 +96,7 @@ class Lines:
             "text": text.as_typed(message["content"]),
             "created_at": sent_at,
             stream.EDITED_AT: text.iso_time(message["editedAt"]) if "editedAt" in message else None,
+            stream.INTERRUPTED: message.get("interrupted"),
             "quoted_message_id": message.get("replyTo"),
             "mentioned_users_ids": [self._ids[name] for name in message.get("mentions", ())] or None,
             "attachments": [_attachment(file, paths[file["id"]]) for file in files] or None,

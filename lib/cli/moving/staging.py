@@ -156,6 +156,7 @@ class _Stager:
         fields = {
             "content": text_in(item, "text"),
             "editedAt": self._past(item, stream.EDITED_AT) // MILLISECOND or None,
+            "interrupted": flag_in(item, stream.INTERRUPTED) or None,
             "replyTo": next(iter(originals), None),
             "mentions": ids_in(item, "mentioned_users_ids") or None,
             "data": self._usable(Data(), stream.data_in("message", item), "messages' custom data"),

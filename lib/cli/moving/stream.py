@@ -11,6 +11,7 @@ from lib.base.text import Json, reactions
 # What this chat has and Stream does not. Stream keeps these as custom data.
 WHOLE_DATA = "chat_rooms_data"  # `data` that is empty, or has a key that Stream uses itself
 ROLE = "chat_rooms_role"
+INTERRUPTED = "chat_rooms_interrupted"
 SYSTEM_USER = "chat-rooms-system"  # Stream wants an author for a system message too
 EDITED_AT = "message_text_updated_at"
 
@@ -26,7 +27,7 @@ _FIELDS = {
         banned_users team last_message_at member_count config""",
     "message": f"""type channel_type channel_id channel_member_ids cid user user_id text html parent_id
         quoted_message_id mentioned_users_ids restricted_visibility attachments shadowed show_in_channel
-        silent pinned pinned_at pinned_by_id pin_expires reply_count {EDITED_AT}""",
+        silent pinned pinned_at pinned_by_id pin_expires reply_count {EDITED_AT} {INTERRUPTED}""",
 }
 KNOWN = {kind: {*names.split(), *_EVERYWHERE.split()} for kind, names in _FIELDS.items()}
 # What this chat has no place for. Those that follow from other fields, such as `html`, are not a loss.
