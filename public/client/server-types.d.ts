@@ -88,7 +88,7 @@ export interface Server {
     messages: Iterable<OldMessage> | AsyncIterable<OldMessage>,
   ): Promise<Wire.Imported>;
   /** Every room, or those that have this tag, oldest first. */
-  listRooms(query?: { tag?: string }): AsyncIterable<WithText<Wire.ListedRoom>>;
+  listRooms(query?: Omit<Fields<"listRooms">, "cursor">): AsyncIterable<WithText<Wire.ListedRoom>>;
   /** All of a room's messages, newest first. */
   history(roomId: string): AsyncIterable<Message>;
   /** Pages of what is this person's own. Each has their profile, and some of their rooms and messages. */

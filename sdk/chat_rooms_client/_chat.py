@@ -5,7 +5,7 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from types import EllipsisType
-from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, cast
 
 import httpx
 import jwt
@@ -176,9 +176,15 @@ class AsyncChat(_Backend):
             if not page.get("hasMore", True):
                 return
 
-    async def list_rooms(self, *, tag: str | None = None) -> AsyncIterator[wire.ListedRoom]:
-        """Every room, or those that have this tag, oldest first."""
-        async for page in self._api.pages("listRooms", {"tag": tag}):
+    async def list_rooms(
+        self,
+        *,
+        tag: str | None = None,
+        q: str | None = None,
+        order: Literal["oldest", "newest"] | None = None,
+    ) -> AsyncIterator[wire.ListedRoom]:
+        """Every room, or those that have this tag or `q` in their name or id. By default, oldest first."""
+        async for page in self._api.pages("listRooms", {"tag": tag, "q": q, "order": order}):
             for room in page["rooms"]:
                 yield room
 

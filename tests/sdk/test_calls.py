@@ -95,6 +95,13 @@ def test_rooms_are_listed_past_the_first_page(client):
     assert sorted(room["id"] for room in client.list_rooms(tag="open")) == sorted(ids)
 
 
+def test_rooms_are_searched_and_ordered(client):
+    for room_id, name in {"b": "Café", "c": "Tea", "d": "Cafeteria"}.items():
+        client.put_room(room_id, name=name)
+    assert [room["id"] for room in client.list_rooms(q="cafe")] == ["b", "d"]
+    assert [room["id"] for room in client.list_rooms(q="cafe", order="newest")] == ["d", "b"]
+
+
 def test_a_token_signs_its_user_in(client):
     with httpx.Client(base_url=client.url) as http:
         name = Chat(http).signInWithJwt(client.token(7))["user"]["username"]
