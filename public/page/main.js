@@ -63,6 +63,7 @@ function showSession(config) {
   const { username, ended } = chat.session.getSnapshot();
   const isAdmin = username === config.admin;
   const isSelfService = isAdmin || !config.features.managed;
+  const mayBlock = !config.features.forbidden?.includes("block");
   const shown = {
     "sign-in": !username,
     account: username,
@@ -73,6 +74,10 @@ function showSession(config) {
     "new-private": username,
     "new-group": username,
     "admin-tools": isAdmin,
+    "manage-someone": isAdmin || mayBlock,
+    "about-blocking": mayBlock,
+    block: mayBlock,
+    blocked: mayBlock,
     "own-name": isSelfService,
     "delete-account": !isAdmin && isSelfService,
   };

@@ -7,11 +7,19 @@ from playwright.sync_api import expect
 
 from tests.e2e.browsing import PHONE, act, choose, click, draft, long_press, row, say, settles, shown, shows
 from tests.e2e.scene import png
-from tests.support.client import KEY
+from tests.support import buckets
+from tests.support.client import KEY, As
 
+LABELS = "(buttons) => buttons.map((button) => button.ariaLabel)"
 HIDE = """(hidden) => {
   Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
   document.dispatchEvent(new Event("visibilitychange"));
+}"""
+GIVE_FILE = """(input, [type, name]) => {
+  const files = new DataTransfer();
+  files.items.add(new File(["text"], name));
+  const Event = type === "paste" ? ClipboardEvent : DragEvent;
+  input.dispatchEvent(new Event(type, { clipboardData: files, dataTransfer: files, bubbles: true }));
 }"""
 
 
@@ -165,14 +173,8 @@ def test_files_come_by_button_paste_and_drop(world):
     page.locator("input[type=file]").set_input_files(
         {"name": "<b>.png", "mimeType": "image/png", "buffer": png(60, 50)}
     )
-    give = """(input, [type, name]) => {
-      const files = new DataTransfer();
-      files.items.add(new File(["text"], name));
-      const Event = type === "paste" ? ClipboardEvent : DragEvent;
-      input.dispatchEvent(new Event(type, { clipboardData: files, dataTransfer: files, bubbles: true }));
-    }"""
     for given in (["paste", "pasted.txt"], ["drop", "dropped.txt"]):
-        draft(page).evaluate(give, given)
+        draft(page).evaluate(GIVE_FILE, given)
     held = []
     page.route(re.compile("/bucket/uploads/"), lambda route: held.append(route))
     draft(page).press("Enter")
@@ -186,6 +188,29 @@ def test_files_come_by_button_paste_and_drop(world):
     assert world.own_row()["lastMessage"]["attachments"][0]["width"] == 60
     click(page, "<b>.png")
     expect(page.locator(".viewer img")).to_have_js_property("naturalWidth", 60)
+
+
+def test_what_the_server_forbids_is_left_out_and_what_exists_still_shows(start_world):
+    world = start_world(CHAT_FORBID="edit,unsend,block,react,files")
+    chat, room = world.chat, world.room
+    theirs = chat.say(world.sam, room, "theirs")["message"]["id"]
+    chat.setReaction(As("sam"), roomId=room, messageId=theirs, emoji="👍", on=True)
+    buckets.send_file(chat, KEY, room)
+    chat.say(world.zoe, room, "mine")
+    desk, phone = world.open(), world.open(**PHONE)
+    for text, offered in {"mine": ["Reply"], "theirs": ["Reply", "Report"]}.items():
+        row(desk, text).hover()
+        assert row(desk, text).locator(".toolbar button").evaluate_all(LABELS) == offered
+    long_press(phone, "mine")
+    expect(phone.locator(".sheet button")).to_have_text(["Copy text", "Reply"])
+    expect(desk.get_by_role("button", name="👍 1")).to_be_disabled()
+    expect(desk.locator(".attachment")).to_be_visible()
+    expect(desk.get_by_role("button", name="Attach files")).to_be_hidden()
+    for given in (["paste", "pasted.txt"], ["drop", "dropped.txt"]):
+        draft(desk).evaluate(GIVE_FILE, given)
+    draft(desk).press("ArrowUp")
+    expect(draft(desk)).to_have_value("")
+    expect(desk.locator(".chip")).to_have_count(0)
 
 
 def test_strings_data_two_on_a_page_moving_and_removing(world, stack):

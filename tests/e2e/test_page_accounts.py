@@ -52,6 +52,16 @@ def test_blocking_changing_the_password_and_deleting_the_account(chat, ryo, alic
     shows(page, "from bob")
 
 
+def test_where_blocking_is_forbidden_only_the_admin_manages_someone(site, visit):
+    chat = site(CHAT_ACCESS="strict", CHAT_FORBID="block")
+    page, admin = (visit(chat, login) for login in chat.users("alice", "ryo"))
+    for each in (page, admin):
+        each.locator("#account").click()
+    expect(page.locator("dialog[open]")).not_to_contain_text("Block", use_inner_text=True)
+    choose(admin, "Block or manage someone")
+    expect(admin.locator("dialog[open] button:visible")).to_have_text(["Cancel", "Ban", "Reset password"])
+
+
 def test_a_new_password_signs_out_the_other_device_and_ends_its_listening(chat, stack, alice, visit, console):
     console.allow("status of 401")
     token = chat.authenticateWithPassword(username="alice", password=PASSWORD)["token"]

@@ -44,7 +44,10 @@ export function openSheet(view, composer, message) {
 export const mayWrite = (view) => view.hasAccount && !view.obstacle;
 
 /** @param {View} view */
-const mayReact = (view) => mayWrite(view) && view.shows("reactions");
+export const mayReact = (view) => mayWrite(view) && view.shows("reactions") && view.allows("react");
+
+/** @param {View} view */
+export const mayEdit = (view) => mayWrite(view) && view.shows("edit") && view.allows("edit");
 
 /** @param {View} view @param {SentMessage} message @param {string} emoji */
 export function toggleReaction(view, { id, reactions }, emoji) {
@@ -67,15 +70,16 @@ function actions(view, composer, message) {
   const [{ t, room, chat }, { id, username: user, isBlocked }] = [view, message];
   const [isOwn, name] = [user === view.me, { name: nameOf(message.author) }];
   const isOthers = view.hasAccount && !isOwn && !message.system;
-  const mayBlock = isOthers && view.shows("block");
+  const mayBlock = isOthers && view.shows("block") && view.allows("block");
+  const mayUnsend = isOwn && mayWrite(view) && view.allows("unsend");
   const block = () => chat.call("blockUser", { user, blocked: !isBlocked });
   /** @param {Icon} picture @param {string} label @param {string} question @param {() => unknown} work @returns {Action} */
   const asking = (picture, label, question, work) => [picture, label, () => ask(view, question, label, work)];
   /** @type {(Action | false)[]} */
   const all = [
     mayWrite(view) && view.shows("replies") && ["reply", t("reply"), () => composer.reply(message)],
-    mayWrite(view) && isOwn && view.shows("edit") && ["edit", t("edit"), () => composer.edit(message)],
-    mayWrite(view) && isOwn && asking("remove", t("unsend"), t("askUnsend"), () => room.unsend(id)),
+    isOwn && mayEdit(view) && ["edit", t("edit"), () => composer.edit(message)],
+    mayUnsend && asking("remove", t("unsend"), t("askUnsend"), () => room.unsend(id)),
     view.mayModerate &&
       !isOwn &&
       asking("remove", t("delete"), t("askDelete"), () =>

@@ -1,6 +1,6 @@
 // Where a message is written, whether it is new, a reply or an edit.
 
-import { mayWrite } from "./actions.js";
+import { mayEdit } from "./actions.js";
 import { fill, focusedNear, h, icon, iconButton } from "./dom.js";
 import { Mentions } from "./mentions.js";
 import { nameOf } from "./people.js";
@@ -221,12 +221,7 @@ export class Composer {
   #onKey(event) {
     if (event.isComposing || event.keyCode === IME_KEY_CODE) return;
     const [{ key }, { state, me }] = [event, this.#view];
-    const isIdle =
-      key === "ArrowUp" &&
-      !this.#input.value &&
-      !this.#purpose &&
-      mayWrite(this.#view) &&
-      this.#view.shows("edit");
+    const isIdle = key === "ArrowUp" && !this.#input.value && !this.#purpose && mayEdit(this.#view);
     const last = isIdle && state.messages.findLast(({ username }) => username === me);
     if (this.#mentions.takes(key)) return event.preventDefault();
     if (key === "Enter" && !event.shiftKey && (!isPhone() || event.ctrlKey || event.metaKey)) this.#send();

@@ -130,7 +130,7 @@ export class MessageList {
       new Map(messages.map((each) => [each.id, each])),
       this.#receipt(messages),
     ];
-    const powers = `${view.obstacle} ${view.mayModerate} ${view.isAdmin}`;
+    const powers = `${view.obstacle} ${view.mayModerate} ${view.isAdmin} ${Boolean(view.config)}`;
     const focused = this.rowOf(focusedNear(this.#list));
     this.#rows = new Map();
     /** @type {Row | undefined} */

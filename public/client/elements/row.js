@@ -1,6 +1,6 @@
 // One message in the list. Its element stays while its contents are redrawn, so it keeps the focus.
 
-import { mayWrite, toggleReaction, toolbar } from "./actions.js";
+import { mayReact, toggleReaction, toolbar } from "./actions.js";
 import { FileView } from "./attachments.js";
 import { button, fill, focusedNear, h, iconButton, setClasses, unseen } from "./dom.js";
 import { markup, summary } from "./markup.js";
@@ -213,7 +213,7 @@ export class Row {
       chip.dataset.name = emoji;
       return Object.assign(chip, {
         ariaPressed: `${names.includes(view.me ?? "")}`,
-        disabled: !mayWrite(view),
+        disabled: !mayReact(view),
       });
     });
     return chips.length && view.shows("reactions") && h("div", "reactions", {}, ...chips);

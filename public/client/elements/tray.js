@@ -1,5 +1,6 @@
 // The files that wait to go with the next message. They come by button, by pasting and by dropping.
 
+import { mayWrite } from "./actions.js";
 import { fileName } from "./attachments.js";
 import { fill, h, icon, iconButton } from "./dom.js";
 
@@ -42,7 +43,9 @@ export class Tray {
 
   get isOn() {
     const view = this.#view;
-    return Boolean(view.config?.limits.fileBytes) && view.hasAccount && !view.obstacle && view.shows("files");
+    return (
+      Boolean(view.config?.limits.fileBytes) && mayWrite(view) && view.shows("files") && view.allows("files")
+    );
   }
 
   /** @param {Iterable<File>} files */

@@ -114,6 +114,11 @@ export class View {
       .includes(feature);
   }
 
+  /** Whether the server lets users do this. False until that is known. @param {"edit" | "unsend" | "block" | "react" | "files"} deed */
+  allows(deed) {
+    return Boolean(this.config && !this.config.features.forbidden?.includes(deed));
+  }
+
   /** A managed room's roles, or nothing until they are known. They are fetched again when the room has changed. */
   get roles() {
     const { details } = this.state;
