@@ -11,7 +11,7 @@ from starlette.applications import Starlette
 
 from lib import ryo
 from lib.admin import audit, exports, listing, maintenance, metrics, moderation, reports, status, tick
-from lib.auth import accounts, channels, deletion, own_users, profiles, tokens
+from lib.auth import accounts, channels, deletion, devices, own_users, profiles, tokens
 from lib.base import waiting
 from lib.base.environ import Environ
 from lib.base.errors import ApiError, Conflict, DatabaseUnavailable
@@ -154,6 +154,8 @@ ACTIONS = {
     # Subscribing
     "getConfig": Action("GET", channels.get_config, Who.ANYONE, WORKS),
     "pusherAuth": Action("POST", channels.pusher_auth, Who.USER_OR_SEAT, WORKS),
+    "putPushSubscription": Action("POST", devices.put_push_subscription, Who.USER, REFUSED, is_v2=True),
+    "deletePushSubscription": Action("POST", devices.delete_push_subscription, Who.USER, WORKS, is_v2=True),
     # Groups
     "createGroup": Action(
         "POST", groups.create_group, Who.USER, REFUSED, statuses=CREATED, is_self_service=True

@@ -25,7 +25,7 @@ def metrics(call: Call) -> Reply[str]:
 
 def _figures(status: condition.Status) -> list[tuple[str, str, float | None]]:
     memory, disk, webhook = status.get("memory"), status.get("disk"), status.get("webhook")
-    backed_up_at = status.get("lastBackupAt")
+    push, backed_up_at = status.get("push"), status.get("lastBackupAt")
     return [
         ("users", "Accounts.", status["users"]),
         ("rooms", "Rooms, other than self-destructing ones.", status["rooms"]),
@@ -39,6 +39,7 @@ def _figures(status: condition.Status) -> list[tuple[str, str, float | None]]:
             status["jobs"]["overdueSeconds"],
         ),
         ("webhook_waiting", "Webhooks that have not been delivered.", webhook and webhook["waiting"]),
+        ("push_waiting", "Pushes that have not been delivered.", push and push["waiting"]),
         (
             "last_backup_timestamp_seconds",
             "When the last backup began.",

@@ -49,11 +49,18 @@ class Features(TypedDict):
     forbidden: NotRequired[list[str]]
 
 
+class PushOptions(TypedDict):
+    """The `applicationServerKey` to subscribe with."""
+
+    publicKey: str
+
+
 class Config(TypedDict):
     pusher: shapes.PusherOptions
     access: Literal["syaos", "strict"]
     admin: str
     ryo: bool
+    push: NotRequired[PushOptions]
     limits: NotRequired[Annotated[Limits, shapes.V2]]
     signUp: NotRequired[Annotated[Literal["open", "closed"], shapes.V2]]
     jwt: NotRequired[Annotated[bool, shapes.V2]]
@@ -73,6 +80,8 @@ def get_config(call: Call) -> Reply[Config]:
         "admin": settings.admin,
         "ryo": call.services.gemini.is_set_up,
     }
+    if call.services.push:
+        config["push"] = {"publicKey": call.services.push.public_key}
     if call.request.is_v2:
         config["signUp"] = "open" if settings.is_sign_up_open else "closed"
         config["jwt"] = call.services.jwts is not None

@@ -102,8 +102,11 @@ def _erase_in_public_rooms(call: Call, name: str, public_ids: list[str], progres
 
 def _close(call: Call, account: Account) -> None:
     name, change = account.name, Change()
-    history, upload_ids = call.db.load(store.tokens.history(name), store.files.upload_ids_by(name))
+    history, upload_ids, devices = call.db.load(
+        store.tokens.history(name), store.files.upload_ids_by(name), store.push_devices.read(name)
+    )
     sessions.end_all(call, change, history)
+    store.push_devices.save(change, devices, [])  # also while push is off
     store.files.drop_uploads(change, name, upload_ids, call.now)
     store.erasure.close(change, account, call.now)
     if call.services.embedded.database:

@@ -12,6 +12,7 @@ from lib.rules.callers import sessions
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, permissions
 from lib.store.engine.change import Change
+from lib.store.engine.read import both
 
 INVALID = "Invalid authentication token"
 
@@ -71,8 +72,10 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
     if not typed or not old:
         raise ApiError(400, "Username and oldToken are required")
     name = text.name_or_none(typed)
-    live, history, account = call.db.load(
-        store.tokens.use(call.db, name, old, call.now), store.tokens.history(name), store.accounts.read(name)
+    live, history, (account, devices) = call.db.load(
+        store.tokens.use(call.db, name, old, call.now),
+        store.tokens.history(name),
+        both(store.accounts.read(name), sessions.push_devices(call, name)),
     )
     if not account.exists:
         _refuse_refresh(call, typed, ApiError(404, "User not found"))
@@ -91,6 +94,9 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
     store.limits.count(change, "refreshToken", account.name)
     token = store.tokens.issue(change, history, now)
     store.tokens.replace(change, account.name, old, token, now)
+    sessions.keep_pushing(
+        change, devices, [each._replace(token=token) if each.token == old else each for each in devices.all]
+    )
     store.accounts.note_sign_in(change, account, now)
     call.note_seen(change, account.name)
     call.db.commit(change)
@@ -133,8 +139,12 @@ def list_tokens(call: Call) -> Reply[Devices]:
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
     """Revokes the token of this request."""
-    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    history, devices = call.db.load(
+        call.for_actor(store.tokens.history), sessions.push_devices(call, call.unchecked_name)
+    )
+    change, token = Change(), call.actor.credential.token
     call.actor.credential.end(change, history, call.now)
+    sessions.keep_pushing(change, devices, [each for each in devices.all if not token or each.token != token])
     call.db.commit(change)
     ended = events.signatures_ended(call, call.actor.name)
     return Reply({"success": True, "message": "Logged out from current session"}, events=ended)
@@ -143,7 +153,7 @@ def logout_current(call: Call) -> Reply[shapes.Done]:
 def logout_all_devices(call: Call) -> Reply[LoggedOut]:
     """Revokes all of the caller's tokens."""
     history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
-    count = sessions.end_all(call, change, history) if call.actor.account.takes_tokens else 0
+    count = sessions.end_all(call, change, history, takes_tokens=call.actor.account.takes_tokens)
     call.db.commit(change)
     ended = events.signatures_ended(call, call.actor.name)
     if call.request.is_v2 or call.settings.strict:

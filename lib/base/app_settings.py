@@ -4,9 +4,12 @@ import base64
 import re
 from dataclasses import dataclass
 
+from lib.base import text
 from lib.base.environ import Environ, choice, http_url, is_secure, is_vercel, listed, number, read, required
 from lib.base.errors import SettingsError
 from lib.base.webhook_shapes import TYPES
+
+_P256_ORDER = 0xFFFFFFFF00000000FFFFFFFFFFFFFFFFBCE6FAADA7179E84F3B9CAC2FC632551
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,6 +53,41 @@ def _signed_endpoint(environ: Environ, setting: str) -> tuple[str, bytes]:
     if not encoded or len(encoded[1]) % 4 == 1:
         raise SettingsError("CHAT_WEBHOOK_SECRET must be whsec_ and then 24 to 64 bytes in base64")
     return url, base64.b64decode(f"{encoded[1]}==")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PushSettings:
+    contact: str
+    key: int  # the VAPID private key
+    own_hosts: tuple[str, ...]  # as host:port, beside the browsers' services
+    seconds: int
+    shows_text: bool
+
+    @classmethod
+    def load(cls, environ: Environ) -> "PushSettings | None":
+        if not (contact := read(environ, "CHAT_PUSH_CONTACT")):
+            return None
+        if not re.fullmatch(
+            r"mailto:[\w.+'-]+@[\w-]+(\.[\w-]+)+|https://[\w-]+(\.[\w-]+)+([:/][!-~]*)?", contact
+        ):
+            raise SettingsError("CHAT_PUSH_CONTACT must be a mailto: or https:// address of yours")
+        [given] = required({"CHAT_PUSH_KEY": read(environ, "CHAT_PUSH_KEY")})
+        key = text.from_base64url(given)
+        if len(key) != 32 or not 0 < int.from_bytes(key) < _P256_ORDER:
+            raise SettingsError("CHAT_PUSH_KEY must be a VAPID private key: 32 bytes in base64url")
+        hosts = tuple(host.lower() for host in listed(environ, "CHAT_PUSH_HOSTS"))
+        if not all(re.fullmatch(r"([a-z0-9.-]+|\[::1\]):[0-9]{1,5}", host) for host in hosts):
+            raise SettingsError(
+                "CHAT_PUSH_HOSTS must list hosts with their ports, such as push.example.com:443"
+            )
+        seconds = number(environ, "CHAT_PUSH_SECONDS", 5, least=0)
+        return cls(
+            contact,
+            int.from_bytes(key),
+            hosts,
+            seconds,
+            choice(environ, "CHAT_PUSH_TEXT", "on", "off") == "on",
+        )
 
 
 @dataclass(frozen=True, repr=False, eq=False)

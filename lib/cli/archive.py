@@ -26,7 +26,8 @@ from lib.server.errors import CommandError
 FORMAT = 1
 MANIFEST, SNAPSHOT = "manifest.json", "dump.rdb"
 _NAME = re.compile(
-    r"manifest\.json|secrets/(admin-password|server-key)|dump\.rdb|keys/\d+\.json|files/\w+(/\w+)+", re.ASCII
+    r"manifest\.json|secrets/(admin-password|server-key|push-key)|dump\.rdb|keys/\d+\.json|files/\w+(/\w+)+",
+    re.ASCII,
 )
 
 

@@ -65,7 +65,7 @@ def _lacks_files(kept: Path, count: int, store: Bucket) -> CommandError:
 def _add_manifest_and_secrets(out: archive.Writer, data: Path, began_at: int, data_format: int) -> None:
     manifest = {"format": archive.FORMAT, "dataFormat": data_format, "id": text.new_id(), "time": began_at}
     out.add(archive.MANIFEST, json.dumps(manifest).encode())
-    for name, _ in embedding.SECRETS.values():
+    for name in embedding.SECRETS.values():
         with suppress(FileNotFoundError):
             out.add(f"secrets/{name}", (data / name).read_bytes())
 

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from lib.base import settings, text
-from lib.base.app_settings import CheckSettings, WebhookSettings
+from lib.base.app_settings import CheckSettings, PushSettings, WebhookSettings
 from lib.base.deadline import Deadline
 from lib.base.environ import Environ, read
 from lib.base.errors import DatabaseFull, ServiceError, SettingsError
@@ -23,7 +23,7 @@ from lib.clients.signing_keys import SigningKeys
 from lib.rules import condition
 from lib.rules.callers.call import Call
 from lib.rules.jobs import retention
-from lib.server import disk, relay
+from lib.server import disk, embedding, relay
 from lib.store import rehearsal
 from lib.store.engine.direct import Direct
 from lib.store.upgrades import format_number
@@ -57,6 +57,7 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
         "Backend": _backend,
         "Webhook": _webhook,
         "Check": _message_check,
+        "Push": _push,
         "Bucket": bucket_check.run,
         "Disk": partial(_disk, data),
         "Status": partial(_status, data),
@@ -113,6 +114,14 @@ def _message_check(environ: Environ) -> str:
     return f"ok      if it fails, messages are {'let through' if check.allows_on_failure else 'refused'}"
 
 
+def _push(environ: Environ) -> str:
+    if not PushSettings.load(embedding.with_any_push_key(environ)):
+        return "off     set CHAT_PUSH_CONTACT to reach people who have closed the tab"
+    if not read(environ, "CHAT_PUSH_KEY"):
+        return places.embedded_part(environ, "a key is made at the first start", "CHAT_PUSH_KEY")
+    return "ok"
+
+
 def _status(data: Path, environ: Environ) -> str:
     """The problems that getStatus gives."""
     services = None
@@ -141,7 +150,7 @@ def _services(data: Path, environ: Environ) -> Services | None:
     embedded = Embedded(
         is_embedded, is_served, disk=partial(disk.usage, data.expanduser()) if has_disk else None
     )
-    return Services({**environ, **stand_ins}, link, embedded=embedded)
+    return Services({**embedding.with_any_push_key(environ), **stand_ins}, link, embedded=embedded)
 
 
 def _redis(data: Path, environ: Environ) -> str:

@@ -30,7 +30,7 @@ def _own_name() -> str:
 def _key(data: Path) -> str:
     if keys := settings.server_keys(os.environ):
         return keys[0]
-    file = data.expanduser() / embedding.SECRETS["CHAT_SERVER_KEY"][0]
+    file = data.expanduser() / embedding.SECRETS["CHAT_SERVER_KEY"]
     if not file.exists():
         raise CommandError(
             f"{data} has no key. Give the server's folder with --data, or set CHAT_SERVER_KEY."

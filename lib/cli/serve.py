@@ -73,7 +73,7 @@ def _wait_for_database(services: Services, redis: Direct, stopping: threading.Ev
 
 
 def _check_settings() -> None:
-    environ = os.environ
+    environ = embedding.with_any_push_key(os.environ)
     if not (read(environ, "CHAT_PRESET") or read(environ, "CHAT_ACCESS")):
         raise SettingsError(
             "set CHAT_PRESET (app or community) or CHAT_ACCESS. By default, anyone can read private rooms."

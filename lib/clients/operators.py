@@ -1,6 +1,5 @@
 """The credential of an operator: a short-lived JWT that the app signs with its key, for one of its staff."""
 
-import base64
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -19,7 +18,7 @@ def is_meant(bearer: str) -> bool:
     """Whether it says that it is an operator's. Nothing is checked yet."""
     with suppress(ValueError, RecursionError):
         _, claims, _ = bearer.split(".")
-        found = text.json_object(base64.urlsafe_b64decode(claims + "==").decode())
+        found = text.json_object(text.from_base64url(claims).decode())
         return bool(found and found.get("iss") == OPERATOR_ISSUER)
     return False
 

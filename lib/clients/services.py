@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 from lib.base import shapes
-from lib.base.app_settings import BucketSettings, CheckSettings, WebhookSettings
+from lib.base.app_settings import BucketSettings, CheckSettings, PushSettings, WebhookSettings
 from lib.base.environ import Environ
 from lib.base.errors import SettingsError
 from lib.base.settings import (
@@ -22,6 +22,7 @@ from lib.clients.gemini import Gemini
 from lib.clients.jwts import Jwts
 from lib.clients.operators import Operators
 from lib.clients.publisher import Publisher
+from lib.clients.push import Push
 from lib.clients.webhook import Webhook
 from lib.store.engine.connection import Link
 from lib.store.engine.database import connect
@@ -72,6 +73,7 @@ class Services:
         self.jwts = Jwts(jwt) if (jwt := JwtSettings.load(environ)) else None
         self.operators = Operators(keys) if (keys := self.settings.server_keys) else None
         self.webhook = Webhook(hook) if (hook := WebhookSettings.load(environ)) else None
+        self.push = Push(push) if (push := PushSettings.load(environ)) else None
         self.checker = Checker(check) if (check := CheckSettings.load(environ)) else None
         self.bucket = bucket or (Bucket(s3) if (s3 := BucketSettings.load(environ)) else None)
         self.gemini = Gemini(GeminiSettings.load(environ))
@@ -80,7 +82,15 @@ class Services:
 def report_every_fault(environ: Environ, *needed: Any) -> None:
     """All at once, since each round of mending costs a deployment."""
     faults = []
-    for kind in (*needed, ChatSettings, JwtSettings, WebhookSettings, CheckSettings, BucketSettings):
+    for kind in (
+        *needed,
+        ChatSettings,
+        JwtSettings,
+        WebhookSettings,
+        CheckSettings,
+        PushSettings,
+        BucketSettings,
+    ):
         try:
             kind.load(environ)
         except SettingsError as error:

@@ -9,7 +9,7 @@ from lib.base import shapes, text
 from lib.base.errors import ServiceError, StillIndexing
 from lib.base.version import VERSION
 from lib.rules.callers.call import Call
-from lib.rules.jobs import notices
+from lib.rules.jobs import notices, pushes
 from lib.rules.jobs.table import KINDS
 from lib.store import dump
 from lib.store.engine.read import Read, known, with_all
@@ -20,7 +20,13 @@ LOW_MEMORY = 0.9
 DAY_MS = 86_400_000
 
 ProblemCode = Literal[
-    "database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "jobs_overdue"
+    "database_full",
+    "database_read_only",
+    "memory_low",
+    "disk_low",
+    "webhook_failing",
+    "push_failing",
+    "jobs_overdue",
 ]
 
 
@@ -66,6 +72,7 @@ class Condition(TypedDict):
     disk: NotRequired[shapes.Disk]
     jobs: Jobs
     webhook: NotRequired[Deliveries]
+    push: NotRequired[Deliveries]
 
 
 class Status(Condition):
@@ -94,9 +101,10 @@ def status(call: Call) -> Status:
 def condition(call: Call) -> Condition:
     """Raises ServiceError if the database does not answer."""
     services = call.services
-    due, webhook = call.db.load(
+    due, webhook, push = call.db.load(
         store.schedule.earliest([kind.queue for kind in KINDS if kind.is_on(services)]),
         _deliveries(notices.SERVICE, notices.KIND.queue) if services.webhook else known(None),
+        _deliveries(pushes.SERVICE, pushes.KIND.queue) if services.push else known(None),
     )
     found: Condition = {
         "problems": [],
@@ -108,6 +116,8 @@ def condition(call: Call) -> Condition:
         found["disk"] = services.embedded.disk()
     if webhook:
         found["webhook"] = webhook
+    if push:
+        found["push"] = push
     found["problems"] = [Problem(code=code, text=says) for code, says in _problems(call, found)]
     return found
 
@@ -160,6 +170,9 @@ def _problems(call: Call, found: Condition) -> Iterator[tuple[ProblemCode, str]]
     if minutes := _minutes_failing(call, found.get("webhook")):
         advice = "Check that your app answers at CHAT_WEBHOOK_URL. They are tried again for three days."
         yield "webhook_failing", f"Webhooks have been failing for {minutes:,} minutes. {advice}"
+    if minutes := _minutes_failing(call, found.get("push")):
+        advice = "Check that the server can reach the internet, and that CHAT_PUSH_KEY has not changed."
+        yield "push_failing", f"Push notifications have been failing for {minutes:,} minutes. {advice}"
     if (late := found["jobs"]["overdueSeconds"]) * 1000 >= PATIENCE_MS:
         is_served = is_own or call.services.embedded.sockets
         advice = (

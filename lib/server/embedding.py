@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import valkey
 from starlette.routing import Route
 
-from lib.base import settings
+from lib.base import settings, text
 from lib.base.app_settings import BucketSettings
 from lib.base.environ import Environ, number, read
 from lib.base.errors import SettingsError
@@ -22,8 +22,12 @@ from lib.server.folder import Folder
 from lib.store.engine.direct import Direct
 
 SOCKET_KEY = "local"
-# The secrets that are made when they are not set, each with its file and its size in bytes.
-SECRETS = {"CHAT_ADMIN_PASSWORD": ("admin-password", 8), "CHAT_SERVER_KEY": ("server-key", 32)}
+# The secrets that are made when they are not set, each with its file.
+SECRETS = {
+    "CHAT_ADMIN_PASSWORD": "admin-password",
+    "CHAT_SERVER_KEY": "server-key",
+    "CHAT_PUSH_KEY": "push-key",
+}
 _MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -36,12 +40,25 @@ def data_folder(given: Path) -> Path:
 
 def fill_in_secrets(environ: MutableMapping[str, str], data: Path) -> dict[str, Path]:
     """Makes each that is not set, and keeps it for the next start. Returns the files of those."""
-    kept = {name: data / file for name, (file, _) in SECRETS.items() if not read(environ, name)}
+    kept = {name: data / file for name, file in SECRETS.items() if not read(environ, name)}
+    if not read(environ, "CHAT_PUSH_CONTACT"):
+        kept.pop("CHAT_PUSH_KEY", None)
     for name, file in kept.items():
         if not file.exists() or not file.read_text().strip():
-            write_secret(file, secrets.token_hex(SECRETS[name][1]))
+            write_secret(file, _new_secret(environ, name))
         environ[name] = file.read_text().strip()
     return kept
+
+
+def _new_secret(environ: Environ, name: str) -> str:
+    if name == "CHAT_PUSH_KEY":  # so that machines which share the backend's key make the same one
+        return text.to_base64url(bytes.fromhex(derived_secrets(environ, "push")[0]))
+    return secrets.token_hex(8 if name == "CHAT_ADMIN_PASSWORD" else 32)
+
+
+def with_any_push_key(environ: Environ) -> Environ:
+    """In place of one that has yet to be made, so that the other settings can be checked first."""
+    return {**environ, "CHAT_PUSH_KEY": read(environ, "CHAT_PUSH_KEY") or text.to_base64url(b"-" * 32)}
 
 
 def write_secret(file: Path, secret: str) -> None:

@@ -1,18 +1,24 @@
-"""Calls `tick` again and again, as a deployment's scheduler would."""
+"""Does the work of `tick` again and again, as a deployment's scheduler would have it done."""
 
 import asyncio
 import time
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-from api.chat_rooms import dispatch
 from lib.base import settings
 from lib.base.environ import Environ, read
-from lib.base.errors import ApiError
+from lib.base.errors import ServiceError
 from lib.base.log import Log
 from lib.base.request import Request
+from lib.base.waiting import on_thread
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
+from lib.rules.jobs import queue, table
+from lib.rules.jobs.queue import Kind
 
 HOSTED_SECONDS = 60
+PUSH_SECONDS, PUSH_TICKS = 0.5, 12
 
 
 def seconds_for(environ: Environ, usual: float) -> float:
@@ -22,17 +28,29 @@ def seconds_for(environ: Environ, usual: float) -> float:
 
 
 async def run(services: Services, seconds: float) -> None:
-    while True:
+    """People wait for a push, so its ticks neither wait for the other jobs nor for a tick that is slow."""
+    await asyncio.gather(
+        _repeat(services, table.OTHERS, seconds, at_once=1),
+        _repeat(services, table.FOR_PUSH, seconds if seconds == HOSTED_SECONDS else PUSH_SECONDS, PUSH_TICKS),
+    )
+
+
+async def _repeat(services: Services, kinds: Sequence[Kind[Any]], seconds: float, at_once: int) -> None:
+    ticks: list[asyncio.Task[None]] = []
+    while any(kind.is_on(services) for kind in kinds):
         await asyncio.sleep(seconds)
-        await asyncio.to_thread(_tick, services)
+        ticks = [tick for tick in ticks if not tick.done()]
+        if len(ticks) < at_once:
+            ticks.append(asyncio.create_task(on_thread(partial(_tick, services, kinds))))
 
 
-def _tick(services: Services) -> None:
+def _tick(services: Services, kinds: Sequence[Kind[Any]]) -> None:
     """An idle tick leaves no line in the log."""
     log = Log()
-    call = Call(Request("GET", {"action": "tick", "api": "2"}, is_scheduled=True), services, time.time, log)
+    log.action, call = "tick", Call(Request("GET", {"api": "2"}), services, time.time, log)
     try:
-        if dispatch(call).body["done"] or log.has_notes:
+        if queue.run(call, kinds)[0] or log.has_notes:
             log.write(200)
-    except ApiError as error:
-        log.write(error.status)
+    except Exception as error:
+        log.note(error)
+        log.write(503 if isinstance(error, ServiceError) else 500)

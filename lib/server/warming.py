@@ -11,6 +11,7 @@ def warm_up(services: Services) -> None:
     needed = {
         "jwt": services.jwts,
         "lib.clients.presigner": services.bucket,
+        "lib.clients.push_crypto": services.push,
         "standardwebhooks": services.webhook or services.checker,
         "google.genai": services.gemini.is_set_up,
     }

@@ -19,7 +19,18 @@ from lib.store.messages import (
     typists,
     writing,
 )
-from lib.store.people import accounts, audit, bans, blocks, devices, last_seen, profiles, tokens, user_index
+from lib.store.people import (
+    accounts,
+    audit,
+    bans,
+    blocks,
+    devices,
+    last_seen,
+    profiles,
+    push_devices,
+    tokens,
+    user_index,
+)
 from lib.store.rooms import (
     catalogue,
     ephemeral,

@@ -8,7 +8,7 @@ export interface AuditTrail { entries: Array<AuditEntry>; cursor?: string }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
-export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
+export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; push?: PushOptions; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
 /** date is in UTC, and memory is the last that was seen that day. */
 export interface Day { date: string; messages: number; memory: number }
 export interface DeletionNotice { roomId: string; messageId: string }
@@ -29,7 +29,7 @@ export interface Features { backend: boolean; managed: boolean; usernames: "chos
 /** By the id of each attachment. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
-export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "jobs_overdue">; memory?: Memory; overdueSeconds?: number }
+export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue">; memory?: Memory; overdueSeconds?: number }
 /** skipped counts the keys that the room had already, and the messages of deleted accounts. */
 export interface Imported { imported: number; skipped: number; wouldSkip?: Array<string> }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
@@ -78,12 +78,14 @@ export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boole
 export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
 /** text says what is wrong and what to do. */
-export interface Problem { code: "database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "jobs_overdue"; text: string }
+export interface Problem { code: "database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue"; text: string }
 /** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
 export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number }
 /** Anyone can listen, so it says no more than its channel does. */
 export interface ProfileUpdated { changed: true }
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
+/** The `applicationServerKey` to subscribe with. */
+export interface PushOptions { publicKey: string }
 /** The public key, and the options that pusher-js needs with it. */
 export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; wsPath?: string; enabledTransports?: Array<"ws" | "wss"> }
 /** message is a copy from the moment of the report. */
@@ -116,7 +118,7 @@ export interface Signature { auth: string }
 export interface SignedIn { token: string; username: string }
 export interface SignedUp { user: User; token: string }
 /** days has up to 30, oldest first, and comes only from `serve`. */
-export interface Status { problems: Array<Problem>; memory?: Memory; disk?: Disk; jobs: Jobs; webhook?: Deliveries; version: string; users: number; rooms: number; lastBackupAt?: number; days?: Array<Day> }
+export interface Status { problems: Array<Problem>; memory?: Memory; disk?: Disk; jobs: Jobs; webhook?: Deliveries; push?: Deliveries; version: string; users: number; rooms: number; lastBackupAt?: number; days?: Array<Day> }
 export interface Streamed { stopped: boolean }
 /** n rises. text is plain, and starts at `from`, which counts as JavaScript strings do. */
 export interface Streaming { roomId: string; username: string; clientId: string; n: number; from: number; text: string; withdrawn?: true }
@@ -212,6 +214,8 @@ export interface Actions {
   clearAllMessages: { fields: Record<string, never>; answer: Done };
   getConfig: { fields: Record<string, never>; answer: Config };
   pusherAuth: { fields: { socket_id: string; channel_name: string }; answer: Signature };
+  putPushSubscription: { fields: { endpoint: string; keys: { p256dh: string; auth: string }; url: string }; answer: Success };
+  deletePushSubscription: { fields: { endpoint: string }; answer: Success };
   createGroup: { fields: { name: string; password?: string }; answer: OneRoom };
   listGroups: { fields: Record<string, never>; answer: OpenGroups };
   joinGroup: { fields: { name: string; password?: string }; answer: OneRoom };

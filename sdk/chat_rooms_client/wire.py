@@ -103,6 +103,11 @@ class PusherOptions(TypedDict):
     enabledTransports: NotRequired[list[Literal["ws", "wss"]]]
 
 
+class PushOptions(TypedDict):
+    """The `applicationServerKey` to subscribe with."""
+    publicKey: str
+
+
 class Limits(TypedDict):
     messageLength: int
     history: int
@@ -129,6 +134,7 @@ class Config(TypedDict):
     access: Literal["syaos", "strict"]
     admin: str
     ryo: bool
+    push: NotRequired[PushOptions]
     limits: NotRequired[Limits]
     signUp: NotRequired[Literal["open", "closed"]]
     jwt: NotRequired[bool]
@@ -212,7 +218,7 @@ class Memory(TypedDict):
 class Healthy(TypedDict):
     """Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due."""
     ok: bool
-    problems: NotRequired[list[Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "jobs_overdue"]]]
+    problems: NotRequired[list[Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "push_failing", "jobs_overdue"]]]
     memory: NotRequired[Memory]
     overdueSeconds: NotRequired[int]
 
@@ -523,7 +529,7 @@ class PresenceReport(TypedDict):
 
 class Problem(TypedDict):
     """text says what is wrong and what to do."""
-    code: Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "jobs_overdue"]
+    code: Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "push_failing", "jobs_overdue"]
     text: str
 
 
@@ -651,6 +657,7 @@ class Status(TypedDict):
     disk: NotRequired[Disk]
     jobs: Jobs
     webhook: NotRequired[Deliveries]
+    push: NotRequired[Deliveries]
     version: str
     users: int
     rooms: int

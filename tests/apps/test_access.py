@@ -44,6 +44,8 @@ TABLE = {
     **dict.fromkeys(("importMessages", "exportUser", "listRooms", "listUsers"), BACKEND),
     **dict.fromkeys(("listAudit", "getStatus", "metrics"), BACKEND),
     "getUserRooms": ALL,  # the backend names someone
+    "putPushSubscription": "403 403 403 403 403 403 403",  # push is off
+    "deletePushSubscription": USERS,
     "resolveReport": "404 403 403 403 403 403 403",
     "reportMessage": "400 201 201 201 201 404 404",
     "resetPassword": "403 403 403 403 403 403 403",  # the user has a JWT
@@ -78,7 +80,8 @@ FOR_OPERATORS = {
     generateRyoReply createUpload getInbox checkInbox markRead setNotify setTyping resetPassword barMember
     blockUser getBlocked reportMessage importMessages metrics tick cleanupPresence resetUserCounts
     clearAllMessages pusherAuth createGroup joinGroup createEphemeralRoom joinEphemeralRoom getEphemeralRoom
-    sendEphemeralMessage destroyEphemeralRoom forgetEphemeralRooms""",
+    sendEphemeralMessage destroyEphemeralRoom forgetEphemeralRooms putPushSubscription
+    deletePushSubscription""",
 }
 MONITOR_KEY = "m" * 32
 

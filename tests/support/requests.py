@@ -20,6 +20,6 @@ def usual_fields(action, room, message):
         **dict.fromkeys(("banned", "barred", "blocked", "on", "typing"), True),
         **{"messageId": message, "emoji": "👍", "seq": 1, "socket_id": "1.2"},
         **{"name": "Another", "user": "bob", "users": "bob", "level": "none", "reportId": "none"},
-        **{"messageIds": message, "q": "hello"},
+        **{"messageIds": message, "q": "hello", "endpoint": "http://127.0.0.1:9/device"},
         **_OWN.get(action, {}),
     }

@@ -115,6 +115,8 @@ TABLE = {
         )
     },
     ("streamMessage", "public"): [BACKEND],
+    ("putPushSubscription", None): ["401 403 403 403 403"],  # push is off
+    ("deletePushSubscription", None): [SIGNED_IN],
     ("getInbox", None): [SIGNED_IN],
     ("checkInbox", None): [SIGNED_IN],
     ("banUser", None): [ADMIN],

@@ -7,6 +7,7 @@ import pytest
 from api.chat_rooms import ACTIONS
 from lib.edge.action import WhenFull
 from tests.support.client import KEY, PASSWORD
+from tests.support.push_service import PushService
 from tests.support.requests import ANY_BUCKET, usual_fields
 
 FULL, READ_ONLY = "maxmemory", "min-replicas-to-write"
@@ -31,7 +32,11 @@ def limited(db, limit):
 
 @pytest.fixture
 def world(start):
-    chat = start(CHAT_PRESET="community", CHAT_SERVER_KEY=KEY, CHAT_LAST_SEEN="on", **ANY_BUCKET)
+    push = PushService()
+    push.url = "http://127.0.0.1:9"
+    chat = start(
+        CHAT_PRESET="community", CHAT_SERVER_KEY=KEY, CHAT_LAST_SEEN="on", **ANY_BUCKET, **push.settings
+    )
     chat.always = {"api": 2}
     alice, bob, _ = chat.users("alice", "bob", "ryo")
     zoe, room = chat.own("zoe", username="zoe"), chat.group(alice, bob)
@@ -49,6 +54,7 @@ def world(start):
         "createGroup": {"name": "Another"},
         "joinGroup": {"name": "Team"},
         "joinEphemeralRoom": {"roomId": empty},
+        "putPushSubscription": push.subscription("device"),
         "pusherAuth": {"channel_name": "private-chats-alice"},
     }
 

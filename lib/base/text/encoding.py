@@ -1,5 +1,6 @@
-"""Writing and reading JSON."""
+"""Writing and reading JSON and base64url."""
 
+import base64
 import json
 import re
 from datetime import UTC, datetime, timedelta
@@ -32,3 +33,16 @@ def json_object(stored: str | None) -> Json | None:
     except ValueError:
         return None
     return value if isinstance(value, dict) else None
+
+
+def to_base64url(raw: bytes) -> str:
+    return base64.urlsafe_b64encode(raw).decode().rstrip("=")
+
+
+def from_base64url(typed: str) -> bytes:
+    """With or without its padding. Empty if it cannot be read."""
+    bare = typed.rstrip("=")
+    try:
+        return base64.b64decode(bare + "=" * (-len(bare) % 4), "-_", validate=True)
+    except ValueError:
+        return b""

@@ -12,6 +12,8 @@ from lib.store.people.tokens import History
 class Credential:
     """By itself it stands for the backend's key, which the endpoint has checked already."""
 
+    token = ""  # if it is one of ours
+
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized | None]:
         """The account that it opens, or why it is refused."""
         return known(None)
@@ -25,17 +27,17 @@ class Credential:
 
 class Token(Credential):
     def __init__(self, name: str, value: str) -> None:
-        self.name, self.value = name, value
+        self.name, self.token = name, value
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
-        found = both(store.tokens.use(db, self.name, self.value, now), store.accounts.read(self.name))
+        found = both(store.tokens.use(db, self.name, self.token, now), store.accounts.read(self.name))
         return found.then(lambda pair: pair[1] if pair[0] and pair[1].takes_tokens else Unauthorized())
 
     def expect_valid(self, change: Change) -> None:
-        store.tokens.expect_live(change, self.name, self.value, Unauthorized())
+        store.tokens.expect_live(change, self.name, self.token, Unauthorized())
 
     def end(self, change: Change, history: History, now: int) -> None:
-        store.tokens.log_out(change, history, self.value, now)
+        store.tokens.log_out(change, history, self.token, now)
 
 
 class Jwt(Credential):

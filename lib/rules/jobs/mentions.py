@@ -1,16 +1,18 @@
 """A mention that an edit adds. Reminders go through new messages only, so this job asks for one."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 from lib import store
 from lib.base.errors import Conflict
 from lib.base.shapes import Message
 from lib.rules.callers.call import Call
-from lib.rules.jobs import notices, queue, reminders, unread
+from lib.rules.jobs import queue, reminders
+from lib.rules.jobs.reminders import Way
 from lib.rules.rooms import showing
 from lib.store.engine.change import Change
-from lib.store.engine.schedule import MENTIONS, REMINDERS, Job
+from lib.store.engine.schedule import Job
 from lib.store.messages.reminded import Person
 
 
@@ -21,31 +23,31 @@ class Mention(NamedTuple):
 
 
 def remind_later(call: Call, change: Change, before: Message, after: Message) -> None:
-    if notices.are_wanted(call, reminders.UNREAD) and "importedAfter" not in after:
-        added = set(after.get("mentions", ())) - {*before.get("mentions", ()), after["username"]}
-        names = [" ".join(Mention(after["roomId"], after["id"], name)) for name in added]
-        store.schedule.add(change, MENTIONS, names, call.now + unread.wait_ms(call), if_waiting="GT")
+    added = set(after.get("mentions", ())) - {*before.get("mentions", ()), after["username"]}
+    names = [" ".join(Mention(after["roomId"], after["id"], name)) for name in added]
+    for way in reminders.ways(call) if "importedAfter" not in after else ():
+        store.schedule.add(change, way.track.mentions, names, call.now + way.wait_ms(call), if_waiting="GT")
 
 
-def _ask_for_reminders(call: Call, jobs: Mapping[Job, Mention]) -> list[queue.Outcome]:
-    return [_ask_for_reminder(call, *mention) for mention in jobs.values()]
+def _ask_for_reminders(way: Way, call: Call, jobs: Mapping[Job, Mention]) -> list[queue.Outcome]:
+    return [_ask_for_reminder(way, call, *mention) for mention in jobs.values()]
 
 
-def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> queue.Outcome:
+def _ask_for_reminder(way: Way, call: Call, room_id: str, message_id: str, name: str) -> queue.Outcome:
     (room, progress, marks, _), found, blocked = call.db.load(
-        reminders.read(room_id), store.history.find(room_id, message_id), store.blocks.blocked_by(name)
+        reminders.read(way, room_id), store.history.find(room_id, message_id), store.blocks.blocked_by(name)
     )
     if not (room and (entry := showing.if_held(call, room, found))):
         return None
     message, person = entry.message, progress.people.get(name, Person())
-    known_up_to = max(marks.get(name, 0), store.read_marks.reminded_in(marks, name), person.covered)
+    known_up_to = max(marks.get(name, 0), marks.get(way.track.mark + name, 0), person.covered)
     is_news = message.get("seq", 0) > known_up_to and name in message.get("mentions", ())
     if not is_news or message["username"] in blocked or reminders.level_of(call, room, marks, name) == "none":
         return None
     change, owed = Change(), person._replace(owed_id=message_id, owed_seq=message["seq"])
     store.layouts.expect_unchanged(change, room)
-    store.reminded.save(change, room_id, progress._replace(people=progress.people | {name: owed}))
-    store.schedule.add(change, REMINDERS, [room_id], call.now)
+    store.reminded.save(change, way.track, room_id, progress._replace(people=progress.people | {name: owed}))
+    store.schedule.add(change, way.track.looks, [room_id], call.now)
     try:
         call.db.commit(change)
     except Conflict:
@@ -53,12 +55,13 @@ def _ask_for_reminder(call: Call, room_id: str, message_id: str, name: str) -> q
     return None
 
 
-KIND = queue.Kind(
-    queue=MENTIONS,
-    is_on=queue.has_webhook,
-    payload=lambda name: Mention(*name.split()),
-    work=_ask_for_reminders,
-    backoff=queue.Backoff(5000),
-    at_once=50,
-    batch=25,
-)
+def kind(way: Way) -> queue.Kind[Mention]:
+    return queue.Kind(
+        queue=way.track.mentions,
+        is_on=way.is_on,
+        payload=lambda name: Mention(*name.split()),
+        work=partial(_ask_for_reminders, way),
+        backoff=queue.Backoff(5000),
+        at_once=50,
+        batch=25,
+    )

@@ -19,7 +19,7 @@ from lib.store.engine.schedule import Job
 Payload = TypeVar("Payload")
 
 SECONDS_FOR_A_STEP = 6.5
-_SHARE = Share("jobs", threads=32)
+_SHARE = Share("jobs", threads=128)
 
 
 class Setback(Enum):

@@ -1,26 +1,47 @@
 """Reminders of unread messages.
 
 A send only asks for its room to be looked at later, so it costs the same in a room of any size. That look is
-this job. It works out who has still not read what, and stores a notice for each of them.
+this job. It works out who has still not read what, and has a reminder stored for each of them. The webhook
+and push are two ways to deliver one, and each keeps its own count.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
 from lib import store
 from lib.base.errors import Conflict
+from lib.base.text import Json
+from lib.clients.services import Services
 from lib.rules.callers.call import Call
-from lib.rules.jobs import notices, queue, unread
+from lib.rules.jobs import notices, pushes, queue, unread
 from lib.rules.rooms import kinds
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, together, with_all
-from lib.store.engine.schedule import REMINDERS, Job
-from lib.store.messages.reminded import Heading, Person, Progress
+from lib.store.engine.schedule import Job
+from lib.store.messages.reminded import BY_PUSH, BY_WEBHOOK, Heading, Person, Progress, Track
 from lib.store.messages.stamps import Stamp
 from lib.store.rooms.model import Room
 
 UNREAD = "message.unread"
+
+
+class Way(NamedTuple):
+    track: Track
+    is_on: Callable[[Services], bool]
+    # How long a message stays unread before it is reminded of, and the least time between two reminders.
+    wait_ms: Callable[[Call], int]
+    add: Callable[[Call, Change, Sequence[Json]], None]
+
+
+WEBHOOK = Way(
+    BY_WEBHOOK,
+    lambda services: services.webhook is not None and UNREAD in services.webhook.settings.types,
+    unread.webhook_wait_ms,
+    lambda call, change, abouts: notices.add_for_tick(call, change, UNREAD, abouts),
+)
+PUSH = Way(BY_PUSH, pushes.KIND.is_on, pushes.wait_ms, pushes.add)
 
 
 class Look(NamedTuple):
@@ -30,17 +51,21 @@ class Look(NamedTuple):
     stamp: Stamp
 
 
+def ways(call: Call) -> list[Way]:
+    return [way for way in (WEBHOOK, PUSH) if way.is_on(call.services)]
+
+
 def look_later(call: Call, change: Change, room: Room) -> None:
     """A look that is waiting already is due sooner, and arranges the next one itself."""
-    if notices.are_wanted(call, UNREAD):
-        store.schedule.add(change, REMINDERS, [room.id], call.now + unread.wait_ms(call), if_waiting="NX")
+    for way in ways(call):
+        store.schedule.add(change, way.track.looks, [room.id], call.now + way.wait_ms(call), if_waiting="NX")
 
 
-def read(room_id: str) -> Read[Look]:
+def read(way: Way, room_id: str) -> Read[Look]:
     return with_all(
         Look,
         store.layouts.read(room_id),
-        store.reminded.read(room_id),
+        store.reminded.read(way.track, room_id),
         store.read_marks.in_room(room_id),
         store.stamps.read_many([room_id]).then(lambda stamps: stamps[room_id]),
     )
@@ -53,8 +78,10 @@ def level_of(call: Call, room: Room, marks: dict[str, int], name: str) -> str:
     return "mentions" if level == "all" and not unread.hears_of_all(call, room, level) else level
 
 
-def _look(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
-    looks = dict(zip(jobs, call.db.load(together([*map(read, jobs.values())])), strict=True))
+def _look(way: Way, call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
+    looks = dict(
+        zip(jobs, call.db.load(together([read(way, room_id) for room_id in jobs.values()])), strict=True)
+    )
     pages = call.db.load(
         together([store.reminded.headings_after(jobs[job], look.progress.seq) for job, look in looks.items()])
     )
@@ -64,7 +91,7 @@ def _look(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
     commits, next_looks = [], []
     for (job, look), (headings, has_more) in zip(looks.items(), pages, strict=True):
         change = Change()
-        again_at = _remind(call, change, look, headings, has_more, blockers)
+        again_at = _remind(way, call, change, look, headings, has_more, blockers)
         if again_at is None:  # unless a message has come in meanwhile, whose send relied on this job
             store.stamps.expect_version(change, job.name, look.stamp.version)
         store.schedule.finish(change, job, again_at)
@@ -75,6 +102,7 @@ def _look(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 
 def _remind(
+    way: Way,
     call: Call,
     change: Change,
     look: Look,
@@ -86,7 +114,7 @@ def _remind(
     room, progress, marks, stamp = look
     if room is None:
         return None
-    now, wait = call.now, unread.wait_ms(call)
+    now, wait = call.now, way.wait_ms(call)
     old_enough = list(takewhile(lambda heading: heading.timestamp + wait <= now, headings))
     newest = max(stamp.version, headings[-1].seq if headings else 0)
     people, due = dict(progress.people), []
@@ -96,11 +124,11 @@ def _remind(
             people[name] = person._replace(owed_id=heading.id, owed_seq=heading.seq)
     for name, person in people.items():
         if person.owed_seq > marks.get(name, 0) and person.at + wait <= now:
-            span = {"after": store.read_marks.reminded_in(marks, name), "upTo": newest}
+            span = {"after": marks.get(way.track.mark + name, 0), "upTo": newest}
             due.append({"roomId": room.id, "user": name, "messageId": person.owed_id, **span})
             people[name] = Person(covered=newest, at=now)
-    notices.add_for_tick(call, change, UNREAD, due)
-    store.read_marks.note_reminded(change, room.id, [str(each["user"]) for each in due], newest)
+    way.add(call, change, due)
+    store.reminded.note(change, way.track, room.id, [str(each["user"]) for each in due], newest)
 
     looked, times = newest, []
     if too_new := headings[len(old_enough) :]:
@@ -109,7 +137,7 @@ def _remind(
         looked, times = headings[-1].seq, [now]
     recent = {name: each for name, each in people.items() if each.at + wait > now or each.covered > looked}
     store.layouts.expect_unchanged(change, room)
-    store.reminded.save(change, room.id, progress._replace(seq=looked, people=recent))
+    store.reminded.save(change, way.track, room.id, progress._replace(seq=looked, people=recent))
     return min([*times, *(each.at + wait for each in recent.values() if each.at + wait > now)], default=None)
 
 
@@ -128,12 +156,13 @@ def _missed(
     ]
 
 
-KIND = queue.Kind(
-    queue=REMINDERS,
-    is_on=queue.has_webhook,
-    payload=str,
-    work=_look,
-    backoff=queue.Backoff(5000),
-    at_once=150,
-    batch=25,
-)
+def kind(way: Way) -> queue.Kind[str]:
+    return queue.Kind(
+        queue=way.track.looks,
+        is_on=way.is_on,
+        payload=str,
+        work=partial(_look, way),
+        backoff=queue.Backoff(5000),
+        at_once=150,
+        batch=25,
+    )

@@ -2,14 +2,26 @@
 
 from typing import Any
 
-from lib.rules.jobs import deletions, earlier_files, mentions, notices, queue, reminders, retention, sweeps
+from lib.rules.jobs import (
+    deletions,
+    earlier_files,
+    mentions,
+    notices,
+    pushes,
+    queue,
+    reminders,
+    retention,
+    sweeps,
+)
 
-KINDS: list[queue.Kind[Any]] = [
+FOR_PUSH: list[queue.Kind[Any]] = [reminders.kind(reminders.PUSH), mentions.kind(reminders.PUSH), pushes.KIND]
+OTHERS: list[queue.Kind[Any]] = [
     notices.KIND,
-    reminders.KIND,
-    mentions.KIND,
+    reminders.kind(reminders.WEBHOOK),
+    mentions.kind(reminders.WEBHOOK),
     retention.KIND,
     sweeps.KIND,
     deletions.KIND,
     earlier_files.KIND,
 ]
+KINDS = [*FOR_PUSH, *OTHERS]

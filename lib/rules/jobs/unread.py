@@ -1,6 +1,7 @@
 """Who wants to be reminded of which messages, and what a `message.unread` notice says."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from lib import store
 from lib.base import shapes
@@ -20,8 +21,17 @@ MESSAGES_IN_REMINDER = 5
 NEWEST_TO_READ, BYTES_TO_READ = 50, 120_000
 
 
-def wait_ms(call: Call) -> int:
-    """How long a message stays unread before it is reminded of, and the least time between two reminders."""
+class Owed(NamedTuple):
+    """What one person has still not read in one room."""
+
+    room: Room
+    user_count: int
+    unread: int
+    messages: list[shapes.Message]  # the newest of them, newest first
+    cause: shapes.Message  # the newest that they want to hear of
+
+
+def webhook_wait_ms(call: Call) -> int:
     return call.services.webhook.settings.unread_seconds * 1000 if call.services.webhook else 0
 
 
@@ -31,7 +41,31 @@ def hears_of_all(call: Call, room: Room, level: shapes.Level) -> bool:
 
 
 def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None]]:
-    """The person may have read the room, muted it or left it since the notice was stored."""
+    def with_profiles(owed: Owed | int | None) -> Read[UnreadNotice | int | None]:
+        if not isinstance(owed, Owed):
+            return known(owed)
+        messages = [showing.with_text(message) for message in owed.messages[:MESSAGES_IN_REMINDER][::-1]]
+        authors = [*dict.fromkeys(message["username"] for message in messages if message["username"])]
+
+        def notice(profiles: list[Profile]) -> UnreadNotice:
+            return {
+                "user": profiles[0].shown(),
+                "room": owed.room.shown(owed.user_count, about["user"]),
+                "unread": owed.unread,
+                "messages": messages,
+                "authors": [profile.shown() for profile in profiles[1:]],
+            }
+
+        return store.profiles.read_many([about["user"], *authors]).then(notice)
+
+    return still_owed(call, about, webhook_wait_ms(call)).then(with_profiles)
+
+
+def still_owed(call: Call, about: Json, wait_ms: int) -> Read[Owed | int | None]:
+    """The person may have read the room, muted it or left it since the reminder was stored.
+
+    None if nothing is owed any more, and a time if what is owed is not old enough until then.
+    """
     room_id, name = about["roomId"], about["user"]
 
     def with_room(
@@ -42,41 +76,27 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
         standings: list[Standing],
         first_cause: Found,
         page: Page,
-    ) -> Read[UnreadNotice | int | None]:
+    ) -> Owed | int | None:
         [standing] = standings
         is_there = room and access.is_listed(room, name) and account.is_active and not account.banned
         if not (room and is_there) or standing.notify == "none":
-            return known(None)
+            return None
 
         def is_unread(message: shapes.Message) -> bool:
             is_new = (standing.mark or 0) < message.get("seq", 0) <= about["upTo"]
             return is_new and "importedAfter" not in message and message["username"] not in (name, *blocked)
 
         unread = [*filter(is_unread, showing.messages(call, room, page.messages))]
+        wants_all = hears_of_all(call, room, standing.notify)
+        wanted = [message for message in unread if wants_all or name in message.get("mentions", ())]
+        wanted = [message for message in wanted if message["seq"] > about.get("after", 0)]
         cause = showing.if_held(call, room, first_cause)
         if cause and is_unread(cause.message):
-            unread = unread or [cause.message]
-        else:  # the notice also stands for the messages around that one, and one of them may still count
-            wants_all = hears_of_all(call, room, standing.notify)
-            others = [message for message in unread if wants_all or name in message.get("mentions", ())]
-            others = [message for message in others if message["seq"] > about.get("after", 0)]
-            if not others:
-                return known(None)
-            if (due := others[-1]["timestamp"] + wait_ms(call)) > call.now:
-                return known(due)
-        messages = [showing.with_text(message) for message in unread[:MESSAGES_IN_REMINDER][::-1]]
-        authors = [*dict.fromkeys(message["username"] for message in messages if message["username"])]
-
-        def notice(profiles: list[Profile]) -> UnreadNotice:
-            return {
-                "user": profiles[0].shown(),
-                "room": room.shown(count, name),
-                "unread": standing.unread,
-                "messages": messages,
-                "authors": [profile.shown() for profile in profiles[1:]],
-            }
-
-        return store.profiles.read_many([name, *authors]).then(notice)
+            return Owed(room, count, standing.unread, unread or [cause.message], [*wanted, cause.message][0])
+        # The reminder also stands for the messages around that one, and one of them may still count.
+        if wanted and (due := wanted[-1]["timestamp"] + wait_ms) > call.now:
+            return due
+        return Owed(room, count, standing.unread, unread, wanted[0]) if wanted else None
 
     return with_all(
         with_room,

@@ -84,6 +84,9 @@ REPORTS = "chat:reports"
 DUE_NOTICES = "chat:due:notices"
 DUE_REMINDERS = "chat:due:reminders"
 DUE_MENTIONS = "chat:due:mentions"
+DUE_PUSH_LOOKS = "chat:due:pushlooks"
+DUE_PUSH_MENTIONS = "chat:due:pushmentions"
+DUE_PUSHES = "chat:due:pushes"
 DUE_SWEEPS = "chat:due:sweeps"
 DUE_DELETIONS = "chat:due:deletions"
 DUE_RETENTION = "chat:due:retention"
@@ -118,6 +121,18 @@ def imported(room_id: str) -> str:
 
 def reminded(room_id: str) -> str:
     return f"chat:reminded:{room_id}"
+
+
+def pushed(room_id: str) -> str:
+    return f"chat:pushed:{room_id}"
+
+
+def push_devices(name: str) -> str:
+    return f"chat:push:devices:{name}"
+
+
+def push_owner(device_id: str) -> str:
+    return f"chat:push:owner:{device_id}"
 
 
 def receipt(step_id: str) -> str:
@@ -251,7 +266,7 @@ def history(room_id: str) -> list[str]:
 
 def contents(room_id: str) -> list[str]:
     """What goes with a room of any kind."""
-    return [*history(room_id), presence(room_id), reminded(room_id), imported(room_id)]
+    return [*history(room_id), presence(room_id), reminded(room_id), pushed(room_id), imported(room_id)]
 
 
 def group(room_id: str) -> str:

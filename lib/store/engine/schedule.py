@@ -14,7 +14,7 @@ from lib.store.engine.scripts import script
 LEASE_MS = 20_000  # longer than any request
 MOST_FAILURES = 99
 
-NOTICES, REMINDERS, MENTIONS = keys.DUE_NOTICES, keys.DUE_REMINDERS, keys.DUE_MENTIONS
+NOTICES, PUSHES = keys.DUE_NOTICES, keys.DUE_PUSHES
 SWEEPS, DELETIONS, RETENTION = keys.DUE_SWEEPS, keys.DUE_DELETIONS, keys.DUE_RETENTION
 
 

@@ -10,6 +10,7 @@ from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.engine.scripts import script
 from lib.store.messages import entries, stamps
+from lib.store.messages.reminded import BY_PUSH, BY_WEBHOOK
 from lib.store.messages.stamps import Stamp
 
 MOST_UNREAD = 100
@@ -17,7 +18,7 @@ MOST_UNREAD = 100
 # a level is stored as its position here.
 LEVELS: tuple[Level, ...] = ("all", "mentions", "none")
 NOTIFY = "notify:"
-REMINDED = "reminded:"  # beside the marks too: the `seq` up to which a person has been reminded
+_FIELDS = ("", NOTIFY, BY_WEBHOOK.mark, BY_PUSH.mark)  # each is followed by a name
 
 
 class Standing(NamedTuple):
@@ -78,17 +79,6 @@ def level_in(marks: dict[str, int], name: str) -> Level:
     return LEVELS[marks.get(NOTIFY + name, 0)]
 
 
-def reminded_in(marks: dict[str, int], name: str) -> int:
-    return marks.get(REMINDED + name, 0)
-
-
-def note_reminded(change: Change, room_id: str, names: Sequence[str], seq: int) -> None:
-    if names:
-        change.write(
-            "HSET", keys.reads(room_id), *(word for name in names for word in (REMINDED + name, str(seq)))
-        )
-
-
 def set_level(change: Change, room_id: str, name: str, level: Level) -> None:
     change.write("HSET", keys.reads(room_id), NOTIFY + name, LEVELS.index(level))
     stamps.revise(change, room_id)
@@ -126,9 +116,7 @@ def start(change: Change, room_id: str, names: Sequence[str]) -> None:
 def forget(change: Change, room_id: str, names: Sequence[str]) -> None:
     """For people who are no longer in the room."""
     if names:
-        change.write(
-            "HDEL", keys.reads(room_id), *(kind + name for kind in ("", NOTIFY, REMINDED) for name in names)
-        )
+        change.write("HDEL", keys.reads(room_id), *(kind + name for kind in _FIELDS for name in names))
     for name in names:
         change.write("HDEL", keys.own_marks(name), room_id)
 

@@ -1,6 +1,7 @@
 """How far a room's messages have been looked through for reminders, and who had one lately."""
 
 import json
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from lib.base.text import json_object, to_json
@@ -10,6 +11,19 @@ from lib.store.engine.read import Read, reply_to
 from lib.store.engine.scripts import script
 
 MOST_HEADINGS = 2000
+
+
+class Track(NamedTuple):
+    """Where the reminders of one way keep their state, apart from the other's."""
+
+    looks: str  # the queue of rooms to look through
+    mentions: str  # the queue of mentions that an edit added
+    progress_key: Callable[[str], str]
+    mark: str  # among a room's read marks, this and a name hold the `seq` up to which they were reminded
+
+
+BY_WEBHOOK = Track(keys.DUE_REMINDERS, keys.DUE_MENTIONS, keys.reminded, "reminded:")
+BY_PUSH = Track(keys.DUE_PUSH_LOOKS, keys.DUE_PUSH_MENTIONS, keys.pushed, "pushed:")
 
 
 class Heading(NamedTuple):
@@ -35,13 +49,13 @@ class Progress(NamedTuple):
     stored: str | None
 
 
-def read(room_id: str) -> Read[Progress]:
+def read(track: Track, room_id: str) -> Read[Progress]:
     def parse(stored: str | None) -> Progress:
         found = json_object(stored) or {"seq": -1, "people": {}}
         people = {name: Person(**person) for name, person in found["people"].items()}
         return Progress(found["seq"], people, stored)
 
-    return reply_to("GET", keys.reminded(room_id)).then(parse)
+    return reply_to("GET", track.progress_key(room_id)).then(parse)
 
 
 def headings_after(room_id: str, seq: int) -> Read[tuple[list[Heading], bool]]:
@@ -54,7 +68,18 @@ def headings_after(room_id: str, seq: int) -> Read[tuple[list[Heading], bool]]:
     )
 
 
-def save(change: Change, room_id: str, progress: Progress) -> None:
+def save(change: Change, track: Track, room_id: str, progress: Progress) -> None:
     people = {name: person._asdict() for name, person in progress.people.items()}
-    change.expect(keys.reminded(room_id), progress.stored)
-    change.write("SET", keys.reminded(room_id), to_json({"seq": progress.seq, "people": people}))
+    change.expect(track.progress_key(room_id), progress.stored)
+    change.write("SET", track.progress_key(room_id), to_json({"seq": progress.seq, "people": people}))
+
+
+def up_to(track: Track, room_id: str, name: str) -> Read[int]:
+    return reply_to("HGET", keys.reads(room_id), track.mark + name).then(lambda seq: int(seq or 0))
+
+
+def note(change: Change, track: Track, room_id: str, names: Sequence[str], seq: int) -> None:
+    if names:
+        change.write(
+            "HSET", keys.reads(room_id), *(word for name in names for word in (track.mark + name, str(seq)))
+        )

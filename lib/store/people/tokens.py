@@ -87,6 +87,12 @@ def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
     return both(values_of([key, keys.token_cutoff(name)]), reply_to("TTL", key)).then(judge)
 
 
+def is_live(name: str, token: str) -> Read[bool]:
+    """Without counting as a use."""
+    found = values_of([keys.token(name, token), keys.token_cutoff(name)])
+    return found.then(lambda stored: Cutoff.parse(stored[1]).admits(token, stored[0]))
+
+
 def history(name: str | None) -> Read[History]:
     if not name:
         return known(History("", None, None, None, {}, {}))
