@@ -96,9 +96,8 @@ def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, 
 @pytest.mark.parametrize(("part", "most"), [("react", 18_000), ("elements", 45_000)])
 def test_its_size_minified_and_gzipped(app, part, most):
     entry = f'export * from "chat-rooms-client"; export * from "chat-rooms-client/{part}";'
-    bundle = run(
-        app, BIN / "esbuild", "--bundle", "--minify", "--format=esm", "--external:react", input=entry
-    )
+    apart = ["--external:react", "--external:./languages/*"]
+    bundle = run(app, BIN / "esbuild", "--bundle", "--minify", "--format=esm", *apart, input=entry)
     assert len(gzip.compress(bundle.encode())) < most
 
 

@@ -1,7 +1,7 @@
 // What can be done with a message: in a toolbar on hover and focus, and in a sheet on a long press.
 
 import { ask, choice, openDialog } from "./dialogs.js";
-import { h, icon, iconButton } from "./dom.js";
+import { h, icon, iconButton, sideways } from "./dom.js";
 import { nameOf } from "./people.js";
 
 /** @import { SentMessage } from "../types.js" */
@@ -58,9 +58,9 @@ export function toggleReaction(view, { id, reactions }, emoji) {
 function emojiGrid(view, message) {
   const cells = EMOJI.map((emoji) => choice("", () => toggleReaction(view, message, emoji), emoji));
   /** @param {KeyboardEvent} event */
-  function onkeydown({ key, target }) {
-    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -COLUMNS, ArrowDown: COLUMNS }[key];
-    if (step) cells[cells.indexOf(/** @type {HTMLButtonElement} */ (target)) + step]?.focus();
+  function onkeydown(event) {
+    const step = { ArrowUp: -COLUMNS, ArrowDown: COLUMNS }[event.key] ?? sideways(event);
+    if (step) cells[cells.indexOf(/** @type {HTMLButtonElement} */ (event.target)) + step]?.focus();
   }
   return h("div", "emoji", { onkeydown }, ...cells);
 }

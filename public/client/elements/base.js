@@ -1,7 +1,8 @@
-// What the two elements share: their properties, their styles, and starting and stopping.
+// What the elements share: their properties, their styles, and starting and stopping.
 
 import { Scope } from "../base/scope.js";
 import { fill, h } from "./dom.js";
+import { fetchLanguage, langOf } from "./languages.js";
 import { STYLES } from "./styles.js";
 import { words } from "./words.js";
 
@@ -21,6 +22,8 @@ export class ChatElement extends Base {
   /** @type {Scope | undefined} */
   #running;
   #isStale = true;
+  #lang = "";
+  #langChanges = new MutationObserver(() => this.#settleSoon());
   #root = h("div", "root");
 
   constructor() {
@@ -68,10 +71,12 @@ export class ChatElement extends Base {
       const own = Object.getOwnPropertyDescriptor(this, name);
       if (own && Reflect.deleteProperty(this, name)) Reflect.set(this, name, own.value);
     }
+    this.#langChanges.observe(this.ownerDocument, { subtree: true, attributeFilter: ["lang"] });
     this.#settleSoon();
   }
 
   disconnectedCallback() {
+    this.#langChanges.disconnect();
     this.#settleSoon();
   }
 
@@ -96,13 +101,16 @@ export class ChatElement extends Base {
   /** It waits a microtask, so that an element which is only moved keeps its state. */
   #settleSoon() {
     queueMicrotask(() => {
-      if (this.isConnected && !this.#isStale) return;
+      const [{ chat }, lang] = [this, langOf(this)];
+      if (this.isConnected && !this.#isStale && lang === this.#lang) return;
       this.#running?.close();
-      this.#isStale = !this.isConnected;
+      [this.#isStale, this.#lang] = [!this.isConnected, lang];
       fill(this.#root);
-      const { chat } = this;
       if (!this.isConnected) return;
-      const reader = words(this, this.strings);
+      const fetching = fetchLanguage(lang);
+      if (fetching) return void fetching.then(() => this.restart());
+      const reader = words(lang, this.strings);
+      this.#root.dir = reader.isRightToLeft ? "rtl" : "";
       // The page sets `chat` once it has signed in, which takes long during an outage.
       if (chat === undefined) fill(this.#root, h("p", "note", { role: "status" }, reader.t("reconnecting")));
       if (!chat) return;

@@ -70,7 +70,7 @@ export class ChatInbox extends ChatElement {
           ? t("loading")
           : rooms.length
             ? ""
-            : t("noRooms");
+            : t(me ? "noRooms" : "signInForRooms");
       more.hidden = !hasMore;
     });
     atEachMidnight(scope, this.#redraw);

@@ -97,6 +97,12 @@ export function arrange(parent, wanted) {
   }
 }
 
+/** 1 for the arrow key that points the way the text runs, and -1 for the other. @param {KeyboardEvent} event */
+export function sideways({ key, currentTarget }) {
+  const step = { ArrowRight: 1, ArrowLeft: -1 }[key] ?? 0;
+  return getComputedStyle(/** @type {Element} */ (currentTarget)).direction === "rtl" ? -step : step;
+}
+
 /** Where an up, down, home or end key leads in a list. @param {string} key @param {Element} item */
 export function neighbour(key, item) {
   const found = {

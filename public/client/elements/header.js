@@ -64,7 +64,9 @@ export function createHeader(view, reading, onSearch) {
       status === "ready" && (error || view.chat.connection.getSnapshot().status === "connecting");
     fill(
       activity,
-      isCutOff ? t("reconnecting") : names && t(typing.length > 1 ? "typingMany" : "typing", { names }),
+      isCutOff
+        ? t("reconnecting")
+        : names && t(typing.length > 1 ? "typingMany" : "typing", { names, count: typing.length }),
     );
     const isUsable = view.hasAccount && status === "ready";
     search.hidden = !(isUsable && view.shows("search"));

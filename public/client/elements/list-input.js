@@ -1,7 +1,7 @@
 // The message list's keys and long presses. The list is one tab stop, and the arrows move within it.
 
 import { openSheet } from "./actions.js";
-import { neighbour } from "./dom.js";
+import { neighbour, sideways } from "./dom.js";
 import { CONTROLS } from "./row.js";
 
 /** @import { MessageList } from "./list.js" */
@@ -24,7 +24,7 @@ export function handleInput(list, element) {
       return list.focusNewest();
     }
     const stops = /** @type {HTMLElement[]} */ ([row, ...row.querySelectorAll(CONTROLS)]);
-    const step = { ArrowRight: 1, ArrowLeft: -1, Enter: Number(event.target === row) }[event.key];
+    const step = event.key === "Enter" ? Number(event.target === row) : sideways(event);
     const at = stops.indexOf(/** @type {HTMLElement} */ (event.target));
     const next = step
       ? stops.at((at + step) % stops.length)

@@ -3,6 +3,7 @@
 export const STRINGS: Record<
   | "rooms"
   | "noRooms"
+  | "signInForRooms"
   | "loadMore"
   | "unread"
   | "mentioned"

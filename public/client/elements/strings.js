@@ -1,8 +1,9 @@
-// Every string that the elements show. An app replaces any of them through the `strings` property.
+// Every string that the elements show. Each file in languages/ has them too. An app replaces any through `strings`.
 
 export const STRINGS = {
   rooms: "Rooms",
   noRooms: "No conversations yet",
+  signInForRooms: "Sign in to see your conversations.",
   loadMore: "Load more",
   unread: "{count} unread",
   mentioned: "You were mentioned",

@@ -2,7 +2,10 @@ import type { Chat, ChatError, InboxRoom, Message } from "../types.js";
 import type { STRINGS } from "./strings.js";
 
 /** Any of the English strings, and for any error code a text to show in place of the server's. */
-export type Strings = Partial<Record<keyof typeof STRINGS | `error.${ChatError["code"]}`, string>>;
+export type Strings = Partial<Record<keyof typeof STRINGS | `error.${ChatError["code"]}`, Wording>>;
+
+/** A text, or one for each plural form of its `{count}`. */
+export type Wording = string | ({ other: string } & Partial<Record<Intl.LDMLPluralRule, string>>);
 
 /** The English strings. `{name}` and the like are filled in. */
 export const strings: Readonly<typeof STRINGS>;

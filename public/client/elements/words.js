@@ -1,10 +1,11 @@
 // Strings, dates and sizes in the reader's language.
 
+import { languageFor } from "./languages.js";
 import { STRINGS } from "./strings.js";
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { ChatError } from "../types.js" */
-/** @import { Strings } from "./types.js" */
+/** @import { Strings, Wording } from "./types.js" */
 /** @typedef {ReturnType<typeof words>} Words */
 
 const DAY_MS = 86_400_000;
@@ -21,23 +22,37 @@ export function atEachMidnight(scope, onNewDay) {
   });
 }
 
-/** @param {Element} element whose nearest `lang` counts @param {Strings | null | undefined} own */
-export function words(element, own) {
-  const locale = localeOf(element);
+/** @param {string} lang @param {Strings | null | undefined} own */
+export function words(lang, own) {
+  const locale = localeOf(lang);
+  /** @type {{ strings?: Strings, isRightToLeft: boolean }} */
+  const { strings, isRightToLeft } = languageFor(lang);
+  const plurals = new Intl.PluralRules(locale);
   const dates = (/** @type {Intl.DateTimeFormatOptions} */ options) =>
     new Intl.DateTimeFormat(locale, options).format;
   const [time, short] = [dates({ timeStyle: "short" }), dates({ month: "short", day: "numeric" })];
   const [date, withYear] = [dates({ dateStyle: "long" }), dates({ dateStyle: "medium" })];
   const relative = new Intl.RelativeTimeFormat(locale, { numeric: "auto" });
   const daysAgo = (/** @type {number} */ when) => Math.round((dayOf(Date.now()) - dayOf(when)) / DAY_MS);
+
+  /** @param {Wording} wording @param {Record<string, string | number>} values */
+  function filled(wording, values = {}) {
+    const form = plurals.select(Number.parseInt(`${values.count}`, 10));
+    const text = typeof wording === "string" ? wording : (wording[form] ?? wording.other);
+    // A name in another script must not reorder the words around it.
+    const [before, after] = isRightToLeft ? ["\u2068", "\u2069"] : ["", ""];
+    return text.replace(/{(\w+)}/g, (_, name) => `${before}${values[name] ?? ""}${after}`);
+  }
+
   return {
+    isRightToLeft,
     /** @param {keyof typeof STRINGS} key @param {Record<string, string | number>} values */
-    t: (key, values = {}) =>
-      (own?.[key] ?? STRINGS[key]).replace(/{(\w+)}/g, (_, name) => `${values[name] ?? ""}`),
+    t: (key, values = {}) => filled(own?.[key] ?? strings?.[key] ?? STRINGS[key], values),
     /** @param {unknown} error */
     error(error) {
       const { code, message } = /** @type {ChatError} */ (error);
-      return own?.[`error.${code}`] ?? message;
+      const wording = own?.[`error.${code}`] ?? strings?.[`error.${code}`];
+      return wording === undefined ? message : filled(wording);
     },
     time,
     full: dates({ dateStyle: "medium", timeStyle: "short" }),
@@ -70,9 +85,8 @@ export function words(element, own) {
   };
 }
 
-/** The browser's own locale is more exact, if it is of the same language. @param {Element} element */
-function localeOf(element) {
-  const lang = element.closest("[lang]")?.getAttribute("lang");
+/** The browser's own locale is more exact, if it is of the same language. @param {string} lang */
+function localeOf(lang) {
   try {
     return lang && !navigator.language.startsWith(`${lang}-`) ? Intl.getCanonicalLocales(lang) : undefined;
   } catch {
