@@ -90,6 +90,8 @@ class RoomId(Text):
     schema = STRING | {"pattern": "^[A-Za-z0-9_-]+$"}
 
     def read(self, value: object, request: Request) -> str:
+        if self.optional and value is None:
+            return ""
         if not value and request.method != "POST":
             raise ApiError(400, "roomId query parameter is required")
         return text.room_id(super().read(value, request), request.is_v2)

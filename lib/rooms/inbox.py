@@ -12,7 +12,6 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, listing, showing
 from lib.store.engine.read import both, known, together
 from lib.store.messages.read_marks import Standing
-from lib.store.messages.stamps import Stamp
 from lib.store.rooms.memberships import RoomIds
 from lib.store.rooms.model import Kind, Outline
 
@@ -106,7 +105,7 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     )
     first = ids
     if limit and len(ids) > limit:
-        first = _latest_first(call, {room_id: stamps[room_id] for room_id in ids}, own.groups)[:limit]
+        first = listing.latest_first(call, {room_id: stamps[room_id] for room_id in ids}, own.groups)[:limit]
 
     def stamp_of(room_id: str) -> RoomStamp:
         stamp = RoomStamp(id=room_id, version=stamps[room_id].version, revision=stamps[room_id].revision)
@@ -132,14 +131,9 @@ def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
     for room_id, is_listed in zip(indexed, listed, strict=True):
         if not is_listed:  # syaOS has deleted it
             stamps.pop(room_id, None)
-    return _latest_first(call, stamps, ids.groups)[offset : offset + limit], offset + limit < len(stamps)
-
-
-def _latest_first(call: Call, stamps: dict[str, Stamp], group_ids: list[str]) -> list[str]:
-    times = {i: stamp.sent_at or 0 for i, stamp in store.stamps.with_times(call.db, stamps).items()}
-    cutoff = kinds.expiry(call).up_to
-    times |= {room_id: 0 for room_id in group_ids if times[room_id] <= cutoff}
-    return sorted(times, key=lambda room_id: -times[room_id])
+    return listing.latest_first(call, stamps, ids.groups)[offset : offset + limit], offset + limit < len(
+        stamps
+    )
 
 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:

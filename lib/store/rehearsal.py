@@ -55,6 +55,7 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
         [
             history.find(name, "m0").then(lambda found: found.was_deleted),
             history.page(name, 1).then(lambda page: page.messages[0]["content"] == "Zoë"),
+            history.older([name], "new", 0, 1, 1).then(lambda found: len(found[0].messages) == 1),
             history.since(name, 1, with_reads=True).then(lambda changes: changes.deleted == ["m0"]),
             history.newest_of_many([name], 1).then(lambda lists: lists[0][0]["id"] == "new"),
             read_marks.standings([name], read_marks.Expiry(keys.group, 0), "nobody").then(

@@ -339,7 +339,8 @@ class Marked(TypedDict):
 
 
 class Matches(TypedDict):
-    """Newest first. There is a cursor while older messages remain, even if none has matched so far."""
+    """Room by room, newest first. There is a cursor while messages remain, even if none has matched
+    yet."""
     messages: list[Message]
     cursor: NotRequired[str]
 

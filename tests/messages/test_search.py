@@ -1,8 +1,10 @@
 import random
+from collections import Counter
 
 import pytest
 
 from lib.messages import search
+from lib.rules.rooms import room_order
 from tests.support import syaos
 from tests.support.buckets import send_file
 from tests.support.client import KEY
@@ -66,3 +68,97 @@ def test_cursors_find_each_match_once_while_people_send_and_delete(app, monkeypa
         if cursor and cursor.partition(".")[2] in ids:
             app.db.delete(f"chat:deleted:{room}")  # as after a thousand more deletions
     assert found == [each["id"] for each in everything if "1" in each["content"]]
+
+
+def follow(app, login, q, between=lambda answer: None):
+    """Each answer of a search over every room."""
+    answers = [app.searchMessages(login, q=q)]
+    while "cursor" in answers[-1].body:
+        between(answers[-1])
+        answers.append(app.calm() or app.searchMessages(login, q=q, cursor=answers[-1]["cursor"]))
+    return answers
+
+
+def found_in(answers):
+    return [(each["roomId"], each["content"]) for answer in answers for each in answer["messages"]]
+
+
+def test_without_a_room_every_kind_is_searched_latest_first_and_nobody_elses(start_app):
+    app = start_app(CHAT_PRESET="syaos")
+    admin, ann, bob, eve = app.users("ryo", "ann", "bob", "eve")
+    rooms = [
+        app.private(ann, "bob"),
+        app.public(admin),
+        app.group(bob, ann),
+        app.managed({"username": "ann"}),
+    ]
+    others = [
+        app.private(eve, "bob"),
+        app.group(eve, name="Other"),
+        app.managed({"username": "bob"}, room="other"),
+    ]
+    for room, author in zip([*rooms, *others], [ann, ann, ann, ann, eve, eve, bob], strict=True):
+        for content in ("tea one", "coffee", "tea two"):
+            app.wait(10)
+            assert app.say(author, room, content).status == 201
+    wanted = [(room, content) for room in reversed(rooms) for content in ("tea two", "tea one")]
+    assert found_in([app.searchMessages(ann, q="TEA")]) == wanted
+    assert found_in(follow(app, admin, "tea")) == [each for each in wanted if each[0] == rooms[1]]
+
+
+def test_a_search_of_every_room_is_for_one_person_and_takes_only_its_own_cursors(app):
+    zoe = app.own("zoe")
+    assert app.searchMessages(zoe, q="x").body == {"messages": []}
+    assert [app.searchMessages(each, q="x").status for each in (None, KEY, app.operator())] == [401, 400, 400]
+    for cursor in ("junk", "1.m1", "a.b.c.d", "\xe9.room.1.m1"):
+        assert app.searchMessages(zoe, q="x", cursor=cursor).status == 400
+    secret = app.managed("sam", room="secret")
+    app.sendMessage(KEY, roomId=secret, content="x")
+    assert app.searchMessages(zoe, q="x", cursor="abcdef.secret.0.").body == {"messages": []}
+
+
+@pytest.mark.parametrize("ranked", [100, 3])
+def test_cursors_over_many_rooms_find_each_match_once_while_people_write(app, monkeypatch, ranked):
+    monkeypatch.setattr(search, "MOST_TO_READ", 45)
+    monkeypatch.setattr(search, "MOST_ROOMS", 3)
+    monkeypatch.setattr(room_order, "MOST_RANKED", ranked)
+    zoe, chance = app.own("zoe"), random.Random(ranked)
+    sizes = {
+        app.managed("zoe", room=f"room-{n}"): size for n, size in enumerate([0, 0, 0, 1, 20, 45, 46, 130])
+    }
+    for room, size in sizes.items():
+        syaos.fill_numbered(app.db, room, "zoe", size)
+
+    def write(answer):
+        app.sendMessage(KEY, roomId=chance.choice([*sizes]), content="noise")
+        for message in answer["messages"][-1:]:
+            app.deleteMessage(KEY, roomId=message["roomId"], messageId=message["id"])
+
+    wanted = [
+        (room, f"number {n}") for room, size in sizes.items() for n in range(1, size + 1) if "1" in str(n)
+    ]
+    assert sorted(found_in(follow(app, zoe, "1", write))) == sorted(wanted)
+
+
+def test_a_room_that_the_caller_leaves_gives_no_more_and_the_others_give_all(app):
+    zoe, rooms = app.own("zoe"), [app.managed("zoe", room=name) for name in ("a", "b", "c")]
+    for room in rooms:
+        syaos.fill_numbered(app.db, room, "zoe", 30)
+    left = []
+
+    def leave(answer):
+        if not left:
+            left.append(answer["messages"][-1]["roomId"])
+            assert app.putRoom(KEY, roomId=left[0], remove=[{"id": "zoe"}]).status == 200
+
+    counts = Counter(room for room, _ in found_in(follow(app, zoe, "number", leave)))
+    assert counts == dict.fromkeys(rooms, 30) | {left[0]: 20}
+
+
+@pytest.mark.parametrize(("q", "matches"), [("absent", 0), ('"number 200"', 60), ("number 20", 180)])
+def test_sixty_rooms_of_two_hundred_take_at_most_ten_calls(app, q, matches):
+    zoe = app.own("zoe")
+    for n in range(60):
+        syaos.fill_numbered(app.db, app.managed("zoe", room=f"room-{n}"), "zoe", 200)
+    answers = follow(app, zoe, q)
+    assert (len(found_in(answers)), len(answers) <= 10) == (matches, True)

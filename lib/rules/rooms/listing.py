@@ -7,8 +7,9 @@ from lib import store
 from lib.base import shapes
 from lib.base.reply import fitting
 from lib.rules.callers.call import Call
-from lib.rules.rooms import access
+from lib.rules.rooms import access, kinds
 from lib.store.engine.read import Read, both, together
+from lib.store.messages.stamps import Stamp
 from lib.store.rooms.memberships import RoomIds
 from lib.store.rooms.model import Room
 from lib.store.rooms.syaos_rooms import EVERYONE
@@ -46,6 +47,13 @@ def every_id_of(call: Call, name: str, first: Read[T]) -> tuple[RoomIds, T]:
         return ids, value
     format_3.find_former_members(call.db)
     return ids._replace(former=call.db.load(store.former.ids_of(name))), value
+
+
+def latest_first(call: Call, stamps: dict[str, Stamp], group_ids: list[str]) -> list[str]:
+    times = {i: stamp.sent_at or 0 for i, stamp in store.stamps.with_times(call.db, stamps).items()}
+    cutoff = kinds.expiry(call).up_to
+    times |= {room_id: 0 for room_id in group_ids if times[room_id] <= cutoff}
+    return sorted(times, key=lambda room_id: -times[room_id])
 
 
 def rooms(

@@ -25,7 +25,6 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class Slice:
-    version: int
     messages: list[Message]
     next_timestamp: int  # of the first message beyond them, or NO_MORE
 
@@ -37,6 +36,7 @@ class Slice:
 class Page(Slice):
     """Its messages start next to the cursor, or with the newest if the cursor has no place."""
 
+    version: int
     cursor_timestamp: int | None  # 0 if it was deleted
 
     def starts_among_expired(self, side: Side, expired_up_to: int) -> bool:
@@ -48,6 +48,7 @@ class Page(Slice):
 
 @dataclass(frozen=True)
 class Difference(Slice):
+    version: int
     is_reset: bool
     deleted: list[str]
     reads: dict[str, int]
@@ -88,10 +89,14 @@ def page(
     return script("messages/page", keys.history(room_id), *arguments).then(_parse_page)
 
 
-def older(room_id: str, message_id: str, seq: int, most: int, most_bytes: int) -> Read[Page]:
-    """From the newest, or else from before this message, however long ago it was deleted."""
-    arguments = message_id, "before" if message_id else "", most, most_bytes, 1, seq
-    return script("messages/page", keys.history(room_id), *arguments).then(_parse_page)
+def older(ids: Sequence[str], message_id: str, seq: int, most: int, most_bytes: int) -> Read[list[Slice]]:
+    """One room after another, as far as the limits reach.
+
+    The first starts at its newest message, or else before this one, however long ago it was deleted.
+    """
+    used = [*keys.history(ids[0]), *map(keys.messages, ids[1:])]
+    slices = script("messages/older", used, message_id, seq, most, most_bytes)
+    return slices.then(lambda found: [Slice(parse_each(entries), rest) for entries, rest in found])
 
 
 def since(room_id: str, version: int | None, with_reads: bool) -> Read[Difference]:
@@ -99,7 +104,7 @@ def since(room_id: str, version: int | None, with_reads: bool) -> Read[Differenc
         now, is_reset, marks, deleted, entries, next_timestamp = answer
         reads = dict(zip(marks[::2], map(int, marks[1::2]), strict=True))
         gone = [message_id for message_id in dict.fromkeys(deleted) if not message_id.startswith("#")]
-        return Difference(now, parse_each(entries), next_timestamp, bool(is_reset), gone, reads)
+        return Difference(parse_each(entries), next_timestamp, now, bool(is_reset), gone, reads)
 
     arguments = -1 if version is None else version, RESET_SIZE, LIST_BYTES, MOST_READERS * with_reads
     return script("messages/sync", [*keys.history(room_id), keys.managed(room_id)], *arguments).then(
@@ -110,5 +115,5 @@ def since(room_id: str, version: int | None, with_reads: bool) -> Read[Differenc
 def _parse_page(answer: list[Any]) -> Page:
     version, cursor_timestamp, entries, next_timestamp = answer
     return Page(
-        version, parse_each(entries), next_timestamp, None if cursor_timestamp < 0 else cursor_timestamp
+        parse_each(entries), next_timestamp, version, None if cursor_timestamp < 0 else cursor_timestamp
     )

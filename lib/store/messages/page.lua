@@ -1,22 +1,12 @@
 #!lua flags=allow-key-locking
 -- Answers the version, the cursor's timestamp (0 if it was deleted, -1 if it has no place),
 -- the entries next to it with the nearest first, and what `cut` says of the rest.
--- include messages/places
+-- include messages/cursor
 local room, cursor, side = room_at(KEYS, 1), ARGV[1], ARGV[2]
 local most, bytes, remembers_deleted = tonumber(ARGV[3]), tonumber(ARGV[4]), ARGV[5] == '1'
-local known_place = tonumber(ARGV[6] or 0) > 0 and ARGV[6]
-
--- Returns how many entries are newer than the cursor, and the index of the first older one.
-local function stand()
-  local index, entry = locate(room, cursor)
-  if index then return index, index + 1, number_in(entry, 'timestamp') end
-  local place = known_place or (remembers_deleted and select(2, find_deleted(room, cursor)))
-  local newer = place and redis.call('ZCOUNT', room.places, '(' .. place, '+inf')
-  if newer and newer <= redis.call('LLEN', room.list) then return newer, newer, 0 end
-end
 
 local newer, older, time
-if cursor ~= '' then newer, older, time = stand() end
+if cursor ~= '' then newer, older, time = stand(room, cursor, remembers_deleted) end
 
 local entries = {}
 if not newer then
