@@ -17,19 +17,22 @@ export class Reading {
   isReady = false;
   #isMarkDue = false;
   #view;
+  #earlyRow;
 
   /** @param {View} view */
   constructor(view) {
     this.#view = view;
+    // Beside the room's messages, which saves a round trip before the first one shows.
+    this.#earlyRow = this.#fetchRow().catch(() => undefined);
   }
 
   /** Finds the mark, and loads the messages back to it. If that fails, the room opens at its newest message. */
   async open() {
-    const { chat, room, scope, hasAccount, redraw } = this.#view;
+    const { room, scope, redraw } = this.#view;
     // If the mark cannot be fetched, whatever comes after these messages is new.
     const held = room.getSnapshot().messages.findLast(({ id }) => id)?.seq ?? 0;
     try {
-      this.row = hasAccount ? (await chat.call("getInbox", { roomIds: room.id })).rooms[0] : undefined;
+      this.row = (await this.#earlyRow) ?? (await this.#fetchRow());
       this.seq = this.row?.readSeq ?? Infinity;
       await this.#untilLoaded(this.row?.lastMessage?.seq ?? 0);
       for (let pages = 0; pages < MOST_PAGES && scope.isOpen && this.row?.unread; pages++) {
@@ -43,6 +46,11 @@ export class Reading {
     }
     this.isReady = true;
     redraw();
+  }
+
+  async #fetchRow() {
+    const { chat, room, hasAccount } = this.#view;
+    return hasAccount ? (await chat.call("getInbox", { roomIds: room.id })).rooms[0] : undefined;
   }
 
   /** A room that was open earlier first shows what it held then. @param {number} newestSeq */
