@@ -15,6 +15,7 @@ import { Drafts } from "./rooms/drafts.js";
 import { createInbox } from "./rooms/inbox.js";
 import { createProfiles } from "./rooms/profiles.js";
 import { createRoom } from "./rooms/room.js";
+import { createUnread } from "./rooms/unread.js";
 import { UnsentStore } from "./sending/unsent.js";
 import { Session } from "./session/session.js";
 
@@ -84,6 +85,7 @@ export function createChat(options) {
   const profiles = createProfiles(context);
   Object.assign(context, { blocked, profiles });
   const { inbox, restart: restartInbox } = createInbox(context, options.inboxLimit ?? Infinity);
+  const { unread, restart: restartUnread } = createUnread(context);
 
   function config() {
     fetchedConfig ??= send("getConfig").catch((error) => {
@@ -137,6 +139,7 @@ export function createChat(options) {
     blocked.restart();
     profiles.restart();
     restartInbox();
+    restartUnread();
     for (const each of rooms.values()) each.restart();
   }
 
@@ -156,6 +159,7 @@ export function createChat(options) {
     blocked: { getSnapshot: blocked.store.getSnapshot, subscribe: blocked.store.subscribe },
     profile: profiles.live,
     inbox,
+    unread,
     room,
     call,
     config,

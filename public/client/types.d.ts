@@ -79,6 +79,8 @@ export interface Chat {
   readonly session: Live<SessionState>;
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
   readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
+  /** The unread messages in the 100 rooms that were active last, without the muted ones. */
+  readonly unread: Live<{ readonly count: number }>;
   readonly blocked: Live<BlockedState>;
   /** Has only the username until it has been fetched, which takes a subscriber and a session. */
   profile(username: string): Live<Profile> & { loaded(): Promise<Profile> };

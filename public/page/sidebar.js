@@ -1,5 +1,6 @@
 // Around the inbox: the state of the connection, the self-destructing rooms, and the count in the tab's title.
 
+import { unreadIn } from "../client/rooms/inbox-rows.js";
 import { chat } from "./chat.js";
 import { byId, fill, h } from "./dom.js";
 import { secretRooms } from "./secret-rooms.js";
@@ -35,10 +36,7 @@ export function startSidebar() {
   });
   secretRooms.subscribe(showSecretRooms);
   chat.inbox.subscribe(({ rooms }) => {
-    const total = rooms.reduce(
-      (sum, { unread, unreadMentions, notify }) => sum + (notify === "none" ? 0 : unread || unreadMentions),
-      0,
-    );
+    const total = unreadIn(rooms);
     document.title = total ? `(${total}) Chat rooms` : "Chat rooms";
   });
   chat.connection.subscribe(({ status }) => {

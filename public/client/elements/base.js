@@ -95,6 +95,11 @@ export class ChatElement extends Base {
     this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
   }
 
+  /** The page sets `chat` once it has signed in, which takes long during an outage. @param {HTMLElement} root @param {Words} words */
+  wait(root, { t }) {
+    fill(root, h("p", "note", { role: "status" }, t("reconnecting")));
+  }
+
   /** Each element fills the root, until the scope closes. @param {HTMLElement} _root @param {Chat} _chat @param {Scope} _scope @param {Words} _words */
   start(_root, _chat, _scope, _words) {}
 
@@ -111,8 +116,7 @@ export class ChatElement extends Base {
       if (fetching) return void fetching.then(() => this.restart());
       const reader = words(lang, this.strings);
       this.#root.dir = reader.isRightToLeft ? "rtl" : "";
-      // The page sets `chat` once it has signed in, which takes long during an outage.
-      if (chat === undefined) fill(this.#root, h("p", "note", { role: "status" }, reader.t("reconnecting")));
+      if (chat === undefined) this.wait(this.#root, reader);
       if (!chat) return;
       this.#running = new Scope();
       const { username } = chat.session.getSnapshot();

@@ -1,7 +1,19 @@
 // <chat-inbox>: the user's rooms, latest message first. Choosing one fires `room-select`.
 
 import { batched, ChatElement } from "./base.js";
-import { arrange, button, fill, focusedNear, h, icon, neighbour, setClasses, unseen } from "./dom.js";
+import {
+  arrange,
+  badge,
+  button,
+  capped,
+  fill,
+  focusedNear,
+  h,
+  icon,
+  neighbour,
+  setClasses,
+  unseen,
+} from "./dom.js";
 import { summary as textOf } from "./markup.js";
 import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
 import { atEachMidnight } from "./words.js";
@@ -95,7 +107,7 @@ function summarise({ lastMessage: last, unread, unreadMentions, notify, type, me
     by: last?.username === me ? t("you") : isObvious ? "" : nameOf(last.author),
     text: last ? textOf(last, 200) : "",
     time: last ? recent(last.timestamp) : "",
-    count: unread > 99 ? "99+" : unread,
+    count: capped(unread),
     isMentioned: unreadMentions > 0,
     isMuted: notify === "none",
   };
@@ -117,11 +129,7 @@ const contents = ({ face, by, text, time, count, isMentioned, isMuted }, { t }) 
     "line",
     {},
     h("span", "preview", {}, by && h("bdi", "by", {}, by), by && ": ", h("bdi", "", {}, text)),
-    isMentioned && badge("@", t("mentioned"), false),
-    count && badge(`${count}`, t("unread", { count }), isMuted),
+    isMentioned && badge("@", t("mentioned")),
+    count && badge(count, t("unread", { count }), isMuted),
   ),
 ];
-
-/** @param {string} shown @param {string} label @param {boolean} isMuted */
-const badge = (shown, label, isMuted) =>
-  h("span", isMuted ? "badge quiet" : "badge", { role: "img", "aria-label": label }, shown);

@@ -81,6 +81,13 @@ export const button = (classes, onclick, ...children) =>
 export const iconButton = (name, label, onclick, classes = "") =>
   h("button", `icon ${classes}`, { type: "button", "aria-label": label, title: label, onclick }, icon(name));
 
+/** @param {string} shown @param {string} label */
+export const badge = (shown, label, isMuted = false) =>
+  h("span", isMuted ? "badge quiet" : "badge", { role: "img", "aria-label": label }, shown);
+
+/** A count as a badge shows it, which for 0 is not at all. @param {number} count */
+export const capped = (count) => (count > 99 ? "99+" : `${count || ""}`);
+
 /** For screen readers only. @param {string} text */
 export const unseen = (text) => h("span", "unseen", {}, text);
 

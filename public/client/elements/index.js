@@ -1,10 +1,11 @@
-// Importing this defines <chat-room> and <chat-inbox>. On a server, or a second time, it does nothing.
+// Importing this defines the elements. On a server, or a second time, it does nothing.
 
-import { ChatInbox } from "./chat-inbox.js";
-import { ChatRoom } from "./chat-room.js";
+import { ELEMENTS } from "./all.js";
 
+export { ChatInbox } from "./chat-inbox.js";
+export { ChatRoom } from "./chat-room.js";
+export { ChatUnread } from "./chat-unread.js";
 export { STRINGS as strings } from "./strings.js";
-export { ChatInbox, ChatRoom };
 
-for (const [name, element] of Object.entries({ "chat-room": ChatRoom, "chat-inbox": ChatInbox }))
+for (const [name, element] of Object.entries(ELEMENTS))
   if (globalThis.customElements && !customElements.get(name)) customElements.define(name, element);

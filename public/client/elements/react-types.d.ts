@@ -2,6 +2,7 @@ import type { DetailedHTMLProps, HTMLAttributes } from "react";
 import type {
   ChatInbox,
   ChatRoom,
+  ChatUnread,
   MessageSentEvent,
   RoomProperties,
   RoomSelectEvent,
@@ -24,6 +25,7 @@ declare module "react" {
         ChatInbox,
         SharedProperties & { "onroom-select"?: (event: RoomSelectEvent) => void }
       >;
+      "chat-unread": Props<ChatUnread, Omit<SharedProperties, "roomId">>;
     }
   }
 }

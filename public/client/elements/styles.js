@@ -53,6 +53,8 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .badge { flex: none; min-width: 20px; padding: 0 6px; border-radius: 10px; background: var(--accent); color: var(--on-accent); font-size: 12px; font-weight: 600; line-height: 20px; text-align: center; }
 .badge:empty, .purpose:empty, .tray:empty, .header > span:empty { display: none; }
 .badge.quiet { background: var(--muted); color: var(--background); }
+:host(chat-unread) { display: inline-block; height: auto; color-scheme: inherit; }
+:host(chat-unread) .root { background: none; }
 
 .inbox { position: relative; overflow-y: auto; padding: 6px; }
 .room { --size: 44px; display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 0 12px; align-items: center; width: 100%; padding: 9px 10px; border-radius: calc(var(--radius) * 0.75); }

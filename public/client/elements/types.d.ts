@@ -37,10 +37,14 @@ export const ChatRoom: new () => ChatRoom;
 export interface ChatInbox extends HTMLElement, SharedProperties {}
 export const ChatInbox: new () => ChatInbox;
 
+export interface ChatUnread extends HTMLElement, Omit<SharedProperties, "roomId"> {}
+export const ChatUnread: new () => ChatUnread;
+
 declare global {
   interface HTMLElementTagNameMap {
     "chat-room": ChatRoom;
     "chat-inbox": ChatInbox;
+    "chat-unread": ChatUnread;
   }
   interface HTMLElementEventMap {
     "room-select": RoomSelectEvent;

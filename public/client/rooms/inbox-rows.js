@@ -1,6 +1,6 @@
 // What an event does to one row of the inbox, wherever that can be known without asking the server.
 
-import { historyOf, lifeOf, marksRead } from "./timeline.js";
+import { historyOf, isChange, lifeOf, marksRead } from "./timeline.js";
 
 /** @import { Wire } from "../types.js" */
 /** @typedef {Partial<Wire.InboxRoom> | null | undefined} Changes nothing if only the server can tell */
@@ -9,6 +9,15 @@ const MOST_UNREAD = 100;
 
 /** @param {Pick<Wire.Room, "type">} room */
 export const isPublic = (room) => (room.type ?? "public") === "public";
+
+/** @param {string} event @param {string} [channel] */
+export const isAboutRow = (event, channel) =>
+  (isChange(event) || /^room-(read|notify|created|updated|deleted)$/.test(event)) &&
+  !channel?.startsWith("private-room-");
+
+/** Muted rooms add nothing. @param {readonly Pick<Wire.InboxRoom, "unread" | "unreadMentions" | "notify">[]} rows */
+export const unreadIn = (rows) =>
+  rows.reduce((sum, row) => sum + (row.notify === "none" ? 0 : row.unread || row.unreadMentions), 0);
 
 export class RowRules {
   limits = { history: Infinity, groupMessageSeconds: 0 };

@@ -2,7 +2,7 @@
 
 import { refresher } from "../base/refresher.js";
 import { frozen, Store } from "../base/store.js";
-import { isPublic, RowRules } from "./inbox-rows.js";
+import { isAboutRow, isPublic, RowRules } from "./inbox-rows.js";
 import { plain } from "./message.js";
 import { isChange } from "./timeline.js";
 
@@ -208,8 +208,7 @@ class InboxFollower {
 
   /** @param {string} event @param {any} data @param {string} [channel] */
   #hear(event, data, channel) {
-    const isAboutRow = isChange(event) || /^room-(read|notify|created|updated|deleted)$/.test(event);
-    if (!isAboutRow || channel?.startsWith("private-room-")) return;
+    if (!isAboutRow(event, channel)) return;
     this.#meanwhile?.push([event, data]);
     if (!this.#held) return;
     this.#apply(event, data);
