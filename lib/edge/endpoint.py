@@ -103,7 +103,7 @@ class _Endpoint:
         if http.method in ("GET", "HEAD") and "action" not in query and page.has(path):
             with suppress(SettingsError):  # the page will show that error itself
                 self._start(http)
-            return page.response(path, self._services)
+            return page.response(path, http, self._services)
         reply = self._reply(http, query, body, log)
         origins = self._services.origins if self._services else settings.allowed_origins(self._environ)
         headers = {"X-Request-Id": log.id, "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}

@@ -26,6 +26,11 @@ def is_scheduled(request: Request) -> bool:
     return bool(request.scope.get("aws.event", {}).get("source") == SCHEDULE_SOURCE)
 
 
+def carries_binary(request: Request) -> bool:
+    """A REST API in front of Lambda garbles any body but text, unless it is set up for that."""
+    return "httpMethod" not in request.scope.get("aws.event", {})
+
+
 def address(request: Request, environ: Environ) -> str:
     """Whom limits by address count against. An IPv6 caller owns a whole /64."""
     given = _peer(request, environ)

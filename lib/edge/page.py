@@ -1,12 +1,17 @@
 """Serves public/ wherever no CDN does: locally and on Lambda."""
 
+import gzip
+import hashlib
+import re
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from starlette.requests import Request
 from starlette.responses import Response
 
 from lib.clients.services import Services
+from lib.edge import hosting
 
 FOLDER = Path(__file__).parents[2] / "public"
 TYPES = {
@@ -16,15 +21,23 @@ TYPES = {
     ".svg": "image/svg+xml",
     ".json": "application/json",
 }
+_TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 
 
 def has(path: str) -> bool:
     return path in _files()
 
 
-def response(path: str, services: Services | None) -> Response:
+def response(path: str, request: Request, services: Services | None) -> Response:
     file = _files()[path]
-    return Response(file.read_bytes(), media_type=TYPES[file.suffix], headers=headers(services))
+    plain, zipped, tag = _contents(file, file.stat().st_mtime_ns)
+    # Browsers ask each time whether their copy is current, so that an upgrade reaches them at once.
+    fields = headers(services) | {"ETag": f"W/{tag}", "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
+    if tag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=fields)
+    if _TAKES_GZIP.search(request.headers.get("accept-encoding", "")) and hosting.carries_binary(request):
+        return Response(zipped, headers=fields | {"Content-Encoding": "gzip"}, media_type=TYPES[file.suffix])
+    return Response(plain, headers=fields, media_type=TYPES[file.suffix])
 
 
 def headers(services: Services | None) -> dict[str, str]:
@@ -53,10 +66,17 @@ def headers(services: Services | None) -> dict[str, str]:
         " ".join(filter(None, dict.fromkeys([name, *allowed]))) for name, allowed in sources.items()
     )
     return {
+        "Access-Control-Allow-Origin": "*",  # for the languages that embed.js imports on another site
         "Content-Security-Policy": policy,
         "Referrer-Policy": "no-referrer",
         "X-Content-Type-Options": "nosniff",
     }
+
+
+@cache
+def _contents(file: Path, _changed_at: int) -> tuple[bytes, bytes, str]:
+    plain = file.read_bytes()
+    return plain, gzip.compress(plain, mtime=0), f'"{hashlib.sha256(plain).hexdigest()[:32]}"'
 
 
 @cache

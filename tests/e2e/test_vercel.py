@@ -67,4 +67,5 @@ def test_vercels_route_compiler_sends_both_forms_to_the_function():
 
     assert routed("/api/chat-rooms") == "/api/chat_rooms"
     assert routed("/api/chat-rooms/getRooms") == "/api/chat_rooms?action=getRooms"
-    assert routed("/openapi.json") == "/openapi.json"
+    for static in ("/openapi.json", "/embed.js"):
+        assert routed(static) == static

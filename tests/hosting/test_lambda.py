@@ -1,5 +1,7 @@
 """Real gateway events through `handler`, and settings from Secrets Manager."""
 
+import base64
+import gzip
 import json
 import os
 import runpy
@@ -98,6 +100,19 @@ def test_only_the_schedule_ticks_without_a_secret(cold_start, stack):
     handler = cold_start(**stack.environ())
     assert body(handler(SCHEDULED)) == {"done": 0, "hasMore": False}
     assert handler(function_url("GET", {"action": "tick", "source": "aws.events"}))["statusCode"] == 401
+
+
+@pytest.mark.parametrize("event", [rest_api, http_api, function_url])
+def test_embed_js_is_compressed_wherever_the_gateway_carries_that(cold_start, stack, event):
+    handler = cold_start(**stack.environ())
+    answer = handler(event("GET", {}, headers={"Accept-Encoding": "gzip"}, path="/embed.js"))
+    assert answer["isBase64Encoded"] == ("content-encoding" in answer["headers"]) == (event is not rest_api)
+    script = (
+        answer["body"] if event is rest_api else gzip.decompress(base64.b64decode(answer["body"])).decode()
+    )
+    assert script == (ROOT / "public/embed.js").read_text()
+    again = event("GET", {}, headers={"If-None-Match": answer["headers"]["etag"]}, path="/embed.js")
+    assert handler(again)["statusCode"] == 304
 
 
 def test_the_page_is_served(invoke):

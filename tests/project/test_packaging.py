@@ -26,7 +26,7 @@ def test_the_page_may_connect_only_to_the_api_and_its_pusher(chat, stack):
 
 
 def test_the_page_loads_with_broken_settings_so_that_it_can_show_them(start):
-    assert start(PUSHER_KEY="").http.get("/page/main.js").status_code == 200
+    assert start(PUSHER_KEY="").http.get("/page.js").status_code == 200
 
 
 def test_a_deploy_resolves_no_test_tool():

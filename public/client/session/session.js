@@ -55,7 +55,12 @@ export class Session {
         acceptedJwt(this.#life, getJwt, false, (token) =>
           this.#send("signInWithJwt", { username }, { token }),
         );
-      const [token, { user }] = await (credentials.keepTrying ? this.#throughOutage(attempt) : attempt());
+      const accepted = credentials.keepTrying ? this.#throughOutage(attempt) : attempt();
+      const [token, { user }] = await accepted.catch((error) => {
+        // No form is open that could show this refusal, so the elements have to.
+        if (hasCode(error, "banned") && !this.#login) this.#become(null, "banned");
+        throw error;
+      });
       return { username: user.username, token, getJwt };
     });
   }

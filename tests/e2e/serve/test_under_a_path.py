@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from tests.e2e.browsing import attach, click, fill, run, say, shows
 from tests.e2e.scene import png
+from tests.e2e.tag_site import tag_site
 from tests.support import buckets
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.listening import open_socket
@@ -101,6 +102,16 @@ def test_the_page_talks_and_uploads_and_asks_for_nothing_outside_the_path(mounte
     page.reload()
     expect(page.locator(".picture img")).to_have_js_property("naturalWidth", 90)
     assert [url for url in asked if not url.startswith((f"{mounted.url}/", "blob:"))] == [mounted.url]
+
+
+def test_the_tag_finds_the_api_and_its_language_under_the_path(mounted, new_page):
+    with Client(mounted.url, KEY) as client, tag_site(mounted.url, lambda: client.token("kim")) as app:
+        client.put_room("tagged", members=["kim"])
+        page = new_page()
+        page.goto(app.address("<chat-room room-id=tagged></chat-room>", "es"))
+        expect(page.get_by_text("Aún no hay mensajes")).to_be_visible()
+        client.send("tagged", "Hola")
+        shows(page, "Hola")
 
 
 def test_the_app_keeps_its_own_paths_and_never_gets_the_cookie(mounted):
