@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 
 from lib.clients.services import Services
 from lib.edge import hosting
@@ -21,6 +21,7 @@ TYPES = {
     ".svg": "image/svg+xml",
     ".json": "application/json",
 }
+PAGES = {"/": "/index.html", "/console": "/console/index.html", "/console/": "/console/index.html"}
 _TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 
 
@@ -29,6 +30,8 @@ def has(path: str) -> bool:
 
 
 def response(path: str, request: Request, services: Services | None) -> Response:
+    if path == "/console/":  # from there, the console's relative addresses would lead astray
+        return RedirectResponse("../console")
     file = _files()[path]
     plain, zipped, tag = _contents(file, file.stat().st_mtime_ns)
     # Browsers ask each time whether their copy is current, so that an upgrade reaches them at once.
@@ -83,4 +86,4 @@ def _contents(file: Path, _changed_at: int) -> tuple[bytes, bytes, str]:
 def _files() -> dict[str, Path]:
     found = (file for file in FOLDER.rglob("*") if file.suffix in TYPES)
     files = {f"/{file.relative_to(FOLDER).as_posix()}": file for file in found}
-    return files | {"/": files["/index.html"]} if "/index.html" in files else files
+    return files | {path: files[name] for path, name in PAGES.items() if name in files}

@@ -50,6 +50,8 @@ function route(config) {
   else if (id) showOnce(`room ${id} ${me()}`, (scope) => showRoom(scope, id, config));
   else if (status === "loading") notice("Loading…", "");
   else if (rooms.length) notice("Choose a conversation", "");
+  else if (config.features.managed && me() === config.admin)
+    notice("No public rooms", "Your app's own rooms are in the console.");
   else notice("No rooms yet", `The admin, ${config.admin}, can create public rooms.`);
 }
 
@@ -69,6 +71,7 @@ function showSession(config) {
     account: username,
     "sign-out": username,
     moderation: isAdmin,
+    "to-console": isAdmin && config.features.managed,
     new: isSelfService,
     "new-public": isAdmin,
     "new-private": username,

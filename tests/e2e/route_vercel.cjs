@@ -5,5 +5,6 @@ const { getTransformedRoutes } = require("@vercel/routing-utils");
 const [file, path] = process.argv.slice(2);
 const { routes, error } = getTransformedRoutes(JSON.parse(fs.readFileSync(file)));
 if (error) throw error;
-const route = routes.find(({ src, dest }) => dest && new RegExp(src).test(path));
-console.log(route ? path.replace(new RegExp(route.src), route.dest) : path);
+const targetOf = ({ dest, headers }) => dest ?? headers?.Location;
+const route = routes.find((each) => targetOf(each) && new RegExp(each.src).test(path));
+console.log(route ? path.replace(new RegExp(route.src), targetOf(route)) : path);

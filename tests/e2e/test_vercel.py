@@ -60,12 +60,18 @@ def test_the_built_function_signs_up_and_sends(project, tmp_path, python312, sta
     assert stack.db.exists("rl:createUser:ip:192.0.2.9")
 
 
-def test_vercels_route_compiler_sends_both_forms_to_the_function():
-    def routed(path):
-        script = Path(__file__).with_name("route_vercel.cjs")
-        return subprocess.check_output(["node", script, ROOT / "vercel.json", path], text=True).strip()
+def routed(path):
+    script = Path(__file__).with_name("route_vercel.cjs")
+    return subprocess.check_output(["node", script, ROOT / "vercel.json", path], text=True).strip()
 
+
+def test_vercels_route_compiler_sends_both_forms_to_the_function():
     assert routed("/api/chat-rooms") == "/api/chat_rooms"
     assert routed("/api/chat-rooms/getRooms") == "/api/chat_rooms?action=getRooms"
     for static in ("/openapi.json", "/embed.js"):
         assert routed(static) == static
+
+
+def test_vercel_serves_the_console_at_its_one_address():
+    assert (routed("/console"), routed("/console/")) == ("/console/index.html", "/console")
+    assert routed("/console/main.js") == "/console/main.js"

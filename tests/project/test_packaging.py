@@ -29,6 +29,12 @@ def test_the_page_loads_with_broken_settings_so_that_it_can_show_them(start):
     assert start(PUSHER_KEY="").http.get("/page.js").status_code == 200
 
 
+def test_the_console_has_one_address_and_the_pages_headers(chat):
+    response = chat.http.get("/console/", follow_redirects=True)
+    assert (response.url.path, "<title>Chat console" in response.text) == ("/console", True)
+    assert "frame-ancestors 'none'" in response.headers["content-security-policy"]
+
+
 def test_a_deploy_resolves_no_test_tool():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     assert list(project["project"]["optional-dependencies"]) == ["local"]

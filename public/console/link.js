@@ -1,0 +1,42 @@
+// The operator's credential: a JWT that arrives after the # of a link, and is kept for this tab alone.
+
+import { slot, tabStorage } from "../client/base/saved.js";
+
+/** @typedef {{ token: string, name: string, endsAt: number }} Link */
+
+const saved = slot(tabStorage(), `chat-rooms:console:${location.pathname}`);
+
+/** @type {string} */
+let token = saved.read()?.token ?? "";
+
+/**
+ * Takes a JWT out of the address, so that it is not bookmarked or passed on with a screen's address.
+ * @param {string} address to put in its place
+ * @returns {boolean} whether there was one
+ */
+export function takeLink(address) {
+  if (!/^#[^/]/.test(location.hash)) return false;
+  token = location.hash.slice(1);
+  saved.write({ token });
+  history.replaceState(null, "", address);
+  return true;
+}
+
+export function forgetLink() {
+  token = "";
+  saved.write(null);
+}
+
+/** What the JWT says of itself. Only the server can check it. @returns {Link | "missing" | "wrong"} */
+export function readLink() {
+  if (!token) return "missing";
+  try {
+    const base64 = token.split(".")[1].replaceAll("-", "+").replaceAll("_", "/");
+    const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    const { iss, sub, exp } = JSON.parse(new TextDecoder().decode(bytes));
+    const endsAt = new Date(exp * 1000).getTime();
+    return iss === "chat-rooms-operator" && endsAt ? { token, name: `${sub}`, endsAt } : "wrong";
+  } catch {
+    return "wrong";
+  }
+}

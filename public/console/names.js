@@ -1,0 +1,93 @@
+// The real names behind usernames and rooms' ids. A screen loads those that it shows, and then draws.
+
+import { h } from "../client/elements/dom.js";
+import { author, faceOf, fullNameOf } from "../client/elements/people.js";
+import { addressOf } from "./address.js";
+import { call } from "./api.js";
+import { counted, words } from "./parts/words.js";
+
+/** @import { Profile, Wire } from "../client/types.js" */
+
+const BATCH = 100;
+const [MEMBERS_NAMED, MEMBERS_IN_TITLE] = [3, 5];
+
+/** @type {Map<string, Profile>} */
+const profiles = new Map();
+/** @type {Map<string, Wire.ListedRoom>} */
+const rooms = new Map();
+
+export function forgetNames() {
+  profiles.clear();
+  rooms.clear();
+}
+
+/** @param {(string | undefined)[]} keys @param {Map<string, unknown>} known @param {(keys: string[]) => Promise<void>} load */
+async function loadMissing(keys, known, load) {
+  const missing = [...new Set(keys)].flatMap((key) => (key && !known.has(key) ? key : []));
+  const loads = [];
+  while (missing.length) loads.push(load(missing.splice(0, BATCH)));
+  await Promise.all(loads);
+}
+
+/** @param {(string | undefined)[]} usernames */
+export const loadPeople = (usernames) =>
+  loadMissing(usernames, profiles, async (users) => {
+    const found = await call("getProfiles", { users: users.join(), selfNamed: "1" });
+    for (const profile of found.profiles)
+      profiles.set(profile.username, {
+        ...profile,
+        isSelfNamed: !!found.selfNamed?.includes(profile.username),
+      });
+  });
+
+/** Those whom `titleOf` and `membersOf` name. @param {Wire.Room[]} found */
+export const loadMembers = (found) =>
+  loadPeople(
+    found.flatMap(({ type, members = [] }) =>
+      members.slice(0, type === "private" ? MEMBERS_IN_TITLE : MEMBERS_NAMED),
+    ),
+  );
+
+/** @param {(string | undefined)[]} ids */
+export const loadRooms = (ids) =>
+  loadMissing(ids, rooms, async (roomIds) => {
+    const found = await call("listRooms", { roomIds: roomIds.join() });
+    await loadMembers(found.rooms);
+    for (const room of found.rooms) rooms.set(room.id, room);
+  });
+
+/** @param {string} username @returns {Profile} */
+export const personOf = (username) =>
+  profiles.get(username) ?? { username, name: `Former user (${username})`, isSelfNamed: false };
+
+/** @param {string} id */
+export const roomOf = (id) => rooms.get(id);
+
+/** Its title and picture, in the shape of a profile. @param {Wire.Room} room */
+export const roomFace = (room) => ({ ...faceOf(room, null, personOf, words.t), isRoom: true });
+
+/** @param {Wire.Room} room */
+export const titleOf = (room) => roomFace(room).name ?? room.id;
+
+/** @param {readonly string[]} usernames @param {number} most to name @param {number} total */
+export function someOf(usernames, most, total = usernames.length) {
+  const names = usernames.slice(0, most).map((name) => fullNameOf(personOf(name)));
+  return words.list(total > names.length ? [...names, counted(total - names.length, "other")] : names);
+}
+
+/** @param {Wire.Room} room */
+export const membersOf = ({ members = [], memberCount }) => someOf(members, MEMBERS_NAMED, memberCount);
+
+/** @param {string} username */
+export const personLink = (username) =>
+  profiles.has(username)
+    ? h("a", "name", { href: addressOf("people", username) }, author(personOf(username)))
+    : h("span", "name gone", {}, author(personOf(username)));
+
+/** @param {string} id */
+export function roomLink(id) {
+  const room = rooms.get(id);
+  return room
+    ? h("a", "name", { href: addressOf("rooms", id) }, h("bdi", "", {}, titleOf(room)))
+    : h("span", "name gone", {}, `a deleted room (${id})`);
+}

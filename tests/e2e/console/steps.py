@@ -1,0 +1,48 @@
+"""What an operator does and sees in the console."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.e2e.browsing import settles, uncovered
+
+TEXTS = r"""(all) => all
+  .filter((each) => each.checkVisibility())
+  .map((each) => each.innerText.replace(/\s+/g, " ").trim())"""
+
+
+def reads(scope, selector, *texts):
+    """All that is visible in each of these elements."""
+    found = scope.locator(selector)
+    settles(found.page, lambda: found.evaluate_all(TEXTS), [*texts])
+
+
+def lists(scope, *rows):
+    """Each row, without its picture and what is at its end."""
+    reads(scope, ".item .names", *rows)
+
+
+def is_at(page, heading):
+    expect(page.get_by_role("heading", level=1)).to_have_text(heading)
+
+
+def follow(page, name):
+    uncovered(page).get_by_role("link", name=name).first.click()
+
+
+def panel(page, title):
+    return page.locator(".panel", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def question(page):
+    return page.locator("dialog[open]")
+
+
+def announces(page, text):
+    expect(page.locator("#news")).to_have_text(text)
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    return started.value.suggested_filename, Path(started.value.path()).read_text()

@@ -1,0 +1,80 @@
+import re
+import time
+
+from playwright.sync_api import expect
+
+from lib.base.version import VERSION
+from lib.rules.condition import date_of
+from tests.e2e.browsing import click
+from tests.e2e.console.steps import is_at, panel, reads
+from tests.support.client import DAY, KEY
+from tests.support.endpoints import running_endpoint
+from tests.support.processes import until
+from tests.support.served import Served
+from tests.support.stack import HOOK_SECRET
+
+
+def test_it_shows_the_sizes_thirty_days_and_each_problem(served, school, operate):
+    for ago, messages in ((2, 1200), (29, 300)):
+        served.db.set(f"chat:daily:messages:{date_of(int(time.time() - ago * DAY) * 1000)}", messages)
+    served.db.set("chat:backedup", 1_700_000_000_000)
+    page = operate()
+    reads(page, ".callout", "The chat has no problems.")
+    figures = ["People5", "Rooms3", r"Memory[\d.]+ MB\d+% of 64 MB", r"Disk[\d.,]+ .B\d+% of [\d.,]+ .B"]
+    expect(page.locator(".figure")).to_have_text([*map(re.compile, figures)])
+    days = panel(page, "Messages each day").get_by_role("listitem")
+    assert [text.partition(": ")[2] for text in days.all_text_contents()][:28] == [
+        "300 messages",
+        *["no figure"] * 26,
+        "1,200 messages",
+    ]
+    assert [days.nth(at).locator("div").evaluate("bar => bar.style.height") for at in (0, 27)] == [
+        "25%",
+        "100%",
+    ]
+    expect(panel(page, "Memory each day").get_by_role("listitem")).to_have_count(30)
+    reads(
+        page,
+        ".facts > div",
+        "Webhooks to your app Not set up",
+        "Last backup Nov 14, 2023, 10:13 PM",
+        "Old messages Deleted after 365 days, unless a room has its own rule",
+        f"Version {VERSION}",
+    )
+
+    served.db.config_set("maxmemory", 1000)
+    try:
+        click(page, "Refresh")
+        reads(page, ".callout h2", "2 problems for whoever runs the chat")
+        reads(page, ".callout li", *(each["text"] for each in served.chat.getStatus(KEY)["problems"]))
+    finally:
+        served.db.config_set("maxmemory", "64mb")
+
+
+def test_it_shows_a_failing_webhook_and_outlasts_a_restart(tmp_path, new_page, console):
+    console.allow_outage()
+    with running_endpoint() as app:
+        app.answer = lambda _: 502
+        settings = {
+            "CHAT_WEBHOOK_URL": app.url,
+            "CHAT_WEBHOOK_SECRET": HOOK_SECRET,
+            "CHAT_WEBHOOK_EVENTS": "message.sent",
+            "CHAT_PUSH_CONTACT": "mailto:staff@example.com",
+        }
+        with Served(tmp_path, "--workers", "1", **settings) as served:
+            page, chat = new_page(), served.chat
+            page.goto(f"{served.url}/console#{chat.operator()}")
+            webhook = page.locator(".facts dd").first
+            expect(webhook).to_have_text("Working")
+            reads(page, ".facts > div:nth-child(2)", "Push notifications Working")
+
+            served.stop()
+            click(page, "Refresh")
+            is_at(page, "This could not be loaded")
+            served.start()
+            chat.say(chat.own("zoe"), chat.managed("zoe"), "hello")
+            until(lambda: "failingSince" in chat.getStatus(KEY)["webhook"])
+            click(page, "Try again")
+            expect(webhook).to_have_text(
+                re.compile(r"Failing Since .+\. The last answer was error 502\. 1 waiting\.")
+            )
