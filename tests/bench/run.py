@@ -9,7 +9,7 @@ from statistics import median
 import httpx
 
 from lib.base.text import profanity
-from tests.bench import actions, apps, assistants, compare, day, drawing, moving, scale, serving
+from tests.bench import actions, apps, assistants, compare, console, day, drawing, moving, scale, serving
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed
 from tests.support import jwts
@@ -76,6 +76,7 @@ PARTS = {
     "soak": serving.soak,
     "moving": moving.run,
     "listing": moving.listing,
+    "console": console.run,
 }
 
 
