@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from tests.bench.actions import workload
-from tests.bench.measuring import serving, timed
+from tests.bench.measuring import serving_checkout, timed
 from tests.support.processes import ROOT
 from tests.support.stack import running_stack
 
@@ -20,7 +20,7 @@ def run(stack, environ, options):
             own = cleanup.enter_context(
                 running_stack(Path(cleanup.enter_context(tempfile.TemporaryDirectory())))
             )
-            chat, _ = cleanup.enter_context(serving(own, environ | own.environ(), folder=folder))
+            chat, _ = cleanup.enter_context(serving_checkout(own, environ | own.environ(), folder))
             sides.append((chat, workload(chat, options.runs)))
             own.delay = options.delay_ms / 1000
         print("\n| Action | ms here | ms there | Ratio |")

@@ -44,6 +44,11 @@ def serving(stack, environ, app=OURS, folder=ROOT):
         yield Chat(http, stack, is_checked=False), process
 
 
+def serving_checkout(stack, environ, folder):
+    """An older checkout's `api` has no __init__.py, so that name would find this one's."""
+    return serving(stack, environ | {"PYTHONPATH": str(folder.resolve() / "api")}, "chat_rooms:app", folder)
+
+
 def measure(chat, bare, call, runs):
     """Ours and the baseline take turns, so that both meet the same noise. The first turn warms them up."""
     turns, counters = [], []

@@ -9,7 +9,19 @@ from statistics import median
 import httpx
 
 from lib.base.text import profanity
-from tests.bench import actions, apps, assistants, compare, console, day, drawing, moving, scale, serving
+from tests.bench import (
+    actions,
+    apps,
+    assistants,
+    compare,
+    console,
+    day,
+    drawing,
+    loading,
+    moving,
+    scale,
+    serving,
+)
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, timed
 from tests.support import jwts
@@ -67,6 +79,7 @@ PARTS = {
     "webhooks": apps.webhooks,
     "assistants": assistants.run,
     "drawing": drawing.run,
+    "loading": loading.run,
     "compare": compare.run,
     "history": scale.history,
     "inbox": scale.inbox,
@@ -89,7 +102,9 @@ def main():
     parser.add_argument("--seconds", type=int, default=20, help="of each sustained run")
     parser.add_argument("--soak-seconds", type=int, default=600)
     parser.add_argument("--messages", type=int, nargs="+", default=[100_000, 1_000_000], help="to move")
-    parser.add_argument("--against", type=Path, help="another checkout, for the part called compare")
+    parser.add_argument(
+        "--against", type=Path, help="another checkout, for the parts called compare and loading"
+    )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, running_stack(Path(folder)) as stack:
         environ = stack.environ() | jwts.HS256 | {"CHAT_ADMIN_PASSWORD": PASSWORD}
