@@ -22,6 +22,7 @@ TYPES = {
     ".json": "application/json",
 }
 PAGES = {"/": "/index.html", "/console": "/console/index.html", "/console/": "/console/index.html"}
+EMBEDDED = ("/embed.js", "/client/elements/languages/")
 _TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 
 
@@ -34,8 +35,9 @@ def response(path: str, request: Request, services: Services | None) -> Response
         return RedirectResponse("../console")
     file = _files()[path]
     plain, zipped, tag = _contents(file, file.stat().st_mtime_ns)
-    # Browsers ask each time whether their copy is current, so that an upgrade reaches them at once.
-    fields = headers(services) | {"ETag": f"W/{tag}", "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
+    # An app's page runs the copy that it has while it asks for a newer one, so it outlasts a restart here.
+    caching = "max-age=0, stale-while-revalidate=604800" if path.startswith(EMBEDDED) else "no-cache"
+    fields = headers(services) | {"ETag": f"W/{tag}", "Cache-Control": caching, "Vary": "Accept-Encoding"}
     if tag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=fields)
     if _TAKES_GZIP.search(request.headers.get("accept-encoding", "")) and hosting.carries_binary(request):

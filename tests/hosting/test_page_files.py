@@ -35,4 +35,8 @@ def test_a_copy_that_is_current_is_not_sent_again(chat):
     for held, status in {tag: 304, tag.removeprefix("W/"): 304, f"{other}, {tag}": 304, other: 200}.items():
         response = chat.http.get("/embed.js", headers={"If-None-Match": held})
         assert (response.status_code, bool(response.content)) == (status, status == 200)
-        assert (response.headers["etag"], response.headers["cache-control"]) == (tag, "no-cache")
+        assert response.headers["etag"] == tag
+
+
+def test_the_page_never_runs_an_older_script_than_its_html(chat):
+    assert {chat.http.get(path).headers["cache-control"] for path in ("/", "/page.js")} == {"no-cache"}
