@@ -62,7 +62,7 @@ def test_arabic_runs_from_right_to_left_and_so_do_the_arrow_keys(world):
     world.chat.say(world.zoe, world.room, "أهلا")
     page = world.open()
     speak(page, "ar")
-    expect(page.get_by_placeholder("رسالة")).to_be_visible()
+    expect(page.get_by_placeholder("رسالة")).to_have_css("direction", "rtl")
     theirs, mine = (row(page, text).locator(".bubble").bounding_box()["x"] for text in ("مرحبا", "أهلا"))
     assert mine < theirs
     act(page, "مرحبا", "تفاعل")

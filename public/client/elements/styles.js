@@ -47,14 +47,16 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .note:empty, .notice:empty, .excess:empty, .rejection:empty { position: absolute; padding: 0; box-shadow: none; }
 .more { display: flex; margin: 8px auto; }
 .field { width: 100%; min-height: var(--target); padding: 6px 12px; border-radius: 10px; background: var(--bubble); resize: none; }
+:is(.input, .field):placeholder-shown { direction: inherit; unicode-bidi: normal; }
 ::placeholder { color: var(--muted); opacity: 1; }
 .avatar { position: relative; display: grid; place-items: center; flex: none; width: var(--size, 34px); height: var(--size, 34px); overflow: hidden; border-radius: 50%; background: oklch(0.52 0.12 var(--hue)); color: #fff; font-size: calc(var(--size, 34px) * 0.38); font-weight: 600; user-select: none; }
 .avatar img { position: absolute; inset: 0; width: 100%; height: 100%; object-fit: cover; }
 .badge { flex: none; min-width: 20px; padding: 0 6px; border-radius: 10px; background: var(--accent); color: var(--on-accent); font-size: 12px; font-weight: 600; line-height: 20px; text-align: center; }
 .badge:empty, .purpose:empty, .tray:empty, .header > span:empty { display: none; }
 .badge.quiet { background: var(--muted); color: var(--background); }
-:host(chat-unread) { display: inline-block; height: auto; color-scheme: inherit; }
-:host(chat-unread) .root { background: none; }
+:host(chat-unread) { display: inline; height: auto; color-scheme: inherit; }
+:host(chat-unread) .root { display: inline-flex; height: auto; background: none; }
+:host(chat-unread) .root:empty { display: none; }
 
 .inbox { position: relative; overflow-y: auto; padding: 6px; }
 .room { --size: 44px; display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 0 12px; align-items: center; width: 100%; padding: 9px 10px; border-radius: calc(var(--radius) * 0.75); }

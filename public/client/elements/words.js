@@ -35,13 +35,14 @@ export function words(lang, own) {
   const relative = new Intl.RelativeTimeFormat(locale, { numeric: "auto" });
   const daysAgo = (/** @type {number} */ when) => Math.round((dayOf(Date.now()) - dayOf(when)) / DAY_MS);
 
+  // A name in another script must not reorder the words around it.
+  const isolated = (/** @type {string} */ text) => (isRightToLeft ? `\u2068${text}\u2069` : text);
+
   /** @param {Wording} wording @param {Record<string, string | number>} values */
   function filled(wording, values = {}) {
     const form = plurals.select(Number.parseInt(`${values.count}`, 10));
     const text = typeof wording === "string" ? wording : (wording[form] ?? wording.other);
-    // A name in another script must not reorder the words around it.
-    const [before, after] = isRightToLeft ? ["\u2068", "\u2069"] : ["", ""];
-    return text.replace(/{(\w+)}/g, (_, name) => `${before}${values[name] ?? ""}${after}`);
+    return text.replace(/{(\w+)}/g, (_, name) => isolated(`${values[name] ?? ""}`));
   }
 
   return {
@@ -81,7 +82,7 @@ export function words(lang, own) {
       return amount.toLocaleString(locale, { style: "unit", unit, maximumFractionDigits: 1 });
     },
     /** @param {string[]} names */
-    list: (names) => new Intl.ListFormat(locale).format(names),
+    list: (names) => new Intl.ListFormat(locale).format(names.map(isolated)),
   };
 }
 

@@ -47,3 +47,8 @@ test("an app's own strings win, and the reason of its check is never replaced", 
     ["Kein Netz", "Das ist hier nicht erlaubt.", "As given"],
   );
 });
+
+test("in Arabic, each name in a list keeps its own direction", async () => {
+  await fetchLanguage("ar");
+  assert.equal(words("ar").list(["Zoë", "ليلى"]), "\u2068Zoë\u2069 و\u2068ليلى\u2069");
+});
