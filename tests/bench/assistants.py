@@ -1,7 +1,6 @@
 """What a check before sending and a streaming answer cost."""
 
 import asyncio
-import json
 import tempfile
 import time
 from pathlib import Path
@@ -9,6 +8,7 @@ from statistics import median
 
 from tests.bench.actions import SENTENCE
 from tests.bench.apps import APP, row, send
+from tests.bench.crowd import BareHttp
 from tests.bench.measuring import BARE, measure, serving
 from tests.support.client import KEY, As
 from tests.support.endpoints import running_endpoint
@@ -59,22 +59,15 @@ def streams_at_once():
 
 
 async def _stream_all(port, count):
-    """In bare HTTP, because a client library would take more of the two cores than the server does."""
-    times, ends = [], time.monotonic() + STREAM_SECONDS
+    http, times, ends = BareHttp(port), [], time.monotonic() + STREAM_SECONDS
 
     async def stream(n):
         await asyncio.sleep(n / count / CALLS_A_SECOND)
-        body = json.dumps({"roomId": f"ticket-{n}", "clientId": "answer", "content": SENTENCE * 5})
-        head = (
-            f"POST /api/chat-rooms/streamMessage?as=bot HTTP/1.1\r\nHost: chat\r\nContent-Length: {len(body)}"
-        )
-        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        fields = {"roomId": f"ticket-{n}", "clientId": "answer", "content": SENTENCE * 5}
         while (started := time.monotonic()) < ends:
-            writer.write(f"{head}\r\nAuthorization: Bearer {KEY}\r\n\r\n{body}".encode())
-            assert (await reader.readuntil(b"}")).endswith(b'{"stopped":false}')
+            assert await http.post("streamMessage?as=bot", KEY, fields) == {"stopped": False}
             times.append((time.monotonic() - started) * 1000)
             await asyncio.sleep(started + 1 / CALLS_A_SECOND - time.monotonic())
-        writer.close()
 
     await asyncio.gather(*map(stream, range(count)))
     return times

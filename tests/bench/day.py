@@ -2,15 +2,9 @@
 
 import json
 import subprocess
-from contextlib import redirect_stdout
-from io import StringIO
 from pathlib import Path
 
-import httpx
-
-from api.chat_rooms import build_app
-from tests.support.client import Chat
-from tests.support.stack import serving
+from tests.bench.measuring import on_a_fast_clock
 
 PEOPLE = 2  # who talk to each other, so that each one's day is half of the whole
 
@@ -18,15 +12,15 @@ PEOPLE = 2  # who talk to each other, so that each one's day is half of the whol
 def play(stack, environ):
     """Returns one person's requests, billed commands, bytes to and from Redis, and Pusher deliveries."""
     stack.reset()
-    chat = Chat(None, stack, is_checked=False)
-    app = build_app(environ | {"CHAT_ACCESS": "strict"}, chat.clock)
-    with redirect_stdout(StringIO()), serving(app) as url, httpx.Client(base_url=url) as chat.http:
+    with on_a_fast_clock(stack, environ | {"CHAT_ACCESS": "strict"}) as chat:
         ryo, *people = chat.users("ryo", "alice", "bob")
         rooms = [chat.private(people[0], "bob") for _ in range(3)]
         for room in [*rooms, *(chat.private(ryo, "alice", "bob") for _ in range(9))]:
             chat.say(people[0], room, "yesterday")
             chat.markRead(people[1], roomId=room, seq=1)
-        plan = json.dumps({"url": f"{url}/api/chat-rooms", "logins": people, "rooms": rooms})
+        plan = json.dumps(
+            {"url": str(chat.http.base_url.join("/api/chat-rooms")), "logins": people, "rooms": rooms}
+        )
         command = ["node", Path(__file__).with_suffix(".js"), plan]
         stack.events.clear()
         billed, stack.redis_bytes, before = 0, 0, stack.commands_run()

@@ -1,14 +1,17 @@
 """Timing one kind of request beside the bare app."""
 
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from io import StringIO
 from statistics import median
 from typing import NamedTuple
 
 import httpx
 
+from api.chat_rooms import build_app
 from tests.support.client import Chat
 from tests.support.processes import ROOT, uvicorn_process
+from tests.support.stack import serving as serving_app
 
 OURS, BARE = "api.chat_rooms:app", "tests.bench.bare_app:app"
 
@@ -44,9 +47,26 @@ def serving(stack, environ, app=OURS, folder=ROOT):
         yield Chat(http, stack, is_checked=False), process
 
 
+def checkout(environ, folder):
+    """How to start its app. An older `api` has no __init__.py, so that name would find this one's."""
+    return environ | {"PYTHONPATH": str(folder.resolve() / "api")}, "chat_rooms:app", folder
+
+
 def serving_checkout(stack, environ, folder):
-    """An older checkout's `api` has no __init__.py, so that name would find this one's."""
-    return serving(stack, environ | {"PYTHONPATH": str(folder.resolve() / "api")}, "chat_rooms:app", folder)
+    return serving(stack, *checkout(environ, folder))
+
+
+@contextmanager
+def on_a_fast_clock(stack, environ):
+    """Yields a client of an app in this process, whose time the client can move."""
+    chat = Chat(None, stack, is_checked=False)
+    app = build_app(environ, chat.clock)
+    with (
+        redirect_stdout(StringIO()),
+        serving_app(app) as url,
+        httpx.Client(base_url=url, timeout=20) as chat.http,
+    ):
+        yield chat
 
 
 def measure(chat, bare, call, runs):

@@ -15,18 +15,22 @@ from tests.bench import (
     assistants,
     compare,
     console,
+    crowding,
     day,
     drawing,
+    history,
     loading,
     moving,
+    pushing,
     scale,
+    searching,
     serving,
 )
 from tests.bench.actions import SENTENCE
-from tests.bench.measuring import BARE, OURS, timed
+from tests.bench.measuring import BARE, OURS, checkout, timed
 from tests.support import jwts
 from tests.support.client import PASSWORD
-from tests.support.processes import uvicorn_process
+from tests.support.processes import ROOT, uvicorn_process
 from tests.support.stack import running_stack
 
 HARD_TO_FILTER = [
@@ -49,18 +53,22 @@ HARD_TO_FILTER = [
 ]
 
 
-def cold_start(environ, app, http):
+def cold_start(http, environ, app, folder=ROOT):
     started = time.perf_counter()
-    with uvicorn_process(environ, app) as (_, url):
+    with uvicorn_process(environ, app, folder) as (_, url):
         http.get(f"{url}/api/chat-rooms?action=getRooms").raise_for_status()
         return (time.perf_counter() - started) * 1000
 
 
 def start_up(stack, environ, options):
+    sides = [(environ, OURS), (environ, BARE)]
+    sides += [checkout(environ, options.against)] if options.against else []
     with httpx.Client() as http:
-        starts = [[cold_start(environ, app, http) for app in (OURS, BARE)] for _ in range(11)]
-    ours, baseline = map(median, zip(*starts, strict=True))
+        starts = [[cold_start(http, *side) for side in sides] for _ in range(options.runs)]
+    ours, baseline, *other = map(median, zip(*starts, strict=True))
     print(f"cold start: {ours:.0f} ms, bare {baseline:.0f} ms, ratio {ours / baseline:.2f}")
+    for theirs in other:
+        print(f"the other checkout: {theirs:.0f} ms, ratio {ours / theirs:.2f}")
 
 
 def filtering(stack, environ, options):
@@ -84,6 +92,13 @@ PARTS = {
     "history": scale.history,
     "inbox": scale.inbox,
     "sustained": scale.sustained,
+    "rate": serving.rate,
+    "crowding": crowding.run,
+    "push": pushing.run,
+    "search": searching.run,
+    "retention": history.retention,
+    "idle": history.idle_day,
+    "kvrocks": history.on_disk,
     "sockets": serving.sockets,
     "bytes": serving.stored_bytes,
     "soak": serving.soak,
@@ -103,7 +118,7 @@ def main():
     parser.add_argument("--soak-seconds", type=int, default=600)
     parser.add_argument("--messages", type=int, nargs="+", default=[100_000, 1_000_000], help="to move")
     parser.add_argument(
-        "--against", type=Path, help="another checkout, for the parts called compare and loading"
+        "--against", type=Path, help="another checkout, for the parts compare, start, loading and rate"
     )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, running_stack(Path(folder)) as stack:

@@ -1,22 +1,19 @@
 """`chat-rooms serve` with many sockets, and for a long time."""
 
 import asyncio
-import json
+import os
 import resource
 import subprocess
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from statistics import quantiles
-
-import httpx
-from websockets.asyncio.client import connect
-from websockets.exceptions import WebSocketException
+from statistics import median
 
 from tests.bench.actions import SENTENCE
-from tests.support import jwts
+from tests.bench.crowd import Crowd
 from tests.support.client import KEY
+from tests.support.processes import COMMAND
 from tests.support.served import Served
 from tests.support.soketi import running_soketi
 from tests.support.stack import PUSHER_KEY, PUSHER_SECRET
@@ -33,93 +30,11 @@ def megabytes(pids):
 
 
 @contextmanager
-def served_chat(**settings):
+def served_chat(*flags, **settings):
     resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
-    with tempfile.TemporaryDirectory() as folder, Served(Path(folder), **settings) as served:
+    with tempfile.TemporaryDirectory() as folder, Served(Path(folder), *flags, **settings) as served:
         served.chat.is_checked = False
         yield served
-
-
-class Crowd:
-    """People who each hold a socket, and connect again when it closes."""
-
-    def __init__(self, served, count):
-        self.served, self.delays, self.listening = served, [], 0
-        options = served.chat.getConfig()["pusher"]
-        self._url = f"ws://127.0.0.1:{options['wsPort']}/app/{options['key']}?protocol=7"
-        batches = ([{"id": n} for n in range(at, min(at + 100, count))] for at in range(0, count, 100))
-        self.names = [
-            each["username"]
-            for users in batches
-            for each in served.chat.putUsers(KEY, users=users)["profiles"]
-        ]
-        self._connecting, self._clients = asyncio.Semaphore(32), []
-
-    async def call(self, action, headers=None, /, **fields):
-        http = (
-            self._clients.pop() if self._clients else httpx.AsyncClient(base_url=self.served.url, timeout=20)
-        )
-        try:
-            sent = await http.post(
-                f"/api/chat-rooms/{action}",
-                json=fields,
-                headers=headers or {"authorization": f"Bearer {KEY}"},
-            )
-            return sent.raise_for_status().json()
-        finally:
-            self._clients.append(http)
-
-    async def listen(self, number, channel=None):
-        while True:
-            with suppress(OSError, WebSocketException, httpx.HTTPError):
-                async with self._connecting:
-                    link = await connect(self._url, ping_interval=None, compression=None, proxy=None)
-                    await self._subscribe(link, number, channel)
-                await self._hear(link)
-            await asyncio.sleep(1)
-
-    async def all_listening(self, count):
-        async with asyncio.timeout(300):
-            while self.listening < count:
-                await asyncio.sleep(0.05)
-
-    async def talk(self, rooms, rate, seconds, as_user=""):
-        start, sending = time.time(), set()
-        for n in range(int(rate * seconds)):
-            await asyncio.sleep(start + n / rate - time.time())
-            fields = {"roomId": rooms[n % len(rooms)], "content": SENTENCE, "data": {"at": time.time()}}
-            sending.add(task := asyncio.create_task(self.call(f"sendMessage{as_user}", **fields)))
-            task.add_done_callback(sending.discard)
-        await asyncio.gather(*sending)
-        await asyncio.sleep(2)
-        percentiles, count = quantiles(self.delays, n=100), len(self.delays)
-        middle, slow = percentiles[49] * 1000, percentiles[98] * 1000
-        self.delays.clear()
-        return f"{count:,} deliveries, median {middle:.0f} ms, 99th percentile {slow:.0f} ms"
-
-    def pairs(self, count):
-        return [self.served.chat.managed(n, n + 1, room=f"pair-{n}") for n in range(0, 2 * count, 2)]
-
-    async def _subscribe(self, link, number, channel):
-        socket_id, auth = json.loads(json.loads(await link.recv())["data"])["socket_id"], {}
-        if not channel:
-            name, token = self.names[number], jwts.signed(KEY, iss="chat-rooms", sub=str(number))
-            channel, headers = (
-                f"private-chats-{name}",
-                {"authorization": f"Bearer {token}", "x-username": name},
-            )
-            auth = await self.call("pusherAuth", headers, socket_id=socket_id, channel_name=channel)
-        await link.send(json.dumps({"event": "pusher:subscribe", "data": {"channel": channel, **auth}}))
-        assert "succeeded" in await link.recv()
-
-    async def _hear(self, link):
-        self.listening += 1
-        try:
-            async for frame in link:
-                if (event := json.loads(frame))["event"] == "room-message":
-                    self.delays.append(time.time() - json.loads(event["data"])["message"]["data"]["at"])
-        finally:
-            self.listening -= 1
 
 
 async def many_sockets(label, served, pids, restarts=False):
@@ -165,6 +80,38 @@ def sockets(stack, environ, options):
             asyncio.run(many_sockets("soketi", served, [process.pid]))
     with served_chat() as served:
         asyncio.run(public_room(served))
+
+
+def cpu_seconds(pids):
+    fields = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in pids]
+    return sum(int(each[11]) + int(each[12]) for each in fields) / os.sysconf("SC_CLK_TCK")
+
+
+async def flat_out(served, seconds, other_pids=()):
+    """Messages a second, and the milliseconds of CPU for each."""
+    crowd, pids = Crowd(served, 1000), [*served.pids(), *other_pids]
+    rooms, tasks = crowd.pairs(500), [asyncio.create_task(crowd.listen(n)) for n in range(1000)]
+    await crowd.all_listening(1000)
+    before = cpu_seconds(pids)
+    sent = await crowd.talk_flat_out(rooms, seconds)
+    for task in tasks:
+        task.cancel()
+    return sent / seconds, (cpu_seconds(pids) - before) * 1000 / sent
+
+
+def rate(stack, environ, options):
+    """The servers take turns, so that all meet the same noise."""
+    servers = {"serve": ((), COMMAND), "one worker": (("--workers", "1"), COMMAND)}
+    if options.against:
+        servers["the other checkout"] = (), options.against / ".venv/bin/chat-rooms"
+    turns = {label: [] for label in servers}
+    for _ in range(5):
+        for label, (flags, program) in servers.items():
+            with served_chat(*flags, program=program) as served:
+                turns[label].append(asyncio.run(flat_out(served, options.seconds / 2)))
+    for label, figures in turns.items():
+        sent, cpu_ms = map(median, zip(*figures, strict=True))
+        print(f"{label}: {sent:.0f} messages a second, {cpu_ms:.2f} ms of CPU for each")
 
 
 def stored_bytes(stack, environ, options):
