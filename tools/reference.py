@@ -39,19 +39,29 @@ def _action(name: str, method: str, operation: Json, shapes: Json) -> str:
     who, fields = ACTIONS[name].who, fields_of(operation)
     caller = "the admin" if isinstance(who, Admin) else CALLERS[who]
     answer = shapes.get(type_of(answer_of(operation)), answer_of(operation))
-    caller += " or an operator" if name in FOR_OPERATORS and who is not Who.ANYONE else ""
+    caller += ", or an operator" if name in FOR_OPERATORS and who is not Who.ANYONE else ""
     lines = [f"## {name}\n", f"`{method}`, by {caller}. {operation['description']}\n"]
     if fields["properties"]:
-        lines += ["| Field | Type | Notes |", "|---|---|---|"]
-        for field, schema in fields["properties"].items():
-            mark, kind = "" if field in fields["required"] else "?", type_of(schema).replace("|", "\\|")
-            kind = "string" if "x-commas" in schema else kind
-            lines.append(f"| `{field}{mark}` | `{kind}` | {schema.get('description', '')} |")
-        lines.append("")
+        lines += [*(_field(field, fields) for field in fields["properties"]), ""]
     statuses = " or ".join(map(str, ACTIONS[name].statuses))
     return "\n".join(
         [*lines, f"Answers {statuses} with `{type_of(answer)}`. {answer.get('description', '')}".strip(), ""]
     )
+
+
+def _field(name: str, fields: Json) -> str:
+    schema, mark = fields["properties"][name], "" if name in fields["required"] else "?"
+    declared = f"- `{name}{mark}: {'string' if 'x-commas' in schema else type_of(schema)}`"
+    return f"{declared}. {schema['description']}." if schema.get("description") else declared
+
+
+def _shape(name: str, shapes: Json) -> str:
+    """One that has all of a room's fields gives only its own."""
+    own, room = shapes[name].get("properties", {}), shapes["Room"]["properties"]
+    if name == "Room" or not room.items() <= own.items():
+        return f"`{type_of(shapes[name])}`"
+    added = {field: schema for field, schema in own.items() if field not in room}
+    return f"a Room with `{type_of(shapes[name] | {'properties': added})}`"
 
 
 def _shapes(shapes: Json, text: str) -> list[str]:
@@ -64,6 +74,6 @@ def _shapes(shapes: Json, text: str) -> list[str]:
             if other not in wanted and re.search(rf"\b{other}\b", type_of(shapes[name]))
         ]
     return [
-        f"**{name}** is `{type_of(shapes[name])}`. {shapes[name].get('description', '')}".strip() + "\n"
+        f"**{name}** is {_shape(name, shapes)}. {shapes[name].get('description', '')}".strip() + "\n"
         for name in sorted(wanted)
     ]
