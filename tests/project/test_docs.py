@@ -45,4 +45,4 @@ def test_links_lead_somewhere():
             assert (path.parent / target).exists(), (path.name, target)
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (
                 path.parent / target
-            ).read_text().lower().replace("-", " ")
+            ).read_text().lower().replace("-", " ").replace("'", "")
