@@ -71,6 +71,22 @@ def row(name, result):
     print(f"| {name} | {result.counts} | {result} |")
 
 
+def sends_with(variants, stack, environ, options):
+    """A row for each variant of the settings, in a managed room of two."""
+    stack.reset()
+    stack.delay = options.delay_ms / 1000
+    print("\n| Action | Redis + Pusher calls | Billed | ms |")
+    for name, settings in variants.items():
+        with (
+            serving(stack, environ | APP | settings) as (chat, _),
+            serving(stack, environ, BARE) as (bare, _),
+        ):
+            chat.always = {"api": 2}
+            zoe, room = chat.own("zoe"), chat.managed("zoe", "bot", room=f"room{len(name)}")
+            row(f"`sendMessage`, {name}", measure(chat, bare, send(chat, zoe, room), options.runs))
+    return zoe, room
+
+
 def run(stack, environ, options):
     stack.reset()
     with tempfile.TemporaryDirectory() as folder, local_bucket(Path(folder)) as bucket:
@@ -90,24 +106,11 @@ async def slow_receiver(scope, receive, respond):
 
 
 def webhooks(stack, environ, options):
-    stack.reset()
-    stack.delay = options.delay_ms / 1000
-    print("\n| Action | Redis + Pusher calls | Billed | ms |")
-    hooks = {
-        "no webhook": {},
-        "default webhooks": stack.webhook(),
-        "`message.sent`": stack.webhook("message.sent"),
-    }
-    for name, hook in hooks.items():
-        with serving(stack, environ | APP | hook) as (chat, _), serving(stack, environ, BARE) as (bare, _):
-            chat.always = {"api": 2}
-            zoe, room = chat.own("zoe"), chat.managed("zoe", "sam", room=f"room{len(name)}")
-            row(f"`sendMessage`, {name}", measure(chat, bare, send(chat, zoe, room), options.runs))
-            if hook:
-                row(
-                    f"An idle `tick`, {name}",
-                    measure(chat, bare, lambda n, chat=chat: chat.tick(KEY), options.runs),
-                )
+    hook = stack.webhook("message.sent")
+    hooks = {"no webhook": {}, "default webhooks": stack.webhook(), "`message.sent`": hook}
+    zoe, room = sends_with(hooks, stack, environ, options)
+    with serving(stack, environ | APP | hook) as (chat, _), serving(stack, environ, BARE) as (bare, _):
+        row("An idle `tick`", measure(chat, bare, lambda n: chat.tick(KEY), options.runs))
 
     syaos.fill_numbered(stack.db, room, zoe.name, NOTICES)
     about = ({"roomId": room, "messageId": f"m{n + 1}", "author": zoe.name} for n in range(NOTICES))

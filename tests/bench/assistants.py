@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 
 from tests.bench.actions import SENTENCE
-from tests.bench.apps import APP, row, send
+from tests.bench.apps import APP, row, send, sends_with
 from tests.bench.crowd import BareHttp
 from tests.bench.measuring import BARE, measure, serving
 from tests.support.client import KEY, As
@@ -20,20 +20,10 @@ STREAM_SECONDS = 5
 
 
 def run(stack, environ, options):
-    stack.reset()
-    stack.delay = options.delay_ms / 1000
-    print("\n| Action | Redis + Pusher calls | Billed | ms |")
     with running_endpoint() as endpoint:
-        endpoint.seconds = stack.delay
+        endpoint.seconds = options.delay_ms / 1000
         checked = {"CHAT_CHECK_URL": endpoint.url, "CHAT_WEBHOOK_SECRET": HOOK_SECRET}
-        for name, settings in {"no check": {}, "checked": checked}.items():
-            with (
-                serving(stack, environ | APP | settings) as (chat, _),
-                serving(stack, environ, BARE) as (bare, _),
-            ):
-                chat.always = {"api": 2}
-                zoe, room = chat.own("zoe"), chat.managed("zoe", "bot", room=f"room{len(name)}")
-                row(f"`sendMessage`, {name}", measure(chat, bare, send(chat, zoe, room), options.runs))
+        _, room = sends_with({"no check": {}, "checked": checked}, stack, environ, options)
     with serving(stack, environ | APP) as (chat, _), serving(stack, environ, BARE) as (bare, _):
 
         def show(n):

@@ -3,8 +3,7 @@
 import time
 from statistics import median
 
-from tests.bench.apps import APP, row, send
-from tests.bench.measuring import BARE, measure, serving
+from tests.bench.apps import sends_with
 from tests.bench.serving import served_chat
 from tests.support.client import KEY
 from tests.support.processes import until
@@ -14,18 +13,8 @@ CROWD, MOST_MENTIONS = 500, 25
 
 
 def run(stack, environ, options):
-    stack.reset()
-    stack.delay = options.delay_ms / 1000
     with running_push_service() as service:
-        print("\n| Action | Redis + Pusher calls | Billed | ms |")
-        for name, settings in {"push off": {}, "push on": service.settings}.items():
-            with (
-                serving(stack, environ | APP | settings) as (chat, _),
-                serving(stack, environ, BARE) as (bare, _),
-            ):
-                chat.always = {"api": 2}
-                zoe, room = chat.own("zoe"), chat.managed("zoe", "sam", room=f"room{len(name)}")
-                row(f"`sendMessage`, {name}", measure(chat, bare, send(chat, zoe, room), options.runs))
+        sends_with({"push off": {}, "push on": service.settings}, stack, environ, options)
         with served_chat(**service.settings) as served:
             _time_to_push(served.chat, service)
 
