@@ -81,6 +81,7 @@ def _visit(browser, url, stored):
         network.on("Network.loadingFinished", lambda event: finished.append(event))
         network.send("Network.enable")
         network.send("Network.emulateNetworkConditions", SLOW_NETWORK)
+        page.wait_for_timeout(500)  # the last visit's processes are ending, and this one's starting
         page.goto(url, wait_until="commit")
         ms = page.evaluate("firstMessage")
     sizes = [
