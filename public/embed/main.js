@@ -22,6 +22,7 @@ function start({ src, dataset: { tokenUrl } }) {
     LOADERS.set(code, () => import(beside(`client/elements/languages/${code}.js`)));
 
   const settled = tokenUrl ? signInFrom(chat, new URL(tokenUrl, document.baseURI)) : async () => {};
+  settled(); // so that the request is out while the elements are made
   for (const [name, Element] of Object.entries(ELEMENTS)) {
     class WithChat extends Element {
       connectedCallback() {
@@ -33,7 +34,6 @@ function start({ src, dataset: { tokenUrl } }) {
     }
     if (!customElements.get(name)) customElements.define(name, WithChat);
   }
-  settled();
   document.addEventListener("room-select", /** @type {EventListener} */ (openBeside));
 }
 

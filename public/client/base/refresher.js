@@ -24,7 +24,9 @@ export function refresher(scope, fetchOnce, onError, gatherMs) {
   function soon(waitMs = Math.min(gatherMs * 2 ** Math.max(recent - FREE_IN_BURST, 0), 1000)) {
     if (!isBusy && !isWanted) {
       cancel();
-      cancel = scope.after(waitMs, run);
+      // Even a timer of 0 would wait until the browser has drawn the page.
+      if (waitMs) cancel = scope.after(waitMs, run);
+      else Promise.resolve().then(() => (scope.isOpen ? run() : undefined));
     }
     isWanted = true;
   }
