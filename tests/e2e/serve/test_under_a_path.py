@@ -10,7 +10,7 @@ import pytest
 from chat_rooms_client import Chat as Client
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import attach, click, fill, run, say, shows
+from tests.e2e.browsing import attach, run, say, shows, sign_in
 from tests.e2e.scene import png
 from tests.e2e.tag_site import tag_site
 from tests.support import buckets
@@ -87,11 +87,8 @@ def test_the_page_talks_and_uploads_and_asks_for_nothing_outside_the_path(mounte
     page, asked = new_page(), []
     page.on("request", lambda request: asked.append(request.url))
     page.goto(mounted.url)
-    click(page, "Sign in")
-    fill(page, "Username", "alice")
-    fill(page, "Password", PASSWORD)
-    page.keyboard.press("Enter")
     expect(page.locator("#connection")).to_have_text("Live")
+    sign_in(page, "alice", PASSWORD)
     say(page, "Hello")
     shows(page, "Hello")
     mounted.chat.say(mounted.chat.own("zoe", username="zoe"), mounted.chat.room_ids(KEY)[0], "Welcome")
