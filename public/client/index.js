@@ -15,6 +15,7 @@ import { Drafts } from "./rooms/drafts.js";
 import { createInbox } from "./rooms/inbox.js";
 import { createProfiles } from "./rooms/profiles.js";
 import { createRoom } from "./rooms/room.js";
+import { createSearch } from "./rooms/search.js";
 import { createUnread } from "./rooms/unread.js";
 import { UnsentStore } from "./sending/unsent.js";
 import { Session } from "./session/session.js";
@@ -161,6 +162,7 @@ export function createChat(options) {
     inbox,
     unread,
     room,
+    search: (q) => createSearch(context, q),
     call,
     config,
     listen(channel, listener) {

@@ -86,6 +86,8 @@ export interface Chat {
   profile(username: string): Live<Profile> & { loaded(): Promise<Profile> };
   /** The same object for the same id. It stays in step while it has a subscriber. */
   room(id: string): Room;
+  /** Searches all this user's rooms while it has a subscriber. Unsubscribing or signing out ends and empties it. */
+  search(q: string): Search;
   /** Any action, with `api=2` and the session's credentials. */
   readonly call: Call;
   config(): Promise<Required<Wire.Config>>;
@@ -255,6 +257,27 @@ export interface InboxState {
   readonly rooms: readonly InboxRoom[];
   /** Whether `inboxLimit` has left rooms out. */
   readonly hasMore: boolean;
+}
+
+export interface Search extends Live<SearchState> {
+  /** Goes on, if it has stopped with `hasMore`. */
+  loadMore(): void;
+}
+
+export interface SearchState {
+  /** It stops after about 20 matches, or after 20,000 messages. */
+  readonly status: "searching" | "ready";
+  /** After a rate limit or an outage, the search goes on by itself. */
+  readonly error: ChatError | null;
+  /** Room by room, newest first. Each follows its message's edits, and goes when that does. */
+  readonly results: readonly SearchResult[];
+  readonly hasMore: boolean;
+}
+
+export interface SearchResult {
+  /** As it was when it was found, and without `lastMessage`. */
+  readonly room: InboxRoom;
+  readonly message: SentMessage;
 }
 
 export class ChatError extends Error {

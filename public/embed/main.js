@@ -41,7 +41,7 @@ function start({ src, dataset: { tokenUrl } }) {
 function openBeside(event) {
   const ancestors = /** @type {Partial<ParentNode>[]} */ (event.composedPath());
   const room = ancestors.map((each) => each.querySelector?.("chat-room")).find(Boolean);
-  if (room) room.roomId = event.detail.roomId;
+  if (room) Object.assign(room, { roomId: event.detail.roomId, messageId: event.detail.messageId });
 }
 
 // Turbo and htmx run the script again when it comes with a new page.

@@ -42,9 +42,10 @@ function route(config) {
   // Opening a room marks it read, so only a public one opens by itself.
   const [lobby] = rooms.filter((room) => kindOf(room) === "public").sort((a, b) => a.createdAt - b.createdAt);
   if (!location.hash && lobby && !narrow.matches) history.replaceState(null, "", `#room/${lobby.id}`);
-  const [kind, id = ""] = location.hash.slice(1).split("/");
+  const [kind, id = "", messageId = null] = location.hash.slice(1).split("/");
   document.body.classList.toggle("in-room", Boolean(id));
   inbox.roomId = kind === "room" ? id : null;
+  if (pane.element.messageId !== messageId) pane.element.messageId = messageId;
 
   if (kind === "secret") showOnce(`secret ${id}`, (scope) => showSecretRoom(scope, id, config));
   else if (id) showOnce(`room ${id} ${me()}`, (scope) => showRoom(scope, id, config));

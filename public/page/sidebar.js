@@ -3,6 +3,7 @@
 import { unreadIn } from "../client/rooms/inbox-rows.js";
 import { chat } from "./chat.js";
 import { byId, fill, h } from "./dom.js";
+import * as pane from "./pane.js";
 import { secretRooms } from "./secret-rooms.js";
 
 /** @import { ChatInbox } from "../client/elements/types.js" */
@@ -31,8 +32,10 @@ export function showSecretRooms() {
 
 export function startSidebar() {
   inbox.chat = chat;
-  inbox.addEventListener("room-select", ({ detail }) => {
-    location.hash = `room/${detail.roomId}`;
+  inbox.addEventListener("room-select", ({ detail: { roomId, messageId } }) => {
+    const hash = messageId ? `#room/${roomId}/${messageId}` : `#room/${roomId}`;
+    if (hash === location.hash) pane.element.messageId = messageId;
+    else location.hash = hash;
   });
   secretRooms.subscribe(showSecretRooms);
   chat.inbox.subscribe(({ rooms }) => {

@@ -26,6 +26,13 @@ ROWS = r"""(rows) => rows.filter((row) => row.checkVisibility()).map((row) => {
   const text = row.querySelector(".bubble, .hidden-message").innerText.replace(/\s+/g, " ").trim();
   return state ? `[${state}] ${text}` : text;
 })"""
+TEXTS = r"""(all) => all
+  .filter((each) => each.checkVisibility())
+  .map((each) => each.innerText.replace(/\s+/g, " ").trim())"""
+OVERFLOWING = """(all) => all.filter((each) => {
+  const { left, right } = each.getBoundingClientRect();
+  return left < 0 || right > innerWidth || each.scrollWidth > each.clientWidth + 1;
+}).map((each) => each.outerHTML)"""
 
 
 class Console:
@@ -113,6 +120,12 @@ def settles(page, read, wanted=True):
     while (found := read()) != wanted and time.monotonic() < deadline:
         page.wait_for_timeout(20)
     assert found == wanted, f"wanted {wanted!r}, found {found!r}"
+
+
+def reads(scope, selector, *texts):
+    """All that is visible in each of these elements."""
+    found = scope.locator(selector)
+    settles(found.page, lambda: found.evaluate_all(TEXTS), [*texts])
 
 
 def shown(page):

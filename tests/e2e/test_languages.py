@@ -4,12 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, act, long_press, row, shows
-
-OVERFLOWING = """(all) => all.filter((each) => {
-  const { left, right } = each.getBoundingClientRect();
-  return left < 0 || right > innerWidth || each.scrollWidth > each.clientWidth + 1;
-}).map((each) => each.outerHTML)"""
+from tests.e2e.browsing import OVERFLOWING, PHONE, act, long_press, row, shows
 
 
 def speak(page, lang):

@@ -84,6 +84,6 @@ def test_an_order_from_start_to_finish(shop, node_project, site, stack, disk_buc
     expect(listed(agent, "Order 123").get_by_label("1 unread")).to_be_visible()
     enter(agent, "Order 123")
     click(agent, "Search")
-    agent.get_by_role("searchbox").fill("青")
+    agent.locator("chat-room").get_by_role("searchbox").fill("青")
     agent.locator(".result").click()
     expect(row(agent, "青")).to_be_in_viewport()

@@ -180,7 +180,7 @@ def test_axe_finds_no_violation(site, disk_bucket, visit, options, scheme):
     assert violations(page) == []
     page.keyboard.press("Escape")
     click(page, "Search")
-    page.get_by_role("searchbox").fill("tent")
+    page.locator("chat-room").get_by_role("searchbox").fill("tent")
     expect(page.locator(".result")).to_have_count(1)
     assert violations(page) == []
     for dialog in page.locator("body > dialog:not(#ask-dialog)").all():

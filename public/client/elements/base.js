@@ -7,7 +7,7 @@ import { STYLES } from "./styles.js";
 import { words } from "./words.js";
 
 /** @import { Chat } from "../types.js" */
-/** @import { RoomProperties } from "./types.js" */
+/** @import { Feature, RoomProperties } from "./types.js" */
 /** @import { Words } from "./words.js" */
 
 const Base = /** @type {typeof HTMLElement} */ (globalThis.HTMLElement ?? class {});
@@ -67,7 +67,7 @@ export class ChatElement extends Base {
 
   connectedCallback() {
     // A property that was set before the element was defined hides the setter.
-    for (const name of ["chat", "strings", "roomId", "renderData"]) {
+    for (const name of ["chat", "strings", "roomId", "messageId", "renderData"]) {
       const own = Object.getOwnPropertyDescriptor(this, name);
       if (own && Reflect.deleteProperty(this, name)) Reflect.set(this, name, own.value);
     }
@@ -88,6 +88,14 @@ export class ChatElement extends Base {
   restart() {
     this.#isStale = true;
     this.#settleSoon();
+  }
+
+  /** Whether the `hide` attribute leaves this feature in. @param {Feature} feature */
+  shows(feature) {
+    return !this.getAttribute("hide")
+      ?.toLowerCase()
+      .split(/[\s,]+/)
+      .includes(feature);
   }
 
   /** @param {string} type @param {object} detail */

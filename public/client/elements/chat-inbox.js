@@ -1,4 +1,4 @@
-// <chat-inbox>: the user's rooms, latest message first. Choosing one fires `room-select`.
+// <chat-inbox>: the user's rooms, latest message first. Choosing one, or a search result, fires `room-select`.
 
 import { batched, ChatElement } from "./base.js";
 import {
@@ -10,16 +10,17 @@ import {
   focusedNear,
   h,
   icon,
-  neighbour,
+  moveFocus,
   setClasses,
   unseen,
 } from "./dom.js";
+import { inboxSearch } from "./inbox-search.js";
 import { summary as textOf } from "./markup.js";
 import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
 import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Chat, InboxRoom } from "../types.js" */
+/** @import { Chat, InboxRoom, SearchResult } from "../types.js" */
 /** @import { Words } from "./words.js" */
 
 export class ChatInbox extends ChatElement {
@@ -39,16 +40,18 @@ export class ChatInbox extends ChatElement {
     const list = h("ul", "rooms", { "aria-label": t("rooms"), onkeydown: moveFocus });
     const note = h("p", "note", { role: "status" });
     const more = button("plain more", () => chat.inbox.loadMore(), t("loadMore"));
+    const inbox = h("div", "inbox", {}, list, note, more);
+
+    /** @param {string} roomId @param {SearchResult} [result] */
+    const select = (roomId, result) => {
+      const room = chat.inbox.getSnapshot().rooms.find(({ id }) => id === roomId) ?? result?.room;
+      this.roomId = roomId;
+      this.emit("room-select", { roomId, room, messageId: result?.message.id });
+    };
 
     /** @param {string} roomId */
     const rowFor = (roomId) => {
-      const control = button("room", () => {
-        this.roomId = roomId;
-        this.emit("room-select", {
-          roomId,
-          room: chat.inbox.getSnapshot().rooms.find(({ id }) => id === roomId),
-        });
-      });
+      const control = button("room", () => select(roomId));
       const row = { item: h("li", "", {}, control), control, drawn: "" };
       rows.set(roomId, row);
       return row;
@@ -87,17 +90,13 @@ export class ChatInbox extends ChatElement {
     });
     atEachMidnight(scope, this.#redraw);
     const profileOf = watchProfiles(chat, scope, this.#redraw);
-    fill(root, h("div", "inbox", {}, list, note, more));
+    const search =
+      me &&
+      this.shows("search") &&
+      inboxSearch(chat, scope, words, inbox, (each) => select(each.room.id, each));
+    fill(root, search, inbox);
     scope.add(chat.inbox.subscribe(this.#redraw));
   }
-}
-
-/** @param {KeyboardEvent} event */
-function moveFocus(event) {
-  const item = /** @type {Element} */ (event.target).closest("li");
-  const next = item && neighbour(event.key, item);
-  if (next) event.preventDefault();
-  next?.querySelector("button")?.focus();
 }
 
 /** @param {InboxRoom} room @param {string | null} me @param {Words} words */

@@ -1,4 +1,4 @@
-// <chat-room room-id>: one conversation, with its header and its composer.
+// <chat-room room-id message-id>: one conversation, with its header and its composer.
 
 import { batched, ChatElement } from "./base.js";
 import { Composer } from "./composer.js";
@@ -16,6 +16,7 @@ import { atEachMidnight } from "./words.js";
 /** @import { Words } from "./words.js" */
 
 export class ChatRoom extends ChatElement {
+  static observedAttributes = [...ChatElement.observedAttributes, "message-id"];
   /** How many it has had, so that rows know to be drawn again. */
   dataRenderers = 0;
   /** @type {RoomProperties["renderData"]} */
@@ -23,6 +24,27 @@ export class ChatRoom extends ChatElement {
   #redraw = () => {};
   /** @type {Composer | undefined} */
   #composer;
+  /** @type {string | null} The `message-id`, from when it is set until the list has gone there. */
+  #destination = null;
+
+  get messageId() {
+    return this.getAttribute("message-id");
+  }
+
+  set messageId(id) {
+    if (id) this.setAttribute("message-id", id);
+    else this.removeAttribute("message-id");
+  }
+
+  /** @param {string} name @param {string | null} before @param {string | null} after */
+  attributeChangedCallback(name, before, after) {
+    if (name !== "message-id") return super.attributeChangedCallback(name, before, after);
+    // It waits for a `room-id` that is set with it.
+    queueMicrotask(() => {
+      this.#destination = after;
+      this.#redraw();
+    });
+  }
 
   get renderData() {
     return this.#renderData;
@@ -79,7 +101,7 @@ export class ChatRoom extends ChatElement {
       if (status === "gone" && isOpened) return this.restart();
       if (status === "ready" && !isOpened) {
         isOpened = true;
-        reading.open();
+        reading.open(this.#destination);
         if (details?.type === "group") view.loadMembership();
       }
       const isShown = status === "ready" && reading.isReady;
@@ -94,6 +116,11 @@ export class ChatRoom extends ChatElement {
       header.draw();
       if (isShown) list.draw(messages);
       else list.drawUnsent(messages);
+      if (isShown && this.#destination) {
+        showSearch(false, false);
+        list.reveal(this.#destination);
+        this.#destination = null;
+      }
       search.draw();
       if (!view.config && status === "ready") loadConfig();
     };

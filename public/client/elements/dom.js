@@ -5,7 +5,7 @@
 /** The classes that an app can also style with ::part. */
 const PARTS = new Set(
   `header title messages message own system bubble author avatar time day new-line quote reaction attachment toolbar
-  composer input send dialog room current preview badge`.split(/\s+/),
+  composer input send dialog room current preview badge result marked`.split(/\s+/),
 );
 
 const ICONS = {
@@ -119,4 +119,12 @@ export function neighbour(key, item) {
     End: item.parentElement?.lastElementChild,
   }[key];
   return /** @type {HTMLElement | undefined} */ (found);
+}
+
+/** Among the buttons of a list. @param {KeyboardEvent} event */
+export function moveFocus(event) {
+  const item = /** @type {Element} */ (event.target).closest("li");
+  const next = item && neighbour(event.key, item);
+  if (next) event.preventDefault();
+  next?.querySelector("button")?.focus();
 }

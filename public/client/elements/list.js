@@ -28,6 +28,8 @@ export class MessageList {
   #firstNew;
   /** @type {HTMLElement | undefined} */
   #tabStop;
+  /** The id of the message that was asked for last. */
+  #revealing = "";
   #newestSeq = -1;
   #isLoading = false;
   #hasUndrawnAbove = false;
@@ -110,8 +112,11 @@ export class MessageList {
 
   /** Loads back to a message if need be, and goes to it. @param {string} id */
   reveal(id) {
+    this.#revealing = id;
     return this.view.attempt(async () => {
-      if (!(await this.view.room.loadUntil(id))) return this.view.say(this.view.t("quoteDeleted"));
+      const isThere = await this.view.room.loadUntil(id);
+      if (this.#revealing !== id) return;
+      if (!isThere) return this.view.say(this.view.t("messageGone"));
       const { messages } = this.view.state;
       const key = messages.find((message) => message.id === id)?.key ?? "";
       this.draw(messages, key);
@@ -144,6 +149,7 @@ export class MessageList {
         day: startsDay ? view.words.day(timestamp) : "",
         startsGroup: startsDay || isFirstNew || !follows,
         isFirstNew,
+        isMarked: message.id === view.host.messageId,
         quoted: replyTo ? (byId.get(replyTo) ?? view.messageOf(replyTo)) : undefined,
         labels: mentions.flatMap((name) => [`@${nameOf(view.profileOf(name))}`, `@${name}`]).join("\n"),
         receipt: key === receiptKey ? receipt : "",

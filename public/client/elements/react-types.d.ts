@@ -19,11 +19,15 @@ declare module "react" {
     interface IntrinsicElements {
       "chat-room": Props<
         ChatRoom,
-        RoomProperties & { hide?: string; "onmessage-sent"?: (event: MessageSentEvent) => void }
+        RoomProperties & {
+          hide?: string;
+          "message-id"?: string | null;
+          "onmessage-sent"?: (event: MessageSentEvent) => void;
+        }
       >;
       "chat-inbox": Props<
         ChatInbox,
-        SharedProperties & { "onroom-select"?: (event: RoomSelectEvent) => void }
+        SharedProperties & { hide?: string; "onroom-select"?: (event: RoomSelectEvent) => void }
       >;
       "chat-unread": Props<ChatUnread, Omit<SharedProperties, "roomId">>;
     }

@@ -26,8 +26,11 @@ export class Reading {
     this.#earlyRow = this.#fetchRow().catch(() => undefined);
   }
 
-  /** Finds the mark, and loads the messages back to it. If that fails, the room opens at its newest message. */
-  async open() {
+  /**
+   * Finds the mark, and loads the messages back to it. If that fails, the room opens at its newest message.
+   * @param {string | null} messageId to load back to as well
+   */
+  async open(messageId) {
     const { room, scope, redraw } = this.#view;
     // If the mark cannot be fetched, whatever comes after these messages is new.
     const held = room.getSnapshot().messages.findLast(({ id }) => id)?.seq ?? 0;
@@ -41,6 +44,7 @@ export class Reading {
         if (!hasOlder || missing <= 0) break;
         await room.loadOlder(Math.min(missing + 20, PAGE));
       }
+      if (messageId) await room.loadUntil(messageId);
     } catch {
       if (!this.row) this.seq = held;
     }

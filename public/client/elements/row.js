@@ -15,6 +15,7 @@ import { dayOf } from "./words.js";
  * @property {string} day the heading above it, or empty
  * @property {boolean} startsGroup
  * @property {boolean} isFirstNew
+ * @property {boolean} isMarked by `message-id`
  * @property {Message | null | undefined} quoted null if it has been deleted, and undefined while that is not known
  * @property {string} labels those of its mentions, one on each line
  * @property {string} receipt
@@ -81,6 +82,7 @@ export class Row {
       own: message.username === me,
       system: message.system,
       first: setting.startsGroup,
+      marked: setting.isMarked,
       "for-me": message.mentions.includes(me ?? ""),
     };
     setClasses(

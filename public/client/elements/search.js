@@ -5,8 +5,10 @@ import { folded } from "./letters.js";
 import { author } from "./people.js";
 import { excerpt } from "./row.js";
 
+/** @import { Scope } from "../base/scope.js" */
 /** @import { SentMessage } from "../types.js" */
 /** @import { View } from "./view.js" */
+/** @import { Words } from "./words.js" */
 
 const PAUSE_MS = 400;
 const [ENOUGH, MOST_ROUNDS] = [20, 5];
@@ -24,41 +26,56 @@ function fromMatch(text, q) {
   return at > 2 * BEFORE_MATCH ? `…${letters.slice(at - BEFORE_MATCH).join("")}` : text;
 }
 
-/** @param {View} view @param {(id: string) => void} onChoose @param {() => void} onClose */
-export function searchPanel(view, onChoose, onClose) {
-  const { t, room, scope, words } = view;
+/** @param {SentMessage} message @param {string} q @param {Words} words */
+export const resultLines = (message, q, words) => [
+  h("span", "line", {}, author(message.author), h("span", "time", {}, words.full(message.timestamp))),
+  excerpt({ ...message, text: fromMatch(message.text, q) }),
+];
+
+/** @param {Scope} scope @param {string} label @param {() => void} onSearch at Enter, or a pause in typing */
+export function searchField(scope, label, onSearch) {
   const input = h("input", "field", {
     type: "search",
     maxlength: 200,
     dir: "auto",
-    placeholder: t("search"),
-    "aria-label": t("search"),
+    placeholder: label,
+    "aria-label": label,
   });
+  let cancel = () => {};
+  input.oninput = () => {
+    cancel();
+    cancel = scope.after(input.value.trim() ? PAUSE_MS : 0, onSearch);
+  };
+  input.onkeydown = ({ key, isComposing }) => {
+    if (key !== "Enter" || isComposing) return;
+    cancel();
+    onSearch();
+  };
+  return input;
+}
+
+/** @param {View} view @param {(id: string) => void} onChoose @param {() => void} onClose */
+export function searchPanel(view, onChoose, onClose) {
+  const { t, room, scope, words } = view;
+  const input = searchField(scope, t("search"), () => search());
   const [results, note] = [h("div", "results"), h("p", "note", { role: "status" })];
   const bar = h("div", "line", {}, input, iconButton("close", t("close"), onClose));
   /** @type {Map<string, { element: HTMLElement, drawn?: SentMessage | null }>} By message id. */
   let found = new Map();
-  let [cancel, searches, q] = [() => {}, 0, ""];
+  let [searches, q] = [0, ""];
 
   /** A result follows its message, which may be edited or deleted while it is listed. */
   function draw() {
     for (const [id, result] of found) {
       const message = view.messageOf(id);
       result.element.hidden = !message || message.isBlocked;
-      if (message !== result.drawn) fill(result.element, ...(message ? contents(message) : []));
+      if (message !== result.drawn) fill(result.element, ...(message ? resultLines(message, q, words) : []));
       result.drawn = message;
     }
   }
 
-  /** @param {SentMessage} message */
-  const contents = (message) => [
-    h("span", "line", {}, author(message.author), h("span", "time", {}, words.full(message.timestamp))),
-    excerpt({ ...message, text: fromMatch(message.text, q) }),
-  ];
-
   /** It goes on by itself while there are few results. @param {string} [cursor] */
   async function search(cursor) {
-    cancel();
     q = input.value.trim();
     const [turn, all] = [++searches, new Map(cursor ? found : [])];
     const earlier = all.size;
@@ -82,11 +99,6 @@ export function searchPanel(view, onChoose, onClose) {
     }
   }
 
-  input.oninput = () => {
-    cancel();
-    cancel = scope.after(PAUSE_MS, search);
-  };
-  input.onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && search());
   const onkeydown = (/** @type {KeyboardEvent} */ { key, isComposing }) =>
     key === "Escape" && !isComposing && onClose();
   return { input, draw, element: h("div", "search", { hidden: "", onkeydown }, bar, note, results) };

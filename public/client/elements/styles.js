@@ -83,6 +83,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .jump .badge { position: absolute; top: -10px; }
 
 .message { padding: 1px 14px; }
+.message.marked .bubble { outline: 2px solid var(--accent); outline-offset: 1px; }
 .message.first { padding-top: 9px; }
 .day, .new-line { display: flex; align-items: center; justify-content: center; gap: 10px; padding: 4px 0 12px; color: var(--muted); font-size: 0.8em; font-weight: 600; }
 .day { display: block; text-align: center; }
@@ -179,7 +180,11 @@ progress { width: 100%; height: 6px; accent-color: var(--accent); }
 .option[aria-pressed="false"] svg { visibility: hidden; }
 
 .search > .line { padding: 10px 12px; }
-.results { overflow-y: auto; padding: 0 6px; }
+.finder { display: flex; flex-direction: column; min-height: 0; }
+.finder:has(> [hidden]), .finder > .line { flex: none; }
+.finder > .line { padding: 10px 12px 4px; }
+.place { display: block; overflow: hidden; color: var(--accent); font-size: 0.85em; font-weight: 600; text-overflow: ellipsis; white-space: nowrap; }
+.results { position: relative; overflow-y: auto; padding: 0 6px; }
 .result { display: block; width: 100%; min-height: 44px; padding: 8px 10px; border-radius: 10px; }
 
 dialog { padding: 0; border: 0; border-radius: 14px; background: var(--background); color: inherit; box-shadow: var(--shadow); }

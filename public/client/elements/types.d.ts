@@ -10,7 +10,7 @@ export type Wording = string | ({ other: string } & Partial<Record<Intl.LDMLPlur
 /** The English strings. `{name}` and the like are filled in. */
 export const strings: Readonly<typeof STRINGS>;
 
-/** What the `hide` attribute of a room can list. */
+/** What the `hide` attribute can list. An inbox has only `search` and `notify`. */
 export type Feature =
   "block" | "report" | "reactions" | "replies" | "edit" | "files" | "search" | "notify" | "receipts";
 
@@ -22,13 +22,16 @@ export interface SharedProperties {
 }
 
 export interface RoomProperties extends SharedProperties {
+  /** The attribute `message-id`. The room marks this message, and goes to it each time that this is set. */
+  messageId?: string | null;
   /** Draws a message's `data` below its text. A string is shown as text. */
   renderData?:
     | ((data: Readonly<Record<string, any>>, message: Message) => Node | string | null | undefined)
     | null;
 }
 
-export type RoomSelectEvent = CustomEvent<{ roomId: string; room: InboxRoom }>;
+/** It has a `messageId` if a search result was chosen. */
+export type RoomSelectEvent = CustomEvent<{ roomId: string; room: InboxRoom; messageId?: string }>;
 export type MessageSentEvent = CustomEvent<{ roomId: string; text: string }>;
 
 export interface ChatRoom extends HTMLElement, RoomProperties {}

@@ -105,13 +105,9 @@ export class View {
     return this.isAdmin || (this.hasAccount && this.membership?.creator === this.me);
   }
 
-  /** Whether the `hide` attribute leaves this feature in. @param {Feature} feature */
+  /** @param {Feature} feature */
   shows(feature) {
-    return !this.host
-      .getAttribute("hide")
-      ?.toLowerCase()
-      .split(/[\s,]+/)
-      .includes(feature);
+    return this.host.shows(feature);
   }
 
   /** Whether the server lets users do this. False until that is known. @param {"edit" | "unsend" | "block" | "react" | "files"} deed */

@@ -7,7 +7,7 @@ import { hasCode } from "../base/http.js";
 /** @import { Step } from "./timeline.js" */
 
 // Each call reads 2,000 messages, and a user may make 60 a minute.
-const MOST_CALLS = 10;
+export const MOST_CALLS = 10;
 
 /** The messages that were looked up, kept up to date by the steps that a room takes. */
 export class LookedUp {

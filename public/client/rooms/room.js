@@ -195,9 +195,12 @@ export function createRoom(context, roomId) {
     loadOlder: async (count) => follower?.loadOlder(typeof count === "number" ? count : undefined),
     async loadUntil(messageId) {
       const isLoaded = () => Boolean(follower?.timeline.messages.some(({ id }) => id === messageId));
-      if (!isLoaded() && (await found.message(messageId)))
-        while (following?.isOpen && follower?.timeline.hasOlder && !isLoaded())
-          await follower.loadOlder(LARGEST_PAGE);
+      const wanted = isLoaded() ? null : await found.message(messageId);
+      // A search can find a message whose event has yet to come.
+      if (wanted && following?.isOpen && follower && wanted.seq > follower.timeline.version)
+        await follower.sync();
+      while (wanted && following?.isOpen && follower?.timeline.hasOlder && !isLoaded())
+        await follower.loadOlder(LARGEST_PAGE);
       return isLoaded();
     },
   };

@@ -4,17 +4,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import settles, uncovered
-
-TEXTS = r"""(all) => all
-  .filter((each) => each.checkVisibility())
-  .map((each) => each.innerText.replace(/\s+/g, " ").trim())"""
-
-
-def reads(scope, selector, *texts):
-    """All that is visible in each of these elements."""
-    found = scope.locator(selector)
-    settles(found.page, lambda: found.evaluate_all(TEXTS), [*texts])
+from tests.e2e.browsing import reads, uncovered
 
 
 def lists(scope, *rows):

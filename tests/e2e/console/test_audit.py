@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import click
-from tests.e2e.console.steps import follow, is_at, lists, reads
+from tests.e2e.browsing import click, reads
+from tests.e2e.console.steps import follow, is_at, lists
 
 
 def test_it_says_who_read_or_changed_what(school, operate):

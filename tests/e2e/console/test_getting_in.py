@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 import httpx
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import choose, click, shown, sign_in
+from tests.e2e.browsing import choose, click, reads, shown, sign_in
 from tests.e2e.console import school as scene
-from tests.e2e.console.steps import announces, follow, is_at, lists, reads
+from tests.e2e.console.steps import announces, follow, is_at, lists
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.processes import COMMAND, ROOT, clean_environ, dev_process
 from tests.support.served import Served

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from lib.base.version import VERSION
 from lib.rules.condition import date_of
-from tests.e2e.browsing import click
-from tests.e2e.console.steps import is_at, panel, reads
+from tests.e2e.browsing import click, reads
+from tests.e2e.console.steps import is_at, panel
 from tests.support.client import DAY, KEY
 from tests.support.endpoints import running_endpoint
 from tests.support.processes import until

@@ -3,9 +3,9 @@ import json
 import httpx
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import choose, click
+from tests.e2e.browsing import choose, click, reads
 from tests.e2e.console.school import LESSON
-from tests.e2e.console.steps import announces, download, follow, is_at, lists, panel, question, reads
+from tests.e2e.console.steps import announces, download, follow, is_at, lists, panel, question
 from tests.support.client import KEY
 
 

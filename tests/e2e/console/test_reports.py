@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import choose, click, shows
+from tests.e2e.browsing import choose, click, reads, shows
 from tests.e2e.console.school import OFFER, SHOWN
-from tests.e2e.console.steps import follow, is_at, lists, panel, question, reads
+from tests.e2e.console.steps import follow, is_at, lists, panel, question
 from tests.support.client import KEY, As
 
 

@@ -3,9 +3,9 @@ import time
 
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import choose, click, shows
+from tests.e2e.browsing import choose, click, reads, shows
 from tests.e2e.console.school import OFFER, SHOWN
-from tests.e2e.console.steps import announces, download, follow, is_at, lists, panel, question, reads
+from tests.e2e.console.steps import announces, download, follow, is_at, lists, panel, question
 from tests.support.client import DAY, KEY, As
 from tests.support.listening import open_socket, own_signature, subscribe
 

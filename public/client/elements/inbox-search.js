@@ -1,0 +1,102 @@
+// Searching every room. The results take the place of the inbox's rooms while the field has text.
+
+import { batched } from "./base.js";
+import { arrange, button, fill, focusedNear, h, moveFocus } from "./dom.js";
+import { faceOf, watchProfiles } from "./people.js";
+import { resultLines, searchField } from "./search.js";
+
+/** @import { Scope } from "../base/scope.js" */
+/** @import { Chat, Search, SearchResult, SearchState } from "../types.js" */
+/** @import { Words } from "./words.js" */
+
+/**
+ * @param {Chat} chat @param {Scope} scope @param {Words} words
+ * @param {HTMLElement} rooms to hide meanwhile @param {(result: SearchResult) => void} onChoose
+ */
+export function inboxSearch(chat, scope, words, rooms, onChoose) {
+  const [{ t }, me] = [words, chat.session.getSnapshot().username];
+  const input = searchField(scope, t("searchAll"), start);
+  const list = h("ul", "", { "aria-label": t("messages"), onkeydown: moveFocus });
+  const note = h("p", "note", { role: "status" });
+  const more = button("plain more", goOn, t("searchOn"));
+  const found = h("div", "results", { hidden: "" }, list, note, more);
+  /** @type {Map<string, { item: HTMLElement, control: HTMLElement, drawn: string }>} */
+  let rows = new Map();
+  /** @type {Search | undefined} */
+  let search;
+  /** @type {number | undefined} The place of the first result that `more` will bring. */
+  let awaited;
+  let [q, stop] = ["", () => {}];
+
+  const redraw = batched(scope, () => search && draw(search.getSnapshot()));
+  const profileOf = watchProfiles(chat, scope, redraw);
+
+  function start() {
+    stop();
+    [q, awaited] = [input.value.trim(), undefined];
+    search = q ? chat.search(q) : undefined;
+    [found.hidden, rooms.hidden] = [!search, Boolean(search)];
+    rows.clear();
+    fill(list);
+    if (search) stop = scope.add(search.subscribe(redraw));
+  }
+
+  function goOn() {
+    if (search?.getSnapshot().status !== "ready") return;
+    awaited = rows.size;
+    search.loadMore();
+  }
+
+  /** @param {SearchState} state */
+  function draw(state) {
+    const [{ results, status, hasMore }, before, focused] = [state, rows, focusedNear(list)];
+    rows = new Map(results.map((result) => rowFor(result, before)));
+    for (const [key, { item }] of before) if (!rows.has(key)) item.remove();
+    const all = [...rows.values()];
+    arrange(
+      list,
+      all.map(({ item }) => item),
+    );
+    const said = explained(state, words);
+    if (note.textContent !== said) fill(note, said);
+    // It stays after a click until that has brought something, so that the focus has somewhere to be.
+    more.hidden = !hasMore || (status === "searching" && awaited === undefined);
+    const next = all[awaited ?? -1]?.control;
+    if (next || status === "ready") awaited = undefined;
+    if (next && focused === more) next.focus();
+    else if (focused && (!focused.isConnected || focused.hidden)) input.focus();
+  }
+
+  /** @param {SearchResult} result @param {typeof rows} known @returns {Parameters<typeof rows.set>} */
+  function rowFor(result, known) {
+    const { room, message } = result;
+    const [key, { name }] = [`${room.id} ${message.id}`, faceOf(room, me, profileOf, t)];
+    const control = known.get(key)?.control ?? button("result", () => onChoose(result));
+    const [item, drawn] = [known.get(key)?.item ?? h("li", "", {}, control), JSON.stringify([name, message])];
+    if (drawn !== known.get(key)?.drawn)
+      fill(control, h("span", "place", {}, h("bdi", "", {}, name)), ...resultLines(message, q, words));
+    return [key, { item, control, drawn }];
+  }
+
+  /** @param {KeyboardEvent} event */
+  function onkeydown(event) {
+    if (event.isComposing) return;
+    if (event.key === "Escape" && input.value) {
+      Object.assign(input, { value: "" }).focus();
+      start();
+    } else if (event.key === "ArrowDown" && event.target === input)
+      (search ? list : rooms).querySelector("button")?.focus();
+    else return;
+    event.preventDefault();
+  }
+
+  return h("div", "finder", { onkeydown }, h("div", "line", {}, input), found);
+}
+
+/** @param {SearchState} state @param {Words} words */
+function explained({ status, error, results, hasMore }, { t, error: inWords }) {
+  if (error?.isPassing) return t(error.code === "rate_limited" ? "searchLimited" : "searchCutOff");
+  if (error) return inWords(error);
+  if (status === "searching") return t("searching");
+  return results.length ? "" : t(hasMore ? "noMatchesYet" : "noMatches");
+}
