@@ -75,6 +75,8 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
 
 def _chat(environ: Environ) -> str:
     chat = ChatSettings.load(environ)
+    embedding.public_url(environ)
+    embedding.memory_bytes(environ)
     warning = "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
     missing = "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
     return f"ok      preset {chat.preset}, {'strict access' if chat.strict else warning}{missing}"
@@ -104,7 +106,7 @@ def _backend(environ: Environ) -> str:
 
 def _webhook(environ: Environ) -> str:
     if hook := WebhookSettings.load(environ):
-        return f"ok      {', '.join(hook.types)}"
+        return f"ok      set for {', '.join(hook.types)}. Not called: see Status"
     return "off     set CHAT_WEBHOOK_URL to hear of unread messages"
 
 
@@ -124,9 +126,10 @@ def _push(environ: Environ) -> str:
 
 def _status(data: Path, environ: Environ) -> str:
     """The problems that getStatus gives."""
-    services = None
-    with suppress(SettingsError):  # which an earlier line has named
+    try:
         services = _services(data, environ)
+    except SettingsError:  # which an earlier line has named
+        return "off     until the settings are right"
     if not services:
         return "off     there is no database to ask. Is `serve` running, and is --data its folder?"
     try:

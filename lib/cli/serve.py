@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from lib.base import settings
-from lib.base.environ import http_url, read
+from lib.base.environ import read
 from lib.base.errors import ServiceError, SettingsError
 from lib.cli import first_start, places
 from lib.clients.services import Services, report_every_fault
@@ -20,12 +20,11 @@ from lib.store.engine.direct import Direct
 from lib.store.upgrades import format_number
 
 MOST_WORKERS_BY_DEFAULT = 4
-_PLAIN_URL = re.compile(r"(https?://[\w.:\[\]-]+)((?:/[\w-][\w.-]*)*)/?", re.ASCII)
 
 
 def run(host: str, port: int, url: str | None, data: Path, workers: int | None) -> None:
     _check_settings()
-    url = _public_url(url)
+    url = embedding.public_url(os.environ, url)
     os.umask(0o077)
     _allow_many_sockets()
     stopping = supervisor.stop_signal()
@@ -86,15 +85,6 @@ def _check_settings() -> None:
     report_every_fault(environ, *[settings.RedisSettings] * is_rest, *[settings.PusherSettings] * has_pusher)
     embedding.memory_bytes(environ)
     embedding.redis_url(environ)
-
-
-def _public_url(flag: str | None) -> str:
-    name, given = ("--url", flag) if flag else ("CHAT_PUBLIC_URL", read(os.environ, "CHAT_PUBLIC_URL"))
-    if not given:
-        return ""
-    if not (parts := _PLAIN_URL.fullmatch(http_url(given, name).geturl())):
-        raise SettingsError(f"{name} must be a plain address, such as https://example.com/chat")
-    return parts[1].lower() + parts[2].removesuffix("/api/chat-rooms")
 
 
 def _allow_many_sockets() -> None:

@@ -2,6 +2,7 @@
 
 import hmac
 import os
+import re
 import secrets
 from collections.abc import MutableMapping
 from contextlib import suppress
@@ -13,7 +14,7 @@ from starlette.routing import Route
 
 from lib.base import settings, text
 from lib.base.app_settings import BucketSettings
-from lib.base.environ import Environ, number, read
+from lib.base.environ import Environ, http_url, number, read
 from lib.base.errors import SettingsError
 from lib.clients.bucket import Bucket
 from lib.server import scratch
@@ -21,6 +22,7 @@ from lib.server.bucket_server import PREFIX, BucketServer
 from lib.server.folder import Folder
 from lib.store.engine.direct import Direct
 
+_PLAIN_URL = re.compile(r"(https?://[\w.:\[\]-]+)((?:/[\w-][\w.-]*)*)/?", re.ASCII)
 SOCKET_KEY = "local"
 # The secrets that are made when they are not set, each with its file.
 SECRETS = {
@@ -93,6 +95,15 @@ def folder(environ: Environ, url: str, data: Path) -> Folder | None:
 def file_routes(environ: Environ, files: Bucket | None) -> list[Route]:
     others = derived_secrets(environ, "files")[1:]
     return BucketServer(files, others).routes if isinstance(files, Folder) else []
+
+
+def public_url(environ: Environ, flag: str | None = None) -> str:
+    name, given = ("--url", flag) if flag else ("CHAT_PUBLIC_URL", read(environ, "CHAT_PUBLIC_URL"))
+    if not given:
+        return ""
+    if not (parts := _PLAIN_URL.fullmatch(http_url(given, name).geturl())):
+        raise SettingsError(f"{name} must be a plain address, such as https://example.com/chat")
+    return parts[1].lower() + parts[2].removesuffix("/api/chat-rooms")
 
 
 def redis_url(environ: Environ) -> str:

@@ -63,6 +63,8 @@ def test_ryo_is_optional(check, stack):
         ("Gemini", "GOOGLE_GENERATIVE_AI_API_KEY", "hunter2"),
         ("Gemini", "CHAT_RYO_MODELS", "retired"),
         ("Settings", "CHAT_ACCESS", "open"),
+        ("Settings", "CHAT_PUBLIC_URL", "example.com/chat"),
+        ("Settings", "CHAT_MEMORY_MB", "2 GB"),
     ],
 )
 def test_a_fault_names_the_setting_to_mend(check, stack, service, name, value):
