@@ -28,8 +28,6 @@ def run(file: Path, data: Path) -> None:
     outside = places.outside_link(os.environ)
     if not (outside or (data.expanduser() / "appendonlydir").is_dir()):
         raise CommandError(f"{data} holds no chat. Give its folder with --data, or set its database's URL.")
-    if outside:
-        print("An outside database is read key by key, so stop whatever writes to it first.", file=sys.stderr)
     data, began_at = embedding.data_folder(data), int(time.time() * 1000)
     with ExitStack() as opened:
         target, store = Destination(file, opened), places.file_store(os.environ, data)
@@ -53,12 +51,14 @@ def run(file: Path, data: Path) -> None:
                 f"{file} lacks {left_out} keys of other programs, of types that it cannot hold."
             )
         dump.note_backup(db, began_at)
+    caution = " An outside database is read key by key, so it is exact only if nothing wrote meanwhile."
+    print(f"The chat is backed up in {file}.{caution * bool(outside)}", file=sys.stderr)
 
 
 def _lacks_files(kept: Path, count: int, store: Bucket) -> CommandError:
     where = "the bucket. Check CHAT_S3_URL"
     if isinstance(store, Folder):
-        where = f"{store.path}. If they are in a bucket, set CHAT_S3_URL and its keys"
+        where = f"{store.path}. Check --data, or for a bucket set CHAT_S3_URL and its keys"
     return CommandError(f"{kept} lacks {count:,} of the messages' files, which are not in {where}.")
 
 

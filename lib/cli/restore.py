@@ -15,7 +15,7 @@ import httpx
 
 from lib.base.downloads import OPAQUE
 from lib.base.errors import ServiceError
-from lib.base.text import Json
+from lib.base.text import Json, iso_time
 from lib.cli import archive, places, progress
 from lib.cli.file_keys import FileKeys
 from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
@@ -54,6 +54,7 @@ def run(file: Path, data: Path) -> None:
         _warn_of_absent_files(file, sum(key not in put for key in dump.files_of_messages(db)))
         if not outside:
             _warn_of_memory(db.memory()[0], memory_bytes)
+    print(f"The chat is restored as it was at {iso_time(manifest['time'])}.")
 
 
 def _warn_of_absent_files(file: Path, count: int) -> None:
