@@ -34,3 +34,9 @@ groups:
         expr: time() - chat_rooms_last_backup_timestamp_seconds > 2 * 86400
         annotations:
           summary: The chat has had no backup for two days.
+
+      - alert: ChatHasNoBackup
+        expr: up{job="chat-rooms"} == 1 unless on (job, instance) chat_rooms_last_backup_timestamp_seconds
+        for: 2d
+        annotations:
+          summary: The chat has never been backed up.

@@ -58,3 +58,17 @@ tests:
           - exp_labels: {}
             exp_annotations:
               summary: The chat has had no backup for two days.
+  - name: one of two has never had a backup
+    interval: 5m
+    input_series:
+      - { series: 'up{job="chat-rooms",instance="a"}', values: 1+0x600 }
+      - { series: 'up{job="chat-rooms",instance="b"}', values: 1+0x600 }
+      - { series: 'chat_rooms_last_backup_timestamp_seconds{job="chat-rooms",instance="a"}', values: 0+0x600 }
+    alert_rule_test:
+      - { alertname: ChatHasNoBackup, eval_time: 47h, exp_alerts: [] }
+      - alertname: ChatHasNoBackup
+        eval_time: 49h
+        exp_alerts:
+          - exp_labels: { job: chat-rooms, instance: b }
+            exp_annotations:
+              summary: The chat has never been backed up.
