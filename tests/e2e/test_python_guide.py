@@ -109,9 +109,10 @@ def test_the_django_app_works_on_a_phone_and_through_a_restart(school, new_page,
         expect(kenji.locator(".head .author")).to_have_text(["Zoë"])
         expect(kenji.locator("chat-unread")).to_be_hidden()
 
-        hers, his = (page.request.get(f"{url}/chat-console", max_redirects=0) for page in (zoe, kenji))
-        assert hers.headers["location"].startswith("/accounts/login/")
-        assert his.headers["location"].startswith(f"{school.chat.url}/console#")
+        office = signed_in(new_page(), f"{url}/", "office")
+        his, theirs = (page.request.get(f"{url}/chat-console", max_redirects=0) for page in (kenji, office))
+        assert his.headers["location"].startswith("/accounts/login/")
+        assert theirs.headers["location"].startswith(f"{school.chat.url}/console#")
         assert (
             httpx.get(f"{url}/chat-token").status_code == httpx.post(f"{url}/chat-webhook").status_code == 401
         )
