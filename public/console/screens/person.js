@@ -123,7 +123,7 @@ function askToErase(scope, user, name, rooms) {
   const losses = [
     "Their profile and their place in every room",
     "Every message, file and reaction of theirs, also in rooms that they have left",
-    "Each private room of just them and one other person, with that person's messages",
+    "Each private room that they or one other person started for the two of them, with all its messages",
   ];
   ask(
     { title: `Erase ${name}?`, yes: "Erase for good", work },

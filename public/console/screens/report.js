@@ -50,7 +50,7 @@ export async function report(visit) {
           !message.system && banStep(visit, message, author),
           task(
             button("button primary", () => askToResolve(scope, id), "Resolve"),
-            "Closes the report, and does nothing else.",
+            "Deletes the report and its copy of the message.",
           ),
         ),
       ],
