@@ -69,9 +69,9 @@ $(BIN)/pip:
 	$(INSTALL) --editable '.[local]'
 	@touch $@
 
-# Each set of tools is installed when a target first needs it.
+# Each set of tools is installed when a target first needs it, and may not move the versions that are deployed.
 .venv/has-%: tests/requirements/%.txt | $(BIN)/pip
-	$(INSTALL) --requirement $<
+	$(INSTALL) --requirement requirements.txt --requirement $<
 	@touch $@
 
 tests/e2e/node_modules: tests/e2e/package.json
