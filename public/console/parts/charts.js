@@ -10,8 +10,8 @@ import { counted, size } from "./words.js";
 const [DAYS, DAY_MS] = [30, 86_400_000];
 const short = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", timeZone: "UTC" }).format;
 
-/** @param {Wire.Day[]} days only those on which the server ran @param {number} now */
-export function charts(days, now) {
+/** @param {Wire.Day[]} days only those on which the server ran @param {number} now @param {boolean} hasMemory */
+export function charts(days, now, hasMemory) {
   const times = Array.from({ length: DAYS }, (_, at) => now - (DAYS - 1 - at) * DAY_MS);
   const points = (/** @type {"messages" | "memory"} */ name) =>
     times.map((time) => ({
@@ -23,7 +23,7 @@ export function charts(days, now) {
     "charts",
     {},
     chart("Messages each day", points("messages"), (count) => counted(count, "message")),
-    chart("Memory each day", points("memory"), size),
+    hasMemory && chart("Memory each day", points("memory"), size),
   );
 }
 

@@ -16,6 +16,8 @@ export async function overview({ config, refresh }) {
   const status = await call("getStatus");
   const { memory, disk, webhook, push, lastBackupAt, days } = status;
   const { retentionDays } = config.limits;
+  const has = (/** @type {Wire.Problem["code"]} */ code) =>
+    status.problems.some((each) => each.code === code);
   return [
     heading("Overview", [`As of ${words.time(clock.now)}`], { action: button("button", refresh, "Refresh") }),
     problems(status.problems),
@@ -28,12 +30,12 @@ export async function overview({ config, refresh }) {
       memory && gauge("Memory", memory.used, memory.limit, memory.limit * 0.9),
       disk && gauge("Disk", disk.total - disk.free, disk.total, disk.total - disk.reserve),
     ),
-    days && charts(days, clock.now),
+    days && charts(days, clock.now, Boolean(memory)),
     panel(
       "Upkeep",
       facts([
-        ["Webhooks to your app", webhook ? deliveries(webhook) : "Not set up"],
-        ["Push notifications", push && deliveries(push)],
+        ["Webhooks to your app", webhook ? deliveries(webhook, has("webhook_failing")) : "Not set up"],
+        ["Push notifications", push && deliveries(push, has("push_failing"))],
         ["Last backup", lastBackupAt ? when(lastBackupAt) : pill("None has been made", "warm")],
         [
           "Old messages",
@@ -70,10 +72,11 @@ function gauge(label, used, limit, tooMuch) {
   return figure(label, size(used), h("div", "gauge", {}, bar), h("p", "hint", {}, text));
 }
 
-/** @param {Wire.Deliveries} state */
-function deliveries({ waiting, failingSince, lastStatus }) {
+/** @param {Wire.Deliveries} state @param {boolean} isProblem which takes a few minutes of failing */
+function deliveries({ waiting, failingSince, lastStatus }, isProblem) {
   const queue = waiting > 0 && ` ${waiting.toLocaleString()} waiting.`;
   if (!failingSince) return h("span", "", {}, pill("Working", "good"), queue);
   const answer = lastStatus ? `The last answer was error ${lastStatus}.` : "There was no answer.";
-  return h("span", "", {}, pill("Failing", "bad"), ` Since ${words.full(failingSince)}. ${answer}`, queue);
+  const label = isProblem ? pill("Failing", "bad") : pill("Retrying", "warm");
+  return h("span", "", {}, label, ` Since ${words.full(failingSince)}. ${answer}`, queue);
 }

@@ -5,11 +5,13 @@ from playwright.sync_api import expect
 
 from lib.base.version import VERSION
 from lib.rules.condition import date_of
+from lib.store.engine import keys
 from tests.e2e.browsing import click, reads
 from tests.e2e.console.steps import is_at, panel
 from tests.support.client import DAY, KEY
 from tests.support.endpoints import running_endpoint
 from tests.support.processes import until
+from tests.support.push_service import running_push_service
 from tests.support.served import Served
 from tests.support.stack import HOOK_SECRET
 
@@ -76,5 +78,29 @@ def test_it_shows_a_failing_webhook_and_outlasts_a_restart(tmp_path, new_page, c
             until(lambda: "failingSince" in chat.getStatus(KEY)["webhook"])
             click(page, "Try again")
             expect(webhook).to_have_text(
-                re.compile(r"Failing Since .+\. The last answer was error 502\. 1 waiting\.")
+                re.compile(r"Retrying Since .+\. The last answer was error 502\. 1 waiting\.")
             )
+
+
+def test_it_shows_failing_pushes_and_what_to_do_about_them(site, new_page):
+    with running_push_service() as service:
+        chat, page = (
+            site(CHAT_PRESET="app", CHAT_SERVER_KEY=KEY, **service.settings, CHAT_PUSH_SECONDS="0"),
+            new_page(),
+        )
+        chat.always = {"api": 2}
+        zoe, service.answers["phone"] = chat.own("zoe"), 403
+        chat.putPushSubscription(zoe, **service.subscription("phone"))
+        chat.say(chat.own("sam"), chat.managed("zoe", "sam"), "hello")
+        until(lambda: chat.tick(KEY) and "failingSince" in chat.getStatus(KEY)["push"])
+    chat.db.hincrby(keys.failing("push"), "since", -6 * 60_000)
+    page.goto(f"{chat.http.base_url.join('/console')}#{chat.operator()}")
+    reads(
+        page,
+        ".callout li",
+        "Push notifications have been failing for 6 minutes."
+        " Check that the server can reach the internet, and that CHAT_PUSH_KEY has not changed.",
+    )
+    expect(page.locator(".facts > div").nth(1)).to_have_text(
+        re.compile(r"Push notificationsFailing Since .+\. The last answer was error 403\. 1 waiting\.")
+    )
