@@ -2,11 +2,13 @@
 
 import os
 import re
+import shutil
 import subprocess
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 from starlette.staticfiles import StaticFiles
 
@@ -57,6 +59,10 @@ class Console:
     def _note(self, line):
         if line.type == "error":
             self._errors.append(f"{line.text} {line.location['url']}")
+
+
+def needed(program):
+    return shutil.which(program) or pytest.fail(f"{program} is needed on PATH")
 
 
 def run(folder, *command, **options):

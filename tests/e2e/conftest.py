@@ -1,6 +1,7 @@
 """These tests need Node 20, three browsers, Python 3.10 and 3.12, and the registries. None of them skips."""
 
 import json
+import os
 import shutil
 import subprocess
 from contextlib import ExitStack
@@ -12,12 +13,12 @@ from playwright.sync_api import expect, sync_playwright
 
 from api.chat_rooms import build_app
 from lib.base import passwords
-from tests.e2e.browsing import WAIT_MS, Console
+from tests.e2e.browsing import WAIT_MS, Console, needed
 from tests.e2e.plain_site import plain_site
 from tests.support import syaos
 from tests.support.client import KEY, PASSWORD, Chat
 from tests.support.local_bucket import local_bucket
-from tests.support.processes import ROOT, find_python, until
+from tests.support.processes import ROOT, find_python, running, until
 from tests.support.soketi import running_soketi
 from tests.support.stack import serving
 
@@ -68,13 +69,23 @@ def disk_bucket(tmp_path):
         yield settings
 
 
+@pytest.fixture
+def screen():
+    """The environment for a browser that has windows. Without D-Bus, its notifications are windows too."""
+    with running(["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1200x24"], stdout=subprocess.PIPE) as xvfb:
+        display = f":{int(xvfb.stdout.readline())}"
+        yield os.environ | {"DISPLAY": display, "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
+
+
 @pytest.fixture(scope="session")
-def browser():
-    path = (
-        shutil.which("google-chrome") or shutil.which("chromium") or pytest.fail("Chromium is needed on PATH")
-    )
+def chromium():
+    return shutil.which("google-chrome") or needed("chromium")
+
+
+@pytest.fixture(scope="session")
+def browser(chromium):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
 @pytest.fixture(scope="session")

@@ -1,32 +1,18 @@
 """The main flow in Firefox and WebKit. Each runs on a screen of its own, with its background traffic off."""
 
-import os
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver.webkitgtk.service import Service
 
-from tests.e2e.browsing import run
-from tests.support.processes import running
+from tests.e2e.browsing import needed, run
 
 HERE = Path(__file__).parent
 
 
-@pytest.fixture
-def screen():
-    with running(["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1200x24"], stdout=subprocess.PIPE) as xvfb:
-        yield os.environ | {"DISPLAY": f":{int(xvfb.stdout.readline())}"}
-
-
-def needed(program):
-    return shutil.which(program) or pytest.fail(f"{program} is needed on PATH")
-
-
 def firefox(url, screen):
-    return run(HERE, "node", "firefox.js", needed("firefox-esr"), url, env=screen).strip()
+    return run(HERE, "node", "firefox-flow.js", needed("firefox-esr"), url, env=screen).strip()
 
 
 def webkit(url, screen):
