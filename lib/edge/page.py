@@ -20,6 +20,7 @@ TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
     ".json": "application/json",
+    ".webmanifest": "application/manifest+json",
 }
 PAGES = {"/": "/index.html", "/console": "/console/index.html", "/console/": "/console/index.html"}
 EMBEDDED = ("/embed.js", "/client/elements/languages/")
@@ -62,6 +63,7 @@ def headers(services: Services | None) -> dict[str, str]:
         "default-src": ["'none'"],
         "script-src": ["'self'"],
         "style-src": ["'self'"],
+        "manifest-src": ["'self'"],
         "img-src": ["'self'", "blob:", avatars, bucket],
         "media-src": ["'self'", bucket],
         "connect-src": ["'self'", socket, bucket],

@@ -3,13 +3,14 @@
 import { Clock } from "./base/clock.js";
 import { sender } from "./base/http.js";
 import { refresher } from "./base/refresher.js";
-import { Saved, tabStorage } from "./base/saved.js";
+import { browserStorage, Saved } from "./base/saved.js";
 import { Scope } from "./base/scope.js";
 import { createChecker } from "./live/checker.js";
 import { openSocket } from "./live/connection.js";
 import { Hub, MISSED } from "./live/hub.js";
 import { impliedBy } from "./live/implied.js";
 import { withPusherJs } from "./live/pusher.js";
+import { createPush } from "./push/device.js";
 import { createBlocked } from "./rooms/blocked.js";
 import { Drafts } from "./rooms/drafts.js";
 import { createInbox } from "./rooms/inbox.js";
@@ -43,7 +44,7 @@ export { ChatError } from "./base/http.js";
 export function createChat(options) {
   const [life, hub, clock, saved] = [new Scope(), new Hub(), new Clock(), new Saved(options)];
   // Without the app's storage, what was typed still outlasts a reload of its own tab.
-  const typed = new Saved({ url: options.url, storage: options.storage ?? tabStorage() });
+  const typed = new Saved({ url: options.url, storage: options.storage ?? browserStorage("sessionStorage") });
   const send = sender(options, life, clock, () => hub.socket?.retry?.());
   const session = new Session(life, send, saved, restart);
   const connect = options.connect ?? (options.Pusher && withPusherJs(options.Pusher));
@@ -87,6 +88,7 @@ export function createChat(options) {
   Object.assign(context, { blocked, profiles });
   const { inbox, restart: restartInbox } = createInbox(context, options.inboxLimit ?? Infinity);
   const { unread, restart: restartUnread } = createUnread(context);
+  const { push, restart: restartPush } = createPush(context, life, options, config);
 
   function config() {
     fetchedConfig ??= send("getConfig").catch((error) => {
@@ -141,6 +143,7 @@ export function createChat(options) {
     profiles.restart();
     restartInbox();
     restartUnread();
+    restartPush();
     for (const each of rooms.values()) each.restart();
   }
 
@@ -154,13 +157,17 @@ export function createChat(options) {
   return {
     signUp: (credentials) => session.signUp(credentials),
     signIn: (credentials) => session.signIn(credentials),
-    signOut: () => session.signOut(),
+    async signOut() {
+      // The device goes first, while there are credentials to remove it with.
+      await Promise.all([push.disable().catch(() => {}), session.signOut()]);
+    },
     session: session.store,
     connection: hub.connection,
     blocked: { getSnapshot: blocked.store.getSnapshot, subscribe: blocked.store.subscribe },
     profile: profiles.live,
     inbox,
     unread,
+    push,
     room,
     search: (q) => createSearch(context, q),
     call,

@@ -2,7 +2,7 @@ import type * as Wire from "./wire.js";
 
 export type { Wire };
 
-/** Opens nothing until something is called or subscribed to. */
+/** Without `push`, it opens nothing until something is called or subscribed to. */
 export function createChat(options: Options): Chat;
 
 export interface Options {
@@ -19,7 +19,29 @@ export interface Options {
   storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
   /** How many rows the inbox starts with, and `loadMore` adds. All of them by default. */
   inboxLimit?: number;
+  /** For push notifications in a browser. */
+  push?: PushOptions;
   fetch?: typeof fetch;
+}
+
+export interface PushOptions {
+  /** A script on the page's own origin, which is `/push-worker.js` or imports it. */
+  worker: string;
+  /** The page that a tap opens, such as `/messages/{roomId}`. A relative one starts where `enable` was called. */
+  url: string;
+}
+
+export interface Push extends Live<PushState> {
+  /** Call it from a click, since it asks for permission. After a refusal it resolves, and `status` is not `on`. */
+  enable(): Promise<void>;
+  disable(): Promise<void>;
+  /** Stops the pushes until the same person signs in again. A session that ends without `signOut` does this. */
+  pause(): Promise<void>;
+}
+
+export interface PushState {
+  /** It is `unavailable` without the `push` option, a session, or a server and a browser that have push. */
+  readonly status: "on" | "off" | "denied" | "needs-home-screen" | "unavailable";
 }
 
 type PusherClass = new (key: string, options: any) => unknown;
@@ -74,13 +96,15 @@ export interface OwnUser {
 export interface Chat {
   signUp(credentials: Password): Promise<void>;
   signIn(credentials: Password | OwnUser): Promise<void>;
-  /** It also removes this user's drafts and unsent messages. */
+  /** It also removes this user's drafts and unsent messages, and this device's push notifications. */
   signOut(): Promise<void>;
   readonly session: Live<SessionState>;
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
   readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
   /** The unread messages in the 100 rooms that were active last, without the muted ones. */
   readonly unread: Live<{ readonly count: number }>;
+  /** Notifications on this device. They end when someone else signs in on it. */
+  readonly push: Push;
   readonly blocked: Live<BlockedState>;
   /** Has only the username until it has been fetched, which takes a subscriber and a session. */
   profile(username: string): Live<Profile> & { loaded(): Promise<Profile> };

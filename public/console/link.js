@@ -1,10 +1,10 @@
 // The operator's credential: a JWT that arrives after the # of a link, and is kept for this tab alone.
 
-import { slot, tabStorage } from "../client/base/saved.js";
+import { browserStorage, slot } from "../client/base/saved.js";
 
 /** @typedef {{ token: string, name: string, endsAt: number }} Link */
 
-const saved = slot(tabStorage(), `chat-rooms:console:${location.pathname}`);
+const saved = slot(browserStorage("sessionStorage"), `chat-rooms:console:${location.pathname}`);
 
 /** @type {string} */
 let token = saved.read()?.token ?? "";

@@ -8,13 +8,16 @@ import { signInFrom } from "./sign-in.js";
 
 /** @import { RoomSelectEvent } from "../client/elements/types.js" */
 
+const TAPPED = "#chat-room=";
+
 /** @param {HTMLScriptElement} script */
-function start({ src, dataset: { tokenUrl } }) {
+function start({ src, dataset: { tokenUrl, pushWorker, pushUrl = `${TAPPED}{roomId}` } }) {
   const beside = (/** @type {string} */ path) => new URL(path, src).href;
   const chat = createChat({
     url: beside("api/chat-rooms"),
     connect: (...parts) => new Realtime(...parts),
     inboxLimit: 50,
+    push: pushWorker ? { worker: pushWorker, url: pushUrl } : undefined,
   });
   Object.assign(window, { chatRooms: { chat } });
   // A classic script from another origin cannot import by a relative address.
@@ -29,12 +32,14 @@ function start({ src, dataset: { tokenUrl } }) {
         super.connectedCallback();
         settled().then(() => {
           if (this.chat === undefined) this.chat = chat;
+          openTapped();
         });
       }
     }
     if (!customElements.get(name)) customElements.define(name, WithChat);
   }
   document.addEventListener("room-select", /** @type {EventListener} */ (openBeside));
+  addEventListener("hashchange", openTapped);
 }
 
 /** In the room that shares the closest ancestor with the inbox. @param {RoomSelectEvent} event */
@@ -42,6 +47,16 @@ function openBeside(event) {
   const ancestors = /** @type {Partial<ParentNode>[]} */ (event.composedPath());
   const room = ancestors.map((each) => each.querySelector?.("chat-room")).find(Boolean);
   if (room) Object.assign(room, { roomId: event.detail.roomId, messageId: event.detail.messageId });
+}
+
+/** The room leaves the address again, so that a second tap for it is a change too. */
+function openTapped() {
+  const room = location.hash.startsWith(TAPPED) && document.querySelector("chat-room");
+  if (!room) return;
+  const roomId = location.hash.slice(TAPPED.length);
+  history.replaceState(history.state, "", location.href.split("#")[0]);
+  Object.assign(room, { roomId, messageId: null });
+  for (const inbox of document.querySelectorAll("chat-inbox")) inbox.roomId = roomId;
 }
 
 // Turbo and htmx run the script again when it comes with a new page.

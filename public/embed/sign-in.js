@@ -34,7 +34,9 @@ export function signInFrom(chat, url) {
       try {
         return await chat.signIn({ getJwt });
       } catch (error) {
-        if (error instanceof SignedOut || hasCode(error, "banned", "closed")) return;
+        if (hasCode(error, "closed")) return;
+        // An app signs out on its server, and this is the first that the browser hears of it.
+        if (error instanceof SignedOut || hasCode(error, "banned")) return void chat.push.pause();
         if (!failures) console.warn("The chat cannot sign in, and keeps trying.", error);
         await new Scope().wait(asChatError(error).retryAfter * 1000 || backoff(failures));
       }

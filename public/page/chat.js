@@ -11,6 +11,7 @@ export const chat = createChat({
   connect: (...parts) => new Realtime(...parts),
   storage: localStorage,
   inboxLimit: 50,
+  push: { worker: "push-worker.js", url: "./#room/{roomId}" },
 });
 
 export const me = () => chat.session.getSnapshot().username;

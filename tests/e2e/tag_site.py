@@ -10,11 +10,12 @@ from starlette.routing import Route
 from tests.support.stack import serving
 
 POLICY = (
-    "default-src 'none'; script-src {chat}/; connect-src 'self' {chat}/ ws://127.0.0.1:*;"
+    "default-src 'none'; script-src {chat}/; worker-src 'self'; connect-src 'self' {chat}/ ws://127.0.0.1:*;"
     " img-src http://127.0.0.1:* blob:; require-trusted-types-for 'script'"
 )
 PAGE = """<!doctype html><html lang="{lang}"><meta name="viewport" content="width=device-width">
-<title>An app</title><script src="{chat}/embed.js" data-token-url="/chat-token" defer></script>{body}"""
+<title>An app</title>
+<script src="{chat}/embed.js" data-token-url="/chat-token" {attributes} defer></script>{body}"""
 
 
 class TagSite:
@@ -23,14 +24,18 @@ class TagSite:
         self.url = ""
         self.instead = None  # what /chat-token answers in place of the token
         self.asked = 0
+        self.attributes = ""  # more for the script tag
 
     def address(self, body, lang="en"):
         return f"{self.url}/?{urlencode({'body': body, 'lang': lang})}"
 
     def page(self, request):
-        html = PAGE.format(chat=self.chat_url, **request.query_params)
+        html = PAGE.format(chat=self.chat_url, attributes=self.attributes, **request.query_params)
         policy = POLICY.format(chat=self.chat_url)
         return HTMLResponse(html, headers={"Content-Security-Policy": policy, "Set-Cookie": "session=1"})
+
+    def worker(self, request):
+        return Response(f'importScripts("{self.chat_url}/push-worker.js");', media_type="text/javascript")
 
     def chat_token(self, request):
         self.asked += 1
@@ -41,5 +46,6 @@ class TagSite:
 def tag_site(chat_url, token):
     site = TagSite(chat_url, token)
     routes = {"/": site.page, "/chat-token": site.chat_token, "/favicon.ico": lambda _: Response()}
+    routes["/chat-worker.js"] = site.worker
     with serving(Starlette(routes=[Route(*each) for each in routes.items()])) as site.url:
         yield site

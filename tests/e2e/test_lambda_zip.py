@@ -101,6 +101,7 @@ def test_the_zip_serves_several_invocations(tmp_path, python312, stack):
                 aws.invoke(function_url("POST", {"action": action}, fields, login))
             assert json.loads(aws.invoke(SCHEDULED))["done"] == len(stack.notices) > 0
             assert "<title>" in aws.invoke(function_url("GET", {}, path="/"))
+            assert "showNotification" in aws.invoke(function_url("GET", {}, path="/push-worker.js"))
             assert "<title>Chat console" in aws.invoke(function_url("GET", {}, path="/console"))
             assert "import" in aws.invoke(function_url("GET", {}, path="/console/screens/room.js"))
     assert [data["message"]["content"] for _, _, data in stack.events[1:]] == ["hi", "sounds good"]

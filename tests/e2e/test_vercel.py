@@ -68,7 +68,7 @@ def routed(path):
 def test_vercels_route_compiler_sends_both_forms_to_the_function():
     assert routed("/api/chat-rooms") == "/api/chat_rooms"
     assert routed("/api/chat-rooms/getRooms") == "/api/chat_rooms?action=getRooms"
-    for static in ("/openapi.json", "/embed.js"):
+    for static in ("/openapi.json", "/embed.js", "/push-worker.js", "/manifest.webmanifest"):
         assert routed(static) == static
 
 

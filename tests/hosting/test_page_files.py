@@ -12,6 +12,14 @@ def test_embed_js_is_small_and_any_site_may_load_it(chat):
     assert response.headers["access-control-allow-origin"] == "*"
 
 
+@pytest.mark.parametrize(
+    ("path", "kind"),
+    [("/push-worker.js", "text/javascript"), ("/manifest.webmanifest", "application/manifest+json")],
+)
+def test_the_worker_and_the_manifest_have_the_types_that_browsers_insist_on(chat, path, kind):
+    assert chat.http.get(path).headers["content-type"].split(";")[0] == kind
+
+
 def test_the_page_loads_one_script(chat):
     assert re.findall(r'<script .*src="(.*)"', chat.http.get("/").text) == ["page.js"]
     assert not re.search(r'\b(from|import) ?"', chat.http.get("/page.js").text)

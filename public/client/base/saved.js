@@ -54,9 +54,10 @@ export class Saved {
   }
 }
 
-export function tabStorage() {
+/** @param {"localStorage" | "sessionStorage"} name */
+export function browserStorage(name) {
   try {
-    return globalThis.document && sessionStorage;
+    return globalThis.document && globalThis[name];
   } catch {
     return undefined; // a sandboxed frame may not even ask
   }

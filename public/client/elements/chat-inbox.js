@@ -17,6 +17,7 @@ import {
 import { inboxSearch } from "./inbox-search.js";
 import { summary as textOf } from "./markup.js";
 import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
+import { pushSwitch } from "./push-switch.js";
 import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
@@ -94,7 +95,7 @@ export class ChatInbox extends ChatElement {
       me &&
       this.shows("search") &&
       inboxSearch(chat, scope, words, inbox, (each) => select(each.room.id, each));
-    fill(root, search, inbox);
+    fill(root, search, inbox, this.shows("notify") && pushSwitch(chat.push, scope, words));
     scope.add(chat.inbox.subscribe(this.#redraw));
   }
 }

@@ -22,13 +22,17 @@ export function openDialog(view, classes, label, children, anchor) {
   view.root.append(dialog);
   dialog.showModal();
   if (near) {
-    const { offsetWidth: width, offsetHeight: height } = dialog;
-    const left = Math.max(8, Math.min(near.left, innerWidth - width - 8));
-    const top =
-      near.bottom + height + 12 < innerHeight ? near.bottom + 4 : Math.max(8, near.top - height - 4);
-    Object.assign(dialog.style, { margin: "0", inset: `${top}px auto auto ${left}px` });
+    place(dialog, near);
+    new ResizeObserver(() => place(dialog, near)).observe(dialog); // since an explanation can make it grow
   }
   return dialog;
+}
+
+/** @param {HTMLElement} dialog @param {DOMRect} near */
+function place({ offsetWidth: width, offsetHeight: height, style }, near) {
+  const left = Math.max(8, Math.min(near.left, innerWidth - width - 8));
+  const top = near.bottom + height + 12 < innerHeight ? near.bottom + 4 : Math.max(8, near.top - height - 4);
+  Object.assign(style, { margin: "0", inset: `${top}px auto auto ${left}px` });
 }
 
 /** Closes the dialog that it is in, and then acts. @param {string} classes @param {() => unknown} act @param {Child[]} children */

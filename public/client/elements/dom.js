@@ -5,7 +5,7 @@
 /** The classes that an app can also style with ::part. */
 const PARTS = new Set(
   `header title messages message own system bubble author avatar time day new-line quote reaction attachment toolbar
-  composer input send dialog room current preview badge result marked`.split(/\s+/),
+  composer input send dialog room current preview badge result marked push`.split(/\s+/),
 );
 
 const ICONS = {

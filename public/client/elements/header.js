@@ -4,6 +4,7 @@ import { choice, openDialog } from "./dialogs.js";
 import { fill, h, icon, iconButton } from "./dom.js";
 import { lastSeenLine } from "./last-seen.js";
 import { avatar, faceOf, nameOf } from "./people.js";
+import { pushSwitch } from "./push-switch.js";
 
 /** @import { Wire } from "../types.js" */
 /** @import { Reading } from "./reading.js" */
@@ -27,8 +28,9 @@ export function createHeader(view, reading, onSearch) {
   ];
   const lastSeen = lastSeenLine(view);
   const search = iconButton("search", t("search"), onSearch);
+  const onDevice = view.hasAccount && pushSwitch(view.chat.push, view.scope, words);
   const bell = iconButton("bell", t("notifications"), () =>
-    openDialog(view, "menu", t("notifications"), LEVELS.map(option), bell),
+    openDialog(view, "menu", t("notifications"), [...LEVELS.map(option), onDevice], bell),
   );
   /** @type {Wire.InboxRoom["notify"] | undefined} */
   let chosen;

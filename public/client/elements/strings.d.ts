@@ -95,6 +95,10 @@ export const STRINGS: Record<
   | "notifications"
   | "notifyAll"
   | "notifyMentions"
-  | "notifyNone",
+  | "notifyNone"
+  | "pushHere"
+  | "pushRefused"
+  | "pushHomeScreen"
+  | "pushFailed",
   string
 >;

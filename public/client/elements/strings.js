@@ -96,4 +96,10 @@ export const STRINGS = {
   notifyAll: "All messages",
   notifyMentions: "Only mentions",
   notifyNone: "Mute",
+  pushHere: "Notify me on this device",
+  pushRefused:
+    "Your browser has not allowed notifications from this site. Allow them in its settings, and try again.",
+  pushHomeScreen:
+    "On an iPhone or iPad, first tap Share and then Add to Home Screen. Open this page from there, and try again.",
+  pushFailed: "That did not work. Try again later.",
 };

@@ -44,7 +44,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .time, .handle, .receipt, .edited, small { color: var(--muted); font-size: 0.8em; font-weight: 400; white-space: nowrap; }
 .line .time { margin-inline-start: auto; }
 .note { padding: 24px; color: var(--muted); text-align: center; }
-.note:empty, .notice:empty, .excess:empty, .rejection:empty { position: absolute; padding: 0; box-shadow: none; }
+.note:empty, .notice:empty, .why:empty, .excess:empty, .rejection:empty { position: absolute; padding: 0; box-shadow: none; }
 .more { display: flex; margin: 8px auto; }
 .field { width: 100%; min-height: var(--target); padding: 6px 12px; border-radius: 10px; background: var(--bubble); resize: none; }
 :is(.input, .field):placeholder-shown { direction: inherit; unicode-bidi: normal; }
@@ -178,6 +178,13 @@ progress { width: 100%; height: 6px; accent-color: var(--accent); }
 .option { display: flex; align-items: center; gap: 12px; width: 100%; min-height: max(var(--target), 38px); padding: 0 12px; border-radius: 8px; cursor: pointer; }
 .option[aria-selected="true"] { background: var(--own-bubble); }
 .option[aria-pressed="false"] svg { visibility: hidden; }
+
+.push { flex: none; margin-top: auto; padding: 6px; border-top: 1px solid var(--border); }
+.menu .push { width: 264px; margin-top: 6px; padding: 6px 0 0; }
+.push .option::after { content: ""; flex: none; width: 34px; height: 20px; margin-inline-start: auto; border-radius: 10px; background: radial-gradient(circle, var(--background) 6.5px, transparent 7.5px) var(--knob, left) / 20px no-repeat var(--muted); forced-color-adjust: none; }
+.push [aria-checked="true"]::after { --knob: right; background-color: var(--accent); }
+.root[dir="rtl"] .push .option::after { scale: -1 1; }
+.why { padding: 2px 12px 6px; color: var(--muted); font-size: 0.88em; }
 
 .search > .line { padding: 10px 12px; }
 .finder { display: flex; flex-direction: column; min-height: 0; }

@@ -114,6 +114,11 @@ export default {
   notifyAll: "كل الرسائل",
   notifyMentions: "الإشارات فقط",
   notifyNone: "كتم",
+  pushHere: "إشعاري على هذا الجهاز",
+  pushRefused: "لم يسمح متصفحك بإشعارات هذا الموقع. اسمح بها في إعداداته ثم حاول مجددًا.",
+  pushHomeScreen:
+    "على iPhone أو iPad، اضغط أولًا على «مشاركة» ثم «إضافة إلى الشاشة الرئيسية». افتح هذه الصفحة من هناك ثم حاول مجددًا.",
+  pushFailed: "لم ينجح ذلك. حاول مجددًا لاحقًا.",
   "error.invalid_request": "لم يُقبل هذا الطلب بصيغته الحالية.",
   "error.duplicate_message": "لقد أرسلت الرسالة نفسها للتو.",
   "error.unauthorized": "يُرجى تسجيل الدخول.",

@@ -97,6 +97,12 @@ export default {
   notifyAll: "Alle Nachrichten",
   notifyMentions: "Nur Erwähnungen",
   notifyNone: "Stummschalten",
+  pushHere: "Auf diesem Gerät benachrichtigen",
+  pushRefused:
+    "Ihr Browser erlaubt keine Benachrichtigungen von dieser Website. Erlauben Sie sie in den Einstellungen und versuchen Sie es erneut.",
+  pushHomeScreen:
+    "Tippen Sie auf dem iPhone oder iPad zuerst auf „Teilen“ und dann auf „Zum Home-Bildschirm“. Öffnen Sie diese Seite von dort und versuchen Sie es erneut.",
+  pushFailed: "Das hat nicht geklappt. Versuchen Sie es später erneut.",
   "error.invalid_request": "Das wurde so nicht angenommen.",
   "error.duplicate_message": "Das haben Sie gerade schon gesendet.",
   "error.unauthorized": "Bitte melden Sie sich an.",

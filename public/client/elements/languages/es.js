@@ -97,6 +97,12 @@ export default {
   notifyAll: "Todos los mensajes",
   notifyMentions: "Solo menciones",
   notifyNone: "Silenciar",
+  pushHere: "Avisarme en este dispositivo",
+  pushRefused:
+    "Tu navegador no permite las notificaciones de este sitio. Permítelas en sus ajustes y vuelve a intentarlo.",
+  pushHomeScreen:
+    "En un iPhone o iPad, toca primero Compartir y luego Añadir a pantalla de inicio. Abre esta página desde allí y vuelve a intentarlo.",
+  pushFailed: "No ha funcionado. Inténtalo más tarde.",
   "error.invalid_request": "No se ha aceptado tal como está.",
   "error.duplicate_message": "Acabas de enviar lo mismo.",
   "error.unauthorized": "Tienes que iniciar sesión.",

@@ -97,6 +97,12 @@ export default {
   notifyAll: "Tous les messages",
   notifyMentions: "Mentions uniquement",
   notifyNone: "Mettre en sourdine",
+  pushHere: "Me notifier sur cet appareil",
+  pushRefused:
+    "Votre navigateur n’autorise pas les notifications de ce site. Autorisez-les dans ses réglages, puis réessayez.",
+  pushHomeScreen:
+    "Sur un iPhone ou un iPad, touchez d’abord Partager, puis Sur l’écran d’accueil. Ouvrez cette page de là, puis réessayez.",
+  pushFailed: "Cela n’a pas fonctionné. Réessayez plus tard.",
   "error.invalid_request": "Cela n’a pas été accepté tel quel.",
   "error.duplicate_message": "Vous venez d’envoyer la même chose.",
   "error.unauthorized": "Veuillez vous connecter.",

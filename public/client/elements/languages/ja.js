@@ -97,6 +97,11 @@ export default {
   notifyAll: "すべてのメッセージ",
   notifyMentions: "メンションのみ",
   notifyNone: "ミュート",
+  pushHere: "この端末で通知を受け取る",
+  pushRefused: "このサイトの通知がブラウザで許可されていません。設定で許可してから、もう一度お試しください。",
+  pushHomeScreen:
+    "iPhoneやiPadでは、まず「共有」から「ホーム画面に追加」をタップしてください。そこからこのページを開いて、もう一度お試しください。",
+  pushFailed: "うまくいきませんでした。後でもう一度お試しください。",
   "error.invalid_request": "この内容は受け付けられませんでした。",
   "error.duplicate_message": "同じメッセージを送信したばかりです。",
   "error.unauthorized": "ログインしてください。",

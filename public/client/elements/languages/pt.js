@@ -97,6 +97,12 @@ export default {
   notifyAll: "Todas as mensagens",
   notifyMentions: "Somente menções",
   notifyNone: "Silenciar",
+  pushHere: "Notificar neste dispositivo",
+  pushRefused:
+    "Seu navegador não permitiu notificações deste site. Permita-as nas configurações e tente novamente.",
+  pushHomeScreen:
+    "No iPhone ou iPad, toque primeiro em Compartilhar e depois em Adicionar à Tela de Início. Abra esta página por lá e tente novamente.",
+  pushFailed: "Não funcionou. Tente novamente mais tarde.",
   "error.invalid_request": "Isso não foi aceito como está.",
   "error.duplicate_message": "Você acabou de enviar a mesma coisa.",
   "error.unauthorized": "É preciso entrar.",
