@@ -53,6 +53,7 @@ function route(config) {
   else if (rooms.length) notice("Choose a conversation", "");
   else if (config.features.managed && me() === config.admin)
     notice("No public rooms", "Your app's own rooms are in the console.");
+  else if (config.features.managed) notice("No rooms yet", "");
   else notice("No rooms yet", `The admin, ${config.admin}, can create public rooms.`);
 }
 

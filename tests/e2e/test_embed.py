@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
-from tests.e2e.browsing import BIN, draft, enter, run, say, settles, shows
+from tests.e2e.browsing import BIN, draft, enter, reads, run, say, settles, shows
 from tests.e2e.tag_site import tag_site
 from tests.support.client import KEY
 from tests.support.processes import ROOT
@@ -159,4 +159,6 @@ def test_a_session_ends_when_the_app_gives_no_new_token(app, load, console):
 def test_someone_who_is_banned_is_told(world, load, console):
     console.allow("status of 40[134]")
     world.chat.banUser(KEY, user=world.zoe.name, banned=True)
-    expect(load(ROOM).get_by_text("This account is banned.")).to_be_visible()
+    page = load(f"<chat-inbox></chat-inbox>{ROOM}")
+    reads(page, "chat-inbox .note, .closed p", "This account is banned.", "This account is banned.")
+    expect(page.get_by_text("Sign in")).to_have_count(0)

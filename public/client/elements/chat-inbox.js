@@ -18,6 +18,7 @@ import { inboxSearch } from "./inbox-search.js";
 import { summary as textOf } from "./markup.js";
 import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
 import { pushSwitch } from "./push-switch.js";
+import { lockedOut } from "./view.js";
 import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
@@ -86,7 +87,7 @@ export class ChatInbox extends ChatElement {
           ? t("loading")
           : rooms.length
             ? ""
-            : t(me ? "noRooms" : "signInForRooms");
+            : t(me ? "noRooms" : (lockedOut(chat) ?? "signInForRooms"));
       more.hidden = !hasMore;
     });
     atEachMidnight(scope, this.#redraw);

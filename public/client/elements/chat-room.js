@@ -7,7 +7,7 @@ import { createHeader } from "./header.js";
 import { MessageList } from "./list.js";
 import { Reading } from "./reading.js";
 import { searchPanel } from "./search.js";
-import { View } from "./view.js";
+import { lockedOut, View } from "./view.js";
 import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
@@ -105,7 +105,7 @@ export class ChatRoom extends ChatElement {
         if (details?.type === "group") view.loadMembership();
       }
       const isShown = status === "ready" && reading.isReady;
-      const gone = words.t(view.me ? "roomGone" : "signInToRead");
+      const gone = view.me ? words.t("roomGone") : lockedOut(view.chat) ? "" : words.t("signInToRead");
       const waiting = status === "gone" ? gone : error ? words.error(error) : words.t("loading");
       const said = !isShown
         ? waiting

@@ -68,6 +68,7 @@ export function icon(name) {
   );
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.setAttribute("aria-hidden", "true");
+  if (name === "reply") svg.classList.add("mirrored");
   path.setAttribute("d", ICONS[name]);
   svg.append(path);
   return svg;

@@ -183,7 +183,7 @@ progress { width: 100%; height: 6px; accent-color: var(--accent); }
 .menu .push { width: 264px; margin-top: 6px; padding: 6px 0 0; }
 .push .option::after { content: ""; flex: none; width: 34px; height: 20px; margin-inline-start: auto; border-radius: 10px; background: radial-gradient(circle, var(--background) 6.5px, transparent 7.5px) var(--knob, left) / 20px no-repeat var(--muted); forced-color-adjust: none; }
 .push [aria-checked="true"]::after { --knob: right; background-color: var(--accent); }
-.root[dir="rtl"] .push .option::after { scale: -1 1; }
+.root[dir="rtl"] .push .option::after, .root[dir="rtl"] .mirrored { scale: -1 1; }
 .why { padding: 2px 12px 6px; color: var(--muted); font-size: 0.88em; }
 
 .search > .line { padding: 10px 12px; }

@@ -22,6 +22,12 @@ export const ENDINGS = /** @type {const} */ ({
   expired: "expired",
 });
 
+/** Why signing in would not help, if it would not. @param {Chat} chat */
+export function lockedOut(chat) {
+  const { ended } = chat.session.getSnapshot();
+  return ended === "banned" || ended === "account-deleted" ? ENDINGS[ended] : undefined;
+}
+
 export class View {
   /** @type {Required<Wire.Config> | undefined} */
   config;
