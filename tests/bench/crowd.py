@@ -5,17 +5,16 @@ import itertools
 import json
 import re
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from statistics import quantiles
 
-from websockets.asyncio.client import connect
-from websockets.exceptions import WebSocketException
+from websockets.frames import Frame, Opcode
 
 from tests.bench.actions import SENTENCE
 from tests.support import jwts
 from tests.support.client import KEY
 
-AT_ONCE = 32
+SENDING_AT_ONCE, CONNECTING_AT_ONCE = 32, 250
 
 
 class Refused(Exception):
@@ -47,27 +46,64 @@ class BareHttp:
         return self._idle.pop() if self._idle else await asyncio.open_connection("127.0.0.1", self._port)
 
 
+class BareSocket:
+    """As much of a WebSocket client as a listener needs, for the same reason."""
+
+    def __init__(self, reader, writer):
+        self._reader, self._writer = reader, writer
+
+    async def open(self, path):
+        lines = [f"GET {path} HTTP/1.1", "Host: chat", "Connection: Upgrade", "Upgrade: websocket"]
+        lines += ["Sec-WebSocket-Version: 13", f"Sec-WebSocket-Key: {'A' * 22}=="]
+        self._writer.write("\r\n".join([*lines, "", ""]).encode())
+        if not (head := await self._reader.readuntil(b"\r\n\r\n")).startswith(b"HTTP/1.1 101"):
+            raise Refused(head)
+
+    def send(self, event):
+        self._write(Opcode.TEXT, json.dumps(event).encode())
+
+    async def receive(self):
+        while True:
+            kind, size = await self._reader.readexactly(2)
+            if size == 126:  # the size is in the next two bytes
+                size = int.from_bytes(await self._reader.readexactly(2))
+            data, opcode = await self._reader.readexactly(size), kind & 0x0F
+            if opcode == Opcode.TEXT:
+                return json.loads(data)
+            if opcode == Opcode.CLOSE:
+                raise EOFError
+            self._write(Opcode.PONG, data)
+
+    def close(self):
+        self._writer.close()
+
+    def _write(self, opcode, data):
+        self._writer.write(Frame(opcode, data).serialize(mask=True))
+
+
 class Crowd:
     """People who each hold a socket, and connect again when it closes."""
 
     def __init__(self, served, count):
         self.served, self.delays, self.listening = served, [], 0
         options = served.chat.getConfig()["pusher"]
-        self._url = f"ws://127.0.0.1:{options['wsPort']}/app/{options['key']}?protocol=7"
+        self._port, self._path = options["wsPort"], f"/app/{options['key']}?protocol=7"
         batches = ([{"id": n} for n in range(at, min(at + 100, count))] for at in range(0, count, 100))
         self.names = [
             each["username"]
             for users in batches
             for each in served.chat.putUsers(KEY, users=users)["profiles"]
         ]
-        self.http, self._connecting = BareHttp(served.port), asyncio.Semaphore(AT_ONCE)
+        self.http, self._connecting = BareHttp(served.port), asyncio.Semaphore(CONNECTING_AT_ONCE)
         self._jwts = [jwts.signed(KEY, iss="chat-rooms", sub=str(n)) for n in range(count)]
 
     async def listen(self, number, channel=None):
         while True:
-            with suppress(OSError, EOFError, WebSocketException, Refused):
+            with suppress(OSError, EOFError, Refused), ExitStack() as at_end:
                 async with self._connecting:
-                    link = await connect(self._url, ping_interval=None, compression=None, proxy=None)
+                    link = BareSocket(*await asyncio.open_connection("127.0.0.1", self._port))
+                    at_end.callback(link.close)
+                    await link.open(self._path)
                     await self._subscribe(link, number, channel)
                 await self._hear(link)
             await asyncio.sleep(1)
@@ -102,7 +138,7 @@ class Crowd:
                 fields["data"] = {"at": time.time()}
                 await self.http.post("sendMessage?api=2", self._jwts[who], fields, self.names[who])
 
-        await asyncio.gather(*(send() for _ in range(AT_ONCE)))
+        await asyncio.gather(*(send() for _ in range(SENDING_AT_ONCE)))
         await asyncio.sleep(2)
         sent = next(turns)
         assert len(self.delays) == 2 * sent
@@ -112,19 +148,19 @@ class Crowd:
         return [self.served.chat.managed(n, n + 1, room=f"pair-{n}") for n in range(0, 2 * count, 2)]
 
     async def _subscribe(self, link, number, channel):
-        socket_id, auth = json.loads(json.loads(await link.recv())["data"])["socket_id"], {}
+        socket_id, auth = json.loads((await link.receive())["data"])["socket_id"], {}
         if not channel:
             channel = f"private-chats-{self.names[number]}"
             fields = {"socket_id": socket_id, "channel_name": channel}
             auth = await self.http.post("pusherAuth", self._jwts[number], fields, self.names[number])
-        await link.send(json.dumps({"event": "pusher:subscribe", "data": {"channel": channel, **auth}}))
-        assert "succeeded" in await link.recv()
+        link.send({"event": "pusher:subscribe", "data": {"channel": channel, **auth}})
+        assert "succeeded" in (await link.receive())["event"]
 
     async def _hear(self, link):
         self.listening += 1
         try:
-            async for frame in link:
-                if (event := json.loads(frame))["event"] == "room-message":
+            while True:
+                if (event := await link.receive())["event"] == "room-message":
                     self.delays.append(time.time() - json.loads(event["data"])["message"]["data"]["at"])
         finally:
             self.listening -= 1

@@ -1,6 +1,7 @@
 """`chat-rooms serve` with many sockets, and for a long time."""
 
 import asyncio
+import gc
 import os
 import resource
 import subprocess
@@ -9,6 +10,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+
+import uvloop
 
 from tests.bench.actions import SENTENCE
 from tests.bench.crowd import Crowd
@@ -52,7 +55,7 @@ async def many_sockets(label, served, pids, restarts=False):
         await asyncio.to_thread(served.stop)
         await asyncio.to_thread(served.start)
         await crowd.all_listening(SOCKETS)
-        print(f"{label}: all were back {time.time() - started:.0f} s after the restart began")
+        print(f"{label}: all were back {time.time() - started:.1f} s after the restart began")
     for task in tasks:
         task.cancel()
 
@@ -67,8 +70,9 @@ async def public_room(served):
 
 
 def sockets(stack, environ, options):
+    gc.set_threshold(50_000)  # or this process spends the server's cores on going through its own sockets
     with served_chat() as served:
-        asyncio.run(many_sockets("serve", served, served.pids("lib.server.worker"), restarts=True))
+        uvloop.run(many_sockets("serve", served, served.pids("lib.server.worker"), restarts=True))
     with running_soketi(stdout=subprocess.DEVNULL) as (process, url):
         settings = {
             "PUSHER_URL": url,
@@ -77,9 +81,9 @@ def sockets(stack, environ, options):
             "PUSHER_SECRET": PUSHER_SECRET,
         }
         with served_chat(**settings) as served:
-            asyncio.run(many_sockets("soketi", served, [process.pid]))
+            uvloop.run(many_sockets("soketi", served, [process.pid]))
     with served_chat() as served:
-        asyncio.run(public_room(served))
+        uvloop.run(public_room(served))
 
 
 def cpu_seconds(pids):
@@ -108,7 +112,7 @@ def rate(stack, environ, options):
     for _ in range(5):
         for label, (flags, program) in servers.items():
             with served_chat(*flags, program=program) as served:
-                turns[label].append(asyncio.run(flat_out(served, options.seconds / 2)))
+                turns[label].append(uvloop.run(flat_out(served, options.seconds / 2)))
     for label, figures in turns.items():
         sent, cpu_ms = map(median, zip(*figures, strict=True))
         print(f"{label}: {sent:.0f} messages a second, {cpu_ms:.2f} ms of CPU for each")
@@ -143,4 +147,4 @@ async def soaking(served, seconds):
 
 def soak(stack, environ, options):
     with served_chat() as served:
-        asyncio.run(soaking(served, options.soak_seconds))
+        uvloop.run(soaking(served, options.soak_seconds))
