@@ -34,11 +34,11 @@ def carries_binary(request: Request) -> bool:
 def address(request: Request, environ: Environ) -> str:
     """Whom limits by address count against. An IPv6 caller owns a whole /64."""
     given = _peer(request, environ)
-    try:
-        parsed = ipaddress.ip_address(given)
-    except ValueError:
+    if ":" not in given:
         return given
-    if isinstance(parsed, ipaddress.IPv4Address):
+    try:
+        parsed = ipaddress.IPv6Address(given)
+    except ValueError:
         return given
     return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
 
@@ -47,7 +47,7 @@ def _peer(request: Request, environ: Environ) -> str:
     """X-Forwarded-For counts only where the platform sets it."""
     peer = (request.client and request.client.host) or "unknown"
     forwarded = ",".join(request.headers.getlist("x-forwarded-for"))
-    if "aws.event" in request.scope:
+    if "aws.event" in request.scope or not forwarded:
         return peer
     if is_vercel(environ):
         return forwarded.split(",")[0].strip() or peer
