@@ -14,6 +14,7 @@ from lib.store.engine import database
 from tests.support import jwts
 from tests.support.client import KEY, PASSWORD, Login
 from tests.support.invariants import check_database
+from tests.support.push_service import PushService
 from tests.support.requests import ANY_BUCKET, usual_fields
 
 GENERATED = re.compile(
@@ -41,6 +42,7 @@ IN_A_ROOM = (
 READ_ONLY = {name for name in ACTIONS if name.startswith(("get", "list", "search"))}
 READ_ONLY |= {
     "health",
+    "metrics",
     "syncRoom",
     "exportUser",
     "streamMessage",
@@ -61,7 +63,9 @@ WRITES = [
 
 @pytest.fixture
 def world(start):
-    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **jwts.HS256, **ANY_BUCKET)
+    push = PushService()
+    push.url = "http://127.0.0.1:9"  # subscribing needs no server behind it
+    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **jwts.HS256, **ANY_BUCKET, **push.settings)
     ryo, alice, bob = chat.users("ryo", "alice", "bob")
     chat.device(ryo)
     rooms = {
@@ -74,6 +78,8 @@ def world(start):
     messages = {kind: chat.say(ryo, room, "hello")["message"]["id"] for kind, room in rooms.items()}
     report = chat.reportMessage(bob, roomId=rooms["public"], messageId=messages["public"])["report"]["id"]
     chat.putRoom(KEY, roomId="order-9")
+    chat.putPushSubscription(alice, **push.subscription("shared"))
+    chat.putPushSubscription(ryo, **push.subscription("device"))
     ephemeral = chat.createEphemeralRoom()["roomId"]
     seat = chat.joinEphemeralRoom(roomId=ephemeral)["token"]
 
@@ -90,6 +96,8 @@ def world(start):
         }
         if ACTIONS[action].who is Who.BACKEND:
             return chat.call(action, KEY, fields | {"username": None, "roomId": "order-9"})
+        if action == "putPushSubscription":
+            return chat.call(action, ryo, push.subscription("shared"))
         if action == "signInWithJwt":
             return chat.signInWithJwt(jwts.signed(username="newcomer"))
         return chat.call(action, seat if action.startswith(("sendEph", "destroyEph")) else ryo, fields)
@@ -187,7 +195,8 @@ def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
     assert chat.createUser(username="eve", password=PASSWORD).refusal == (500, "Failed to create user")
     assert chat.health().code == (503, "unavailable")
     assert world.send("signInWithJwt", None).status == 500
-    for action in set(ACTIONS) - {"getConfig", "health", "signInWithJwt"}:
+    need_no_database = {"getConfig", "forgetEphemeralRooms"}
+    for action in sorted(set(ACTIONS) - need_no_database - {"health", "signInWithJwt"}):
         fields = {
             "username": "ryo",
             "password": PASSWORD,
