@@ -112,6 +112,7 @@ def test_a_bad_setting_is_named(start, stack, name, value):
 
 
 @pytest.mark.slow
+@pytest.mark.valkey
 def test_nothing_is_lost_to_killed_processes_lost_replies_or_a_failing_receiver(hooked, stack):
     chance = random.Random(1)
     stack.faults["redis"] = lambda _: chance.choice([None] * 9 + ["lose"])
@@ -131,8 +132,10 @@ def test_nothing_is_lost_to_killed_processes_lost_replies_or_a_failing_receiver(
         ):
             for work in (send, send, send, lambda chat: chat.tick(KEY)):
                 pool.submit(keep_busy, Chat(http, is_checked=False), work)
-            until(lambda total=total: stack.db.llen("chat:messages:order-1") >= total)
-            process.kill()
+            try:
+                until(lambda total=total: stack.db.llen("chat:messages:order-1") >= total)
+            finally:
+                process.kill()  # which is what ends the threads
     stack.faults.clear()
     until(lambda: hooked.tick_after(60) and not stack.db.exists("chat:due:notices"))
     stored = {message["id"] for message in hooked.getMessages(KEY, roomId="order-1", limit=500)["messages"]}
