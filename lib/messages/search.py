@@ -120,10 +120,12 @@ def _look_through(
 
 
 def _terms(typed: str) -> set[str]:
-    """Each phrase that is in quotes, and each other word. A quote without its partner is plain text."""
-    parts = _QUOTED.split(fold(typed))
+    """Each phrase that is in quotes, and each other word. A quote without its partner is plain text,
+    and so are quotes that are all there is."""
+    folded = fold(typed)
+    parts = _QUOTED.split(folded)
     phrases = (" ".join(phrase.split()) for phrase in parts[1::2])
-    return {*phrases, *" ".join(parts[::2]).split()} - {""}
+    return ({*phrases, *" ".join(parts[::2]).split()} - {""}) or set(folded.split())
 
 
 def _has_all(message: shapes.Message, words: set[str]) -> bool:

@@ -121,6 +121,7 @@ def test_a_large_read_that_is_refused_moves_no_messages(app, zoe, room, stack, f
         ('"red bike" sold', "sold: the RED\nbike", "bike, red, sold"),
         ("“red bike”", "a red bike", "a red old bike"),
         ('27" screen', 'a screen of 27"', "a screen of 27"),
+        ('""', 'name = ""', 'name = "x"'),
     ],
 )
 def test_search_takes_other_spellings_and_phrases(app, zoe, room, q, found, missed):
