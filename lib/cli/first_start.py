@@ -39,13 +39,14 @@ def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: 
     warning = 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
     access = "strict" if services.settings.strict else warning
     history = f"\n  History    {notice}" if (notice := services.settings.trimming_notice) else ""
+    push = "\n  Push       on" if services.push else ""
     return f"""
   Chat       {url}/
   API        {url}/api/chat-rooms
   Console    {url}/console, with a link from `chat-rooms console`
   Admin      {services.settings.admin}, password: {password}
   Backend    key: {where("CHAT_SERVER_KEY")}
-  Access     {access}{history}
+  Access     {access}{history}{push}
   pusher-js  new Pusher({json.dumps(key)}, {json.dumps(options)})
   Ryo        {ryo}
 """

@@ -171,7 +171,11 @@ def _problems(call: Call, found: Condition) -> Iterator[tuple[ProblemCode, str]]
         advice = "Check that your app answers at CHAT_WEBHOOK_URL. They are tried again for three days."
         yield "webhook_failing", f"Webhooks have been failing for {minutes:,} minutes. {advice}"
     if minutes := _minutes_failing(call, found.get("push")):
-        advice = "Check that the server can reach the internet, and that CHAT_PUSH_KEY has not changed."
+        advice = (
+            "If the push service goes on refusing them, check CHAT_PUSH_CONTACT and CHAT_PUSH_KEY."
+            if "lastStatus" in found["push"]
+            else "Check that the server can reach the internet."
+        )
         yield "push_failing", f"Push notifications have been failing for {minutes:,} minutes. {advice}"
     if (late := found["jobs"]["overdueSeconds"]) * 1000 >= PATIENCE_MS:
         is_served = is_own or call.services.embedded.sockets

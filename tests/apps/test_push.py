@@ -145,6 +145,7 @@ def test_failures_show_in_the_status_and_a_newer_push_takes_the_place_of_a_waiti
     assert app.getStatus(KEY)["push"].items() >= {"waiting": 1, "lastStatus": 503}.items()
     app.tick_after(301)
     assert app.health(all=1)["problems"] == ["push_failing"]
+    assert "CHAT_PUSH_KEY" in app.getStatus(KEY)["problems"][0]["text"]
     service.answers.clear()
     app.say(app.sam, app.room, "two")
     assert pushed(app, service) + pushed(app, service, 600) == [("phone", "two")]

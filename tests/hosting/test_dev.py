@@ -118,6 +118,11 @@ def test_embedded_parts_give_way_to_services_named_in_the_env_file(tmp_path, sta
     assert not (tmp_path / ".data/appendonlydir").exists()
 
 
+def test_the_banner_says_when_push_is_on(tmp_path):
+    with dev_process(tmp_path, CHAT_PUSH_CONTACT="mailto:ops@example.com") as (_, _, banner):
+        assert "\n  Push       on\n" in banner
+
+
 def test_the_banner_says_that_private_rooms_are_open(tmp_path):
     with dev_process(tmp_path) as (_, _, banner):
         assert 'anyone can read "private" rooms' in banner

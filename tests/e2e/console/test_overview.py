@@ -99,7 +99,7 @@ def test_it_shows_failing_pushes_and_what_to_do_about_them(site, new_page):
         page,
         ".callout li",
         "Push notifications have been failing for 6 minutes."
-        " Check that the server can reach the internet, and that CHAT_PUSH_KEY has not changed.",
+        " If the push service goes on refusing them, check CHAT_PUSH_CONTACT and CHAT_PUSH_KEY.",
     )
     expect(page.locator(".facts > div").nth(1)).to_have_text(
         re.compile(r"Push notificationsFailing Since .+\. The last answer was error 403\. 1 waiting\.")
