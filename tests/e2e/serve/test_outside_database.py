@@ -144,8 +144,10 @@ def behind_tls(socket_path, certificate, key):
         inner_reader, inner_writer = await asyncio.open_unix_connection(socket_path)
         await asyncio.gather(copy(reader, inner_writer), copy(inner_reader, writer))
 
-    server = loop.run_until_complete(asyncio.start_server(pass_on, "127.0.0.1", 0, ssl=context))
+    # Not in this thread, where Playwright's loop runs once any test has opened a browser.
     threading.Thread(target=loop.run_forever, daemon=True).start()
+    starting = asyncio.start_server(pass_on, "127.0.0.1", 0, ssl=context)
+    server = asyncio.run_coroutine_threadsafe(starting, loop).result()
     try:
         yield server.sockets[0].getsockname()[1]
     finally:
