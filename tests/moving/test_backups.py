@@ -225,6 +225,7 @@ def limit_memory(stack):
     """To a little more than is in use."""
 
     def limit(spare_bytes, policy="noeviction"):
+        until(lambda: not stack.db.info("memory")["lazyfree_pending_objects"])  # a flush frees it later
         stack.db.config_set("maxmemory-policy", policy)
         stack.db.config_set("maxmemory", stack.db.info("memory")["used_memory"] + spare_bytes)
 
