@@ -107,6 +107,7 @@ def world(start_app, request):
     return SimpleNamespace(attempt=attempt)
 
 
+@pytest.mark.slow
 def test_who_may_do_what(world):
     found = {
         action: " ".join(str(world.attempt(action, caller).status) for caller in CALLERS)

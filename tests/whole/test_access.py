@@ -184,6 +184,7 @@ def test_every_action_has_a_row():
 
 
 @pytest.mark.parametrize("mode", ["syaos", "strict"])
+@pytest.mark.slow
 def test_who_may_do_what(start, mode):
     chat = start(CHAT_ACCESS=mode, **ANY_BUCKET)
     world = build_world(chat)
