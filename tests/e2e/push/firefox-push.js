@@ -10,8 +10,9 @@ const browser = await launchFirefox(program, {
   "permissions.default.desktop-notification": 1,
   "alerts.useSystemBackend": false,
 });
-const textOf = async (page, selector) =>
-  (await page.waitForSelector(selector)).evaluate((it) => it.textContent);
+// Without `visible`, Puppeteer looks again only when the document changes, and misses changes in a shadow root.
+const shown = (page, selector) => page.waitForSelector(selector, { visible: true });
+const textOf = async (page, selector) => (await shown(page, selector)).evaluate((it) => it.textContent);
 
 async function notifications() {
   const [worker] = await navigator.serviceWorker.getRegistrations();
@@ -25,7 +26,8 @@ try {
   await page.locator("#sign-in").click();
   await page.type("#sign-in-dialog [name=username]", "bob");
   await page.type("#sign-in-dialog [name=password]", `${password}\n`);
-  await page.locator("chat-inbox >>> .push:not([hidden]) button").click();
+  await shown(page, "chat-inbox >>> .push button");
+  await page.locator("chat-inbox >>> .push button").click();
   console.log(await textOf(page, "chat-inbox >>> [aria-checked=true]"));
   console.log(await (await page.waitForFunction(notifications, { polling: 100 })).jsonValue());
   console.log(await textOf(page, "chat-room >>> .message .text"));
