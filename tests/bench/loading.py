@@ -20,10 +20,11 @@ from tests.support.stack import running_stack
 SLOW_NETWORK = {"offline": False, "latency": 100, "downloadThroughput": -1, "uploadThroughput": -1}
 MESSAGES = 20
 # Gives the time of the first frame that has a message.
-WATCH = """window.firstMessage = new Promise(function look(resolve) {
+WATCH = """window.firstMessage = new Promise(function look(resolve, reject) {
   const isThere = document.querySelector("chat-room")?.shadowRoot?.querySelector(".message");
   if (isThere) resolve(performance.now());
-  else requestAnimationFrame(() => look(resolve));
+  else if (performance.now() > 30_000) reject(new Error("No message showed"));
+  else requestAnimationFrame(() => look(resolve, reject));
 });"""
 
 
@@ -68,7 +69,7 @@ def _page(chat):
 
 def _tag(chat):
     """On the app's own origin. From another there are preflights, which Chromium's latency leaves out."""
-    query = urlencode({"chat": "/chat", "body": f'<chat-room room-id="{_room(chat)}"></chat-room>'})
+    query = urlencode({"body": f'<chat-room room-id="{_room(chat)}"></chat-room>'})
     return str(chat.http.base_url.join(f"/?{query}")), []
 
 

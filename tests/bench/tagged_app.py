@@ -9,12 +9,12 @@ from starlette.routing import Route
 
 from api.chat_rooms import app as chat_app
 from lib.server.mounting import under
-from tests.e2e.tag_site import PAGE
+from tests.e2e.tag_site import page_with_tag
 
 chat = Chat("http://127.0.0.1", os.environ["CHAT_SERVER_KEY"])
 app = Starlette(
     routes=[
-        Route("/", lambda request: HTMLResponse(PAGE.format(lang="en", **request.query_params))),
+        Route("/", lambda request: HTMLResponse(page_with_tag("/chat", request.query_params["body"]))),
         Route("/chat-token", lambda _: PlainTextResponse(chat.token("zoe"))),
         Route("/favicon.ico", lambda _: PlainTextResponse("")),
     ]

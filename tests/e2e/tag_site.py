@@ -13,9 +13,12 @@ POLICY = (
     "default-src 'none'; script-src {chat}/; worker-src 'self'; connect-src 'self' {chat}/ ws://127.0.0.1:*;"
     " img-src http://127.0.0.1:* blob:; require-trusted-types-for 'script'"
 )
-PAGE = """<!doctype html><html lang="{lang}"><meta name="viewport" content="width=device-width">
+
+
+def page_with_tag(chat_url, body, lang="en", attributes=""):
+    return f"""<!doctype html><html lang="{lang}"><meta name="viewport" content="width=device-width">
 <title>An app</title>
-<script src="{chat}/embed.js" data-token-url="/chat-token" {attributes} defer></script>{body}"""
+<script src="{chat_url}/embed.js" data-token-url="/chat-token" {attributes} defer></script>{body}"""
 
 
 class TagSite:
@@ -30,7 +33,7 @@ class TagSite:
         return f"{self.url}/?{urlencode({'body': body, 'lang': lang})}"
 
     def page(self, request):
-        html = PAGE.format(chat=self.chat_url, attributes=self.attributes, **request.query_params)
+        html = page_with_tag(self.chat_url, attributes=self.attributes, **request.query_params)
         policy = POLICY.format(chat=self.chat_url)
         return HTMLResponse(html, headers={"Content-Security-Policy": policy, "Set-Cookie": "session=1"})
 
