@@ -4,7 +4,8 @@ import socket
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import partial
 
 from tests.bench.bystander import bystander
 from tests.bench.serving import megabytes, served_chat
@@ -12,7 +13,9 @@ from tests.support import buckets
 from tests.support.client import KEY, PASSWORD, Login
 
 PERSIAN = "فردا صبح در ایستگاه قطار همدیگر را می\u200cبینیم. " * 11
-SEND = "/api/chat-rooms/sendMessage?api=2"
+# It takes bodies of 4 MB. Most actions refuse those by their length, before reading any of them.
+RYO = "/api/chat-rooms/generateRyoReply?api=2"
+STRANGER = {"Authorization": "Bearer x", "X-Username": "nobody"}
 
 
 def nothing(served):
@@ -21,20 +24,22 @@ def nothing(served):
 
 def posting(body, times):
     def prepare(served):
-        return lambda: Counter(served.chat.http.post(SEND, content=body).status_code for _ in range(times))
+        post = partial(served.chat.http.post, RYO, content=body, headers=STRANGER)
+        return lambda: Counter(post().status_code for _ in range(times))
 
     return prepare
 
 
 def unfinished_bodies(served):
-    head = f"POST {SEND} HTTP/1.1\r\nHost: chat\r\nAuthorization: Bearer x\r\nContent-Length: 4000000\r\n\r\n"
+    head = f"POST {RYO} HTTP/1.1\r\nHost: chat\r\nAuthorization: Bearer x\r\nContent-Length: 4000000\r\n\r\n"
 
     def hold():
         with ExitStack() as cleanup:
             for _ in range(60):
                 link = cleanup.enter_context(socket.create_connection(("127.0.0.1", served.port)))
-                link.setblocking(False)
-                link.send(head.encode() + bytes(3_999_000))
+                link.settimeout(5)
+                with suppress(OSError):  # the server may refuse the rest
+                    link.sendall(head.encode() + bytes(3_999_000))
             time.sleep(3)
             return f"{megabytes(served.pids('lib.server.worker')):.0f} MB while they are held"
 
