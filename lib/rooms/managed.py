@@ -64,7 +64,9 @@ class Days(Count):
 
 class RoomChanges(Importing):
     room_id = Matching(
-        text.OWN_ROOM_ID, "1 to 64 letters, digits, - and _", about="Your own: 1 to 64 of A-Z a-z 0-9 _ -"
+        text.OWN_ROOM_ID,
+        "a string of 1 to 64 letters, digits, - and _",
+        about="Your own: 1 to 64 of A-Z a-z 0-9 _ -",
     )
     name = Maybe(Visible(), about="At first, the id")
     data = Maybe(Data(), about="Any JSON object of up to 2 KB")

@@ -50,10 +50,7 @@ class Api:
         # A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
         is_repeatable = REPEATABLE.match(action) and not fields.get("ifTag")
         tries = TRIES if method == "GET" or action == "sendMessage" or is_repeatable else 1
-        request = self.waiting.http.build_request(
-            method, self._url, params=query, headers=headers, content=body
-        )
-        response = await self._send(request, tries)
+        response = await self._send(tries, method, self._url, params=query, headers=headers, content=body)
         if not (answer := _object_in(response)):
             raise ChatError(f"{self._url} did not answer as the chat does", status=response.status_code)
         _text.add_plain_text(answer)
@@ -76,28 +73,29 @@ class Api:
         for file in _given.several(files, "files"):
             name, media_type, content = await self.waiting.run(partial(_files.read, file))
             fields = {"roomId": room_id, "name": name, "type": media_type, "size": len(content)}
-            link = await self.call("createUpload", fields, as_user)
-            put = self.waiting.http.build_request(
-                "PUT", link["url"], headers=link["headers"], content=content
-            )
-            await self._send(put, TRIES)
+            try:
+                link = await self.call("createUpload", fields, as_user)
+            except ChatError as error:
+                error.args = (f"Cannot upload {name!r}: {error}",)
+                raise
+            await self._send(TRIES, "PUT", link["url"], headers=link["headers"], content=content)
             ids.append(link["id"])
         return ids
 
-    async def _send(self, request: httpx.Request, tries: int) -> httpx.Response:
+    async def _send(self, tries: int, method: str, url: str, **parts: Any) -> httpx.Response:
         for failures in range(tries - 1):
             try:
-                return await self._send_once(request)
+                return await self._send_once(method, url, **parts)
             except ChatError as error:
                 if not error.is_passing or error.retry_after > LONGEST_RETRY_AFTER:
                     raise
                 await self.waiting.sleep(error.retry_after or backoff(failures))
-        return await self._send_once(request)
+        return await self._send_once(method, url, **parts)
 
-    async def _send_once(self, request: httpx.Request) -> httpx.Response:
-        address = request.url.copy_with(query=None, userinfo=b"")  # an upload's query is its credential
+    async def _send_once(self, method: str, url: str, **parts: Any) -> httpx.Response:
+        address = httpx.URL(url).copy_with(query=None, userinfo=b"")  # an upload's query is its credential
         try:
-            response = await self.waiting.send(request)
+            response = await self.waiting.request(method, url, **parts)
         except httpx.HTTPError as error:
             raise ChatError(f"Could not reach {address} ({type(error).__name__})", "network") from error
         if response.is_success:

@@ -4,6 +4,7 @@ import inspect
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import partial
 from types import EllipsisType
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, cast
 
@@ -58,8 +59,11 @@ class AsyncChat(_Backend):
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
         super().__init__(url, key)
-        self._http = httpx.AsyncClient(timeout=timeout, transport=transport)
-        self._api = Api(self.url, self.key, Awaiting(self._http))
+        trust = httpx.create_ssl_context()  # once, since reading the certificates would hold up each new loop
+        self._waiting = Awaiting(
+            partial(httpx.AsyncClient, timeout=timeout, transport=transport, verify=trust)
+        )
+        self._api = Api(self.url, self.key, self._waiting)
 
     async def __aenter__(self: AnyChat) -> AnyChat:
         return self
@@ -68,7 +72,7 @@ class AsyncChat(_Backend):
         await self.close()
 
     async def close(self) -> None:
-        await self._http.aclose()
+        await self._waiting.close()
 
     async def call(self, action: str, /, *, as_user: wire.Id | None = None, **fields: Any) -> dict[str, Any]:
         """Any action, with the API's own names. One that is safe to repeat is tried up to four times."""

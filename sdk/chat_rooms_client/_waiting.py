@@ -6,7 +6,15 @@ an event loop, also in a thread that has one.
 
 import asyncio
 import time
-from collections.abc import AsyncIterable, AsyncIterator, Awaitable, Callable, Coroutine, Iterable
+from collections.abc import (
+    AsyncGenerator,
+    AsyncIterable,
+    AsyncIterator,
+    Awaitable,
+    Callable,
+    Coroutine,
+    Iterable,
+)
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -36,10 +44,10 @@ def _not_async(items: Iterable[T] | AsyncIterable[T]) -> Iterable[T]:
 
 class Blocking:
     def __init__(self, http: httpx.Client) -> None:
-        self.http = http
+        self._http = http
 
-    async def send(self, request: httpx.Request) -> httpx.Response:
-        return self.http.send(request)
+    async def request(self, method: str, url: str, **parts: Any) -> httpx.Response:
+        return self._http.request(method, url, **parts)
 
     async def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
@@ -64,11 +72,28 @@ class Blocking:
 
 
 class Awaiting:
-    def __init__(self, http: httpx.AsyncClient) -> None:
-        self.http = http
+    """A connection works only in the event loop that opened it. Under WSGI, each request has a new loop."""
 
-    async def send(self, request: httpx.Request) -> httpx.Response:
-        return await self.http.send(request)
+    def __init__(self, connect: Callable[[], httpx.AsyncClient]) -> None:
+        self._connect = connect
+        self._by_loop: dict[object, tuple[httpx.AsyncClient, AsyncGenerator[None, None]]] = {}
+
+    async def request(self, method: str, url: str, **parts: Any) -> httpx.Response:
+        if (loop := asyncio.get_running_loop()) not in self._by_loop:
+            self._by_loop[loop] = self._connect(), self._closing_with(loop)
+            await anext(self._by_loop[loop][1])
+        return await self._by_loop[loop][0].request(method, url, **parts)
+
+    async def close(self) -> None:
+        if found := self._by_loop.get(asyncio.get_running_loop()):
+            await found[1].aclose()
+
+    async def _closing_with(self, loop: object) -> AsyncGenerator[None, None]:
+        """A loop closes its async generators as it ends, which is its only hook for that."""
+        try:
+            yield
+        finally:
+            await self._by_loop.pop(loop)[0].aclose()
 
     async def sleep(self, seconds: float) -> None:
         await asyncio.sleep(seconds)

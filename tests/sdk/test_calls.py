@@ -1,13 +1,15 @@
 """The Python client's methods, against a real `serve`."""
 
+import asyncio
 import io
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta, timezone
 from uuid import UUID
 
 import httpx
 import jwt
 import pytest
-from chat_rooms_client import ChatError
+from chat_rooms_client import AsyncChat, ChatError
 
 from tests.support.client import Chat
 
@@ -137,3 +139,20 @@ def test_a_refusal_has_the_servers_words_status_and_code(client, connect):
     assert refusal(connect(client.url, "x" * 32).put_room, "b")[:2] == (401, "unauthorized")
     assert client.call("getRoom", roomId="a", colour=1)["ignoredFields"] == ["colour"]
     assert connect(f"{client.url}/api/chat-rooms/", client.key).send("a", "hi")["text"] == "hi"
+
+
+def test_one_async_chat_serves_a_new_event_loop_for_each_request(real):
+    """As under Django's runserver. A connection that was left open would fail this test with a warning."""
+    chat = AsyncChat(real.url, real.key)
+    with ThreadPoolExecutor(3) as threads:
+        sent = [*threads.map(lambda n: asyncio.run(chat.send("a", f"{n}")), range(9))]
+    assert [message["text"] for message in sent] == [*"012345678"]
+    assert sorted(message["text"] for message in real.history("a")) == [*"012345678"]
+
+
+def test_a_refusal_names_the_file_or_the_type_that_is_wanted(client):
+    with pytest.raises(ChatError, match=r"Cannot upload 'empty\.txt': size must be") as refused:
+        client.send("a", files=[("fine.txt", b"1"), ("empty.txt", b"")])
+    assert refused.value.status == 400
+    with pytest.raises(ChatError, match="roomId must be a string"):
+        client.put_room(12)
