@@ -56,13 +56,13 @@ def test_a_client_id_that_it_stored_cannot_stand_for_another_message(chat):
     room = SAVED["rooms"]["public"]
     newest = chat.getMessages(roomId=room)["messages"][0]
     for n, taken in enumerate((newest["id"], newest["clientId"]), 1):
-        posing = newest | {
+        lookalike = newest | {
             "id": f"m{n}",
             "username": "bob",
             "clientId": taken,
             "timestamp": newest["timestamp"] + n,
         }
-        chat.db.lpush(f"chat:messages:{room}", json.dumps(posing))
+        chat.db.lpush(f"chat:messages:{room}", json.dumps(lookalike))
     assert [message.get("clientId") for message in chat.getMessages(roomId=room)["messages"]] == [
         None,
         None,
