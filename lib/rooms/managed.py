@@ -158,7 +158,7 @@ def _refuse_more_than_an_operator_may(fields: RoomChanges) -> None:
 
 
 def _never_set(room: Room, details: Json) -> Json:
-    is_set = {"name": room.record["name"] != room.id, "frozen": True}
+    is_set = {"name": room.record["name"] != room.id, "frozen": True, "retentionDays": True}
     return {name: value for name, value in details.items() if not is_set.get(name, name in room.record)}
 
 

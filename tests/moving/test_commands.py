@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.buckets import upload
 from tests.support.client import KEY, As
-from tests.support.moving import command, whole
+from tests.support.moving import command, room, whole
 
 SAMPLE = Path(__file__).with_name("sample.jsonl").read_text("utf-8")
 ITEMS = [json.loads(line) for line in SAMPLE.splitlines()]
@@ -132,7 +132,8 @@ def live_a_little(chat, chance):
     assert chat.sendMessage(KEY, roomId="a", content="Half an ans", interrupted=True)["message"][
         "interrupted"
     ]
-    chat.managed(room="a", frozen=True, remove=[{"id": "7"}])
+    chat.managed(room="a", frozen=True, remove=[{"id": "7"}], retentionDays=0)
+    chat.managed(room="b", retentionDays=chance.choice([None, 30]))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -149,6 +150,17 @@ def test_any_history_reads_the_same_after_an_export_and_an_import(chat, stack, t
         each for room in before["rooms"].values() for each in room["messages"] if each["author"] == "7"
     ]
     assert [line["data"]["user"] for line in own if line["type"] == "message"] == ["7"] * len(written)
+
+
+def test_a_hold_comes_with_its_room_and_stays_lifted(chat, bring, capsys):
+    def days():
+        return chat.getRoom(KEY, roomId="r")["room"].get("retentionDays")
+
+    assert bring(room(chat_rooms_retention_days="soon")) == 1
+    assert "line 1: chat_rooms_retention_days must be a whole number" in capsys.readouterr().err
+    assert (bring(room(chat_rooms_retention_days=0)), days()) == (0, 0)
+    chat.call("putRoom", KEY, {"roomId": "r", "retentionDays": None})
+    assert (bring(room(chat_rooms_retention_days=0)), days()) == (0, None)
 
 
 def test_a_wrong_key_is_one_line(chat, tmp_path, capsys):

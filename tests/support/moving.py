@@ -34,7 +34,7 @@ def whole(chat):
         messages = chat.getMessages(KEY, roomId=room["id"], limit=500)["messages"][::-1]
         positions = {message["id"]: position for position, message in enumerate(messages)}
         rooms[room["id"]] = {
-            **{name: room.get(name) for name in ("name", "data", "frozen")},
+            **{name: room.get(name) for name in ("name", "data", "frozen", "retentionDays")},
             "roles": {
                 ids[name]: role
                 for name, role in chat.getRoomMembers(KEY, roomId=room["id"]).body.get("roles", {}).items()

@@ -68,6 +68,7 @@ class Lines:
             "created_at": text.iso_time(created_at) if isinstance(created_at, int) else None,
             "created_by": self._id_of(creator),
             "frozen": room.get("frozen"),
+            stream.RETENTION_DAYS: room.get("retentionDays"),
         }
         self._write("channel", line, room.get("data"))
         self._tally.changed("rooms' tags", len(room.get("tags", ())))

@@ -120,7 +120,7 @@ class _Import:
                 self._tally.changed("deactivated users, who get a ban here unless they have had one")
 
     def _put_room(self, channel: Channel) -> bool:
-        details = {name: channel.fields[name] for name in ("name", "data", "frozen")}
+        details = {name: channel.fields[name] for name in ("name", "data", "frozen", "retentionDays")}
         members = self._plan.members(channel)
         deleted = {"room_not_found": "rooms that have been deleted here"}
         room = {"roomId": channel.room_id, "members": members, "createdAt": channel.fields["createdAt"]}
@@ -132,7 +132,9 @@ class _Import:
         self._tally.did("rooms")
         self._tally.did("members", len(members) - skipped)
         self._tally.changed("members who have left here, have another role, or are deleted", skipped)
-        self._tally.changed("rooms that keep the name, data or frozen state that they have here", is_kept)
+        self._tally.changed(
+            "rooms that keep the name, data, retention or frozen state that they have here", is_kept
+        )
         return True
 
     def _messages(self, channel: Channel) -> Iterator[Json]:

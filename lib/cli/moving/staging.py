@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lib.base.errors import ApiError
-from lib.base.fields import CLOCK_SKEW_MS, EARLIEST_MS, Data, Field, SecureUrl, Visible
+from lib.base.fields import CLOCK_SKEW_MS, EARLIEST_MS, Count, Data, Field, SecureUrl, Visible
 from lib.base.text import Json
 from lib.cli.moving import lines, stream
 from lib.cli.moving.attachments import Attachments
@@ -109,6 +109,9 @@ class _Stager:
             "data": self._usable(Data(), stream.data_in("channel", item), "channels' custom data"),
             "createdAt": made_at // MILLISECOND if is_dated else None,
             "frozen": flag_in(item, "frozen") or flag_in(item, "disabled"),
+            "retentionDays": Count(optional=True).check(
+                item.get(stream.RETENTION_DAYS), stream.RETENTION_DAYS
+            ),
             "isDisabled": flag_in(item, "disabled"),
             "isDeleted": bool(time_in(item, "deleted_at")),
             "truncatedAt": time_in(item, "truncated_at"),

@@ -12,6 +12,7 @@ from lib.base.text import Json, reactions
 WHOLE_DATA = "chat_rooms_data"  # `data` that is empty, or has a key that Stream uses itself
 ROLE = "chat_rooms_role"
 INTERRUPTED = "chat_rooms_interrupted"
+RETENTION_DAYS = "chat_rooms_retention_days"
 SYSTEM_USER = "chat-rooms-system"  # Stream wants an author for a system message too
 EDITED_AT = "message_text_updated_at"
 
@@ -23,8 +24,8 @@ _FIELDS = {
     "user": """name image role teams teams_role blocked_user_ids deactivated_at banned ban_expires
         shadow_banned invisible language last_active online push_preferences privacy_settings
         channel_mutes user_mutes devices""",
-    "channel": """type cid member_ids created_by name frozen disabled truncated_at truncated_by
-        banned_users team last_message_at member_count config""",
+    "channel": f"""type cid member_ids created_by name frozen disabled truncated_at truncated_by
+        banned_users team last_message_at member_count config {RETENTION_DAYS}""",
     "message": f"""type channel_type channel_id channel_member_ids cid user user_id text html parent_id
         quoted_message_id mentioned_users_ids restricted_visibility attachments shadowed show_in_channel
         silent pinned pinned_at pinned_by_id pin_expires reply_count {EDITED_AT} {INTERRUPTED}""",
