@@ -143,7 +143,7 @@ def test_any_history_reads_the_same_after_an_export_and_an_import(chat, stack, t
     assert command("export", tmp_path / "all", "--url", chat.url) == 0
     assert command("export", tmp_path / "one", "--url", chat.url, "--user", "7") == 0
     stack.reset()
-    assert command("import", tmp_path / "all/chat.jsonl", "--url", chat.url) == 0
+    assert command("import", tmp_path / ("all" if seed else "all/chat.jsonl"), "--url", chat.url) == 0
     assert whole(chat) == before
     own = [json.loads(line) for line in (tmp_path / "one/chat.jsonl").read_text("utf-8").split("\n")[:-1]]
     written = [
@@ -161,6 +161,17 @@ def test_a_hold_comes_with_its_room_and_stays_lifted(chat, bring, capsys):
     assert (bring(room(chat_rooms_retention_days=0)), days()) == (0, 0)
     chat.call("putRoom", KEY, {"roomId": "r", "retentionDays": None})
     assert (bring(room(chat_rooms_retention_days=0)), days()) == (0, None)
+
+
+def test_an_export_leaves_no_file_of_an_earlier_one(chat, tmp_path):
+    chat.managed("zoe", "sam", room="r")
+    (tmp_path / "files").mkdir()
+    (tmp_path / "files/notes.txt").write_text("not the export's")
+    for user in ("zoe", "sam", "sam"):
+        file = upload(chat, As(user), "r", name=f"homework.{user}")
+        chat.sendMessage(As(user), roomId="r", attachments=[file["id"]])
+        assert command("export", tmp_path, "--url", chat.url, "--user", user) == 0
+    assert sorted(file.suffix for file in tmp_path.glob("files/*")) == [".sam", ".sam", ".txt"]
 
 
 def test_a_wrong_key_is_one_line(chat, tmp_path, capsys):

@@ -27,6 +27,8 @@ def run(folder: Path, url: str, user: str | None) -> int:
         export = _Export(api, folder, lines, tally)
         for count in export.everything() if user is None else export.own_of(user):
             bar.update(count)
+    for file in export.earlier_files:  # which may be someone else's, or have been erased since
+        file.unlink(missing_ok=True)
     return tally.report("Exported")
 
 
@@ -36,6 +38,7 @@ class _Export:
     def __init__(self, api: Api, folder: Path, lines: export_lines.Lines, tally: Tally) -> None:
         self._api, self._folder, self._lines, self._tally = api, folder, lines, tally
         self._banned: set[str] = set()
+        self.earlier_files = files.saved_in(folder)
 
     def everything(self) -> Iterator[int]:
         self._read_bans()
@@ -128,6 +131,7 @@ class _Export:
         for file in message.get("attachments", ()):
             try:
                 paths[file["id"]] = files.save(self._api, file, self._folder)
+                self.earlier_files.discard(self._folder / paths[file["id"]])
                 self._tally.did("files")
             except Refused as refusal:
                 self._tally.failed(str(refusal), which=file["name"])

@@ -37,6 +37,11 @@ def _not_stored(cause: str) -> CommandError:
     return CommandError(f"the chat could not store a file ({cause}). Run this again to carry on.")
 
 
+def saved_in(folder: Path) -> set[Path]:
+    """The files that an export has put there."""
+    return {each for each in folder.glob("files/*") if re.fullmatch(r"[0-9a-f]{32}(\.\w{1,8})?", each.name)}
+
+
 def save(api: Api, file: Json, folder: Path) -> str:
     """Returns its path from the folder."""
     # Its name is the sender's own text, so of that only a plain extension goes into the path.

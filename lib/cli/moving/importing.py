@@ -33,6 +33,7 @@ ALREADY_THERE = "messages that were there already, or are a deleted account's"
 
 
 def run(file: Path, url: str, dry_run: bool, download: bool) -> int:
+    file = file / "chat.jsonl" if file.is_dir() else file  # the folder of an export
     tally, api = Tally(), None if dry_run else Api(url)
     with closing(staging.stage(file, tally)) as db:
         _Import(Plan(db, tally), api, tally, download).run(file)
