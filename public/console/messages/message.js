@@ -8,8 +8,8 @@ import { fileLinks } from "../../client/rooms/file-links.js";
 import { plain } from "../../client/rooms/message.js";
 import { addressOf } from "../address.js";
 import { call, clock, unlessGone } from "../api.js";
-import { loadPeople, personLink, personOf, someOf } from "../names.js";
-import { ask, say, sentence, view } from "../parts/acting.js";
+import { loadPeople, personLink, personOf, roomOf, someOf } from "../names.js";
+import { ask, holdWarning, say, sentence, view } from "../parts/acting.js";
 import { dataFacts, facts, isolated, when } from "../parts/layout.js";
 import { counted } from "../parts/words.js";
 
@@ -96,5 +96,6 @@ export function askToDelete(message, roomId, onDeleted) {
     sentence(
       `It is deleted for everyone${files ? `, with its ${counted(files, "file")}` : ""}. This cannot be undone.`,
     ),
+    holdWarning(roomOf(roomId)),
   );
 }

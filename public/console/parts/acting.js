@@ -63,7 +63,7 @@ export function ask({ title, yes, work }, ...children) {
   const form = h(
     "form",
     "",
-    { onsubmit, novalidate: "" },
+    { onsubmit, oninput: () => fill(failure), novalidate: "" },
     h("h2", "", {}, title),
     ...children,
     failure,
@@ -78,3 +78,7 @@ export const sentence = (...children) => h("p", "", {}, ...children);
 
 /** @param {Child[]} children */
 export const warning = (...children) => h("p", "callout warm", {}, ...children);
+
+/** @param {{ retentionDays?: number } | null | undefined} room */
+export const holdWarning = (room) =>
+  room?.retentionDays === 0 && warning("This room is on hold: someone chose to keep its messages for good.");

@@ -7,7 +7,7 @@ import { downloadTranscript } from "../downloads.js";
 import { matches } from "../messages/matches.js";
 import { loadStretch, transcript } from "../messages/transcript.js";
 import { loadPeople, loadRooms, personOf, roomFace, roomOf, titleOf } from "../names.js";
-import { ask, doing, say, sentence, warning } from "../parts/acting.js";
+import { ask, doing, holdWarning, say, sentence } from "../parts/acting.js";
 import { columns, dataFacts, facts, heading, notice, panel, pill, task, when } from "../parts/layout.js";
 import { inParts, pagedList, replaceable, searchBox } from "../parts/list.js";
 import { counted, keptFor, kindOf, ROLES } from "../parts/words.js";
@@ -127,6 +127,6 @@ function askToDelete(scope, room) {
   ask(
     { title: `Delete ${title}?`, yes: "Delete for good", work },
     sentence("The room and all its messages and files are deleted for everyone. This cannot be undone."),
-    room.retentionDays === 0 && warning("This room is on hold: someone chose to keep its messages for good."),
+    holdWarning(room),
   );
 }

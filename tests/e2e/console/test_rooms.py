@@ -101,16 +101,18 @@ def test_older_pages_a_search_and_the_download_reach_the_whole_room(school, oper
 
 
 def test_deleting_a_message_or_the_room_asks_first(school, operate):
+    school.chat.putRoom(KEY, roomId=school.lesson, retentionDays=0)
     chat, page = school.chat, operate(f"rooms/{school.lesson}")
+    on_hold = "This room is on hold: someone chose to keep its messages for good."
     page.locator(".message", has_text=OFFER).get_by_role("button", name="Delete the message").click()
-    reads(question(page), "h2, blockquote", "Delete this message from Marcus Webb?", OFFER)
+    reads(question(page), "h2, blockquote, .callout", "Delete this message from Marcus Webb?", OFFER, on_hold)
     choose(page, "Delete message")
     shows(page, *(text for text in SHOWN if text != OFFER))
     expect(page.get_by_role("group", name="Messages")).to_be_focused()
     assert chat.getMessage(KEY, roomId=school.lesson, messageId=school.offer).status == 404
 
     click(page, "Delete room")
-    reads(question(page), "h2", "Delete Maths with Zoë?")
+    reads(question(page), "h2, .callout", "Delete Maths with Zoë?", on_hold)
     assert chat.getRoom(KEY, roomId=school.lesson).status == 200
     choose(page, "Delete for good")
     is_at(page, "Rooms")
@@ -140,6 +142,7 @@ def test_freezing_and_retention(school, operate):
         )
     assert stored("retentionDays") is None
     days.fill("30")
+    expect(question(page).locator("[role=alert]")).to_be_empty()
     then = time.gmtime(time.time() - 30 * DAY)
     expect(question(page).get_by_role("status")).to_contain_text(
         f"Messages from before {time.strftime('%b %-d, %Y', then)}"
