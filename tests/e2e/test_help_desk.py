@@ -1,6 +1,8 @@
 """Runs the code of the help desk guide against `serve`."""
 
 import json
+import re
+import subprocess
 from types import SimpleNamespace
 
 import pytest
@@ -8,7 +10,7 @@ from playwright.sync_api import expect
 
 from tests.e2e.browsing import PHONE, click, run, say, settles, shown, shows
 from tests.e2e.gemini import BLOCKED_ANSWER, BLOCKED_PROMPT, PAUSE, Gemini, error, words
-from tests.e2e.guides import GuideApp
+from tests.e2e.guides import GuideApp, with_ports
 from tests.e2e.scene import png
 from tests.support.served import Served
 from tests.support.stack import serving
@@ -196,3 +198,12 @@ def test_cards_are_masked_however_they_are_spaced_and_other_numbers_stay(desk):
     texts = [f"In 2024 {card} 12/29" for card in cards] + others
     masked = desk.call(f"{json.dumps(texts)}.map(cards.maskCards)", "cards")
     assert masked == ["In 2024 [card] 12/29"] * len(cards) + others
+
+
+def test_which_phrases_ask_for_a_person():
+    pattern = re.search("WANTS_A_PERSON = /(.*)/i;", with_ports("help-desk.md", 0, 0))[1]
+    asking = ["I want a human", "Can I talk to someone?", "Agent!", "let me speak with a real person"]
+    others = ["Cost per person?", "I don't want a human, just tell me", "I need someone to fit it"]
+    test = "console.log(JSON.stringify(texts.filter((text) => new RegExp(pattern, 'i').test(text))))"
+    script = f"const [pattern, texts] = {json.dumps([pattern, asking + others])}; {test}"
+    assert json.loads(subprocess.check_output(["node", "--eval", script])) == asking
