@@ -45,6 +45,7 @@ def test_a_photo_that_was_uploading_is_warned_of_and_holds_up_nothing(world):
     expect(page.get_by_role("alert").filter(has_text="a.png was not uploaded")).to_be_visible()
     page.reload()
     shows(page, "Is it blue?", "[failed] a.png 1 kB Look")
+    expect(page.locator(".failed :is(.state button, progress)")).to_have_text(["Edit", "Discard"])
     assert warnings == ["beforeunload"]
 
 

@@ -243,3 +243,24 @@ def test_results_fit_a_phone_and_axe_finds_nothing(world, load, lang, scheme):
     assert violations(page) == []
     assert page.locator(".result, .more:visible, .field:visible").evaluate_all(OVERFLOWING) == []
     expect(page.locator(".result").first).to_have_css("direction", "rtl" if lang == "ar" else "ltr")
+
+
+@pytest.mark.parametrize(
+    ("lang", "long"),
+    [("ar", "Geschichte der Donau " * 4), ("en", "تاريخ نهر الدانوب " * 5)],
+    ids=["ar", "en"],
+)
+def test_a_long_line_in_the_other_direction_loses_its_end_and_not_its_start(world, load, lang, long):
+    world.chat.say(world.sam, world.chat.managed("zoe", "sam", room="long", name=long.strip()), long)
+    page = load(lang=lang, **PHONE)
+    page.locator("chat-inbox .room").first.click()
+    is_inside = """(all) => all.map((each) => {
+      const own = each.getBoundingClientRect();
+      const outer = each.closest(".title, .preview, .place").getBoundingClientRect();
+      return own.left >= outer.left - 1 && own.right <= outer.right + 1;
+    })"""
+    lines = page.locator(":is(.title > slot, .preview, .place) > bdi:visible", has_text=long[:12])
+    settles(page, lambda: lines.evaluate_all(is_inside), [True, True])
+    search(page, long.split()[0])
+    expect(page.locator(".place")).to_have_count(1)
+    assert lines.evaluate_all(is_inside) == [True, True]

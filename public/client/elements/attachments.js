@@ -70,7 +70,7 @@ export class FileView {
     fill(
       this.element,
       shown ?? download(view, file),
-      "progress" in file && h("progress", "", { "aria-label": label }),
+      "progress" in file && file.file && h("progress", "", { "aria-label": label }),
     );
   }
 

@@ -129,7 +129,7 @@ const contents = ({ face, by, text, time, count, isMentioned, isMuted }, { t }) 
     "span",
     "line",
     {},
-    h("span", "preview", {}, by && h("bdi", "by", {}, by), by && ": ", h("bdi", "", {}, text)),
+    h("span", "preview", {}, by && h("span", "by", {}, h("bdi", "", {}, by), ": "), h("bdi", "", {}, text)),
     isMentioned && badge("@", t("mentioned")),
     count && badge(count, t("unread", { count }), isMuted),
   ),

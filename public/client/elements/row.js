@@ -230,12 +230,14 @@ export class Row {
     const reason = hasFailed
       ? `${t("notSent")} ${error ? view.words.error(error) : ""}`
       : t(error ? "retrying" : "sending");
+    const lacksFile =
+      error?.code === "unreadable" || attachments.some((each) => !each.file && each.progress < 1);
     return h(
       "div",
       "state",
       {},
       h("span", "", { role: hasFailed && "alert" }, reason),
-      hasFailed && button("plain", () => room.retry(key), t("retry")),
+      hasFailed && !lacksFile && button("plain", () => room.retry(key), t("retry")),
       hasFailed && button("plain", () => composer.takeBack(message), t("edit")),
       button("plain", () => room.discard(key), t(hasFailed ? "discard" : "cancel")),
     );

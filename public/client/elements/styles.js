@@ -1,5 +1,6 @@
 // The elements' styles. The --chat-* variables at the top, and the parts in dom.js, are what an app can change.
 
+// A name or a preview in the other direction is cut by a box of its own. Its line would cut off its start.
 export const STYLES = /* css */ `
 :host { display: block; height: 520px; min-width: 0; color-scheme: light dark; }
 :host([hidden]), [hidden] { display: none !important; }
@@ -40,6 +41,8 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 @media (hover: hover) { :is(.icon:not(.send, .jump), .plain, .option, .room:not(.current), .result, .emoji button):hover { background: var(--hover); } }
 .line { display: flex; align-items: center; gap: 6px; min-width: 0; }
 .title, .preview, .excerpt, .detail, .author { display: block; min-width: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+:is(.title > slot, .place, .preview):is(:dir(ltr):has(> bdi:dir(rtl)), :dir(rtl):has(> bdi:dir(ltr))) { display: flex; }
+:is(.title > slot, .place, .preview) > bdi { overflow: hidden; text-overflow: ellipsis; }
 .title, .author { font-weight: 600; }
 .time, .handle, .receipt, .edited, small { color: var(--muted); font-size: 0.8em; font-weight: 400; white-space: nowrap; }
 .line .time { margin-inline-start: auto; }
@@ -65,7 +68,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .room svg { display: block; width: 15px; color: var(--muted); }
 .room.current { background: var(--own-bubble); }
 .preview { flex: 1; color: var(--muted); font-size: 0.93em; }
-.by { color: var(--text); }
+.by { flex: none; max-width: 70%; overflow: hidden; color: var(--text); text-overflow: ellipsis; white-space: pre; }
 
 .header { --size: 38px; display: flex; align-items: center; gap: 2px; flex: none; height: 58px; padding: 0 10px; border-bottom: 1px solid var(--border); }
 .header > span { margin-inline-start: 4px; }
@@ -121,7 +124,7 @@ th, td { padding: 3px 8px; border: 1px solid color-mix(in srgb, var(--text) 22%,
 .streaming .bubble { position: relative; }
 .stop { position: absolute; inset-inline-start: 100%; bottom: 0; }
 .cut-short { color: var(--danger); white-space: normal; }
-.stop svg { fill: currentColor; }
+.stop svg { box-sizing: content-box; padding: 2px; border: 1.5px solid; border-radius: 50%; fill: currentColor; }
 .pending .bubble { background: none; box-shadow: inset 0 0 0 1.5px var(--own-bubble); }
 .failed .bubble { box-shadow: inset 0 0 0 1.5px var(--danger); }
 .system .entry { justify-content: center; padding: 2px 0; }
