@@ -39,7 +39,7 @@ export async function aboutRoom(roomId, config) {
 
   /** @param {string} user @param {string} name */
   function bar(user, name) {
-    const question = `Bar ${name}? They will be put out of this group, and cannot join it again.`;
+    const question = `Bar ${name}? They will be put out of this group, and cannot join it until the bar is lifted.`;
     const control = button("danger", () => ask(question, "Bar", () => setBarred(user, true)), "Bar");
     return Object.assign(control, { ariaLabel: `Bar ${name}` });
   }

@@ -89,7 +89,7 @@ function person() {
 
 /** @param {string} user */
 export function askToBan(user, then = () => {}) {
-  ask(`Ban ${user}? They will be signed out, and cannot sign in again.`, "Ban", async () => {
+  ask(`Ban ${user}? They will be signed out, and cannot sign in until you lift the ban.`, "Ban", async () => {
     await chat.call("banUser", { user, banned: true });
     pane.mention(`${user} is banned.`);
     then();

@@ -63,9 +63,7 @@ export function moderation() {
   /** @param {Wire.ListedReport} report */
   function askToDelete({ roomId, message: { id: messageId } }) {
     ask("Delete this message for everyone?", "Delete", async () => {
-      await chat
-        .call("deleteMessage", { roomId, messageId })
-        .catch((error) => hasCode(error, "not_found") || Promise.reject(error));
+      await chat.call("deleteMessage", { roomId, messageId }).catch(unlessGone);
       deleted.add(messageId);
       thenList();
     });
@@ -108,7 +106,11 @@ export function moderation() {
         "div",
         "row",
         {},
-        button("", () => thenList(() => chat.call("resolveReport", { reportId })), "Resolve"),
+        button(
+          "",
+          () => thenList(() => chat.call("resolveReport", { reportId }).catch(unlessGone)),
+          "Resolve",
+        ),
         room && !obstacle && button("danger", () => askToDelete(report), "Delete message"),
         username &&
           !banned.includes(username) &&
@@ -120,6 +122,9 @@ export function moderation() {
   for (const id of ["reports", "bans"]) fill(byId(id));
   thenList();
 }
+
+/** A second click, or someone else, may have removed it already. @param {unknown} error */
+const unlessGone = (error) => hasCode(error, "not_found") || Promise.reject(error);
 
 async function allBans() {
   const names = [];

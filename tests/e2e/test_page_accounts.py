@@ -14,6 +14,7 @@ from tests.e2e.browsing import (
     draft,
     fill,
     long_press,
+    reads,
     row,
     shows,
     sign_in,
@@ -146,13 +147,18 @@ def test_a_chosen_name_shows_with_its_username_and_a_report_reaches_the_admin(ch
     shows(page)
 
 
-def test_a_report_from_an_apps_room_says_who_can_delete_its_message(world, visit):
+def test_a_report_from_an_apps_room_says_who_can_delete_its_message(world, visit, console):
     rude = world.chat.say(world.sam, world.room, "rude")["message"]["id"]
     world.chat.reportMessage(world.zoe, roomId=world.room, messageId=rude)
     admin = visit(world.chat, world.chat.user("ryo"))
     click(admin, "Reports 1")
     expect(admin.locator("article")).to_contain_text("Only this room's moderators")
     expect(admin.locator("article button")).to_have_text(["Resolve", f"Ban {world.sam.name}"])
+    console.allow("status of 404")
+    [report] = world.chat.listReports(KEY)["reports"]
+    world.chat.resolveReport(KEY, reportId=report["id"])
+    choose(admin, "Resolve")
+    reads(admin, "#reports, #moderation-dialog .error", "No open reports.", "")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
