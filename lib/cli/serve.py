@@ -13,7 +13,7 @@ from lib.base.environ import read
 from lib.base.errors import ServiceError, SettingsError
 from lib.cli import first_start, places
 from lib.clients.services import Services, report_every_fault
-from lib.server import embedding, http, relay, supervisor, valkey_server, worker
+from lib.server import disk, embedding, http, relay, supervisor, valkey_server, worker
 from lib.server.errors import CommandError, say
 from lib.server.folder import Folder
 from lib.store.engine.direct import Direct
@@ -37,6 +37,8 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
         elif not redis_url:
             valkey = stack.enter_context(valkey_server.started(data, embedding.memory_bytes(os.environ)))
             redis_url = f"unix://{valkey.path}"
+        if not valkey and (unused := data / disk.LOG_FOLDER).is_dir():
+            say(f"{unused} is an unused database, which no erasure reaches. Delete it if its data has moved.")
         kept = embedding.fill_in_secrets(os.environ, data)
         plan = worker.Plan(url, str(data), redis_url, listener.fileno(), embeds_database=valkey is not None)
         services = worker.services_for(plan, os.environ)

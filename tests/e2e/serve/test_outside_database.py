@@ -152,3 +152,12 @@ def behind_tls(socket_path, certificate, key):
         yield server.sockets[0].getsockname()[1]
     finally:
         loop.call_soon_threadsafe(server.close)
+
+
+def test_an_embedded_database_that_was_left_behind_is_named(tmp_path):
+    with database(tmp_path / "db") as db, serving(tmp_path, f"unix://{db.server.path}") as served:
+        assert "unused database" not in served.log.read_text()
+        served.stop()
+        (served.data / "appendonlydir").mkdir()
+        served.start()
+        assert "appendonlydir is an unused database" in served.log.read_text()
