@@ -41,7 +41,7 @@ class PusherSocket(asyncio.Protocol):
         self._hub, self._connections = hub, server_state.connections
         self._wire = ServerProtocol(max_size=MOST_FRAME_BYTES)
         self._parts = b""
-        self._is_closing = False
+        self._is_closing = self._owes_pong = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -54,7 +54,7 @@ class PusherSocket(asyncio.Protocol):
         self._hub.remove(self)
 
     def data_received(self, data: bytes) -> None:
-        self._heard_at = time.monotonic()
+        self._heard_at, self._owes_pong = time.monotonic(), False
         self._wire.receive_data(data)
         for event in self._wire.events_received():
             if isinstance(event, Request):
@@ -146,12 +146,12 @@ class PusherSocket(asyncio.Protocol):
             self._timer = asyncio.get_running_loop().call_later(CLOSING_SECONDS, self._transport.abort)
 
     def _check_silence(self) -> None:
-        silence = time.monotonic() - self._heard_at
-        if silence >= 2 * QUIET_SECONDS or self._wire.state is not State.OPEN:
+        if self._owes_pong or self._wire.state is not State.OPEN:
             return self.close(NO_PONG)
         if time.monotonic() >= self._ends_at:
             return self.close(COME_BACK_NOW)
-        if silence >= QUIET_SECONDS:
+        if time.monotonic() - self._heard_at >= QUIET_SECONDS:
+            self._owes_pong = True
             self._wire.send_ping(b"")
         self._timer = asyncio.get_running_loop().call_later(QUIET_SECONDS, self._check_silence)
         return self._flush()
