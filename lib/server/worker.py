@@ -74,7 +74,8 @@ async def serve(plan: Plan) -> None:
     if plan.runs_jobs:
         tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
     routes = embedding.file_routes(os.environ, services.bucket)
-    api = build_app(os.environ, services=services, run=fibers.run)
+    # Without Starlette's middleware, which the endpoint does not need and each request would pay for.
+    api = build_app(os.environ, services=services, run=fibers.run).router.default
     app = mounting.under(services.embedded.path, Router(routes, redirect_slashes=False, default=api))
     proxies = "*" if "*" in trusted else trusted
     server = http.server(app, hub, forwarded_allow_ips=proxies, timeout_graceful_shutdown=STOP_SECONDS)

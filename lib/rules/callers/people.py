@@ -10,7 +10,7 @@ from lib.base.fields import Target
 from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, both
+from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import Profile
 
@@ -65,10 +65,10 @@ def names_for_ids(call: Call, ids: Sequence[str]) -> Read[dict[str, str | None]]
 
 def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUser]]:
     """By id, from what `names_for_ids` found."""
-    known = [name for name in names.values() if name]
+    usernames = [name for name in names.values() if name]
 
     def parse(found: list[tuple[Account, Profile]]) -> dict[str, OwnUser]:
-        loaded, users = dict(zip(known, found, strict=True)), {}
+        loaded, users = dict(zip(usernames, found, strict=True)), {}
         for user_id, name in names.items():
             subject, pair = call.subject_of(user_id), loaded.get(name or "")
             if not pair or not (pair[0].subject == subject or pair[0].is_deleted):
@@ -77,7 +77,7 @@ def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUse
             users[user_id] = OwnUser(user_id, subject, name, *pair)
         return users
 
-    return _accounts_and_profiles(call, known).then(parse)
+    return _accounts_and_profiles(call, usernames).then(parse)
 
 
 def active_profiles(call: Call, names: Sequence[str]) -> list[Profile]:
@@ -87,7 +87,9 @@ def active_profiles(call: Call, names: Sequence[str]) -> list[Profile]:
 
 def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[Profile]]:
     """Of those that have an active account. If there are any ids, it first makes a Redis call of its own."""
-    users = own_users(call, call.db.load(names_for_ids(call, ids)) if ids else {})
+    if not ids:
+        return known([])
+    users = own_users(call, call.db.load(names_for_ids(call, ids)))
     return users.then(
         lambda found: [
             user.profile._replace(app_id=user.id) for user in found.values() if user.account.is_active
