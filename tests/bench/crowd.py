@@ -129,7 +129,8 @@ class Crowd:
 
     async def talk_flat_out(self, rooms, seconds):
         """Everyone in turn, as fast as they are answered. Returns how many were sent."""
-        turns, ends, people = itertools.count(), time.time() + seconds, len(self.names)
+        first = len(self.delays) // 2  # so that a second call repeats no clientId
+        turns, ends, people = itertools.count(first), time.time() + seconds, len(self.names)
 
         async def send():
             while time.time() < ends:
@@ -139,10 +140,11 @@ class Crowd:
                 await self.http.post("sendMessage?api=2", self._jwts[who], fields, self.names[who])
 
         await asyncio.gather(*(send() for _ in range(SENDING_AT_ONCE)))
-        await asyncio.sleep(2)
         sent = next(turns)
+        while len(self.delays) < 2 * sent and time.time() < ends + 5:
+            await asyncio.sleep(0.01)
         assert len(self.delays) == 2 * sent
-        return sent
+        return sent - first
 
     def pairs(self, count):
         return [self.served.chat.managed(n, n + 1, room=f"pair-{n}") for n in range(0, 2 * count, 2)]

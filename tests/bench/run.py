@@ -93,6 +93,7 @@ PARTS = {
     "inbox": scale.inbox,
     "sustained": scale.sustained,
     "rate": serving.rate,
+    "versus": serving.rate_beside_another,
     "crowding": crowding.run,
     "push": pushing.run,
     "search": searching.run,
@@ -118,7 +119,7 @@ def main():
     parser.add_argument("--soak-seconds", type=int, default=600)
     parser.add_argument("--messages", type=int, nargs="+", default=[100_000, 1_000_000], help="to move")
     parser.add_argument(
-        "--against", type=Path, help="another checkout, for the parts compare, start, loading and rate"
+        "--against", type=Path, help="another checkout, for the parts compare, start, loading and versus"
     )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, running_stack(Path(folder)) as stack:

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -16,12 +17,12 @@ import uvloop
 from tests.bench.actions import SENTENCE
 from tests.bench.crowd import Crowd
 from tests.support.client import KEY
-from tests.support.processes import COMMAND
 from tests.support.served import Served
 from tests.support.soketi import running_soketi
 from tests.support.stack import PUSHER_KEY, PUSHER_SECRET
 
 SOCKETS, LISTENERS, RATE = 10_000, 5000, 100
+ONE_WORKER = ("--workers", "1")
 
 
 def megabytes(pids):
@@ -105,17 +106,38 @@ async def flat_out(served, seconds, other_pids=()):
 
 def rate(stack, environ, options):
     """The servers take turns, so that all meet the same noise."""
-    servers = {"serve": ((), COMMAND), "one worker": (("--workers", "1"), COMMAND)}
-    if options.against:
-        servers["the other checkout"] = (), options.against / ".venv/bin/chat-rooms"
+    servers = {"serve": (), "one worker": ONE_WORKER}
     turns = {label: [] for label in servers}
     for _ in range(5):
-        for label, (flags, program) in servers.items():
-            with served_chat(*flags, program=program) as served:
+        for label, flags in servers.items():
+            with served_chat(*flags) as served:
                 turns[label].append(uvloop.run(flat_out(served, options.seconds / 2)))
     for label, figures in turns.items():
         sent, cpu_ms = map(median, zip(*figures, strict=True))
         print(f"{label}: {sent:.0f} messages a second, {cpu_ms:.2f} ms of CPU for each")
+
+
+async def in_short_turns(servers):
+    """How many messages each server took in each turn. Release 1.0 drops some sockets after a minute."""
+    crowds = [Crowd(served, 1000) for served in servers]
+    talks = [partial(crowd.talk_flat_out, crowd.pairs(500), 0.6) for crowd in crowds]
+    tasks = [asyncio.create_task(crowd.listen(n)) for crowd in crowds for n in range(1000)]
+    for crowd in crowds:
+        await crowd.all_listening(1000)
+    turns = [[await talk() for talk in talks] for _ in range(30)]
+    for task in tasks:
+        task.cancel()
+    return turns
+
+
+def rate_beside_another(stack, environ, options):
+    """With one worker each, since chance decides how evenly several share 32 connections."""
+    if not options.against:
+        return
+    other = options.against / ".venv/bin/chat-rooms"
+    with served_chat(*ONE_WORKER) as ours, served_chat(*ONE_WORKER, program=other) as theirs:
+        turns = uvloop.run(in_short_turns([ours, theirs]))
+    print(f"serve carries {median(here / there for here, there in turns):.2f} times the other's messages")
 
 
 def stored_bytes(stack, environ, options):
