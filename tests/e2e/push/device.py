@@ -1,6 +1,7 @@
 """Chromium with windows and real notifications, whose subscriptions are at the loopback push service."""
 
 import json
+import subprocess
 from pathlib import Path
 
 from tests.e2e.browsing import needed, run, settles
@@ -73,9 +74,13 @@ def tap(screen, x, y):
     """With the screen's own pointer, since only a real click lets a worker open or focus a tab."""
 
     def window_at(x, y):
-        where = ("mousemove", f"{x}", f"{y}", "getmouselocation")
-        return run(".", needed("xdotool"), *where, env=screen).split("window:")[1]
+        """Empty when the window closes while xdotool is asking about it."""
+        command = [needed("xdotool"), "mousemove", f"{x}", f"{y}", "getmouselocation"]
+        answer = subprocess.run(command, env=screen, capture_output=True, text=True)
+        return answer.stdout.partition("window:")[2]
 
-    background = window_at(0, 1199)
-    until(lambda: window_at(x, y) != background)
+    background = until(lambda: window_at(0, 1199))
+    until(lambda: window_at(x, y) not in (background, ""))
     run(".", "xdotool", "click", "1", env=screen)
+    # A notification fades out, and until it has gone it would take the tap that is meant for the next one.
+    until(lambda: window_at(x, y) == background)
