@@ -13,7 +13,7 @@ from lib.cli import archive, places
 from lib.cli.backup_files import Files
 from lib.cli.destination import Destination
 from lib.clients.bucket import Bucket
-from lib.server import embedding, snapshot, valkey_server
+from lib.server import disk, embedding, snapshot, valkey_server
 from lib.server.errors import CommandError
 from lib.server.folder import Folder
 from lib.store import dump
@@ -26,7 +26,7 @@ CHUNK_BYTES = 2_000_000
 def run(file: Path, data: Path) -> None:
     os.umask(0o077)
     outside = places.outside_link(os.environ)
-    if not (outside or (data.expanduser() / "appendonlydir").is_dir()):
+    if not (outside or (data.expanduser() / disk.LOG_FOLDER).is_dir()):
         raise CommandError(f"{data} holds no chat. Give its folder with --data, or set its database's URL.")
     data, began_at = embedding.data_folder(data), int(time.time() * 1000)
     with ExitStack() as opened:
