@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -20,7 +19,7 @@ from lib.cli import archive, places, progress
 from lib.cli.file_keys import FileKeys
 from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
 from lib.server import embedding, scratch, valkey_server
-from lib.server.errors import CommandError
+from lib.server.errors import CommandError, say
 from lib.server.folder import Folder
 from lib.store import dump
 from lib.store.engine.database import Database
@@ -60,7 +59,7 @@ def run(file: Path, data: Path) -> None:
 def _warn_of_absent_files(file: Path, count: int) -> None:
     if count:
         advice = "They open only if the bucket still has them."
-        print(f"chat-rooms: {file} lacks {count:,} of the messages' files. {advice}", file=sys.stderr)
+        say(f"{file} lacks {count:,} of the messages' files. {advice}")
 
 
 def _warn_of_memory(used: int, limit: int) -> None:
@@ -68,7 +67,7 @@ def _warn_of_memory(used: int, limit: int) -> None:
     if used > limit:
         sizes = f"needs {used // 2**20 + 1} MB of memory, and may have only {limit // 2**20}"
         advice = "It takes no messages until you raise CHAT_MEMORY_MB."
-        print(f"chat-rooms: the chat is restored, but {sizes}. {advice}", file=sys.stderr)
+        say(f"the chat is restored, but {sizes}. {advice}")
 
 
 def _check(backup: archive.Reader) -> tuple[Json, bool]:
