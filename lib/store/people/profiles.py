@@ -71,7 +71,7 @@ def save(change: Change, before: Profile, after: Profile) -> None:
     if after.stored != before.stored:
         change.expect(key, before.stored)
         change.write(*(("SET", key, after.stored) if after.stored else ("DEL", key)))
-    if (name := after.shown().get("name")) != before.shown().get("name"):
+    if (name := after.name) != before.name:
         name_index.note(change, before.username, name)
     if after.app_id and after.app_id != before.app_id:
         change.write("SET", keys.app_id(before.username), after.app_id)

@@ -73,7 +73,7 @@ def _build_names(db: Database) -> None:
     def keep(change: Change, usernames: list[str]) -> None:
         for profile in db.load(profiles.read_many(usernames)):
             change.expect(keys.profile(profile.username), profile.stored)
-            name_index.note(change, profile.username, profile.shown().get("name"))
+            name_index.note(change, profile.username, profile.name)
 
     sweep(db, keys.profile("*"), keys.NAME_INDEX_CURSOR, keep)
 
