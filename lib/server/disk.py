@@ -1,8 +1,10 @@
 """How the data folder's disk is shared out as it fills: uploads stop first, then text, and deleting last."""
 
+import os
 import random
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lib.base.shapes import Disk
@@ -45,3 +47,13 @@ def mind_ballast(data: Path) -> None:
             ballast.unlink(missing_ok=True)
         elif free > FOR_DELETING + BALLAST_BYTES and not ballast.exists():
             ballast.write_bytes(random.randbytes(BALLAST_BYTES))  # zeros take no space on some file systems
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[int]:
+    """A folder's descriptor, to lock or to sync it."""
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        yield handle
+    finally:
+        os.close(handle)

@@ -58,7 +58,7 @@ class Folder(Bucket):
 
     def reserve(self, part: BinaryIO, size: int) -> None:
         """Takes the space at once, so that uploads under way count. Raises OSError if text needs it."""
-        with _opened(self.path) as handle:
+        with disk.opened(self.path) as handle:
             fcntl.flock(handle, fcntl.LOCK_EX)  # against the other workers
             usage = disk.usage(self.path.parent)
             if size > usage["free"] - usage["reserve"]:
@@ -82,14 +82,5 @@ class Folder(Bucket):
 
 def _sync(folder: Path) -> None:
     """A new name is on disk only once its folder is."""
-    with _opened(folder) as handle:
+    with disk.opened(folder) as handle:
         os.fsync(handle)
-
-
-@contextmanager
-def _opened(folder: Path) -> Iterator[int]:
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        yield handle
-    finally:
-        os.close(handle)

@@ -1,12 +1,12 @@
 """The one place in the data folder where a command keeps a copy of the chat while it works."""
 
 import fcntl
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lib.server import disk
 from lib.server.errors import CommandError
 
 NAME = "restore-scratch"
@@ -43,12 +43,9 @@ def _clear(data: Path) -> None:
 @contextmanager
 def _locked(data: Path) -> Iterator[None]:
     """The lock is on the folder itself, so there is no file that root could leave for another user."""
-    handle = os.open(data, os.O_RDONLY)
-    try:
+    with disk.opened(data) as handle:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise CommandError(f"another restore is using {data}.") from None
         yield
-    finally:
-        os.close(handle)
