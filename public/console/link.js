@@ -1,5 +1,6 @@
 // The operator's credential: a JWT that arrives after the # of a link, and is kept for this tab alone.
 
+import { fromBase64 } from "../client/base/base64.js";
 import { browserStorage, slot } from "../client/base/saved.js";
 
 /** @typedef {{ token: string, name: string, endsAt: number }} Link */
@@ -32,8 +33,7 @@ export function readLink() {
   if (!token) return "missing";
   try {
     const base64 = token.split(".")[1].replaceAll("-", "+").replaceAll("_", "/");
-    const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-    const { iss, sub, exp } = JSON.parse(new TextDecoder().decode(bytes));
+    const { iss, sub, exp } = JSON.parse(new TextDecoder().decode(fromBase64(base64)));
     const endsAt = new Date(exp * 1000).getTime();
     return iss === "chat-rooms-operator" && endsAt ? { token, name: `${sub}`, endsAt } : "wrong";
   } catch {

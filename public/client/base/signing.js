@@ -1,10 +1,8 @@
 // SHA-256 and its HMAC with WebCrypto, for the backend.
 
-const bytesOf = (/** @type {string} */ text) => new TextEncoder().encode(text);
+import { base64url, fromBase64 } from "./base64.js";
 
-/** @param {Uint8Array} bytes */
-const base64url = (bytes) =>
-  btoa(String.fromCharCode(...bytes)).replace(/[+/=]/g, (sign) => ({ "+": "-", "/": "_" })[sign] ?? "");
+const bytesOf = (/** @type {string} */ text) => new TextEncoder().encode(text);
 
 /** @param {BufferSource} secret @param {KeyUsage} use */
 const keyFor = (secret, use) =>
@@ -22,9 +20,6 @@ export async function signJwt(claims, secret) {
   const signature = await crypto.subtle.sign("HMAC", await keyFor(bytesOf(secret), "sign"), bytesOf(signed));
   return `${signed}.${base64url(new Uint8Array(signature))}`;
 }
-
-/** @param {string} text */
-const fromBase64 = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 
 /** @param {string} secret in base64 @param {string} signed @param {string} signature in base64 */
 export async function isSignedBy(secret, signed, signature) {

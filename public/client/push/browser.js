@@ -1,5 +1,7 @@
 // The browser's side of push: its permission, the worker, the subscription, and a tap on a notification.
 
+import { base64url } from "../base/base64.js";
+
 /** @import { Scope } from "../base/scope.js" */
 
 /** Why this browser cannot be notified, if it cannot. */
@@ -53,8 +55,4 @@ async function activated(worker) {
 }
 
 /** @param {PushSubscription} subscription */
-const keyOf = ({ options }) =>
-  btoa(String.fromCharCode(...new Uint8Array(options.applicationServerKey ?? new ArrayBuffer(0))))
-    .replaceAll("+", "-")
-    .replaceAll("/", "_")
-    .replaceAll("=", "");
+const keyOf = ({ options }) => base64url(new Uint8Array(options.applicationServerKey ?? new ArrayBuffer(0)));
