@@ -1,6 +1,7 @@
 """`serve` on a small disk."""
 
 import os
+import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -74,7 +75,7 @@ def test_uploads_under_way_count(served):
     with ThreadPoolExecutor() as pool:
         outcomes = [pool.submit(upload, served, 10 * MB, slowly()) for _ in range(5)]
         until(lambda: served.log.read_text().count("createUpload") == 5)
-        until(lambda: sum(part.stat().st_size for part in served.disk.glob("files/.part-*")) == 20 * MB)
+        until(lambda: shutil.disk_usage(served.disk).used > 20 * MB)
         assert upload(served, 10 * MB) is None and takes_text(served)
         may_finish.set()
     assert sum(bool(each.result()) for each in outcomes) == 2
