@@ -1,7 +1,5 @@
 """What is deleted leaves the data folder."""
 
-from contextlib import suppress
-
 import httpx
 import pytest
 from starlette.testclient import TestClient
@@ -13,17 +11,9 @@ from lib.server.caretaker import Caretaker
 from lib.store.engine.direct import Direct
 from tests.support.client import KEY, Chat
 from tests.support.processes import until
-from tests.support.served import Served
+from tests.support.served import Served, holders
 
 pytestmark = pytest.mark.slow
-
-
-def holders(folder, text):
-    found = []
-    for path in folder.rglob("*"):
-        with suppress(OSError):
-            found += [path.name] * (text.encode() in path.read_bytes())
-    return found
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import json
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import count
 
 import pytest
@@ -13,7 +14,7 @@ from tests.support.client import KEY, As
 from tests.support.kvrocks import Kvrocks
 from tests.support.moving import whole
 from tests.support.processes import until
-from tests.support.served import Served
+from tests.support.served import Served, holders
 
 
 @pytest.fixture
@@ -89,20 +90,17 @@ def test_a_chat_moves_there_and_back(tmp_path, kvrocks):
 
 
 def test_with_the_guides_settings_a_compaction_takes_deleted_text_off_the_disk(tmp_path, kvrocks):
-    def holders():
-        files = [path for path in kvrocks.folder.rglob("*") if path.is_file()]
-        return [path for path in files if path.exists() and b"my diagnosis" in path.read_bytes()]
-
+    holding = partial(holders, kvrocks.folder, "my diagnosis")
     kvrocks.db.config_set("rocksdb.compression", "no")  # so that the text can be seen
     with serving(tmp_path / "chat", kvrocks) as served:
         chat, rooms = served.chat, [served.chat.managed("zoe", "sam", room=name) for name in ("one", "two")]
         for room, who in zip(rooms, ("zoe", "sam"), strict=True):
             chat.sendMessage(As(who), roomId=room, content="my diagnosis")
         kvrocks.db.execute_command("COMPACT")
-        until(lambda: {path.suffix for path in holders()} == {".sst"})
+        until(lambda: {path.suffix for path in holding()} == {".sst"})
         until(lambda: kvrocks.db.info("rocksdb")["is_compacting"] == "no")
         chat.deleteAccount(KEY, userId="zoe")
         chat.deleteRoom(KEY, roomId="two")
-        assert holders()
+        assert holding()
         kvrocks.db.execute_command("COMPACT")
-        until(lambda: not holders())
+        until(lambda: not holding())

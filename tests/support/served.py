@@ -22,6 +22,15 @@ def family(pid):
     return found
 
 
+def holders(folder, text):
+    """The files that have this text in them. A database may remove one at any moment."""
+    found = []
+    for path in folder.rglob("*"):
+        with suppress(OSError):
+            found += [path] * (text.encode() in path.read_bytes())
+    return found
+
+
 class Served:
     """`chat-rooms serve`, which a test can kill and start again on the same port and folder."""
 
