@@ -6,11 +6,14 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import cycle
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 COMMAND = Path(sys.executable).with_name("chat-rooms")
+_FIRST_PORT = 12_000 + os.getpid() % 100 * 200  # test processes that run side by side keep apart
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 200))
 
 
 def clean_environ(**settings):
@@ -44,8 +47,10 @@ def find_python(version):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """Not one that the system picks, since it could pick that again before the server has started."""
+    while True:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port := next(_PORTS))):
+            return port
 
 
 def is_listening(port):
