@@ -3,7 +3,7 @@
 import pytest
 
 from lib.base.text import from_base64url, to_base64url
-from lib.clients import push, push_crypto
+from lib.clients import push_crypto
 from tests.support.client import KEY, PASSWORD, As
 from tests.support.processes import until
 from tests.support.push_service import running_push_service
@@ -115,8 +115,8 @@ def test_it_is_independent_of_the_webhook_and_a_send_pays_one_command(start_app,
     assert len(service.pushes) == 1
 
 
-def test_what_each_answer_of_a_service_leads_to(app, service, monkeypatch):
-    monkeypatch.setattr(push, "SECONDS", 0.5)
+@pytest.mark.slow
+def test_what_each_answer_of_a_service_leads_to(app, service):
     service.answers = {
         "gone": 410,
         "unknown": 404,

@@ -92,7 +92,8 @@ def test_the_badge_alone_makes_four_calls_and_follows_what_happens(world, load):
     page = load(BADGE)
     badge = page.locator("chat-unread")
     expect(page.get_by_role("link", name="Messages 3 unread")).to_be_visible()
-    page.wait_for_timeout(1000)
+    settles(page, lambda: "pusherAuth" in " ".join(page.asked))
+    page.wait_for_timeout(1000)  # for any call too many
     assert sorted(re.findall(r"action=(\w+)", " ".join(page.asked))) == [
         "getConfig",
         "getInbox",

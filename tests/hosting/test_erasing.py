@@ -22,8 +22,7 @@ def embedded(tmp_path, stack, monkeypatch):
     monkeypatch.setattr(caretaker, "AFTER_AN_ERASURE_SECONDS", 0)
     options = (*valkey_server.DURABLE, "--rdbcompression", "no", "--enable-debug-command", "yes")
     with valkey_server.started(tmp_path, options=options) as server:
-        environ = stack.environ() | {"CHAT_SERVER_KEY": KEY, "CHAT_EPHEMERAL_SECONDS": "1"}
-        environ["CHAT_USERNAMES"] = "generated"
+        environ = stack.environ() | {"CHAT_SERVER_KEY": KEY, "CHAT_USERNAMES": "generated"}
         services = Services(environ, Direct(f"unix://{server.path}"), embedded=Embedded(database=True))
         chat, keeper = Chat(TestClient(build_app(environ, services=services))), Caretaker(server)
         chat.always, chat.db = {"api": 2}, server.client()
@@ -51,6 +50,10 @@ def test_so_is_a_self_destructing_room(embedded, tmp_path, is_destroyed):
     assert holders(tmp_path, "burn this")
     if is_destroyed:
         embedded.destroyEphemeralRoom(seat, roomId=room)
+    else:  # its ten minutes pass
+        embedded.db.zadd("chat:due:scrubs", {room: -600_000}, xx=True, incr=True)
+        for key in embedded.db.keys(f"*{room}*"):
+            embedded.db.pexpire(key, 1, xx=True)
     embedded.until(lambda: not holders(tmp_path, "burn this"))
 
 
