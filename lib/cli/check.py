@@ -79,7 +79,8 @@ def _chat(environ: Environ) -> str:
     embedding.memory_bytes(environ)
     warning = "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
     missing = "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
-    return f"ok      preset {chat.preset}, {'strict access' if chat.strict else warning}{missing}"
+    forbidden = f"; forbidden to users: {', '.join(chat.forbidden)}" if chat.forbidden else ""
+    return f"ok      preset {chat.preset}, {'strict access' if chat.strict else warning}{forbidden}{missing}"
 
 
 def _history(environ: Environ) -> str:

@@ -138,6 +138,14 @@ def test_it_gives_the_date_before_which_messages_will_go(check):
     assert f"messages from before {day}" in check(CHAT_RETENTION_DAYS="30")[1]["Retention"]
 
 
+def test_it_says_what_users_may_not_do(check):
+    settings = {"CHAT_PRESET": "app", "CHAT_ADMIN_PASSWORD": "hunter2 and more"}
+    assert check(**settings)[1]["Settings"] == "ok      preset app, strict access"
+    assert check(**settings, CHAT_FORBID="Files, edit")[1]["Settings"] == (
+        "ok      preset app, strict access; forbidden to users: edit, files"
+    )
+
+
 def test_it_fetches_the_keys_for_jwts(check, stack):
     settings = stack.environ() | {
         "CHAT_JWT_ISSUER": "https://id.example",
