@@ -15,7 +15,7 @@ from api.chat_rooms import build_app
 from lib.base import settings
 from lib.cli import first_start
 from lib.clients.services import Embedded, Services
-from lib.server import disk, embedding, http, ticker, upstash_gateway, valkey_server
+from lib.server import disk, embedding, http, running, ticker, upstash_gateway, valkey_server
 from lib.server.caretaker import LOOK_SECONDS, Caretaker
 from lib.server.http import listen
 from lib.server.pusher_api import PusherServer
@@ -28,7 +28,7 @@ TICK_SECONDS = 2
 def run(port: int, data: Path) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(listen(port, HOST))
-        url, data = f"http://{HOST}:{listener.getsockname()[1]}", embedding.data_folder(data)
+        url, data = running.local_url(listener), embedding.data_folder(data)
         valkey = (
             None if settings.names_redis(os.environ) else stack.enter_context(valkey_server.started(data))
         )
@@ -48,6 +48,7 @@ def run(port: int, data: Path) -> None:
         )
         app = Router(routes, default=build_app(os.environ, services=services))
         server = http.server(app, pusher, proxy_headers=False, timeout_graceful_shutdown=2)
+        stack.enter_context(running.announced(data, running.Address(url, url)))
         asyncio.run(_serve(server, listener, services, url, kept, valkey))
 
 

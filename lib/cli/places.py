@@ -39,6 +39,17 @@ def running_link(environ: Environ, data: Path) -> Link | None:
     return outside_link(environ) or (embedded(path) if path else None)
 
 
+def server_key(environ: Environ, data: Path) -> str:
+    """Returns the backend's key from the settings, or else the one that the server made in this folder."""
+    if keys := settings.server_keys(environ):
+        return keys[0]
+    file = data.expanduser() / embedding.SECRETS["CHAT_SERVER_KEY"]
+    if not file.exists():
+        advice = "Give the server's folder with --data, or set CHAT_SERVER_KEY."
+        raise CommandError(f"{data} has no key. {advice}")
+    return file.read_text().strip()
+
+
 def file_store(environ: Environ, data: Path) -> Bucket:
     if bucket := BucketSettings.load(environ):
         return Bucket(bucket)

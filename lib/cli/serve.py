@@ -13,7 +13,7 @@ from lib.base.environ import read
 from lib.base.errors import ServiceError, SettingsError
 from lib.cli import first_start, places
 from lib.clients.services import Services, report_every_fault
-from lib.server import disk, embedding, http, relay, supervisor, valkey_server, worker
+from lib.server import disk, embedding, http, relay, running, supervisor, valkey_server, worker
 from lib.server.errors import CommandError, say
 from lib.server.folder import Folder
 from lib.store.engine.direct import Direct
@@ -46,6 +46,7 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
             services.bucket.remove_abandoned_parts()
         if isinstance(services.redis, Direct) and not _wait_for_database(services, services.redis, stopping):
             return
+        stack.enter_context(running.announced(data, running.Address(url, running.local_url(listener))))
         banner = first_start.welcome(services, url, kept, shows_secrets=sys.stdout.isatty())
         with suppress(OSError):
             print(banner, flush=True)
