@@ -107,14 +107,6 @@ def test_the_elements_import_on_a_server_and_their_strings_are_typed(app):
     assert run(app, "node", "--input-type=module", "--eval", program).strip().split(",") == typed
 
 
-def test_the_first_releases_modules_keep_their_exports():
-    program = "for (const file of process.argv.slice(1)) console.log(Object.keys(await import(file)).join())"
-    exports = run(
-        ROOT / "public", "node", "--input-type=module", "--eval", program, "./api.js", "./realtime.js"
-    ).split()
-    assert exports == ["Api,ApiError,plainText", "Realtime,SUBSCRIBED"]
-
-
 def test_the_server_helper_batches_and_pages(site, disk_bucket):
     chat = site(CHAT_PRESET="app", CHAT_SERVER_KEY=KEY, **disk_bucket)
     run(HERE, "node", "backend.js", str(chat.http.base_url.join("/api/chat-rooms")), KEY)

@@ -58,7 +58,7 @@ def test_an_installed_package_serves_the_api_and_the_page(project, tmp_path, sou
 
     run(*install, f"chat-rooms[local] @ {url}")
     shutil.rmtree(project)
-    run(venv / "bin/python", "-c", "import lib.local.openapi as old; old.document()", cwd=elsewhere)
+
     with (
         dev_process(elsewhere, program=venv / "bin/chat-rooms") as (_, base, _),
         httpx.Client(base_url=base) as http,

@@ -117,7 +117,7 @@ def test_embed_js_is_compressed_wherever_the_gateway_carries_that(cold_start, st
 
 def test_the_page_is_served(invoke):
     assert "<title>" in invoke("GET", {}, path="/")["body"]
-    assert invoke("GET", {}, path="/api.js")["headers"]["content-type"].startswith("text/javascript")
+    assert invoke("GET", {}, path="/realtime.js")["headers"]["content-type"].startswith("text/javascript")
     assert invoke("GET", {}, path="/../lib/base/settings.py")["statusCode"] == 401
 
 

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from lib.edge import page
+
 
 def test_embed_js_is_small_and_any_site_may_load_it(chat):
     response = chat.http.get("/embed.js")
@@ -30,12 +32,12 @@ def test_the_page_loads_one_script(chat):
     [("br, GZIP", "gzip"), ("gzip;q=0.5", "gzip"), ("gzip; q=0, br", None), ("identity", None)],
 )
 def test_a_file_is_compressed_for_those_who_ask(chat, accepted, encoding):
-    response = chat.http.get("/api.js", headers={"Accept-Encoding": accepted})
+    response = chat.http.get("/realtime.js", headers={"Accept-Encoding": accepted})
     assert (response.headers.get("content-encoding"), response.headers["vary"]) == (
         encoding,
         "Accept-Encoding",
     )
-    assert response.text.startswith("// A client")
+    assert response.text == (page.FOLDER / "realtime.js").read_text()
 
 
 def test_a_copy_that_is_current_is_not_sent_again(chat):
