@@ -13,10 +13,10 @@ from lib import ryo
 from lib.admin import audit, exports, listing, maintenance, metrics, moderation, reports, status, tick
 from lib.auth import accounts, channels, deletion, devices, own_users, profiles, tokens
 from lib.base import waiting
-from lib.base.environ import Environ
 from lib.base.errors import ApiError, Conflict, DatabaseUnavailable
 from lib.base.reply import Reply
 from lib.base.request import Caller
+from lib.base.settings.environ import Environ
 from lib.base.waiting import on_thread
 from lib.clients.services import Services
 from lib.edge.action import (

@@ -11,9 +11,9 @@ from typing import Generic, TypeVar
 from urllib.parse import urlsplit
 
 from lib.base import text
-from lib.base.environ import is_secure
 from lib.base.errors import ApiError
 from lib.base.request import Request
+from lib.base.settings.environ import is_secure
 from lib.base.text import Json, invisible
 
 T = TypeVar("T", covariant=True)

@@ -2,7 +2,7 @@
 
 manifest.json      the format, the backup's id and its time
 secrets/NAME       each secret that the server made
-keys/NUMBER.json   an outside database, as lists of pieces (see lib/store/dump.py)
+keys/NUMBER.json   an outside database, as lists of pieces (see lib/store/upkeep/dump.py)
 files/KEY          each object of the bucket or the folder
 dump.rdb           the embedded database as of one moment, in place of keys/
 """

@@ -16,9 +16,9 @@ from lib.clients.bucket import Bucket
 from lib.server import disk, embedding, snapshot, valkey_server
 from lib.server.errors import CommandError
 from lib.server.folder import Folder
-from lib.store import dump
 from lib.store.engine.database import Database
 from lib.store.upgrades import format_number
+from lib.store.upkeep import dump
 
 CHUNK_BYTES = 2_000_000
 

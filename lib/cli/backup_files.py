@@ -11,8 +11,8 @@ from lib.cli import archive
 from lib.cli.file_keys import FileKeys
 from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
 from lib.server.folder import Folder
-from lib.store import dump
 from lib.store.engine.database import Database
+from lib.store.upkeep import dump
 
 
 class Files:

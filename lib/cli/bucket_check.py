@@ -3,10 +3,9 @@
 import httpx
 
 from lib.base import text
-from lib.base.app_settings import BucketSettings
-from lib.base.environ import Environ
 from lib.base.errors import ServiceError, SettingsError
-from lib.base.settings import allowed_origins
+from lib.base.settings import BucketSettings, allowed_origins
+from lib.base.settings.environ import Environ
 from lib.cli import places
 from lib.clients.bucket import SECONDS, Bucket
 

@@ -8,13 +8,20 @@ from functools import partial
 from pathlib import Path
 
 from lib.base import settings, text
-from lib.base.app_settings import CheckSettings, PushSettings, WebhookSettings
 from lib.base.deadline import Deadline
-from lib.base.environ import Environ, read
 from lib.base.errors import DatabaseFull, ServiceError, SettingsError
 from lib.base.log import Log
 from lib.base.request import Request
-from lib.base.settings import ChatSettings, GeminiSettings, JwtSettings, PusherSettings
+from lib.base.settings import (
+    ChatSettings,
+    CheckSettings,
+    GeminiSettings,
+    JwtSettings,
+    PusherSettings,
+    PushSettings,
+    WebhookSettings,
+)
+from lib.base.settings.environ import Environ, read
 from lib.cli import bucket_check, places
 from lib.clients import gemini
 from lib.clients.publisher import Publisher
@@ -24,9 +31,9 @@ from lib.rules import condition
 from lib.rules.callers.call import Call
 from lib.rules.jobs import retention
 from lib.server import disk, embedding, relay
-from lib.store import rehearsal
 from lib.store.engine.direct import Direct
 from lib.store.upgrades import format_number
+from lib.store.upkeep import rehearsal
 
 SECONDS = 15
 # For services that `check` only has to count as being there.

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lib.base import settings
-from lib.base.environ import http_url, read
+from lib.base.settings.environ import http_url, read
 from lib.clients import operators
 from lib.server import embedding
 from lib.server.errors import CommandError

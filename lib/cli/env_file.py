@@ -5,7 +5,7 @@ import io
 import re
 from pathlib import Path
 
-from lib.base.environ import Environ, read
+from lib.base.settings.environ import Environ, read
 from lib.server.errors import CommandError
 
 _REFERENCE = re.compile(r"\$\{([A-Za-z_]\w*)\}|^\$([A-Za-z_]\w*)$")

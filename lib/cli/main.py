@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 
-from lib.base import setting_names
+from lib.base import settings
 from lib.base.errors import ApiError, ServiceError
 from lib.base.version import VERSION
 from lib.cli import env_file, ownership
@@ -35,7 +35,7 @@ def main() -> int:
     try:
         _export(env_file.load(Path(".env"), os.environ))
         arguments = vars(_parser().parse_args())
-        for warning in setting_names.warnings(os.environ):
+        for warning in settings.misspelt(os.environ):
             say(warning)
         module, function = arguments.pop("run").rsplit(".", 1)
         with _tidy_on_signals(), ownership.kept(arguments["data"]) if "data" in arguments else nullcontext():

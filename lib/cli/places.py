@@ -3,17 +3,17 @@
 from pathlib import Path
 
 from lib.base import settings
-from lib.base.app_settings import BucketSettings
 from lib.base.deadline import Deadline
-from lib.base.environ import Environ
 from lib.base.log import Log
+from lib.base.settings import BucketSettings
+from lib.base.settings.environ import Environ
 from lib.clients.bucket import Bucket
 from lib.server import embedding, valkey_server
 from lib.server.errors import CommandError
-from lib.store import dump
 from lib.store.engine import database
 from lib.store.engine.connection import Link
 from lib.store.engine.direct import Direct
+from lib.store.upkeep import dump
 
 A_WEEK = 7 * 86_400
 

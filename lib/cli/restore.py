@@ -21,9 +21,9 @@ from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
 from lib.server import embedding, scratch, valkey_server
 from lib.server.errors import CommandError, say
 from lib.server.folder import Folder
-from lib.store import dump
 from lib.store.engine.database import Database
 from lib.store.upgrades import format_number
+from lib.store.upkeep import dump
 
 LARGEST_PART = 2**28  # of those that are read into memory
 

@@ -9,8 +9,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from lib.base import settings
-from lib.base.environ import read
 from lib.base.errors import ServiceError, SettingsError
+from lib.base.settings.environ import read
 from lib.cli import first_start, places
 from lib.clients.services import Services, report_every_fault
 from lib.server import disk, embedding, http, relay, running, supervisor, valkey_server, worker

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import httpx
 
-from lib.base.app_settings import BucketSettings
 from lib.base.deadline import Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
+from lib.base.settings import BucketSettings
 
 SECONDS = 5
 COPY_SECONDS = 11

@@ -5,10 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from lib.base import text
-from lib.base.app_settings import CheckSettings
 from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
+from lib.base.settings import CheckSettings
 from lib.clients.webhook import signed_headers
 
 SECONDS = 2

@@ -7,7 +7,7 @@ from botocore.auth import SIGV4_TIMESTAMP, S3SigV4QueryAuth
 from botocore.awsrequest import AWSRequest
 from botocore.credentials import Credentials
 
-from lib.base.app_settings import BucketSettings
+from lib.base.settings import BucketSettings
 
 
 def presign(

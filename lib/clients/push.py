@@ -7,10 +7,10 @@ from concurrent.futures import Future
 from functools import cache, cached_property, lru_cache, partial
 
 from lib.base import text
-from lib.base.app_settings import PushSettings
 from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
+from lib.base.settings import PushSettings
 from lib.store.people.push_devices import Device
 
 SECONDS = 4

@@ -5,17 +5,20 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 from lib.base import shapes
-from lib.base.app_settings import BucketSettings, CheckSettings, PushSettings, WebhookSettings
-from lib.base.environ import Environ
 from lib.base.errors import SettingsError
 from lib.base.settings import (
+    BucketSettings,
     ChatSettings,
+    CheckSettings,
     GeminiSettings,
     JwtSettings,
     PusherSettings,
+    PushSettings,
     RedisSettings,
+    WebhookSettings,
     allowed_origins,
 )
+from lib.base.settings.environ import Environ
 from lib.clients.bucket import Bucket
 from lib.clients.checker import Checker
 from lib.clients.gemini import Gemini

@@ -5,10 +5,10 @@ from concurrent.futures import Future
 from datetime import UTC, datetime
 from functools import partial
 
-from lib.base.app_settings import WebhookSettings
 from lib.base.deadline import Deadline, Share
 from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
+from lib.base.settings import WebhookSettings
 from lib.base.text import iso_time, to_json
 
 SECONDS = 5

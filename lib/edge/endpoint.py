@@ -15,12 +15,12 @@ from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from lib.base import passwords, setting_names, settings, text
-from lib.base.environ import Environ
+from lib.base import passwords, settings, text
 from lib.base.errors import ApiError, SettingsError
 from lib.base.log import Log
 from lib.base.reply import Reply, refusal
 from lib.base.request import Caller, Request, asks_for_v2, parse_query
+from lib.base.settings.environ import Environ
 from lib.base.waiting import on_thread
 from lib.clients import operators
 from lib.clients.services import Services
@@ -162,7 +162,7 @@ class _Endpoint:
             if self._services is None:
                 environ = hosting.with_secrets(self._environ, http)
                 self._services = Services(environ)
-                for warning in setting_names.warnings(environ):
+                for warning in settings.misspelt(environ):
                     logging.getLogger("chat_rooms").warning(warning)
             return self._services
 

@@ -8,8 +8,8 @@ from starlette.applications import Starlette
 from starlette.requests import Request
 
 from lib.base import text
-from lib.base.environ import Environ, is_vercel, read
 from lib.base.errors import SettingsError
+from lib.base.settings.environ import Environ, is_vercel, read
 
 SCHEDULE_SOURCE = "aws.events"
 # What an EventBridge schedule's event stands for. No HTTP request can set `source`, and IAM guards the rest.

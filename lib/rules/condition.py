@@ -11,9 +11,9 @@ from lib.base.version import VERSION
 from lib.rules.callers.call import Call
 from lib.rules.jobs import notices, pushes
 from lib.rules.jobs.table import KINDS
-from lib.store import dump
 from lib.store.engine.read import Read, known, with_all
-from lib.store.vitals import Failure
+from lib.store.upkeep import dump
+from lib.store.upkeep.vitals import Failure
 
 PATIENCE_MS = 5 * 60_000  # before a failing service or overdue work is a problem
 LOW_MEMORY = 0.9

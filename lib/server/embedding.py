@@ -13,9 +13,9 @@ import valkey
 from starlette.routing import Route
 
 from lib.base import settings, text
-from lib.base.app_settings import BucketSettings
-from lib.base.environ import Environ, http_url, number, read
 from lib.base.errors import SettingsError
+from lib.base.settings import BucketSettings
+from lib.base.settings.environ import Environ, http_url, number, read
 from lib.clients.bucket import Bucket
 from lib.server import scratch
 from lib.server.bucket_server import PREFIX, BucketServer

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from lib.base import text
-from lib.base.app_settings import BucketSettings
+from lib.base.settings import BucketSettings
 from lib.clients.bucket import Bucket
 from lib.server import disk
 

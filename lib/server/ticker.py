@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any
 
 from lib.base import settings
-from lib.base.environ import Environ, read
 from lib.base.errors import ServiceError
 from lib.base.log import Log
 from lib.base.request import Request
+from lib.base.settings.environ import Environ, read
 from lib.base.waiting import on_thread
 from lib.clients.services import Services
 from lib.rules.callers.call import Call

@@ -20,7 +20,7 @@ from starlette.routing import Router
 from api.chat_rooms import build_app
 from lib.base import settings
 from lib.base.deadline import Deadline
-from lib.base.environ import Environ, listed
+from lib.base.settings.environ import Environ, listed
 from lib.clients.services import Embedded, Services
 from lib.server import disk, embedding, fibers, http, mounting, relay, ticker
 from lib.server.hub import Hub

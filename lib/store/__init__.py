@@ -4,7 +4,6 @@ Functions here return a `Read` for `Database.load`, or add to a `Change` for `Da
 The few that need several calls take the database itself.
 """
 
-from lib.store import scrubbing, vitals
 from lib.store.engine import limits, schedule
 from lib.store.messages import (
     files,
@@ -46,3 +45,4 @@ from lib.store.rooms import (
     room_index,
     syaos_rooms,
 )
+from lib.store.upkeep import scrubbing, vitals

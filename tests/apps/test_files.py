@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 import httpx
 import pytest
 
-from lib.base.app_settings import BucketSettings
+from lib.base.settings import BucketSettings
 from tests.support.buckets import link, send_file, upload
 from tests.support.client import DAY, KEY
 from tests.support.processes import free_port

@@ -8,8 +8,8 @@ from contextlib import suppress
 import httpx
 import pytest
 
-from lib.base.app_settings import BucketSettings
 from lib.base.errors import ServiceError
+from lib.base.settings import BucketSettings
 from lib.clients.bucket import Bucket
 from tests.support.buckets import check_the_life_of_a_file, send_file
 from tests.support.client import KEY

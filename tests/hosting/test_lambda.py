@@ -118,7 +118,7 @@ def test_embed_js_is_compressed_wherever_the_gateway_carries_that(cold_start, st
 def test_the_page_is_served(invoke):
     assert "<title>" in invoke("GET", {}, path="/")["body"]
     assert invoke("GET", {}, path="/realtime.js")["headers"]["content-type"].startswith("text/javascript")
-    assert invoke("GET", {}, path="/../lib/base/settings.py")["statusCode"] == 401
+    assert invoke("GET", {}, path="/../lib/base/errors.py")["statusCode"] == 401
 
 
 def test_a_secret_is_read_once_and_fills_in_what_is_not_set(cold_start, secrets, stack):

@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from lib.cli import places
-from lib.store import dump
+from lib.store.upkeep import dump
 from tests.support import buckets
 from tests.support.client import KEY
 from tests.support.moving import command, whole

@@ -3,8 +3,8 @@
 import re
 from typing import get_args
 
-from lib.base import setting_names
 from lib.base.errors import Code
+from lib.base.settings import names
 from tests.support.contract import SPEC
 from tests.support.processes import ROOT
 
@@ -24,7 +24,7 @@ def test_the_reference_has_every_error_code_and_event():
 def test_every_setting_is_documented():
     in_code = set(re.findall(r'"((?:CHAT|PUSHER|REDIS|UPSTASH|KV|GOOGLE|GEMINI|CRON)_[A-Z0-9_]+)"', CODE))
     assert in_code == set(re.findall(r"`([A-Z]+_[A-Z0-9_]+)`", page("settings.md")))
-    assert {name for name in in_code if name.startswith("CHAT_")} == set(setting_names.KNOWN)
+    assert {name for name in in_code if name.startswith("CHAT_")} == set(names.KNOWN)
     example = set(re.findall(r"^#(\w+)=", (ROOT / ".env.example").read_text(), re.MULTILINE))
     assert {name for name in in_code if name.startswith("CHAT_")} <= example <= in_code
 

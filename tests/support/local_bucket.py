@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from starlette.responses import Response
 from starlette.routing import Router
 
-from lib.base.app_settings import BucketSettings
+from lib.base.settings import BucketSettings
 from lib.server.bucket_server import BucketServer
 from lib.server.folder import Folder
 from tests.support.stack import serving

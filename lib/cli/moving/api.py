@@ -9,7 +9,7 @@ from typing import Any
 import httpx
 
 from lib.base import settings
-from lib.base.environ import http_url
+from lib.base.settings.environ import http_url
 from lib.base.text import Json, to_json
 from lib.server.errors import CommandError
 

@@ -5,8 +5,18 @@ import re
 from dataclasses import dataclass
 
 from lib.base import text
-from lib.base.environ import Environ, choice, http_url, is_secure, is_vercel, listed, number, read, required
 from lib.base.errors import SettingsError
+from lib.base.settings.environ import (
+    Environ,
+    choice,
+    http_url,
+    is_secure,
+    is_vercel,
+    listed,
+    number,
+    read,
+    required,
+)
 from lib.base.webhook_shapes import TYPES
 
 _P256_ORDER = 0xFFFFFFFF00000000FFFFFFFFFFFFFFFFBCE6FAADA7179E84F3B9CAC2FC632551

@@ -14,7 +14,7 @@ USERNAMES WEBHOOK_EVENTS WEBHOOK_SECRET WEBHOOK_URL
 KNOWN = [PREFIX + ending for ending in _ENDINGS.split()]
 
 
-def warnings(names: Iterable[str]) -> list[str]:
+def misspelt(names: Iterable[str]) -> list[str]:
     return [_warning(name) for name in sorted(names) if name.upper().startswith(PREFIX) and name not in KNOWN]
 
 
