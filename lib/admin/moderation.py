@@ -14,7 +14,7 @@ from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
 from lib.store.people.accounts import Account
-from lib.store.rooms.model import Kind
+from lib.store.rooms.model import RoomKind
 
 MAX_BLOCKED = 1000
 PAGE = 100
@@ -86,7 +86,7 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
     account, room = call.db.load(
         _someone_else(call, fields), access.room(call, fields.room_id, Intent.MODERATE)
     )
-    if room.kind is not Kind.GROUP:
+    if room.kind is not RoomKind.GROUP:
         raise ApiError(400, "Only a group can bar someone")
     name, change, news = account.name, Change(), []
     access.expect_creator_not_barred(call, change, room)

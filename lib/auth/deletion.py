@@ -18,7 +18,7 @@ from lib.store.engine.limits import SLOW_DOWN
 from lib.store.engine.read import known, together
 from lib.store.people.accounts import Account
 from lib.store.rooms.erasure import START, Progress, Traces
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 ROOMS_PER_STEP = 25
 SECONDS_FOR_A_STEP = 4
@@ -144,7 +144,7 @@ def _erase_messages(call: Call, name: str, ids: Sequence[str], progress: dict[st
         call.publish(list(told.values()))
 
 
-def _erase(call: Call, name: str, room: Room, traces: Traces) -> Event | None:
+def _erase(call: Call, name: str, room: StoredRoom, traces: Traces) -> Event | None:
     if not (traces.written or traces.reacted_to or traces.next_place):
         return None
     change = Change()

@@ -14,7 +14,7 @@ from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
 from lib.store.people.accounts import Account
-from lib.store.people.profiles import Profile
+from lib.store.people.profiles import StoredProfile
 from lib.store.upgrades import format_3
 
 
@@ -43,7 +43,7 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     is_new = account.subject != identity.subject
     if is_new and not account.is_deleted:
         account = _first_free(call, candidates)
-        profile = Profile(account.name)
+        profile = StoredProfile(account.name)
         store.tokens.revoke_remembered(change, histories[wanted.index(account.name)])
     call.refuse_banned(account)
     claimed = _with_claims(call, profile, identity.claims) if call.settings.generates_usernames else profile
@@ -62,17 +62,17 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     return Reply({"user": account.record(now)}, events=events.profiles_updated((profile, claimed)))
 
 
-def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Account, Profile]:
+def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Account, StoredProfile]:
     """The account that this user had before, or an empty one."""
     if not name:
-        return Account(""), Profile("")
+        return Account(""), StoredProfile("")
     if account := next((each for each in loaded if each.name == name), None):
-        return account, Profile(name)
+        return account, StoredProfile(name)
     account_read = call.with_last_seen(name, store.accounts.read(name), lambda found: not found.banned)
     return call.db.load(account_read, store.profiles.read(name))
 
 
-def _with_claims(call: Call, profile: Profile, claims: text.Json) -> Profile:
+def _with_claims(call: Call, profile: StoredProfile, claims: text.Json) -> StoredProfile:
     """The name and the picture that a sign-in provider gives. A claim that breaks the rules is skipped."""
     metadata = claims["user_metadata"] if isinstance(claims.get("user_metadata"), dict) else {}
     names = claims.get("name"), metadata.get("name"), metadata.get("full_name")

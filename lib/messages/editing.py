@@ -15,7 +15,7 @@ from lib.rules.rooms import access, events, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.messages.entries import Entry
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 from lib.store.upgrades import format_1
 
 
@@ -97,7 +97,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     return reply
 
 
-def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, Room, Entry]:
+def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, StoredRoom, Entry]:
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.WRITE), store.history.find(fields.room_id, fields.message_id)
     )
@@ -113,7 +113,7 @@ def _require_author(call: Call, entry: Entry) -> None:
 
 
 def _replace(
-    call: Call, change: Change, room: Room, entry: Entry, message: shapes.Message
+    call: Call, change: Change, room: StoredRoom, entry: Entry, message: shapes.Message
 ) -> Reply[shapes.OneMessage]:
     if message == entry.message:
         store.writing.expect_unchanged(change, room.id, entry)
@@ -130,7 +130,7 @@ def _replace(
     return Reply({"message": showing.message(call, message)}, events=[update])
 
 
-def _remove(call: Call, change: Change, room: Room, entry: Entry) -> Reply[shapes.Success]:
+def _remove(call: Call, change: Change, room: StoredRoom, entry: Entry) -> Reply[shapes.Success]:
     format_1.forget_text(change, room.id, entry.message)
     version = store.removal.remove(change, room.id, [entry.message["id"]], sweeps.hastened(call, room.id))
     notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})

@@ -33,7 +33,7 @@ from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import both, together
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import RoomKind, StoredRoom
 
 MOST_MESSAGES = 500
 MOST_PEOPLE = 5000
@@ -104,7 +104,7 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     room_id, entries, probe = fields.room_id, fields.messages or [], fields.probe or []
     user_ids = _check(call, entries) + [entry["userId"] for entry in probe if "userId" in entry]
     room, names = call.db.load(access.room(call, room_id, Intent.READ), people.names_for_ids(call, user_ids))
-    if room.kind is not Kind.MANAGED:
+    if room.kind is not RoomKind.MANAGED:
         raise ApiError(400, "Messages can be imported only into a managed room")
     ids = [_message_id(room, entry["key"]) for entry in entries]
     upload_ids = [entry.get("attachments", []) for entry in entries]
@@ -183,13 +183,13 @@ def _people_in(entry: Json) -> Iterator[str]:
         yield from ids
 
 
-def _message_id(room: Room, key: str) -> str:
+def _message_id(room: StoredRoom, key: str) -> str:
     """The same key always gives the same id, so that a reply can name its original in any call."""
     return hashlib.sha256(f"{room.id} {room.record['createdAt']} {key}".encode()).hexdigest()[:32]
 
 
 def _message(
-    room: Room, message_id: str, entry: Json, name_of: Callable[[str], str | None]
+    room: StoredRoom, message_id: str, entry: Json, name_of: Callable[[str], str | None]
 ) -> Message | None:
     def names(user_ids: list[str]) -> list[str]:
         return [*filter(None, map(name_of, dict.fromkeys(user_ids)))]

@@ -15,7 +15,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import both
 from lib.store.messages.entries import Entry
 from lib.store.messages.writing import Reader
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 
 class NewMessage(posting.DraftFields):
@@ -88,7 +88,7 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
 
 
 def _expect_new(
-    call: Call, change: Change, room: Room, message: shapes.Message, earlier: Entry | None
+    call: Call, change: Change, room: StoredRoom, message: shapes.Message, earlier: Entry | None
 ) -> None:
     store.writing.expect_first_try(change, message, earlier)
     may_repeat = "attachments" in message or (call.request.is_v2 and "clientId" in message)
@@ -97,7 +97,9 @@ def _expect_new(
         store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
 
 
-def _as_it_is_now(call: Call, room: Room, earlier: shapes.Message, draft: posting.Draft) -> shapes.Message:
+def _as_it_is_now(
+    call: Call, room: StoredRoom, earlier: shapes.Message, draft: posting.Draft
+) -> shapes.Message:
     """A retry's answer. It has no text if the message was deleted, and the retry's own if it aged out."""
     found = call.db.load(store.history.find(room.id, earlier["id"]))
     if found.entry:

@@ -16,7 +16,7 @@ from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known
 from lib.store.people.accounts import Account
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 
 class Visitor(Fields):
@@ -89,7 +89,9 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
     return success(*_announce(call, change, name, [room]))
 
 
-def _move(call: Call, account: Account, out_of: Room | None = None, into: Room | None = None) -> Reply[Moved]:
+def _move(
+    call: Call, account: Account, out_of: StoredRoom | None = None, into: StoredRoom | None = None
+) -> Reply[Moved]:
     access.active(call, account)
     touched, change = [room for room in (out_of, into) if room], Change()
     if not touched:
@@ -102,7 +104,7 @@ def _move(call: Call, account: Account, out_of: Room | None = None, into: Room |
     return Reply({"success": True}, events=_announce(call, change, account.name, touched))
 
 
-def _announce(call: Call, change: Change, name: str, rooms: list[Room]) -> list[Event]:
+def _announce(call: Call, change: Change, name: str, rooms: list[StoredRoom]) -> list[Event]:
     """Commit a change of presence. Someone who moves about too much still does, but nobody is told."""
     audiences = [events.audience(call, change, room, about=name) for room in rooms]
     is_within_pace = store.limits.tally(change, paces.MOVES, "own.moves", name, call.now)
@@ -120,7 +122,7 @@ def _room_and_name(call: Call, fields: Visit) -> tuple[str, str]:
     return text.room_id(room_id, call.request.is_v2), name
 
 
-def _optional_room(call: Call, typed_id: str, intent: Intent, name: str) -> Read[Room | None]:
+def _optional_room(call: Call, typed_id: str, intent: Intent, name: str) -> Read[StoredRoom | None]:
     return (
         access.room_if_any(call, text.room_id(typed_id, call.request.is_v2), intent, name)
         if typed_id

@@ -13,7 +13,7 @@ from lib.rules.rooms import access, kinds, listing, showing
 from lib.store.engine.read import both, known, together
 from lib.store.messages.read_marks import Standing
 from lib.store.rooms.memberships import RoomIds
-from lib.store.rooms.model import Kind, Outline
+from lib.store.rooms.model import Outline, RoomKind
 
 PAGE = 100
 
@@ -90,7 +90,9 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     sharing = [room for room in open_rooms.values() if access.sees_read_marks(call, room)]
     # Most people have no blocks in either direction, and then one command has shown that.
     may_be_blocked = any(
-        room.has_member(name) or room.kind is Kind.MANAGED for room in sharing for name in blocked_either_way
+        room.has_member(name) or room.kind is RoomKind.MANAGED
+        for room in sharing
+        for name in blocked_either_way
     )
     stamps, (marked, blocked), (reads, blockers) = call.db.load(
         store.stamps.read_many([*ids, *open_rooms.keys() - ids]),
@@ -149,7 +151,7 @@ def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
         _row(call, room, count, standing)
         for room, is_listed, count, standing in zip(rooms, listed, counts, standings, strict=True)
         if room
-        and (is_listed or room.kind not in (Kind.PUBLIC, Kind.PRIVATE))
+        and (is_listed or room.kind not in (RoomKind.PUBLIC, RoomKind.PRIVATE))
         and access.is_listed(room, call.actor.name)
     ]
 

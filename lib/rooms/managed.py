@@ -33,7 +33,7 @@ from lib.rules.jobs import retention
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import both, known
-from lib.store.rooms.model import Kind, Room
+from lib.store.rooms.model import RoomKind, StoredRoom
 
 MAX_MEMBERS = 500
 MAX_ROOMS = 10_000
@@ -119,7 +119,7 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         ),
     )
     room, change, taken = found or blank, Change(), ApiError(409, "A room of another kind has this roomId")
-    if not (isinstance(room, Room) and room.kind is Kind.MANAGED):
+    if not (isinstance(room, StoredRoom) and room.kind is RoomKind.MANAGED):
         raise taken
     if fields.if_tag and fields.if_tag not in room.tags:
         raise ApiError(409, "The room does not have the tag in ifTag")
@@ -157,7 +157,7 @@ def _refuse_more_than_an_operator_may(fields: RoomChanges) -> None:
         raise ApiError(403, "An operator can set only a room's frozen and retentionDays")
 
 
-def _never_set(room: Room, details: Json) -> Json:
+def _never_set(room: StoredRoom, details: Json) -> Json:
     is_set = {"name": room.record["name"] != room.id, "frozen": True, "retentionDays": True}
     return {name: value for name, value in details.items() if not is_set.get(name, name in room.record)}
 
@@ -187,7 +187,7 @@ def _admit(
 
 
 def _save(
-    call: Call, change: Change, before: Room, details: Json, roles: dict[str, Role], count: int
+    call: Call, change: Change, before: StoredRoom, details: Json, roles: dict[str, Role], count: int
 ) -> Reply[SavedRoom]:
     if before.stored and roles == before.roles and _is_same(before.changed(details), before.record):
         store.layouts.expect_unchanged(change, before)

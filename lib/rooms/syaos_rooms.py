@@ -17,7 +17,7 @@ from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
-from lib.store.rooms.model import Kind
+from lib.store.rooms.model import RoomKind
 from lib.store.rooms.syaos_rooms import EVERYONE
 
 MAX_MEMBERS = 100
@@ -129,7 +129,7 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
     body: Members = {"members": room.members}
     if call.request.is_v2 and "creator" in room.record:
         body["creator"] = room.record["creator"]
-    if room.kind is Kind.MANAGED:
+    if room.kind is RoomKind.MANAGED:
         body["roles"] = dict(room.roles)
     return Reply(body)
 

@@ -15,7 +15,7 @@ from lib.base.waiting import on_thread
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.rules.jobs import queue, table
-from lib.rules.jobs.queue import Kind
+from lib.rules.jobs.queue import JobKind
 
 HOSTED_SECONDS = 60
 PUSH_SECONDS, PUSH_TICKS = 0.5, 12
@@ -35,7 +35,7 @@ async def run(services: Services, seconds: float) -> None:
     )
 
 
-async def _repeat(services: Services, kinds: Sequence[Kind[Any]], seconds: float, at_once: int) -> None:
+async def _repeat(services: Services, kinds: Sequence[JobKind[Any]], seconds: float, at_once: int) -> None:
     ticks: list[asyncio.Task[None]] = []
     while any(kind.is_on(services) for kind in kinds):
         await asyncio.sleep(seconds)
@@ -44,7 +44,7 @@ async def _repeat(services: Services, kinds: Sequence[Kind[Any]], seconds: float
             ticks.append(asyncio.create_task(on_thread(partial(_tick, services, kinds))))
 
 
-def _tick(services: Services, kinds: Sequence[Kind[Any]]) -> None:
+def _tick(services: Services, kinds: Sequence[JobKind[Any]]) -> None:
     """An idle tick leaves no line in the log."""
     log = Log()
     log.action, call = "tick", Call(Request("GET", {"api": "2"}), services, time.time, log)

@@ -20,7 +20,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
-from lib.store.people.profiles import Profile
+from lib.store.people.profiles import StoredProfile
 
 T = TypeVar("T")
 
@@ -102,7 +102,7 @@ class Call:
         if name is None:
             raise unknown
 
-        def check(found: tuple[Account, Profile]) -> None:
+        def check(found: tuple[Account, StoredProfile]) -> None:
             if found[0].subject != subject:
                 raise unknown
             if not found[1].app_id:

@@ -12,7 +12,7 @@ from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
-from lib.store.people.profiles import Profile
+from lib.store.people.profiles import StoredProfile
 
 
 def target_if_any(call: Call, fields: Target) -> str:
@@ -35,13 +35,13 @@ class OwnUser(NamedTuple):
     subject: str
     known_as: str | None  # the name that this id had when it was loaded
     account: Account
-    profile: Profile
+    profile: StoredProfile
 
     @property
     def name(self) -> str:
         return self.account.name
 
-    def save(self, call: Call, change: Change, profile: Profile | None = None) -> Profile:
+    def save(self, call: Call, change: Change, profile: StoredProfile | None = None) -> StoredProfile:
         """Makes the account if there is none, and returns the profile as it is afterwards."""
         if self.account.subject == self.subject:
             store.accounts.expect_same_password(change, self.account)
@@ -51,7 +51,7 @@ class OwnUser(NamedTuple):
         store.profiles.save(change, self.profile, after)
         return after
 
-    def become(self, call: Call, change: Change, new: "OwnUser", profile: Profile) -> Profile:
+    def become(self, call: Call, change: Change, new: "OwnUser", profile: StoredProfile) -> StoredProfile:
         """Saves the account, and gives it the id of `new`, who must have none."""
         self._replace(id=new.id).save(call, change, profile)
         store.accounts.move_subject(change, self.name, self.subject, new.subject, new.known_as)
@@ -67,25 +67,25 @@ def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUse
     """By id, from what `names_for_ids` found."""
     usernames = [name for name in names.values() if name]
 
-    def parse(found: list[tuple[Account, Profile]]) -> dict[str, OwnUser]:
+    def parse(found: list[tuple[Account, StoredProfile]]) -> dict[str, OwnUser]:
         loaded, users = dict(zip(usernames, found, strict=True)), {}
         for user_id, name in names.items():
             subject, pair = call.subject_of(user_id), loaded.get(name or "")
             if not pair or not (pair[0].subject == subject or pair[0].is_deleted):
                 fresh = text.new_name()
-                pair = Account(fresh), Profile(fresh)
+                pair = Account(fresh), StoredProfile(fresh)
             users[user_id] = OwnUser(user_id, subject, name, *pair)
         return users
 
     return _accounts_and_profiles(call, usernames).then(parse)
 
 
-def active_profiles(call: Call, names: Sequence[str]) -> list[Profile]:
+def active_profiles(call: Call, names: Sequence[str]) -> list[StoredProfile]:
     found = call.db.load(_accounts_and_profiles(call, names))
     return [profile for account, profile in found if account.is_active]
 
 
-def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[Profile]]:
+def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[StoredProfile]]:
     """Of those that have an active account. If there are any ids, it first makes a Redis call of its own."""
     if not ids:
         return known([])
@@ -97,6 +97,6 @@ def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[Profile]]:
     )
 
 
-def _accounts_and_profiles(call: Call, names: Sequence[str]) -> Read[list[tuple[Account, Profile]]]:
+def _accounts_and_profiles(call: Call, names: Sequence[str]) -> Read[list[tuple[Account, StoredProfile]]]:
     profiles = store.profiles.read_many(names, call.settings.shows_last_seen)
     return both(store.accounts.read_many(names), profiles).then(lambda found: [*zip(*found, strict=True)])

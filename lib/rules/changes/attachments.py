@@ -19,7 +19,7 @@ from lib.rules.jobs import sweeps
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, with_all
 from lib.store.messages.files import Upload
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 MAX_FILES = 10
 UPLOAD_IDS = ListOf(Matching("[0-9a-f]{32}", "an id from createUpload"), MAX_FILES)
@@ -48,7 +48,7 @@ def read_uploads(call: Call, message_id: str, ids: Sequence[str]) -> Read[Upload
     )
 
 
-def owned(uploads: Uploads, room: Room, *owners: str) -> list[Attachment]:
+def owned(uploads: Uploads, room: StoredRoom, *owners: str) -> list[Attachment]:
     files = []
     for position, upload in enumerate(uploads.found):
         if not upload or upload.owner not in owners or upload.room_id != room.id:
@@ -57,7 +57,9 @@ def owned(uploads: Uploads, room: Room, *owners: str) -> list[Attachment]:
     return files
 
 
-def attach(call: Call, change: Change, room: Room, message: Message, uploads: Uploads, *owners: str) -> None:
+def attach(
+    call: Call, change: Change, room: StoredRoom, message: Message, uploads: Uploads, *owners: str
+) -> None:
     """A file's key holds its message's id, so a message that uses an earlier try's copies takes that id."""
     files = owned(uploads, room, *owners)
     copy = partial(_copy_all, call, message["id"], files, uploads.slow_copies)

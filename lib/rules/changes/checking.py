@@ -12,14 +12,14 @@ from lib.rules.changes import posting
 from lib.rules.rooms import access, showing
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 
 def is_needed(call: Call) -> bool:
     return call.services.checker is not None and call.caller is Caller.CLIENT
 
 
-def approve(call: Call, gate: Change, room: Room, message: Message, typed: str) -> tuple[Change, str]:
+def approve(call: Call, gate: Change, room: StoredRoom, message: Message, typed: str) -> tuple[Change, str]:
     """Returns a new change to go on with, and the content to store.
 
     `gate` holds the checks of access and pace. It is committed first, so that a refusal causes no call.
@@ -34,7 +34,7 @@ def approve(call: Call, gate: Change, room: Room, message: Message, typed: str) 
     return change, posting.content(call, room, posting.visible(verdict.content, "attachments" in message))
 
 
-def _ask(call: Call, gate: Change, room: Room, message: Message, typed: str) -> Verdict:
+def _ask(call: Call, gate: Change, room: StoredRoom, message: Message, typed: str) -> Verdict:
     checker = call.services.checker
     assert checker
     count, author = call.db.commit_and_load(

@@ -9,21 +9,23 @@ from lib.rules.jobs import sweeps
 from lib.rules.rooms import events, kinds, listing
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 from lib.store.rooms.syaos_rooms import EVERYONE
 
 
-def leave(call: Call, room: Room, name: str) -> list[Event]:
+def leave(call: Call, room: StoredRoom, name: str) -> list[Event]:
     if outlives_a_member(call, room):
         return remove_member(call, Change(), room, name, tells_them=False)
     return _dissolve(call, room) if kinds.traits(call, room).is_conversation else delete(call, Change(), room)
 
 
-def outlives_a_member(call: Call, room: Room) -> bool:
+def outlives_a_member(call: Call, room: StoredRoom) -> bool:
     return len(room.members) > kinds.traits(call, room).fewest_members
 
 
-def remove_member(call: Call, change: Change, room: Room, name: str, tells_them: bool = True) -> list[Event]:
+def remove_member(
+    call: Call, change: Change, room: StoredRoom, name: str, tells_them: bool = True
+) -> list[Event]:
     audience = events.audience(call, change, room)
     smaller = store.layouts.remove_member(change, room, name)
     count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
@@ -31,13 +33,13 @@ def remove_member(call: Call, change: Change, room: Room, name: str, tells_them:
     return [audience.only(name).room_deleted(room), updated] if tells_them else [updated]
 
 
-def delete(call: Call, change: Change, room: Room) -> list[Event]:
+def delete(call: Call, change: Change, room: StoredRoom) -> list[Event]:
     audience = _delete(call, change, room)
     call.db.commit(change)
     return [audience.room_deleted(room)]
 
 
-def _dissolve(call: Call, room: Room) -> list[Event]:
+def _dissolve(call: Call, room: StoredRoom) -> list[Event]:
     """Delete a private room, and send each who was in it the rooms that they still have."""
     ids, change = store.room_index.visible_ids(call.db, [EVERYONE, *room.members]), Change()
     if len(ids) > BATCH:  # too many to read at once, and too many for an event
@@ -53,7 +55,7 @@ def _dissolve(call: Call, room: Room) -> list[Event]:
     ]
 
 
-def _delete(call: Call, change: Change, room: Room) -> events.Audience:
+def _delete(call: Call, change: Change, room: StoredRoom) -> events.Audience:
     audience = events.audience(call, change, room)
     store.layouts.delete(change, room)
     sweeps.soon(call, change, room.id)

@@ -20,7 +20,7 @@ from lib.store.engine.change import Change
 from lib.store.messages.entries import without_client_id
 from lib.store.messages.removal import Keeping
 from lib.store.messages.writing import Reader
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 MAX_CLIENT_ID = 64
 MAX_MENTIONS = 25
@@ -47,7 +47,7 @@ class Draft(NamedTuple):
         )
 
 
-def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, Message]:
+def prepare(call: Call, room: StoredRoom, author: str, draft: Draft) -> tuple[Change, Message]:
     """The message, and a change that holds the checks on a person's message in the contract's order."""
     change = Change()
     access.expect_to_show(change, room, author)
@@ -63,7 +63,7 @@ def prepare(call: Call, room: Room, author: str, draft: Draft) -> tuple[Change, 
     return change, message
 
 
-def with_mentions(room: Room, message: Message, names: list[str] | None) -> Message:
+def with_mentions(room: StoredRoom, message: Message, names: list[str] | None) -> Message:
     """None leaves them as they are. Outside a public room, only members can be mentioned."""
     if names is None:
         return message
@@ -82,11 +82,11 @@ def visible(typed: str, has_files: bool = False) -> str:
     raise ApiError(400, "Content is required")
 
 
-def most_characters(call: Call, room: Room) -> int:
+def most_characters(call: Call, room: StoredRoom) -> int:
     return kinds.traits(call, room).most_characters or call.settings.message_length
 
 
-def content(call: Call, room: Room, typed: str) -> str:
+def content(call: Call, room: StoredRoom, typed: str) -> str:
     """As this room stores it: trimmed, masked and escaped."""
     traits, masking = kinds.traits(call, room), call.settings.masking
     typed = typed.strip() if traits.trims_messages else typed
@@ -98,7 +98,7 @@ def content(call: Call, room: Room, typed: str) -> str:
     return text.for_display(typed, call.settings.words.mask if is_masked else str)
 
 
-def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
+def new_message(call: Call, room: StoredRoom, author: str, typed: str) -> Message:
     shown = content(call, room, typed)
     return {
         "id": call.fresh_id,
@@ -109,7 +109,7 @@ def new_message(call: Call, room: Room, author: str, typed: str) -> Message:
     }
 
 
-def make_space(call: Call, change: Change, room: Room, count: int = 1) -> Keeping:
+def make_space(call: Call, change: Change, room: StoredRoom, count: int = 1) -> Keeping:
     """Says which old messages go for this many new ones. A room that keeps all must have space for them."""
     traits = kinds.traits(call, room)
     if not traits.keeps_all:
@@ -121,7 +121,7 @@ def make_space(call: Call, change: Change, room: Room, count: int = 1) -> Keepin
 
 
 def post(
-    call: Call, change: Change, room: Room, message: Message, reader: Reader | None = None
+    call: Call, change: Change, room: StoredRoom, message: Message, reader: Reader | None = None
 ) -> Reply[shapes.OneMessage]:
     appended = store.writing.append(change, message, make_space(call, change, room), reader)
     audience = events.audience(call, change, room)

@@ -33,7 +33,7 @@ def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
     return [outcomes[job] for job in jobs]
 
 
-KIND = queue.Kind(
+KIND = queue.JobKind(
     queue=DELETIONS,
     is_on=queue.has_bucket,
     payload=lambda name: name.removesuffix(store.files.SENT),

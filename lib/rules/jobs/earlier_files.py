@@ -19,7 +19,7 @@ def _move(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
     return [None] * len(jobs)
 
 
-KIND = queue.Kind(
+KIND = queue.JobKind(
     queue=format_3.FILE_JOBS,
     is_on=queue.has_bucket,
     payload=str,

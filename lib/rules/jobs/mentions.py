@@ -55,8 +55,8 @@ def _ask_for_reminder(way: Way, call: Call, room_id: str, message_id: str, name:
     return None
 
 
-def kind(way: Way) -> queue.Kind[Mention]:
-    return queue.Kind(
+def kind(way: Way) -> queue.JobKind[Mention]:
+    return queue.JobKind(
         queue=way.track.mentions,
         is_on=way.is_on,
         payload=lambda name: Mention(*name.split()),

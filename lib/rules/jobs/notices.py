@@ -23,7 +23,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, together, with_all
 from lib.store.engine.schedule import NOTICES, Job
 from lib.store.messages.history import Found
-from lib.store.people.profiles import Profile
+from lib.store.people.profiles import StoredProfile
 from lib.store.rooms.model import Outline
 
 SERVICE = "webhook"
@@ -139,7 +139,7 @@ def _post(
 
 
 def _message(call: Call, about: Json) -> Filling:
-    def fill(room: Outline | None, count: int, found: Found, author: Profile) -> Read[Filled]:
+    def fill(room: Outline | None, count: int, found: Found, author: StoredProfile) -> Read[Filled]:
         if not (room and (held := showing.if_held(call, room, found))):
             return known(None)
         data: hook.MessageNotice = {"room": room.shown(count), "message": showing.with_text(held.message)}
@@ -173,7 +173,7 @@ _FILLERS: dict[str, Callable[[Call, Json], Filling]] = {
     "report.created": _report,
 }
 
-KIND = queue.Kind(
+KIND = queue.JobKind(
     queue=NOTICES,
     is_on=queue.has_webhook,
     payload=Notice.parse,

@@ -19,9 +19,9 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, together, with_all
 from lib.store.engine.schedule import PUSHES, Job
 from lib.store.messages.reminded import BY_PUSH
-from lib.store.people.profiles import Profile
+from lib.store.people.profiles import StoredProfile
 from lib.store.people.push_devices import Device, Devices
-from lib.store.rooms.model import Kind
+from lib.store.rooms.model import RoomKind
 
 SERVICE = "push"
 MOST_WAITING = 100_000
@@ -50,11 +50,11 @@ def add(call: Call, change: Change, abouts: Sequence[Json]) -> None:
         store.schedule.keep_at_most(change, PUSHES, MOST_WAITING)
 
 
-def payload(sender: Push, device: Device, owed: Owed, author: Profile) -> str:
+def payload(sender: Push, device: Device, owed: Owed, author: StoredProfile) -> str:
     """In the declarative form, which Safari shows without a service worker."""
     message, room, title, body = owed.cause, owed.room, WITHOUT_TEXT, ""
     if sender.settings.shows_text:
-        place = "" if room.kind is Kind.PRIVATE else room.named()["name"]
+        place = "" if room.kind is RoomKind.PRIVATE else room.named()["name"]
         title = " · ".join(
             text.first(MOST_TITLE, part) for part in (author.name or author.username, place) if part
         )
@@ -153,7 +153,7 @@ def _forget(call: Call, abouts: Sequence[Json]) -> None:
     call.db.load(together(commits))
 
 
-KIND = queue.Kind(
+KIND = queue.JobKind(
     queue=PUSHES,
     is_on=lambda services: services.push is not None,
     payload=json.loads,

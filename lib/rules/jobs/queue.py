@@ -43,7 +43,7 @@ class Backoff(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kind(Generic[Payload]):
+class JobKind(Generic[Payload]):
     queue: str
     is_on: Callable[[Services], bool]  # while it is not, its jobs are left waiting
     payload: Callable[[str], Payload]  # from a job's name
@@ -63,7 +63,7 @@ def has_bucket(services: Services) -> bool:
     return services.bucket is not None
 
 
-def run(call: Call, kinds: Sequence[Kind[Any]]) -> tuple[int, bool]:
+def run(call: Call, kinds: Sequence[JobKind[Any]]) -> tuple[int, bool]:
     """Works until the request's time is up. Returns how many jobs were done, and whether due ones remain."""
     kinds = [kind for kind in kinds if kind.is_on(call.services)]
     working, done = kinds, 0
@@ -83,7 +83,7 @@ def run(call: Call, kinds: Sequence[Kind[Any]]) -> tuple[int, bool]:
     return done, overdue_ms(call, kinds) is not None
 
 
-def overdue_ms(call: Call, kinds: Sequence[Kind[Any]]) -> int | None:
+def overdue_ms(call: Call, kinds: Sequence[JobKind[Any]]) -> int | None:
     """For how long the oldest job has been due, if one is."""
     due = call.db.load(store.schedule.earliest([kind.queue for kind in kinds if kind.is_on(call.services)]))
     return call.now - due if due is not None and due <= call.now else None
@@ -106,11 +106,11 @@ def note_deliveries(call: Call, service: str, results: Sequence[object]) -> None
         call.db.add_chore(store.vitals.note_failure(service, failures[-1].status, call.now))
 
 
-def _step(call: Call, claimed: Mapping[Kind[Any], list[Job]]) -> dict[Kind[Any], list[Outcome]]:
+def _step(call: Call, claimed: Mapping[JobKind[Any], list[Job]]) -> dict[JobKind[Any], list[Outcome]]:
     parts = [(kind, batch) for kind, jobs in claimed.items() for batch in batches(jobs, kind.batch)]
     deadline = call.deadline.within(call.deadline.left, reserve=0.5)
     results = deadline.results([deadline.start(partial(_work, call, *part), _SHARE) for part in parts])
-    outcomes: dict[Kind[Any], list[Outcome]] = {kind: [] for kind in claimed}
+    outcomes: dict[JobKind[Any], list[Outcome]] = {kind: [] for kind in claimed}
     for (kind, batch), result in zip(parts, results, strict=True):
         outcomes[kind] += [Setback.FAILED] * len(batch) if isinstance(result, BaseException) else result
     settling = []
@@ -124,7 +124,7 @@ def _step(call: Call, claimed: Mapping[Kind[Any], list[Job]]) -> dict[Kind[Any],
     return outcomes
 
 
-def _work(call: Call, kind: Kind[Payload], jobs: Sequence[Job]) -> Sequence[Outcome]:
+def _work(call: Call, kind: JobKind[Payload], jobs: Sequence[Job]) -> Sequence[Outcome]:
     try:
         return kind.work(call, {job: kind.payload(job.name) for job in jobs})
     except Exception as error:
@@ -134,7 +134,7 @@ def _work(call: Call, kind: Kind[Payload], jobs: Sequence[Job]) -> Sequence[Outc
     return [outcome for job in jobs for outcome in _alone(call, kind, job)]
 
 
-def _alone(call: Call, kind: Kind[Payload], job: Job) -> Sequence[Outcome]:
+def _alone(call: Call, kind: JobKind[Payload], job: Job) -> Sequence[Outcome]:
     """So that one damaged job does not hold back the rest of its batch."""
     try:
         return _work(call, kind, [job])
@@ -142,7 +142,7 @@ def _alone(call: Call, kind: Kind[Payload], job: Job) -> Sequence[Outcome]:
         return [Setback.REFUSED]
 
 
-def _put_off(call: Call, kind: Kind[Any], job: Job, outcome: int | Setback) -> Job:
+def _put_off(call: Call, kind: JobKind[Any], job: Job, outcome: int | Setback) -> Job:
     if outcome is Setback.BUSY:
         return job
     if isinstance(outcome, Setback):
@@ -150,6 +150,6 @@ def _put_off(call: Call, kind: Kind[Any], job: Job, outcome: int | Setback) -> J
     return job._replace(due=outcome, failures=0)
 
 
-def _is_stalled(kind: Kind[Any], outcomes: Sequence[Outcome]) -> bool:
+def _is_stalled(kind: JobKind[Any], outcomes: Sequence[Outcome]) -> bool:
     """Its service is down or fully used, so this tick leaves its other jobs to the next."""
     return Setback.BUSY in outcomes or outcomes.count(Setback.FAILED) == kind.at_once

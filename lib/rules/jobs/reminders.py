@@ -22,7 +22,7 @@ from lib.store.engine.read import Read, together, with_all
 from lib.store.engine.schedule import Job
 from lib.store.messages.reminded import BY_PUSH, BY_WEBHOOK, Heading, Person, Progress, Track
 from lib.store.messages.stamps import Stamp
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 UNREAD = "message.unread"
 
@@ -45,7 +45,7 @@ PUSH = Way(BY_PUSH, pushes.KIND.is_on, pushes.wait_ms, pushes.add)
 
 
 class Look(NamedTuple):
-    room: Room | None
+    room: StoredRoom | None
     progress: Progress
     marks: dict[str, int]
     stamp: Stamp
@@ -55,7 +55,7 @@ def ways(call: Call) -> list[Way]:
     return [way for way in (WEBHOOK, PUSH) if way.is_on(call.services)]
 
 
-def look_later(call: Call, change: Change, room: Room) -> None:
+def look_later(call: Call, change: Change, room: StoredRoom) -> None:
     """A look that is waiting already is due sooner, and arranges the next one itself."""
     for way in ways(call):
         store.schedule.add(change, way.track.looks, [room.id], call.now + way.wait_ms(call), if_waiting="NX")
@@ -71,7 +71,7 @@ def read(way: Way, room_id: str) -> Read[Look]:
     )
 
 
-def level_of(call: Call, room: Room, marks: dict[str, int], name: str) -> str:
+def level_of(call: Call, room: StoredRoom, marks: dict[str, int], name: str) -> str:
     """Someone who has never marked a public room has nothing unread in it."""
     is_there = name in (marks if kinds.traits(call, room).has_no_members else room.members)
     level = store.read_marks.level_in(marks, name) if is_there else "none"
@@ -142,7 +142,7 @@ def _remind(
 
 
 def _missed(
-    call: Call, room: Room, marks: dict[str, int], headings: Sequence[Heading]
+    call: Call, room: StoredRoom, marks: dict[str, int], headings: Sequence[Heading]
 ) -> list[tuple[str, Heading]]:
     """Each person with each of these messages that they have not read, and want to hear of."""
     names = {*room.members, *(name for heading in headings for name in heading.mentions)}
@@ -156,8 +156,8 @@ def _missed(
     ]
 
 
-def kind(way: Way) -> queue.Kind[str]:
-    return queue.Kind(
+def kind(way: Way) -> queue.JobKind[str]:
+    return queue.JobKind(
         queue=way.track.looks,
         is_on=way.is_on,
         payload=str,

@@ -18,7 +18,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, together
 from lib.store.engine.schedule import RETENTION, Job
 from lib.store.rooms.erasure import START
-from lib.store.rooms.model import Outline, Room
+from lib.store.rooms.model import Outline, StoredRoom
 from lib.store.rooms.retention import Round
 
 DAY_MS = 86_400_000
@@ -35,7 +35,7 @@ SECONDS_FOR_A_STEP = 3
 class _Look:
     """How far one room has been looked through."""
 
-    room: Room
+    room: StoredRoom
     kept_ms: int
     oldest_kept: int
     place: str = START
@@ -122,7 +122,7 @@ def _next_time(call: Call, look: _Look) -> int:
     return call.now if look.place else max(look.oldest_kept + look.kept_ms + 1, call.now + PERIOD_MS)
 
 
-KIND = queue.Kind(
+KIND = queue.JobKind(
     queue=RETENTION,
     is_on=lambda services: bool(services.settings.retention_days or services.settings.server_keys),
     before_each_tick=_queue_rooms,

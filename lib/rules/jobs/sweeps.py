@@ -63,7 +63,7 @@ def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
     return None
 
 
-KIND = queue.Kind(
+KIND = queue.JobKind(
     queue=SWEEPS,
     is_on=queue.has_bucket,
     payload=str,

@@ -14,8 +14,12 @@ from lib.rules.jobs import (
     sweeps,
 )
 
-FOR_PUSH: list[queue.Kind[Any]] = [reminders.kind(reminders.PUSH), mentions.kind(reminders.PUSH), pushes.KIND]
-OTHERS: list[queue.Kind[Any]] = [
+FOR_PUSH: list[queue.JobKind[Any]] = [
+    reminders.kind(reminders.PUSH),
+    mentions.kind(reminders.PUSH),
+    pushes.KIND,
+]
+OTHERS: list[queue.JobKind[Any]] = [
     notices.KIND,
     reminders.kind(reminders.WEBHOOK),
     mentions.kind(reminders.WEBHOOK),

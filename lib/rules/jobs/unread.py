@@ -13,8 +13,8 @@ from lib.store.engine.read import Read, known, with_all
 from lib.store.messages.history import Found, Page
 from lib.store.messages.read_marks import Standing
 from lib.store.people.accounts import Account
-from lib.store.people.profiles import Profile
-from lib.store.rooms.model import Room
+from lib.store.people.profiles import StoredProfile
+from lib.store.rooms.model import StoredRoom
 
 MESSAGES_IN_REMINDER = 5
 # A reminder picks its messages from this much of the room.
@@ -24,7 +24,7 @@ NEWEST_TO_READ, BYTES_TO_READ = 50, 120_000
 class Owed(NamedTuple):
     """What one person has still not read in one room."""
 
-    room: Room
+    room: StoredRoom
     user_count: int
     unread: int
     messages: list[shapes.Message]  # the newest of them, newest first
@@ -35,7 +35,7 @@ def webhook_wait_ms(call: Call) -> int:
     return call.services.webhook.settings.unread_seconds * 1000 if call.services.webhook else 0
 
 
-def hears_of_all(call: Call, room: Room, level: shapes.Level) -> bool:
+def hears_of_all(call: Call, room: StoredRoom, level: shapes.Level) -> bool:
     """Otherwise only mentions count, or nothing does."""
     return level == "all" and not (room.is_crowded or kinds.traits(call, room).has_no_members)
 
@@ -47,7 +47,7 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
         messages = [showing.with_text(message) for message in owed.messages[:MESSAGES_IN_REMINDER][::-1]]
         authors = [*dict.fromkeys(message["username"] for message in messages if message["username"])]
 
-        def notice(profiles: list[Profile]) -> UnreadNotice:
+        def notice(profiles: list[StoredProfile]) -> UnreadNotice:
             return {
                 "user": profiles[0].shown(),
                 "room": owed.room.shown(owed.user_count, about["user"]),
@@ -69,7 +69,7 @@ def still_owed(call: Call, about: Json, wait_ms: int) -> Read[Owed | int | None]
     room_id, name = about["roomId"], about["user"]
 
     def with_room(
-        room: Room | None,
+        room: StoredRoom | None,
         count: int,
         account: Account,
         blocked: list[str],

@@ -12,7 +12,7 @@ from lib.rules.rooms.permissions import Attempt, Intent, check
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
 from lib.store.people.accounts import Account
-from lib.store.rooms.model import Kind, Outline, Room, SeatedRoom
+from lib.store.rooms.model import Outline, RoomKind, SeatedRoom, StoredRoom
 
 T = TypeVar("T")
 
@@ -20,36 +20,36 @@ BLOCKED = "This person has blocked you"
 
 
 # Where members see each other's read marks, and one of two can block the other.
-_CONVERSATIONS = (Kind.PRIVATE, Kind.MANAGED)
+_CONVERSATIONS = (RoomKind.PRIVATE, RoomKind.MANAGED)
 
 
 def _exists_for(call: Call, room: Outline | None) -> Outline | None:
     """A managed room's id can be guessed, so to anyone but its members it is a room that does not exist."""
-    if room is None or room.kind is not Kind.MANAGED:
+    if room is None or room.kind is not RoomKind.MANAGED:
         return room
     actor = call.actor_if_any
     return room if call.caller is Caller.BACKEND or (actor and room.has_member(actor.name)) else None
 
 
-def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room]:
+def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[StoredRoom]:
     return room_if_any(call, room_id, intent, name).then(existing)
 
 
-def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tuple[Room, T]:
+def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tuple[StoredRoom, T]:
     """A room to read, with some of its messages. A large read waits until the caller has been checked."""
     readable = room(call, room_id, Intent.READ)
     return (call.db.load(readable), call.db.load(messages)) if is_large else call.db.load(readable, messages)
 
 
-def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[Room | None]:
-    def checked(found: tuple[Outline | None, bool]) -> Room | None:
+def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[StoredRoom | None]:
+    def checked(found: tuple[Outline | None, bool]) -> StoredRoom | None:
         if room := _exists_for(call, found[0]):
             check(Attempt(call, room, name, is_barred=found[1]), intent)
             if intent is Intent.READ:
                 auditing.note_reading(call, room.id)
         elif call.settings.has_server_key and call.request.is_v2 and call.offers_credentials:
             _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
-        return room if isinstance(room, Room) else None
+        return room if isinstance(room, StoredRoom) else None
 
     # Without credentials nobody gets into a group, so its members need not be read.
     read = store.layouts.read if call.offers_credentials else store.layouts.read_outline
@@ -58,9 +58,9 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
     return both(read(room_id), is_barred).then(checked)
 
 
-def expect_creator_not_barred(call: Call, change: Change, room: Room) -> None:
+def expect_creator_not_barred(call: Call, change: Change, room: StoredRoom) -> None:
     """Has a deletion fail if the group's creator, who is making it, has been barred since the load."""
-    if room.kind is Kind.GROUP and not call.actor.is_admin:
+    if room.kind is RoomKind.GROUP and not call.actor.is_admin:
         store.groups.expect_not_barred(change, room, call.actor.name)
 
 
@@ -85,16 +85,16 @@ def ephemeral_room(call: Call, room_id: str) -> Read[tuple[SeatedRoom, seats.Sea
     return found.then(lambda room: (room, seats.require(seats.offered(call.request), room)))
 
 
-def expect_to_show(change: Change, room: Room, name: str) -> None:
+def expect_to_show(change: Change, room: StoredRoom, name: str) -> None:
     """Has the change fail unless this person is still in the room, and may add something to it."""
     store.layouts.expect_access(change, room, name)
-    if name and room.kind is not Kind.EPHEMERAL:
+    if name and room.kind is not RoomKind.EPHEMERAL:
         store.erasure.expect_not_closing(change, name, ApiError(403, "This account is being deleted"))
     if other := partner(room, name):
         store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
 
 
-def partner(room: Room, name: str) -> str | None:
+def partner(room: StoredRoom, name: str) -> str | None:
     """The other member of a two-person room."""
     others = room.roles.keys() - {name}
     return others.pop() if room.kind in _CONVERSATIONS and name and len(others) == 1 else None
@@ -112,7 +112,7 @@ def sees_read_marks(call: Call, room: Outline) -> bool:
 
 
 def is_listed(room: Outline, viewer: str | None) -> bool:
-    return room.kind is Kind.PUBLIC or room.has_member(viewer)
+    return room.kind is RoomKind.PUBLIC or room.has_member(viewer)
 
 
 def existing(room: T | None) -> T:

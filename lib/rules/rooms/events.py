@@ -9,8 +9,8 @@ from lib.base.reply import Event
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, channels, kinds
 from lib.store.engine.change import Change, Result
-from lib.store.people.profiles import Profile
-from lib.store.rooms.model import Outline, Room
+from lib.store.people.profiles import StoredProfile
+from lib.store.rooms.model import Outline, StoredRoom
 
 
 @dataclass(frozen=True)
@@ -58,18 +58,18 @@ def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audi
     """The room's members who are not banned. A partner who has blocked `about` is left out too."""
     store.layouts.expect_unchanged(change, room)
     names = store.layouts.audience(change, room)
-    if about and isinstance(room, Room) and (partner := access.partner(room, about)):
+    if about and isinstance(room, StoredRoom) and (partner := access.partner(room, about)):
         blocked, everyone = store.blocks.is_blocked(change, partner, about), names
         names = Result(lambda: [name for name in everyone.value if not (name == partner and blocked.value)])
     return Audience(kinds.traits(call, room), names)
 
 
-def audience_of(call: Call, change: Change, room: Room, names: Sequence[str]) -> Audience:
+def audience_of(call: Call, change: Change, room: StoredRoom, names: Sequence[str]) -> Audience:
     """For a change that itself says who is concerned, such as the one that creates the room."""
     return Audience(kinds.traits(call, room), store.bans.unbanned(change, names))
 
 
-def listeners(call: Call, room: Room, banned: Sequence[str]) -> Audience:
+def listeners(call: Call, room: StoredRoom, banned: Sequence[str]) -> Audience:
     """For news that changes nothing."""
     return Audience(kinds.traits(call, room), Result(lambda: room.members)).without(*banned)
 
@@ -80,7 +80,7 @@ def session_ended(name: str, reason: shapes.Ending) -> Event:
     return Event([channels.own(name)], news.name, news.data)
 
 
-def profiles_updated(*changes: tuple[Profile, Profile]) -> list[Event]:
+def profiles_updated(*changes: tuple[StoredProfile, StoredProfile]) -> list[Event]:
     """Takes each profile as it was and as it is."""
     changed = [channels.profile(after.username) for before, after in changes if after.stored != before.stored]
     news = shapes.PROFILE_UPDATED({"changed": True})

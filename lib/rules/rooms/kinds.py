@@ -9,7 +9,7 @@ from lib.rules.rooms import channels, permissions
 from lib.store.engine.limits import Pace
 from lib.store.messages.read_marks import Expiry
 from lib.store.rooms.common import RECORD_KEYS
-from lib.store.rooms.model import Kind, Outline
+from lib.store.rooms.model import Outline, RoomKind
 
 
 class Traits(NamedTuple):
@@ -33,7 +33,7 @@ class Traits(NamedTuple):
 def traits(call: Call, room: Outline) -> Traits:
     shared_pace = paces.RELAXED if call.settings.relaxed else paces.SYAOS
     match room.kind:
-        case Kind.PUBLIC:
+        case RoomKind.PUBLIC:
             return Traits(
                 shared_pace,
                 room_channel=channels.PUBLIC,
@@ -41,7 +41,7 @@ def traits(call: Call, room: Outline) -> Traits:
                 is_open=True,
                 has_no_members=True,
             )
-        case Kind.PRIVATE:
+        case RoomKind.PRIVATE:
             is_signed = permissions.policy(call).private_events_are_signed
             return Traits(
                 paces.PRIVATE,
@@ -50,7 +50,7 @@ def traits(call: Call, room: Outline) -> Traits:
                 fewest_members=2,
                 is_conversation=True,
             )
-        case Kind.GROUP:
+        case RoomKind.GROUP:
             return Traits(
                 shared_pace,
                 member_channel=channels.own,
@@ -59,12 +59,12 @@ def traits(call: Call, room: Outline) -> Traits:
                 message_seconds=call.settings.group_message_seconds,
                 fewest_members=1,
             )
-        case Kind.MANAGED:
+        case RoomKind.MANAGED:
             keeps_all = not call.settings.trims_managed_rooms
             return Traits(
                 paces.PRIVATE, member_channel=channels.own, members_can_leave=False, keeps_all=keeps_all
             )
-        case Kind.EPHEMERAL:
+        case RoomKind.EPHEMERAL:
             seats = channels.seats(room.id)
             return Traits(paces.SEATS, room_channel=seats, message_channel=seats, most_characters=1000)
 
@@ -77,4 +77,4 @@ def expired_up_to(call: Call, room: Outline) -> int:
 
 def expiry(call: Call) -> Expiry:
     """Of the one kind whose messages expire."""
-    return Expiry(RECORD_KEYS[Kind.GROUP], expired_up_to(call, Outline("", Kind.GROUP, {})))
+    return Expiry(RECORD_KEYS[RoomKind.GROUP], expired_up_to(call, Outline("", RoomKind.GROUP, {})))

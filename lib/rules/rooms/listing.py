@@ -11,7 +11,7 @@ from lib.rules.rooms import access, kinds
 from lib.store.engine.read import Read, both, together
 from lib.store.messages.stamps import Stamp
 from lib.store.rooms.memberships import RoomIds
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 from lib.store.rooms.syaos_rooms import EVERYONE
 from lib.store.upgrades import format_3
 
@@ -77,7 +77,7 @@ def rooms(
     return fitting(_in_order(call.db.load_each(counted, [*ids, *others])))
 
 
-def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str]]]]:
+def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[StoredRoom, list[str]]]]:
     """Each of these public and private rooms that still exists, with the names present in it."""
     present = together([store.presence.names(room_id, call.now) for room_id in ids])
     return both(store.room_index.read_listed(ids), present).then(
@@ -85,7 +85,7 @@ def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[Room, list[str
     )
 
 
-def seen_by(viewer: str, found: Sequence[tuple[Room, list[str]]]) -> list[shapes.RoomWithUsers]:
+def seen_by(viewer: str, found: Sequence[tuple[StoredRoom, list[str]]]) -> list[shapes.RoomWithUsers]:
     listed = ((room, users) for room, users in found if access.is_listed(room, viewer))
     return _in_order([{**room.shown(len(users)), "users": users} for room, users in listed])
 

@@ -8,7 +8,7 @@ from lib.base.errors import ApiError, Unauthorized
 from lib.base.request import Caller
 from lib.base.shapes import Role
 from lib.rules.callers.call import Call
-from lib.store.rooms.model import Kind, Outline
+from lib.store.rooms.model import Outline, RoomKind
 
 
 class Policy(NamedTuple):
@@ -110,15 +110,15 @@ def _backend_or(refusal: str, *roles: Role) -> Rule:
 
 _FOR_MEMBERS: dict[Intent, Rule] = {**dict.fromkeys(Intent, _member), Intent.SWITCH_AWAY: _anyone}
 
-RULES: dict[Kind, dict[Intent, Rule]] = {
-    Kind.PUBLIC: {
+RULES: dict[RoomKind, dict[Intent, Rule]] = {
+    RoomKind.PUBLIC: {
         **dict.fromkeys(Intent, _anyone),
         Intent.WRITE: _user,
         Intent.LIST_MEMBERS: _member,
         Intent.DELETE: _admin("Unauthorized - admin access required for public rooms"),
         Intent.MODERATE: _admin("Forbidden"),
     },
-    Kind.PRIVATE: {
+    RoomKind.PRIVATE: {
         **_FOR_MEMBERS,
         Intent.READ: _member_if_strict,
         Intent.ENTER: _named_member,
@@ -126,12 +126,12 @@ RULES: dict[Kind, dict[Intent, Rule]] = {
         Intent.LEAVE: _anyone,  # without the member's own credentials it only clears presence
         Intent.MODERATE: _admin("Forbidden"),
     },
-    Kind.GROUP: {
+    RoomKind.GROUP: {
         **_FOR_MEMBERS,
         Intent.DELETE: _creator_or_admin("Only the creator or the admin can delete a group"),
         Intent.MODERATE: _creator_or_admin("Forbidden"),
     },
-    Kind.MANAGED: {
+    RoomKind.MANAGED: {
         **_FOR_MEMBERS,
         Intent.WRITE: _backend_or("You can only read this room", "member", "moderator"),
         Intent.DELETE: _backend_or("Only the backend can delete this room"),

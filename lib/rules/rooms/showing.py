@@ -13,8 +13,8 @@ from lib.rules.rooms import kinds
 from lib.store.engine.read import Read, with_all
 from lib.store.messages.entries import Entry
 from lib.store.messages.history import Found
-from lib.store.people.profiles import Profile
-from lib.store.rooms.model import Kind, Outline
+from lib.store.people.profiles import StoredProfile
+from lib.store.rooms.model import Outline, RoomKind
 from lib.store.upgrades import format_1
 
 ONLY_IN_V2 = (
@@ -62,14 +62,14 @@ def messages(call: Call, room: Outline, stored: Sequence[Message]) -> list[Messa
 def read_marks(room: Outline, marks: dict[str, int], blockers: Sequence[str] = ()) -> dict[str, int]:
     """Those who have blocked the caller do not see their messages, so they show as having read nothing."""
     # An outline lacks a managed room's members, but such a room never keeps the mark of someone who has left.
-    members = set(filter(text.is_name, marks) if room.kind is Kind.MANAGED else room.roles)
+    members = set(filter(text.is_name, marks) if room.kind is RoomKind.MANAGED else room.roles)
     return {name: 0 if name in blockers else seq for name, seq in marks.items() if name in members}
 
 
 def report(stored: Report) -> Read[ListedReport]:
     """With its room and its people as they are called now."""
 
-    def listed(room: Outline | None, profiles: list[Profile]) -> ListedReport:
+    def listed(room: Outline | None, profiles: list[StoredProfile]) -> ListedReport:
         shown = cast(ListedReport, {**stored, "profiles": [profile.shown() for profile in profiles]})
         return {**shown, "room": room.named()} if room else shown
 

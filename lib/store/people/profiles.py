@@ -14,7 +14,7 @@ Source = Literal["claims", "own", "backend"]
 SOURCES: tuple[Source, ...] = ("claims", "own", "backend")
 
 
-class Profile(NamedTuple):
+class StoredProfile(NamedTuple):
     username: str
     stored: str | None = None
     app_id: str | None = None
@@ -44,7 +44,7 @@ class Profile(NamedTuple):
         shown |= {"lastSeenAt": self.last_seen} if self.last_seen else {}
         return cast(shapes.Profile, shown | claims | layers.get("own", {}) | given)
 
-    def changed(self, source: Source, changes: Json) -> "Profile":
+    def changed(self, source: Source, changes: Json) -> "StoredProfile":
         """An empty string clears a field. The backend's layer keeps it, so that no JWT refills the field."""
         layers = {name: self.layer(name) for name in SOURCES}
         layers[source] |= changes
@@ -54,19 +54,19 @@ class Profile(NamedTuple):
         return self._replace(stored=to_json(filled) if filled else None)
 
 
-def read(name: str, with_last_seen: bool = False) -> Read[Profile]:
+def read(name: str, with_last_seen: bool = False) -> Read[StoredProfile]:
     return read_many([name], with_last_seen).then(lambda found: found[0])
 
 
-def read_many(names: Sequence[str], with_last_seen: bool = False) -> Read[list[Profile]]:
+def read_many(names: Sequence[str], with_last_seen: bool = False) -> Read[list[StoredProfile]]:
     wanted = values_of([key(name) for name in names for key in (keys.profile, keys.app_id)])
     times = last_seen.read_many(names) if with_last_seen else known([None] * len(names))
     return with_all(
-        lambda found, seen: list(map(Profile, names, found[::2], found[1::2], seen)), wanted, times
+        lambda found, seen: list(map(StoredProfile, names, found[::2], found[1::2], seen)), wanted, times
     )
 
 
-def save(change: Change, before: Profile, after: Profile) -> None:
+def save(change: Change, before: StoredProfile, after: StoredProfile) -> None:
     key = keys.profile(before.username)
     if after.stored != before.stored:
         change.expect(key, before.stored)

@@ -9,20 +9,20 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.messages import read_marks, stamps
 from lib.store.rooms import catalogue, former
-from lib.store.rooms.model import Kind, Outline, Room
+from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
 Loaded = TypeVar("Loaded", bound=Outline)
 
 RECORD_KEYS = {
-    Kind.PUBLIC: keys.room,
-    Kind.PRIVATE: keys.room,
-    Kind.GROUP: keys.group,
-    Kind.MANAGED: keys.managed,
+    RoomKind.PUBLIC: keys.room,
+    RoomKind.PRIVATE: keys.room,
+    RoomKind.GROUP: keys.group,
+    RoomKind.MANAGED: keys.managed,
 }
 
 
 def parse(
-    loaded_as: type[Loaded], kind: Kind, stored: str | None, roles: Mapping[str, Role]
+    loaded_as: type[Loaded], kind: RoomKind, stored: str | None, roles: Mapping[str, Role]
 ) -> Loaded | None:
     record = json_object(stored)
     return loaded_as(record["id"], kind, record, stored, roles) if stored and record else None
@@ -30,7 +30,7 @@ def parse(
 
 def expect_unchanged(change: Change, room: Outline) -> None:
     """Has the change fail unless the room is still there, as it was loaded."""
-    if room.kind is Kind.EPHEMERAL:
+    if room.kind is RoomKind.EPHEMERAL:
         change.expect_between(("EXISTS", keys.ephemeral(room.id)), 1, 1)
     else:
         change.expect(RECORD_KEYS[room.kind](room.id), room.stored)
@@ -45,7 +45,7 @@ def see_out(change: Change, room_id: str, names: Sequence[str]) -> None:
     stamps.revise(change, room_id)
 
 
-def clear_out(change: Change, room: Room, *own_keys: str, keeps_stamp: bool = False) -> None:
+def clear_out(change: Change, room: StoredRoom, *own_keys: str, keeps_stamp: bool = False) -> None:
     """Deletes the room's record, the layout's other keys, and all that a room of any kind holds."""
     expect_unchanged(change, room)
     read_marks.forget(change, room.id, room.members)
@@ -54,6 +54,6 @@ def clear_out(change: Change, room: Room, *own_keys: str, keeps_stamp: bool = Fa
     clear_contents(change, room, *own_keys, keeps_stamp=keeps_stamp)
 
 
-def clear_contents(change: Change, room: Room, *own_keys: str, keeps_stamp: bool) -> None:
+def clear_contents(change: Change, room: StoredRoom, *own_keys: str, keeps_stamp: bool) -> None:
     contents = [key for key in keys.contents(room.id) if not (keeps_stamp and key == keys.stamp(room.id))]
     change.write("DEL", RECORD_KEYS[room.kind](room.id), *own_keys, *contents)

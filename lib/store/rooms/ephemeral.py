@@ -11,7 +11,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import entries, removal
 from lib.store.rooms.common import expect_unchanged
-from lib.store.rooms.model import Kind, Room, SeatedRoom
+from lib.store.rooms.model import RoomKind, SeatedRoom, StoredRoom
 
 AUTHORS = ("seat-1", "seat-2")
 
@@ -23,7 +23,7 @@ def digest(token: str) -> str:
 def read(room_id: str) -> Read[SeatedRoom | None]:
     def parse(left_ms: int, seats: list[str]) -> SeatedRoom | None:
         record = {"ttl": math.ceil(left_ms / 1000)}
-        return SeatedRoom(room_id, Kind.EPHEMERAL, record, seats=seats) if left_ms > 0 else None
+        return SeatedRoom(room_id, RoomKind.EPHEMERAL, record, seats=seats) if left_ms > 0 else None
 
     return Read([("PTTL", keys.ephemeral(room_id)), ("LRANGE", keys.seats(room_id), 0, -1)], parse)
 
@@ -43,14 +43,14 @@ def create(change: Change, room_id: str, seconds: int, now: int) -> None:
     change.write("EXPIRE", keys.ephemeral(room_id), seconds)
 
 
-def take_seat(change: Change, room: Room, token: str, full: ApiError) -> None:
+def take_seat(change: Change, room: StoredRoom, token: str, full: ApiError) -> None:
     expect_unchanged(change, room)
     change.expect_between(("LLEN", keys.seats(room.id)), 0, len(AUTHORS) - 1, full)
     change.write("RPUSH", keys.seats(room.id), digest(token))
     _end_with_room(change, room)
 
 
-def append(change: Change, room: Room, message: Message, keep: int) -> None:
+def append(change: Change, room: StoredRoom, message: Message, keep: int) -> None:
     change.write("LPUSH", keys.messages(room.id), to_json(message))
     removal.trim(change, room.id, removal.Keeping(keep))
     if "clientId" in message:  # inside the room's own key, so that destroying the room takes it along
@@ -60,17 +60,17 @@ def append(change: Change, room: Room, message: Message, keep: int) -> None:
     _end_with_room(change, room)
 
 
-def delete(change: Change, room: Room) -> None:
+def delete(change: Change, room: StoredRoom) -> None:
     expect_unchanged(change, room)
     change.write("DEL", keys.ephemeral(room.id), *_other_keys(room))
 
 
-def _end_with_room(change: Change, room: Room) -> None:
+def _end_with_room(change: Change, room: StoredRoom) -> None:
     owner, others = keys.ephemeral(room.id), _other_keys(room)
     change.apply("expire_with", [owner, *others], owner=owner, keys=others)
 
 
-def _other_keys(room: Room) -> list[str]:
+def _other_keys(room: StoredRoom) -> list[str]:
     # Its messages have no places, but a page that is asked for and refused can build them.
     own = (key(room.id) for key in (keys.seats, keys.messages, keys.places, keys.next_places))
     return [*own, *(keys.pace(room.id, author) for author in AUTHORS)]

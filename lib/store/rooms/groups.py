@@ -11,15 +11,15 @@ from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
 from lib.store.rooms import catalogue, common, group_names
 from lib.store.rooms.common import clear_out, expect_unchanged, see_out
-from lib.store.rooms.model import Kind, Outline, Room, as_members
+from lib.store.rooms.model import Outline, RoomKind, StoredRoom, as_members
 
 
-def parse(stored: str | None, members: Sequence[str]) -> Room | None:
-    return common.parse(Room, Kind.GROUP, stored, as_members(sorted(members)))
+def parse(stored: str | None, members: Sequence[str]) -> StoredRoom | None:
+    return common.parse(StoredRoom, RoomKind.GROUP, stored, as_members(sorted(members)))
 
 
 def outline(stored: str | None, known_members: Sequence[str] = ()) -> Outline | None:
-    return common.parse(Outline, Kind.GROUP, stored, as_members(known_members))
+    return common.parse(Outline, RoomKind.GROUP, stored, as_members(known_members))
 
 
 def may_be(room_id: str) -> bool:
@@ -66,15 +66,15 @@ def expect_not_barred(change: Change, room: Outline, name: str, error: ApiError 
     change.expect_between(("SISMEMBER", keys.barred(room.id), name), 0, 0, error)
 
 
-def set_barred(change: Change, room: Room, name: str, barred: bool) -> None:
+def set_barred(change: Change, room: StoredRoom, name: str, barred: bool) -> None:
     expect_unchanged(change, room)
     if barred and not room.has_member(name):  # or a join that races with this would stand
         change.expect_between(("SISMEMBER", keys.group_members(room.id), name), 0, 0)
     change.write("SADD" if barred else "SREM", keys.barred(room.id), name)
 
 
-def create(change: Change, record: Json) -> Room:
-    room = Room(record["id"], Kind.GROUP, record, to_json(record), as_members([record["creator"]]))
+def create(change: Change, record: Json) -> StoredRoom:
+    room = StoredRoom(record["id"], RoomKind.GROUP, record, to_json(record), as_members([record["creator"]]))
     # The record never changes, so a copy under its name lets joinGroup load it in one call.
     change.write("SET", keys.group(room.id), room.stored)
     change.write("SET", group_names.key(record["name"]), room.stored)
@@ -91,7 +91,7 @@ def add_member(change: Change, room: Outline, name: str) -> None:
     change.write("ZADD", keys.GROUPS_BY_MEMBER, 0, f"{name}:{room.id}")
 
 
-def remove_member(change: Change, room: Room, name: str) -> Room:
+def remove_member(change: Change, room: StoredRoom, name: str) -> StoredRoom:
     """For a member who is not the last one."""
     expect_unchanged(change, room)
     expect_member(change, room, name)
@@ -102,7 +102,7 @@ def remove_member(change: Change, room: Room, name: str) -> Room:
     return room.without(name)
 
 
-def delete(change: Change, room: Room) -> None:
+def delete(change: Change, room: StoredRoom) -> None:
     size = len(room.members)
     change.expect_between(("SCARD", keys.group_members(room.id)), size, size)
     for name in room.members:

@@ -9,9 +9,14 @@ from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Read, both, known, reply_to, values_of, with_all
 from lib.store.people import bans
 from lib.store.rooms import common, ephemeral, groups, managed, syaos_rooms
-from lib.store.rooms.model import Kind, Outline, Room
+from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
-_LAYOUTS = {Kind.PUBLIC: syaos_rooms, Kind.PRIVATE: syaos_rooms, Kind.GROUP: groups, Kind.MANAGED: managed}
+_LAYOUTS = {
+    RoomKind.PUBLIC: syaos_rooms,
+    RoomKind.PRIVATE: syaos_rooms,
+    RoomKind.GROUP: groups,
+    RoomKind.MANAGED: managed,
+}
 
 expect_unchanged = common.expect_unchanged
 
@@ -19,30 +24,30 @@ expect_unchanged = common.expect_unchanged
 def expect_access(change: Change, room: Outline, name: str) -> None:
     """Has the change fail unless the room is as it was loaded, and this person is still in it."""
     expect_unchanged(change, room)
-    if room.kind is Kind.GROUP:
+    if room.kind is RoomKind.GROUP:
         groups.expect_member(change, room, name)
 
 
 def audience(change: Change, room: Outline) -> Result[list[str]]:
     """The members who are not banned, as the change finds them before its writes."""
-    if room.kind is Kind.GROUP:
+    if room.kind is RoomKind.GROUP:
         groups.expect_member(change, room, "")
         return bans.unbanned(change, [*room.roles], keys.group_members(room.id))
-    assert isinstance(room, Room), "only a group's members can be read by the commit"
+    assert isinstance(room, StoredRoom), "only a group's members can be read by the commit"
     return bans.unbanned(change, room.members)
 
 
-def delete(change: Change, room: Room) -> None:
+def delete(change: Change, room: StoredRoom) -> None:
     _LAYOUTS.get(room.kind, ephemeral).delete(change, room)
 
 
-def remove_member(change: Change, room: Room, name: str) -> Room:
+def remove_member(change: Change, room: StoredRoom, name: str) -> StoredRoom:
     """Returns the room as it is afterwards."""
-    smaller: Room = _LAYOUTS[room.kind].remove_member(change, room, name)
+    smaller: StoredRoom = _LAYOUTS[room.kind].remove_member(change, room, name)
     return smaller
 
 
-def read(room_id: str) -> Read[Room | None]:
+def read(room_id: str) -> Read[StoredRoom | None]:
     members = reply_to("SMEMBERS", keys.group_members(room_id)) if groups.may_be(room_id) else known(())
     return with_all(
         lambda found, names: _parse(room_id, found) or groups.parse(found[1], names),
@@ -87,7 +92,7 @@ def _records(room_id: str) -> Read[list[str | None]]:
     return values_of([key(room_id) for key in (keys.room, keys.group, keys.managed, keys.roles)])
 
 
-def _parse(room_id: str, records: list[str | None]) -> Room | None:
+def _parse(room_id: str, records: list[str | None]) -> StoredRoom | None:
     """Any kind but a group."""
     room, _, own, roles = records
     return syaos_rooms.parse(room_id, room) or managed.parse(own, json_object(roles))

@@ -15,17 +15,17 @@ from lib.store.engine.read import Read, known, reply_to
 from lib.store.messages import read_marks, stamps
 from lib.store.rooms import catalogue, common
 from lib.store.rooms.common import clear_contents, clear_out, expect_unchanged, see_out
-from lib.store.rooms.model import Kind, Outline, Room
+from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
 MEMBERS_SHOWN = 10
 
 
-def parse(stored: str | None, roles: Mapping[str, Role] | None) -> Room | None:
-    return common.parse(Room, Kind.MANAGED, stored, roles or {})
+def parse(stored: str | None, roles: Mapping[str, Role] | None) -> StoredRoom | None:
+    return common.parse(StoredRoom, RoomKind.MANAGED, stored, roles or {})
 
 
 def outline(stored: str | None, known_roles: Mapping[str, Role]) -> Outline | None:
-    return common.parse(Outline, Kind.MANAGED, stored, known_roles)
+    return common.parse(Outline, RoomKind.MANAGED, stored, known_roles)
 
 
 def ids_of(name: str) -> Read[list[str]]:
@@ -36,12 +36,12 @@ def roles_of(name: str, ids: Sequence[str]) -> Read[list[Role | None]]:
     return reply_to("HMGET", keys.managed_rooms_of(name), *ids) if ids else known([])
 
 
-def blank(room_id: str, created_at: int) -> Read[Room]:
+def blank(room_id: str, created_at: int) -> Read[StoredRoom]:
     """What a new room of this id starts as. Messages up to `since` were those of a deleted room."""
 
-    def room(found: dict[str, stamps.Stamp]) -> Room:
+    def room(found: dict[str, stamps.Stamp]) -> StoredRoom:
         record = {"id": room_id, "type": "managed", "name": room_id, "frozen": False, "createdAt": created_at}
-        return Room(room_id, Kind.MANAGED, record | {"since": found[room_id].version, "edits": 0})
+        return StoredRoom(room_id, RoomKind.MANAGED, record | {"since": found[room_id].version, "edits": 0})
 
     return stamps.read_many([room_id]).then(room)
 
@@ -59,7 +59,7 @@ def expect_fewer_rooms(change: Change, name: str, most: int, error: ApiError) ->
     change.expect_between(("HLEN", keys.managed_rooms_of(name)), 0, most - 1, error)
 
 
-def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -> Room:
+def save(change: Change, room: StoredRoom, details: Json, roles: Mapping[str, Role]) -> StoredRoom:
     """Stores the room with these details and exactly these members, and returns it as it is then."""
     record = room.changed(details) | {"edits": room.record["edits"] + 1}
     record |= {"memberCount": len(roles), "members": [*roles][:MEMBERS_SHOWN]}
@@ -84,11 +84,11 @@ def save(change: Change, room: Room, details: Json, roles: Mapping[str, Role]) -
     return saved
 
 
-def remove_member(change: Change, room: Room, name: str) -> Room:
+def remove_member(change: Change, room: StoredRoom, name: str) -> StoredRoom:
     return save(change, room, {}, room.without(name).roles)
 
 
-def delete(change: Change, room: Room) -> None:
+def delete(change: Change, room: StoredRoom) -> None:
     """The stamp stays, so that a room made again under this id goes on from its version."""
     _unlist(change, room.id, room.members)
     clear_out(change, room, keys.roles(room.id), keeps_stamp=True)

@@ -11,7 +11,7 @@ from lib.base.text import Json
 CROWD = 100
 
 
-class Kind(Enum):
+class RoomKind(Enum):
     PUBLIC = auto()
     PRIVATE = auto()
     GROUP = auto()
@@ -24,7 +24,7 @@ class Outline:
     """A room without its list of members, since those of many rooms could be megabytes."""
 
     id: str
-    kind: Kind
+    kind: RoomKind
     record: Json
     stored: str = ""  # the exact text in Redis, for a Change to check against
     # Of those members whom the load asked about. Only a managed room has a role other than "member".
@@ -36,7 +36,7 @@ class Outline:
 
     @property
     def tags(self) -> list[str]:
-        return self.record.get("tags", []) if self.kind is Kind.MANAGED else []
+        return self.record.get("tags", []) if self.kind is RoomKind.MANAGED else []
 
     def has_member(self, name: str | None) -> bool:
         return name in self.roles
@@ -47,7 +47,7 @@ class Outline:
 
     def has_held(self, message: shapes.Message) -> bool:
         """False for a message of a deleted room that had the same id."""
-        return self.kind is not Kind.MANAGED or message.get("seq", 0) > int(self.record["since"])
+        return self.kind is not RoomKind.MANAGED or message.get("seq", 0) > int(self.record["since"])
 
     def named(self) -> shapes.RoomName:
         name = str(self.record.get("name", self.id))
@@ -55,16 +55,16 @@ class Outline:
 
     def shown(self, user_count: int, viewer: str = "") -> shapes.Room:
         record = self.record
-        if self.kind is Kind.GROUP:  # without its creator and its password's hash
+        if self.kind is RoomKind.GROUP:  # without its creator and its password's hash
             record = {name: record[name] for name in ("id", "name", "type", "createdAt")}
             record["locked"] = self.is_locked
-        if self.kind is Kind.MANAGED:
+        if self.kind is RoomKind.MANAGED:
             record = {name: value for name, value in record.items() if name not in ("since", "edits", "tags")}
             record |= {"role": self.roles[viewer]} if viewer in self.roles else {}
         return cast(shapes.Room, record | {"userCount": user_count})
 
 
-class Room(Outline):
+class StoredRoom(Outline):
     """A room with all of its members. A public one has none."""
 
     @property
@@ -76,12 +76,12 @@ class Room(Outline):
         """Too many members to tell them all of each one's typing and reading, or to remind them all."""
         return len(self.roles) > CROWD
 
-    def without(self, name: str) -> "Room":
+    def without(self, name: str) -> "StoredRoom":
         return replace(self, roles={other: role for other, role in self.roles.items() if other != name})
 
 
 @dataclass(frozen=True)
-class SeatedRoom(Room):
+class SeatedRoom(StoredRoom):
     """A self-destructing room, which has seats in place of members."""
 
     seats: Sequence[str] = ()  # the digests of their tokens

@@ -14,7 +14,7 @@ from lib.store.engine.read import Read, both, known, reply_to, values_of, with_a
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
 from lib.store.rooms import catalogue, layouts, syaos_rooms
-from lib.store.rooms.model import Room
+from lib.store.rooms.model import StoredRoom
 
 T = TypeVar("T")
 Ids = TypeVar("Ids")
@@ -77,7 +77,7 @@ def each_is_listed(ids: Sequence[str]) -> Read[list[bool]]:
     return reply_to("SMISMEMBER", keys.ROOMS, *ids) if ids else known([])
 
 
-def read_listed(ids: Sequence[str]) -> Read[list[Room | None]]:
+def read_listed(ids: Sequence[str]) -> Read[list[StoredRoom | None]]:
     """Each room, or None where it is gone or no longer in syaOS's set of rooms."""
     return both(values_of([keys.room(room_id) for room_id in ids]), each_is_listed(ids)).then(
         lambda found: [

@@ -11,30 +11,32 @@ from lib.store.engine.read import Read, reply_to
 from lib.store.messages import stamps
 from lib.store.rooms import catalogue
 from lib.store.rooms.common import clear_out, expect_unchanged, see_out
-from lib.store.rooms.model import Kind, Room, as_members
+from lib.store.rooms.model import RoomKind, StoredRoom, as_members
 
 EVERYONE = ""  # the viewer that public rooms are indexed under
 OPENING_SECONDS = 30  # longer than any request
 
 
-def parse(room_id: str, stored: str | None) -> Room | None:
+def parse(room_id: str, stored: str | None) -> StoredRoom | None:
     record = json_object(stored)
     if stored is None or record is None:
         return None
     if (record.get("type") or "public") == "public":
-        return Room(room_id, Kind.PUBLIC, record, stored=stored)
+        return StoredRoom(room_id, RoomKind.PUBLIC, record, stored=stored)
     listed = record.get("members")
     members = [name for name in listed if isinstance(name, str) and name] if isinstance(listed, list) else []
-    return Room(room_id, Kind.PRIVATE, record, stored, as_members(members))
+    return StoredRoom(room_id, RoomKind.PRIVATE, record, stored, as_members(members))
 
 
-def index_entries(room: Room) -> list[str]:
-    return [f"{viewer}:{room.id}" for viewer in ([EVERYONE] if room.kind is Kind.PUBLIC else room.members)]
+def index_entries(room: StoredRoom) -> list[str]:
+    return [
+        f"{viewer}:{room.id}" for viewer in ([EVERYONE] if room.kind is RoomKind.PUBLIC else room.members)
+    ]
 
 
-def create(change: Change, record: Json) -> Room:
-    kind = Kind.PRIVATE if record["type"] == "private" else Kind.PUBLIC
-    room = Room(record["id"], kind, record, to_json(record), as_members(record.get("members", ())))
+def create(change: Change, record: Json) -> StoredRoom:
+    kind = RoomKind.PRIVATE if record["type"] == "private" else RoomKind.PUBLIC
+    room = StoredRoom(record["id"], kind, record, to_json(record), as_members(record.get("members", ())))
     change.write("SET", keys.room(room.id), room.stored)
     change.write("SADD", keys.ROOMS, room.id)
     change.write("SADD", keys.INDEXED_ROOMS, room.id)
@@ -44,7 +46,7 @@ def create(change: Change, record: Json) -> Room:
     return room
 
 
-def remove_member(change: Change, room: Room, name: str) -> Room:
+def remove_member(change: Change, room: StoredRoom, name: str) -> StoredRoom:
     smaller = room.without(name)
     record = room.record | {"members": smaller.members, "userCount": len(smaller.members)}
     expect_unchanged(change, room)
@@ -58,7 +60,7 @@ def unindex(change: Change, name: str, room_id: str) -> None:
     change.write("ZREM", keys.ROOMS_BY_VIEWER, f"{name}:{room_id}")
 
 
-def delete(change: Change, room: Room) -> None:
+def delete(change: Change, room: StoredRoom) -> None:
     clear_out(change, room, keys.old_room_users(room.id))
     change.write("SREM", keys.ROOMS, room.id)
     change.write("SREM", keys.INDEXED_ROOMS, room.id)

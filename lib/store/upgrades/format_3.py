@@ -13,9 +13,9 @@ from lib.store.engine.read import Read, both, reply_to, together
 from lib.store.engine.schedule import Job
 from lib.store.engine.scripts import script
 from lib.store.engine.sweep import DONE, sweep
-from lib.store.people.profiles import Profile
+from lib.store.people.profiles import StoredProfile
 from lib.store.rooms import erasure, former, layouts
-from lib.store.rooms.model import Kind
+from lib.store.rooms.model import RoomKind
 
 ROOMS_PER_STEP = 50
 FILE_JOBS = keys.DUE_FILES
@@ -63,7 +63,7 @@ def _scan(db: Database, places: dict[str, str]) -> None:
     )
     change = Change(is_repeatable=True)
     for room_id, room, (place, names) in zip(places, rooms, found, strict=True):
-        if room and room.kind is not Kind.PUBLIC:
+        if room and room.kind is not RoomKind.PUBLIC:
             gone = [name for name in names if text.is_name(name) and not room.has_member(name)]
             former.note(change, room_id, gone)
             if place:
@@ -83,6 +83,6 @@ def move_file_job(change: Change, job: Job, now: int) -> None:
         schedule.add(change, schedule.SWEEPS, [job.name], now)
 
 
-def without_profane_claim(profile: Profile, words: Filter) -> Profile:
+def without_profane_claim(profile: StoredProfile, words: Filter) -> StoredProfile:
     is_profane = words.found_in(profile.layer("claims").get("name", ""))
     return profile.changed("claims", {"name": ""}) if is_profane else profile
