@@ -1,6 +1,5 @@
 """Ryo, the AI that answers in a room."""
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError, Conflict
 from lib.base.fields import InRoom, Text
@@ -12,6 +11,7 @@ from lib.rules.changes import posting
 from lib.rules.rooms import access
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
+from lib.store.people import accounts, blocks
 
 FAILURE = "Failed to generate reply"
 MAX_PROMPT = 4000
@@ -41,7 +41,7 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     room_id = fields.room_id
     parts = _parts(fields)
     read_room = access.room(call, room_id, Intent.WRITE)
-    room, blockers = call.db.load(read_room, call.for_actor(store.blocks.blockers_of))
+    room, blockers = call.db.load(read_room, call.for_actor(blocks.blockers_of))
     name = call.actor.name
     if access.partner(room, name) in blockers:  # before Gemini is paid for
         raise ApiError(403, access.BLOCKED)
@@ -56,7 +56,7 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     while True:
         change = Change()
         access.expect_to_show(change, room, name)
-        store.accounts.expect_same_record(change, call.actor.account)  # which a ban would change
+        accounts.expect_same_record(change, call.actor.account)  # which a ban would change
         try:
             return posting.post(call, change, room, message)
         except Conflict:  # handled here, because running the whole action again would ask Gemini twice

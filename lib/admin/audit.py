@@ -2,11 +2,11 @@
 
 from typing import NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes
 from lib.base.fields import Paged
 from lib.base.reply import Reply
 from lib.rules.callers.call import Call
+from lib.store.people import audit
 
 PAGE = 100
 
@@ -18,7 +18,7 @@ class AuditTrail(TypedDict):
 
 def list_audit(call: Call, fields: Paged) -> Reply[AuditTrail]:
     """Lists what operators have read and changed, newest first, 100 a page."""
-    [place] = fields.cursor_parts(f"({store.audit.PLACE})")
-    found = call.db.load(store.audit.before(place, PAGE + 1))
+    [place] = fields.cursor_parts(f"({audit.PLACE})")
+    found = call.db.load(audit.before(place, PAGE + 1))
     body: AuditTrail = {"entries": [entry for _, entry in found[:PAGE]]}
     return Reply({**body, "cursor": found[PAGE - 1][0]} if len(found) > PAGE else body)

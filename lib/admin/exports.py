@@ -2,7 +2,6 @@
 
 from typing import NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.fields import Paged, Target
 from lib.base.reply import LIST_BYTES, Reply
@@ -11,6 +10,8 @@ from lib.rules.callers.call import Call
 from lib.rules.changes import attachments
 from lib.rules.rooms import access, listing, showing
 from lib.store.engine.read import both, together
+from lib.store.people import accounts, profiles
+from lib.store.rooms import erasure, layouts, presence
 from lib.store.rooms.erasure import START
 
 # One page of a person's export reads this much.
@@ -39,9 +40,9 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
     ids = [room_id for room_id in every_id if room_id >= first]
     places = {room_id: first_place if room_id == first else START for room_id in ids[:ROOMS_AT_ONCE]}
     found = call.db.load(
-        together([store.layouts.read(room_id) for room_id in places]),
-        store.presence.counts([*places], call.now),
-        together([store.erasure.written_by(name, *place, MESSAGES_PER_ROOM) for place in places.items()]),
+        together([layouts.read(room_id) for room_id in places]),
+        presence.counts([*places], call.now),
+        together([erasure.written_by(name, *place, MESSAGES_PER_ROOM) for place in places.items()]),
     )
     body: UserData = {"profile": profile, "rooms": [], "messages": []}
     size = 0
@@ -63,8 +64,8 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
 
 
 def _profile_and_room_ids(call: Call, name: str) -> tuple[shapes.Profile, list[str]]:
-    account = store.accounts.read(name).then(lambda found: access.active(call, found))
-    profile = both(account, store.profiles.read(name, call.settings.shows_last_seen))
+    account = accounts.read(name).then(lambda found: access.active(call, found))
+    profile = both(account, profiles.read(name, call.settings.shows_last_seen))
     ids, found = listing.every_id_of(call, name, profile)
     return found[1].shown(), ids.everywhere
 

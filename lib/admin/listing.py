@@ -2,7 +2,6 @@
 
 from typing import NotRequired, TypedDict, cast
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.fields import MAX_ID, CommaSeparated, Maybe, OneOf, Paged, Text
 from lib.base.reply import Reply, fitting
@@ -13,6 +12,9 @@ from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.rooms import showing
 from lib.store.engine.read import together
+from lib.store.messages import history
+from lib.store.people import profiles, user_index
+from lib.store.rooms import catalogue, layouts, presence, room_index
 
 ROOMS_IN_LIST, USERS_IN_LIST = 100, 200
 TO_SEARCH = 1500  # rooms or users, in one call
@@ -57,7 +59,7 @@ def list_rooms(call: Call, fields: RoomQuery) -> Reply[RoomList]:
     found = _places_after(call, fields, after, most + 1)
     places, last_read = found[:most], found[most - 1] if len(found) > most else None
     if wanted:
-        rooms = zip(places, in_turns(call.db.load(store.layouts.read_outlines(_ids(places)))), strict=True)
+        rooms = zip(places, in_turns(call.db.load(layouts.read_outlines(_ids(places)))), strict=True)
         places = [place for place, room in rooms if room and _has(wanted, room.id, room.record.get("name"))]
     rows = _rows(call, places[:ROOMS_IN_LIST], tag)
     body: RoomList = {"rooms": fitting([*rows.values()])}
@@ -72,11 +74,13 @@ def list_users(call: Call, fields: Search) -> Reply[UserList]:
     """Lists the profiles of all accounts, up to 200 a page. `q` also looks in usernames."""
     (start, last_name), wanted = fields.cursor_parts(r"(\d{1,20})(?:~([\w-]{1,30}))?"), fields.wanted()
     size = TO_SEARCH if wanted else USERS_IN_LIST
-    following, names = store.user_index.page(call.db, int(start or 0), size)
+    following, names = user_index.page(call.db, int(start or 0), size)
     names = sorted(name for name in names if name > last_name)
     if wanted:
-        profiles = in_turns(call.db.load(store.profiles.read_many(names)))
-        names = [each.username for each in profiles if _has(wanted, each.username, each.app_id, each.name)]
+        page_of_people = in_turns(call.db.load(profiles.read_many(names)))
+        names = [
+            each.username for each in page_of_people if _has(wanted, each.username, each.app_id, each.name)
+        ]
     most = USERS_IN_LIST if wanted else len(names)
     body: UserList = {"profiles": [profile.shown() for profile in people.active_profiles(call, names[:most])]}
     if len(names) > most:
@@ -89,23 +93,23 @@ def list_users(call: Call, fields: Search) -> Reply[UserList]:
 def _places_after(call: Call, fields: RoomQuery, after: str, most: int) -> list[str]:
     is_backwards = fields.order == "newest"
     if not fields.room_ids:
-        page = store.catalogue.places_after(fields.tag, after, most, is_backwards)
-        return store.room_index.load_from_catalogue(call.db, page)
-    rooms = filter(None, call.db.load(store.layouts.read_outlines(fields.room_ids)))
-    places = sorted(map(store.catalogue.place_of, rooms), reverse=is_backwards)
+        page = catalogue.places_after(fields.tag, after, most, is_backwards)
+        return room_index.load_from_catalogue(call.db, page)
+    rooms = filter(None, call.db.load(layouts.read_outlines(fields.room_ids)))
+    places = sorted(map(catalogue.place_of, rooms), reverse=is_backwards)
     return [place for place in places if not after or (place < after if is_backwards else place > after)]
 
 
 def _rows(call: Call, places: list[str], tag: str) -> dict[str, ListedRoom]:
     ids, rows = _ids(places), {}
     found = call.db.load(
-        store.layouts.read_outlines(ids),
-        store.presence.counts(ids, call.now),
-        together([store.history.newest(room_id, 1) for room_id in ids]),
+        layouts.read_outlines(ids),
+        presence.counts(ids, call.now),
+        together([history.newest(room_id, 1) for room_id in ids]),
     )
     for place, room, count, newest in zip(places, *found, strict=True):
         # Another writer may have deleted or changed the room.
-        if room and store.catalogue.place_of(room) == place and tag in ("", *room.tags):
+        if room and catalogue.place_of(room) == place and tag in ("", *room.tags):
             rows[place] = cast(ListedRoom, {**room.shown(count), "id": room.id, "tags": room.tags})
             for message in showing.messages(call, room, newest):
                 rows[place]["lastMessage"] = message
@@ -113,7 +117,7 @@ def _rows(call: Call, places: list[str], tag: str) -> dict[str, ListedRoom]:
 
 
 def _ids(places: list[str]) -> list[str]:
-    return [*map(store.catalogue.id_at, places)]
+    return [*map(catalogue.id_at, places)]
 
 
 def _has(wanted: str, *names: object) -> bool:

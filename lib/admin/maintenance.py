@@ -5,7 +5,6 @@ from functools import partial
 from itertools import islice
 from typing import TypedDict
 
-from lib import store
 from lib.base import shapes
 from lib.base.errors import StillIndexing
 from lib.base.reply import Reply, fitting
@@ -15,6 +14,9 @@ from lib.rules.rooms import listing
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.read import together
+from lib.store.messages import removal
+from lib.store.people import user_index
+from lib.store.rooms import catalogue, group_names, presence, room_index
 from lib.store.upgrades import format_3
 
 MAX_OLD_KEYS = 4000
@@ -46,18 +48,18 @@ class PresenceReport(TypedDict):
 def cleanup_presence(call: Call) -> Reply[CleanedUp]:
     """Drops presence that is over a day old, and rebuilds the indexes."""
     updated = 0
-    for ids in batches(store.room_index.all_ids(call.db)):
-        pruning = together([store.presence.drop_lapsed(room_id, call.now) for room_id in ids])
-        rooms, _ = call.db.load(store.room_index.read_listed(ids), pruning)
+    for ids in batches(room_index.all_ids(call.db)):
+        pruning = together([presence.drop_lapsed(room_id, call.now) for room_id in ids])
+        rooms, _ = call.db.load(room_index.read_listed(ids), pruning)
         updated += sum(room is not None for room in rooms)
-    store.room_index.forget(call.db)
-    store.user_index.forget(call.db)
-    store.group_names.forget(call.db)
-    store.catalogue.forget(call.db)
+    room_index.forget(call.db)
+    user_index.forget(call.db)
+    group_names.forget(call.db)
+    catalogue.forget(call.db)
     format_3.forget_search(call.db)
     with suppress(StillIndexing):  # the requests that need an index will finish it
-        store.room_index.catch_up(call.db)
-        store.user_index.build(call.db)
+        room_index.catch_up(call.db)
+        user_index.build(call.db)
     return Reply({"success": True, "roomsUpdated": updated})
 
 
@@ -65,30 +67,28 @@ def debug_presence(call: Call) -> Reply[PresenceReport]:
     """Lists who is present in each public and private room, and any presence keys of an old format."""
     rooms: list[RoomPresence] = [
         {"id": room.id, "name": room.record.get("name"), "userCount": len(users), "users": users}
-        for room, users in call.db.load_each(
-            partial(listing.with_users, call), store.room_index.all_ids(call.db)
-        )
+        for room, users in call.db.load_each(partial(listing.with_users, call), room_index.all_ids(call.db))
     ]
-    old = store.presence.old_keys(call.db)
+    old = presence.old_keys(call.db)
     shown = {key: OldKey(value=value, ttl=ttl) for key, (value, ttl) in islice(old.items(), MAX_OLD_KEYS)}
     return Reply({"presenceKeys": len(old), "presenceData": shown, "rooms": fitting(rooms)})
 
 
 def reset_user_counts(call: Call) -> Reply[shapes.Done]:
     """Clears presence in every public and private room. Members stay."""
-    ids = store.room_index.all_ids(call.db)
-    store.presence.clear_rooms(call.db, ids)
+    ids = room_index.all_ids(call.db)
+    presence.clear_rooms(call.db, ids)
     message = f"Reset user counts for {len(ids)} rooms" if ids else "No rooms to update"
     return Reply({"success": True, "message": message})
 
 
 def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     """Deletes the messages of every public and private room."""
-    ids = store.room_index.all_ids(call.db)
+    ids = room_index.all_ids(call.db)
     for batch in batches(ids, ROOMS_TO_CLEAR):
         change = Change()
         for room_id in batch:
-            store.removal.clear(change, room_id, sweeps.hastened(call, room_id))
+            removal.clear(change, room_id, sweeps.hastened(call, room_id))
         call.db.commit(change)
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})

@@ -1,6 +1,5 @@
 """Bans, password resets, bars and blocks. The target is `user`, since `username` means the caller."""
 
-from lib import store
 from lib.base import passwords, shapes
 from lib.base.errors import ApiError
 from lib.base.fields import Flag, FromOffset, Importing, InRoom, Target, Text
@@ -13,7 +12,9 @@ from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
+from lib.store.people import accounts, bans, blocks, tokens
 from lib.store.people.accounts import Account
+from lib.store.rooms import groups
 from lib.store.rooms.model import RoomKind
 
 MAX_BLOCKED = 1000
@@ -43,9 +44,9 @@ class Bans(shapes.Names):
 def list_bans(call: Call, fields: FromOffset) -> Reply[Bans]:
     """The banned usernames in alphabetical order, 100 a page."""
     offset = fields.offset or 0
-    names = call.db.load(store.bans.listed())[offset:]
-    accounts = call.db.load(store.accounts.read_many(names[:PAGE]))
-    return Reply({"users": [each.name for each in accounts if each.banned], "hasMore": len(names) > PAGE})
+    names = call.db.load(bans.listed())[offset:]
+    candidates = call.db.load(accounts.read_many(names[:PAGE]))
+    return Reply({"users": [each.name for each in candidates if each.banned], "hasMore": len(names) > PAGE})
 
 
 def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
@@ -53,12 +54,12 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     name, banned = people.target(call, fields), fields.banned
     if name == call.settings.admin:
         raise ApiError(403, "The admin cannot be banned")
-    account, change = call.db.load(store.accounts.read(name)), Change()
+    account, change = call.db.load(accounts.read(name)), Change()
     if not account.banned:  # a ban can outlast the account, and can still be lifted
         access.active(call, account)
     if fields.importing and account.was_ever_banned:
         return success()
-    store.bans.set_banned(change, account, banned, call.now)
+    bans.set_banned(change, account, banned, call.now)
     auditing.note_change(call, change, user=name, banned=banned)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name, banned=banned)
@@ -68,12 +69,12 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
 def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
     """Sets someone's password, and revokes all of their tokens."""
     name, password = people.target(call, fields), passwords.acceptable(fields.password)
-    account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
+    account, history = call.db.load(accounts.read(name), tokens.history(name))
     change = Change()
     access.active(call, account)
     access.require_token_holder(account)
-    store.accounts.expect_same_password(change, account)
-    store.accounts.set_password(change, account, passwords.hashed(password, call.deadline))
+    accounts.expect_same_password(change, account)
+    accounts.set_password(change, account, passwords.hashed(password, call.deadline))
     sessions.end_all(call, change, history)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name)
@@ -90,7 +91,7 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
         raise ApiError(400, "Only a group can bar someone")
     name, change, news = account.name, Change(), []
     access.expect_creator_not_barred(call, change, room)
-    store.groups.set_barred(change, room, access.active(call, account).name if barred else name, barred)
+    groups.set_barred(change, room, access.active(call, account).name if barred else name, barred)
     if not (barred and room.has_member(name)):
         call.db.commit(change)
     elif leaving.outlives_a_member(call, room):
@@ -104,23 +105,23 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
 def list_barred(call: Call, fields: InRoom) -> Reply[shapes.Names]:
     """Lists who is barred from a group. For its creator and the admin."""
     room_id = fields.room_id
-    _, names = call.db.load(access.room(call, room_id, Intent.MODERATE), store.groups.barred(room_id))
+    _, names = call.db.load(access.room(call, room_id, Intent.MODERATE), groups.barred(room_id))
     return Reply({"users": names})
 
 
 def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
     """Blocks or unblocks someone for the caller."""
     blocked = fields.blocked
-    account, already = call.db.load(_someone_else(call, fields), call.for_actor(store.blocks.blocked_by))
+    account, already = call.db.load(_someone_else(call, fields), call.for_actor(blocks.blocked_by))
     blocker, name, change = call.actor.name, account.name, Change()
     if fields.importing and call.caller is not Caller.CLIENT:
-        if call.db.load(store.blocks.was_imported(blocker, name)):
+        if call.db.load(blocks.was_imported(blocker, name)):
             return success()
-        store.blocks.note_imported(change, blocker, name)
+        blocks.note_imported(change, blocker, name)
     if blocked and access.active(call, account).name not in already:
         full = ApiError(409, f"You can block at most {MAX_BLOCKED} people")
-        store.blocks.expect_fewer(change, blocker, MAX_BLOCKED, full)
-    store.blocks.set_blocked(change, blocker, name, blocked)
+        blocks.expect_fewer(change, blocker, MAX_BLOCKED, full)
+    blocks.set_blocked(change, blocker, name, blocked)
     call.db.commit(change)
     call.log.note_moderation(blocker, name, blocked=blocked)
     return success()
@@ -128,7 +129,7 @@ def block_user(call: Call, fields: Block) -> Reply[shapes.Success]:
 
 def get_blocked(call: Call) -> Reply[shapes.Names]:
     """Lists whom the caller has blocked."""
-    return Reply({"users": call.db.load(call.for_actor(store.blocks.blocked_by))})
+    return Reply({"users": call.db.load(call.for_actor(blocks.blocked_by))})
 
 
 def _someone_else(call: Call, fields: Target) -> Read[Account]:
@@ -137,4 +138,4 @@ def _someone_else(call: Call, fields: Target) -> Read[Account]:
             raise ApiError(400, "user must be someone else")
         return account
 
-    return store.accounts.read(people.target(call, fields)).then(unless_own)
+    return accounts.read(people.target(call, fields)).then(unless_own)

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, FromOffset, Needed, Text
@@ -15,6 +14,7 @@ from lib.rules.rooms import access, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
+from lib.store.messages import history, reports, writing
 
 MAX_REASON = 500
 PAGE = 50
@@ -46,15 +46,15 @@ def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
     reason = text.at_most(MAX_REASON, fields.reason, "reason")
     room, found, earlier_ids = call.db.load(
         access.room(call, room_id, Intent.READ),
-        store.history.find(room_id, message_id),
-        call.for_actor(partial(store.reports.ids_by, room_id, message_id)),
+        history.find(room_id, message_id),
+        call.for_actor(partial(reports.ids_by, room_id, message_id)),
     )
-    for earlier in reversed(call.db.load(store.reports.read_many(earlier_ids))):
+    for earlier in reversed(call.db.load(reports.read_many(earlier_ids))):
         if not found.entry or found.entry.message["content"] == earlier["message"]["content"]:
             return Reply({"report": earlier})
     name, message, change = call.actor.name, showing.held(call, room, found).message, Change()
     report: shapes.Report = {
-        "id": store.reports.id_for(room_id, message, name),
+        "id": reports.id_for(room_id, message, name),
         "roomId": room_id,
         "reporter": name,
         "createdAt": call.now,
@@ -62,9 +62,9 @@ def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
     }
     if reason:
         report["reason"] = reason
-    store.writing.expect_same_text(change, room_id, message)
+    writing.expect_same_text(change, room_id, message)
     paces.keep(call, change, paces.REPORTS, "own.reports", name)
-    store.reports.add(change, report)
+    reports.add(change, report)
     notices.add(call, change, "report.created", {"reportId": report["id"]})
     call.db.commit(change)
     return Reply({"report": report}, 201)
@@ -72,18 +72,18 @@ def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
 
 def list_reports(call: Call, fields: FromOffset) -> Reply[Reports]:
     """The open reports, oldest first, 50 a page."""
-    ids = call.db.load(store.reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
-    found = call.db.load(store.reports.read_many(ids[:PAGE]))
+    ids = call.db.load(reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
+    found = call.db.load(reports.read_many(ids[:PAGE]))
     shown = fitting(call.db.load(together([*map(showing.report, found)])))
     return Reply({"reports": shown, "hasMore": len(ids) > PAGE or len(shown) < len(found)})
 
 
 def resolve_report(call: Call, fields: AtReport) -> Reply[shapes.Success]:
     """Deletes the report, with its copy of the message."""
-    report, change = call.db.load(store.reports.read(fields.report_id[:64])), Change()
+    report, change = call.db.load(reports.read(fields.report_id[:64])), Change()
     if not report:
         raise ApiError(404, "Report not found")
-    store.reports.remove(change, report)
+    reports.remove(change, report)
     deletions.release_evidence(call, change, report["message"])
     author = text.name_or_none(str(report["message"].get("username")))
     auditing.note_change(call, change, report["roomId"], author)

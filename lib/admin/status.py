@@ -2,7 +2,6 @@
 
 from typing import NotRequired, TypedDict
 
-from lib import store
 from lib.base.errors import ApiError, ServiceError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
@@ -11,6 +10,7 @@ from lib.rules import condition
 from lib.rules.callers.call import Call
 from lib.rules.jobs import queue
 from lib.rules.jobs.table import KINDS
+from lib.store.people import accounts
 
 
 class Depth(Fields):
@@ -34,7 +34,7 @@ def health(call: Call, fields: Depth) -> Reply[Healthy]:
             if codes := [problem["code"] for problem in condition.condition(call)["problems"]]:
                 return Reply({"ok": False, "problems": codes}, 503)
         elif call.caller is Caller.CLIENT:
-            call.db.load(store.accounts.read(call.settings.admin))
+            call.db.load(accounts.read(call.settings.admin))
         else:
             body["memory"] = condition.memory(call)
             body["overdueSeconds"] = (queue.overdue_ms(call, KINDS) or 0) // 1000

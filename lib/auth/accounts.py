@@ -2,7 +2,6 @@
 
 from typing import TypedDict
 
-from lib import store
 from lib.base import passwords, shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
@@ -12,7 +11,9 @@ from lib.base.text import invisible
 from lib.rules.callers import sessions
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, permissions
+from lib.store.engine import limits
 from lib.store.engine.change import Change
+from lib.store.people import accounts, tokens, user_index
 from lib.store.people.accounts import Account
 from lib.store.people.tokens import History
 
@@ -63,9 +64,9 @@ def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
         raise ApiError(400, "Username is required")
     name = text.name_or_none(typed)
     account, history, _ = call.db.load(
-        store.accounts.read(name),
-        store.tokens.history(name),
-        store.limits.sign_up_as_sign_in(name, call.request.address),
+        accounts.read(name),
+        tokens.history(name),
+        limits.sign_up_as_sign_in(name, call.request.address),
     )
     if not account.exists and call.settings.words.found_in(typed[:1000]):
         raise ApiError(400, "Username contains inappropriate language")
@@ -88,7 +89,7 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
     if not typed or not password:
         raise ApiError(400, "Username and password are required")
     name = text.name_or_none(invisible.trim(typed))
-    account, history = call.db.load(store.accounts.read(name), store.tokens.history(name))
+    account, history = call.db.load(accounts.read(name), tokens.history(name))
     if not passwords.matches(password, account.password_hash, call.deadline):
         raise Unauthorized("Invalid username or password", code="wrong_password")
     body: SignedIn = {"token": _sign_in(call, account, history, old_token), "username": account.name}
@@ -97,13 +98,13 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
 
 def check_password(call: Call) -> Reply[PasswordStatus]:
     """Says whether the caller's account has a password."""
-    account = call.db.load(call.for_actor(store.accounts.read))
+    account = call.db.load(call.for_actor(accounts.read))
     return Reply({"hasPassword": account.has_password, "username": call.actor.spelling})
 
 
 def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
     """Changes the caller's password."""
-    history, change, ended = call.db.load(call.for_actor(store.tokens.history)), Change(), []
+    history, change, ended = call.db.load(call.for_actor(tokens.history)), Change(), []
     account = call.actor.account
     access.require_token_holder(account)
     password = passwords.acceptable(fields.password)
@@ -116,7 +117,7 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
         sessions.end_all(call, change, history, keep=call.request.bearer)
         ended.append(events.sign_again(account.name))
-    store.accounts.set_password(change, account, passwords.hashed(password, call.deadline))
+    accounts.set_password(change, account, passwords.hashed(password, call.deadline))
     call.db.commit(change)
     return success(*ended)
 
@@ -126,7 +127,7 @@ def get_users(call: Call, fields: Search) -> Reply[Users]:
     part = invisible.trim(fields.search).lower()
     if not 2 <= len(part) <= 30:
         return Reply({"users": []})
-    return Reply({"users": store.user_index.search(call.db, part, MAX_SEARCH_RESULTS)})
+    return Reply({"users": user_index.search(call.db, part, MAX_SEARCH_RESULTS)})
 
 
 def _register(call: Call, account: Account, history: History, password: str) -> Reply[SignedUp]:
@@ -138,10 +139,10 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
     if account.name in (call.settings.admin, text.RYO) and not is_admins:
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")
     change, now = Change(), call.now
-    store.accounts.create(change, account, passwords.hashed(password, call.deadline), now)
+    accounts.create(change, account, passwords.hashed(password, call.deadline), now)
     call.note_seen(change, account.name)
-    store.tokens.revoke_remembered(change, history)
-    token = store.tokens.issue(change, history, now)
+    tokens.revoke_remembered(change, history)
+    token = tokens.issue(change, history, now)
     call.db.commit(change)
     return Reply({"user": account.record(now), "token": token}, 201)
 
@@ -149,11 +150,11 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
 def _sign_in(call: Call, account: Account, history: History, old_token: str = "") -> str:
     call.refuse_banned(account)
     change = Change()
-    store.accounts.expect_same_password(change, account)
-    token = store.tokens.issue(change, history, call.now)
+    accounts.expect_same_password(change, account)
+    token = tokens.issue(change, history, call.now)
     if old_token:
-        store.tokens.revoke(change, account.name, old_token)
-    store.accounts.note_sign_in(change, account, call.now)
+        tokens.revoke(change, account.name, old_token)
+    accounts.note_sign_in(change, account, call.now)
     call.note_seen(change, account.name)
     call.db.commit(change)
     return token

@@ -3,7 +3,6 @@
 import re
 from typing import Annotated, Literal, NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
@@ -13,6 +12,7 @@ from lib.base.settings import MOST_HISTORY
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import channels
+from lib.store.rooms import ephemeral
 
 _SOCKET_ID = re.compile(r"[0-9]{1,32}\.[0-9]{1,32}")
 _SEATS_CHANNEL = re.compile(channels.seats("([A-Za-z0-9]{1,64})"))
@@ -128,6 +128,6 @@ def pusher_auth(call: Call, fields: Subscription) -> Reply[Signature]:
 def _may_subscribe(call: Call, channel: str) -> bool:
     tokens, wanted = seats.offered(call.request), _SEATS_CHANNEL.fullmatch(channel)
     if wanted and tokens:
-        room = call.db.load(store.ephemeral.read(wanted[1]))
+        room = call.db.load(ephemeral.read(wanted[1]))
         return room is not None and seats.find(tokens, room) is not None
     return channel == channels.own(call.actor.name)

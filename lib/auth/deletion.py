@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from lib import store
 from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
@@ -12,13 +11,18 @@ from lib.rules.callers.call import Call
 from lib.rules.changes import leaving, message_news
 from lib.rules.jobs import notices, sweeps
 from lib.rules.rooms import access, events, listing, permissions
+from lib.store.engine import limits
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
 from lib.store.engine.read import known, together
+from lib.store.messages import files
+from lib.store.people import accounts, blocks, push_devices, tokens
 from lib.store.people.accounts import Account
+from lib.store.rooms import erasure, former, layouts, syaos_rooms
 from lib.store.rooms.erasure import START, Progress, Traces
 from lib.store.rooms.model import StoredRoom
+from lib.store.upkeep import scrubbing
 
 ROOMS_PER_STEP = 25
 SECONDS_FOR_A_STEP = 4
@@ -34,7 +38,7 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     """Erases the caller's account, or for the admin anyone's. After a 503, repeat it and it carries on."""
     account = _target(call, fields)
     name = account.name
-    progress = call.db.load(store.erasure.progress(name))
+    progress = call.db.load(erasure.progress(name))
     call.once("begin", lambda: _begin(call, name, progress))
     rooms, _ = listing.every_id_of(call, name, known(None))
     for room_id in rooms.joined:
@@ -51,8 +55,8 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
 def _target(call: Call, fields: Deletion) -> Account:
     named = people.target_if_any(call, fields)
     account, has_guessed_enough = call.db.load(
-        store.accounts.read(named) if named else call.for_actor(store.accounts.read),
-        store.limits.is_spent("deleteAccount", call.unchecked_name),
+        accounts.read(named) if named else call.for_actor(accounts.read),
+        limits.is_spent("deleteAccount", call.unchecked_name),
     )
     name = account.name
     is_own = name == call.actor.author
@@ -66,7 +70,7 @@ def _target(call: Call, fields: Deletion) -> Account:
         if has_guessed_enough:
             raise ApiError(429, SLOW_DOWN, retry_after=60)
         if not passwords.matches(fields.password, account.password_hash, call.deadline):
-            call.db.load(store.limits.allowance("deleteAccount", name))
+            call.db.load(limits.allowance("deleteAccount", name))
             raise Unauthorized("Current password is missing or wrong", code="wrong_password")
     return account
 
@@ -78,17 +82,17 @@ def _begin(call: Call, name: str, progress: Progress) -> None:
 
 
 def _note_closing(call: Call, change: Change, name: str, last_public_id: str) -> None:
-    store.erasure.note_closing(change, name, last_public_id)
+    erasure.note_closing(change, name, last_public_id)
     call.db.commit(change)
 
 
 def _erase_in_former_rooms(call: Call, name: str, just_left: list[str], progress: Progress) -> None:
     """By now these include the rooms that they have just left, which need not be read again."""
-    for ids in batches(call.db.load(store.former.ids_of(name)), ROOMS_PER_STEP):
+    for ids in batches(call.db.load(former.ids_of(name)), ROOMS_PER_STEP):
         _require_time(call)
         _erase_messages(call, name, sorted({*ids} - {*just_left}), progress.places)
         change = Change()
-        store.former.forget_person(change, name, ids)
+        former.forget_person(change, name, ids)
         call.db.commit(change)
 
 
@@ -96,31 +100,31 @@ def _erase_in_public_rooms(call: Call, name: str, public_ids: list[str], progres
     for ids in batches([each for each in public_ids if each > progress.last_public_id], ROOMS_PER_STEP):
         _erase_messages(call, name, ids, progress.places)
         change = Change()
-        store.erasure.forget_visits(change, name, ids)
+        erasure.forget_visits(change, name, ids)
         _note_closing(call, change, name, ids[-1])
 
 
 def _close(call: Call, account: Account) -> None:
     name, change = account.name, Change()
     history, upload_ids, devices = call.db.load(
-        store.tokens.history(name), store.files.upload_ids_by(name), store.push_devices.read(name)
+        tokens.history(name), files.upload_ids_by(name), push_devices.read(name)
     )
     sessions.end_all(call, change, history)
-    store.push_devices.save(change, devices, [])  # also while push is off
-    store.files.drop_uploads(change, name, upload_ids, call.now)
-    store.erasure.close(change, account, call.now)
+    push_devices.save(change, devices, [])  # also while push is off
+    files.drop_uploads(change, name, upload_ids, call.now)
+    erasure.close(change, account, call.now)
     if call.services.embedded.database:
-        store.scrubbing.after_account(change)
+        scrubbing.after_account(change)
     call.db.commit(change)
 
 
 def _leave(call: Call, name: str, room_id: str) -> None:
-    room = call.db.load(store.layouts.read(room_id))
+    room = call.db.load(layouts.read(room_id))
     if room and room.has_member(name):
         call.publish(leaving.leave(call, room, name))
     else:
         change = Change()
-        store.syaos_rooms.unindex(change, name, room_id)
+        syaos_rooms.unindex(change, name, room_id)
         call.db.commit(change)
 
 
@@ -132,8 +136,8 @@ def _erase_messages(call: Call, name: str, ids: Sequence[str], progress: dict[st
         while places:
             _require_time(call)
             rooms, found = call.db.load(
-                together([store.layouts.read(room_id) for room_id in places]),
-                together([store.erasure.traces(name, *place) for place in places.items()]),
+                together([layouts.read(room_id) for room_id in places]),
+                together([erasure.traces(name, *place) for place in places.items()]),
             )
             for room_id, room, traces in zip(list(places), rooms, found, strict=True):
                 places[room_id] = traces.next_place if room else ""
@@ -148,7 +152,7 @@ def _erase(call: Call, name: str, room: StoredRoom, traces: Traces) -> Event | N
     if not (traces.written or traces.reacted_to or traces.next_place):
         return None
     change = Change()
-    version = store.erasure.erase(change, name, room.id, traces, sweeps.hastened(call, room.id))
+    version = erasure.erase(change, name, room.id, traces, sweeps.hastened(call, room.id))
     notices.add_for_tick(
         call, change, "message.deleted", [{"roomId": room.id, "messageId": i} for i in traces.written]
     )
@@ -165,13 +169,13 @@ def _erase(call: Call, name: str, room: StoredRoom, traces: Traces) -> Event | N
 def _forget_blocks(call: Call, account: Account) -> None:
     """Other people's blocks stay against someone who can come back."""
     name = account.name
-    blocked, blockers = call.db.load(store.blocks.blocked_by(name), store.blocks.blockers_of(name))
+    blocked, blockers = call.db.load(blocks.blocked_by(name), blocks.blockers_of(name))
     blockers = [] if account.may_return else blockers
     for pairs in batches([*((name, other) for other in blocked), *((other, name) for other in blockers)]):
         _require_time(call)
         change = Change()
         for blocker, other in pairs:
-            store.blocks.set_blocked(change, blocker, other, False)
+            blocks.set_blocked(change, blocker, other, False)
         call.db.commit(change)
 
 

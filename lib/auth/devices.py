@@ -1,6 +1,5 @@
 """Asking for push notifications on a device, and stopping them."""
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import MAX_URL, Fields, Needed, Object, SecureUrl, Text, must_be
@@ -9,6 +8,7 @@ from lib.clients.push import Push
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
+from lib.store.people import push_devices
 from lib.store.people.push_devices import Device, Devices
 
 MOST_DEVICES = 20
@@ -27,17 +27,15 @@ class NewDevice(AtDevice):
 def put_push_subscription(call: Call, fields: NewDevice) -> Reply[shapes.Success]:
     """Sends the caller's unread messages to this device, and no longer anyone else's. It can be repeated."""
     device = _checked(_require_push(call), fields)
-    own, owner = call.db.load(
-        call.for_actor(store.push_devices.read), store.push_devices.owner_of(device.endpoint)
-    )
+    own, owner = call.db.load(call.for_actor(push_devices.read), push_devices.owner_of(device.endpoint))
     change, device = Change(), device._replace(token=call.actor.credential.token)
     call.actor.credential.expect_valid(change)
     paces.keep(call, change, paces.CHANGES, "own.changes", own.name)
-    store.push_devices.expect_owner(change, device.endpoint, owner)
+    push_devices.expect_owner(change, device.endpoint, owner)
     if owner and owner != own.name:
-        theirs = call.db.load(store.push_devices.read(owner))
-        store.push_devices.save(change, theirs, _others(theirs, device.endpoint))
-    store.push_devices.save(change, own, [*_others(own, device.endpoint), device][-MOST_DEVICES:])
+        theirs = call.db.load(push_devices.read(owner))
+        push_devices.save(change, theirs, _others(theirs, device.endpoint))
+    push_devices.save(change, own, [*_others(own, device.endpoint), device][-MOST_DEVICES:])
     call.db.commit(change)
     return success()
 
@@ -45,8 +43,8 @@ def put_push_subscription(call: Call, fields: NewDevice) -> Reply[shapes.Success
 def delete_push_subscription(call: Call, fields: AtDevice) -> Reply[shapes.Success]:
     """Stops the pushes to one of the caller's devices."""
     endpoint, change = fields.endpoint, Change()
-    own = call.db.load(call.for_actor(store.push_devices.read))
-    store.push_devices.save(change, own, _others(own, endpoint))
+    own = call.db.load(call.for_actor(push_devices.read))
+    push_devices.save(change, own, _others(own, endpoint))
     call.db.commit(change)
     return success()
 

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from typing import TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, SecureUrl, Text, Visible
@@ -13,6 +12,7 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
+from lib.store.people import accounts, profiles, tokens
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import StoredProfile
 from lib.store.upgrades import format_3
@@ -34,9 +34,9 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     else:
         wanted = _usable_names(call, identity.claims.get("username"), invisible.trim(fields.username))
     named, candidates, histories = call.db.load(
-        store.accounts.name_of(identity.subject),
-        store.accounts.read_many(wanted),
-        together([store.tokens.history(name) for name in wanted]),
+        accounts.name_of(identity.subject),
+        accounts.read_many(wanted),
+        together([tokens.history(name) for name in wanted]),
     )
     change, now = Change(), call.now
     account, profile = _returning(call, named, candidates)
@@ -44,17 +44,17 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
     if is_new and not account.is_deleted:
         account = _first_free(call, candidates)
         profile = StoredProfile(account.name)
-        store.tokens.revoke_remembered(change, histories[wanted.index(account.name)])
+        tokens.revoke_remembered(change, histories[wanted.index(account.name)])
     call.refuse_banned(account)
     claimed = _with_claims(call, profile, identity.claims) if call.settings.generates_usernames else profile
     if is_new:
-        store.accounts.create_for_subject(change, account, identity.subject, named, now)
+        accounts.create_for_subject(change, account, identity.subject, named, now)
     elif account.stored is None or claimed != profile:
-        store.accounts.expect_same_password(change, account)
-        store.accounts.note_activity(change, account, now)
+        accounts.expect_same_password(change, account)
+        accounts.note_activity(change, account, now)
     else:
         return Reply({"user": account.record(now)})
-    store.profiles.save(change, profile, claimed)
+    profiles.save(change, profile, claimed)
     call.note_seen(change, account.name)
     call.db.commit(change)
     if is_new:
@@ -68,8 +68,8 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
         return Account(""), StoredProfile("")
     if account := next((each for each in loaded if each.name == name), None):
         return account, StoredProfile(name)
-    account_read = call.with_last_seen(name, store.accounts.read(name), lambda found: not found.banned)
-    return call.db.load(account_read, store.profiles.read(name))
+    account_read = call.with_last_seen(name, accounts.read(name), lambda found: not found.banned)
+    return call.db.load(account_read, profiles.read(name))
 
 
 def _with_claims(call: Call, profile: StoredProfile, claims: text.Json) -> StoredProfile:

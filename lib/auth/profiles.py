@@ -2,7 +2,6 @@
 
 from typing import NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import (
@@ -26,6 +25,7 @@ from lib.rules.callers import paces, people
 from lib.rules.callers.call import Call
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
+from lib.store.people import accounts, profiles, user_index
 
 MOST_USERS = 100
 MOST_FOUND = 20
@@ -120,7 +120,7 @@ def _moved_already(call: Call, users: dict[str, people.OwnUser], new_ids: dict[s
     """The old ids for which this request is a repeat. Any other new id that has an account is refused."""
     wanted = {old: users[new] for old, new in new_ids.items()}
     taken = {old: user for old, user in wanted.items() if user.account.is_active or user.account.banned}
-    subjects = call.db.load(store.accounts.old_subjects([user.name for user in taken.values()]))
+    subjects = call.db.load(accounts.old_subjects([user.name for user in taken.values()]))
     for (old, user), subject in zip(taken.items(), subjects, strict=True):
         if subject != users[old].subject or users[old].account.is_active:
             raise ApiError(409, f"newId {text.to_json(user.id)} has an account already", code="name_taken")
@@ -148,7 +148,7 @@ def search_profiles(call: Call, fields: Search) -> Reply[Profiles]:
     if len(part) < 2:
         return Reply({"profiles": [], "selfNamed": []})
     exact = [part.lower()] if text.is_name(part) else []
-    names = dict.fromkeys([*exact, *store.user_index.by_any_name(call.db, part, 2 * MOST_FOUND)])
+    names = dict.fromkeys([*exact, *user_index.by_any_name(call.db, part, 2 * MOST_FOUND)])
     found = people.active_profiles(call, list(names))[:MOST_FOUND]
     self_named = [profile.username for profile in found if profile.is_self_named]
     return Reply({"profiles": [profile.shown() for profile in found], "selfNamed": self_named})
@@ -157,7 +157,7 @@ def search_profiles(call: Call, fields: Search) -> Reply[Profiles]:
 def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     """Sets the caller's own display name, unless the backend has given them one."""
     name = fields.name
-    profile, change = call.db.load(call.for_actor(store.profiles.read)), Change()
+    profile, change = call.db.load(call.for_actor(profiles.read)), Change()
     if profile.is_named_by_backend:
         raise ApiError(403, "Your name is set by this app")
     if call.settings.words.found_in(name):
@@ -165,6 +165,6 @@ def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     renamed = profile.changed("own", {"name": name})
     call.actor.credential.expect_valid(change)
     paces.keep(call, change, paces.CHANGES, "own.changes", profile.username)
-    store.profiles.save(change, profile, renamed)
+    profiles.save(change, profile, renamed)
     call.db.commit(change)
     return Reply({"profile": renamed.shown()}, events=events.profiles_updated((profile, renamed)))

@@ -2,7 +2,6 @@
 
 from typing import Literal, NoReturn, NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
@@ -11,8 +10,10 @@ from lib.base.request import MAX_TOKEN_LENGTH
 from lib.rules.callers import sessions
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, permissions
+from lib.store.engine import limits
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
+from lib.store.people import accounts, tokens
 
 INVALID = "Invalid authentication token"
 
@@ -56,12 +57,12 @@ class LoggedOut(shapes.Done):
 
 def generate_token(call: Call, fields: Owner) -> Reply[NewToken]:
     """Gives another token, for another device."""
-    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    history, change = call.db.load(call.for_actor(tokens.history)), Change()
     access.require_token_holder(call.actor.account)
     if not fields.username:
         raise ApiError(400, "Username is required")
     call.actor.credential.expect_valid(change)
-    token = store.tokens.issue(change, history, call.now)
+    token = tokens.issue(change, history, call.now)
     call.db.commit(change)
     return Reply({"token": token}, 201)
 
@@ -73,9 +74,9 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
         raise ApiError(400, "Username and oldToken are required")
     name = text.name_or_none(typed)
     live, history, (account, devices) = call.db.load(
-        store.tokens.use(call.db, name, old, call.now),
-        store.tokens.history(name),
-        both(store.accounts.read(name), sessions.push_devices(call, name)),
+        tokens.use(call.db, name, old, call.now),
+        tokens.history(name),
+        both(accounts.read(name), sessions.pushed_devices(call, name)),
     )
     if not account.exists:
         _refuse_refresh(call, typed, ApiError(404, "User not found"))
@@ -83,21 +84,21 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
         _refuse_refresh(call, typed, Unauthorized(INVALID))
     change, now = Change(), call.now
     if live:
-        store.tokens.expect_live(change, account.name, old)
+        tokens.expect_live(change, account.name, old)
     elif history.in_grace(old, now):
-        store.tokens.expect_same_lapse(change, history, old)
+        tokens.expect_same_lapse(change, history, old)
     elif given := history.just_replaced_by(old, now):  # a second tab, or a reply that never arrived
-        store.tokens.expect_repeatable(change, history, old, given, Unauthorized(INVALID))
+        tokens.expect_repeatable(change, history, old, given, Unauthorized(INVALID))
     else:
         _refuse_refresh(call, typed, Unauthorized(INVALID))
     call.refuse_banned(account)
-    store.limits.count(change, "refreshToken", account.name)
-    token = store.tokens.issue(change, history, now)
-    store.tokens.replace(change, account.name, old, token, now)
+    limits.count(change, "refreshToken", account.name)
+    token = tokens.issue(change, history, now)
+    tokens.replace(change, account.name, old, token, now)
     sessions.keep_pushing(
         change, devices, [each._replace(token=token) if each.token == old else each for each in devices.all]
     )
-    store.accounts.note_sign_in(change, account, now)
+    accounts.note_sign_in(change, account, now)
     call.note_seen(change, account.name)
     call.db.commit(change)
     return Reply({"token": token}, 201, events.signatures_ended(call, account.name) if live else [])
@@ -111,9 +112,7 @@ def verify_token(call: Call) -> Reply[Verdict]:
     if not typed:
         raise ApiError(400, "X-Username header required")
     name = text.name_or_none(typed)
-    caller, history, account = call.db.load(
-        call.identify(), store.tokens.history(name), store.accounts.read(name)
-    )
+    caller, history, account = call.db.load(call.identify(), tokens.history(name), accounts.read(name))
     if isinstance(caller, Unauthorized) and not history.in_grace(token, call.now):
         raise caller if call.offers_jwt else Unauthorized(INVALID)
     call.refuse_banned(account)
@@ -126,21 +125,23 @@ def verify_token(call: Call) -> Reply[Verdict]:
 
 def list_tokens(call: Call) -> Reply[Devices]:
     """Lists the caller's live tokens."""
-    tokens: list[Device] = []
-    history = call.db.load(call.for_actor(store.tokens.history))
+    listed_tokens: list[Device] = []
+    history = call.db.load(call.for_actor(tokens.history))
     has_tokens = call.actor.account.takes_tokens
     for token, created in sessions.live_tokens(call, history).items() if has_tokens else ():
         device = Device(
             createdAt=created, isCurrent=token == call.request.bearer, maskedToken=f"...{token[-8:]}"
         )
-        tokens.append(device if permissions.policy(call).tokens_are_masked else {"token": token, **device})
-    return Reply({"tokens": tokens, "count": len(tokens)})
+        listed_tokens.append(
+            device if permissions.policy(call).tokens_are_masked else {"token": token, **device}
+        )
+    return Reply({"tokens": listed_tokens, "count": len(listed_tokens)})
 
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
     """Revokes the token of this request."""
     history, devices = call.db.load(
-        call.for_actor(store.tokens.history), sessions.push_devices(call, call.unchecked_name)
+        call.for_actor(tokens.history), sessions.pushed_devices(call, call.unchecked_name)
     )
     change, token = Change(), call.actor.credential.token
     call.actor.credential.end(change, history, call.now)
@@ -152,7 +153,7 @@ def logout_current(call: Call) -> Reply[shapes.Done]:
 
 def logout_all_devices(call: Call) -> Reply[LoggedOut]:
     """Revokes all of the caller's tokens."""
-    history, change = call.db.load(call.for_actor(store.tokens.history)), Change()
+    history, change = call.db.load(call.for_actor(tokens.history)), Change()
     count = sessions.end_all(call, change, history, takes_tokens=call.actor.account.takes_tokens)
     call.db.commit(change)
     ended = events.signatures_ended(call, call.actor.name)
@@ -165,6 +166,6 @@ def logout_all_devices(call: Call) -> Reply[LoggedOut]:
 
 def _refuse_refresh(call: Call, typed_name: str, error: ApiError) -> NoReturn:
     """Failures have a counter of their own, so that strangers cannot use up the owner's."""
-    who = store.limits.at_address(text.name_or_none(typed_name), call.request.address)
-    call.db.load(store.limits.allowance("refreshToken", who))
+    who = limits.at_address(text.name_or_none(typed_name), call.request.address)
+    call.db.load(limits.allowance("refreshToken", who))
     raise error

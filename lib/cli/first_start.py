@@ -5,7 +5,6 @@ import time
 from pathlib import Path
 
 from api.chat_rooms import dispatch
-from lib import store
 from lib.base import passwords, settings, text
 from lib.base.errors import ApiError, ServiceError, SettingsError
 from lib.base.log import Log
@@ -14,6 +13,7 @@ from lib.cli import places
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.server.errors import CommandError
+from lib.store.people import accounts
 from lib.store.upgrades import format_number
 
 
@@ -66,7 +66,7 @@ def prepare(services: Services) -> bool:
     db = call("GET", "").db
     places.refuse_half_restored(db)
     format_number.claim(db)
-    admin = db.load(store.accounts.read(name))
+    admin = db.load(accounts.read(name))
     if admin.exists:
         return passwords.matches(password, admin.password_hash)
     try:

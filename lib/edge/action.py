@@ -6,7 +6,6 @@ from enum import Enum, auto
 from functools import partial
 from typing import Any, NamedTuple
 
-from lib import store
 from lib.base import passwords, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, Text
@@ -17,6 +16,7 @@ from lib.edge import ignored
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import permissions
+from lib.store.engine import limits
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
 
@@ -160,12 +160,12 @@ def _require_manager(call: Call) -> None:
 
 
 def per_user(call: Call, action: str) -> None:
-    call.db.check_first(store.limits.allowance(action, call.unchecked_name, _if_valid(call, Change())))
+    call.db.check_first(limits.allowance(action, call.unchecked_name, _if_valid(call, Change())))
 
 
 def reads_per_user(most: int, call: Call, action: str) -> None:
     change = _if_valid(call, Change(is_repeatable=True))
-    call.db.check_first(store.limits.reading_allowance(action, call.unchecked_name, change, most))
+    call.db.check_first(limits.reading_allowance(action, call.unchecked_name, change, most))
 
 
 def _if_valid(call: Call, change: Change) -> Change:
@@ -177,22 +177,18 @@ def _if_valid(call: Call, change: Change) -> Change:
 def per_name_and_address(call: Call, action: str) -> None:
     if typed := _Speaker(call.request).username:
         call.db.check_first(
-            store.limits.sign_in_attempt(text.name_or_none(invisible.trim(typed)), call.request.address)
+            limits.sign_in_attempt(text.name_or_none(invisible.trim(typed)), call.request.address)
         )
 
 
 def per_address(call: Call, action: str) -> None:
-    call.db.check_first(store.limits.allowance(action, f"ip:{call.request.address}"))
+    call.db.check_first(limits.allowance(action, f"ip:{call.request.address}"))
 
 
 def per_address_then_block(call: Call, action: str) -> None:
     if call.settings.relaxed:
-        call.db.check_first(
-            store.limits.allowance(action, f"ip:{call.request.address}", most=RELAXED_SIGN_UPS)
-        )
+        call.db.check_first(limits.allowance(action, f"ip:{call.request.address}", most=RELAXED_SIGN_UPS))
         return
     blocking = "Too many user creation attempts. You're blocked for 24 hours."
     blocked = "User creation temporarily blocked due to excessive attempts. Try again in 24 hours."
-    call.db.check_first(
-        store.limits.allowance_or_block(action, f"ip:{call.request.address}", blocking, blocked)
-    )
+    call.db.check_first(limits.allowance_or_block(action, f"ip:{call.request.address}", blocking, blocked))

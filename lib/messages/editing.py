@@ -1,6 +1,5 @@
 """Changing and deleting messages that were sent."""
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, Fields, Flag, Text
@@ -14,7 +13,9 @@ from lib.rules.jobs import mentions, notices, sweeps
 from lib.rules.rooms import access, events, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
+from lib.store.messages import history, removal, writing
 from lib.store.messages.entries import Entry
+from lib.store.rooms import layouts
 from lib.store.rooms.model import StoredRoom
 from lib.store.upgrades import format_1
 
@@ -54,7 +55,7 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
     emoji, on = reactions.emoji(fields.emoji), fields.on
     change, room, entry = _begin(call, fields)
     full = ApiError(409, f"A message can have at most {MAX_EMOJI} emoji and {MAX_REACTIONS} reactions")
-    reacted = store.writing.react(change, room.id, entry.message, call.actor.name, emoji, on, full)
+    reacted = writing.react(change, room.id, entry.message, call.actor.name, emoji, on, full)
     if (call.actor.name in entry.message.get("reactions", {}).get(emoji, ())) != on:
         notices.about_message(call, change, "message.updated", entry.message)
     audience = events.audience(call, change, room)
@@ -81,7 +82,7 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
         raise ApiError(400, "roomId and messageId query parameters are required")
     room_id = text.room_id(fields.room_id, call.request.is_v2)
     room, found = call.db.load(
-        access.room_if_any(call, room_id, Intent.MODERATE), store.history.find(room_id, fields.message_id)
+        access.room_if_any(call, room_id, Intent.MODERATE), history.find(room_id, fields.message_id)
     )
     if room is None:
         permissions.require_admin(call, "Forbidden")
@@ -99,10 +100,10 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
 
 def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, StoredRoom, Entry]:
     room, found = call.db.load(
-        access.room(call, fields.room_id, Intent.WRITE), store.history.find(fields.room_id, fields.message_id)
+        access.room(call, fields.room_id, Intent.WRITE), history.find(fields.room_id, fields.message_id)
     )
     name, change = call.actor.author, Change()
-    (access.expect_to_show if shows else store.layouts.expect_access)(change, room, name)
+    (access.expect_to_show if shows else layouts.expect_access)(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own.changes", name)
     return change, room, showing.held(call, room, found)
 
@@ -116,11 +117,11 @@ def _replace(
     call: Call, change: Change, room: StoredRoom, entry: Entry, message: shapes.Message
 ) -> Reply[shapes.OneMessage]:
     if message == entry.message:
-        store.writing.expect_unchanged(change, room.id, entry)
+        writing.expect_unchanged(change, room.id, entry)
         call.db.commit(change)
         return Reply({"message": showing.message(call, message)})
     format_1.forget_text(change, room.id, entry.message)
-    replaced = store.writing.replace(change, room.id, entry, message)
+    replaced = writing.replace(change, room.id, entry, message)
     notices.about_message(call, change, "message.updated", message)
     mentions.remind_later(call, change, entry.message, message)
     audience = events.audience(call, change, room)
@@ -132,7 +133,7 @@ def _replace(
 
 def _remove(call: Call, change: Change, room: StoredRoom, entry: Entry) -> Reply[shapes.Success]:
     format_1.forget_text(change, room.id, entry.message)
-    version = store.removal.remove(change, room.id, [entry.message["id"]], sweeps.hastened(call, room.id))
+    version = removal.remove(change, room.id, [entry.message["id"]], sweeps.hastened(call, room.id))
     notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})
     audience = events.audience(call, change, room)
     call.db.commit(change)

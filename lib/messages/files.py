@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from lib import store
 from lib.base import downloads, text
 from lib.base.errors import ApiError
 from lib.base.fields import MAX_FILE_NAME, CommaSeparated, Count, InRoom, Matching, OrEmpty, Visible
@@ -15,9 +14,11 @@ from lib.rules.callers.call import Call
 from lib.rules.changes import attachments
 from lib.rules.rooms import access, showing
 from lib.rules.rooms.permissions import Intent
+from lib.store.engine import limits
 from lib.store.engine.change import Change
 from lib.store.engine.limits import Window
 from lib.store.engine.read import together
+from lib.store.messages import files, history, reports
 from lib.store.messages.files import Upload
 
 UPLOAD_SECONDS = 900
@@ -63,10 +64,10 @@ def create_upload(call: Call, fields: NewUpload) -> Reply[UploadLink]:
     paces.keep(call, change, paces.UPLOADS, "own.uploads", name)
     if call.caller is Caller.CLIENT:
         daily = Window(LARGEST_FILES_A_DAY * most, 86_400, "You have uploaded too much for one day")
-        store.limits.spend(change, daily, "own.bytes", name, call.now, attachment["size"])
-    store.files.add_upload(change, Upload(name, room.id, attachment), call.now)
+        limits.spend(change, daily, "own.bytes", name, call.now, attachment["size"])
+    files.add_upload(change, Upload(name, room.id, attachment), call.now)
     call.db.commit(change)
-    headers, key = {"content-type": attachment["type"]}, store.files.upload_key(attachment["id"])
+    headers, key = {"content-type": attachment["type"]}, files.upload_key(attachment["id"])
     signed = headers | {"content-length": str(attachment["size"])}  # which a browser sets by itself
     url = bucket.link("PUT", key, call.now / 1000, UPLOAD_SECONDS, signed)
     return Reply({"id": attachment["id"], "url": url, "headers": headers}, 201)
@@ -79,14 +80,14 @@ def get_files(call: Call, fields: OfMessages) -> Reply[FileLinks]:
     messages = _reported(call, room_id, ids)
     if len(messages) < len(ids):
         room, found = call.db.load(
-            access.room(call, room_id, Intent.READ), together([store.history.find(room_id, i) for i in ids])
+            access.room(call, room_id, Intent.READ), together([history.find(room_id, i) for i in ids])
         )
         messages += [entry.message for each in found if (entry := showing.if_held(call, room, each))]
     else:
         auditing.note_reading(call, room_id)
     expires_at = attachments.links_expire_at(call)
-    files = ((message, file) for message in messages for file in message.get("attachments", ()))
-    urls = {file["id"]: attachments.link(call, message, file) for message, file in files}
+    attached = ((message, file) for message in messages for file in message.get("attachments", ()))
+    urls = {file["id"]: attachments.link(call, message, file) for message, file in attached}
     return Reply({"urls": urls, "expiresAt": expires_at})
 
 
@@ -105,6 +106,6 @@ def _attachment(fields: NewUpload, most_bytes: int) -> Attachment:
 def _reported(call: Call, room_id: str, ids: Sequence[str]) -> list[Message]:
     if not (call.caller is Caller.BACKEND or call.unchecked_name == call.settings.admin):
         return []
-    newest = call.db.load(together([store.reports.newest_of(message_id, call.now) for message_id in ids]))
-    reports = call.db.load(store.reports.read_many([found[0] for found in newest if found]))
-    return [report["message"] for report in reports if report["roomId"] == room_id and call.actor.is_admin]
+    newest = call.db.load(together([reports.newest_of(message_id, call.now) for message_id in ids]))
+    about_room = call.db.load(reports.read_many([found[0] for found in newest if found]))
+    return [report["message"] for report in about_room if report["roomId"] == room_id and call.actor.is_admin]

@@ -3,7 +3,6 @@
 import re
 from typing import Annotated, NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, CommaSeparated, Count, Fields, InRoom, Text
@@ -11,7 +10,9 @@ from lib.base.reply import Reply
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, showing
 from lib.rules.rooms.permissions import Intent
+from lib.store.messages import history
 from lib.store.messages.history import Side
+from lib.store.people import blocks
 
 DEFAULT_LIMIT = 20
 SMALL_PAGE = 50
@@ -76,14 +77,14 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
         side: Side = "before" if fields.before else "after" if fields.after else ""
         return Reply(_page(call, room_id, limit, side, fields.before or fields.after))
     # The stock syaOS client asks for this at every change of room. A plain read bills less than a script.
-    room, newest = access.load_with(call, room_id, store.history.newest(room_id, limit), limit > SMALL_PAGE)
+    room, newest = access.load_with(call, room_id, history.newest(room_id, limit), limit > SMALL_PAGE)
     return Reply({"messages": showing.messages(call, room, newest)})
 
 
 def get_message(call: Call, fields: AtMessage) -> Reply[shapes.OneMessage]:
     """One message, such as the original of a reply."""
     room, found = call.db.load(
-        access.room(call, fields.room_id, Intent.READ), store.history.find(fields.room_id, fields.message_id)
+        access.room(call, fields.room_id, Intent.READ), history.find(fields.room_id, fields.message_id)
     )
     return Reply({"message": showing.message(call, showing.held(call, room, found).message)})
 
@@ -101,7 +102,7 @@ def get_bulk_messages(call: Call, fields: ManyRooms) -> Reply[Bulk]:
         raise ApiError(400, f"roomIds can hold at most {MAX_BULK_ROOMS} ids")
     distinct = list(dict.fromkeys(ids))
     rooms, lists = call.db.load(
-        access.readable_rooms(call, distinct), store.history.newest_of_many(distinct, DEFAULT_LIMIT)
+        access.readable_rooms(call, distinct), history.newest_of_many(distinct, DEFAULT_LIMIT)
     )
     newest = dict(zip(distinct, lists, strict=True))
     return Reply(
@@ -119,8 +120,8 @@ def sync_room(call: Call, fields: Since) -> Reply[Sync]:
     """Gives what has changed in a room since a version."""
     room, found, blockers = call.db.load(
         access.room(call, fields.room_id, Intent.READ),
-        store.history.since(fields.room_id, fields.since, with_reads=call.offers_credentials),
-        store.blocks.blockers_of(call.unchecked_name),
+        history.since(fields.room_id, fields.since, with_reads=call.offers_credentials),
+        blocks.blockers_of(call.unchecked_name),
     )
     body: Sync = {
         "version": found.version,
@@ -141,11 +142,11 @@ def _limit(typed: str) -> int:
 
 
 def _page(call: Call, room_id: str, limit: int, side: Side, cursor: str) -> Page:
-    wanted = store.history.page(room_id, limit, side, cursor, past_deletions=call.request.is_v2)
+    wanted = history.page(room_id, limit, side, cursor, past_deletions=call.request.is_v2)
     room, found = access.load_with(call, room_id, wanted, limit > SMALL_PAGE)
     cutoff, gap = kinds.expired_up_to(call, room), found.cursor_timestamp is None
     if found.starts_among_expired(side, cutoff):
-        found, gap = call.db.load(store.history.page(room_id, limit, side)), True
+        found, gap = call.db.load(history.page(room_id, limit, side)), True
     messages = showing.messages(call, room, found.messages)
     page: Page = {"messages": messages[::-1] if side == "after" and not gap else messages}
     if side:

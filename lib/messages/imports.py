@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Callable, Iterator
 from typing import NotRequired, TypedDict
 
-from lib import store
 from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.fields import (
@@ -33,6 +32,8 @@ from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import both, together
+from lib.store.messages import imports
+from lib.store.rooms import erasure, former
 from lib.store.rooms.model import RoomKind, StoredRoom
 
 MOST_MESSAGES = 500
@@ -111,8 +112,8 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     users, (are_there, probed), uploads = call.db.load(
         people.own_users(call, names),
         both(
-            store.imports.are_there(room_id, ids),
-            store.imports.are_there(room_id, [_message_id(room, entry["key"]) for entry in probe]),
+            imports.are_there(room_id, ids),
+            imports.are_there(room_id, [_message_id(room, entry["key"]) for entry in probe]),
         ),
         together([attachments.read_uploads(call, *pair) for pair in zip(ids, upload_ids, strict=True)]),
     )
@@ -122,19 +123,19 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         if user_id not in involved and not users[user_id].account.is_deleted:
             involved[user_id] = users[user_id].save(call, change).username
             busy = ApiError(503, "An account in this batch is being deleted. Try again.", retry_after=5)
-            store.erasure.expect_not_closing(change, involved[user_id], busy)
+            erasure.expect_not_closing(change, involved[user_id], busy)
         return involved.get(user_id)
 
     fresh: dict[str, Message] = {}
     unused: list[str] = []
-    for message_id, entry, is_there, files in zip(ids, entries, are_there, uploads, strict=True):
+    for message_id, entry, is_there, attached in zip(ids, entries, are_there, uploads, strict=True):
         if not (is_there or message_id in fresh) and (message := _message(room, message_id, entry, name_of)):
             fresh[message_id] = message
-            if files.found:
-                attachments.attach(call, change, room, message, files, "", message["username"])
+            if attached.found:
+                attachments.attach(call, change, room, message, attached, "", message["username"])
         else:
-            unused += [each.attachment["id"] for each in files.found if each and each.room_id == room.id]
-    store.files.discard_uploads(change, unused, call.now)
+            unused += [each.attachment["id"] for each in attached.found if each and each.room_id == room.id]
+    files.discard_uploads(change, unused, call.now)
     body: Imported = {"imported": len(fresh), "skipped": len(entries) - len(fresh)}
     if probe:
         body["wouldSkip"] = _would_skip(probe, probed, users)
@@ -143,9 +144,9 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
             call.db.commit(change)
         return Reply(body)
     keeping = posting.make_space(call, change, room, len(fresh))
-    version = store.imports.append(change, room_id, [*fresh.values()], keeping, room.members)
+    version = imports.append(change, room_id, [*fresh.values()], keeping, room.members)
     retention.look_soon(call, change, room)
-    store.former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
+    former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
     audience = events.audience(call, change, room)
     call.db.commit(change)
     news = message_news.changed(room, [*fresh][-1], version.value)

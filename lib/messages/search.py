@@ -4,7 +4,6 @@ import re
 from itertools import islice
 from typing import NamedTuple, NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, RoomId, Text
@@ -15,6 +14,7 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, listing, showing
 from lib.rules.rooms.room_order import RoomOrder
 from lib.store.engine.read import Read, known
+from lib.store.messages import history
 from lib.store.messages.history import Slice
 from lib.store.rooms.model import Outline
 
@@ -99,7 +99,7 @@ def _in_every_room(call: Call, words: set[str], start: _Place, kept_order: str |
 
 def _older(ids: list[str], start: _Place) -> Read[list[Slice]]:
     _, seq, message_id = start if start.room_id == ids[0] else _Place(ids[0])  # the caller has left that room
-    return store.history.older(ids, message_id, seq, MOST_TO_READ, MOST_BYTES)
+    return history.older(ids, message_id, seq, MOST_TO_READ, MOST_BYTES)
 
 
 def _look_through(

@@ -1,6 +1,5 @@
 """Sending messages."""
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Count, Data, Flag, ListOf, Maybe, OwnId, Text
@@ -13,8 +12,11 @@ from lib.rules.rooms import access, kinds, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
+from lib.store.messages import history, writing
 from lib.store.messages.entries import Entry
 from lib.store.messages.writing import Reader
+from lib.store.people import accounts
+from lib.store.rooms import presence
 from lib.store.rooms.model import StoredRoom
 
 
@@ -49,9 +51,9 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     seen_seq = fields.seen_seq if call.request.is_v2 else None
     (room, mentioned), earlier, (parent, uploads) = call.db.load(
         both(access.room(call, room_id, Intent.WRITE), people.profiles_for_ids(call, mention_ids)),
-        store.writing.sent_before(room_id, draft.client_id, author),
+        writing.sent_before(room_id, draft.client_id, author),
         both(
-            store.history.find(room_id, fields.reply_to),
+            history.find(room_id, fields.reply_to),
             attachments.read_uploads(call, call.fresh_id, upload_ids),
         ),
     )
@@ -79,8 +81,8 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
         message["system"] = True
     else:
         call.actor.credential.expect_valid(change)
-        store.presence.mark(change, room.id, author, call.now)
-        store.accounts.note_activity(change, call.actor.account, call.now)
+        presence.mark(change, room.id, author, call.now)
+        accounts.note_activity(change, call.actor.account, call.now)
     if call.caller is Caller.BACKEND_AS_USER:
         message["byBackend"] = True
     reader = Reader(author, seen_seq) if call.caller is Caller.CLIENT else None
@@ -90,18 +92,18 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
 def _expect_new(
     call: Call, change: Change, room: StoredRoom, message: shapes.Message, earlier: Entry | None
 ) -> None:
-    store.writing.expect_first_try(change, message, earlier)
+    writing.expect_first_try(change, message, earlier)
     may_repeat = "attachments" in message or (call.request.is_v2 and "clientId" in message)
     if call.caller is Caller.CLIENT and not may_repeat:
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
-        store.writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
+        writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
 
 
 def _as_it_is_now(
     call: Call, room: StoredRoom, earlier: shapes.Message, draft: posting.Draft
 ) -> shapes.Message:
     """A retry's answer. It has no text if the message was deleted, and the retry's own if it aged out."""
-    found = call.db.load(store.history.find(room.id, earlier["id"]))
+    found = call.db.load(history.find(room.id, earlier["id"]))
     if found.entry:
         return showing.message(call, {**found.entry.message, "clientId": draft.client_id})
     content = "" if found.was_deleted else posting.content(call, room, draft.content)

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from typing import TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Flag, InRoom, Needed, Text
@@ -16,6 +15,9 @@ from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
+from lib.store.messages import streams
+from lib.store.people import bans, blocks
+from lib.store.rooms import layouts
 
 
 class AtStream(InRoom):
@@ -40,8 +42,8 @@ def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
     typed = "" if is_withdrawn else fields.content
     room, stream, (blockers, banned) = call.db.load(
         access.room(call, room_id, Intent.WRITE),
-        store.streams.read(room_id, client_id),
-        both(store.blocks.blockers_of(call.unchecked_name), store.bans.in_room(room_id)),
+        streams.read(room_id, client_id),
+        both(blocks.blockers_of(call.unchecked_name), bans.in_room(room_id)),
     )
     author = call.actor.author
     if access.partner(room, author) in blockers:
@@ -68,9 +70,9 @@ def stop_stream(call: Call, fields: AtStream) -> Reply[shapes.Success]:
     """Asks the backend to end an answer. Its next `streamMessage` is told so, and shows nothing."""
     room_id, client_id, change = fields.room_id, fields.stream_id(), Change()
     room = call.db.load(access.room(call, room_id, Intent.WRITE))
-    store.layouts.expect_access(change, room, call.actor.author)
+    layouts.expect_access(change, room, call.actor.author)
     paces.keep(call, change, paces.CHANGES, "own.changes", call.actor.author)
-    store.streams.stop(change, room.id, client_id)
+    streams.stop(change, room.id, client_id)
     call.db.commit(change)
     return success()
 

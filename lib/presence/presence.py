@@ -2,7 +2,6 @@
 
 from typing import Literal, NotRequired
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, InRoom, Text
@@ -13,9 +12,12 @@ from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
 from lib.rules.rooms import access, events, kinds
 from lib.rules.rooms.permissions import Intent
+from lib.store.engine import limits
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known
+from lib.store.people import accounts
 from lib.store.people.accounts import Account
+from lib.store.rooms import layouts, presence
 from lib.store.rooms.model import StoredRoom
 
 
@@ -40,7 +42,7 @@ def get_room_users(call: Call, fields: InRoom) -> Reply[shapes.Names]:
     """Lists who has been present in the last 24 hours. An unknown room has nobody."""
     room_id = fields.room_id
     room, names = call.db.load(
-        access.room_if_any(call, room_id, Intent.USE), store.presence.names(room_id, call.now)
+        access.room_if_any(call, room_id, Intent.USE), presence.names(room_id, call.now)
     )
     return Reply({"users": names if room else []})
 
@@ -77,7 +79,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
     _, room, present = call.db.load(
         _account(call, name),
         access.room(call, room_id, Intent.LEAVE, name),
-        store.presence.includes(room_id, name, call.now),
+        presence.includes(room_id, name, call.now),
     )
     is_own = call.actor_if_any and name == call.actor.author
     if is_own and room.has_member(name) and kinds.traits(call, room).members_can_leave:
@@ -85,7 +87,7 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
     if not present:
         return success()
     change = Change()
-    store.presence.clear(change, room.id, name)
+    presence.clear(change, room.id, name)
     return success(*_announce(call, change, name, [room]))
 
 
@@ -97,18 +99,18 @@ def _move(
     if not touched:
         return Reply({"success": True})
     if out_of:
-        store.presence.clear(change, out_of.id, account.name)
+        presence.clear(change, out_of.id, account.name)
     if into:
-        store.layouts.expect_access(change, into, account.name)
-        store.presence.mark(change, into.id, account.name, call.now)
+        layouts.expect_access(change, into, account.name)
+        presence.mark(change, into.id, account.name, call.now)
     return Reply({"success": True}, events=_announce(call, change, account.name, touched))
 
 
 def _announce(call: Call, change: Change, name: str, rooms: list[StoredRoom]) -> list[Event]:
     """Commit a change of presence. Someone who moves about too much still does, but nobody is told."""
     audiences = [events.audience(call, change, room, about=name) for room in rooms]
-    is_within_pace = store.limits.tally(change, paces.MOVES, "own.moves", name, call.now)
-    counts = call.db.commit_and_load(change, store.presence.counts([room.id for room in rooms], call.now))
+    is_within_pace = limits.tally(change, paces.MOVES, "own.moves", name, call.now)
+    counts = call.db.commit_and_load(change, presence.counts([room.id for room in rooms], call.now))
     updates = zip(audiences, rooms, counts, strict=True)
     is_told = is_within_pace.value or call.caller is not Caller.CLIENT
     return [audience.room_updated(room, count) for audience, room, count in updates if is_told]
@@ -136,4 +138,4 @@ def _account(call: Call, name: str) -> Read[Account]:
             raise Unauthorized
         return account
 
-    return store.accounts.read(name).then(unless_profane)
+    return accounts.read(name).then(unless_profane)

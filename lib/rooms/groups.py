@@ -2,7 +2,6 @@
 
 from typing import TypedDict
 
-from lib import store
 from lib.base import passwords, shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
@@ -11,6 +10,8 @@ from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, listing
 from lib.store.engine.change import Change
+from lib.store.messages import read_marks
+from lib.store.rooms import group_names, groups, layouts, presence
 from lib.store.rooms.model import Outline
 
 MAX_MEMBERS = 500
@@ -33,7 +34,7 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
         raise ApiError(400, "password cannot be blank")
     text.at_most(passwords.MAX_LENGTH, password, "password")
     change = Change()
-    store.group_names.take(
+    group_names.take(
         call.db, change, name, ApiError(400, "A group with that name already exists", code="name_taken")
     )
     creator = call.actor.name
@@ -47,10 +48,10 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
             f"Maximum number of open groups reached ({most}). Give this one a password.",
             code="limit_reached",
         )
-        store.groups.expect_fewer_open(change, most, no_slot)
+        groups.expect_fewer_open(change, most, no_slot)
     paces.count_new_room(call, change)
-    room = store.groups.create(change, record)
-    store.presence.mark(change, room.id, creator, call.now)
+    room = groups.create(change, record)
+    presence.mark(change, room.id, creator, call.now)
     audience = events.audience_of(call, change, room, room.members)
     call.db.commit(change)
     body: shapes.OneRoom = {"room": room.shown(1)}
@@ -59,30 +60,30 @@ def create_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
 
 def list_groups(call: Call) -> Reply[OpenGroups]:
     """Lists the open groups."""
-    ids, joined = call.db.load(store.groups.open_ids(), store.groups.ids_of(call.unchecked_name))
-    groups = listing.rooms(call, [], None, ids)
-    return Reply({"rooms": [{**group, "joined": group["id"] in joined} for group in groups]})
+    ids, joined = call.db.load(groups.open_ids(), groups.ids_of(call.unchecked_name))
+    listed_groups = listing.rooms(call, [], None, ids)
+    return Reply({"rooms": [{**group, "joined": group["id"] in joined} for group in listed_groups]})
 
 
 def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
     """Joins a group by its name. It can be repeated."""
     password = fields.password
     room, joined = call.db.load(
-        store.groups.named(_name(fields)).then(access.existing), call.for_actor(store.groups.ids_of)
+        groups.named(_name(fields)).then(access.existing), call.for_actor(groups.ids_of)
     )
     name, is_new, change = call.actor.name, room.id not in joined, Change()
     if is_new or password:
         _check_password(call, room, password)
     if is_new:
-        store.groups.expect_not_barred(change, room, name, ApiError(403, "You are barred from this group"))
-        store.groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
-        store.groups.add_member(change, room, name)
-        store.read_marks.mark(change, room.id, name)
+        groups.expect_not_barred(change, room, name, ApiError(403, "You are barred from this group"))
+        groups.expect_space(change, room, name, MAX_MEMBERS, ApiError(409, "Group is full"))
+        groups.add_member(change, room, name)
+        read_marks.mark(change, room.id, name)
     else:
-        store.layouts.expect_access(change, room, name)
-    store.presence.mark(change, room.id, name, call.now)
+        layouts.expect_access(change, room, name)
+    presence.mark(change, room.id, name, call.now)
     audience = events.audience(call, change, room).joined_by(name)
-    count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
+    count = call.db.commit_and_load(change, presence.count(room.id, call.now))
     return Reply({"room": room.shown(count)}, events=[audience.room_updated(room, count)] if is_new else [])
 
 

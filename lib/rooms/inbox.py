@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NotRequired, TypedDict, cast
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.fields import CommaSeparated, Count, Fields, FromOffset
 from lib.base.reply import Reply, fitting
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, listing, showing
 from lib.store.engine.read import both, known, together
+from lib.store.messages import read_marks, stamps
 from lib.store.messages.read_marks import Standing
+from lib.store.people import blocks
+from lib.store.rooms import layouts, presence, room_index
 from lib.store.rooms.memberships import RoomIds
 from lib.store.rooms.model import Outline, RoomKind
 
@@ -79,7 +81,7 @@ def get_inbox(call: Call, fields: InboxPage) -> Reply[Inbox]:
 def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
     """Says cheaply which rows of the inbox, and which open rooms, have changed."""
     limit = fields.limit
-    watched = both(call.for_actor(store.blocks.either_way), access.readable_rooms(call, fields.room_ids))
+    watched = both(call.for_actor(blocks.either_way), access.readable_rooms(call, fields.room_ids))
     if limit == 0:
         own, (blocked_either_way, open_rooms) = RoomIds([], [], [], [], []), call.db.load(watched)
     else:
@@ -94,23 +96,27 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
         for room in sharing
         for name in blocked_either_way
     )
-    stamps, (marked, blocked), (reads, blockers) = call.db.load(
-        store.stamps.read_many([*ids, *open_rooms.keys() - ids]),
+    stamp_by_id, (marked, blocked), (reads, blockers) = call.db.load(
+        stamps.read_many([*ids, *open_rooms.keys() - ids]),
         both(
-            store.read_marks.set_by(call.actor.name),
-            store.blocks.blocked_by(call.actor.name) if blocked_either_way else known([]),
+            read_marks.set_by(call.actor.name),
+            blocks.blocked_by(call.actor.name) if blocked_either_way else known([]),
         ),
         both(
-            together([store.read_marks.in_room(room.id) for room in sharing]),
-            store.blocks.blockers_of(call.actor.name if may_be_blocked else ""),
+            together([read_marks.in_room(room.id) for room in sharing]),
+            blocks.blockers_of(call.actor.name if may_be_blocked else ""),
         ),
     )
     first = ids
     if limit and len(ids) > limit:
-        first = listing.latest_first(call, {room_id: stamps[room_id] for room_id in ids}, own.groups)[:limit]
+        first = listing.latest_first(call, {room_id: stamp_by_id[room_id] for room_id in ids}, own.groups)[
+            :limit
+        ]
 
     def stamp_of(room_id: str) -> RoomStamp:
-        stamp = RoomStamp(id=room_id, version=stamps[room_id].version, revision=stamps[room_id].revision)
+        stamp = RoomStamp(
+            id=room_id, version=stamp_by_id[room_id].version, revision=stamp_by_id[room_id].revision
+        )
         return {**stamp, "marked": marked[room_id]} if room_id in marked else stamp
 
     opened = {room_id: stamp_of(room_id) for room_id in open_rooms}
@@ -127,25 +133,23 @@ def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
     if offset == 0 and len(ids.in_inbox) <= limit:
         return ids.in_inbox, False
     indexed = ids.indexed
-    listed, stamps = call.db.load(
-        store.room_index.each_is_listed(indexed), store.stamps.read_many(ids.in_inbox)
-    )
+    listed, stamp_by_id = call.db.load(room_index.each_is_listed(indexed), stamps.read_many(ids.in_inbox))
     for room_id, is_listed in zip(indexed, listed, strict=True):
         if not is_listed:  # syaOS has deleted it
-            stamps.pop(room_id, None)
-    return listing.latest_first(call, stamps, ids.groups)[offset : offset + limit], offset + limit < len(
-        stamps
+            stamp_by_id.pop(room_id, None)
+    return listing.latest_first(call, stamp_by_id, ids.groups)[offset : offset + limit], offset + limit < len(
+        stamp_by_id
     )
 
 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     (rooms, listed), counts, standings = call.db.load(
         both(
-            call.for_actor(lambda name: store.layouts.read_outlines(ids, name, call.settings.has_server_key)),
-            store.room_index.each_is_listed(ids),
+            call.for_actor(lambda name: layouts.read_outlines(ids, name, call.settings.has_server_key)),
+            room_index.each_is_listed(ids),
         ),
-        store.presence.counts(ids, call.now),
-        call.for_actor(partial(store.read_marks.standings, ids, kinds.expiry(call))),
+        presence.counts(ids, call.now),
+        call.for_actor(partial(read_marks.standings, ids, kinds.expiry(call))),
     )
     return [
         _row(call, room, count, standing)

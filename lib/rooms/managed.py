@@ -3,7 +3,6 @@
 import json
 from typing import NotRequired, get_args
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import (
@@ -33,6 +32,8 @@ from lib.rules.jobs import retention
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import both, known
+from lib.store.people import accounts
+from lib.store.rooms import former, layouts, managed, presence
 from lib.store.rooms.model import RoomKind, StoredRoom
 
 MAX_MEMBERS = 500
@@ -111,11 +112,11 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
     if created_at > call.now + CLOCK_SKEW_MS:
         raise ApiError(400, "createdAt is in the future. It must be in milliseconds.")
     (found, blank), names, (count, has_existed) = call.db.load(
-        both(store.layouts.read_outline(room_id), store.managed.blank(room_id, created_at)),
+        both(layouts.read_outline(room_id), managed.blank(room_id, created_at)),
         people.names_for_ids(call, [person["id"] for person in [*adding, *removing] if "id" in person]),
         both(
-            store.presence.count(room_id, call.now),
-            store.managed.ever_existed(room_id) if fields.importing else known(False),
+            presence.count(room_id, call.now),
+            managed.ever_existed(room_id) if fields.importing else known(False),
         ),
     )
     room, change, taken = found or blank, Change(), ApiError(409, "A room of another kind has this roomId")
@@ -128,18 +129,18 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
     if not found and call.request.operator:
         raise ApiError(403, "An operator cannot make a room")
     if not found:
-        store.managed.expect_free_id(change, room_id, taken)
+        managed.expect_free_id(change, room_id, taken)
     leaving = {person.get("username") or names[person["id"]] for person in removing}
-    admitted, former = _admit(call, change, adding, names, room_id if has_existed else "")
+    admitted, have_left = _admit(call, change, adding, names, room_id if has_existed else "")
     roles = {name: role for name, role in room.roles.items() if name not in leaving}
     for position, (person, name) in enumerate(zip(adding, admitted, strict=True)):
         if (name and name in leaving) or ("id" in person and {"id": person["id"]} in removing):
             raise ApiError(400, f"members[{position}] is in remove too")
-        if name is None or name in former or (fields.importing and name in roles):
+        if name is None or name in have_left or (fields.importing and name in roles):
             continue
         if name not in roles:
             too_many = ApiError(409, f"members[{position}] is in {MAX_ROOMS} managed rooms already")
-            store.managed.expect_fewer_rooms(change, name, MAX_ROOMS, too_many)
+            managed.expect_fewer_rooms(change, name, MAX_ROOMS, too_many)
         roles[name] = person.get("role") or roles.get(name, "member")
     if len(roles) > MAX_MEMBERS:
         raise ApiError(409, f"A room can have at most {MAX_MEMBERS} members")
@@ -170,35 +171,35 @@ def _admit(
     An id that has no account gets one, and that of a deleted one gets None.
     """
     usernames = [person["username"] for person in adding if "username" in person]
-    users, accounts, former = call.db.load(
+    users, named, have_left = call.db.load(
         people.own_users(call, {person["id"]: names[person["id"]] for person in adding if "id" in person}),
-        store.accounts.read_many(usernames),
-        store.former.among(room_id, [*usernames, *filter(None, names.values())] if room_id else []),
+        accounts.read_many(usernames),
+        former.among(room_id, [*usernames, *filter(None, names.values())] if room_id else []),
     )
     admitted = {
         user.id: user.save(call, change).username for user in users.values() if not user.account.is_deleted
     }
-    for account in accounts:
+    for account in named:
         if not account.is_active:
             position = [person.get("username") for person in adding].index(account.name)
             raise ApiError(404, f"members[{position}]: no user is called {account.name}")
-        store.accounts.expect_same_password(change, account)
-    return [person.get("username") or admitted.get(person["id"]) for person in adding], former
+        accounts.expect_same_password(change, account)
+    return [person.get("username") or admitted.get(person["id"]) for person in adding], have_left
 
 
 def _save(
     call: Call, change: Change, before: StoredRoom, details: Json, roles: dict[str, Role], count: int
 ) -> Reply[SavedRoom]:
     if before.stored and roles == before.roles and _is_same(before.changed(details), before.record):
-        store.layouts.expect_unchanged(change, before)
+        layouts.expect_unchanged(change, before)
         call.db.commit(change)
         return Reply({"room": before.shown(count)})
-    after = store.managed.save(change, before, details, roles)
+    after = managed.save(change, before, details, roles)
     auditing.note_change(call, change, after.id, **details)
     if "retentionDays" in details:
         retention.look_soon(call, change, after)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
-    count = call.db.commit_and_load(change, store.presence.count(after.id, call.now))
+    count = call.db.commit_and_load(change, presence.count(after.id, call.now))
     body: SavedRoom = {"room": after.shown(count)}
     if before.stored and before.roles == after.roles and _is_same(before.shown(count), body["room"]):
         return Reply(body)  # only its tags have changed

@@ -2,7 +2,6 @@
 
 from typing import TypedDict, cast
 
-from lib import store
 from lib.base import shapes
 from lib.base.fields import Count, InRoom, OneOf
 from lib.base.reply import Reply, success
@@ -11,7 +10,10 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
+from lib.store.messages import read_marks
 from lib.store.messages.read_marks import LEVELS
+from lib.store.people import blocks
+from lib.store.rooms import layouts
 
 
 class Mark(InRoom):
@@ -29,12 +31,10 @@ class Marked(TypedDict):
 def mark_read(call: Call, fields: Mark) -> Reply[Marked]:
     """Moves the caller's read mark forward, but never past the room's version."""
     room_id, seq = fields.room_id, fields.seq or 0
-    room, blocked = call.db.load(
-        access.room(call, room_id, Intent.USE), call.for_actor(store.blocks.blocked_by)
-    )
+    room, blocked = call.db.load(access.room(call, room_id, Intent.USE), call.for_actor(blocks.blocked_by))
     name, change = call.actor.name, Change()
-    store.layouts.expect_access(change, room, name)
-    marked = store.read_marks.mark(change, room.id, name, seq)
+    layouts.expect_access(change, room, name)
+    marked = read_marks.mark(change, room.id, name, seq)
     if access.sees_read_marks(call, room) and not room.is_crowded:
         audience = events.audience(call, change, room, about=name).without(*blocked)
     else:
@@ -50,8 +50,8 @@ def set_notify(call: Call, fields: Notify) -> Reply[shapes.Success]:
     room_id, level = fields.room_id, cast(shapes.Level, fields.level)
     room = call.db.load(access.room(call, room_id, Intent.USE))
     name, change = call.actor.name, Change()
-    store.layouts.expect_access(change, room, name)
+    layouts.expect_access(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own.changes", name)
-    store.read_marks.set_level(change, room.id, name, level)
+    read_marks.set_level(change, room.id, name, level)
     call.db.commit(change)
     return success()

@@ -2,7 +2,6 @@
 
 from typing import Annotated, NotRequired, TypedDict
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import STRING, Field, Fields, Flag, InRoom, Target, Text, must_be
@@ -16,7 +15,10 @@ from lib.rules.rooms import access, events, kinds, listing, permissions
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
+from lib.store.messages import stamps
+from lib.store.people import accounts, blocks, profiles
 from lib.store.people.accounts import Account
+from lib.store.rooms import presence, room_index, syaos_rooms
 from lib.store.rooms.model import RoomKind
 from lib.store.rooms.syaos_rooms import EVERYONE
 
@@ -81,7 +83,7 @@ def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
     if permissions.policy(call).private_reads_need_membership:
         return Reply({"rooms": listing.visible_to_actor(call)})
     viewer = text.name_or_none(fields.username)
-    ids = store.room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
+    ids = room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
     return Reply({"rooms": listing.rooms(call, ids, viewer)})
 
 
@@ -95,8 +97,8 @@ def get_user_rooms(call: Call, fields: Target) -> Reply[UserRooms]:
 
 def _rooms_of(call: Call, name: str) -> UserRooms:
     person = both(
-        store.accounts.read(name).then(lambda found: found if found.banned else access.active(call, found)),
-        store.profiles.read(name, call.settings.shows_last_seen),
+        accounts.read(name).then(lambda found: found if found.banned else access.active(call, found)),
+        profiles.read(name, call.settings.shows_last_seen),
     )
     ids, (account, profile) = listing.every_id_of(call, name, person)
     present, left = ids.groups + ids.managed, {*ids.former} - {*ids.joined}
@@ -112,14 +114,14 @@ def _rooms_of(call: Call, name: str) -> UserRooms:
 def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
     """Gives one room."""
     room_id = fields.room_id
-    room, stamps, count = call.db.load(
+    room, stamp_by_id, count = call.db.load(
         access.room(call, room_id, Intent.USE),
-        store.stamps.read_many([room_id]),
-        store.presence.count(room_id, call.now),
+        stamps.read_many([room_id]),
+        presence.count(room_id, call.now),
     )
     body: RoomDetails = {"room": room.shown(count, call.actor.author)}
     if call.request.is_v2:
-        body["revision"] = stamps[room_id].revision
+        body["revision"] = stamp_by_id[room_id].revision
     return Reply(body)
 
 
@@ -137,7 +139,7 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
 def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
     """Creates a private room, or for the admin a public one."""
     if fields.type == "public":
-        are_listed, name = call.db.load(store.room_index.are_listed()), _public_name(call, fields)
+        are_listed, name = call.db.load(room_index.are_listed()), _public_name(call, fields)
         return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
     invited, change = _invited(fields), Change()
     members = _with_creator(invited, call.unchecked_name)  # the checks that go first make it the actor's
@@ -147,7 +149,7 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
             return Reply({"room": existing})
         are_listed = True
     else:
-        are_listed = call.db.load(store.room_index.are_listed())
+        are_listed = call.db.load(room_index.are_listed())
     name = ", ".join(f"@{member}" for member in sorted(members))
     record = {"name": name, "type": "private", "userCount": len(members), "members": members}
     return _create(call, change, record, are_listed)
@@ -166,26 +168,26 @@ def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
 
 def _find_or_reserve(call: Call, change: Change, members: list[str]) -> shapes.Room | None:
     """The oldest room of exactly these members. If there is none, only one racing `change` can create it."""
-    ids, opening = store.room_index.load_with(
+    ids, opening = room_index.load_with(
         call.db,
-        store.room_index.read_shared_ids([members[0], members[-1]]),
-        store.syaos_rooms.last_opening(members),
+        room_index.read_shared_ids([members[0], members[-1]]),
+        syaos_rooms.last_opening(members),
     )
     for room in listing.rooms(call, ids, members[0]):
         if set(room.get("members", ())) == set(members):
             return room
-    store.syaos_rooms.expect_sole_opening(change, members, opening)
+    syaos_rooms.expect_sole_opening(change, members, opening)
     return None
 
 
 def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> Reply[shapes.OneRoom]:
     if not are_listed:  # or the new room would start a set that hides the old ones
-        store.room_index.ensure_listed(call.db)
+        room_index.ensure_listed(call.db)
     paces.count_new_room(call, change)
-    room = store.syaos_rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
+    room = syaos_rooms.create(change, {"id": text.new_id(), "createdAt": call.now} | record)
     audience = events.audience_of(call, change, room, room.members)
     for member in room.members:
-        store.presence.mark(change, room.id, member, call.now)
+        presence.mark(change, room.id, member, call.now)
     call.db.commit(change)
     body: shapes.OneRoom = {"room": room.shown(len(room.members))}
     return Reply(body, 201, [audience.about_room(shapes.ROOM_CREATED(body))])
@@ -198,8 +200,8 @@ def _require_willing(call: Call, creator: str, members: list[str]) -> Read[None]
         if set(found[1]) & set(members):
             raise ApiError(403, access.BLOCKED)
 
-    accounts = store.accounts.read_many(members if permissions.policy(call).members_must_exist else [])
-    return both(accounts, store.blocks.blockers_of(creator)).then(require)
+    invited = accounts.read_many(members if permissions.policy(call).members_must_exist else [])
+    return both(invited, blocks.blockers_of(creator)).then(require)
 
 
 def _public_name(call: Call, fields: NewRoom) -> str:

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, NotRequired, TypedDict, cast
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ServiceError, StillIndexing
 from lib.base.version import VERSION
 from lib.rules.callers.call import Call
 from lib.rules.jobs import notices, pushes
 from lib.rules.jobs.table import KINDS
+from lib.store.engine import schedule
 from lib.store.engine.read import Read, known, with_all
-from lib.store.upkeep import dump
+from lib.store.people import user_index
+from lib.store.rooms import catalogue, room_index
+from lib.store.upkeep import dump, vitals
 from lib.store.upkeep.vitals import Failure
 
 PATIENCE_MS = 5 * 60_000  # before a failing service or overdue work is a problem
@@ -86,9 +88,9 @@ class Status(Condition):
 
 
 def status(call: Call) -> Status:
-    dates = [date_of(call.now - ago * DAY_MS) for ago in reversed(range(store.vitals.DAYS))]
+    dates = [date_of(call.now - ago * DAY_MS) for ago in reversed(range(vitals.DAYS))]
     has_days = call.services.embedded.meter is not None
-    backed_up_at, days = call.db.load(dump.last_backup(), store.vitals.days(dates if has_days else []))
+    backed_up_at, days = call.db.load(dump.last_backup(), vitals.days(dates if has_days else []))
     users, rooms = _counts(call)
     found = cast(Status, {"version": VERSION, "users": users, "rooms": rooms, **condition(call)})
     if backed_up_at:
@@ -102,7 +104,7 @@ def condition(call: Call) -> Condition:
     """Raises ServiceError if the database does not answer."""
     services = call.services
     due, webhook, push = call.db.load(
-        store.schedule.earliest([kind.queue for kind in KINDS if kind.is_on(services)]),
+        schedule.earliest([kind.queue for kind in KINDS if kind.is_on(services)]),
         _deliveries(notices.SERVICE, notices.KIND.queue) if services.webhook else known(None),
         _deliveries(pushes.SERVICE, pushes.KIND.queue) if services.push else known(None),
     )
@@ -134,9 +136,9 @@ def date_of(milliseconds: int) -> str:
 def _counts(call: Call) -> tuple[int, int]:
     """The first call builds the indexes. While they cannot be built, what they hold so far has to do."""
     with suppress(StillIndexing, ServiceError):
-        if not store.room_index.load_from_catalogue(call.db, store.user_index.is_built()):
-            store.user_index.build(call.db)
-    return call.db.load(store.user_index.count(), store.catalogue.count())
+        if not room_index.load_from_catalogue(call.db, user_index.is_built()):
+            user_index.build(call.db)
+    return call.db.load(user_index.count(), catalogue.count())
 
 
 def _deliveries(service: str, queue: str) -> Read[Deliveries]:
@@ -148,7 +150,7 @@ def _deliveries(service: str, queue: str) -> Read[Deliveries]:
             found["lastStatus"] = failure.status
         return found
 
-    return with_all(parse, store.schedule.count(queue), store.vitals.failure_of(service))
+    return with_all(parse, schedule.count(queue), vitals.failure_of(service))
 
 
 def _problems(call: Call, found: Condition) -> Iterator[tuple[ProblemCode, str]]:

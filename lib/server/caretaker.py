@@ -12,7 +12,6 @@ from typing import Any, cast
 
 import valkey
 
-from lib import store
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
 from lib.base.log import Log
@@ -21,6 +20,7 @@ from lib.server.errors import say
 from lib.server.valkey_server import Valkey
 from lib.store.engine.database import Database
 from lib.store.engine.direct import Direct
+from lib.store.upkeep import scrubbing
 
 LOOK_SECONDS = 0.2
 # The least time between two rewrites, by what the second is for. The first two leave time for the rewrite
@@ -56,7 +56,7 @@ class Caretaker:
 
     def _take_requests(self) -> None:
         with suppress(ServiceError):  # it takes no writes, so they wait
-            if store.scrubbing.take_due(Database(self._link, Deadline(1), Log()), int(time.time() * 1000)):
+            if scrubbing.take_due(Database(self._link, Deadline(1), Log()), int(time.time() * 1000)):
                 self._owes_erasure = True
 
     def _is_rewrite_due(self) -> bool:

@@ -9,7 +9,6 @@ from contextlib import suppress
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 
-from lib import store
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
 from lib.base.log import Log
@@ -18,6 +17,7 @@ from lib.rules.condition import date_of
 from lib.store.engine.change import Change
 from lib.store.engine.connection import Link
 from lib.store.engine.database import Database
+from lib.store.upkeep import vitals
 
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10)
 SAVE_SECONDS = 5
@@ -63,5 +63,5 @@ class Meter:
 
 def _save_day(redis: Link, date: str, messages: int) -> None:
     db, change = Database(redis, Deadline(SAVE_SECONDS), Log()), Change()
-    store.vitals.add_to_day(change, date, messages, db.memory()[0])
+    vitals.add_to_day(change, date, messages, db.memory()[0])
     db.commit(change)

@@ -3,9 +3,9 @@
 import jwt
 import pytest
 
-from lib import store
 from lib.admin import listing
 from lib.cli import console
+from lib.store.people import audit
 from tests.support.client import KEY, Operator
 from tests.support.requests import ANY_BUCKET
 
@@ -120,7 +120,7 @@ def test_what_cannot_be_put_into_the_trail_is_not_shown(app):
 
 
 def test_the_trail_keeps_the_newest_and_pages_while_it_grows(app, monkeypatch):
-    monkeypatch.setattr(store.audit, "MOST_ENTRIES", 120)
+    monkeypatch.setattr(audit, "MOST_ENTRIES", 120)
     app.own("zoe")
     for n in range(130):
         app.banUser(app.operator(str(n)), userId="zoe", banned=True)

@@ -1,10 +1,10 @@
 """Puts what an operator does into the audit trail. For any other caller these do nothing."""
 
-from lib import store
 from lib.base.errors import Conflict
 from lib.base.shapes import AuditEntry
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
+from lib.store.people import audit
 
 
 def note_change(
@@ -12,14 +12,14 @@ def note_change(
 ) -> None:
     if call.request.operator:
         entry = _entry(call, room_id, user)
-        store.audit.add(change, {**entry, "changes": values} if values else entry)
+        audit.add(change, {**entry, "changes": values} if values else entry)
 
 
 def note_reading(call: Call, room_id: str = "", user: str = "") -> None:
     """It goes as a check, so if it cannot be stored, the operator gets an error in place of what was read."""
     if call.request.operator:
         change = Change(is_repeatable=True)
-        store.audit.add_reading(change, _entry(call, room_id, user))
+        audit.add_reading(change, _entry(call, room_id, user))
         call.db.check_first(change.as_read().ignoring(Conflict))
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar, cast
 
-from lib import store
 from lib.base import text
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError, Unauthorized
@@ -19,6 +18,7 @@ from lib.rules.callers.credentials import Credential, Invalid, Jwt, Token
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
+from lib.store.people import accounts, bans, last_seen, profiles
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import StoredProfile
 
@@ -98,7 +98,7 @@ class Call:
         """The username for one of the app's ids. The next load checks that the account still exists."""
         subject = self.subject_of(user_id)
         unknown = ApiError(404, f"No user has the id {text.to_json(user_id)}")
-        name = self.db.load(store.accounts.name_of(subject))
+        name = self.db.load(accounts.name_of(subject))
         if name is None:
             raise unknown
 
@@ -106,9 +106,9 @@ class Call:
             if found[0].subject != subject:
                 raise unknown
             if not found[1].app_id:
-                self.db.add_chore(store.profiles.remember_id(name, user_id))
+                self.db.add_chore(profiles.remember_id(name, user_id))
 
-        self.db.check_first(both(store.accounts.read(name), store.profiles.read(name)).then(check))
+        self.db.check_first(both(accounts.read(name), profiles.read(name)).then(check))
         return name
 
     def identify(self) -> Read[Actor | ApiError]:
@@ -127,11 +127,11 @@ class Call:
         if not self.settings.shows_last_seen:
             return check
         old_times: list[int] = []
-        self.db.add_chore(store.last_seen.replace(name, self.now).then(old_times.append))
+        self.db.add_chore(last_seen.replace(name, self.now).then(old_times.append))
 
         def put_back_unless_passed(found: T) -> T:
             if old_times and not passed(found):
-                self.db.add_chore(store.last_seen.put_back(name, old_times[0]))
+                self.db.add_chore(last_seen.put_back(name, old_times[0]))
             return found
 
         return check.then(put_back_unless_passed)
@@ -139,7 +139,7 @@ class Call:
     def note_seen(self, change: Change, name: str) -> None:
         """For a sign-in, which has no credentials to check."""
         if self.settings.shows_last_seen:
-            store.last_seen.note(change, name, self.now)
+            last_seen.note(change, name, self.now)
 
     def credential(self) -> Credential:
         """What the request offers. Checking a JWT can mean fetching its issuer's keys, once."""
@@ -161,7 +161,7 @@ class Call:
 
     def refuse_banned(self, account: Account) -> None:
         if account.banned:
-            self.db.add_chore(store.bans.remember(account))
+            self.db.add_chore(bans.remember(account))
             raise ApiError(403, "This account is banned", code="banned")
 
     def once(self, name: str, work: Callable[[], T]) -> T:

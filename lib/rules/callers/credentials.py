@@ -1,10 +1,10 @@
 """What can prove who is calling: one of our tokens, a JWT from the app's sign-in, or the backend's key."""
 
-from lib import store
 from lib.base.errors import Unauthorized
 from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import Read, both, known
+from lib.store.people import accounts, tokens
 from lib.store.people.accounts import Account
 from lib.store.people.tokens import History
 
@@ -30,14 +30,14 @@ class Token(Credential):
         self.name, self.token = name, value
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
-        found = both(store.tokens.use(db, self.name, self.token, now), store.accounts.read(self.name))
+        found = both(tokens.use(db, self.name, self.token, now), accounts.read(self.name))
         return found.then(lambda pair: pair[1] if pair[0] and pair[1].takes_tokens else Unauthorized())
 
     def expect_valid(self, change: Change) -> None:
-        store.tokens.expect_live(change, self.name, self.token, Unauthorized())
+        tokens.expect_live(change, self.name, self.token, Unauthorized())
 
     def end(self, change: Change, history: History, now: int) -> None:
-        store.tokens.log_out(change, history, self.token, now)
+        tokens.log_out(change, history, self.token, now)
 
 
 class Jwt(Credential):
@@ -47,11 +47,11 @@ class Jwt(Credential):
         self.name, self.subject = name, subject
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized]:
-        found = store.accounts.read(self.name)
+        found = accounts.read(self.name)
         return found.then(lambda account: account if account.subject == self.subject else Unauthorized())
 
     def expect_valid(self, change: Change) -> None:
-        store.accounts.expect_subject(change, self.name, self.subject, Unauthorized())
+        accounts.expect_subject(change, self.name, self.subject, Unauthorized())
 
 
 class Invalid(Credential):

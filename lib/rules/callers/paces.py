@@ -1,8 +1,8 @@
 """How quickly people may write and create."""
 
-from lib import store
 from lib.base.request import Caller
 from lib.rules.callers.call import Call
+from lib.store.engine import limits
 from lib.store.engine.change import Change
 from lib.store.engine.limits import Pace, Window
 
@@ -31,7 +31,7 @@ NEW_ROOMS = Pace((Window(60, 60, TOO_MANY_ROOMS), Window(500, 86_400, TOO_MANY_R
 
 def keep(call: Call, change: Change, pace: Pace, scope: str, name: str) -> None:
     if call.caller is Caller.CLIENT and not (pace.spares_admin and name == call.settings.admin):
-        store.limits.keep_pace(change, pace, scope, name, call.now)
+        limits.keep_pace(change, pace, scope, name, call.now)
 
 
 def count_new_room(call: Call, change: Change) -> None:

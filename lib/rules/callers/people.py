@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lib import store
 from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.fields import Target
@@ -11,6 +10,7 @@ from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
+from lib.store.people import accounts, profiles
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import StoredProfile
 
@@ -44,22 +44,22 @@ class OwnUser(NamedTuple):
     def save(self, call: Call, change: Change, profile: StoredProfile | None = None) -> StoredProfile:
         """Makes the account if there is none, and returns the profile as it is afterwards."""
         if self.account.subject == self.subject:
-            store.accounts.expect_same_password(change, self.account)
+            accounts.expect_same_password(change, self.account)
         else:
-            store.accounts.create_for_subject(change, self.account, self.subject, self.known_as, call.now)
+            accounts.create_for_subject(change, self.account, self.subject, self.known_as, call.now)
         after = (profile or self.profile)._replace(app_id=self.id)
-        store.profiles.save(change, self.profile, after)
+        profiles.save(change, self.profile, after)
         return after
 
     def become(self, call: Call, change: Change, new: "OwnUser", profile: StoredProfile) -> StoredProfile:
         """Saves the account, and gives it the id of `new`, who must have none."""
         self._replace(id=new.id).save(call, change, profile)
-        store.accounts.move_subject(change, self.name, self.subject, new.subject, new.known_as)
+        accounts.move_subject(change, self.name, self.subject, new.subject, new.known_as)
         return profile._replace(app_id=new.id)
 
 
 def names_for_ids(call: Call, ids: Sequence[str]) -> Read[dict[str, str | None]]:
-    found = store.accounts.names_of([call.subject_of(user_id) for user_id in ids])
+    found = accounts.names_of([call.subject_of(user_id) for user_id in ids])
     return found.then(lambda names: dict(zip(ids, names, strict=True)))
 
 
@@ -98,5 +98,5 @@ def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[StoredProfile]
 
 
 def _accounts_and_profiles(call: Call, names: Sequence[str]) -> Read[list[tuple[Account, StoredProfile]]]:
-    profiles = store.profiles.read_many(names, call.settings.shows_last_seen)
-    return both(store.accounts.read_many(names), profiles).then(lambda found: [*zip(*found, strict=True)])
+    their_profiles = profiles.read_many(names, call.settings.shows_last_seen)
+    return both(accounts.read_many(names), their_profiles).then(lambda found: [*zip(*found, strict=True)])

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lib import store
 from lib.base.errors import Unauthorized
 from lib.base.request import Request
 from lib.rules.callers.call import Call
+from lib.store.rooms import ephemeral
 from lib.store.rooms.model import SeatedRoom
 
 COOKIE = "x-auth-token"
@@ -21,7 +21,7 @@ class Seat(NamedTuple):
 
     @property
     def author(self) -> str:
-        return store.ephemeral.AUTHORS[self.number - 1]
+        return ephemeral.AUTHORS[self.number - 1]
 
 
 def offered(request: Request) -> list[str]:
@@ -30,7 +30,7 @@ def offered(request: Request) -> list[str]:
 
 def find(tokens: Sequence[str], room: SeatedRoom) -> Seat | None:
     for token in tokens:
-        if (digest := store.ephemeral.digest(token)) in room.seats:
+        if (digest := ephemeral.digest(token)) in room.seats:
             return Seat(room.seats.index(digest) + 1, token)
     return None
 

@@ -1,36 +1,36 @@
 """Finding and ending one person's tokens, and the push notifications that each has asked for."""
 
-from lib import store
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known
+from lib.store.people import devices, push_devices
 from lib.store.people.push_devices import Device, Devices
 from lib.store.people.tokens import History
 
 
 def live_tokens(call: Call, history: History) -> dict[str, int | None]:
     """Each with its creation time."""
-    return store.devices.find(call.db, history, _seconds_to_scan(call, store.devices.SECONDS_TO_LIST)).live
+    return devices.find(call.db, history, _seconds_to_scan(call, devices.SECONDS_TO_LIST)).live
 
 
 def end_all(call: Call, change: Change, history: History, keep: str = "", takes_tokens: bool = True) -> int:
     """Returns how many live tokens that was."""
-    devices = call.db.load(push_devices(call, history.name))
-    keep_pushing(change, devices, [each for each in devices.all if keep and each.token == keep])
+    pushed_to = call.db.load(pushed_devices(call, history.name))
+    keep_pushing(change, pushed_to, [each for each in pushed_to.all if keep and each.token == keep])
     if not takes_tokens:
         return 0
-    found = store.devices.find(call.db, history, _seconds_to_scan(call, store.devices.SECONDS_TO_LOG_OUT))
-    return store.devices.log_out_all(change, history, found, call.now, keep)
+    found = devices.find(call.db, history, _seconds_to_scan(call, devices.SECONDS_TO_LOG_OUT))
+    return devices.log_out_all(change, history, found, call.now, keep)
 
 
-def push_devices(call: Call, name: str | None) -> Read[Devices]:
+def pushed_devices(call: Call, name: str | None) -> Read[Devices]:
     """None are read while push is off. One whose token has ended by then is dropped at its first push."""
-    return store.push_devices.read(name) if name and call.services.push else known(Devices("", [], None))
+    return push_devices.read(name) if name and call.services.push else known(Devices("", [], None))
 
 
-def keep_pushing(change: Change, devices: Devices, kept: list[Device]) -> None:
-    if kept != devices.all:
-        store.push_devices.save(change, devices, kept)
+def keep_pushing(change: Change, pushed_to: Devices, kept: list[Device]) -> None:
+    if kept != pushed_to.all:
+        push_devices.save(change, pushed_to, kept)
 
 
 def _seconds_to_scan(call: Call, usual: float) -> float:

@@ -5,7 +5,6 @@ from concurrent.futures import wait
 from functools import partial
 from typing import NamedTuple
 
-from lib import store
 from lib.base import downloads
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError
@@ -18,6 +17,7 @@ from lib.rules.callers.call import Call
 from lib.rules.jobs import sweeps
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, with_all
+from lib.store.messages import files
 from lib.store.messages.files import Upload
 from lib.store.rooms.model import StoredRoom
 
@@ -42,29 +42,29 @@ def read_uploads(call: Call, message_id: str, ids: Sequence[str]) -> Read[Upload
         require_bucket(call)
     return with_all(
         lambda found, slow, _: Uploads(found, slow),
-        store.files.read_uploads(ids),
-        store.files.slow_copies(ids, call.now),
-        store.files.announce_copies(message_id, ids, call.now),
+        files.read_uploads(ids),
+        files.slow_copies(ids, call.now),
+        files.announce_copies(message_id, ids, call.now),
     )
 
 
 def owned(uploads: Uploads, room: StoredRoom, *owners: str) -> list[Attachment]:
-    files = []
+    attached = []
     for position, upload in enumerate(uploads.found):
         if not upload or upload.owner not in owners or upload.room_id != room.id:
             raise ApiError(400, f"attachments[{position}] is not an unused upload of yours for this room")
-        files.append(upload.attachment)
-    return files
+        attached.append(upload.attachment)
+    return attached
 
 
 def attach(
     call: Call, change: Change, room: StoredRoom, message: Message, uploads: Uploads, *owners: str
 ) -> None:
     """A file's key holds its message's id, so a message that uses an earlier try's copies takes that id."""
-    files = owned(uploads, room, *owners)
-    copy = partial(_copy_all, call, message["id"], files, uploads.slow_copies)
-    message["id"], message["attachments"] = call.once(f"copy {message['id']}", copy), files
-    store.files.attach(change, message, sweeps.next_time(call, room, message["timestamp"]), call.now)
+    attached = owned(uploads, room, *owners)
+    copy = partial(_copy_all, call, message["id"], attached, uploads.slow_copies)
+    message["id"], message["attachments"] = call.once(f"copy {message['id']}", copy), attached
+    files.attach(change, message, sweeps.next_time(call, room, message["timestamp"]), call.now)
 
 
 def links_expire_at(call: Call) -> int:
@@ -74,23 +74,23 @@ def links_expire_at(call: Call) -> int:
 def link(call: Call, message: Message, attachment: Attachment) -> str:
     """It is signed as of the last full hour, so it stays the same and browsers can cache the file."""
     query = {f"response-{name}": value for name, value in downloads.headers(attachment).items()}
-    key, since = store.files.file_key(message["id"], attachment["id"]), call.now // 1000 // HOUR * HOUR
+    key, since = files.file_key(message["id"], attachment["id"]), call.now // 1000 // HOUR * HOUR
     return require_bucket(call).link("GET", key, since, 2 * HOUR, query=query)
 
 
-def _copy_all(call: Call, message_id: str, files: list[Attachment], earlier_ids: list[str]) -> str:
+def _copy_all(call: Call, message_id: str, attached: list[Attachment], earlier_ids: list[str]) -> str:
     """Returns the message id under which every file has been copied."""
     to, deadline = require_bucket(call), call.deadline.within(bucket.COPY_SECONDS, reserve=2)
-    if finished := _finished(to, deadline, earlier_ids, files):
+    if finished := _finished(to, deadline, earlier_ids, attached):
         return finished
-    copies = [deadline.start(partial(_copy, to, message_id, each), bucket.SHARE) for each in files]
+    copies = [deadline.start(partial(_copy, to, message_id, each), bucket.SHARE) for each in attached]
     while earlier_ids and not finished and deadline.left > 1 and blocking(partial(wait, copies, 1)).not_done:
-        finished = _finished(to, deadline, earlier_ids, files)
+        finished = _finished(to, deadline, earlier_ids, attached)
     outcomes = (Deadline(0) if finished else deadline).results(copies)
     if errors := [outcome for outcome in outcomes if isinstance(outcome, BaseException)]:
         if finished or deadline.left <= 0.1:
             change = Change(is_repeatable=True)
-            store.files.note_slow_copies(change, message_id, [each["id"] for each in files], call.now)
+            files.note_slow_copies(change, message_id, [each["id"] for each in attached], call.now)
             call.db.commit(change)
         if finished:
             return finished
@@ -103,18 +103,20 @@ def _copy_all(call: Call, message_id: str, files: list[Attachment], earlier_ids:
     return message_id
 
 
-def _finished(to: Bucket, deadline: Deadline, message_ids: list[str], files: list[Attachment]) -> str | None:
+def _finished(
+    to: Bucket, deadline: Deadline, message_ids: list[str], attached: list[Attachment]
+) -> str | None:
     for message_id in message_ids:
-        heads = (partial(to.size_of, store.files.file_key(message_id, each["id"])) for each in files)
+        heads = (partial(to.size_of, files.file_key(message_id, each["id"])) for each in attached)
         sizes = deadline.results([deadline.start(head, bucket.SHARE) for head in heads])
-        if sizes == [each["size"] for each in files]:
+        if sizes == [each["size"] for each in attached]:
             return message_id
     return None
 
 
 def _copy(to: Bucket, message_id: str, attachment: Attachment) -> bool:
-    source = store.files.upload_key(attachment["id"])
+    source = files.upload_key(attachment["id"])
     if to.size_of(source) != attachment["size"]:
         return False
-    to.copy(source, store.files.file_key(message_id, attachment["id"]), downloads.served_type(attachment))
+    to.copy(source, files.file_key(message_id, attachment["id"]), downloads.served_type(attachment))
     return True

@@ -1,6 +1,5 @@
 """The app's own check of a user's text, before it is stored."""
 
-from lib import store
 from lib.base import webhook_shapes
 from lib.base.errors import ApiError, ServiceError
 from lib.base.request import Caller
@@ -12,6 +11,8 @@ from lib.rules.changes import posting
 from lib.rules.rooms import access, showing
 from lib.store.engine.change import Change
 from lib.store.engine.read import both
+from lib.store.people import profiles
+from lib.store.rooms import presence
 from lib.store.rooms.model import StoredRoom
 
 
@@ -38,7 +39,7 @@ def _ask(call: Call, gate: Change, room: StoredRoom, message: Message, typed: st
     checker = call.services.checker
     assert checker
     count, author = call.db.commit_and_load(
-        gate, both(store.presence.count(room.id, call.now), store.profiles.read(message["username"]))
+        gate, both(presence.count(room.id, call.now), profiles.read(message["username"]))
     )
     data: webhook_shapes.MessageCheck = {
         "room": room.shown(count),

@@ -1,6 +1,5 @@
 """A member leaving a room, which may be the end of the room."""
 
-from lib import store
 from lib.base import shapes
 from lib.base.reply import Event
 from lib.clients import publisher
@@ -9,6 +8,7 @@ from lib.rules.jobs import sweeps
 from lib.rules.rooms import events, kinds, listing
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH
+from lib.store.rooms import layouts, presence, room_index
 from lib.store.rooms.model import StoredRoom
 from lib.store.rooms.syaos_rooms import EVERYONE
 
@@ -27,8 +27,8 @@ def remove_member(
     call: Call, change: Change, room: StoredRoom, name: str, tells_them: bool = True
 ) -> list[Event]:
     audience = events.audience(call, change, room)
-    smaller = store.layouts.remove_member(change, room, name)
-    count = call.db.commit_and_load(change, store.presence.count(room.id, call.now))
+    smaller = layouts.remove_member(change, room, name)
+    count = call.db.commit_and_load(change, presence.count(room.id, call.now))
     updated = audience.without(name).room_updated(smaller, count)
     return [audience.only(name).room_deleted(room), updated] if tells_them else [updated]
 
@@ -41,7 +41,7 @@ def delete(call: Call, change: Change, room: StoredRoom) -> list[Event]:
 
 def _dissolve(call: Call, room: StoredRoom) -> list[Event]:
     """Delete a private room, and send each who was in it the rooms that they still have."""
-    ids, change = store.room_index.visible_ids(call.db, [EVERYONE, *room.members]), Change()
+    ids, change = room_index.visible_ids(call.db, [EVERYONE, *room.members]), Change()
     if len(ids) > BATCH:  # too many to read at once, and too many for an event
         return delete(call, change, room)
     audience = _delete(call, change, room)
@@ -57,6 +57,6 @@ def _dissolve(call: Call, room: StoredRoom) -> list[Event]:
 
 def _delete(call: Call, change: Change, room: StoredRoom) -> events.Audience:
     audience = events.audience(call, change, room)
-    store.layouts.delete(change, room)
+    layouts.delete(change, room)
     sweeps.soon(call, change, room.id)
     return audience

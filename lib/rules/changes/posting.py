@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import InRoom, ListOf, Maybe, Text, Username
@@ -17,6 +16,7 @@ from lib.rules.changes import message_news
 from lib.rules.jobs import notices, reminders, sweeps
 from lib.rules.rooms import access, events, kinds, showing
 from lib.store.engine.change import Change
+from lib.store.messages import writing
 from lib.store.messages.entries import without_client_id
 from lib.store.messages.removal import Keeping
 from lib.store.messages.writing import Reader
@@ -116,14 +116,14 @@ def make_space(call: Call, change: Change, room: StoredRoom, count: int = 1) -> 
         sweep = sweeps.hastened(call, room.id)
         return Keeping(call.settings.history_limit, traits.message_seconds, call.now, sweep)
     full = ApiError(409, f"This room is full: it can hold {MOST_HISTORY:,} messages")
-    store.writing.expect_at_most(change, room.id, MOST_HISTORY - count, full)
+    writing.expect_at_most(change, room.id, MOST_HISTORY - count, full)
     return Keeping(MOST_HISTORY)
 
 
 def post(
     call: Call, change: Change, room: StoredRoom, message: Message, reader: Reader | None = None
 ) -> Reply[shapes.OneMessage]:
-    appended = store.writing.append(change, message, make_space(call, change, room), reader)
+    appended = writing.append(change, message, make_space(call, change, room), reader)
     audience = events.audience(call, change, room)
     notices.about_message(call, change, "message.sent", message)
     reminders.look_later(call, change, room)
@@ -133,7 +133,7 @@ def post(
     if appended.value.seen_seq is not None:
         message["seenSeq"] = appended.value.seen_seq
     heard = without_client_id(message) if appended.value.hides_client_id else message
-    if appended.value.hides_client_id and store.writing.may_have_streamed(message):
+    if appended.value.hides_client_id and writing.may_have_streamed(message):
         heard["streamId"] = message["clientId"]
     event = audience.about_message(message_news.sent(call, room, heard))
     return Reply({"message": showing.message(call, message)}, 201, [event])

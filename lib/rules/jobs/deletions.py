@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import partial
 
-from lib import store
 from lib.base.shapes import Message
 from lib.clients import bucket
 from lib.rules.callers.call import Call
@@ -11,23 +10,24 @@ from lib.rules.jobs import queue
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
 from lib.store.engine.schedule import DELETIONS, Job, hastening
+from lib.store.messages import files, reports
 
 
 def release_evidence(call: Call, change: Change, message: Message) -> None:
     """A report of this message is resolved. Files that waited only for that can go."""
-    if file_keys := store.files.file_keys(message):
+    if file_keys := files.file_keys(message):
         change.write(*hastening(DELETIONS, file_keys, call.now))
 
 
 def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
-    files = call.services.bucket
-    assert files
-    reads = [store.reports.newest_of(store.files.message_of(key), call.now) for key in jobs.values()]
+    doomed = call.services.bucket
+    assert doomed
+    reads = [reports.newest_of(files.message_of(key), call.now) for key in jobs.values()]
     outcomes: dict[Job, queue.Outcome] = {
         job: report[1] for job, report in zip(jobs, call.db.load(together(reads)), strict=True) if report
     }
     deadline, free = call.deadline.within(bucket.SECONDS, reserve=1), [*jobs.keys() - outcomes.keys()]
-    deleting = [deadline.start(partial(files.delete, jobs[job]), bucket.SHARE) for job in free]
+    deleting = [deadline.start(partial(doomed.delete, jobs[job]), bucket.SHARE) for job in free]
     for job, error in zip(free, deadline.results(deleting), strict=True):
         outcomes[job] = queue.setback(call, "Bucket", error) if error else None
     return [outcomes[job] for job in jobs]
@@ -36,7 +36,7 @@ def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 KIND = queue.JobKind(
     queue=DELETIONS,
     is_on=queue.has_bucket,
-    payload=lambda name: name.removesuffix(store.files.SENT),
+    payload=lambda name: name.removesuffix(files.SENT),
     work=_delete,
     backoff=queue.Backoff(10_000),
     at_once=32,

@@ -4,16 +4,19 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
-from lib import store
 from lib.base.errors import Conflict
 from lib.base.shapes import Message
 from lib.rules.callers.call import Call
 from lib.rules.jobs import queue, reminders
 from lib.rules.jobs.reminders import Way
 from lib.rules.rooms import showing
+from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.schedule import Job
+from lib.store.messages import history, reminded
 from lib.store.messages.reminded import Person
+from lib.store.people import blocks
+from lib.store.rooms import layouts
 
 
 class Mention(NamedTuple):
@@ -26,7 +29,7 @@ def remind_later(call: Call, change: Change, before: Message, after: Message) ->
     added = set(after.get("mentions", ())) - {*before.get("mentions", ()), after["username"]}
     names = [" ".join(Mention(after["roomId"], after["id"], name)) for name in added]
     for way in reminders.ways(call) if "importedAfter" not in after else ():
-        store.schedule.add(change, way.track.mentions, names, call.now + way.wait_ms(call), if_waiting="GT")
+        schedule.add(change, way.track.mentions, names, call.now + way.wait_ms(call), if_waiting="GT")
 
 
 def _ask_for_reminders(way: Way, call: Call, jobs: Mapping[Job, Mention]) -> list[queue.Outcome]:
@@ -35,7 +38,7 @@ def _ask_for_reminders(way: Way, call: Call, jobs: Mapping[Job, Mention]) -> lis
 
 def _ask_for_reminder(way: Way, call: Call, room_id: str, message_id: str, name: str) -> queue.Outcome:
     (room, progress, marks, _), found, blocked = call.db.load(
-        reminders.read(way, room_id), store.history.find(room_id, message_id), store.blocks.blocked_by(name)
+        reminders.read(way, room_id), history.find(room_id, message_id), blocks.blocked_by(name)
     )
     if not (room and (entry := showing.if_held(call, room, found))):
         return None
@@ -45,9 +48,9 @@ def _ask_for_reminder(way: Way, call: Call, room_id: str, message_id: str, name:
     if not is_news or message["username"] in blocked or reminders.level_of(call, room, marks, name) == "none":
         return None
     change, owed = Change(), person._replace(owed_id=message_id, owed_seq=message["seq"])
-    store.layouts.expect_unchanged(change, room)
-    store.reminded.save(change, way.track, room_id, progress._replace(people=progress.people | {name: owed}))
-    store.schedule.add(change, way.track.looks, [room_id], call.now)
+    layouts.expect_unchanged(change, room)
+    reminded.save(change, way.track, room_id, progress._replace(people=progress.people | {name: owed}))
+    schedule.add(change, way.track.looks, [room_id], call.now)
     try:
         call.db.commit(change)
     except Conflict:

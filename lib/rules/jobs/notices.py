@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from lib import store
 from lib.base import shapes, text
 from lib.base import webhook_shapes as hook
 from lib.base.deadline import Deadline
@@ -19,11 +18,15 @@ from lib.rules.callers.call import Call
 from lib.rules.jobs import queue, unread
 from lib.rules.jobs.queue import Outcome, Setback
 from lib.rules.rooms import showing
+from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, together, with_all
 from lib.store.engine.schedule import NOTICES, Job
+from lib.store.messages import history, reports
 from lib.store.messages.history import Found
+from lib.store.people import profiles
 from lib.store.people.profiles import StoredProfile
+from lib.store.rooms import layouts, presence
 from lib.store.rooms.model import Outline
 
 SERVICE = "webhook"
@@ -82,8 +85,8 @@ def _store(call: Call, change: Change, kind: str, abouts: Sequence[Json], due: i
     if not (abouts and are_wanted(call, kind)):
         return []
     notices = [Notice(f"msg_{text.new_id()}", kind, call.now, about) for about in abouts]
-    store.schedule.add(change, NOTICES, [notice.name for notice in notices], due)
-    dropped = store.schedule.keep_at_most(change, NOTICES, MOST_WAITING)
+    schedule.add(change, NOTICES, [notice.name for notice in notices], due)
+    dropped = schedule.keep_at_most(change, NOTICES, MOST_WAITING)
     change.read_afterwards(known(dropped).then(lambda count: call.log.note_dropped(count.value)))
     return notices
 
@@ -93,7 +96,7 @@ def _try_once(call: Call, notice: Notice, filled: Filled) -> Callable[[], None]:
 
     def finish() -> None:
         if wait() == [None]:
-            call.db.add_chore(store.schedule.dropping(NOTICES, notice.name))
+            call.db.add_chore(schedule.dropping(NOTICES, notice.name))
         call.db.finish_chores()
 
     return finish
@@ -148,10 +151,10 @@ def _message(call: Call, about: Json) -> Filling:
     room_id = about["roomId"]
     return with_all(
         fill,
-        store.layouts.read_outline(room_id),
-        store.presence.count(room_id, call.now),
-        store.history.find(room_id, about["messageId"]),
-        store.profiles.read(about["author"]),
+        layouts.read_outline(room_id),
+        presence.count(room_id, call.now),
+        history.find(room_id, about["messageId"]),
+        profiles.read(about["author"]),
     )
 
 
@@ -162,7 +165,7 @@ def _report(call: Call, about: Json) -> Filling:
         message = showing.with_text(report["message"])
         return showing.report(report).then(lambda listed: {"report": {**listed, "message": message}})
 
-    return store.reports.read(about["reportId"]).then(fill)
+    return reports.read(about["reportId"]).then(fill)
 
 
 _FILLERS: dict[str, Callable[[Call, Json], Filling]] = {

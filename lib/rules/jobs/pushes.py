@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from lib import store
 from lib.base import text
 from lib.base.deadline import Busy
 from lib.base.errors import Conflict, ServiceError
@@ -15,10 +14,13 @@ from lib.clients.push import Push
 from lib.rules.callers.call import Call
 from lib.rules.jobs import queue, unread
 from lib.rules.jobs.unread import Owed
+from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, known, together, with_all
 from lib.store.engine.schedule import PUSHES, Job
+from lib.store.messages import reminded
 from lib.store.messages.reminded import BY_PUSH
+from lib.store.people import profiles, push_devices, tokens
 from lib.store.people.profiles import StoredProfile
 from lib.store.people.push_devices import Device, Devices
 from lib.store.rooms.model import RoomKind
@@ -43,11 +45,11 @@ def wait_ms(call: Call) -> int:
 
 def add(call: Call, change: Change, abouts: Sequence[Json]) -> None:
     """Each holds only ids."""
-    found = call.db.load(store.push_devices.read_many([about["user"] for about in abouts]))
+    found = call.db.load(push_devices.read_many([about["user"] for about in abouts]))
     pairs = ((about, device) for about, own in zip(abouts, found, strict=True) for device in own.all)
     if names := [text.to_json(about | {"device": device.id}) for about, device in pairs]:
-        store.schedule.add(change, PUSHES, names, call.now)
-        store.schedule.keep_at_most(change, PUSHES, MOST_WAITING)
+        schedule.add(change, PUSHES, names, call.now)
+        schedule.keep_at_most(change, PUSHES, MOST_WAITING)
 
 
 def payload(sender: Push, device: Device, owed: Owed, author: StoredProfile) -> str:
@@ -103,10 +105,10 @@ def _post(call: Call, due: Mapping[Job, Due]) -> dict[Job, BaseException | None]
     sender = call.services.push
     assert sender
     authors, are_live = call.db.load(
-        store.profiles.read_many([each.owed.cause["username"] for each in due.values()]),
+        profiles.read_many([each.owed.cause["username"] for each in due.values()]),
         together(
             [
-                store.tokens.is_live(name, device.token) if device.token else known(True)
+                tokens.is_live(name, device.token) if device.token else known(True)
                 for name, device, _ in due.values()
             ]
         ),
@@ -128,8 +130,8 @@ def _owed(call: Call, about: Json) -> Read[Due | int | None]:
 
     return with_all(
         for_device,
-        store.push_devices.read(about["user"]),
-        store.reminded.up_to(BY_PUSH, about["roomId"], about["user"]),
+        push_devices.read(about["user"]),
+        reminded.up_to(BY_PUSH, about["roomId"], about["user"]),
         unread.still_owed(call, about, wait_ms(call)),
     )
 
@@ -146,9 +148,9 @@ def _after_failure(call: Call, job: Job, error: BaseException) -> queue.Outcome:
 def _forget(call: Call, abouts: Sequence[Json]) -> None:
     """On a conflict the device stays, until its next push."""
     ids, commits = {about["device"] for about in abouts}, []
-    for devices in call.db.load(store.push_devices.read_many([*{about["user"] for about in abouts}])):
+    for devices in call.db.load(push_devices.read_many([*{about["user"] for about in abouts}])):
         change = Change()
-        store.push_devices.save(change, devices, [each for each in devices.all if each.id not in ids])
+        push_devices.save(change, devices, [each for each in devices.all if each.id not in ids])
         commits.append(change.as_read().ignoring(Conflict))
     call.db.load(together(commits))
 

@@ -7,14 +7,15 @@ from enum import Enum, auto
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from lib import store
 from lib.base.deadline import Busy, Share
 from lib.base.errors import ServiceError, StillIndexing
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
+from lib.store.engine import schedule
 from lib.store.engine.database import batches
 from lib.store.engine.read import together
 from lib.store.engine.schedule import Job
+from lib.store.upkeep import vitals
 
 Payload = TypeVar("Payload")
 
@@ -72,7 +73,7 @@ def run(call: Call, kinds: Sequence[JobKind[Any]]) -> tuple[int, bool]:
             kind.before_each_tick(call)
     while call.deadline.left > SECONDS_FOR_A_STEP:
         wanted = {kind.queue: (call.now + kind.ahead_ms, kind.at_once) for kind in working}
-        claimed = dict(zip(working, call.db.load(store.schedule.claim(wanted, call.now)), strict=True))
+        claimed = dict(zip(working, call.db.load(schedule.claim(wanted, call.now)), strict=True))
         if not any(claimed.values()):
             if working == kinds:
                 return done, False
@@ -85,7 +86,7 @@ def run(call: Call, kinds: Sequence[JobKind[Any]]) -> tuple[int, bool]:
 
 def overdue_ms(call: Call, kinds: Sequence[JobKind[Any]]) -> int | None:
     """For how long the oldest job has been due, if one is."""
-    due = call.db.load(store.schedule.earliest([kind.queue for kind in kinds if kind.is_on(call.services)]))
+    due = call.db.load(schedule.earliest([kind.queue for kind in kinds if kind.is_on(call.services)]))
     return call.now - due if due is not None and due <= call.now else None
 
 
@@ -101,9 +102,9 @@ def note_deliveries(call: Call, service: str, results: Sequence[object]) -> None
     """For the status, a service is failing from its first error until its next success."""
     errors = [each for each in results if isinstance(each, BaseException)]
     if len(errors) < len(results):
-        call.db.add_chore(store.vitals.note_success(service))
+        call.db.add_chore(vitals.note_success(service))
     elif failures := [ServiceError.of(service, each) for each in errors if not isinstance(each, Busy)]:
-        call.db.add_chore(store.vitals.note_failure(service, failures[-1].status, call.now))
+        call.db.add_chore(vitals.note_failure(service, failures[-1].status, call.now))
 
 
 def _step(call: Call, claimed: Mapping[JobKind[Any], list[Job]]) -> dict[JobKind[Any], list[Outcome]]:
@@ -119,7 +120,7 @@ def _step(call: Call, claimed: Mapping[JobKind[Any], list[Job]]) -> dict[JobKind
         waiting = [_put_off(call, kind, job, outcome) for job, outcome in pairs if outcome is not None]
         finished = [job for job, outcome in pairs if outcome is None]
         if jobs:
-            settling.append(store.schedule.settle(finished, waiting))
+            settling.append(schedule.settle(finished, waiting))
     call.db.load(together(settling))
     return outcomes
 

@@ -10,18 +10,21 @@ from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
-from lib import store
 from lib.base.errors import Conflict
 from lib.base.text import Json
 from lib.clients.services import Services
 from lib.rules.callers.call import Call
 from lib.rules.jobs import notices, pushes, queue, unread
 from lib.rules.rooms import kinds
+from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, together, with_all
 from lib.store.engine.schedule import Job
+from lib.store.messages import read_marks, reminded, stamps
 from lib.store.messages.reminded import BY_PUSH, BY_WEBHOOK, Heading, Person, Progress, Track
 from lib.store.messages.stamps import Stamp
+from lib.store.people import blocks
+from lib.store.rooms import layouts
 from lib.store.rooms.model import StoredRoom
 
 UNREAD = "message.unread"
@@ -58,23 +61,23 @@ def ways(call: Call) -> list[Way]:
 def look_later(call: Call, change: Change, room: StoredRoom) -> None:
     """A look that is waiting already is due sooner, and arranges the next one itself."""
     for way in ways(call):
-        store.schedule.add(change, way.track.looks, [room.id], call.now + way.wait_ms(call), if_waiting="NX")
+        schedule.add(change, way.track.looks, [room.id], call.now + way.wait_ms(call), if_waiting="NX")
 
 
 def read(way: Way, room_id: str) -> Read[Look]:
     return with_all(
         Look,
-        store.layouts.read(room_id),
-        store.reminded.read(way.track, room_id),
-        store.read_marks.in_room(room_id),
-        store.stamps.read_many([room_id]).then(lambda stamps: stamps[room_id]),
+        layouts.read(room_id),
+        reminded.read(way.track, room_id),
+        read_marks.in_room(room_id),
+        stamps.read_many([room_id]).then(lambda stamp_by_id: stamp_by_id[room_id]),
     )
 
 
 def level_of(call: Call, room: StoredRoom, marks: dict[str, int], name: str) -> str:
     """Someone who has never marked a public room has nothing unread in it."""
     is_there = name in (marks if kinds.traits(call, room).has_no_members else room.members)
-    level = store.read_marks.level_in(marks, name) if is_there else "none"
+    level = read_marks.level_in(marks, name) if is_there else "none"
     return "mentions" if level == "all" and not unread.hears_of_all(call, room, level) else level
 
 
@@ -83,18 +86,18 @@ def _look(way: Way, call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
         zip(jobs, call.db.load(together([read(way, room_id) for room_id in jobs.values()])), strict=True)
     )
     pages = call.db.load(
-        together([store.reminded.headings_after(jobs[job], look.progress.seq) for job, look in looks.items()])
+        together([reminded.headings_after(jobs[job], look.progress.seq) for job, look in looks.items()])
     )
     authors = list({heading.author for headings, _ in pages for heading in headings})
-    found = call.db.load(together([*map(store.blocks.blockers_of, authors)]))
+    found = call.db.load(together([*map(blocks.blockers_of, authors)]))
     blockers = dict(zip(authors, found, strict=True))
     commits, next_looks = [], []
     for (job, look), (headings, has_more) in zip(looks.items(), pages, strict=True):
         change = Change()
         again_at = _remind(way, call, change, look, headings, has_more, blockers)
         if again_at is None:  # unless a message has come in meanwhile, whose send relied on this job
-            store.stamps.expect_version(change, job.name, look.stamp.version)
-        store.schedule.finish(change, job, again_at)
+            stamps.expect_version(change, job.name, look.stamp.version)
+        schedule.finish(change, job, again_at)
         commits.append(change.as_read().then(lambda _: True).ignoring(Conflict))
         next_looks.append(again_at)
     are_stored = call.db.load(together(commits))
@@ -128,7 +131,7 @@ def _remind(
             due.append({"roomId": room.id, "user": name, "messageId": person.owed_id, **span})
             people[name] = Person(covered=newest, at=now)
     way.add(call, change, due)
-    store.reminded.note(change, way.track, room.id, [str(each["user"]) for each in due], newest)
+    reminded.note(change, way.track, room.id, [str(each["user"]) for each in due], newest)
 
     looked, times = newest, []
     if too_new := headings[len(old_enough) :]:
@@ -136,8 +139,8 @@ def _remind(
     elif has_more and headings:
         looked, times = headings[-1].seq, [now]
     recent = {name: each for name, each in people.items() if each.at + wait > now or each.covered > looked}
-    store.layouts.expect_unchanged(change, room)
-    store.reminded.save(change, way.track, room.id, progress._replace(seq=looked, people=recent))
+    layouts.expect_unchanged(change, room)
+    reminded.save(change, way.track, room.id, progress._replace(seq=looked, people=recent))
     return min([*times, *(each.at + wait for each in recent.values() if each.at + wait > now)], default=None)
 
 

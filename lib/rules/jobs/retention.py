@@ -7,16 +7,18 @@ nothing. Twice a day, a round through all the rooms queues the new ones.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from lib import store
 from lib.base import shapes
 from lib.base.errors import Conflict
 from lib.base.reply import Event
 from lib.rules.callers.call import Call
 from lib.rules.jobs import queue, sweeps
 from lib.rules.rooms import events
+from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, together
 from lib.store.engine.schedule import RETENTION, Job
+from lib.store.messages import removal
+from lib.store.rooms import catalogue, layouts, retention, room_index
 from lib.store.rooms.erasure import START
 from lib.store.rooms.model import Outline, StoredRoom
 from lib.store.rooms.retention import Round
@@ -55,27 +57,27 @@ def days_for(call: Call, room: Outline) -> int:
 def look_soon(call: Call, change: Change, room: Outline) -> None:
     """For a change that may have made some of its messages too old."""
     if days_for(call, room):
-        store.schedule.add(change, RETENTION, [room.id], call.now)
+        schedule.add(change, RETENTION, [room.id], call.now)
 
 
 def _queue_rooms(call: Call) -> None:
     if not (days := call.settings.retention_days):
         return
-    state = call.db.load(store.retention.last_round())
+    state = call.db.load(retention.last_round())
     if state.days != days or (state.place is None and abs(call.now - state.began_at) >= PERIOD_MS):
         state = Round(days, call.now, "", is_for_new_setting=state.days != days)
     while state.place is not None and call.deadline.left > queue.SECONDS_FOR_A_STEP + SECONDS_FOR_A_STEP:
-        page = store.catalogue.places_after("", state.place, ROOMS_IN_A_STEP)
-        places, change = store.room_index.load_from_catalogue(call.db, page), Change(is_repeatable=True)
-        ids, if_waiting = [*map(store.catalogue.id_at, places)], "LT" if state.is_for_new_setting else "NX"
-        store.schedule.add(change, RETENTION, ids, call.now, if_waiting)
+        page = catalogue.places_after("", state.place, ROOMS_IN_A_STEP)
+        places, change = room_index.load_from_catalogue(call.db, page), Change(is_repeatable=True)
+        ids, if_waiting = [*map(catalogue.id_at, places)], "LT" if state.is_for_new_setting else "NX"
+        schedule.add(change, RETENTION, ids, call.now, if_waiting)
         state = state._replace(place=places[-1] if len(places) == ROOMS_IN_A_STEP else None)
-        store.retention.save_round(change, state)
+        retention.save_round(change, state)
         call.db.commit(change)
 
 
 def _delete_old(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
-    rooms = call.db.load(together([*map(store.layouts.read, jobs.values())]))
+    rooms = call.db.load(together([*map(layouts.read, jobs.values())]))
     looks = {
         room.id: _Look(room, kept_ms(days), call.now)
         for room in rooms
@@ -83,7 +85,7 @@ def _delete_old(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
     }
     if len(looks) < len(jobs) and not call.settings.retention_days:
         change = Change(is_repeatable=True)  # so that these rooms come back at once if the setting does
-        store.retention.forget_round(change)
+        retention.forget_round(change)
         call.db.commit(change)
     try:
         _step(call, [*looks.values()])
@@ -103,7 +105,7 @@ def _removing(call: Call, look: _Look, most: int) -> Read[None]:
     room, change = look.room, Change()
     audience = events.audience(call, change, room)  # which also has it fail if a hold has been set meanwhile
     before, sweep = call.now - look.kept_ms, sweeps.hastened(call, room.id)
-    result = store.removal.remove_older(change, room.id, before, look.place, most, sweep)
+    result = removal.remove_older(change, room.id, before, look.place, most, sweep)
 
     def note(is_stored: bool | None) -> None:
         if not is_stored:

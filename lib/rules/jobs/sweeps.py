@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 
-from lib import store
 from lib.base.errors import Conflict
 from lib.rules.callers.call import Call
 from lib.rules.jobs import queue
 from lib.rules.rooms import kinds
+from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.read import Command
 from lib.store.engine.schedule import SWEEPS, Job, hastening
+from lib.store.messages import files
 from lib.store.messages.files import WINDOW
+from lib.store.rooms import layouts
 from lib.store.rooms.model import Outline
 
 # Another writer can remove a message without saying so, so each room with files is looked through daily.
@@ -40,22 +42,22 @@ def _sweep_each(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
 
 def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
     started = call.now - 1
-    room, count = call.db.load(store.layouts.read_outline(room_id), store.files.count(room_id))
+    room, count = call.db.load(layouts.read_outline(room_id), files.count(room_id))
     lost: list[str] = []
     # If the room has gone, all its messages count as expired, even those that another writer left behind.
     oldest, expired_up_to = 0, kinds.expired_up_to(call, room) if room else started
     for start in range(0, count, WINDOW):
-        found, its_oldest = call.db.load(store.files.lost(room_id, start, expired_up_to))
+        found, its_oldest = call.db.load(files.lost(room_id, start, expired_up_to))
         lost, oldest = [*lost, *found][:MOST_LOST_AT_ONCE], oldest or its_oldest
     change = Change()
-    store.files.release(change, room_id, lost, call.now)
+    files.release(change, room_id, lost, call.now)
     if len(lost) < count:
         call.db.commit(change)
         if len(lost) == MOST_LOST_AT_ONCE:
             return call.now
         return next_time(call, room, oldest) if room else call.now + SHORTEST_WAIT_MS
-    store.files.expect_count(change, room_id, count)  # a file that was sent meanwhile relies on this job
-    store.schedule.finish(change, job, None)
+    files.expect_count(change, room_id, count)  # a file that was sent meanwhile relies on this job
+    schedule.finish(change, job, None)
     try:
         call.db.commit(change)
     except Conflict:

@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from lib import store
 from lib.base import shapes
 from lib.base.text import Json
 from lib.base.webhook_shapes import UnreadNotice
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, showing
 from lib.store.engine.read import Read, known, with_all
+from lib.store.messages import history, read_marks
 from lib.store.messages.history import Found, Page
 from lib.store.messages.read_marks import Standing
+from lib.store.people import accounts, blocks, profiles
 from lib.store.people.accounts import Account
 from lib.store.people.profiles import StoredProfile
+from lib.store.rooms import layouts, presence
 from lib.store.rooms.model import StoredRoom
 
 MESSAGES_IN_REMINDER = 5
@@ -47,16 +49,16 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
         messages = [showing.with_text(message) for message in owed.messages[:MESSAGES_IN_REMINDER][::-1]]
         authors = [*dict.fromkeys(message["username"] for message in messages if message["username"])]
 
-        def notice(profiles: list[StoredProfile]) -> UnreadNotice:
+        def notice(people_named: list[StoredProfile]) -> UnreadNotice:
             return {
-                "user": profiles[0].shown(),
+                "user": people_named[0].shown(),
                 "room": owed.room.shown(owed.user_count, about["user"]),
                 "unread": owed.unread,
                 "messages": messages,
-                "authors": [profile.shown() for profile in profiles[1:]],
+                "authors": [profile.shown() for profile in people_named[1:]],
             }
 
-        return store.profiles.read_many([about["user"], *authors]).then(notice)
+        return profiles.read_many([about["user"], *authors]).then(notice)
 
     return still_owed(call, about, webhook_wait_ms(call)).then(with_profiles)
 
@@ -100,11 +102,11 @@ def still_owed(call: Call, about: Json, wait_ms: int) -> Read[Owed | int | None]
 
     return with_all(
         with_room,
-        store.layouts.read(room_id),
-        store.presence.count(room_id, call.now),
-        store.accounts.read(name),
-        store.blocks.blocked_by(name),
-        store.read_marks.standings([room_id], kinds.expiry(call), name),
-        store.history.find(room_id, about["messageId"]),
-        store.history.page(room_id, NEWEST_TO_READ, most_bytes=BYTES_TO_READ),
+        layouts.read(room_id),
+        presence.count(room_id, call.now),
+        accounts.read(name),
+        blocks.blocked_by(name),
+        read_marks.standings([room_id], kinds.expiry(call), name),
+        history.find(room_id, about["messageId"]),
+        history.page(room_id, NEWEST_TO_READ, most_bytes=BYTES_TO_READ),
     )

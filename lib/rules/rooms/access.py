@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from lib import store
 from lib.base.errors import ApiError
 from lib.base.request import Caller
 from lib.rules.callers import auditing, seats
@@ -11,7 +10,9 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms.permissions import Attempt, Intent, check
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, both, known
+from lib.store.people import blocks
 from lib.store.people.accounts import Account
+from lib.store.rooms import ephemeral, erasure, groups, layouts
 from lib.store.rooms.model import Outline, RoomKind, SeatedRoom, StoredRoom
 
 T = TypeVar("T")
@@ -52,16 +53,16 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
         return room if isinstance(room, StoredRoom) else None
 
     # Without credentials nobody gets into a group, so its members need not be read.
-    read = store.layouts.read if call.offers_credentials else store.layouts.read_outline
+    read = layouts.read if call.offers_credentials else layouts.read_outline
     is_for_creator = intent in (Intent.DELETE, Intent.MODERATE)
-    is_barred = store.groups.is_barred(room_id, call.unchecked_name) if is_for_creator else known(False)
+    is_barred = groups.is_barred(room_id, call.unchecked_name) if is_for_creator else known(False)
     return both(read(room_id), is_barred).then(checked)
 
 
 def expect_creator_not_barred(call: Call, change: Change, room: StoredRoom) -> None:
     """Has a deletion fail if the group's creator, who is making it, has been barred since the load."""
     if room.kind is RoomKind.GROUP and not call.actor.is_admin:
-        store.groups.expect_not_barred(change, room, call.actor.name)
+        groups.expect_not_barred(change, room, call.actor.name)
 
 
 def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Outline]]:
@@ -73,7 +74,7 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Outline]]:
         auditing.note_reading(call, room.id)
         return True
 
-    found = store.layouts.read_outlines(ids, call.unchecked_name, call.settings.has_server_key)
+    found = layouts.read_outlines(ids, call.unchecked_name, call.settings.has_server_key)
     return found.then(
         lambda rooms: {room.id: room for room in rooms if room and _exists_for(call, room) and readable(room)}
     )
@@ -81,17 +82,17 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Outline]]:
 
 def ephemeral_room(call: Call, room_id: str) -> Read[tuple[SeatedRoom, seats.Seat]]:
     """Whoever has a seat may do anything there, and nobody else may."""
-    found = store.ephemeral.read(room_id).then(existing)
+    found = ephemeral.read(room_id).then(existing)
     return found.then(lambda room: (room, seats.require(seats.offered(call.request), room)))
 
 
 def expect_to_show(change: Change, room: StoredRoom, name: str) -> None:
     """Has the change fail unless this person is still in the room, and may add something to it."""
-    store.layouts.expect_access(change, room, name)
+    layouts.expect_access(change, room, name)
     if name and room.kind is not RoomKind.EPHEMERAL:
-        store.erasure.expect_not_closing(change, name, ApiError(403, "This account is being deleted"))
+        erasure.expect_not_closing(change, name, ApiError(403, "This account is being deleted"))
     if other := partner(room, name):
-        store.blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
+        blocks.expect_not_blocked(change, other, name, ApiError(403, BLOCKED))
 
 
 def partner(room: StoredRoom, name: str) -> str | None:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lib import store
 from lib.base import shapes, text
 from lib.base.reply import Event
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, channels, kinds
 from lib.store.engine.change import Change, Result
+from lib.store.people import bans, blocks
 from lib.store.people.profiles import StoredProfile
+from lib.store.rooms import layouts
 from lib.store.rooms.model import Outline, StoredRoom
 
 
@@ -56,17 +57,17 @@ class Audience:
 
 def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audience:
     """The room's members who are not banned. A partner who has blocked `about` is left out too."""
-    store.layouts.expect_unchanged(change, room)
-    names = store.layouts.audience(change, room)
+    layouts.expect_unchanged(change, room)
+    names = layouts.audience(change, room)
     if about and isinstance(room, StoredRoom) and (partner := access.partner(room, about)):
-        blocked, everyone = store.blocks.is_blocked(change, partner, about), names
+        blocked, everyone = blocks.is_blocked(change, partner, about), names
         names = Result(lambda: [name for name in everyone.value if not (name == partner and blocked.value)])
     return Audience(kinds.traits(call, room), names)
 
 
 def audience_of(call: Call, change: Change, room: StoredRoom, names: Sequence[str]) -> Audience:
     """For a change that itself says who is concerned, such as the one that creates the room."""
-    return Audience(kinds.traits(call, room), store.bans.unbanned(change, names))
+    return Audience(kinds.traits(call, room), bans.unbanned(change, names))
 
 
 def listeners(call: Call, room: StoredRoom, banned: Sequence[str]) -> Audience:

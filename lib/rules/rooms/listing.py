@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from lib import store
 from lib.base import shapes
 from lib.base.reply import fitting
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds
 from lib.store.engine.read import Read, both, together
 from lib.store.messages.stamps import Stamp
+from lib.store.rooms import former, layouts, memberships, presence, room_index
 from lib.store.rooms.memberships import RoomIds
 from lib.store.rooms.model import StoredRoom
 from lib.store.rooms.syaos_rooms import EVERYONE
@@ -21,7 +21,7 @@ Shown = TypeVar("Shown", bound=shapes.Room)
 
 def visible_to_actor(call: Call) -> list[shapes.Room]:
     """The public rooms, and the private rooms of the actor if there is one."""
-    ids = store.room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
+    ids = room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
     return rooms(call, ids, call.actor.author if call.actor_if_any else None)
 
 
@@ -29,7 +29,7 @@ def own_ids(
     call: Call, first: Read[T], with_public: bool = False, is_cheap: bool = False
 ) -> tuple[RoomIds, T]:
     """The actor's rooms. Their credentials are checked, and `first` is loaded, in the same call."""
-    return store.memberships.load(
+    return memberships.load(
         call.db,
         call.unchecked_name,
         call.for_actor(lambda _: first),
@@ -42,15 +42,15 @@ def own_ids(
 def every_id_of(call: Call, name: str, first: Read[T]) -> tuple[RoomIds, T]:
     """Anyone's rooms, with the public ones and those that they have left."""
     wanted = both(first, format_3.are_former_members_found())
-    ids, (value, is_whole) = store.memberships.load(call.db, name, wanted, with_public=True, with_former=True)
+    ids, (value, is_whole) = memberships.load(call.db, name, wanted, with_public=True, with_former=True)
     if is_whole:
         return ids, value
     format_3.find_former_members(call.db)
-    return ids._replace(former=call.db.load(store.former.ids_of(name))), value
+    return ids._replace(former=call.db.load(former.ids_of(name))), value
 
 
-def latest_first(call: Call, stamps: dict[str, Stamp], group_ids: list[str]) -> list[str]:
-    times = {i: stamp.sent_at or 0 for i, stamp in store.stamps.with_times(call.db, stamps).items()}
+def latest_first(call: Call, stamp_by_id: dict[str, Stamp], group_ids: list[str]) -> list[str]:
+    times = {i: stamp.sent_at or 0 for i, stamp in stamps.with_times(call.db, stamp_by_id).items()}
     cutoff = kinds.expiry(call).up_to
     times |= {room_id: 0 for room_id in group_ids if times[room_id] <= cutoff}
     return sorted(times, key=lambda room_id: -times[room_id])
@@ -64,9 +64,9 @@ def rooms(
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
-        outlines = store.layouts.read_outlines(own, viewer or "", call.settings.has_server_key)
-        found = both(store.room_index.read_listed(plain), outlines)
-        return both(found, store.presence.counts([*plain, *own], call.now)).then(
+        outlines = layouts.read_outlines(own, viewer or "", call.settings.has_server_key)
+        found = both(room_index.read_listed(plain), outlines)
+        return both(found, presence.counts([*plain, *own], call.now)).then(
             lambda columns: [
                 room.shown(count, viewer or "")
                 for room, count in zip([*columns[0][0], *columns[0][1]], columns[1], strict=True)
@@ -79,8 +79,8 @@ def rooms(
 
 def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[StoredRoom, list[str]]]]:
     """Each of these public and private rooms that still exists, with the names present in it."""
-    present = together([store.presence.names(room_id, call.now) for room_id in ids])
-    return both(store.room_index.read_listed(ids), present).then(
+    present = together([presence.names(room_id, call.now) for room_id in ids])
+    return both(room_index.read_listed(ids), present).then(
         lambda columns: [(room, users) for room, users in zip(*columns, strict=True) if room]
     )
 

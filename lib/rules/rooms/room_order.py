@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Iterable
 from typing import Self
 
-from lib import store
 from lib.base import text
 from lib.rules.callers.call import Call
 from lib.rules.rooms import listing
+from lib.store.messages import stamps
 from lib.store.rooms.memberships import RoomIds
 
 MOST_RANKED = 100
@@ -23,7 +23,7 @@ class RoomOrder:
 
     @classmethod
     def by_activity(cls, call: Call, own: RoomIds) -> Self:
-        latest = listing.latest_first(call, call.db.load(store.stamps.read_many(own.in_inbox)), own.groups)
+        latest = listing.latest_first(call, call.db.load(stamps.read_many(own.in_inbox)), own.groups)
         return cls("".join(map(_digest, latest[:MOST_RANKED])))
 
     def starting_at(self, first: str, ids: Iterable[str]) -> list[str]:

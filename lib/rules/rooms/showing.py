@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import cast
 
-from lib import store
 from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.shapes import ListedReport, Message, Report
@@ -13,7 +12,9 @@ from lib.rules.rooms import kinds
 from lib.store.engine.read import Read, with_all
 from lib.store.messages.entries import Entry
 from lib.store.messages.history import Found
+from lib.store.people import profiles
 from lib.store.people.profiles import StoredProfile
+from lib.store.rooms import layouts
 from lib.store.rooms.model import Outline, RoomKind
 from lib.store.upgrades import format_1
 
@@ -69,12 +70,12 @@ def read_marks(room: Outline, marks: dict[str, int], blockers: Sequence[str] = (
 def report(stored: Report) -> Read[ListedReport]:
     """With its room and its people as they are called now."""
 
-    def listed(room: Outline | None, profiles: list[StoredProfile]) -> ListedReport:
-        shown = cast(ListedReport, {**stored, "profiles": [profile.shown() for profile in profiles]})
+    def listed(room: Outline | None, involved: list[StoredProfile]) -> ListedReport:
+        shown = cast(ListedReport, {**stored, "profiles": [profile.shown() for profile in involved]})
         return {**shown, "room": room.named()} if room else shown
 
     names = filter(text.is_name, dict.fromkeys([stored["reporter"], str(stored["message"].get("username"))]))
-    return with_all(listed, store.layouts.read_outline(stored["roomId"]), store.profiles.read_many([*names]))
+    return with_all(listed, layouts.read_outline(stored["roomId"]), profiles.read_many([*names]))
 
 
 def if_held(call: Call, room: Outline, found: Found) -> Entry | None:
