@@ -12,7 +12,6 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, permissions
 from lib.store.engine import limits
 from lib.store.engine.change import Change
-from lib.store.engine.read import both
 from lib.store.people import accounts, tokens
 
 INVALID = "Invalid authentication token"
@@ -73,10 +72,11 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
     if not typed or not old:
         raise ApiError(400, "Username and oldToken are required")
     name = text.name_or_none(typed)
-    live, history, (account, devices) = call.db.load(
+    live, history, account, devices = call.db.load(
         tokens.use(call.db, name, old, call.now),
         tokens.history(name),
-        both(accounts.read(name), sessions.pushed_devices(call, name)),
+        accounts.read(name),
+        sessions.pushed_devices(call, name),
     )
     if not account.exists:
         _refuse_refresh(call, typed, ApiError(404, "User not found"))

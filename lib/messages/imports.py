@@ -31,8 +31,8 @@ from lib.rules.jobs import retention
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import both, together
-from lib.store.messages import imports
+from lib.store.engine.read import together
+from lib.store.messages import files, imports
 from lib.store.rooms import erasure, former
 from lib.store.rooms.model import RoomKind, StoredRoom
 
@@ -109,12 +109,10 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         raise ApiError(400, "Messages can be imported only into a managed room")
     ids = [_message_id(room, entry["key"]) for entry in entries]
     upload_ids = [entry.get("attachments", []) for entry in entries]
-    users, (are_there, probed), uploads = call.db.load(
+    users, are_there, probed, uploads = call.db.load(
         people.own_users(call, names),
-        both(
-            imports.are_there(room_id, ids),
-            imports.are_there(room_id, [_message_id(room, entry["key"]) for entry in probe]),
-        ),
+        imports.are_there(room_id, ids),
+        imports.are_there(room_id, [_message_id(room, entry["key"]) for entry in probe]),
         together([attachments.read_uploads(call, *pair) for pair in zip(ids, upload_ids, strict=True)]),
     )
     change, involved = Change(), dict[str, str]()

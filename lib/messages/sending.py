@@ -11,7 +11,6 @@ from lib.rules.changes import attachments, checking, posting
 from lib.rules.rooms import access, kinds, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import both
 from lib.store.messages import history, writing
 from lib.store.messages.entries import Entry
 from lib.store.messages.writing import Reader
@@ -49,13 +48,12 @@ def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
     if len(mentions) + len(mention_ids) > posting.MAX_MENTIONS:
         raise ApiError(400, f"mentions and mentionIds can have {posting.MAX_MENTIONS} entries together")
     seen_seq = fields.seen_seq if call.request.is_v2 else None
-    (room, mentioned), earlier, (parent, uploads) = call.db.load(
-        both(access.room(call, room_id, Intent.WRITE), people.profiles_for_ids(call, mention_ids)),
+    room, mentioned, earlier, parent, uploads = call.db.load(
+        access.room(call, room_id, Intent.WRITE),
+        people.profiles_for_ids(call, mention_ids),
         writing.sent_before(room_id, draft.client_id, author),
-        both(
-            history.find(room_id, fields.reply_to),
-            attachments.read_uploads(call, call.fresh_id, upload_ids),
-        ),
+        history.find(room_id, fields.reply_to),
+        attachments.read_uploads(call, call.fresh_id, upload_ids),
     )
     if earlier and room.has_held(earlier.message):
         return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)

@@ -14,7 +14,6 @@ from lib.rules.changes import posting
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import both
 from lib.store.messages import streams
 from lib.store.people import bans, blocks
 from lib.store.rooms import layouts
@@ -40,10 +39,11 @@ def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
     """Shows an unfinished message to the room. End it with `sendMessage` and the same `clientId`."""
     room_id, client_id, is_withdrawn = fields.room_id, fields.stream_id(), fields.withdrawn
     typed = "" if is_withdrawn else fields.content
-    room, stream, (blockers, banned) = call.db.load(
+    room, stream, blockers, banned = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         streams.read(room_id, client_id),
-        both(blocks.blockers_of(call.unchecked_name), bans.in_room(room_id)),
+        blocks.blockers_of(call.unchecked_name),
+        bans.in_room(room_id),
     )
     author = call.actor.author
     if access.partner(room, author) in blockers:

@@ -110,7 +110,7 @@ def _announce(call: Call, change: Change, name: str, rooms: list[StoredRoom]) ->
     """Commit a change of presence. Someone who moves about too much still does, but nobody is told."""
     audiences = [events.audience(call, change, room, about=name) for room in rooms]
     is_within_pace = limits.tally(change, paces.MOVES, "own.moves", name, call.now)
-    counts = call.db.commit_and_load(change, presence.counts([room.id for room in rooms], call.now))
+    counts = call.db.commit(change, presence.counts([room.id for room in rooms], call.now))
     updates = zip(audiences, rooms, counts, strict=True)
     is_told = is_within_pace.value or call.caller is not Caller.CLIENT
     return [audience.room_updated(room, count) for audience, room, count in updates if is_told]

@@ -31,6 +31,6 @@ def set_typing(call: Call, fields: TypingNow) -> Reply[shapes.Success]:
     access.expect_to_show(change, room, name)
     typists.note(change, last, typing, call.now)
     audience = events.audience(call, change, room)
-    present = call.db.commit_and_load(change, known(0) if room.members else presence.count(room.id, call.now))
+    present = call.db.commit(change, known(0) if room.members else presence.count(room.id, call.now))
     news = shapes.TYPING({"roomId": room.id, "username": name, "typing": typing})
     return success(audience.about_message(news)) if present <= CROWD else success()

@@ -59,7 +59,7 @@ def join_ephemeral_room(call: Call, fields: InRoom) -> Reply[Seated]:
     if seat is None:
         token, change = text.new_token(), Change()
         ephemeral.take_seat(change, room, token, ApiError(409, "Room full"))
-        room = call.db.commit_and_load(change, read_room)
+        room = call.db.commit(change, read_room)
         seat = seats.require([token], room)
     cookie = seats.cookie(call, seat)
     return Reply(

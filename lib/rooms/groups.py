@@ -83,7 +83,7 @@ def join_group(call: Call, fields: NamedGroup) -> Reply[shapes.OneRoom]:
         layouts.expect_access(change, room, name)
     presence.mark(change, room.id, name, call.now)
     audience = events.audience(call, change, room).joined_by(name)
-    count = call.db.commit_and_load(change, presence.count(room.id, call.now))
+    count = call.db.commit(change, presence.count(room.id, call.now))
     return Reply({"room": room.shown(count)}, events=[audience.room_updated(room, count)] if is_new else [])
 
 

@@ -96,16 +96,12 @@ def check_inbox(call: Call, fields: Watched) -> Reply[InboxCheck]:
         for room in sharing
         for name in blocked_either_way
     )
-    stamp_by_id, (marked, blocked), (reads, blockers) = call.db.load(
+    stamp_by_id, marked, blocked, reads, blockers = call.db.load(
         stamps.read_many([*ids, *open_rooms.keys() - ids]),
-        both(
-            read_marks.set_by(call.actor.name),
-            blocks.blocked_by(call.actor.name) if blocked_either_way else known([]),
-        ),
-        both(
-            together([read_marks.in_room(room.id) for room in sharing]),
-            blocks.blockers_of(call.actor.name if may_be_blocked else ""),
-        ),
+        read_marks.set_by(call.actor.name),
+        blocks.blocked_by(call.actor.name) if blocked_either_way else known([]),
+        together([read_marks.in_room(room.id) for room in sharing]),
+        blocks.blockers_of(call.actor.name if may_be_blocked else ""),
     )
     first = ids
     if limit and len(ids) > limit:
@@ -143,11 +139,9 @@ def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
 
 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
-    (rooms, listed), counts, standings = call.db.load(
-        both(
-            call.for_actor(lambda name: layouts.read_outlines(ids, name, call.settings.has_server_key)),
-            room_index.each_is_listed(ids),
-        ),
+    rooms, listed, counts, standings = call.db.load(
+        call.for_actor(lambda name: layouts.read_outlines(ids, name, call.settings.has_server_key)),
+        room_index.each_is_listed(ids),
         presence.counts(ids, call.now),
         call.for_actor(partial(read_marks.standings, ids, kinds.expiry(call))),
     )

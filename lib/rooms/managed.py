@@ -31,7 +31,7 @@ from lib.rules.callers.call import Call
 from lib.rules.jobs import retention
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
-from lib.store.engine.read import both, known
+from lib.store.engine.read import known
 from lib.store.people import accounts
 from lib.store.rooms import former, layouts, managed, presence
 from lib.store.rooms.model import RoomKind, StoredRoom
@@ -111,13 +111,12 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         _refuse_more_than_an_operator_may(fields)
     if created_at > call.now + CLOCK_SKEW_MS:
         raise ApiError(400, "createdAt is in the future. It must be in milliseconds.")
-    (found, blank), names, (count, has_existed) = call.db.load(
-        both(layouts.read_outline(room_id), managed.blank(room_id, created_at)),
+    found, blank, names, count, has_existed = call.db.load(
+        layouts.read_outline(room_id),
+        managed.blank(room_id, created_at),
         people.names_for_ids(call, [person["id"] for person in [*adding, *removing] if "id" in person]),
-        both(
-            presence.count(room_id, call.now),
-            managed.ever_existed(room_id) if fields.importing else known(False),
-        ),
+        presence.count(room_id, call.now),
+        managed.ever_existed(room_id) if fields.importing else known(False),
     )
     room, change, taken = found or blank, Change(), ApiError(409, "A room of another kind has this roomId")
     if not (isinstance(room, StoredRoom) and room.kind is RoomKind.MANAGED):
@@ -199,7 +198,7 @@ def _save(
     if "retentionDays" in details:
         retention.look_soon(call, change, after)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
-    count = call.db.commit_and_load(change, presence.count(after.id, call.now))
+    count = call.db.commit(change, presence.count(after.id, call.now))
     body: SavedRoom = {"room": after.shown(count)}
     if before.stored and before.roles == after.roles and _is_same(before.shown(count), body["room"]):
         return Reply(body)  # only its tags have changed

@@ -38,7 +38,7 @@ def approve(call: Call, gate: Change, room: StoredRoom, message: Message, typed:
 def _ask(call: Call, gate: Change, room: StoredRoom, message: Message, typed: str) -> Verdict:
     checker = call.services.checker
     assert checker
-    count, author = call.db.commit_and_load(
+    count, author = call.db.commit(
         gate, both(presence.count(room.id, call.now), profiles.read(message["username"]))
     )
     data: webhook_shapes.MessageCheck = {

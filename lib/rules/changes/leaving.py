@@ -28,7 +28,7 @@ def remove_member(
 ) -> list[Event]:
     audience = events.audience(call, change, room)
     smaller = layouts.remove_member(change, room, name)
-    count = call.db.commit_and_load(change, presence.count(room.id, call.now))
+    count = call.db.commit(change, presence.count(room.id, call.now))
     updated = audience.without(name).room_updated(smaller, count)
     return [audience.only(name).room_deleted(room), updated] if tells_them else [updated]
 
@@ -45,7 +45,7 @@ def _dissolve(call: Call, room: StoredRoom) -> list[Event]:
     if len(ids) > BATCH:  # too many to read at once, and too many for an event
         return delete(call, change, room)
     audience = _delete(call, change, room)
-    found = call.db.commit_and_load(change, listing.with_users(call, ids))
+    found = call.db.commit(change, listing.with_users(call, ids))
     remaining = {name: listing.seen_by(name, found) for name in room.members}
     return [
         audience.only(name).about_room(shapes.ROOMS_UPDATED({"rooms": rooms}))

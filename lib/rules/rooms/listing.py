@@ -7,11 +7,12 @@ from lib.base import shapes
 from lib.base.reply import fitting
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds
-from lib.store.engine.read import Read, both, together
+from lib.store.engine.read import Read, both, together, with_all
+from lib.store.messages import stamps
 from lib.store.messages.stamps import Stamp
 from lib.store.rooms import former, layouts, memberships, presence, room_index
 from lib.store.rooms.memberships import RoomIds
-from lib.store.rooms.model import StoredRoom
+from lib.store.rooms.model import Outline, StoredRoom
 from lib.store.rooms.syaos_rooms import EVERYONE
 from lib.store.upgrades import format_3
 
@@ -65,14 +66,16 @@ def rooms(
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
         outlines = layouts.read_outlines(own, viewer or "", call.settings.has_server_key)
-        found = both(room_index.read_listed(plain), outlines)
-        return both(found, presence.counts([*plain, *own], call.now)).then(
-            lambda columns: [
-                room.shown(count, viewer or "")
-                for room, count in zip([*columns[0][0], *columns[0][1]], columns[1], strict=True)
-                if room and (room.id in outside or access.is_listed(room, viewer))
-            ]
+        return with_all(
+            shown, room_index.read_listed(plain), outlines, presence.counts([*plain, *own], call.now)
         )
+
+    def shown(plain: list[Outline | None], own: list[Outline | None], counts: list[int]) -> list[shapes.Room]:
+        return [
+            room.shown(count, viewer or "")
+            for room, count in zip([*plain, *own], counts, strict=True)
+            if room and (room.id in outside or access.is_listed(room, viewer))
+        ]
 
     return fitting(_in_order(call.db.load_each(counted, [*ids, *others])))
 

@@ -19,12 +19,17 @@ from lib.store.engine.scripts import UNFINISHED
 A = TypeVar("A")
 B = TypeVar("B")
 C = TypeVar("C")
+D = TypeVar("D")
+E = TypeVar("E")
+F = TypeVar("F")
 
 CALL_SECONDS = 6
 ATTEMPTS = 2
 # Keys or rooms handled in one call. A thousand of the largest rooms stay under Upstash's 10 MB.
 BATCH = 1000
 SCAN_PAGE = 5000  # a few milliseconds, in which Redis answers nobody else
+
+_NOTHING = known(None)
 
 
 def connect(settings: RedisSettings) -> Connection:
@@ -51,7 +56,7 @@ class Database:
     def run_checks(self) -> None:
         """Send the waiting checks now, if there are any."""
         if self._checks:
-            self.load(known(None))
+            self.load(_NOTHING)
 
     def add_chore(self, chore: Read[Any]) -> None:
         """Send this with the next call, or else in `finish_chores`. It is dropped if writes are refused."""
@@ -70,7 +75,16 @@ class Database:
     def load(self, a: Read[A], b: Read[B], /) -> tuple[A, B]: ...
     @overload
     def load(self, a: Read[A], b: Read[B], c: Read[C], /) -> tuple[A, B, C]: ...
+    @overload
+    def load(self, a: Read[A], b: Read[B], c: Read[C], d: Read[D], /) -> tuple[A, B, C, D]: ...
+    @overload
+    def load(self, a: Read[A], b: Read[B], c: Read[C], d: Read[D], e: Read[E], /) -> tuple[A, B, C, D, E]: ...
+    @overload
+    def load(
+        self, a: Read[A], b: Read[B], c: Read[C], d: Read[D], e: Read[E], f: Read[F], /
+    ) -> tuple[A, B, C, D, E, F]: ...
     def load(self, *reads: Read[Any]) -> Any:
+        """Sends the reads in one call. Returns the value of a single read, or a tuple of the values."""
         wanted, self._checks = [*self._checks, *reads], []
         chores = self._take_chores() if any(read.commands for read in wanted) else []
         try:
@@ -83,13 +97,15 @@ class Database:
         """A batch at a time, so that no reply from Upstash is too large."""
         return [item for batch in batches(ids) for item in self.load(read(batch))]
 
-    def commit(self, change: Change) -> None:
-        self.commit_and_load(change, known(None))
-
-    def commit_and_load(self, change: Change, read: Read[A]) -> A:
+    @overload
+    def commit(self, change: Change) -> None: ...
+    @overload
+    def commit(self, change: Change, then_load: Read[A]) -> A: ...
+    def commit(self, change: Change, then_load: Read[Any] = _NOTHING) -> Any:
+        """Stores the change, and returns what `then_load` reads after it in the same call."""
         self.run_checks()
         self.works_when_full &= not change.needs_space
-        return self.load(change.as_read(), read)[1]
+        return self.load(change.as_read(), then_load)[1]
 
     def transact(self, *commands: Command, attempts: int = ATTEMPTS) -> None:
         """For bulk writes that need no check. If they must not run twice, give one attempt."""

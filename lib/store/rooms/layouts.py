@@ -6,7 +6,7 @@ from lib.base.shapes import Role
 from lib.base.text import json_object
 from lib.store.engine import keys
 from lib.store.engine.change import Change, Result
-from lib.store.engine.read import Read, both, known, reply_to, values_of, with_all
+from lib.store.engine.read import Read, known, reply_to, values_of, with_all
 from lib.store.people import bans
 from lib.store.rooms import common, ephemeral, groups, managed, syaos_rooms
 from lib.store.rooms.model import Outline, RoomKind, StoredRoom
@@ -64,7 +64,7 @@ def read_outline(room_id: str) -> Read[Outline | None]:
 def read_outlines(
     ids: Sequence[str], viewer: str = "", with_managed: bool = False
 ) -> Read[list[Outline | None]]:
-    """Each says whether the viewer is a member."""
+    """Reads rooms without their member lists, and marks the viewer's membership."""
     records = values_of([key(room_id) for room_id in ids for key in (keys.room, keys.group, keys.managed)])
     joined: Read[list[float | None]] = known([None] * len(ids))
     if viewer and any(map(groups.may_be, ids)):
@@ -74,10 +74,9 @@ def read_outlines(
         roles = managed.roles_of(viewer, ids)
 
     def parse_each(
-        found: tuple[list[str | None], tuple[list[float | None], list[Role | None]]],
+        stored: list[str | None], scores: list[float | None], own_roles: list[Role | None]
     ) -> list[Outline | None]:
-        stored, memberships = found
-        rows = zip(ids, stored[::3], stored[1::3], stored[2::3], *memberships, strict=True)
+        rows = zip(ids, stored[::3], stored[1::3], stored[2::3], scores, own_roles, strict=True)
         return [
             syaos_rooms.parse(room_id, room)
             or groups.outline(group, [] if score is None else [viewer])
@@ -85,7 +84,7 @@ def read_outlines(
             for room_id, room, group, own, score, role in rows
         ]
 
-    return both(records, both(joined, roles)).then(parse_each)
+    return with_all(parse_each, records, joined, roles)
 
 
 def _records(room_id: str) -> Read[list[str | None]]:

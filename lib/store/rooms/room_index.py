@@ -145,7 +145,7 @@ def catch_up(db: Database) -> None:
     change.write("DEL", keys.ROOM_INDEX_COMPARED)
     change.write("SINTERSTORE", keys.INDEXED_ROOMS, keys.INDEXED_ROOMS, keys.ROOMS)
     change.write("SDIFFSTORE", keys.ROOMS_TO_INDEX, keys.ROOMS, keys.INDEXED_ROOMS)
-    while ids := db.commit_and_load(change, next_batch):
+    while ids := db.commit(change, next_batch):
         db.require_time_to_index()
         stored = db.load(values_of([keys.room(room_id) for room_id in ids]))
         found = [room for room in map(syaos_rooms.parse, ids, stored) if room]

@@ -78,7 +78,7 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
     [jobs] = db.load(schedule.claim({queue: (now, 1)}, now))
     change = Change()
     removal.clear(change, name, ())
-    db.commit_and_load(change, schedule.settle(jobs, []))
+    db.commit(change, schedule.settle(jobs, []))
     _expect(db.load(reply_to("EXISTS", queue, keys.messages(name))), 0)
 
 
