@@ -13,7 +13,6 @@ from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.people import accounts, blocks
 
-FAILURE = "Failed to generate reply"
 MAX_PROMPT = 4000
 MAX_CONTEXT = 8000
 SECONDS_TO_POST = 2
@@ -49,7 +48,7 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
     deadline = call.deadline.within(gemini.SECONDS, reserve=SECONDS_TO_POST)
     answer = call.services.gemini.answer(instructions, parts, deadline, call.log).strip()
     if invisible.is_blank(answer):
-        raise ApiError(500, FAILURE)
+        raise ApiError(500, "Failed to generate reply")
     message = posting.new_message(
         call, room, text.RYO, text.first(posting.most_characters(call, room), text.without_half_pairs(answer))
     )

@@ -1,13 +1,16 @@
 """A row of the action table, and the checks that the row asks for."""
 
+import itertools
+import random
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
-from functools import partial
-from typing import Any, NamedTuple
+from functools import cache, partial
+from importlib import import_module
+from typing import Any, NamedTuple, cast
 
-from lib.base import passwords, text
-from lib.base.errors import ApiError, Unauthorized
+from lib.base import passwords, text, waiting
+from lib.base.errors import ApiError, Conflict, Unauthorized
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import Caller
@@ -63,7 +66,7 @@ class WhenFull(Enum):
 
 class Action(NamedTuple):
     method: str
-    run: Callable[[Call], Reply[Any]] | Callable[[Call, Any], Reply[Any]]
+    function: str  # its dotted path under lib/
     who: Who | Admin
     when_full: WhenFull
     limit: Limit | None = None
@@ -73,16 +76,32 @@ class Action(NamedTuple):
     is_v2: bool = False  # whether or not the query says api=2
     is_self_service: bool = False  # CHAT_MANAGED=on takes these away from users
     forbidden_as: str = ""  # the word in CHAT_FORBID that takes it away from users
+    is_repeatable: bool = False  # running it twice does no harm, so the clients retry it as they retry a GET
+
+    @property
+    def run(self) -> Callable[..., Reply[Any]]:
+        return _imported(self.function)
 
     @property
     def fields(self) -> type[Fields] | None:
         return self.run.__annotations__.get("fields")
 
     def perform(self, call: Call) -> Reply[object]:
-        run: Callable[..., Reply[Any]] = self.run
-        reply = run(call, self.fields(call.request)) if self.fields else run(call)
+        """Runs the action again after each conflict, until it gets through or the request's time is over."""
+        run, fields = self.run, self.fields
+        for conflicts in itertools.count():
+            try:
+                reply = run(call, fields(call.request)) if fields else run(call)
+                break
+            except Conflict:
+                waiting.sleep(random.uniform(0, 0.02 * min(conflicts, 10)))  # so that a crowd spreads out
+                self.check_credentials(call)
+            except Exception:
+                call.db.run_checks()  # a refusal by a check that has not been sent yet comes first
+                raise
+        call.db.run_checks()
         is_for_backend = call.caller is not Caller.CLIENT and isinstance(reply.body, dict)
-        if is_for_backend and (names := ignored.fields_of(call.request, self.fields)):
+        if is_for_backend and (names := ignored.fields_of(call.request, fields)):
             return replace(reply, body={**reply.body, "ignoredFields": names})
         return reply
 
@@ -147,6 +166,16 @@ class Action(NamedTuple):
             return
         if call.caller is not Caller.BACKEND and self.who in _NOT_FOR_USERS:
             raise ApiError(403, "Only the backend can do this, with CHAT_SERVER_KEY")
+
+
+@cache
+def _imported(function: str) -> Callable[..., Reply[Any]]:
+    module, _, name = function.rpartition(".")
+    return cast(Callable[..., Reply[Any]], getattr(import_module(f"lib.{module}"), name))
+
+
+def refuse_unknown(call: Call) -> Reply[Any]:
+    raise ApiError(400, "Invalid action")
 
 
 def _has_secret(call: Call, secret: str) -> bool:

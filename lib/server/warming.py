@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from api.chat_rooms import ACTIONS
 from lib.base import http_pool
 from lib.base.text import reactions
 from lib.clients.services import Services
@@ -17,6 +18,8 @@ def warm_up(services: Services) -> None:
     }
     for module in (name for name, is_needed in needed.items() if is_needed):
         import_module(module)
+    for action in ACTIONS.values():
+        _ = action.run
     services.settings.words.mask("hello")
     services.publisher.sign("private-channel", "1.1")
     reactions.emoji_or_none("x")
