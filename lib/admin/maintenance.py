@@ -88,7 +88,7 @@ def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     for batch in batches(ids, ROOMS_TO_CLEAR):
         change = Change()
         for room_id in batch:
-            removal.clear(change, room_id, sweeps.hastened(call, room_id))
+            removal.clear(change, room_id, sweeps.sweep_now_command(call, room_id))
         call.db.commit(change)
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})

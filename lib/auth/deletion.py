@@ -152,7 +152,7 @@ def _erase(call: Call, name: str, room: StoredRoom, traces: Traces) -> Event | N
     if not (traces.written or traces.reacted_to or traces.next_place):
         return None
     change = Change()
-    version = erasure.erase(change, name, room.id, traces, sweeps.hastened(call, room.id))
+    version = erasure.erase(change, name, room.id, traces, sweeps.sweep_now_command(call, room.id))
     notices.add_for_tick(
         call, change, "message.deleted", [{"roomId": room.id, "messageId": i} for i in traces.written]
     )

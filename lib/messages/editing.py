@@ -133,7 +133,7 @@ def _replace(
 
 def _remove(call: Call, change: Change, room: StoredRoom, entry: Entry) -> Reply[shapes.Success]:
     format_1.forget_text(change, room.id, entry.message)
-    version = removal.remove(change, room.id, [entry.message["id"]], sweeps.hastened(call, room.id))
+    version = removal.remove(change, room.id, [entry.message["id"]], sweeps.sweep_now_command(call, room.id))
     notices.add(call, change, "message.deleted", {"roomId": room.id, "messageId": entry.message["id"]})
     audience = events.audience(call, change, room)
     call.db.commit(change)

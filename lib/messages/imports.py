@@ -143,7 +143,7 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
         return Reply(body)
     keeping = posting.make_space(call, change, room, len(fresh))
     version = imports.append(change, room_id, [*fresh.values()], keeping, room.members)
-    retention.look_soon(call, change, room)
+    retention.schedule_deletion(call, change, room)
     former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
     audience = events.audience(call, change, room)
     call.db.commit(change)

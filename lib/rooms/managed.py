@@ -196,7 +196,7 @@ def _save(
     after = managed.save(change, before, details, roles)
     auditing.note_change(call, change, after.id, **details)
     if "retentionDays" in details:
-        retention.look_soon(call, change, after)
+        retention.schedule_deletion(call, change, after)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
     count = call.db.commit(change, presence.count(after.id, call.now))
     body: SavedRoom = {"room": after.shown(count)}

@@ -58,5 +58,5 @@ def _dissolve(call: Call, room: StoredRoom) -> list[Event]:
 def _delete(call: Call, change: Change, room: StoredRoom) -> events.Audience:
     audience = events.audience(call, change, room)
     layouts.delete(change, room)
-    sweeps.soon(call, change, room.id)
+    sweeps.schedule_sweep(call, change, room.id)
     return audience

@@ -113,7 +113,7 @@ def make_space(call: Call, change: Change, room: StoredRoom, count: int = 1) -> 
     """Says which old messages go for this many new ones. A room that keeps all must have space for them."""
     traits = kinds.traits(call, room)
     if not traits.keeps_all:
-        sweep = sweeps.hastened(call, room.id)
+        sweep = sweeps.sweep_now_command(call, room.id)
         return Keeping(call.settings.history_limit, traits.message_seconds, call.now, sweep)
     full = ApiError(409, f"This room is full: it can hold {MOST_HISTORY:,} messages")
     writing.expect_at_most(change, room.id, MOST_HISTORY - count, full)
@@ -126,7 +126,7 @@ def post(
     appended = writing.append(change, message, make_space(call, change, room), reader)
     audience = events.audience(call, change, room)
     notices.about_message(call, change, "message.sent", message)
-    reminders.look_later(call, change, room)
+    reminders.schedule_reminders(call, change, room)
     call.db.commit(change)
     version = appended.value.version
     message = {**message, "seq": version, "version": version}

@@ -9,14 +9,14 @@ from lib.rules.callers.call import Call
 from lib.rules.jobs import queue
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
-from lib.store.engine.schedule import DELETIONS, Job, hastening
+from lib.store.engine.schedule import DELETIONS, Job, run_now_command
 from lib.store.messages import files, reports
 
 
 def release_evidence(call: Call, change: Change, message: Message) -> None:
     """A report of this message is resolved. Files that waited only for that can go."""
     if file_keys := files.file_keys(message):
-        change.write(*hastening(DELETIONS, file_keys, call.now))
+        change.write(*run_now_command(DELETIONS, file_keys, call.now))
 
 
 def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:

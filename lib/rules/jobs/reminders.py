@@ -58,7 +58,7 @@ def ways(call: Call) -> list[Way]:
     return [way for way in (WEBHOOK, PUSH) if way.is_on(call.services)]
 
 
-def look_later(call: Call, change: Change, room: StoredRoom) -> None:
+def schedule_reminders(call: Call, change: Change, room: StoredRoom) -> None:
     """A look that is waiting already is due sooner, and arranges the next one itself."""
     for way in ways(call):
         schedule.add(change, way.track.looks, [room.id], call.now + way.wait_ms(call), if_waiting="NX")

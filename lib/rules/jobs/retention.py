@@ -54,7 +54,7 @@ def days_for(call: Call, room: Outline) -> int:
     return int(room.record.get("retentionDays", call.settings.retention_days))
 
 
-def look_soon(call: Call, change: Change, room: Outline) -> None:
+def schedule_deletion(call: Call, change: Change, room: Outline) -> None:
     """For a change that may have made some of its messages too old."""
     if days_for(call, room):
         schedule.add(change, RETENTION, [room.id], call.now)
@@ -104,7 +104,7 @@ def _step(call: Call, looks: Sequence[_Look]) -> None:
 def _removing(call: Call, look: _Look, most: int) -> Read[None]:
     room, change = look.room, Change()
     audience = events.audience(call, change, room)  # which also has it fail if a hold has been set meanwhile
-    before, sweep = call.now - look.kept_ms, sweeps.hastened(call, room.id)
+    before, sweep = call.now - look.kept_ms, sweeps.sweep_now_command(call, room.id)
     result = removal.remove_older(change, room.id, before, look.place, most, sweep)
 
     def note(is_stored: bool | None) -> None:

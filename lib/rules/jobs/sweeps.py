@@ -9,7 +9,7 @@ from lib.rules.rooms import kinds
 from lib.store.engine import schedule
 from lib.store.engine.change import Change
 from lib.store.engine.read import Command
-from lib.store.engine.schedule import SWEEPS, Job, hastening
+from lib.store.engine.schedule import SWEEPS, Job, run_now_command
 from lib.store.messages import files
 from lib.store.messages.files import WINDOW
 from lib.store.rooms import layouts
@@ -20,13 +20,13 @@ LONGEST_WAIT_MS, SHORTEST_WAIT_MS = 86_400_000, 1000
 MOST_LOST_AT_ONCE = 1000
 
 
-def hastened(call: Call, room_id: str) -> Command:
+def sweep_now_command(call: Call, room_id: str) -> Command:
     """The command that has the next tick sweep this room. It is empty without a bucket."""
-    return hastening(SWEEPS, [room_id], call.now) if call.services.bucket else ()
+    return run_now_command(SWEEPS, [room_id], call.now) if call.services.bucket else ()
 
 
-def soon(call: Call, change: Change, room_id: str) -> None:
-    if command := hastened(call, room_id):
+def schedule_sweep(call: Call, change: Change, room_id: str) -> None:
+    if command := sweep_now_command(call, room_id):
         change.write(*command)
 
 

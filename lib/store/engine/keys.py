@@ -73,6 +73,7 @@ CATALOGUE_CURSOR = "chat:index:created:cursor"
 VERSION_FLOOR = "chat:restored"
 NEVER_SET = "chat:probe"
 FORMAT = "chat:format"
+PRESET = "chat:preset"
 RESTORING = "chat:restoring"
 LAST_BACKUP = "chat:backedup"
 IMPORTED_BLOCKS = "chat:importedblocks"
@@ -91,6 +92,8 @@ DUE_SWEEPS = "chat:due:sweeps"
 DUE_DELETIONS = "chat:due:deletions"
 DUE_RETENTION = "chat:due:retention"
 RETENTION_ROUND = "chat:retention"
+RETENTION_TIMES = "chat:retention:times"
+LONG_ROOMS = "chat:long"
 DUE_SCRUBS = "chat:due:scrubs"
 DUE_FILES = "chat:due:files"
 
@@ -133,6 +136,14 @@ def push_devices(name: str) -> str:
 
 def push_owner(device_id: str) -> str:
     return f"chat:push:owner:{device_id}"
+
+
+def push_gone(device_id: str) -> str:
+    return f"chat:push:gone:{device_id}"
+
+
+def push_resting(device_id: str) -> str:
+    return f"chat:push:resting:{device_id}"
 
 
 def receipt(step_id: str) -> str:

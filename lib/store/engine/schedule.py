@@ -45,7 +45,7 @@ def keep_at_most(change: Change, queue: str, most: int) -> Result[int]:
     return change.count("ZREMRANGEBYRANK", queue, most, -1)
 
 
-def hastening(queue: str, names: Sequence[str], now: int) -> Command:
+def run_now_command(queue: str, names: Sequence[str], now: int) -> Command:
     """The command that makes these jobs due, if they are waiting."""
     return ["ZADD", queue, "XX", "LT", *_scored(now, names)]
 

@@ -13,7 +13,7 @@ SECONDS_TO_SCAN = 9
 
 
 def count(room_id: str, now: int) -> Read[int]:
-    return reply_to("ZCOUNT", keys.presence(room_id), f"({now - PRESENT_MS}", "+inf")
+    return reply_to("ZCOUNT", keys.presence(room_id), *_present_times(now))
 
 
 def counts(ids: Sequence[str], now: int) -> Read[list[int]]:
@@ -21,11 +21,12 @@ def counts(ids: Sequence[str], now: int) -> Read[list[int]]:
 
 
 def names(room_id: str, now: int) -> Read[list[str]]:
-    return reply_to("ZRANGEBYSCORE", keys.presence(room_id), f"({now - PRESENT_MS}", "+inf")
+    return reply_to("ZRANGEBYSCORE", keys.presence(room_id), *_present_times(now))
 
 
 def includes(room_id: str, name: str, now: int) -> Read[bool]:
-    return reply_to("ZSCORE", keys.presence(room_id), name).then(lambda seen: (seen or 0) > now - PRESENT_MS)
+    seen_at = reply_to("ZSCORE", keys.presence(room_id), name)
+    return seen_at.then(lambda seen: abs((seen or 0) - now) < PRESENT_MS)
 
 
 def mark(change: Change, room_id: str, name: str, now: int) -> None:
@@ -53,3 +54,8 @@ def old_keys(db: Database) -> dict[str, tuple[int | str | None, int]]:
         for key, value, ttl in zip(batch, values, ttls, strict=True):
             found[key] = int(value) if value and value.isdecimal() else value, ttl
     return found
+
+
+def _present_times(now: int) -> tuple[str, str]:
+    """A mark that is over a day ahead was made by a wrong clock, and does not count."""
+    return f"({now - PRESENT_MS}", f"({now + PRESENT_MS}"

@@ -1,5 +1,6 @@
-"""All that exists only for data of an earlier format, with one file for each format that needs any.
+"""The store's code that only data of an earlier format needs, with one file for each such format.
 
+`lib/rules/jobs/earlier_files.py` has `tick` run one step of it.
 Nothing is converted ahead of time. Old data is mended or read around when it is first needed, so that two
 releases can run side by side. For the same reason these shapes must stay, since earlier releases read them:
 
