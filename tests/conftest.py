@@ -72,14 +72,15 @@ def endpoint():
 
 @pytest.fixture
 def start(stack, monkeypatch, link):
-    """Starts the app with some settings changed."""
+    """Starts the app with syaOS's exact contract, and some settings changed."""
     monkeypatch.setattr(passwords, "COST", 4)
     with ExitStack() as clients:
 
         def start_with(address="192.0.2.1", **changes):
             chat = Chat(None, stack)
-            chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or "CHAT_PRESET" in changes
             environ = stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes
+            is_preset_strict = environ["CHAT_PRESET"] not in ("", "none", "syaos")
+            chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or is_preset_strict
             app = (rest_app if link == "rest" else direct_app)(environ, chat.clock, stack)
             chat.http = clients.enter_context(TestClient(app, client=(address, 50_000)))
             return chat
@@ -90,6 +91,12 @@ def start(stack, monkeypatch, link):
 @pytest.fixture
 def chat(start):
     return start()
+
+
+@pytest.fixture
+def default(start):
+    """Has no preset."""
+    return start(CHAT_PRESET="")
 
 
 @pytest.fixture

@@ -110,7 +110,9 @@ def _rows(call: Call, places: list[str], tag: str) -> dict[str, ListedRoom]:
     for place, room, count, newest in zip(places, *found, strict=True):
         # Another writer may have deleted or changed the room.
         if room and catalogue.place_of(room) == place and tag in ("", *room.tags):
-            rows[place] = cast(ListedRoom, {**room.shown(count), "id": room.id, "tags": room.tags})
+            rows[place] = cast(
+                ListedRoom, {**room.shown(count, shows_hold=True), "id": room.id, "tags": room.tags}
+            )
             for message in showing.messages(call, room, newest):
                 rows[place]["lastMessage"] = message
     return rows

@@ -8,9 +8,10 @@ from typing import TypedDict
 from lib.base import shapes
 from lib.base.errors import StillIndexing
 from lib.base.reply import Reply, fitting
+from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.rules.jobs import sweeps
-from lib.rules.rooms import listing
+from lib.rules.rooms import access, listing, permissions
 from lib.store.engine.change import Change
 from lib.store.engine.database import batches
 from lib.store.engine.read import together
@@ -64,12 +65,14 @@ def cleanup_presence(call: Call) -> Reply[CleanedUp]:
 
 
 def debug_presence(call: Call) -> Reply[PresenceReport]:
-    """Lists who is present in each public and private room, and any presence keys of an old format."""
+    """Lists who is present in each room that the caller may list, and any presence keys of an old format."""
+    sees_all = call.caller is Caller.BACKEND or not permissions.policy(call).private_rooms_need_credentials
     rooms: list[RoomPresence] = [
         {"id": room.id, "name": room.record.get("name"), "userCount": len(users), "users": users}
         for room, users in call.db.load_each(partial(listing.with_users, call), room_index.all_ids(call.db))
+        if sees_all or access.is_listed(room, call.actor.author)
     ]
-    old = presence.old_keys(call.db)
+    old = presence.old_keys(call.db) if sees_all else {}
     shown = {key: OldKey(value=value, ttl=ttl) for key, (value, ttl) in islice(old.items(), MAX_OLD_KEYS)}
     return Reply({"presenceKeys": len(old), "presenceData": shown, "rooms": fitting(rooms)})
 

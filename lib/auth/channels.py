@@ -8,7 +8,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
-from lib.base.settings import MOST_HISTORY
+from lib.base.settings import MOST_HISTORY, Access
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import channels
@@ -57,7 +57,7 @@ class PushOptions(TypedDict):
 
 class Config(TypedDict):
     pusher: shapes.PusherOptions
-    access: Literal["syaos", "strict"]
+    access: Access
     admin: str
     ryo: bool
     push: NotRequired[PushOptions]
@@ -76,7 +76,7 @@ def get_config(call: Call) -> Reply[Config]:
     settings = call.settings
     config: Config = {
         "pusher": call.services.pusher_settings.for_browser(),
-        "access": "strict" if settings.strict else "syaos",
+        "access": settings.access,
         "admin": settings.admin,
         "ryo": call.services.gemini.is_set_up,
     }

@@ -121,7 +121,7 @@ def _close(call: Call, account: Account) -> None:
 def _leave(call: Call, name: str, room_id: str) -> None:
     room = call.db.load(layouts.read(room_id))
     if room and room.has_member(name):
-        call.publish(leaving.leave(call, room, name))
+        call.publish(leaving.leave(call, room, name, is_erased=True))
     else:
         change = Change()
         syaos_rooms.unindex(change, name, room_id)

@@ -157,7 +157,7 @@ def logout_all_devices(call: Call) -> Reply[LoggedOut]:
     count = sessions.end_all(call, change, history, takes_tokens=call.actor.account.takes_tokens)
     call.db.commit(change)
     ended = events.signatures_ended(call, call.actor.name)
-    if call.request.is_v2 or call.settings.strict:
+    if call.request.is_v2 or permissions.policy(call).events_have_versions:
         ended = [events.session_ended(call.actor.name, "logged-out")]
     return Reply(
         {"success": True, "message": f"Logged out from {count} devices", "deletedCount": count}, events=ended

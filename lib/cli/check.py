@@ -84,10 +84,12 @@ def _chat(environ: Environ) -> str:
     chat = ChatSettings.load(environ)
     embedding.public_url(environ)
     embedding.memory_bytes(environ)
-    warning = "syaOS access: anyone can read private rooms (see CHAT_ACCESS)"
+    access = (
+        "syaOS access: anyone can read private rooms" if chat.access == "syaos" else f"{chat.access} access"
+    )
     missing = "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
     forbidden = f"; forbidden to users: {', '.join(chat.forbidden)}" if chat.forbidden else ""
-    return f"ok      preset {chat.preset}, {'strict access' if chat.strict else warning}{forbidden}{missing}"
+    return f"ok      preset {chat.preset}, {access}{forbidden}{missing}"
 
 
 def _history(environ: Environ) -> str:

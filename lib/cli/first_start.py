@@ -36,8 +36,9 @@ def welcome(services: Services, url: str, kept: dict[str, Path], shows_secrets: 
     options = dict(services.pusher_settings.for_browser())
     key = options.pop("key")
     ryo = "ready" if services.gemini.is_set_up else f"off until {settings.GEMINI_KEY_NAMES[0]} is set"
-    warning = 'anyone can read "private" rooms until CHAT_ACCESS=strict is set'
-    access = "strict" if services.settings.strict else warning
+    access: str = services.settings.access
+    if access == "syaos":
+        access += ": anyone can read private rooms"
     history = f"\n  History    {notice}" if (notice := services.settings.trimming_notice) else ""
     push = "\n  Push       on" if services.push else ""
     return f"""

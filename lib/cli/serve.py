@@ -10,7 +10,6 @@ from pathlib import Path
 
 from lib.base import settings
 from lib.base.errors import ServiceError, SettingsError
-from lib.base.settings.environ import read
 from lib.cli import first_start, places
 from lib.clients.services import Services, report_every_fault
 from lib.server import disk, embedding, http, relay, running, supervisor, valkey_server, worker
@@ -76,10 +75,6 @@ def _wait_for_database(services: Services, redis: Direct, stopping: threading.Ev
 
 def _check_settings() -> None:
     environ = embedding.with_any_push_key(os.environ)
-    if not (read(environ, "CHAT_PRESET") or read(environ, "CHAT_ACCESS")):
-        raise SettingsError(
-            "set CHAT_PRESET (app or community) or CHAT_ACCESS. By default, anyone can read private rooms."
-        )
     is_rest, has_pusher = settings.names_redis(environ), settings.names_pusher(environ)
     if is_rest and not has_pusher:
         raise SettingsError(

@@ -71,7 +71,7 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
 
 def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
     """Deletes one of the caller's own messages."""
-    change, room, entry = _begin(call, fields, shows=False)
+    change, room, entry = _begin(call, fields, Intent.UNSEND)
     _require_author(call, entry)
     return _remove(call, change, room, entry)
 
@@ -98,12 +98,12 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     return reply
 
 
-def _begin(call: Call, fields: AtMessage, shows: bool = True) -> tuple[Change, StoredRoom, Entry]:
+def _begin(call: Call, fields: AtMessage, intent: Intent = Intent.WRITE) -> tuple[Change, StoredRoom, Entry]:
     room, found = call.db.load(
-        access.room(call, fields.room_id, Intent.WRITE), history.find(fields.room_id, fields.message_id)
+        access.room(call, fields.room_id, intent), history.find(fields.room_id, fields.message_id)
     )
     name, change = call.actor.author, Change()
-    (access.expect_to_show if shows else layouts.expect_access)(change, room, name)
+    (access.expect_to_show if intent is Intent.WRITE else layouts.expect_access)(change, room, name)
     paces.keep(call, change, paces.CHANGES, "own.changes", name)
     return change, room, showing.held(call, room, found)
 

@@ -86,6 +86,10 @@ class RoomChanges(Importing):
         optional=True, about="Delete its messages at this age. 0 keeps them, and null follows the setting"
     )
 
+    if_retention_days = Days(
+        optional=True, about="Answer 409 and change nothing, unless the room has this value, or none for null"
+    )
+
     def details(self) -> Json:
         tags = [*dict.fromkeys(self.tags or ())]
         given = {"name": self.name, "data": self.data, "frozen": self.frozen, "tags": tags}
@@ -123,6 +127,10 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         raise taken
     if fields.if_tag and fields.if_tag not in room.tags:
         raise ApiError(409, "The room does not have the tag in ifTag")
+    if "ifRetentionDays" in call.request.body and fields.if_retention_days != room.record.get(
+        "retentionDays"
+    ):
+        raise ApiError(409, "The room's retention is no longer the one in ifRetentionDays")
     if has_existed and not found:
         raise ApiError(404, "This room was deleted", code="room_not_found")
     if not found and call.request.operator:
@@ -153,7 +161,7 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
 
 def _refuse_more_than_an_operator_may(fields: RoomChanges) -> None:
     given = {field.path[0] for field in declared(RoomChanges) if fields.has(field.path[0])}
-    if not given <= {"roomId", "frozen", "retentionDays"}:
+    if not given <= {"roomId", "frozen", "retentionDays", "ifRetentionDays"}:
         raise ApiError(403, "An operator can set only a room's frozen and retentionDays")
 
 
@@ -192,19 +200,19 @@ def _save(
     if before.stored and roles == before.roles and _is_same(before.changed(details), before.record):
         layouts.expect_unchanged(change, before)
         call.db.commit(change)
-        return Reply({"room": before.shown(count)})
+        return Reply({"room": before.shown(count, shows_hold=True)})
     after = managed.save(change, before, details, roles)
     auditing.note_change(call, change, after.id, **details)
     if "retentionDays" in details:
         retention.schedule_deletion(call, change, after)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
     count = call.db.commit(change, presence.count(after.id, call.now))
-    body: SavedRoom = {"room": after.shown(count)}
-    if before.stored and before.roles == after.roles and _is_same(before.shown(count), body["room"]):
-        return Reply(body)  # only its tags have changed
+    body: SavedRoom = {"room": after.shown(count, shows_hold=True)}
+    if before.stored and before.roles == after.roles and _is_same(before.shown(count), after.shown(count)):
+        return Reply(body)  # its members can see no difference
     news: list[Event] = [
         audience.without(*after.members).room_deleted(after),
-        audience.without(*before.members).about_room(shapes.ROOM_CREATED({"room": body["room"]})),
+        audience.without(*before.members).about_room(shapes.ROOM_CREATED({"room": after.shown(count)})),
         audience.only(*before.members).only(*after.members).room_updated(after, count),
     ]
     return Reply(body, 200 if before.stored else 201, news)

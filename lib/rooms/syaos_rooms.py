@@ -1,5 +1,7 @@
 """Listing, creating and deleting rooms."""
 
+import logging
+from functools import cache
 from typing import Annotated, NotRequired, TypedDict
 
 from lib.base import shapes, text
@@ -8,6 +10,7 @@ from lib.base.fields import STRING, Field, Fields, Flag, InRoom, Target, Text, m
 from lib.base.reply import Reply, success
 from lib.base.request import Caller
 from lib.base.text import invisible
+from lib.clients.services import Services
 from lib.rules.callers import auditing, paces, people
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving
@@ -19,7 +22,7 @@ from lib.store.messages import stamps
 from lib.store.people import accounts, blocks, profiles
 from lib.store.people.accounts import Account
 from lib.store.rooms import presence, room_index, syaos_rooms
-from lib.store.rooms.model import RoomKind
+from lib.store.rooms.model import RoomKind, is_deserted
 from lib.store.rooms.syaos_rooms import EVERYONE
 
 MAX_MEMBERS = 100
@@ -51,7 +54,7 @@ class NewRoom(Fields):
 
 
 class Viewer(Fields):
-    username = Text(optional=True, about="Whose private rooms to add. Ignored with CHAT_ACCESS=strict")
+    username = Text(optional=True, about="Whose private rooms to add, with CHAT_ACCESS=syaos")
 
 
 class Rooms(TypedDict):
@@ -79,12 +82,22 @@ class Members(TypedDict):
 
 
 def get_rooms(call: Call, fields: Viewer) -> Reply[Rooms]:
-    """Lists the public rooms and one user's private rooms, oldest first."""
-    if permissions.policy(call).private_reads_need_membership:
+    """Lists the public rooms and the caller's private rooms, oldest first."""
+    if permissions.policy(call).private_rooms_need_credentials:
+        if fields.username and not call.offers_credentials:
+            _advise_once(call.services)
         return Reply({"rooms": listing.visible_to_actor(call)})
     viewer = text.name_or_none(fields.username)
     ids = room_index.visible_ids(call.db, [EVERYONE, viewer] if viewer else [EVERYONE])
     return Reply({"rooms": listing.rooms(call, ids, viewer)})
+
+
+@cache
+def _advise_once(_of_this_process: Services) -> None:
+    logging.getLogger("chat_rooms").warning(
+        "A request without credentials asked for a user's rooms, and got only the public ones."
+        " syaOS's own client needs CHAT_PRESET=syaos."
+    )
 
 
 def get_user_rooms(call: Call, fields: Target) -> Reply[UserRooms]:
@@ -119,7 +132,7 @@ def get_room(call: Call, fields: InRoom) -> Reply[RoomDetails]:
         stamps.read_many([room_id]),
         presence.count(room_id, call.now),
     )
-    body: RoomDetails = {"room": room.shown(count, call.actor.author)}
+    body: RoomDetails = {"room": room.shown(count, call.actor.author, call.caller is Caller.BACKEND)}
     if call.request.is_v2:
         body["revision"] = stamp_by_id[room_id].revision
     return Reply(body)
@@ -156,11 +169,15 @@ def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
 
 
 def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
-    """Deletes a room. In a private room of three or more, a member only leaves it."""
+    """Deletes a room. A member only leaves a private room that goes on without them."""
     room, change = call.db.load(access.room(call, fields.room_id, Intent.DELETE)), Change()
-    is_leaving = kinds.traits(call, room).is_conversation and call.caller is not Caller.BACKEND
-    if is_leaving and leaving.outlives_a_member(call, room):
-        return success(*leaving.remove_member(call, change, room, call.actor.name))
+    name, is_conversation = call.actor.author, kinds.traits(call, room).is_conversation
+    if call.caller is not Caller.BACKEND and (is_conversation or not call.actor.is_admin):
+        goes_on = is_conversation and leaving.outlives_a_member(call, room)
+        if goes_on or not leaving.may_end(call, change, room, name):
+            if not room.has_member(name):
+                permissions.require_allowed(call, "unsend")
+            return success(*leaving.remove_member(call, change, room, name))
     access.expect_creator_not_barred(call, change, room)
     auditing.note_change(call, change, room.id)
     return success(*leaving.delete(call, change, room))
@@ -174,7 +191,7 @@ def _find_or_reserve(call: Call, change: Change, members: list[str]) -> shapes.R
         syaos_rooms.last_opening(members),
     )
     for room in listing.rooms(call, ids, members[0]):
-        if set(room.get("members", ())) == set(members):
+        if set(room.get("members", ())) == set(members) and not is_deserted(room):
             return room
     syaos_rooms.expect_sole_opening(change, members, opening)
     return None

@@ -8,7 +8,7 @@ export interface AuditTrail { entries: Array<AuditEntry>; cursor?: string }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
-export interface Config { pusher: PusherOptions; access: "syaos" | "strict"; admin: string; ryo: boolean; push?: PushOptions; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
+export interface Config { pusher: PusherOptions; access: "members" | "strict" | "syaos"; admin: string; ryo: boolean; push?: PushOptions; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
 /** date is in UTC, and memory is the last that was seen that day. */
 export interface Day { date: string; messages: number; memory: number }
 export interface DeletionNotice { roomId: string; messageId: string }
@@ -162,7 +162,7 @@ export interface Actions {
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
-  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number; retentionDays?: number | null }; answer: SavedRoom };
+  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number; retentionDays?: number | null; ifRetentionDays?: number | null }; answer: SavedRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };

@@ -131,7 +131,7 @@ class Features(TypedDict):
 
 class Config(TypedDict):
     pusher: PusherOptions
-    access: Literal["syaos", "strict"]
+    access: Literal["members", "strict", "syaos"]
     admin: str
     ryo: bool
     push: NotRequired[PushOptions]

@@ -57,7 +57,10 @@ def site(stack, monkeypatch):
             app = build_app(stack.environ() | {"CHAT_ADMIN_PASSWORD": PASSWORD} | changes)
             http = cleanup.enter_context(httpx.Client(base_url=cleanup.enter_context(serving(app))))
             chat = Chat(http, stack)
-            chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or "CHAT_PRESET" in changes
+            chat.is_strict = changes.get("CHAT_ACCESS") == "strict" or changes.get("CHAT_PRESET", "") not in (
+                "",
+                "syaos",
+            )
             return chat
 
         yield serve

@@ -123,9 +123,9 @@ def test_the_banner_says_when_push_is_on(tmp_path):
         assert "\n  Push       on\n" in banner
 
 
-def test_the_banner_says_that_private_rooms_are_open(tmp_path):
-    with dev_process(tmp_path) as (_, _, banner):
-        assert 'anyone can read "private" rooms' in banner
+def test_the_banner_says_when_private_rooms_are_open(tmp_path):
+    with dev_process(tmp_path, CHAT_PRESET="syaos") as (_, _, banner):
+        assert "anyone can read private rooms" in banner
 
 
 def test_it_ticks_by_itself(tmp_path, stack):

@@ -28,7 +28,7 @@ def test_every_missing_setting_is_named_at_once(start):
         ("PUSHER_URL", "http://key:hunter2@localhost:port", "starts https://"),
         ("PUSHER_URL", "http://localhost/app/hunter2", "/apps/ID"),
         ("PUSHER_APP_ID", "app-id", "digits"),
-        ("CHAT_ACCESS", "stricter", "syaos or strict"),
+        ("CHAT_ACCESS", "stricter", "members, strict or syaos"),
         ("CHAT_ADMIN_PASSWORD", "${hunter2}", "not filled in"),
         ("CRON_SECRET", "${{shared.hunter2}}", "not filled in"),
         *(("CHAT_RETENTION_DAYS", days, "a whole number from 1") for days in ("0", "-1", "1.5", "30d")),

@@ -62,7 +62,7 @@ def test_private_events_go_to_signed_channels_of_current_members_only(strict, st
     strict.deleteMessage(ryo, roomId=room, messageId=message)
     strict.joinRoom(bob, roomId=room, username="bob")
     strict.leaveRoom(bob, roomId=room, username="bob")
-    assert len({name for _, name, _ in stack.events}) == 6
+    assert len({name for _, name, _ in stack.events}) == 5
     assert all(channel.startswith("private-chats-") for channel, _, _ in stack.events)
     assert {channel for channel, _, _ in stack.events[left_at:]} == {
         "private-chats-alice",

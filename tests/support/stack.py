@@ -100,6 +100,7 @@ class Stack:
 
     def environ(self):
         return {
+            "CHAT_PRESET": "syaos",
             "REDIS_KV_REST_API_URL": f"{self.url}/upstash",
             "REDIS_KV_REST_API_TOKEN": REDIS_TOKEN,
             "PUSHER_URL": self.url,

@@ -1,4 +1,4 @@
-"""Every action against every kind of caller, in both access modes."""
+"""Every action against every kind of caller, in each access mode."""
 
 from types import SimpleNamespace
 
@@ -8,6 +8,7 @@ from api.chat_rooms import ACTIONS
 from tests.support.requests import ANY_BUCKET, usual_fields
 
 CALLERS = ("anonymous", "outsider", "former", "member", "admin")
+MODES = ("syaos", "members", "strict")
 WITH_ACCOUNTS = ("public", "private", "group")
 
 OPEN = "200 200 200 200 200"
@@ -19,7 +20,7 @@ ADMIN = "401 403 403 403 200"
 BACKEND = "401 403 403 403 403"
 SEATED = "401 401 401 200 401"
 
-# (action, room): statuses for CALLERS, then the statuses in strict mode where they differ.
+# (action, room): statuses for CALLERS in each of MODES. The last that is given holds for the rest.
 # An anonymous caller speaks in the member's name. The member made the group and each message, and has a seat.
 TABLE = {
     ("createUser", None): ["201 201 201 201 201"],
@@ -27,7 +28,7 @@ TABLE = {
     ("signInWithJwt", None): ["401 401 401 401 401"],  # none of these has a JWT
     ("checkPassword", None): [SIGNED_IN],
     ("setPassword", None): [SIGNED_IN],
-    ("getUsers", None): [OPEN, SIGNED_IN],
+    ("getUsers", None): [OPEN, OPEN, SIGNED_IN],
     ("generateToken", None): [CREATES],
     ("refreshToken", None): ["401 201 201 201 201"],
     ("verifyToken", None): [SIGNED_IN],
@@ -50,13 +51,13 @@ TABLE = {
     ("getRoomUsers", "public"): [SIGNED_IN],
     ("getRoomUsers", "private"): [MEMBERS],
     ("getRoomUsers", "group"): [MEMBERS],
-    ("joinRoom", "public"): [OPEN, SIGNED_IN],
+    ("joinRoom", "public"): [OPEN, OPEN, SIGNED_IN],
     ("joinRoom", "private"): ["200 403 403 200 403", MEMBERS],
     ("joinRoom", "group"): [MEMBERS],
-    ("switchRoom", "public"): [OPEN, SIGNED_IN],
+    ("switchRoom", "public"): [OPEN, OPEN, SIGNED_IN],
     ("switchRoom", "private"): ["200 403 403 200 403", MEMBERS],
     ("switchRoom", "group"): [MEMBERS],
-    ("leaveRoom", "public"): [OPEN, SIGNED_IN],
+    ("leaveRoom", "public"): [OPEN, OPEN, SIGNED_IN],
     ("leaveRoom", "private"): [OPEN, SIGNED_IN],
     ("leaveRoom", "group"): [MEMBERS],
     ("getMessages", "public"): [OPEN],
@@ -183,7 +184,7 @@ def test_every_action_has_a_row():
     assert {action for action, _ in TABLE} == set(ACTIONS)
 
 
-@pytest.mark.parametrize("mode", ["syaos", "strict"])
+@pytest.mark.parametrize("mode", MODES)
 @pytest.mark.slow
 def test_who_may_do_what(start, mode):
     chat = start(CHAT_ACCESS=mode, **ANY_BUCKET)
@@ -195,4 +196,4 @@ def test_who_may_do_what(start, mode):
         return str(attempt(chat, world, *row, caller))
 
     found = {row: " ".join(status(row, caller) for caller in CALLERS) for row in TABLE}
-    assert found == {row: statuses[-1 if mode == "strict" else 0] for row, statuses in TABLE.items()}
+    assert found == {row: statuses[: MODES.index(mode) + 1][-1] for row, statuses in TABLE.items()}

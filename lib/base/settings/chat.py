@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal, cast, get_args
 
 from lib.base import text
 from lib.base.errors import SettingsError
@@ -17,6 +18,7 @@ from lib.base.settings.environ import (
 )
 from lib.base.text.profanity import Filter, filter_for
 
+Access = Literal["members", "strict", "syaos"]
 FORBIDDABLE = ("edit", "unsend", "block", "react", "files")
 MOST_HISTORY = 100_000
 
@@ -28,7 +30,8 @@ _COMMUNITY = {
     "CHAT_MESSAGE_LENGTH": "4000",
 }
 PRESETS = {
-    "syaos": {},
+    "none": {},
+    "syaos": {"CHAT_ACCESS": "syaos"},
     "community": _COMMUNITY,
     "app": _COMMUNITY | {"CHAT_SIGN_UP": "closed", "CHAT_USERNAMES": "generated", "CHAT_MANAGED": "on"},
 }
@@ -36,7 +39,7 @@ PRESETS = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ChatSettings:
-    strict: bool
+    access: Access
     relaxed: bool
     is_sign_up_open: bool
     masking: str
@@ -46,6 +49,7 @@ class ChatSettings:
     persona: str
     history_limit: int
     trims_managed_rooms: bool
+    cuts_long_rooms: bool  # down to the limit, where an earlier setting let them grow past it
     max_open_groups: int
     group_message_seconds: int
     ephemeral_seconds: int
@@ -86,7 +90,7 @@ class ChatSettings:
         )
         ephemeral_seconds = number(environ, "CHAT_EPHEMERAL_SECONDS", 600)
         return cls(
-            strict=choice(environ, "CHAT_ACCESS", "syaos", "strict") == "strict",
+            access=cast(Access, choice(environ, "CHAT_ACCESS", *get_args(Access))),
             relaxed=choice(environ, "CHAT_PACE", "syaos", "relaxed") == "relaxed",
             is_sign_up_open=choice(environ, "CHAT_SIGN_UP", "open", "closed") == "open",
             masking=choice(environ, "CHAT_PROFANITY", "all", "public", "off"),
@@ -96,6 +100,7 @@ class ChatSettings:
             persona=read(environ, "CHAT_RYO_PERSONA"),
             history_limit=number(environ, "CHAT_HISTORY_LIMIT", 100, most=MOST_HISTORY),
             trims_managed_rooms=is_limit_given,
+            cuts_long_rooms=is_limit_given or preset == "syaos",
             max_open_groups=number(environ, "CHAT_MAX_OPEN_GROUPS", 5, least=0),
             group_message_seconds=number(environ, "CHAT_GROUP_MESSAGE_SECONDS", 54_000),
             ephemeral_seconds=min(ephemeral_seconds, retention_days * 86_400 or ephemeral_seconds),

@@ -5,22 +5,43 @@ from lib.base.reply import Event
 from lib.clients import publisher
 from lib.rules.callers.call import Call
 from lib.rules.jobs import sweeps
-from lib.rules.rooms import events, kinds, listing
+from lib.rules.rooms import access, events, kinds, listing, permissions
 from lib.store.engine.change import Change
 from lib.store.engine.database import BATCH
+from lib.store.people import blocks
 from lib.store.rooms import layouts, presence, room_index
 from lib.store.rooms.model import StoredRoom
 from lib.store.rooms.syaos_rooms import EVERYONE
 
 
-def leave(call: Call, room: StoredRoom, name: str) -> list[Event]:
-    if outlives_a_member(call, room):
-        return remove_member(call, Change(), room, name, tells_them=False)
-    return _dissolve(call, room) if kinds.traits(call, room).is_conversation else delete(call, Change(), room)
+def leave(call: Call, room: StoredRoom, name: str, is_erased: bool = False) -> list[Event]:
+    change, protects = Change(), permissions.policy(call).others_messages_are_protected
+    must_stay = protects and is_erased and len(room.members) > 1
+    if must_stay or outlives_a_member(call, room) or not may_end(call, change, room, name):
+        # Their other devices would have heard of it if the room had ended.
+        return remove_member(call, change, room, name, tells_them=bool(access.partner(room, name)))
+    return (
+        _dissolve(call, change, room)
+        if kinds.traits(call, room).is_conversation
+        else delete(call, change, room)
+    )
 
 
 def outlives_a_member(call: Call, room: StoredRoom) -> bool:
     return len(room.members) > kinds.traits(call, room).fewest_members
+
+
+def may_end(call: Call, change: Change, room: StoredRoom, name: str) -> bool:
+    """Someone who is blocked there, or who may not unsend, cannot end a room that others are in."""
+    if not (permissions.policy(call).others_messages_are_protected and room.roles.keys() - {name}):
+        return True
+    if permissions.is_forbidden(call, "unsend"):
+        return False
+    if partner := access.partner(room, name):
+        if partner in call.db.load(blocks.blockers_of(name)):
+            return False
+        blocks.expect_not_blocked(change, partner, name)
+    return True
 
 
 def remove_member(
@@ -39,9 +60,9 @@ def delete(call: Call, change: Change, room: StoredRoom) -> list[Event]:
     return [audience.room_deleted(room)]
 
 
-def _dissolve(call: Call, room: StoredRoom) -> list[Event]:
+def _dissolve(call: Call, change: Change, room: StoredRoom) -> list[Event]:
     """Delete a private room, and send each who was in it the rooms that they still have."""
-    ids, change = room_index.visible_ids(call.db, [EVERYONE, *room.members]), Change()
+    ids = room_index.visible_ids(call.db, [EVERYONE, *room.members])
     if len(ids) > BATCH:  # too many to read at once, and too many for an event
         return delete(call, change, room)
     audience = _delete(call, change, room)

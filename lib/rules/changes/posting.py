@@ -114,7 +114,8 @@ def make_space(call: Call, change: Change, room: StoredRoom, count: int = 1) -> 
     traits = kinds.traits(call, room)
     if not traits.keeps_all:
         sweep = sweeps.sweep_now_command(call, room.id)
-        return Keeping(call.settings.history_limit, traits.message_seconds, call.now, sweep)
+        if_longer = 0 if call.settings.cuts_long_rooms else MOST_HISTORY
+        return Keeping(call.settings.history_limit, traits.message_seconds, call.now, sweep, if_longer)
     full = ApiError(409, f"This room is full: it can hold {MOST_HISTORY:,} messages")
     writing.expect_at_most(change, room.id, MOST_HISTORY - count, full)
     return Keeping(MOST_HISTORY)

@@ -42,12 +42,13 @@ def traits(call: Call, room: Outline) -> Traits:
                 has_no_members=True,
             )
         case RoomKind.PRIVATE:
-            is_signed = permissions.policy(call).private_events_are_signed
+            policy = permissions.policy(call)
+            is_signed = policy.private_events_are_signed
             return Traits(
                 paces.PRIVATE,
                 message_channel=None if is_signed else channels.room(room.id),
                 member_channel=channels.own if is_signed else channels.unsigned,
-                fewest_members=2,
+                fewest_members=1 if policy.last_member_keeps_room else 2,
                 is_conversation=True,
             )
         case RoomKind.GROUP:
@@ -60,7 +61,7 @@ def traits(call: Call, room: Outline) -> Traits:
                 fewest_members=1,
             )
         case RoomKind.MANAGED:
-            keeps_all = not call.settings.trims_managed_rooms
+            keeps_all = room.is_held or not call.settings.trims_managed_rooms
             return Traits(
                 paces.PRIVATE, member_channel=channels.own, members_can_leave=False, keeps_all=keeps_all
             )

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from lib.base import shapes
 from lib.base.reply import fitting
+from lib.base.request import Caller
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds
 from lib.store.engine.read import Read, both, together, with_all
@@ -72,7 +73,7 @@ def rooms(
 
     def shown(plain: list[Outline | None], own: list[Outline | None], counts: list[int]) -> list[shapes.Room]:
         return [
-            room.shown(count, viewer or "")
+            room.shown(count, viewer or "", shows_hold=call.caller is Caller.BACKEND)
             for room, count in zip([*plain, *own], counts, strict=True)
             if room and (room.id in outside or access.is_listed(room, viewer))
         ]

@@ -12,29 +12,42 @@ from lib.store.rooms.model import Outline, RoomKind
 
 
 class Policy(NamedTuple):
-    """Everything that CHAT_ACCESS=strict changes."""
+    """Everything that CHAT_ACCESS changes."""
 
-    private_reads_need_membership: bool = False
-    names_need_credentials: bool = False
+    private_rooms_need_credentials: bool = False
+    private_events_are_signed: bool = False
     members_must_exist: bool = False
+    others_messages_are_protected: bool = (
+        False  # from an erasure, a blocked person, and CHAT_FORBID's evasion
+    )
+    last_member_keeps_room: bool = False
+    names_need_credentials: bool = False
     password_change_needs_password: bool = False
     tokens_are_masked: bool = False
-    private_events_are_signed: bool = False
     events_have_versions: bool = False  # even when the request did not ask for api=2
 
 
-SYAOS = Policy()
-STRICT = Policy(**dict.fromkeys(Policy._fields, True))
+POLICIES = {
+    "syaos": Policy(),
+    "members": Policy(
+        private_rooms_need_credentials=True,
+        private_events_are_signed=True,
+        members_must_exist=True,
+        others_messages_are_protected=True,
+    ),
+    "strict": Policy(**dict.fromkeys(Policy._fields, True)),
+}
 
 
 def policy(call: Call) -> Policy:
-    return STRICT if call.settings.strict else SYAOS
+    return POLICIES[call.settings.access]
 
 
 class Intent(Enum):
     READ = auto()  # its messages
     USE = auto()  # see the room and who is present, or keep one's own read mark in it
     WRITE = auto()
+    UNSEND = auto()
     LIST_MEMBERS = auto()
     ENTER = auto()
     SWITCH_AWAY = auto()
@@ -62,11 +75,20 @@ def _user(attempt: Attempt) -> None:
     _ = attempt.call.actor.name  # which refuses the backend
 
 
-def _member(attempt: Attempt) -> None:
-    name = attempt.call.actor.name
-    if attempt.named not in (None, name):
+def _themselves(attempt: Attempt) -> None:
+    if attempt.named not in (None, attempt.call.actor.name):
         raise Unauthorized("Username mismatch")
-    _require_member(attempt.room, name)
+
+
+def _member(attempt: Attempt) -> None:
+    _themselves(attempt)
+    _require_member(attempt.room, attempt.call.actor.name)
+
+
+def _member_with_company(attempt: Attempt) -> None:
+    _member(attempt)
+    if attempt.room.is_deserted:
+        raise ApiError(403, "Everyone else has left this room, so nobody would read that")
 
 
 def _member_or_backend(attempt: Attempt) -> None:
@@ -74,9 +96,11 @@ def _member_or_backend(attempt: Attempt) -> None:
         _member(attempt)
 
 
-def _member_if_strict(attempt: Attempt) -> None:
-    if policy(attempt.call).private_reads_need_membership:
-        _member(attempt)
+def _unless_open(rule: Rule, open_rule: Rule = _anyone) -> Rule:
+    """syaOS's own client sends no credentials for these, so CHAT_ACCESS=syaos uses `open_rule`."""
+    return lambda attempt: (rule if policy(attempt.call).private_rooms_need_credentials else open_rule)(
+        attempt
+    )
 
 
 def _named_member(attempt: Attempt) -> None:
@@ -108,22 +132,27 @@ def _backend_or(refusal: str, *roles: Role) -> Rule:
     return rule
 
 
+_writer = _backend_or("You can only read this room", "member", "moderator")
 _FOR_MEMBERS: dict[Intent, Rule] = {**dict.fromkeys(Intent, _member), Intent.SWITCH_AWAY: _anyone}
 
 RULES: dict[RoomKind, dict[Intent, Rule]] = {
     RoomKind.PUBLIC: {
         **dict.fromkeys(Intent, _anyone),
         Intent.WRITE: _user,
+        Intent.UNSEND: _user,
         Intent.LIST_MEMBERS: _member,
         Intent.DELETE: _admin("Unauthorized - admin access required for public rooms"),
         Intent.MODERATE: _admin("Forbidden"),
     },
     RoomKind.PRIVATE: {
         **_FOR_MEMBERS,
-        Intent.READ: _member_if_strict,
-        Intent.ENTER: _named_member,
+        Intent.READ: _unless_open(_member),
+        Intent.WRITE: _member_with_company,
+        Intent.ENTER: _unless_open(_member, _named_member),
         Intent.DELETE: _member_or_backend,
-        Intent.LEAVE: _anyone,  # without the member's own credentials it only clears presence
+        Intent.LEAVE: _unless_open(
+            _themselves
+        ),  # without the member's own credentials it only clears presence
         Intent.MODERATE: _admin("Forbidden"),
     },
     RoomKind.GROUP: {
@@ -133,7 +162,8 @@ RULES: dict[RoomKind, dict[Intent, Rule]] = {
     },
     RoomKind.MANAGED: {
         **_FOR_MEMBERS,
-        Intent.WRITE: _backend_or("You can only read this room", "member", "moderator"),
+        Intent.WRITE: _writer,
+        Intent.UNSEND: _writer,
         Intent.DELETE: _backend_or("Only the backend can delete this room"),
         Intent.MODERATE: _backend_or("Only a moderator can do that", "moderator"),
     },
@@ -153,8 +183,12 @@ def require_admin(call: Call, refusal: str) -> None:
         raise ApiError(403, refusal)
 
 
+def is_forbidden(call: Call, word: str) -> bool:
+    return call.caller is Caller.CLIENT and word in call.settings.forbidden
+
+
 def require_allowed(call: Call, word: str) -> None:
-    if call.caller is Caller.CLIENT and word in call.settings.forbidden:
+    if is_forbidden(call, word):
         raise ApiError(403, f"Users cannot do this here, because CHAT_FORBID has {word}")
 
 

@@ -23,7 +23,8 @@ end
 -- Just after a push has made the list this long, drops the oldest messages that the room does not keep.
 -- A client can work out which those are, so this takes no version.
 local function trim(room, length, keeping)
-  local kept = math.min(length, keeping.most)
+  local was_longer = keeping.most_if_longer > 0 and length - 1 > keeping.most
+  local kept = math.min(length, was_longer and keeping.most_if_longer or keeping.most)
   if keeping.seconds > 0 then
     kept = count_alive(room, kept, keeping.now - keeping.seconds * 1000)
     redis.call('EXPIRE', room.list, keeping.seconds)

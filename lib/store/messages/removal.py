@@ -24,6 +24,7 @@ class Keeping(NamedTuple):
     seconds: int = 0  # or 0, for as long as they are among the newest
     now: int = 0
     sweep: Command = ()
+    most_if_longer: int = 0  # for a room that had more than `most` already, which is then not cut down
 
 
 class Aged(NamedTuple):

@@ -24,7 +24,7 @@ def is_blocked(change: Change, blocker: str, name: str) -> Result[bool]:
     return change.count("SISMEMBER", keys.blocked_by(blocker), name).then(bool)
 
 
-def expect_not_blocked(change: Change, blocker: str, name: str, error: ApiError) -> None:
+def expect_not_blocked(change: Change, blocker: str, name: str, error: ApiError | None = None) -> None:
     change.expect_between(("SISMEMBER", keys.blocked_by(blocker), name), 0, 0, error)
 
 

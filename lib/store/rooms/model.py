@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import cast
+from typing import Any, cast
 
 from lib.base import shapes
 from lib.base.text import Json
@@ -38,6 +38,15 @@ class Outline:
     def tags(self) -> list[str]:
         return self.record.get("tags", []) if self.kind is RoomKind.MANAGED else []
 
+    @property
+    def is_deserted(self) -> bool:
+        return self.kind is RoomKind.PRIVATE and is_deserted(self.record)
+
+    @property
+    def is_held(self) -> bool:
+        """Whether its messages are kept for good."""
+        return self.record.get("retentionDays") == 0
+
     def has_member(self, name: str | None) -> bool:
         return name in self.roles
 
@@ -53,13 +62,15 @@ class Outline:
         name = str(self.record.get("name", self.id))
         return {"id": self.id, "name": name, "type": cast(shapes.RoomType, self.kind.name.lower())}
 
-    def shown(self, user_count: int, viewer: str = "") -> shapes.Room:
+    def shown(self, user_count: int, viewer: str = "", shows_hold: bool = False) -> shapes.Room:
         record = self.record
         if self.kind is RoomKind.GROUP:  # without its creator and its password's hash
             record = {name: record[name] for name in ("id", "name", "type", "createdAt")}
             record["locked"] = self.is_locked
         if self.kind is RoomKind.MANAGED:
             record = {name: value for name, value in record.items() if name not in ("since", "edits", "tags")}
+            if self.is_held and not shows_hold:  # or whoever is being investigated would learn of it
+                del record["retentionDays"]
             record |= {"role": self.roles[viewer]} if viewer in self.roles else {}
         return cast(shapes.Room, record | {"userCount": user_count})
 
@@ -85,6 +96,11 @@ class SeatedRoom(StoredRoom):
     """A self-destructing room, which has seats in place of members."""
 
     seats: Sequence[str] = ()  # the digests of their tokens
+
+
+def is_deserted(private_room: Mapping[str, Any]) -> bool:
+    """Whether all but one have left. A private room keeps the name that lists all of its first members."""
+    return ", @" in str(private_room.get("name")) and len(private_room.get("members") or ()) == 1
 
 
 def as_members(names: Iterable[str]) -> dict[str, shapes.Role]:
