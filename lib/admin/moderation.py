@@ -52,9 +52,9 @@ def list_bans(call: Call, fields: FromOffset) -> Reply[Bans]:
 def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     """Bans someone, or lifts a ban."""
     name, banned = people.target(call, fields), fields.banned
-    if name == call.settings.admin:
-        raise ApiError(403, "The admin cannot be banned")
     account, change = call.db.load(accounts.read(name)), Change()
+    if call.is_owner(account):
+        raise ApiError(403, "The admin cannot be banned")
     if not account.banned:  # a ban can outlast the account, and can still be lifted
         access.active(call, account)
     if fields.importing and account.was_ever_banned:

@@ -140,6 +140,8 @@ def _register(call: Call, account: Account, history: History, password: str) -> 
         raise ApiError(403, "The admin's name registers only with the password in CHAT_ADMIN_PASSWORD")
     change, now = Change(), call.now
     accounts.create(change, account, passwords.hashed(password, call.deadline), now)
+    if account.name == call.settings.admin:
+        accounts.make_owner(change, account.name)
     call.note_seen(change, account.name)
     tokens.revoke_remembered(change, history)
     token = tokens.issue(change, history, now)

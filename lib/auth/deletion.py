@@ -62,7 +62,7 @@ def _target(call: Call, fields: Deletion) -> Account:
     is_own = name == call.actor.author
     if not is_own:
         permissions.require_admin(call, "Forbidden - Admin access required")
-    if name == call.settings.admin:
+    if call.is_owner(account):
         raise ApiError(403, "The admin's account cannot be deleted")
     if not (is_own or account.exists):
         access.active(call, account)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.support import syaos
-from tests.support.client import DAY, PASSWORD
+from tests.support.client import DAY, KEY, PASSWORD
 
 
 def hearers(*answers):
@@ -185,3 +185,21 @@ def test_someone_whose_ban_syaos_lifted_can_write_in_their_group_at_once(chat, r
     chat.banUser(ryo, user="bob", banned=True)
     syaos.add_user(chat.db, "bob")
     assert chat.say(bob, group, "back again").status == 201
+
+
+def test_a_new_admin_name_promotes_only_whoever_has_the_admins_password(start):
+    squatter, _ = start().users("support", "bob")
+    chat = start(CHAT_ADMIN="support", CHAT_ADMIN_PASSWORD="only the owner knows", CHAT_SERVER_KEY=KEY)
+    assert chat.resetPassword(squatter, user="bob", password=PASSWORD).status == 403
+    assert [chat.banUser(KEY, user="support", banned=each).status for each in (True, False)] == [200, 200]
+    assert start(CHAT_ADMIN="support", CHAT_ADMIN_PASSWORD="").listBans(squatter).status == 403
+    assert start(CHAT_ADMIN="support").listBans(squatter).status == 200
+    assert chat.listBans(squatter).status == 200
+    assert start().listBans(squatter).status == 403
+
+
+def test_the_admin_stays_the_admin_with_a_new_password(start):
+    chat = start(CHAT_ADMIN="boss")
+    boss = chat.user("boss")
+    chat.setPassword(boss, password="another horse")
+    assert chat.listBans(boss).status == 200

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar, cast
 
-from lib.base import text
+from lib.base import passwords, text
 from lib.base.deadline import Deadline
 from lib.base.errors import ApiError, ServiceError, Unauthorized
 from lib.base.fields import OwnId
@@ -159,6 +159,20 @@ class Call:
             self.log.note(error)
             raise ApiError(503, "The keys for checking JWTs cannot be fetched", retry_after=5) from None
 
+    def is_owner(self, account: Account) -> bool:
+        """Whether this is the admin in CHAT_ADMIN. A stranger may have had that name first, so it needs proof."""
+        if account.name != self.settings.admin:
+            return False
+        if account.rank == accounts.OWNER or account.name == text.RYO:  # no stranger can register ryo
+            return True
+        password = self.settings.admin_password
+        if not (password and passwords.matches(password, account.password_hash, self.deadline)):
+            return False
+        change = Change(is_repeatable=True)
+        accounts.make_owner(change, account.name)
+        self.db.add_chore(change.as_read())
+        return True
+
     def refuse_banned(self, account: Account) -> None:
         if account.banned:
             self.db.add_chore(bans.remember(account))
@@ -202,7 +216,7 @@ class Call:
             else:
                 self.refuse_banned(found)
                 spelling = self.request.claimed_name or found.name
-                self._verdict = Actor(found, self.credential(), found.name == self.settings.admin, spelling)
+                self._verdict = Actor(found, self.credential(), self.is_owner(found), spelling)
         except ApiError as refusal:
             self._verdict = refusal.with_traceback(None)
         return self._verdict

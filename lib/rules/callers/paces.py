@@ -30,7 +30,7 @@ NEW_ROOMS = Pace((Window(60, 60, TOO_MANY_ROOMS), Window(500, 86_400, TOO_MANY_R
 
 
 def keep(call: Call, change: Change, pace: Pace, scope: str, name: str) -> None:
-    if call.caller is Caller.CLIENT and not (pace.spares_admin and name == call.settings.admin):
+    if call.caller is Caller.CLIENT and not (pace.spares_admin and call.actor.is_admin):
         limits.keep_pace(change, pace, scope, name, call.now)
 
 

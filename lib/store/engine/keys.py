@@ -182,6 +182,10 @@ def blockers_of(name: str) -> str:
     return f"chat:blockers:{name}"
 
 
+def rank(name: str) -> str:
+    return f"chat:rank:{name}"
+
+
 def renewed(name: str) -> str:
     return f"chat:renewed:{name}"
 

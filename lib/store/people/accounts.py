@@ -17,6 +17,7 @@ STALE_SECONDS = 3600
 # In the password's key these match no password, and keep the name taken in every release.
 SUBJECT = "jwt:"
 DELETED = "deleted"
+OWNER = "owner"  # the rank of an account that has had the password in CHAT_ADMIN_PASSWORD
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Account:
     stored: str | None = None
     password_hash: str | None = None
     renewed: str | None = None  # set for an hour after this function wrote the record
+    rank: str | None = None
 
     @property
     def exists(self) -> bool:
@@ -75,10 +77,14 @@ def read(name: str | None) -> Read[Account]:
 
 
 def read_many(names: Sequence[str]) -> Read[list[Account]]:
-    wanted = [key for name in names for key in (keys.user(name), keys.password(name), keys.renewed(name))]
-    return values_of(wanted).then(
-        lambda found: list(map(Account, names, found[::3], found[1::3], found[2::3]))
+    fields = (keys.user, keys.password, keys.renewed, keys.rank)
+    return values_of([key(name) for name in names for key in fields]).then(
+        lambda found: list(map(Account, names, found[::4], found[1::4], found[2::4], found[3::4]))
     )
+
+
+def make_owner(change: Change, name: str) -> None:
+    change.write("SET", keys.rank(name), OWNER)
 
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:
