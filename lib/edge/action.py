@@ -102,6 +102,7 @@ class Action(NamedTuple):
         call.db.run_checks()
         is_for_backend = call.caller is not Caller.CLIENT and isinstance(reply.body, dict)
         if is_for_backend and (names := ignored.fields_of(call.request, fields)):
+            names += reply.body.get("ignoredFields", ())
             return replace(reply, body={**reply.body, "ignoredFields": names})
         return reply
 
@@ -125,6 +126,8 @@ class Action(NamedTuple):
             self._spare_reading_for_strangers(call)
         if self._needs_credentials(call):
             sender = _Speaker(call.request).username if self.method == "POST" else ""
+            if not call.offers_credentials and permissions.policy(call).names_need_credentials:
+                raise Unauthorized  # the contract says "Username mismatch" here, which misleads
             if sender and sender.lower() != (call.request.claimed_name or call.unchecked_name).lower():
                 raise Unauthorized("Username mismatch")
             if not call.offers_credentials:

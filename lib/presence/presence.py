@@ -1,11 +1,11 @@
 """Coming into rooms and going out of them."""
 
-from typing import Literal, NotRequired
+from typing import Annotated, Literal, NotRequired
 
 from lib.base import shapes, text
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Fields, InRoom, Text
-from lib.base.reply import Event, Reply, success
+from lib.base.reply import Event, Reply
 from lib.base.request import Caller
 from lib.rules.callers import paces
 from lib.rules.callers.call import Call
@@ -36,6 +36,12 @@ class Switch(Visitor):
 
 class Moved(shapes.Success):
     noop: NotRequired[Literal[True]]
+
+
+class Left(shapes.Success):
+    """stillMember says that the call only marked them as gone, as it does in a managed room."""
+
+    stillMember: NotRequired[Annotated[Literal[True], shapes.V2]]
 
 
 def get_room_users(call: Call, fields: InRoom) -> Reply[shapes.Names]:
@@ -73,7 +79,7 @@ def switch_room(call: Call, fields: Switch) -> Reply[Moved]:
     return _move(call, account, previous if clears else None, following)
 
 
-def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
+def leave_room(call: Call, fields: Visit) -> Reply[Left]:
     """Marks someone as gone. With their own credentials, they leave a private room or a group for good."""
     room_id, name = _room_and_name(call, fields)
     _, room, present = call.db.load(
@@ -83,12 +89,15 @@ def leave_room(call: Call, fields: Visit) -> Reply[shapes.Success]:
     )
     is_own = call.actor_if_any and name == call.actor.author
     if is_own and room.has_member(name) and kinds.traits(call, room).members_can_leave:
-        return success(*leaving.leave(call, room, name))
+        return Reply({"success": True}, events=leaving.leave(call, room, name))
+    body: Left = {"success": True}
+    if call.request.is_v2 and room.has_member(name):
+        body["stillMember"] = True
     if not present:
-        return success()
+        return Reply(body)
     change = Change()
     presence.clear(change, room.id, name)
-    return success(*_announce(call, change, name, [room]))
+    return Reply(body, events=_announce(call, change, name, [room]))
 
 
 def _move(

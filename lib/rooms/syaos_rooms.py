@@ -69,6 +69,12 @@ class UserRooms(Rooms):
     banned: NotRequired[bool]
 
 
+class CreatedRoom(shapes.OneRoom):
+    """A private room is named after its members, so ignoredFields lists a `name` that was given for one."""
+
+    ignoredFields: NotRequired[Annotated[list[str], shapes.V2]]
+
+
 class RoomDetails(shapes.OneRoom):
     """revision is the one that checkInbox gives while the room stays as it is."""
 
@@ -149,11 +155,21 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
     return Reply(body)
 
 
-def create_room(call: Call, fields: NewRoom) -> Reply[shapes.OneRoom]:
+def create_room(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
     """Creates a private room, or for the admin a public one."""
-    if fields.type == "public":
-        are_listed, name = call.db.load(room_index.are_listed()), _public_name(call, fields)
-        return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
+    create, unused = (_create_public, "members") if fields.type == "public" else (_create_private, "name")
+    reply = create(call, fields)
+    if call.request.is_v2 and call.request.value(unused):
+        reply.body["ignoredFields"] = [unused]
+    return reply
+
+
+def _create_public(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
+    are_listed, name = call.db.load(room_index.are_listed()), _public_name(call, fields)
+    return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
+
+
+def _create_private(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
     invited, change = _invited(fields), Change()
     members = _with_creator(invited, call.unchecked_name)  # the checks that go first make it the actor's
     call.db.check_first(_require_willing(call, call.unchecked_name, members))
@@ -197,7 +213,7 @@ def _find_or_reserve(call: Call, change: Change, members: list[str]) -> shapes.R
     return None
 
 
-def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> Reply[shapes.OneRoom]:
+def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> Reply[CreatedRoom]:
     if not are_listed:  # or the new room would start a set that hides the old ones
         room_index.ensure_listed(call.db)
     paces.count_new_room(call, change)
@@ -206,8 +222,8 @@ def _create(call: Call, change: Change, record: text.Json, are_listed: bool) -> 
     for member in room.members:
         presence.mark(change, room.id, member, call.now)
     call.db.commit(change)
-    body: shapes.OneRoom = {"room": room.shown(len(room.members))}
-    return Reply(body, 201, [audience.about_room(shapes.ROOM_CREATED(body))])
+    shown = room.shown(len(room.members))
+    return Reply({"room": shown}, 201, [audience.about_room(shapes.ROOM_CREATED({"room": shown}))])
 
 
 def _require_willing(call: Call, creator: str, members: list[str]) -> Read[None]:

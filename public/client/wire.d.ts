@@ -9,6 +9,8 @@ export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
 export interface CleanedUp { success: true; roomsUpdated: number }
 export interface Config { pusher: PusherOptions; access: "members" | "strict" | "syaos"; admin: string; ryo: boolean; push?: PushOptions; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
+/** A private room is named after its members, so ignoredFields lists a `name` that was given for one. */
+export interface CreatedRoom { room: Room; ignoredFields?: Array<string> }
 /** date is in UTC, and memory is the last that was seen that day. */
 export interface Day { date: string; messages: number; memory: number }
 export interface DeletionNotice { roomId: string; messageId: string }
@@ -39,6 +41,8 @@ export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: A
 export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
 /** overdueSeconds is for how long the oldest has been due. */
 export interface Jobs { overdueSeconds: number }
+/** stillMember says that the call only marked them as gone, as it does in a managed room. */
+export interface Left { success: true; stillMember?: true }
 export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number; retentionDays?: number }
 /** room is absent once the room has gone. profiles are the reporter's and the author's. */
 export interface ListedReport { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message; room?: RoomName; profiles: Array<Profile> }
@@ -161,12 +165,12 @@ export interface Actions {
   logoutAllDevices: { fields: Record<string, never>; answer: LoggedOut };
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
-  createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: OneRoom };
+  createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: CreatedRoom };
   putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number; retentionDays?: number | null; ifRetentionDays?: number | null }; answer: SavedRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };
-  leaveRoom: { fields: { username?: string; roomId: string }; answer: Success };
+  leaveRoom: { fields: { username?: string; roomId: string }; answer: Left };
   switchRoom: { fields: { username?: string; previousRoomId?: string; nextRoomId?: string }; answer: Moved };
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };

@@ -141,6 +141,30 @@ class Config(TypedDict):
     features: NotRequired[Features]
 
 
+class Room(TypedDict):
+    """As stored. Without a type it is public. userCount is the number present in the last 24 hours. A
+    managed room has only its first 10 members here, and `role` is the caller's."""
+    id: str
+    name: str
+    type: NotRequired[Literal["public", "private", "group", "managed"]]
+    createdAt: int
+    userCount: int
+    members: NotRequired[list[str]]
+    locked: NotRequired[bool]
+    data: NotRequired[dict[str, Any]]
+    frozen: NotRequired[bool]
+    retentionDays: NotRequired[int]
+    memberCount: NotRequired[int]
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+
+
+class CreatedRoom(TypedDict):
+    """A private room is named after its members, so ignoredFields lists a `name` that was given for
+    one."""
+    room: Room
+    ignoredFields: NotRequired[list[str]]
+
+
 class Day(TypedDict):
     """date is in UTC, and memory is the last that was seen that day."""
     date: str
@@ -282,6 +306,12 @@ class Jobs(TypedDict):
     overdueSeconds: int
 
 
+class Left(TypedDict):
+    """stillMember says that the call only marked them as gone, as it does in a managed room."""
+    success: Literal[True]
+    stillMember: NotRequired[Literal[True]]
+
+
 class RoomName(TypedDict):
     id: str
     name: str
@@ -349,23 +379,6 @@ class Members(TypedDict):
     members: list[str]
     creator: NotRequired[str]
     roles: NotRequired[dict[str, Literal["member", "reader", "moderator"]]]
-
-
-class Room(TypedDict):
-    """As stored. Without a type it is public. userCount is the number present in the last 24 hours. A
-    managed room has only its first 10 members here, and `role` is the caller's."""
-    id: str
-    name: str
-    type: NotRequired[Literal["public", "private", "group", "managed"]]
-    createdAt: int
-    userCount: int
-    members: NotRequired[list[str]]
-    locked: NotRequired[bool]
-    data: NotRequired[dict[str, Any]]
-    frozen: NotRequired[bool]
-    retentionDays: NotRequired[int]
-    memberCount: NotRequired[int]
-    role: NotRequired[Literal["member", "reader", "moderator"]]
 
 
 class MessageWithText(TypedDict):

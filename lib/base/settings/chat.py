@@ -16,7 +16,7 @@ from lib.base.settings.environ import (
     read,
     read_secret,
 )
-from lib.base.text.profanity import Filter, filter_for
+from lib.base.text.profanity import NO_FILTER, Filter, filter_for
 
 Access = Literal["members", "strict", "syaos"]
 FORBIDDABLE = ("edit", "unsend", "block", "react", "files")
@@ -89,12 +89,14 @@ class ChatSettings:
             number(environ, "CHAT_RETENTION_DAYS", 1) if read(environ, "CHAT_RETENTION_DAYS") else 0
         )
         ephemeral_seconds = number(environ, "CHAT_EPHEMERAL_SECONDS", 600)
+        masking = choice(environ, "CHAT_PROFANITY", "all", "public", "off")
+        words = filter_for(phrases(environ, "CHAT_ALLOWED_WORDS"), phrases(environ, "CHAT_BLOCKED_WORDS"))
         return cls(
             access=cast(Access, choice(environ, "CHAT_ACCESS", *get_args(Access))),
             relaxed=choice(environ, "CHAT_PACE", "syaos", "relaxed") == "relaxed",
             is_sign_up_open=choice(environ, "CHAT_SIGN_UP", "open", "closed") == "open",
-            masking=choice(environ, "CHAT_PROFANITY", "all", "public", "off"),
-            words=filter_for(phrases(environ, "CHAT_ALLOWED_WORDS"), phrases(environ, "CHAT_BLOCKED_WORDS")),
+            masking=masking,
+            words=NO_FILTER if masking == "off" else words,
             admin=admin,
             admin_password=read_secret(environ, "CHAT_ADMIN_PASSWORD"),
             persona=read(environ, "CHAT_RYO_PERSONA"),

@@ -40,6 +40,7 @@ _NUMBER = re.compile(r"[\W\d]*\d[\W\d]*[a-z]?|[a-z]-[\d-]+")
 class Filter:
     allowed: tuple[str, ...] = ()
     blocked: tuple[str, ...] = ()
+    is_on: bool = True
 
     def found_in(self, typed: str) -> bool:
         return any(self._spans(typed))
@@ -53,6 +54,8 @@ class Filter:
         return MASK.join([*kept, typed[position:]])
 
     def _spans(self, typed: str) -> Iterator[tuple[int, int]]:
+        if not self.is_on:
+            return
         pieces = list(map(_plain, typed))
         ends = list(accumulate(map(len, pieces)))
         # Each step keeps the length, so that `ends` leads back to what was typed.
@@ -95,6 +98,9 @@ class Filter:
             in_a_word = f"(?<!{_LATIN}){_LATIN}*?(?=[^*]){_trie(stems, spellings, '')}{_LATIN}*"
             return re.compile(f"{whole.pattern}|{in_a_word}")
         return whole
+
+
+NO_FILTER = Filter(is_on=False)
 
 
 @cache

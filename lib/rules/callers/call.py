@@ -160,7 +160,7 @@ class Call:
             raise ApiError(503, "The keys for checking JWTs cannot be fetched", retry_after=5) from None
 
     def is_owner(self, account: Account) -> bool:
-        """Whether this is the admin in CHAT_ADMIN. A stranger may have had that name first, so it needs proof."""
+        """A stranger may have registered the name in CHAT_ADMIN first, so the account needs proof."""
         if account.name != self.settings.admin:
             return False
         if account.rank == accounts.OWNER or account.name == text.RYO:  # no stranger can register ryo

@@ -45,6 +45,8 @@ def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tu
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[StoredRoom | None]:
     def checked(found: tuple[Outline | None, bool]) -> StoredRoom | None:
         if room := _exists_for(call, found[0]):
+            if intent is Intent.USE and room.kind is RoomKind.GROUP:
+                _explain_bar(call, room)
             check(Attempt(call, room, name, is_barred=found[1]), intent)
             if intent is Intent.READ:
                 auditing.note_reading(call, room.id)
@@ -57,6 +59,12 @@ def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = Non
     is_for_creator = intent in (Intent.DELETE, Intent.MODERATE)
     is_barred = groups.is_barred(room_id, call.unchecked_name) if is_for_creator else known(False)
     return both(read(room_id), is_barred).then(checked)
+
+
+def _explain_bar(call: Call, group: Outline) -> None:
+    name = call.actor.author
+    if name and not group.has_member(name) and call.db.load(groups.is_barred(group.id, name)):
+        raise ApiError(403, "You are barred from this group", code="not_a_member")
 
 
 def expect_creator_not_barred(call: Call, change: Change, room: StoredRoom) -> None:
