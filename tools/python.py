@@ -16,6 +16,7 @@ HEADER = '''# Written by `make openapi` from openapi.json.
 import sys
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from enum import Enum
 from typing import Any, Literal
 from uuid import UUID
 
@@ -24,7 +25,7 @@ if sys.version_info >= (3, 11):
 else:
     from typing_extensions import NotRequired, TypedDict
 
-Id = str | int | UUID'''
+Id = str | int | UUID | Enum'''
 PLAIN = {"string": "str", "integer": "int", "boolean": "bool", "null": "None"}
 # The entries of these lists are dicts that an app writes.
 ENTRIES = {

@@ -119,8 +119,9 @@ export async function verifyWebhook(request, secret) {
   const body = await request.text();
   if (!(Math.abs(Date.now() / 1000 - Number(time)) <= SKEW_SECONDS))
     throw new ChatError("The webhook's timestamp is missing or too old", "unauthorized", 401);
+  const key = secret.trim().slice("whsec_".length).replace(/=+$/, ""); // The server takes any padding.
   for (const signature of signatures.split(" ").filter((each) => each.startsWith("v1,")))
-    if (await isSignedBy(secret.slice(6), `${id}.${time}.${body}`, signature.slice(3)))
+    if (await isSignedBy(key, `${id}.${time}.${body}`, signature.slice(3)))
       return { ...JSON.parse(body), id };
   throw new ChatError("The webhook's signature does not match", "unauthorized", 401);
 }

@@ -1,6 +1,5 @@
-"""Requests to the API and to the file store, with retries."""
+"""Sends requests to the API and to the file store, and retries them."""
 
-import json
 import random
 import re
 import uuid
@@ -11,7 +10,7 @@ from typing import Any
 
 import httpx
 
-from . import _files, _given, _text, wire
+from . import _files, _given, _text, _values, wire
 from ._errors import ChatError
 from ._waiting import Awaiting, Blocking
 
@@ -36,17 +35,19 @@ class Api:
         self._url, self._key, self.waiting = url + PATH, key, waiting
 
     async def call(self, action: str, fields: Json, as_user: wire.Id | None = None) -> Any:
+        action = _values.plain(action, "action")
+        fields = {name: _values.plain(value, name) for name, value in fields.items()}
         method = wire.METHODS.get(action, "POST")
         query = {"action": action, "api": "2"}
         if as_user is not None:
             query["as"] = _given.user_id(as_user, "as_user")
         if action == "sendMessage" and not fields.get("clientId"):
-            fields = fields | {"clientId": uuid.uuid4()}
+            fields["clientId"] = str(uuid.uuid4())
         headers, body = {"Authorization": f"Bearer {self._key}"}, None
         if method == "POST":
-            headers["Content-Type"], body = "application/json", to_json(fields)
+            headers["Content-Type"], body = "application/json", _values.to_json(fields)
         else:
-            query |= {name: _in_query(value, name) for name, value in fields.items() if value is not None}
+            query |= {name: _values.in_query(value, name) for name, value in _given.present(**fields).items()}
         # A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
         is_repeatable = REPEATABLE.match(action) and not fields.get("ifTag")
         tries = TRIES if method == "GET" or action == "sendMessage" or is_repeatable else 1
@@ -68,7 +69,7 @@ class Api:
     async def upload(
         self, room_id: str, files: Iterable[_files.File], as_user: wire.Id | None = None
     ) -> list[str]:
-        """Gives their ids."""
+        """Uploads the files, and returns their ids."""
         ids = []
         for file in _given.several(files, "files"):
             name, media_type, content = await self.waiting.run(partial(_files.read, file))
@@ -93,7 +94,8 @@ class Api:
         return await self._send_once(method, url, **parts)
 
     async def _send_once(self, method: str, url: str, **parts: Any) -> httpx.Response:
-        address = httpx.URL(url).copy_with(query=None, userinfo=b"")  # an upload's query is its credential
+        # An upload's query is its credential, so errors leave it out.
+        address = httpx.URL(url).copy_with(query=None, userinfo=b"")
         try:
             response = await self.waiting.request(method, url, **parts)
         except httpx.HTTPError as error:
@@ -107,25 +109,6 @@ class Api:
             response.status_code,
             int(retry_after) if retry_after.isdecimal() else 0,
         )
-
-
-def to_json(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"), default=_from_uuid)
-
-
-def _from_uuid(value: object) -> str:
-    if not isinstance(value, uuid.UUID):
-        raise TypeError(f"A {type(value).__name__} cannot be sent as JSON")
-    return str(value)
-
-
-def _in_query(value: object, name: str) -> str:
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        return str(value)
-    parts = [str(part) for part in value]
-    if any("," in part for part in parts):
-        raise ValueError(f"{name} cannot have an entry with a comma")
-    return ",".join(parts)
 
 
 def _object_in(response: httpx.Response) -> Json:

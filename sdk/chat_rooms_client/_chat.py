@@ -1,17 +1,16 @@
-"""The methods that an app calls. Each is written for AsyncChat, and Chat runs it to its end."""
+"""Defines the methods that an app calls. Each is written for AsyncChat, and Chat runs it to its end."""
 
 import inspect
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Mapping
 from datetime import datetime
-from functools import partial
 from types import EllipsisType
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, cast
 
 import httpx
 import jwt
 
-from . import _given, _importing, wire
+from . import _given, _importing, _values, wire
 from ._api import Api, Json
 from ._files import File
 from ._streaming import Answer, Stream
@@ -32,23 +31,25 @@ class _Backend:
         self.key = _given.key(key)
 
     def token(self, user_id: wire.Id, *, seconds: int = 3600, claims: Mapping[str, Any] | None = None) -> str:
-        """A JWT that signs this user in. It makes no request."""
+        """Returns a JWT that signs this user in. It makes no request."""
         return self._signed("chat-rooms", _given.user_id(user_id, "user_id"), seconds, claims or {})
 
     def console_link(self, name: str) -> str:
-        """A link that opens the console for eight hours, for a member of your staff. It makes no request."""
-        if not (isinstance(name, str) and name.strip()):
+        """Returns a link that opens the console to a member of your staff for eight hours."""
+        if not (_values.is_text(name) and (name := _values.plain(name, "name")).strip()):
             raise TypeError("name must be the name of a member of your staff")
         return f"{self.url}/console#{self._signed('chat-rooms-operator', name, CONSOLE_SECONDS, {})}"
 
     def _signed(self, issuer: str, subject: str, seconds: int, claims: Mapping[str, Any]) -> str:
         now = int(time.time())
         own = {"iss": issuer, "sub": subject, "iat": now, "exp": now + seconds}
-        return jwt.encode({**claims, **own}, self.key, "HS256")
+        # PyJWT turns a datetime in a claim such as nbf into seconds.
+        others = {name: value for name, value in claims.items() if not isinstance(value, datetime)}
+        return jwt.encode({**claims, **_values.plain(others, "claims"), **own}, self.key, "HS256")
 
 
 class AsyncChat(_Backend):
-    """The same as Chat, for asyncio."""
+    """This class has the methods of Chat, for asyncio."""
 
     def __init__(
         self,
@@ -59,10 +60,7 @@ class AsyncChat(_Backend):
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
         super().__init__(url, key)
-        trust = httpx.create_ssl_context()  # once, since reading the certificates would hold up each new loop
-        self._waiting = Awaiting(
-            partial(httpx.AsyncClient, timeout=timeout, transport=transport, verify=trust)
-        )
+        self._waiting = Awaiting(timeout, transport)
         self._api = Api(self.url, self.key, self._waiting)
 
     async def __aenter__(self: AnyChat) -> AnyChat:
@@ -75,11 +73,11 @@ class AsyncChat(_Backend):
         await self._waiting.close()
 
     async def call(self, action: str, /, *, as_user: wire.Id | None = None, **fields: Any) -> dict[str, Any]:
-        """Any action, with the API's own names. One that is safe to repeat is tried up to four times."""
+        """Calls any action, with the API's own names. One that is safe to repeat is tried up to four times."""
         return cast(Json, await self._api.call(action, fields, as_user))
 
     async def put_users(self, users: Iterable[wire.UserEntry]) -> list[wire.Profile]:
-        """Up to 100. A field that is left out stays, and "" clears `name` or `avatar`."""
+        """Sets up to 100 profiles. A field that is left out stays, and "" clears `name` or `avatar`."""
         numbered = enumerate(_given.several(users, "users"))
         entries = [_given.entry(user, wire.UserEntry, f"users[{at}]") for at, user in numbered]
         answer: wire.Profiles = await self._api.call("putUsers", {"users": entries})
@@ -120,7 +118,7 @@ class AsyncChat(_Backend):
         return answer["room"]
 
     async def delete_room(self, room_id: str) -> None:
-        """With its messages and files."""
+        """Deletes the room, with its messages and files."""
         await self._api.call("deleteRoom", {"roomId": room_id})
 
     async def send(
@@ -135,7 +133,7 @@ class AsyncChat(_Backend):
         data: dict[str, Any] | None = None,
         client_id: str | None = None,
     ) -> wire.Message:
-        """Without `as_user`, it is a system message. `mentions` are your own ids."""
+        """Sends a message, which is a system message without `as_user`. `mentions` are your own ids."""
         fields = _extras(mentions, reply_to, data) | _given.present(
             roomId=room_id,
             content=text,
@@ -167,11 +165,11 @@ class AsyncChat(_Backend):
         return await stream.run(chunks, stall_seconds)
 
     async def import_messages(self, room_id: str, messages: _importing.OldMessages) -> wire.Imported:
-        """Any number, oldest first. Repeating it skips the keys that the room has."""
+        """Adds any number of old messages, oldest first. A repeat skips the keys that the room has."""
         return await _importing.import_messages(self._api, room_id, messages)
 
     async def history(self, room_id: str) -> AsyncIterator[wire.Message]:
-        """All of a room's messages, newest first."""
+        """Yields all of a room's messages, newest first."""
         query = {"roomId": room_id, "limit": HISTORY_PAGE}
         while messages := (page := await self._api.call("getMessages", query))["messages"]:
             query["before"] = messages[-1]["id"]
@@ -187,13 +185,13 @@ class AsyncChat(_Backend):
         q: str | None = None,
         order: Literal["oldest", "newest"] | None = None,
     ) -> AsyncIterator[wire.ListedRoom]:
-        """Every room, or those that have this tag or `q` in their name or id. By default, oldest first."""
+        """Yields every room, or those with this tag or with `q` in their name or id, oldest first."""
         async for page in self._api.pages("listRooms", {"tag": tag, "q": q, "order": order}):
             for room in page["rooms"]:
                 yield room
 
     def export_user(self, user_id: wire.Id) -> AsyncIterator[wire.UserData]:
-        """Pages of what is this person's own. Each has their profile, and some rooms and messages."""
+        """Yields this person's data in pages. Each has their profile, and some rooms and messages."""
         return self._api.pages("exportUser", {"userId": _given.user_id(user_id, "user_id")})
 
 
@@ -234,7 +232,7 @@ def _described_as(method: Callable[..., object], run: T) -> T:
 
 
 class Chat(_Backend):
-    """Your backend's side of the chat at `url`, whose CHAT_SERVER_KEY is `key`. Threads can share one."""
+    """Calls the chat at `url`, whose CHAT_SERVER_KEY is `key`. Threads and forked workers can share one."""
 
     def __init__(
         self,
@@ -245,8 +243,8 @@ class Chat(_Backend):
         transport: httpx.BaseTransport | None = None,
     ) -> None:
         super().__init__(url, key)
-        self._http = httpx.Client(timeout=timeout, transport=transport)
-        self._api = Api(self.url, self.key, Blocking(self._http))
+        self._waiting = Blocking(timeout, transport)
+        self._api = Api(self.url, self.key, self._waiting)
 
     def __enter__(self: AnyChat) -> AnyChat:
         return self
@@ -255,7 +253,7 @@ class Chat(_Backend):
         self.close()
 
     def close(self) -> None:
-        self._http.close()
+        self._waiting.close()
 
     call = _blocking(AsyncChat.call)
     put_users = _blocking(AsyncChat.put_users)

@@ -6,7 +6,7 @@ import time
 from collections.abc import AsyncIterable, Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from . import _text
+from . import _text, _values
 from ._splitting import split
 
 POLL_SECONDS = 0.02
@@ -76,11 +76,11 @@ class Draft:
         self.cut_short()
 
     def _add(self, chunk: str) -> None:
-        if not isinstance(chunk, str):
+        if not _values.is_text(chunk):
             raise TypeError(f"chunks must give strings, not {type(chunk).__name__}")
         with self._lock:
             if not self.is_over:
-                self.text += chunk
+                self.text += _values.plain(chunk, "chunks")
 
     def _must_wait(self) -> bool:
         self._heard_at = time.monotonic()

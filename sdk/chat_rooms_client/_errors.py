@@ -1,4 +1,4 @@
-"""The one kind of error."""
+"""Defines the error that every failed call raises."""
 
 
 class ChatError(Exception):
@@ -12,5 +12,5 @@ class ChatError(Exception):
 
     @property
     def is_passing(self) -> bool:
-        """Whether the same call may work later."""
+        """Says whether the same call may work later."""
         return self.code == "network" or self.status == 429 or self.status >= 500

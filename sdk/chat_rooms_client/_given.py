@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
-from . import wire
+from . import _values, wire
 
 T = TypeVar("T")
 
@@ -27,14 +27,16 @@ def key(given: object) -> str:
 
 
 def user_id(given: object, label: str) -> str:
-    if isinstance(given, bool) or not isinstance(given, wire.Id) or given == "":
+    found = _values.plain(given, label) if isinstance(given, wire.Id) or _values.is_text(given) else None
+    if isinstance(found, bool) or not isinstance(found, str | int) or found == "":
         raise TypeError(f"{label} must be a user's id: a string, a whole number or a UUID")
-    return str(given)
+    return str(found)
 
 
 def several(given: Iterable[T], label: str) -> Iterable[T]:
     """A string, a dict and an open file are iterable too."""
-    if isinstance(given, str | bytes | Mapping) or hasattr(given, "read") or not isinstance(given, Iterable):
+    is_one = _values.is_text(given) or isinstance(given, bytes | Mapping) or hasattr(given, "read")
+    if is_one or not isinstance(given, Iterable):
         raise TypeError(f"{label} must be a list, not a {type(given).__name__}")
     return given
 

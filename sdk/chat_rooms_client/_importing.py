@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Sequence
 
-from . import _given, wire
-from ._api import Api, Json, to_json
+from . import _given, _values, wire
+from ._api import Api, Json
 from ._errors import ChatError
 from ._files import File
 
-# What one call holds, to stay within the time and the size that Vercel and Lambda allow.
+# One call holds at most this much, to stay within the time and the size that Vercel and Lambda allow.
 _MOST = {"messages": 500, "bytes": 500_000, "files": 20, "people": 2000}
 
 
@@ -45,7 +45,7 @@ async def _entries(api: Api, room_id: str, messages: OldMessages) -> AsyncIterat
             entry[name] = _given.milliseconds(entry[name], f"{label}.{name}")
         if files := entry.pop("files", None):
             entry["attachments"] = [*(entry.get("attachments") or ()), *await api.upload(room_id, files)]
-        yield entry
+        yield _values.plain(entry, label)
         position += 1
 
 
@@ -56,7 +56,7 @@ async def _batches(entries: AsyncIterable[Json]) -> AsyncIterator[list[Json]]:
         lists_of_people = [entry.get("mentions") or (), *(entry.get("reactions") or {}).values()]
         held.update(
             messages=1,
-            bytes=len(to_json(entry)),
+            bytes=len(_values.to_json(entry)),
             files=len(entry.get("attachments") or ()),
             people=1 + sum(map(len, lists_of_people)),
         )

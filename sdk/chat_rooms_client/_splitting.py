@@ -23,7 +23,7 @@ def split(text: str, most: int) -> tuple[str, str]:
     part, rest, gap = _cut(text, most)
 
     def is_short(carried: str) -> bool:
-        """Or else the rest would never get shorter."""
+        """What is carried over has to be short, or the rest would never get shorter."""
         return len(carried) < len(part) / 2
 
     if not (code := _open_block(part)):
@@ -39,7 +39,7 @@ def split(text: str, most: int) -> tuple[str, str]:
 
 
 def _cut(text: str, most: int, least: int = 0) -> tuple[str, str, str]:
-    """After a paragraph where it can, and else after a line or a word."""
+    """Cuts after a paragraph where it can, and else after a line or a word."""
     start = _text.first(most, text)
     gap = next((each for each in ("\n\n", "\n", " ") if start.rfind(each) > max(most / 10, least)), "")
     end = start.rfind(gap)
@@ -47,7 +47,7 @@ def _cut(text: str, most: int, least: int = 0) -> tuple[str, str, str]:
 
 
 def _open_block(text: str) -> _CodeBlock | None:
-    """The one that is still open where this text ends."""
+    """Finds the block of code that is still open where this text ends."""
     block, start = None, 0
     for line in text.split("\n"):
         if found := _FENCE.match(line):
@@ -61,6 +61,6 @@ def _open_block(text: str) -> _CodeBlock | None:
 
 
 def _table_head(text: str) -> str:
-    """Of the table that this text ends in, if any."""
+    """Returns the head of the table that this text ends in, if any."""
     rows = [*takewhile(lambda line: "|" in line, reversed(text.split("\n")))][::-1]
     return next((f"{names}\n{rule}\n" for names, rule in pairwise(rows) if _TABLE_RULE.fullmatch(rule)), "")

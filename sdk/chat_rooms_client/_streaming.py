@@ -6,7 +6,7 @@ import time
 import uuid
 from typing import Any, TypedDict
 
-from . import _text, wire
+from . import _text, _values, wire
 from ._api import Api, Json, backoff
 from ._draft import POLL_SECONDS, Draft
 from ._errors import ChatError
@@ -32,7 +32,7 @@ class Stream:
         self, api: Api, room_id: str, as_user: wire.Id | None, client_id: str | None, first_fields: Json
     ) -> None:
         self._api, self._room_id, self._as_user, self._first_fields = api, room_id, as_user, first_fields
-        self._answer_id = str(client_id or uuid.uuid4())
+        self._answer_id = str(_values.plain(client_id, "client_id") or uuid.uuid4())
         self._messages: list[wire.Message] = []
         self._draft = Draft()
 

@@ -1,4 +1,4 @@
-"""Text as the server counts and escapes it."""
+"""Counts and unescapes text as the server does."""
 
 import re
 from typing import Any
@@ -8,7 +8,7 @@ _ENTITY = re.compile("|".join(_ESCAPED))
 
 
 def length(text: str) -> int:
-    """In UTF-16 units, so most emoji count twice."""
+    """Counts UTF-16 units, so most emoji count twice."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
@@ -26,7 +26,7 @@ def add_plain_text(value: Any) -> None:
             add_plain_text(part)
     elif isinstance(value, dict):
         for name, part in value.items():
-            if name != "data" or isinstance(part, list):  # a list is the messages of a room called "data"
+            if name != "data" or isinstance(part, list):  # A room may be called "data".
                 add_plain_text(part)
         if isinstance(value.get("content"), str):
             value["text"] = _ENTITY.sub(lambda entity: _ESCAPED[entity[0]], value["content"])

@@ -1,4 +1,4 @@
-"""Checking that a webhook came from the chat."""
+"""Checks that a webhook came from the chat."""
 
 from collections.abc import Iterable
 from typing import Protocol, cast
@@ -10,7 +10,7 @@ from ._errors import ChatError
 
 
 class Headers(Protocol):
-    """Flask's are not a Mapping."""
+    """Flask's headers are not a Mapping."""
 
     def items(self) -> Iterable[tuple[str, str]]: ...
 
@@ -24,9 +24,15 @@ def verify_webhook(body: bytes | str, headers: Headers, secret: str) -> wire.Web
         raise ValueError("secret must be the chat's CHAT_WEBHOOK_SECRET")
     if not isinstance(body, bytes | str):
         raise TypeError("body must be the request's raw body, not the JSON parsed from it")
-    webhook, named = Webhook(secret), {name.lower(): value for name, value in headers.items()}
+    webhook, named = Webhook(_padded(secret)), {name.lower(): value for name, value in headers.items()}
     try:
         event = webhook.verify(body, named)
     except (WebhookVerificationError, ValueError) as error:
         raise ChatError(f"The webhook is not from the chat: {error}", "unauthorized", 401) from None
     return cast(wire.WebhookEvent, {**event, "id": named["webhook-id"]})
+
+
+def _padded(secret: str) -> str:
+    """The server takes a secret without its padding, and standardwebhooks 1.0 does not."""
+    encoded = secret.strip().removeprefix("whsec_").rstrip("=")
+    return f"whsec_{encoded}{'=' * (-len(encoded) % 4)}"

@@ -1,4 +1,4 @@
-"""A real chat for an app's own tests."""
+"""Starts a real chat for an app's own tests."""
 
 import os
 import re
@@ -25,7 +25,7 @@ _NOT_PASSED_ON = re.compile("(CHAT|PUSHER|REDIS|UPSTASH|KV|GOOGLE|GEMINI|CRON)_|
 
 class RunningChat(Chat):
     def __init__(self, url: str, key: str, data: Path) -> None:
-        super().__init__(url, key, transport=httpx.HTTPTransport())  # which passes by any HTTP_PROXY
+        super().__init__(url, key, transport=httpx.HTTPTransport())  # This transport ignores HTTP_PROXY.
         self._data = data
 
     def reset(self) -> None:
@@ -60,7 +60,7 @@ def running_chat(**settings: str) -> Iterator[RunningChat]:
             try:
                 with RunningChat(_address(server, log), environ["CHAT_SERVER_KEY"], data) as chat:
                     chat.call("health")
-                    chat.reset()  # so that the first test finds what the later ones do
+                    chat.reset()  # The first test should find what the later ones do.
                     yield chat
             finally:
                 server.terminate()

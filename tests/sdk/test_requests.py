@@ -1,21 +1,28 @@
 """What the Python client sends, retries and refuses, with a stand-in for the server."""
 
+import base64
 import copy
 import inspect
 import io
 import json
 import pickle
-import re
+from collections import UserString
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from enum import Enum, IntEnum
 from unittest.mock import Mock
+from uuid import UUID
 
 import httpx
+import jwt
 import pytest
 from chat_rooms_client import AsyncChat, Chat, ChatError, _api, verify_webhook
+from django.utils.functional import lazystr
 from standardwebhooks import Webhook
 
+from api.chat_rooms import ACTIONS
 from tests.support.client import KEY
-from tests.support.processes import ROOT
 from tests.support.stack import HOOK_SECRET
 
 URL = "https://example.test/chat"
@@ -63,6 +70,7 @@ def test_a_send_is_tried_four_times_with_one_client_id(answering):
         ("putRoom", {"ifTag": "open"}, httpx.Response(503)),
         ("deleteRoom", {}, httpx.Response(503)),
         ("setPassword", {}, httpx.Response(503)),
+        ("setSomethingNew", {}, httpx.Response(503)),
         ("getRoom", {}, httpx.Response(429, headers={"Retry-After": "11"})),
         ("getRoom", {}, httpx.Response(404)),
         ("getRoom", {}, httpx.Response(301, headers={"Location": "https://elsewhere.test/"})),
@@ -76,9 +84,39 @@ def test_what_is_unsafe_or_hopeless_is_tried_once(answering, action, fields, ans
     assert (len(requests), raised.value.status) == (1, answer.status_code)
 
 
-def test_it_repeats_the_same_actions_as_the_javascript_helper():
-    source = (ROOT / "public/client/server.js").read_text()
-    assert re.search(r"REPEATABLE =\s+/\^\((.*)\)/;", source)[1] == _api.REPEATABLE.pattern
+@pytest.mark.parametrize("name", ACTIONS)
+def test_the_table_of_actions_says_what_is_retried(answering, name):
+    client, requests = answering(httpx.Response(503))
+    with suppress(ChatError):
+        client.call(name)
+    assert len(requests) == (2 if ACTIONS[name].is_repeatable or ACTIONS[name].method == "GET" else 1)
+
+
+@pytest.mark.parametrize(
+    ("value", "meant"),
+    [
+        (Enum("Bot", {"GREETER": "greeter"}, type=str).GREETER, "greeter"),
+        (Enum("Bot", {"GREETER": "greeter"}).GREETER, "greeter"),
+        (IntEnum("Bot", {"GREETER": 7}).GREETER, 7),
+        (lazystr("Grüße, Zoë"), "Grüße, Zoë"),
+        (UserString("text"), "text"),
+        (UUID(int=5), "00000000-0000-0000-0000-000000000005"),
+    ],
+    ids=repr,
+)
+def test_a_value_means_the_same_in_a_body_a_query_and_a_token(answering, value, meant):
+    client, requests = answering()
+    client.put_room("a", name=value, members=[value, {"id": value}], data={value: {value}})
+    client.call("listRooms", as_user=value, q=value, all=True)
+    assert json.loads(requests[0].content) == {
+        "roomId": "a",
+        "name": meant,
+        "members": [{"id": f"{meant}"}, {"id": meant}],
+        "data": {f"{meant}": [meant]},
+    }
+    assert [requests[1].url.params[name] for name in ("as", "q", "all")] == [f"{meant}", f"{meant}", "1"]
+    claims = jwt.decode(client.token(value, claims={"name": value}), KEY, ["HS256"])
+    assert (claims["sub"], claims["name"]) == (f"{meant}", meant)
 
 
 def test_the_file_store_gets_no_key_and_an_error_no_signature(answering):
@@ -110,6 +148,15 @@ def test_the_file_store_gets_no_key_and_an_error_no_signature(answering):
             "timestamp must have a time",
         ),
         (lambda chat: chat.call("getProfiles", userIds=["a,b"]), "userIds cannot have"),
+        (lambda chat: chat.put_room("a", tags=lazystr("open")), "tags must be a list"),
+        (lambda chat: chat.send("a", "hi", data={"sums": [Decimal(1)]}), r"data.sums\[0\] is a Decimal"),
+        (lambda chat: chat.send("a", "hi", data={"n": float("nan")}), "data.n is nan"),
+        (lambda chat: chat.send("a", "hi", data={(1, 2): 3}), "A key of data is a tuple"),
+        (lambda chat: chat.send("a", b"hi"), "content is a bytes"),
+        (lambda chat: [*chat.list_rooms(q=object())], "q is a object"),
+        (lambda chat: chat.call("listRooms", q={"a": 1}), "q must be text or a number"),
+        (lambda chat: chat.call("getProfiles", userIds=[1, None]), r"userIds\[1\] must be text"),
+        (lambda chat: chat.import_messages("a", [{"key": Decimal(1)}]), r"messages\[0\].key is a Decimal"),
         (lambda chat: chat.token(None), "user_id must be"),
         (lambda chat: chat.console_link(""), "name must be"),
         (lambda chat: Chat("example.com", KEY), "url must be"),
@@ -138,6 +185,15 @@ def test_chat_works_in_a_thread_that_runs_an_event_loop(portal):
             return list(chat.list_rooms())
 
     assert portal.call(view) == [{"id": "a"}]
+
+
+@pytest.mark.parametrize("padding", ["", "=", "=="])
+@pytest.mark.parametrize("size", [31, 32, 33])
+def test_a_secret_works_with_any_padding_that_the_server_takes(size, padding):
+    now, secret = datetime.now(UTC), base64.b64encode(b"s" * size).decode()
+    signature = Webhook(secret).sign("n1", now, "{}")
+    headers = {"webhook-id": "n1", "webhook-timestamp": f"{int(now.timestamp())}", "webhook-signature": signature}
+    assert verify_webhook("{}", headers, f"whsec_{secret.rstrip('=')}{padding}") == {"id": "n1"}
 
 
 def test_a_webhook_must_be_signed_and_recent():

@@ -60,6 +60,8 @@ test("verifyWebhook takes what the Standard Webhooks library signs, and nothing 
     return new Request(options.url, { method: "POST", body: sent, headers });
   }
   assert.deepEqual(await verifyWebhook(request(body), secret), { ...JSON.parse(body), id: "msg_1" });
+  for (const padding of ["", "=="])
+    assert.ok(await verifyWebhook(request(body), secret.replace("=", padding)));
   for (const bad of [
     request(`${body} `),
     request(body, new Date(Date.now() - 301_000)),
