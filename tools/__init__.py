@@ -1,1 +1,1 @@
-"""The writers of openapi.json, the clients' types and the reference page. They are not in the package."""
+"""These modules write openapi.json, the clients' types and the reference page."""

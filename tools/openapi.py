@@ -19,6 +19,8 @@ ABOUT = (
     "Each operation is also `/api/chat-rooms?action=NAME`. Times are in milliseconds. `x-events` has the"
     " data of each Pusher event, and a property marked `x-api: 2` comes only with `api=2`. An answer to the"
     " backend also has `ignoredFields`, a list of strings, if the request had fields that it does not take."
+    " An operation marked `x-repeatable` is safe to retry, except for a send without `clientId`"
+    " and `putRoom` with `ifTag`."
 )
 SCHEMES = {
     "bearer": {
@@ -137,6 +139,7 @@ def _operation(name: str, action: Action, schemas: Schemas) -> Json:
         **_described(inspect.getdoc(action.run)),
         "security": [USER, BACKEND] if isinstance(action.who, Admin) else SECURITY[action.who],
         "parameters": parameters,
+        "x-repeatable": action.method == "GET" or action.is_repeatable,
     }
     if action.method != "POST":
         parameters += [

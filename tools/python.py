@@ -1,4 +1,4 @@
-"""The Python client's wire types and its table of methods, written from the OpenAPI document."""
+"""Writes the Python client's wire types and its tables of actions from the OpenAPI document."""
 
 import json
 import keyword
@@ -6,12 +6,12 @@ import textwrap
 
 from lib.base.text import Json
 
-from .typescript import fields_of, operations
+from .typescript import fields_of, operations, repeatable
 
 HEADER = '''# Written by `make openapi` from openapi.json.
 # ruff: noqa
 # fmt: off
-"""The shapes of the API's answers and webhooks, and of the entries that it takes."""
+"""These types describe the API's answers and webhooks, and the entries that it takes."""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -33,7 +33,7 @@ ENTRIES = {
     "Member": ("putRoom", "members"),
     "ImportEntry": ("importMessages", "messages"),
 }
-TIMES = ("timestamp", "editedAt")  # for which the client takes a datetime too
+TIMES = ("timestamp", "editedAt")  # The client takes a datetime for these too.
 
 
 def module(document: Json) -> str:
@@ -50,7 +50,11 @@ def module(document: Json) -> str:
     rows = "".join(
         f'    "{name}": "{method}",\n' for name, method, _ in operations(document) if method != "POST"
     )
-    tables = f"WebhookEvent = {' | '.join(events)}\n\n# The rest are POST.\nMETHODS = {{\n{rows}}}\n"
+    names = "".join(f'    "{name}",\n' for name in repeatable(document))
+    tables = (
+        f"WebhookEvent = {' | '.join(events)}\n\n# The other actions use POST.\nMETHODS = {{\n{rows}}}\n\n"
+        f"# These actions are safe to retry.\nREPEATABLE = {{\n{names}}}\n"
+    )
     return "\n\n\n".join([HEADER, *shapes.written.values(), tables])
 
 
@@ -58,7 +62,7 @@ class _Shapes:
     """Writes each TypedDict after those that it names."""
 
     def __init__(self, schemas: Json) -> None:
-        self._schemas = schemas | {"Message": _with_string("text", schemas["Message"])}  # the client adds it
+        self._schemas = schemas | {"Message": _with_string("text", schemas["Message"])}  # The client adds it.
         self.written: dict[str, str] = {}
 
     def named(self, name: str) -> str:

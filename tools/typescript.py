@@ -1,4 +1,4 @@
-"""The client's wire types and its table of methods, written from the OpenAPI document."""
+"""Writes the JavaScript client's wire types and its tables of actions from the OpenAPI document."""
 
 import json
 
@@ -25,8 +25,16 @@ def wire_types(document: Json) -> str:
 
 def methods(document: Json) -> str:
     rows = "".join(f'  {name}: "{method}",\n' for name, method, _ in operations(document) if method != "POST")
-    comment = "/** @type {Record<string, string | undefined>} The rest are POST. */"
-    return f"{HEADER}{comment}\nexport const METHODS = {{\n{rows}}};\n"
+    names = "".join(f'  "{name}",\n' for name in repeatable(document))
+    return (
+        f"{HEADER}/** @type {{Record<string, string | undefined>}} The other actions use POST. */\n"
+        f"export const METHODS = {{\n{rows}}};\n\n"
+        f"/** These actions are safe to retry. */\nexport const REPEATABLE = [\n{names}];\n"
+    )
+
+
+def repeatable(document: Json) -> list[str]:
+    return [name for name, _, operation in operations(document) if operation["x-repeatable"]]
 
 
 def operations(document: Json) -> list[tuple[str, str, Json]]:

@@ -4,7 +4,7 @@ import { withType } from "./backend/file-types.js";
 import { history, inBatches, pages } from "./backend/paging.js";
 import { stream } from "./backend/streaming.js";
 import { ChatError, sender } from "./base/http.js";
-import { METHODS } from "./base/methods.js";
+import { REPEATABLE } from "./base/methods.js";
 import { backoff, Scope } from "./base/scope.js";
 import { isSignedBy, signJwt } from "./base/signing.js";
 import { unescaped } from "./base/text.js";
@@ -17,9 +17,6 @@ export { ChatError };
 const TRIES = 4;
 const SKEW_SECONDS = 300;
 const CONSOLE_SECONDS = 8 * 3600;
-// With every GET, and a send that has a clientId, these give the same result when they run twice.
-const REPEATABLE =
-  /^(put|set(?!Password)|stopStream|markRead|editMessage|importMessages|banUser|blockUser|barMember|deleteAccount|reportMessage|createUpload)/;
 
 /** @type {typeof Types.createServer} */
 export function createServer({ key, ...options }) {
@@ -39,8 +36,7 @@ export function createServer({ key, ...options }) {
     const all =
       action === "sendMessage" ? { ...fields, clientId: fields.clientId ?? crypto.randomUUID() } : fields;
     // A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
-    const isSafe =
-      METHODS[action] === "GET" || action === "sendMessage" || (REPEATABLE.test(action) && !fields.ifTag);
+    const isSafe = REPEATABLE.includes(action) && !fields.ifTag;
     for (let failures = 0; ; failures++) {
       try {
         return withText(await request(action, all, { token, as }));

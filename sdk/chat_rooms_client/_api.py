@@ -1,7 +1,6 @@
 """Sends requests to the API and to the file store, and retries them."""
 
 import random
-import re
 import uuid
 from collections.abc import AsyncIterator, Iterable
 from contextlib import suppress
@@ -19,11 +18,6 @@ Json = dict[str, Any]
 PATH = "/api/chat-rooms"
 TRIES = 4
 LONGEST_RETRY_AFTER = 10
-# With every GET, and a send that has a clientId, these give the same result when they run twice.
-REPEATABLE = re.compile(
-    "put|set(?!Password)|stopStream|markRead|editMessage|importMessages|banUser|blockUser|barMember"
-    "|deleteAccount|reportMessage|createUpload"
-)
 
 
 def backoff(failures: int) -> float:
@@ -49,8 +43,7 @@ class Api:
         else:
             query |= {name: _values.in_query(value, name) for name, value in _given.present(**fields).items()}
         # A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
-        is_repeatable = REPEATABLE.match(action) and not fields.get("ifTag")
-        tries = TRIES if method == "GET" or action == "sendMessage" or is_repeatable else 1
+        tries = TRIES if action in wire.REPEATABLE and not fields.get("ifTag") else 1
         response = await self._send(tries, method, self._url, params=query, headers=headers, content=body)
         if not (answer := _object_in(response)):
             raise ChatError(f"{self._url} did not answer as the chat does", status=response.status_code)

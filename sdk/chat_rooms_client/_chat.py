@@ -73,7 +73,7 @@ class AsyncChat(_Backend):
         await self._waiting.close()
 
     async def call(self, action: str, /, *, as_user: wire.Id | None = None, **fields: Any) -> dict[str, Any]:
-        """Calls any action, with the API's own names. One that is safe to repeat is tried up to four times."""
+        """Calls any action, by the API's own names. One that is safe to repeat gets four tries."""
         return cast(Json, await self._api.call(action, fields, as_user))
 
     async def put_users(self, users: Iterable[wire.UserEntry]) -> list[wire.Profile]:

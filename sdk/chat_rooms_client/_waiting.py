@@ -110,7 +110,9 @@ class Awaiting:
         self._timeout, self._transport = timeout, transport
         self._proxies = {} if transport else getproxies()
         self._trust = httpx.create_ssl_context()  # Reading the certificates would hold up each new loop.
-        self._by_loop: dict[object, tuple[dict[str | None, httpx.AsyncClient], AsyncGenerator[None, None]]] = {}
+        self._by_loop: dict[
+            object, tuple[dict[str | None, httpx.AsyncClient], AsyncGenerator[None, None]]
+        ] = {}
 
     async def request(self, method: str, url: str, **parts: Any) -> httpx.Response:
         if (loop := _own_loop()) not in self._by_loop:

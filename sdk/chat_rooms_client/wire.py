@@ -1,11 +1,12 @@
 # Written by `make openapi` from openapi.json.
 # ruff: noqa
 # fmt: off
-"""The shapes of the API's answers and webhooks, and of the entries that it takes."""
+"""These types describe the API's answers and webhooks, and the entries that it takes."""
 
 import sys
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from enum import Enum
 from typing import Any, Literal
 from uuid import UUID
 
@@ -14,7 +15,7 @@ if sys.version_info >= (3, 11):
 else:
     from typing_extensions import NotRequired, TypedDict
 
-Id = str | int | UUID
+Id = str | int | UUID | Enum
 
 
 class Attachment(TypedDict):
@@ -838,7 +839,7 @@ class MessageCheckEvent(TypedDict):
 
 WebhookEvent = MessageSentEvent | MessageUpdatedEvent | MessageDeletedEvent | MessageUnreadEvent | ReportCreatedEvent | MessageCheckEvent
 
-# The rest are POST.
+# The other actions use POST.
 METHODS = {
     "checkPassword": "GET",
     "getUsers": "GET",
@@ -878,4 +879,60 @@ METHODS = {
     "getRoomMembers": "GET",
     "getEphemeralRoom": "GET",
     "destroyEphemeralRoom": "DELETE",
+}
+
+# These actions are safe to retry.
+REPEATABLE = {
+    "checkPassword",
+    "getUsers",
+    "putUsers",
+    "getProfiles",
+    "searchProfiles",
+    "setProfile",
+    "getRooms",
+    "getRoom",
+    "putRoom",
+    "getRoomUsers",
+    "getMessages",
+    "getBulkMessages",
+    "syncRoom",
+    "sendMessage",
+    "stopStream",
+    "editMessage",
+    "setReaction",
+    "getMessage",
+    "searchMessages",
+    "createUpload",
+    "getFiles",
+    "getInbox",
+    "checkInbox",
+    "markRead",
+    "setNotify",
+    "setTyping",
+    "banUser",
+    "deleteAccount",
+    "barMember",
+    "listBarred",
+    "blockUser",
+    "getBlocked",
+    "listBans",
+    "reportMessage",
+    "listReports",
+    "importMessages",
+    "exportUser",
+    "listRooms",
+    "listUsers",
+    "listAudit",
+    "getStatus",
+    "metrics",
+    "tick",
+    "health",
+    "cleanupPresence",
+    "debugPresence",
+    "getConfig",
+    "putPushSubscription",
+    "listGroups",
+    "getUserRooms",
+    "getRoomMembers",
+    "getEphemeralRoom",
 }

@@ -34,7 +34,10 @@ def test_workers_of_a_preloaded_gunicorn_get_their_own_answers(real, tmp_path, t
     rooms, port = [real.put_room(f"r{n}")["id"] for n in range(6)] * 20, free_port()
     (tmp_path / "shop.py").write_text(PRELOADED_APP.format(transport=transport))
     options = f"--preload --workers=4 --no-control-socket --bind=127.0.0.1:{port} shop:app"
-    command, environ = [sys.executable, "-m", "gunicorn", *options.split()], {"URL": real.url, "KEY": real.key}
+    command, environ = (
+        [sys.executable, "-m", "gunicorn", *options.split()],
+        {"URL": real.url, "KEY": real.key},
+    )
     with (
         running(command, cwd=tmp_path, env=clean_environ(**environ)) as gunicorn,
         httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=30) as http,

@@ -192,7 +192,11 @@ def test_chat_works_in_a_thread_that_runs_an_event_loop(portal):
 def test_a_secret_works_with_any_padding_that_the_server_takes(size, padding):
     now, secret = datetime.now(UTC), base64.b64encode(b"s" * size).decode()
     signature = Webhook(secret).sign("n1", now, "{}")
-    headers = {"webhook-id": "n1", "webhook-timestamp": f"{int(now.timestamp())}", "webhook-signature": signature}
+    headers = {
+        "webhook-id": "n1",
+        "webhook-timestamp": f"{int(now.timestamp())}",
+        "webhook-signature": signature,
+    }
     assert verify_webhook("{}", headers, f"whsec_{secret.rstrip('=')}{padding}") == {"id": "n1"}
 
 

@@ -14,7 +14,8 @@ test("a send is repeated with the same clientId, and what is not safe to repeat 
   assert.deepEqual(await server.send("room", "a & b"), { ...message, text: "a & b" });
   assert.equal(bodies[0], bodies[1]);
   await assert.rejects(server.call("createRoom", { name: "once" }), { status: 502 });
-  assert.equal(bodies.length, 3);
+  await assert.rejects(server.call("setSomethingNew"), { status: 502 });
+  assert.equal(bodies.length, 4);
 });
 
 test("url is the chat's address or its API's", async () => {
