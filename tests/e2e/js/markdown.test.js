@@ -47,7 +47,29 @@ const AS_TYPED = [
     "\\\\host\\share",
   ],
 ];
+const AMOUNTS = ["> 5", "> 5 kg", "> $100", "> -0.5", "> ٥", "> 10: good\n> 20: great"];
+const FENCE_OPTIONS = [
+  "ts {1,3} showLineNumbers",
+  "js{1,3}",
+  "jsx live noInline",
+  "js:title=a.js",
+  "rust,ignore",
+  "{r setup, echo=FALSE}",
+  "{.python .numberLines}",
+  `python title='a b.py' hl_lines="1 2" showLineNumbers`,
+  "sh [npm] copy",
+];
 const FORMATTED = {
+  "[us](mailto:a@b.example?subject=Hi) [call](TEL:+1555) <tel:112>": "<a us> <a call> <a tel:112>",
+  "> 1. one\n> 2. two": "<blockquote <ol <li one><li two>>>",
+  "> 5 people came\n> and left": "<blockquote 5 people came\nand left>",
+  "```py\n# type ``` to open\nprint(1)\n```": "<pre <code # type ``` to open\nprint(1)>>",
+  "```py\n# type ``` and then": "<pre <code # type ``` and then>>",
+  "```py\n# it ends with ```\nprint(1)\n```": "<pre <code # it ends with ```\nprint(1)>>",
+  "```py\ndef f():\n    ```\n    a\n    ```\n```\n": "<pre <code def f():\n    ```\n    a\n    ```>>",
+  "```a = 1\nb = 2```\nand\n```\nc\n```": "<pre <code a = 1\nb = 2>>and<pre <code c>>",
+  "```npm install x\nnpm test\n```": "<pre <code npm install x\nnpm test>>",
+  '```{"a": 1}\n```': '<pre <code {"a": 1}>>',
   "**a** *b* ***c*** `*d*`": "<strong a> <em b> <em <strong c>> <code *d*>",
   "这是**重点**内容": "这是<strong 重点>内容",
   "https://a.example/?q=*x*&r=*y*": "<a https://a.example/?q=*x*&r=*y*>",
@@ -64,11 +86,25 @@ const FORMATTED = {
 };
 
 test("plain typing shows as typed", () => {
-  for (const text of AS_TYPED) assert.equal(shape(parse(text)), text);
+  for (const text of [...AS_TYPED, ...AMOUNTS]) assert.equal(shape(parse(text)), text);
 });
 
 test("Markdown is read", () => {
   for (const [text, wanted] of Object.entries(FORMATTED)) assert.equal(shape(parse(text)), wanted);
+});
+
+test("a fence's options are not code", () => {
+  for (const info of FENCE_OPTIONS)
+    assert.equal(shape(parse(`\`\`\`${info}\nx\n\`\`\``)), "<pre <code x>>", info);
+});
+
+test("a list of ones counts up, and a gap or a countdown stays", () => {
+  const numbers = (...typed) =>
+    parse(typed.map((n) => `${n}. a`).join("\n"))[0].children.map(({ number }) => number);
+  assert.deepEqual(numbers(1, 1, 1), [1, 2, 3]);
+  assert.deepEqual(numbers(4, 4, 5), [4, 5, 6]);
+  assert.deepEqual(numbers(1, 3, 7), [1, 3, 7]);
+  assert.deepEqual(numbers(3, 2, 1), [3, 2, 1]);
 });
 
 test("while an answer grows, no marker shows and nothing that was shown goes", () => {

@@ -1,7 +1,8 @@
 // Reads the Markdown that people and assistants write. Anything that is not clearly Markdown stays as typed.
 
+import { closingOf, isLanguage } from "./code.js";
 import { branch, inline } from "./inline.js";
-import { settled } from "./unfinished.js";
+import { completed } from "./unfinished.js";
 
 /** @import { Branch, Piece } from "./inline.js" */
 /**
@@ -13,13 +14,13 @@ const DEEPEST = 6;
 const ITEM = /^(([ \t]*)([-*+•]|\d{1,3}[.)]) +)(\S.*)/;
 // A person may open a block of code at the end of a sentence.
 const FENCE = /^([ \t]*)(`{3,}(?!.*`)|~{3,}(?!.*~))(.*)|^([^`]+)(```)[\w+#-]*$/;
-const LANGUAGE = /^ ?[\w+#.{}:/-]*(?: +(?:[\w-]+=(?:"[^"]*"|[^\s"]+)|\{[\d, -]+\}))*\s*$/;
+const MORE_THAN = /^ *>+ +[-+−~]?\p{Sc}?[.,]?\p{Nd}(?!\d*[.)] )/u;
 const RULE = /^ {0,3}([-*_])(?: *\1){2,} *$/;
 const DIVIDER = /^(:?)-+(:?)$/;
 
 /** @param {string} text @param {boolean} isGrowing more of it is coming @returns {Piece[]} */
 export function parse(text, isGrowing = false) {
-  const lines = (isGrowing ? settled(text) : text).split(/\r?\n/);
+  const lines = (isGrowing ? completed(text) : text).split(/\r?\n/);
   // One line such as "- Anna" or "1. May" is no list.
   const hasLists = isGrowing || lines.filter((line) => ITEM.test(line.replace(/^[> ]+/, ""))).length > 1;
   return blocks(lines, { depth: 0, hasLists });
@@ -67,25 +68,23 @@ function headingAt(lines, at) {
   return isUnderlined ? [[branch("heading", inline(lines[at]))], at + 2] : undefined;
 }
 
-/** @type {Reader} */
+/** In "> 5 kg" the sign means "more than", which a quote would lose. @type {Reader} */
 function quoteAt(lines, at, place) {
   if (!/^ {0,3}>+ +\S/.test(lines[at])) return undefined;
   const end = endOf(lines, at, /^ {0,3}>+( |$)/);
+  if (lines.slice(at, end).every((line) => MORE_THAN.test(line))) return undefined;
   const quoted = lines.slice(at, end).map((line) => line.replace(/^ *> ?/, ""));
   return [[branch("blockquote", blocks(quoted, place))], end];
 }
 
-/** One that is never closed goes on to the end, since an answer can be stopped in it. @type {Reader} */
+/** A block that is never closed goes on to the end, since an answer can be stopped in it. @type {Reader} */
 function codeAt(lines, at) {
   const found = FENCE.exec(lines[at]);
   if (!found) return undefined;
   const [, margin = "", ownFence, info = "", sentence = "", fence = ownFence] = found;
-  const closing = new RegExp(`^([^${fence[0]}]*)${fence}+(\\s[^${fence[0]}]*)?$`);
-  let end = at + 1;
-  while (end < lines.length && !closing.test(lines[end])) end++;
-  const [, last = "", after = ""] = closing.exec(lines[end] ?? "") ?? [];
+  const { end, last, after } = closingOf(lines, at + 1, fence, margin.length);
   const body = lines.slice(at + 1, end).map((line) => outdented(line, margin.length));
-  const code = [...(LANGUAGE.test(info) ? [] : [info]), ...body, ...(last.trim() ? [last] : [])].join("\n");
+  const code = [...(isLanguage(info) ? [] : [info]), ...body, ...(last.trim() ? [last] : [])].join("\n");
   const isCode = end < lines.length || (!sentence && body.some((line) => line.trim()));
   const pre = branch("pre", [branch("code", [code.trimEnd()])]);
   return isCode ? [[...inline(sentence), pre, ...inline(after.trim())], end + 1] : undefined;
@@ -95,15 +94,15 @@ function codeAt(lines, at) {
 function listAt(lines, at, place) {
   const first = ITEM.exec(lines[at]);
   if (!first || isSigned(lines, at, first[2])) return undefined;
-  const [margin, kind] = [widthOf(first[2]), first[3].at(-1)];
+  const [margin, kind] = [indentOf(first[2]), first[3].at(-1)];
   /** @type {{ number: number, indent: number, lines: string[] }[]} */
   const items = [];
   let end = at;
   for (let next = at; next < lines.length; next++) {
     const [line, item, above] = [lines[next], ITEM.exec(lines[next]), items[items.length - 1]];
     if (!line.trim()) above.lines.push("");
-    else if (widthOf(line) > margin + 1) {
-      above.indent = Math.min(above.indent, widthOf(line));
+    else if (indentOf(line) > margin + 1) {
+      above.indent = Math.min(above.indent, indentOf(line));
       above.lines.push(outdented(line, above.indent));
     } else if (
       item &&
@@ -116,10 +115,19 @@ function listAt(lines, at, place) {
     if (line.trim()) end = next + 1;
   }
   if (end - at === 1 && !place.hasLists) return undefined;
-  const children = items.map(({ number, lines }) =>
-    branch("li", blocks(lines.join("\n").trimEnd().split("\n"), place), { number }),
+  const numbers = countedUp(items.map(({ number }) => number));
+  const children = items.map(({ lines }, at) =>
+    branch("li", blocks(lines.join("\n").trimEnd().split("\n"), place), { number: numbers[at] }),
   );
   return [[branch(items[0].number >= 0 ? "ol" : "ul", children)], end];
+}
+
+/** A list that is written "1. 1. 1." counts up. A gap or a countdown stays as it was typed. @param {number[]} typed */
+function countedUp(typed) {
+  const shown = [...typed];
+  for (let at = 1; at < typed.length; at++)
+    if (typed[at] >= typed[at - 1]) shown[at] = Math.max(typed[at], shown[at - 1] + 1);
+  return shown;
 }
 
 /** In a sum, a diff or pros and cons, a plus or a minus means something that a bullet would lose. @param {string[]} lines @param {number} at @param {string} margin */
@@ -162,15 +170,15 @@ const cellsOf = (line) =>
         .replace(/<br ?\/?>/g, "\n"),
     );
 
-/** The first line from `at` on that does not fit. @param {string[]} lines @param {number} at @param {RegExp} pattern */
+/** Finds the first line from `at` on that does not fit the pattern. @param {string[]} lines @param {number} at @param {RegExp} pattern */
 function endOf(lines, at, pattern) {
   let end = at;
   while (end < lines.length && pattern.test(lines[end])) end++;
   return end;
 }
 
-/** Of its indentation. @param {string} line */
-const widthOf = (line) => line.replace(/[^ \t].*/s, "").replaceAll("\t", "    ").length;
+/** @param {string} line */
+const indentOf = (line) => line.replace(/[^ \t].*/s, "").replaceAll("\t", "    ").length;
 
 /** @param {string} line @param {number} width */
 const outdented = (line, width) =>

@@ -11,7 +11,7 @@ import { withLinks } from "./links.js";
  * @property {Piece[]} children
  * @property {string} [href]
  * @property {boolean} [isLabelled] a link whose text is not its address
- * @property {number} [number] of an item, as it was typed
+ * @property {number} [number] of an item
  * @property {string} [align] of a cell
  */
 /** @typedef {{ marker: string, at: number, end: number }} Opener `at` counts pieces, and `end` characters */
@@ -23,12 +23,12 @@ const WHOLE = new RegExp(
     /\\(?<!\b[A-Z]:\S{0,99}|¯\\)(?<escaped>[*_`~|#$>+[\]-]|(?<=\d\\)\.)/,
     /(?<!`)(?<ticks>`+)(?!`)(?<code>.+?)(?<!`)\k<ticks>(?!`)/,
     /(?<!`)```(?!`)(?<lines>[^`]+)```/,
-    /!?\[(?<label>[^[\]\n]+)\]\((?<href>https?:\/\/(?:[^\s()]|\([^\s()]*\))+)(?: "[^"\n]*")?\)/,
-    /<(?<address>https?:\/\/[^\s<>]+)>/,
+    /!?\[(?<label>[^[\]\n]+)\]\((?<href>(?:https?:\/\/|mailto:|tel:|sms:)(?:[^\s()]|\([^\s()]*\))+)(?: "[^"\n]*")?\)/,
+    /<(?<address>(?:https?:\/\/|mailto:|tel:|sms:)[^\s<>]+)>/,
   ]
     .map(({ source }) => source)
     .join("|"),
-  "g",
+  "gi",
 );
 const STAND_IN = "\ufffc";
 const WORD = /[\p{L}\p{N}\p{Extended_Pictographic}\ufffc]/u;

@@ -7,11 +7,13 @@ import { inline } from "./inline.js";
 const TABLE_HEAD = /(?<=^|^[^|\n]*\n|\n[^|\n]*\n) *\|.*(?:\n[ |:-]*)?$/;
 
 /** Closes what is still open, and hides a marker with nothing after it. @param {string} text */
-export function settled(text) {
+export function completed(text) {
   const code = openFence(text);
   if (code) {
     const shown = text.replace(/\n[ >]*[`~]*$/, "");
-    return /\n\s*\S/.test(shown.slice(code.start)) ? shown : text.slice(0, code.start);
+    return /\n\s*\S/.test(shown.slice(code.start))
+      ? `${shown}\n${code.margin}${code.fence}`
+      : text.slice(0, code.start);
   }
   const head = TABLE_HEAD.exec(text);
   if (head) return text.slice(0, head.index);
