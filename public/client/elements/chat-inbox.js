@@ -15,14 +15,16 @@ import {
   unseen,
 } from "./dom.js";
 import { inboxSearch } from "./inbox-search.js";
-import { summary as textOf } from "./markup.js";
-import { avatar, faceOf, nameOf, watchProfiles } from "./people.js";
+import { isolateMentions, summary as textOf } from "./markup.js";
+import { avatar, faceOf, labelsOf, nameOf, othersIn, watchProfiles } from "./people.js";
 import { pushSwitch } from "./push-switch.js";
+import { excerpt } from "./row.js";
 import { lockedOut } from "./view.js";
 import { atEachMidnight } from "./words.js";
 
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Chat, InboxRoom, SearchResult } from "../types.js" */
+/** @import { Chat, InboxRoom, InboxState, SearchResult } from "../types.js" */
+/** @import { ProfileOf } from "./people.js" */
 /** @import { Words } from "./words.js" */
 
 export class ChatInbox extends ChatElement {
@@ -42,7 +44,9 @@ export class ChatInbox extends ChatElement {
     const list = h("ul", "rooms", { "aria-label": t("rooms"), onkeydown: moveFocus });
     const note = h("p", "note", { role: "status" });
     const more = button("plain more", () => chat.inbox.loadMore(), t("loadMore"));
-    const inbox = h("div", "inbox", {}, list, note, more);
+    const unsent = h("div");
+    const inbox = h("div", "inbox", {}, list, note, unsent, more);
+    let drawnUnsent = "";
 
     /** @param {string} roomId @param {SearchResult} [result] */
     const select = (roomId, result) => {
@@ -59,14 +63,23 @@ export class ChatInbox extends ChatElement {
       return row;
     };
 
+    /** @param {InboxState["waiting"][number]} message */
+    const unsentRow = ({ roomId, text }) =>
+      button(
+        "result",
+        () => select(roomId),
+        excerpt({ text, attachments: [] }),
+        h("small", "", {}, t("retrying")),
+      );
+
     this.#redraw = batched(scope, () => {
-      const { rooms, status, error, hasMore } = chat.inbox.getSnapshot();
+      const { rooms, status, error, hasMore, waiting } = chat.inbox.getSnapshot();
       const [focused, ids] = [focusedNear(list), new Set(rooms.map(({ id }) => id))];
       const stop = ids.has(this.roomId ?? "") ? this.roomId : rooms[0]?.id;
       for (const [id, { item }] of rows) if (!ids.has(id) && rows.delete(id)) item.remove();
       const items = rooms.map((room) => {
         const row = rows.get(room.id) ?? rowFor(room.id);
-        const summary = { ...summarise(room, me, words), face: faceOf(room, me, profileOf, t) };
+        const summary = { ...summarise(room, me, words, profileOf), face: faceOf(room, me, profileOf, t) };
         const drawn = JSON.stringify([summary, room.id === this.roomId, room.id === stop]);
         if (row.drawn !== drawn) {
           setClasses(row.control, room.id === this.roomId ? "room current" : "room");
@@ -89,24 +102,25 @@ export class ChatInbox extends ChatElement {
             ? ""
             : t(me ? "noRooms" : (lockedOut(chat) ?? "signInForRooms"));
       more.hidden = !hasMore;
+      if (drawnUnsent !== JSON.stringify(waiting)) fill(unsent, ...waiting.map(unsentRow));
+      drawnUnsent = JSON.stringify(waiting);
     });
     atEachMidnight(scope, this.#redraw);
     const profileOf = watchProfiles(chat, scope, this.#redraw);
-    const search =
-      me &&
-      this.shows("search") &&
-      inboxSearch(chat, scope, words, inbox, (each) => select(each.room.id, each));
+    const search = me && this.shows("search") && inboxSearch(chat, scope, words, inbox, select);
     fill(root, search, inbox, this.shows("notify") && pushSwitch(chat.push, scope, words));
     scope.add(chat.inbox.subscribe(this.#redraw));
   }
 }
 
-/** @param {InboxRoom} room @param {string | null} me @param {Words} words */
-function summarise({ lastMessage: last, unread, unreadMentions, notify, type, members }, me, { t, recent }) {
-  const isObvious = !last || last.system || (type === "private" && members?.length === 2);
+/** @param {InboxRoom} room @param {string | null} me @param {Words} words @param {ProfileOf} profileOf */
+function summarise(room, me, { t, recent }, profileOf) {
+  const { lastMessage: last, unread, unreadMentions, notify } = room;
+  const isObvious = !last || last.system || `${othersIn(room, me)}` === last.username;
   return {
     by: last?.username === me ? t("you") : isObvious ? "" : nameOf(last.author),
     text: last ? textOf(last, 200) : "",
+    labels: last ? labelsOf(last, profileOf) : [],
     time: last ? recent(last.timestamp) : "",
     count: capped(unread),
     isMentioned: unreadMentions > 0,
@@ -115,7 +129,7 @@ function summarise({ lastMessage: last, unread, unreadMentions, notify, type, me
 }
 
 /** @param {ReturnType<typeof summarise> & { face: ReturnType<typeof faceOf> }} summary @param {Words} words */
-const contents = ({ face, by, text, time, count, isMentioned, isMuted }, { t }) => [
+const contents = ({ face, by, text, labels, time, count, isMentioned, isMuted }, { t }) => [
   avatar(face),
   h(
     "span",
@@ -129,7 +143,13 @@ const contents = ({ face, by, text, time, count, isMentioned, isMuted }, { t }) 
     "span",
     "line",
     {},
-    h("span", "preview", {}, by && h("span", "by", {}, h("bdi", "", {}, by), ": "), h("bdi", "", {}, text)),
+    h(
+      "span",
+      "preview",
+      {},
+      by && h("span", "by", {}, h("bdi", "", {}, by), ": "),
+      h("bdi", "", {}, ...isolateMentions(text, labels)),
+    ),
     isMentioned && badge("@", t("mentioned")),
     count && badge(count, t("unread", { count }), isMuted),
   ),

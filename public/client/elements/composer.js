@@ -3,7 +3,7 @@
 import { mayEdit } from "./actions.js";
 import { fill, focusedNear, h, icon, iconButton } from "./dom.js";
 import { Mentions } from "./mentions.js";
-import { nameOf } from "./people.js";
+import { labelsOf, nameOf } from "./people.js";
 import { excerpt } from "./row.js";
 import { Tray } from "./tray.js";
 
@@ -154,7 +154,7 @@ export class Composer {
 
   /** It follows its message. If that goes, what the user has typed stays, as a new message. */
   #drawQuote() {
-    const [{ t, room }, purpose] = [this.#view, this.#purpose];
+    const [{ t, room, profileOf }, purpose] = [this.#view, this.#purpose];
     if (!purpose) return;
     const message = this.#view.messageOf(purpose.id, true);
     if (message === null) {
@@ -168,7 +168,7 @@ export class Composer {
     this.#quoted = message;
     if (!message) return void fill(this.#quote, t("quoteLoading"));
     const label = purpose.isEdit ? t("editing") : t("replyingTo", { name: nameOf(message.author) });
-    fill(this.#quote, h("span", "author", {}, label), excerpt(message));
+    fill(this.#quote, h("span", "author", {}, label), excerpt(message, labelsOf(message, profileOf)));
   }
 
   /** @returns {Draft} */

@@ -1,6 +1,6 @@
 // Menus, sheets and questions. Each is a native dialog, which holds the focus and closes with Escape.
 
-import { button, h } from "./dom.js";
+import { button, fill, h } from "./dom.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { View } from "./view.js" */
@@ -48,15 +48,31 @@ export function choice(classes, act, ...children) {
   return control;
 }
 
-/** @param {View} view @param {string} question @param {string} yes @param {() => unknown} work @param {Child} [field] */
+/**
+ * Asks before doing something. If the user has typed into a field, the dialog stays open until the work has succeeded.
+ * @param {View} view @param {string} question @param {string} yes @param {() => unknown} work @param {Child} [field]
+ */
 export function ask(view, question, yes, work, field) {
-  const answers = [
-    choice("plain", () => {}, view.t("cancel")),
-    choice("danger", () => view.attempt(work), yes),
-  ];
-  openDialog(view, "question", question, [
+  const failure = h("p", "rejection", { role: "alert" });
+  const confirm = field ? button("danger", submit, yes) : choice("danger", () => view.attempt(work), yes);
+  const cancel = choice("plain", () => {}, view.t("cancel"));
+  const dialog = openDialog(view, "question", question, [
     h("p", "", {}, question),
     field,
-    h("div", "answers", {}, ...answers),
+    field && failure,
+    h("div", "answers", {}, cancel, confirm),
   ]);
+
+  async function submit() {
+    if (confirm.ariaDisabled) return;
+    confirm.ariaDisabled = "true";
+    try {
+      await work();
+      dialog.close();
+    } catch (error) {
+      if (dialog.open) fill(failure, view.words.error(error));
+      else view.say(view.words.error(error));
+      confirm.ariaDisabled = null;
+    }
+  }
 }

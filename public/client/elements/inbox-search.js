@@ -1,17 +1,20 @@
-// Searching every room. The results take the place of the inbox's rooms while the field has text.
+// Searches the titles and the messages of every room. The results take the place of the inbox's rooms while the field has text.
 
 import { batched } from "./base.js";
 import { arrange, button, fill, focusedNear, h, moveFocus } from "./dom.js";
-import { faceOf, watchProfiles } from "./people.js";
+import { avatar, faceOf, labelsOf, watchProfiles } from "./people.js";
+import { loadMoreRooms, roomsMatching } from "./room-finder.js";
 import { resultLines, searchField } from "./search.js";
 
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Chat, Search, SearchResult, SearchState } from "../types.js" */
+/** @import { Chat, Search, InboxRoom, SearchResult, SearchState } from "../types.js" */
+/** @import { Child } from "./dom.js" */
 /** @import { Words } from "./words.js" */
+/** @typedef {{ item: HTMLElement, control: HTMLElement, drawn: string }} Row */
 
 /**
  * @param {Chat} chat @param {Scope} scope @param {Words} words
- * @param {HTMLElement} rooms to hide meanwhile @param {(result: SearchResult) => void} onChoose
+ * @param {HTMLElement} rooms to hide meanwhile @param {(roomId: string, result?: SearchResult) => void} onChoose
  */
 export function inboxSearch(chat, scope, words, rooms, onChoose) {
   const [{ t }, me] = [words, chat.session.getSnapshot().username];
@@ -20,7 +23,7 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
   const note = h("p", "note", { role: "status" });
   const more = button("plain more", goOn, t("searchOn"));
   const found = h("div", "results", { hidden: "" }, list, note, more);
-  /** @type {Map<string, { item: HTMLElement, control: HTMLElement, drawn: string }>} */
+  /** @type {Map<string, Row>} */
   let rows = new Map();
   /** @type {Search | undefined} */
   let search;
@@ -30,6 +33,7 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
 
   const redraw = batched(scope, () => search && draw(search.getSnapshot()));
   const profileOf = watchProfiles(chat, scope, redraw);
+  scope.add(chat.inbox.subscribe(redraw));
 
   function start() {
     stop();
@@ -50,7 +54,11 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
   /** @param {SearchState} state */
   function draw(state) {
     const [{ results, status, hasMore }, before, focused] = [state, rows, focusedNear(list)];
-    rows = new Map(results.map((result) => rowFor(result, before)));
+    loadMoreRooms(chat);
+    rows = new Map([
+      ...roomsMatching(chat, q, profileOf).map((room) => rowForRoom(room, before)),
+      ...results.map((result) => rowForMessage(result, before)),
+    ]);
     for (const [key, { item }] of before) if (!rows.has(key)) item.remove();
     const all = [...rows.values()];
     arrange(
@@ -67,15 +75,22 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
     else if (focused && (!focused.isConnected || focused.hidden)) input.focus();
   }
 
-  /** @param {SearchResult} result @param {typeof rows} known @returns {Parameters<typeof rows.set>} */
-  function rowFor(result, known) {
+  /** @param {InboxRoom} room @param {typeof rows} known */
+  function rowForRoom(room, known) {
+    const face = faceOf(room, me, profileOf, t);
+    const row = known.get(room.id) ?? newRow("option found-room", () => onChoose(room.id));
+    return updated(room.id, row, face, () => [avatar(face), h("bdi", "title", {}, face.name)]);
+  }
+
+  /** @param {SearchResult} result @param {typeof rows} known */
+  function rowForMessage(result, known) {
     const { room, message } = result;
     const [key, { name }] = [`${room.id} ${message.id}`, faceOf(room, me, profileOf, t)];
-    const control = known.get(key)?.control ?? button("result", () => onChoose(result));
-    const [item, drawn] = [known.get(key)?.item ?? h("li", "", {}, control), JSON.stringify([name, message])];
-    if (drawn !== known.get(key)?.drawn)
-      fill(control, h("span", "place", {}, h("bdi", "", {}, name)), ...resultLines(message, q, words));
-    return [key, { item, control, drawn }];
+    const row = known.get(key) ?? newRow("result", () => onChoose(room.id, result));
+    return updated(key, row, [name, message, labelsOf(message, profileOf)], () => [
+      h("span", "place", {}, h("bdi", "", {}, name)),
+      ...resultLines(message, q, words, profileOf),
+    ]);
   }
 
   /** @param {KeyboardEvent} event */
@@ -91,6 +106,22 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
   }
 
   return h("div", "finder", { onkeydown }, h("div", "line", {}, input), found);
+}
+
+/** @param {string} classes @param {() => void} onClick @returns {Row} */
+function newRow(classes, onClick) {
+  const control = button(classes, onClick);
+  return { item: h("li", "", {}, control), control, drawn: "" };
+}
+
+/**
+ * Fills a row again only if what it shows has changed.
+ * @param {string} key @param {Row} row @param {unknown} shown @param {() => Child[]} contents @returns {[string, Row]}
+ */
+function updated(key, row, shown, contents) {
+  const drawn = JSON.stringify(shown);
+  if (drawn !== row.drawn) fill(row.control, ...contents());
+  return [key, { ...row, drawn }];
 }
 
 /** @param {SearchState} state @param {Words} words */

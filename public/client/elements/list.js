@@ -3,7 +3,7 @@
 import { Announcer } from "./announcer.js";
 import { arrange, focusedNear, h, iconButton } from "./dom.js";
 import { handleInput } from "./list-input.js";
-import { nameOf } from "./people.js";
+import { labelsOf, nameOf } from "./people.js";
 import { Row } from "./row.js";
 import { Scroller } from "./scroller.js";
 
@@ -141,7 +141,7 @@ export class MessageList {
     /** @type {Row | undefined} */
     let last;
     for (const message of drawn) {
-      const { key, username, timestamp, replyTo, mentions } = message;
+      const { key, username, timestamp, replyTo } = message;
       const row = before.get(key) ?? new Row(this, message);
       const [startsDay, isFirstNew] = [row.day !== last?.day, key === this.#firstNew];
       const follows = last?.message.username === username && timestamp - last.message.timestamp < GROUP_MS;
@@ -151,7 +151,7 @@ export class MessageList {
         isFirstNew,
         isMarked: message.id === view.host.messageId,
         quoted: replyTo ? (byId.get(replyTo) ?? view.messageOf(replyTo)) : undefined,
-        labels: mentions.flatMap((name) => [`@${nameOf(view.profileOf(name))}`, `@${name}`]).join("\n"),
+        labels: labelsOf(message, view.profileOf).join("\n"),
         receipt: key === receiptKey ? receipt : "",
         powers: message.data ? `${powers} ${view.host.dataRenderers}` : powers,
       });

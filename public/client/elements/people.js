@@ -6,7 +6,7 @@ import { h } from "./dom.js";
 import { firstLetter } from "./letters.js";
 
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Chat, Profile, Wire } from "../types.js" */
+/** @import { Chat, Message, Profile, Wire } from "../types.js" */
 /** @import { Words } from "./words.js" */
 /** @typedef {(username: string) => Profile} ProfileOf */
 
@@ -28,6 +28,10 @@ export const nameOf = ({ name, username }) => name ?? username;
 /** Anyone can choose any name, so a chosen one comes with its username. @param {Profile} profile */
 export const fullNameOf = (profile) =>
   profile.isSelfNamed ? `${profile.name} @${profile.username}` : nameOf(profile);
+
+/** Lists each way in which a message's text may name those whom it mentions. @param {Pick<Message, "mentions">} message @param {ProfileOf} profileOf */
+export const labelsOf = ({ mentions }, profileOf) =>
+  mentions.flatMap((name) => [`@${nameOf(profileOf(name))}`, `@${name}`]);
 
 /** @param {Profile} profile */
 export const author = (profile) =>
@@ -74,12 +78,16 @@ function titleOf({ type, name }, t) {
     : name;
 }
 
+/** Lists the people under whose names a room is shown. It is empty for a room with a name of its own. @param {Wire.Room} room @param {string | null} me */
+export const othersIn = (room, me) =>
+  room.type === "private" ? (room.members ?? []).filter((name) => name !== me) : [];
+
 /**
- * A room's title and picture, in the shape of a profile.
+ * Gives a room's title and picture, in the shape of a profile.
  * @param {Wire.Room} room @param {string | null} me @param {ProfileOf} profileOf @param {Words["t"]} t
  */
 export function faceOf(room, me, profileOf, t) {
-  const others = room.type === "private" ? (room.members ?? []).filter((name) => name !== me) : [];
+  const others = othersIn(room, me);
   if (!others.length) return { username: room.id, name: titleOf(room, t) };
   const profiles = others.slice(0, 5).map(profileOf);
   const name = profiles.map(fullNameOf).join(", ") + (others.length > 5 ? "…" : "");

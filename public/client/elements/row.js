@@ -3,8 +3,8 @@
 import { mayReact, toggleReaction, toolbar } from "./actions.js";
 import { FileView } from "./attachments.js";
 import { button, fill, focusedNear, h, iconButton, setClasses, unseen } from "./dom.js";
-import { markup, summary } from "./markup.js";
-import { author, avatar, fullNameOf } from "./people.js";
+import { isolateMentions, markup, summary } from "./markup.js";
+import { author, avatar, fullNameOf, labelsOf } from "./people.js";
 import { dayOf } from "./words.js";
 
 /** @import { Message, SentMessage, Stream, UnsentMessage } from "../types.js" */
@@ -184,7 +184,7 @@ export class Row {
 
   /** @param {Setting["quoted"]} quoted */
   #quote(quoted) {
-    const { t } = this.#list.view;
+    const { t, profileOf } = this.#list.view;
     if (!quoted || quoted.isBlocked)
       return h(
         "p",
@@ -196,7 +196,7 @@ export class Row {
       "quote",
       () => this.#list.reveal(`${quoted.id}`),
       !quoted.system && author(quoted.author),
-      excerpt(quoted),
+      excerpt(quoted, labelsOf(quoted, profileOf)),
     );
   }
 
@@ -247,8 +247,9 @@ export class Row {
 /** @param {Stream} stream */
 const growingText = ({ text, isPartial }) => markup(isPartial || !text.trim() ? `…${text}` : text, [], true);
 
-/** One line of a message, in its own direction. @param {Pick<Message, "text" | "attachments">} message */
-export const excerpt = (message) => h("span", "excerpt", { dir: "auto" }, summary(message, 300));
+/** Shows one line of a message, in its own direction. @param {Pick<Message, "text" | "attachments">} message @param {string[]} labels */
+export const excerpt = (message, labels = []) =>
+  h("span", "excerpt", { dir: "auto" }, ...isolateMentions(summary(message, 300), labels));
 
 /** @param {Shown} message */
 const filesKey = ({ attachments, status }) =>

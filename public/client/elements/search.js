@@ -2,11 +2,12 @@
 
 import { button, fill, h, iconButton } from "./dom.js";
 import { folded } from "./letters.js";
-import { author } from "./people.js";
+import { author, labelsOf } from "./people.js";
 import { excerpt } from "./row.js";
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { SentMessage } from "../types.js" */
+/** @import { ProfileOf } from "./people.js" */
 /** @import { View } from "./view.js" */
 /** @import { Words } from "./words.js" */
 
@@ -26,10 +27,10 @@ function fromMatch(text, q) {
   return at > 2 * BEFORE_MATCH ? `…${letters.slice(at - BEFORE_MATCH).join("")}` : text;
 }
 
-/** @param {SentMessage} message @param {string} q @param {Words} words */
-export const resultLines = (message, q, words) => [
+/** @param {SentMessage} message @param {string} q @param {Words} words @param {ProfileOf} profileOf */
+export const resultLines = (message, q, words, profileOf) => [
   h("span", "line", {}, author(message.author), h("span", "time", {}, words.full(message.timestamp))),
-  excerpt({ ...message, text: fromMatch(message.text, q) }),
+  excerpt({ ...message, text: fromMatch(message.text, q) }, labelsOf(message, profileOf)),
 ];
 
 /** @param {Scope} scope @param {string} label @param {() => void} onSearch at Enter, or a pause in typing */
@@ -69,7 +70,8 @@ export function searchPanel(view, onChoose, onClose) {
     for (const [id, result] of found) {
       const message = view.messageOf(id);
       result.element.hidden = !message || message.isBlocked;
-      if (message !== result.drawn) fill(result.element, ...(message ? resultLines(message, q, words) : []));
+      if (message !== result.drawn)
+        fill(result.element, ...(message ? resultLines(message, q, words, view.profileOf) : []));
       result.drawn = message;
     }
   }

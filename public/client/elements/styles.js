@@ -194,6 +194,7 @@ progress { width: 100%; height: 6px; accent-color: var(--accent); }
 .finder:has(> [hidden]), .finder > .line { flex: none; }
 .finder > .line { padding: 10px 12px 4px; }
 .place { display: block; overflow: hidden; color: var(--accent); font-size: 0.85em; font-weight: 600; text-overflow: ellipsis; white-space: nowrap; }
+.found-room { min-height: 44px; padding: 0 10px; }
 .results { position: relative; overflow-y: auto; padding: 0 6px; }
 .result { display: block; width: 100%; min-height: 44px; padding: 8px 10px; border-radius: 10px; }
 
@@ -205,6 +206,7 @@ dialog::backdrop { background: #0007; }
 .emoji button { min-width: 40px; height: max(var(--target), 40px); border-radius: 8px; font-size: 22px; text-align: center; }
 .question { width: 360px; }
 .question > div { display: grid; gap: 14px; padding: 20px 20px 14px; overflow-wrap: anywhere; }
+.question .rejection { padding: 0; text-align: start; }
 .question label { display: grid; gap: 4px; color: var(--muted); }
 .question .field { color: var(--text); }
 .answers { display: flex; flex-wrap: wrap; justify-content: end; gap: 8px; }

@@ -30,8 +30,8 @@ export interface RoomProperties extends SharedProperties {
     | null;
 }
 
-/** It has a `messageId` if a search result was chosen. */
-export type RoomSelectEvent = CustomEvent<{ roomId: string; room: InboxRoom; messageId?: string }>;
+/** It has a `messageId` if a search result was chosen. It lacks `room` if a waiting message was, during an outage. */
+export type RoomSelectEvent = CustomEvent<{ roomId: string; room?: InboxRoom; messageId?: string }>;
 export type MessageSentEvent = CustomEvent<{ roomId: string; text: string }>;
 
 export interface ChatRoom extends HTMLElement, RoomProperties {}

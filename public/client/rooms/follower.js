@@ -149,15 +149,14 @@ export class Follower {
     try {
       const { room, revision } = await this.#context.call("getRoom", { roomId: this.roomId });
       [this.details, this.#revision] = [room, revision];
-      this.#context.profiles.watch(room.members ?? []);
     } catch (error) {
       this.#wantsDetails = !hasCode(error, "not_a_member");
       if (this.#wantsDetails) throw error;
-      this.details = null; // in the default access mode, a private room can be read by those who may not inspect it
+      this.details = null; // With CHAT_ACCESS=syaos, a private room can be read by those who may not inspect it
     }
   }
 
-  /** In strict mode, only a public room's messages go to the room's own channel. @param {string} access */
+  /** Unless the access mode is syaos, only a public room's messages go to the room's own channel. @param {string} access */
   #listen(access) {
     if (!this.#isListening && (access === "syaos" || !this.details || isPublic(this.details)))
       this.#context.hub.want(this.#scope, `room-${this.roomId}`);

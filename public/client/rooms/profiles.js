@@ -1,4 +1,4 @@
-// People's names and pictures: fetched in batches, cached, and fetched again after ten minutes if still in use.
+// People's names and pictures. They are fetched in batches, and again when they change or after ten minutes.
 
 import { refresher } from "../base/refresher.js";
 import { frozen, Store } from "../base/store.js";
@@ -11,7 +11,8 @@ import { isPartOf } from "./inbox-rows.js";
 
 const FRESH_MS = 600_000;
 const BATCH = 100;
-const [MOST_WATCHED, MOST_IN_A_ROOM] = [50, 10];
+// `serve` allows a socket 500 channels, and rooms need some of them.
+const MOST_WATCHED = 300;
 
 /** @param {Context} context */
 export function createProfiles(context) {
@@ -25,8 +26,8 @@ export function createProfiles(context) {
   const lives = new Map();
   /** Its subscribers `get` again what they show. That is also what has a stale profile fetched. */
   const changes = new Store({});
-  /** @type {Map<string, () => void>} Those whose changes are heard, each with what ends that. */
-  const watched = new Map();
+  /** @type {Set<string>} */
+  const watched = new Set();
   let fetchSoon = () => {};
 
   function restart() {
@@ -42,7 +43,31 @@ export function createProfiles(context) {
       const isStale = event === "profile-updated" && settled.delete(channel.replace("profile-", ""));
       if (isStale || (event === MISSED && settled.size < known.size)) changes.set({});
     });
+    let wasLive = false;
+    // Whatever changed while the socket was down has gone unheard.
+    const stop = hub.connection.subscribe(({ status }) => {
+      if (status === "live" && wasLive) expire([...settled]);
+      wasLive ||= status === "live";
+    });
+    scope.add(stop);
     changes.set({});
+  }
+
+  /** @param {string[]} users */
+  function expire(users) {
+    for (const username of users) settled.delete(username);
+    if (!globalThis.document?.hidden) changes.set({});
+  }
+
+  /** Listens for changes to a profile for as long as it counts as fresh. @param {Scope} scope @param {string} username */
+  function watch(scope, username) {
+    if (watched.size >= MOST_WATCHED && !watched.has(username)) return;
+    watched.add(username);
+    const stop = context.hub.want(scope, `profile-${username}`);
+    scope.after(FRESH_MS, () => {
+      stop();
+      watched.delete(username);
+    });
   }
 
   /** @param {Scope} scope */
@@ -53,15 +78,13 @@ export function createProfiles(context) {
     if (!scope.isOpen) return;
     for (const username of users) {
       wanted.delete(username);
+      watch(scope, username);
       keep(
         profiles.find((each) => each.username === username) ?? { username },
         selfNamed?.includes(username),
       );
     }
-    scope.after(FRESH_MS, () => {
-      for (const username of users) settled.delete(username);
-      if (!globalThis.document?.hidden) changes.set({});
-    });
+    scope.after(FRESH_MS, () => expire(users));
     if (wanted.size) fetchSoon();
     changes.set({});
   }
@@ -116,16 +139,6 @@ export function createProfiles(context) {
     get,
     restart,
     subscribe: changes.subscribe,
-    /** Follows the changes of the people in the last few small rooms that were opened. @param {string[]} members */
-    watch(members) {
-      const { hub, scope } = context;
-      for (const name of members.length > MOST_IN_A_ROOM ? [] : members) {
-        const before = watched.get(name);
-        watched.delete(name);
-        watched.set(name, before ?? hub.want(scope, `profile-${name}`));
-      }
-      for (const [name, stop] of watched) if (watched.size > MOST_WATCHED && watched.delete(name)) stop();
-    },
     /** @param {string} typed */
     live(typed) {
       const username = typed.toLowerCase();

@@ -9,7 +9,7 @@
 /** @type {Timeline} */
 export const UNLOADED = { version: -1, messages: [], hasOlder: false };
 
-/** @param {Timeline} timeline @param {Step} step @param {number} history the most that a room holds @returns {Timeline} */
+/** @param {Timeline} timeline @param {Step} step @param {number} history the most that a room usually holds @returns {Timeline} */
 export function advance(timeline, { version, messages, deleted, reset, hasMore = false }, history) {
   const incoming = [...messages].reverse();
   if (reset) return { version, messages: incoming, hasOlder: hasMore };
@@ -21,7 +21,9 @@ export function advance(timeline, { version, messages, deleted, reset, hasMore =
       return other && (other.version ?? 0) > (message.version ?? 0) ? other : message;
     });
   const all = [...held, ...incoming.filter(({ seq = 0 }) => seq > timeline.version)];
-  return { version, messages: all.slice(-history), hasOlder: timeline.hasOlder && all.length < history };
+  // No event says that a full room has dropped its oldest message. Some rooms keep it, and paging then finds it again.
+  const kept = all.slice(-Math.max(history, timeline.messages.length));
+  return { version, messages: kept, hasOlder: timeline.hasOlder || kept.length < all.length };
 }
 
 /** @param {Timeline} timeline as it was when the page was asked for @param {Wire.Page} page @returns {Timeline} */
