@@ -23,6 +23,7 @@ import { Session } from "./session/session.js";
 
 export { ChatError } from "./base/http.js";
 
+/** @import { Removal } from "./session/session.js" */
 /** @import { Call, Chat, Options } from "./types.js" */
 /**
  * @typedef {object} Context What the parts share. The first three are replaced with each session.
@@ -43,10 +44,12 @@ export { ChatError } from "./base/http.js";
 /** @param {Options} options @returns {Chat} */
 export function createChat(options) {
   const [life, hub, clock, saved] = [new Scope(), new Hub(), new Clock(), new Saved(options)];
-  // Without the app's storage, what was typed still outlasts a reload of its own tab.
-  const typed = new Saved({ url: options.url, storage: options.storage ?? browserStorage("sessionStorage") });
+  // Without the app's storage, a draft still outlasts a reload, and a waiting message outlasts its tab.
+  const [forTab, forBrowser] = /** @type {const} */ (["sessionStorage", "localStorage"]).map(
+    (name) => new Saved({ url: options.url, storage: options.storage ?? browserStorage(name) }),
+  );
   const send = sender(options, life, clock, () => hub.socket?.retry?.());
-  const session = new Session(life, send, saved, restart);
+  const session = new Session(life, send, saved, forBrowser.own("last-user"), restart);
   const connect = options.connect ?? (options.Pusher && withPusherJs(options.Pusher));
   /** @type {Map<string, ReturnType<typeof createRoom>>} */
   const rooms = new Map();
@@ -70,7 +73,9 @@ export function createChat(options) {
   function forSession() {
     const scope = life.child();
     const checker = createChecker({ scope, call, hub, session });
-    return { scope, checker, unsent: new UnsentStore(typed, session.username, Boolean(options.storage)) };
+    const unsent = new UnsentStore(forBrowser, session.username);
+    if (!options.storage) unsent.takeOver(new UnsentStore(forTab, session.username));
+    return { scope, checker, unsent };
   }
 
   const context = /** @type {Context} */ ({
@@ -80,7 +85,7 @@ export function createChat(options) {
     clock,
     call,
     connected,
-    drafts: new Drafts(typed),
+    drafts: new Drafts(forTab),
     fetch: options.fetch,
   });
   const blocked = createBlocked(context);
@@ -131,13 +136,12 @@ export function createChat(options) {
     for (const { roomId } of context.unsent.read().waiting) room(roomId);
   }
 
-  /** @param {string} [leaver] someone who has signed out for good, and must leave nothing for the next person */
-  function restart(leaver) {
+  /** @param {string | null} leaver @param {Removal} removal */
+  function restart(leaver, removal) {
     context.scope.close();
-    if (leaver) {
-      context.unsent.forget();
-      context.drafts.forget(leaver);
-    }
+    if (removal === "everything") context.unsent.forget();
+    if (removal !== "nothing") context.drafts.forget((name) => name === leaver);
+    if (session.username) context.drafts.forget((name) => name !== session.username);
     Object.assign(context, forSession());
     blocked.restart();
     profiles.restart();
@@ -161,6 +165,7 @@ export function createChat(options) {
       // The device goes first, while there are credentials to remove it with.
       await Promise.all([push.disable().catch(() => {}), session.signOut()]);
     },
+    endSession: () => session.expire(),
     session: session.store,
     connection: hub.connection,
     blocked: { getSnapshot: blocked.store.getSnapshot, subscribe: blocked.store.subscribe },

@@ -14,7 +14,7 @@ export interface Options {
   connect?: Connect;
   /**
    * Keeps the token, drafts and unsent messages: `localStorage`, for one. It must be synchronous. Without it,
-   * the last two go in the tab's `sessionStorage`.
+   * the token is not kept, drafts go in `sessionStorage`, and unsent messages in `localStorage`.
    */
   storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
   /** How many rows the inbox starts with, and `loadMore` adds. All of them by default. */
@@ -84,20 +84,36 @@ export interface Password {
   password: string;
 }
 
+export interface Invited {
+  /** What follows the `#` of an invite's link. */
+  code: string;
+  password: string;
+  /** A join link needs it, and a personal link does not. */
+  username?: string;
+  name?: string;
+}
+
 export interface OwnUser {
   /** Called again, with `refresh: true`, when the last one has expired or it gave none. */
   getJwt(options: { refresh: boolean }): string | null | undefined | Promise<string | null | undefined>;
   /** For a new account whose JWT has no `username` claim. */
   username?: string;
-  /** Whether `signIn` waits out an outage of the chat, or a `getJwt` that throws, in place of rejecting. */
+  /**
+   * Whether `signIn` waits out an outage of the chat, or a `getJwt` that throws, in place of rejecting.
+   * Meanwhile the person who signed in here last gets their session, so that their waiting messages show.
+   */
   keepTrying?: boolean;
+  /** Each request of the session waits for this. Use it while you check that the same person is still there. */
+  beforeRequest?(): Promise<void>;
 }
 
 export interface Chat {
-  signUp(credentials: Password): Promise<void>;
+  signUp(credentials: Password | Invited): Promise<void>;
   signIn(credentials: Password | OwnUser): Promise<void>;
   /** It also removes this user's drafts and unsent messages, and this device's push notifications. */
   signOut(): Promise<void>;
+  /** Ends the session as if it had expired. Its unsent messages wait until the same person signs in again. */
+  endSession(): void;
   readonly session: Live<SessionState>;
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
   readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
@@ -159,7 +175,7 @@ export interface UnsentAttachment extends Readonly<Omit<Wire.Attachment, "id" | 
   readonly url?: undefined;
   /** From 0 to 1. */
   readonly progress: number;
-  /** Absent after a reload. */
+  /** It is absent after a reload, until the upload starts again. */
   readonly file?: Blob;
 }
 
@@ -279,6 +295,8 @@ export interface InboxState {
   readonly error: ChatError | null;
   /** Latest message first. Signed out, the public rooms with nothing unread. */
   readonly rooms: readonly InboxRoom[];
+  /** While an outage keeps the rooms from loading, these are the messages that wait to be sent, oldest first. */
+  readonly waiting: readonly { readonly roomId: string; readonly text: string }[];
   /** Whether `inboxLimit` has left rooms out. */
   readonly hasMore: boolean;
 }

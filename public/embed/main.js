@@ -4,7 +4,7 @@ import { ELEMENTS } from "../client/elements/all.js";
 import { LOADERS } from "../client/elements/languages.js";
 import { createChat } from "../client/index.js";
 import { Realtime } from "../realtime.js";
-import { signInFrom } from "./sign-in.js";
+import { AppUser } from "./app-user.js";
 
 /** @import { RoomSelectEvent } from "../client/elements/types.js" */
 
@@ -24,13 +24,13 @@ function start({ src, dataset: { tokenUrl, pushWorker, pushUrl = `${TAPPED}{room
   for (const code of LOADERS.keys())
     LOADERS.set(code, () => import(beside(`client/elements/languages/${code}.js`)));
 
-  const settled = tokenUrl ? signInFrom(chat, new URL(tokenUrl, document.baseURI)) : async () => {};
-  settled(); // so that the request is out while the elements are made
+  const user = tokenUrl ? new AppUser(chat, new URL(tokenUrl, document.baseURI)) : undefined;
   for (const [name, Element] of Object.entries(ELEMENTS)) {
     class WithChat extends Element {
       connectedCallback() {
         super.connectedCallback();
-        settled().then(() => {
+        user?.askIfSignedOut();
+        Promise.resolve(user?.known).then(() => {
           if (this.chat === undefined) this.chat = chat;
           openTapped();
         });
@@ -42,14 +42,14 @@ function start({ src, dataset: { tokenUrl, pushWorker, pushUrl = `${TAPPED}{room
   addEventListener("hashchange", openTapped);
 }
 
-/** In the room that shares the closest ancestor with the inbox. @param {RoomSelectEvent} event */
+/** Opens the conversation in the <chat-room> that shares the closest ancestor with the inbox. @param {RoomSelectEvent} event */
 function openBeside(event) {
   const ancestors = /** @type {Partial<ParentNode>[]} */ (event.composedPath());
   const room = ancestors.map((each) => each.querySelector?.("chat-room")).find(Boolean);
   if (room) Object.assign(room, { roomId: event.detail.roomId, messageId: event.detail.messageId });
 }
 
-/** The room leaves the address again, so that a second tap for it is a change too. */
+/** Opens the room of a tapped notification. Its id is taken out of the address, so that a second tap is a change too. */
 function openTapped() {
   const room = location.hash.startsWith(TAPPED) && document.querySelector("chat-room");
   if (!room) return;

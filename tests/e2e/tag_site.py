@@ -10,7 +10,7 @@ from starlette.routing import Route
 from tests.support.stack import serving
 
 POLICY = (
-    "default-src 'none'; script-src {chat}/; worker-src 'self'; connect-src 'self' {chat}/ ws://127.0.0.1:*;"
+    "default-src 'none'; script-src {chat}/; worker-src 'self'; connect-src 'self' http://127.0.0.1:* ws://127.0.0.1:*;"
     " img-src http://127.0.0.1:* blob:; require-trusted-types-for 'script'"
 )
 

@@ -79,7 +79,9 @@ export function sender(options, scope, clock, onBack) {
   };
 }
 
-/** @param {unknown} error from the app's own `getJwt`, if it is not ours @returns {ChatError} */
+export const sessionEnded = () => new ChatError("The session has ended", "closed");
+
+/** An error that is not ours comes from the app's `getJwt`, and counts as a network fault. @param {unknown} error @returns {ChatError} */
 export const asChatError = (error) =>
   error instanceof ChatError ? error : new ChatError(String(error), "network");
 

@@ -36,19 +36,24 @@ export class Saved {
   }
 
   /** Each API has keys of its own. @param {string} name */
-  own(name) {
-    return slot(this.#storage, `chat-rooms:${this.#api}:${name}`);
+  keyOf(name) {
+    return `chat-rooms:${this.#api}:${name}`;
   }
 
-  /** Of all that this API has stored, where the storage lists its keys as a browser's does. */
+  /** @param {string} name */
+  own(name) {
+    return slot(this.#storage, this.keyOf(name));
+  }
+
+  /** Lists what this API has stored. It is empty unless the storage lists its keys, as a browser's does. */
   names() {
-    const start = `chat-rooms:${this.#api}:`;
+    const start = this.keyOf("");
     return Object.keys(this.#storage ?? {}).flatMap((key) =>
       key.startsWith(start) ? key.slice(start.length) : [],
     );
   }
 
-  /** Where version 1.0 of the client kept the same thing, for every API at once. @param {string} name */
+  /** Opens the slot in which version 1.0 of the client kept the same thing, for every API at once. @param {string} name */
   inherited(name) {
     return slot(this.#storage, `chat-rooms:${name}`);
   }

@@ -1,6 +1,5 @@
 // Finds out whether an event was lost, with one cheap request for the inbox and all the open rooms.
 
-import { hasCode } from "../base/http.js";
 import { refresher } from "../base/refresher.js";
 import { MISSED } from "./hub.js";
 
@@ -12,7 +11,7 @@ import { MISSED } from "./hub.js";
  * @property {string} [roomId] of an open room
  * @property {number} [rows] how many of the inbox's first rows it holds
  * @property {() => (answer: Wire.InboxCheck | null) => void} prepare is called before the request, and what it
- *   returns is called after. That gets null where the server cannot be asked, and should then fetch afresh.
+ *   returns is called after. That gets null while nobody is signed in, and should then fetch afresh.
  */
 
 // A lost last event leaves no gap, so nothing but a check would ever show it.
@@ -40,9 +39,7 @@ export function createChecker({ scope, call, hub, session }) {
     const rows = Math.max(...all.map(({ rows = 0 }) => rows));
     const confirms = all.map((watcher) => watcher.prepare());
     const answer = session.username
-      ? await call("checkInbox", { limit: rows < Infinity ? rows : undefined, roomIds }).catch((error) =>
-          hasCode(error, "invalid_request") ? null : Promise.reject(error),
-        )
+      ? await call("checkInbox", { limit: rows < Infinity ? rows : undefined, roomIds })
       : null;
     all.forEach((watcher, at) => void (watchers.has(watcher) && confirms[at](answer)));
   }

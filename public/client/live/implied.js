@@ -1,6 +1,7 @@
 // The event that an answer stands for, so that our own changes show even if Pusher loses theirs.
 
-const CHANGES_ROOMS = /^(createRoom|createGroup|joinGroup|leaveRoom|deleteRoom|clearAllMessages)$/;
+const CHANGES_ROOMS =
+  /^(createRoom|(create|join)(Group|Channel)|updateChannel|leaveRoom|deleteRoom|clearAllMessages)$/;
 
 /**
  * One without a version makes its room sync.

@@ -4,7 +4,7 @@
 /** @import { Draft } from "../types.js" */
 
 export class Drafts {
-  /** @type {Map<string, Draft | null>} What storage would not take, by name. */
+  /** @type {Map<string, Draft | null>} This holds the drafts that storage would not take. */
   #held = new Map();
   #saved;
 
@@ -27,10 +27,11 @@ export class Drafts {
     this.#held.set(name, slot.read() ? null : draft);
   }
 
-  /** @param {string} username */
-  forget(username) {
+  /** Removes the drafts of some people. @param {(username: string) => boolean} isWanted */
+  forget(isWanted) {
     for (const name of [...this.#saved.names(), ...this.#held.keys()]) {
-      if (!name.startsWith(`draft:${username}:`)) continue;
+      const [kind, username] = name.split(":");
+      if (kind !== "draft" || !isWanted(username)) continue;
       this.#saved.own(name).write(null);
       this.#held.delete(name);
     }

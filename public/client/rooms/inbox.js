@@ -10,7 +10,13 @@ import { isChange } from "./timeline.js";
 /** @import { Chat, InboxState, Wire } from "../types.js" */
 
 /** @type {InboxState} */
-export const LOADING_INBOX = frozen({ status: "loading", error: null, rooms: [], hasMore: false });
+export const LOADING_INBOX = frozen({
+  status: "loading",
+  error: null,
+  rooms: [],
+  waiting: [],
+  hasMore: false,
+});
 
 const PAGE = 100;
 const NOTHING_UNREAD = /** @type {const} */ ({ readSeq: 0, unread: 0, unreadMentions: 0, notify: "all" });
@@ -35,6 +41,10 @@ export function createInbox(context, firstRows) {
   const loadMore = async () => follower?.loadMore(firstRows);
   return { inbox: { getSnapshot: store.getSnapshot, subscribe: store.subscribe, loadMore }, restart };
 }
+
+/** @param {Context} context */
+const waitingIn = ({ unsent }) =>
+  unsent.read().waiting.map(({ roomId, text, files }) => ({ roomId, text: text || (files?.[0].name ?? "") }));
 
 class InboxFollower {
   /** @type {Map<string, Wire.InboxRoom> | undefined} */
@@ -67,7 +77,7 @@ class InboxFollower {
     this.#fetchSoon = refresher(
       this.scope,
       () => this.#fetch(),
-      (error) => this.#settle({ error }),
+      (error) => this.#settle({ error, waiting: this.#held ? [] : waitingIn(context) }),
       100,
     );
     this.#fetchSoon(0);
@@ -246,6 +256,7 @@ class InboxFollower {
       status: "ready",
       error: null,
       rooms,
+      waiting: [],
       hasMore: this.#hasMore || all.length > this.rows,
     });
   }

@@ -1,8 +1,9 @@
 // What an app holds of a room: its snapshot, and what can be done in it.
 
+import { sessionEnded } from "../base/http.js";
 import { frozen, Store } from "../base/store.js";
 import { MISSED } from "../live/hub.js";
-import { deliver, sessionEnded } from "../sending/delivery.js";
+import { deliver } from "../sending/delivery.js";
 import { newKey, Outbox } from "../sending/outbox.js";
 import { describe } from "../sending/uploads.js";
 import { Follower } from "./follower.js";

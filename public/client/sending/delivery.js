@@ -1,6 +1,6 @@
 // One attempt at sending one message: its files first, and then the message itself.
 
-import { ChatError, hasCode } from "../base/http.js";
+import { hasCode, sessionEnded } from "../base/http.js";
 
 /** @import { Context } from "../index.js" */
 /** @import { Entry } from "./outbox.js" */
@@ -8,8 +8,6 @@ import { ChatError, hasCode } from "../base/http.js";
 
 // The server remembers a clientId for ten minutes.
 const SAFE_RETRY_MS = 540_000;
-
-export const sessionEnded = () => new ChatError("The session has ended", "closed");
 
 /** @param {Context} context @param {string} roomId @param {Entry} entry @param {() => void} onProgress */
 export async function deliver(context, roomId, { unsent, uploads }, onProgress) {
@@ -25,7 +23,7 @@ export async function deliver(context, roomId, { unsent, uploads }, onProgress) 
   }
   const attachments =
     files &&
-    (await uploads.run(context, roomId, files, (hasArrived) => {
+    (await uploads.run(context, roomId, unsent, (hasArrived) => {
       if (hasArrived) stored.put(roomId, unsent);
       onProgress();
     }));

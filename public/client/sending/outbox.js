@@ -2,7 +2,7 @@
 
 import { asChatError } from "../base/http.js";
 import { backoff } from "../base/scope.js";
-import { Uploads } from "./uploads.js";
+import { LostFile, Uploads } from "./uploads.js";
 
 /** @import { ChatError } from "../base/http.js" */
 /** @import { Context } from "../index.js" */
@@ -53,11 +53,12 @@ export class Outbox {
   }
 
   /** @param {Unsent} unsent @param {Blob[]} [blobs] @returns {Promise<boolean>} */
-  send(unsent, blobs) {
+  send(unsent, blobs = []) {
     return new Promise((settle) => {
       if (!this.#scope.isOpen) return settle(false);
       this.#stored.put(this.#roomId, unsent);
-      this.entries.push({ unsent, settle, uploads: new Uploads(this.#scope.child(), unsent.key, blobs) });
+      this.#stored.files.put(unsent, blobs);
+      this.entries.push(this.#entryFor(unsent, settle, blobs));
       this.#changed();
     });
   }
@@ -107,19 +108,23 @@ export class Outbox {
 
   /** @param {Entry} entry @param {boolean} wasSent */
   #finish(entry, wasSent) {
-    this.#stored.finish(entry.unsent.key, wasSent);
+    this.#stored.finish(entry.unsent, wasSent);
     entry.uploads.scope.close();
     entry.settle(wasSent);
   }
 
-  /** A file is held only by this page, and a tab's own storage goes when the tab does. */
+  /** Closing the page would break off an upload, or lose a message that storage did not take. */
   get #wouldLoseSomething() {
+    const stored = new Set(this.#stored.read().waiting.map(({ key }) => key));
     return this.entries.some(
-      ({ unsent: { isRefused, files = [] }, uploads, sent }) =>
-        !sent &&
-        !isRefused &&
-        (!this.#stored.outlastsTab || (uploads.blobs.length && files.some(({ id }) => !id))),
+      ({ unsent: { key, isRefused, files = [] }, uploads, sent }) =>
+        !sent && !isRefused && (!stored.has(key) || (uploads.blobs.length && files.some(({ id }) => !id))),
     );
+  }
+
+  /** @param {Unsent} unsent @param {Entry["settle"]} settle @param {Blob[]} [blobs] @returns {Entry} */
+  #entryFor(unsent, settle = () => {}, blobs = undefined) {
+    return { unsent, settle, uploads: new Uploads(this.#scope.child(), unsent.key, blobs) };
   }
 
   /** Storage has every tab's messages in the order in which they were written. @returns whether any was new */
@@ -130,12 +135,7 @@ export class Outbox {
       if (unsent.roomId !== this.#roomId) continue;
       const at = this.entries.findIndex((entry) => entry.unsent.key === unsent.key);
       if (at >= 0) next = at;
-      else
-        this.entries.splice(next, 0, {
-          unsent,
-          settle() {},
-          uploads: new Uploads(this.#scope.child(), unsent.key),
-        });
+      else this.entries.splice(next, 0, this.#entryFor(unsent));
     }
     return this.entries.length > count;
   }
@@ -191,8 +191,19 @@ export class Outbox {
       this.#finish(entry, true);
     } catch (error) {
       // One that was cut off by the end of the session stays waiting, for the next.
-      if (this.#scope.isOpen && this.entries.includes(entry)) this.#note(entry, asChatError(error));
+      if (!this.#scope.isOpen || !this.entries.includes(entry)) return;
+      if (error instanceof LostFile && entry.unsent.text) this.#sendCaptionAlone(entry);
+      else this.#note(entry, asChatError(error));
     }
+  }
+
+  /** The text keeps its place in the queue, and the files stay behind as a failed message. @param {Entry} entry */
+  #sendCaptionAlone(entry) {
+    const { key, timestamp, files } = entry.unsent;
+    delete entry.unsent.files;
+    this.#note(entry, undefined);
+    this.#stored.put(this.#roomId, { key: `${key}-files`, text: "", timestamp, files });
+    this.#adopt();
   }
 
   /** @param {Entry} entry @param {ChatError | undefined} error */

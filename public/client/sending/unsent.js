@@ -1,6 +1,8 @@
 // One person's unsent messages in storage, which several tabs may share.
 // Each write changes one message and keeps the rest, so tabs cannot undo each other's work.
 
+import { KeptFiles } from "./kept-files.js";
+
 /** @import { Saved } from "../base/saved.js" */
 /**
  * @typedef {object} Unsent
@@ -26,9 +28,9 @@ export class UnsentStore {
   #own;
   #inherited;
 
-  /** @param {Saved | undefined} saved @param {string | null} username @param {boolean} outlastsTab */
-  constructor(saved, username, outlastsTab) {
-    this.outlastsTab = outlastsTab;
+  /** Without both, nothing is stored. @param {Saved} [saved] @param {string | null} [username] */
+  constructor(saved, username) {
+    this.files = new KeptFiles(username ? saved?.keyOf(`unsent:${username}`) : undefined);
     this.#own = username ? saved?.own(`unsent:${username}`) : undefined;
     this.#inherited = username ? saved?.inherited(`unsent:${username}`) : undefined;
   }
@@ -51,8 +53,16 @@ export class UnsentStore {
     this.#own?.write({ waiting, finished });
   }
 
-  /** @param {string} key @param {boolean} wasSent */
-  finish(key, wasSent) {
+  /** Version 1.1 of the client kept waiting messages in the tab's own storage. @param {UnsentStore} earlier */
+  takeOver(earlier) {
+    for (const unsent of earlier.#readOwn().waiting) this.put(unsent.roomId, unsent);
+    earlier.#own?.write(null);
+  }
+
+  /** @param {Unsent} unsent @param {boolean} wasSent */
+  finish(unsent, wasSent) {
+    const { key } = unsent;
+    this.files.remove(unsent);
     const { waiting, finished } = this.#readOwn();
     const others = (/** @type {Unsent[]} */ entries) => entries.filter((entry) => entry.key !== key);
     if (!finished.some(([other]) => other === key)) finished.push([key, wasSent]);
@@ -65,6 +75,7 @@ export class UnsentStore {
 
   forget() {
     for (const slot of [this.#own, this.#inherited]) slot?.write(null);
+    this.files.forget();
   }
 
   /** @returns {Stored} */

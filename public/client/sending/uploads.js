@@ -6,6 +6,7 @@ import { withoutLocation } from "./location.js";
 
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
+/** @import { Unsent } from "./unsent.js" */
 /** @import { Wire } from "../types.js" */
 /** @typedef {Omit<Wire.Attachment, "id" | "url"> & { id?: string }} UnsentFile It has an id once its bytes have arrived. */
 
@@ -16,6 +17,9 @@ const LONGEST_WAIT_SECONDS = 300;
 
 /** @param {Blob & { name?: string }} file @returns {UnsentFile} */
 export const describe = ({ name, type, size }) => ({ name: plainName(name ?? "") || "file", type, size });
+
+/** The page that held this file has closed, and the browser did not keep it. */
+export class LostFile extends ChatError {}
 
 /** @returns {LockManager | undefined} */
 const locks = () => globalThis.document && navigator.locks;
@@ -35,26 +39,36 @@ export class Uploads {
   constructor(scope, key, blobs = []) {
     this.scope = scope;
     this.blobs = blobs;
-    // The browser frees it when this page closes, which tells other tabs to stop waiting for the files.
     this.#lock = `chat-rooms:files:${key}`;
-    if (blobs.length)
+    this.#claimFiles();
+  }
+
+  /** The browser frees the lock when this page closes, which tells other tabs to stop waiting for the files. */
+  #claimFiles() {
+    if (this.blobs.length)
       locks()
-        ?.request(this.#lock, () => scope.wait(Infinity))
+        ?.request(this.#lock, { ifAvailable: true }, (lock) => lock && this.scope.wait(Infinity))
         .catch(() => {});
   }
 
   /**
-   * @param {Context} context @param {string} roomId @param {UnsentFile[]} files
+   * @param {Context} context @param {string} roomId @param {Unsent} unsent
    * @param {(hasArrived: boolean) => void} onProgress
    */
-  async run(context, roomId, files, onProgress) {
+  async run(context, roomId, unsent, onProgress) {
+    const { files = [] } = unsent;
+    if (!this.blobs.length) {
+      const isUploaded = files.every(({ id }) => id);
+      if (!isUploaded && (await this.#isInAnotherTab()))
+        throw new ChatError("Another tab is uploading it", "network");
+      this.blobs = await context.unsent.files.get(unsent);
+      this.#claimFiles();
+    }
     for (const [at, file] of files.entries()) {
       if (file.id) continue;
       const picked = this.blobs[at];
-      if (!picked && (await this.#isInAnotherTab()))
-        throw new ChatError("Another tab is uploading it", "network");
       if (!picked)
-        throw new ChatError(`${file.name} was not uploaded before the page closed`, "invalid_request");
+        throw new LostFile(`${file.name} was not uploaded before the page closed`, "invalid_request");
       const blob = await readable(picked, file);
       file.size = blob.size;
       if (!file.width) Object.assign(file, await measure(blob));

@@ -1,5 +1,6 @@
 // Gets a JWT that the server accepts from the app's `getJwt`, which may hang, or give nothing or a stale one.
 
+import { fromBase64 } from "../base/base64.js";
 import { ChatError, hasCode } from "../base/http.js";
 import { backoff } from "../base/scope.js";
 
@@ -9,12 +10,23 @@ import { backoff } from "../base/scope.js";
 const TRIES = 4;
 const TIME_LIMIT_MS = 10_000;
 
+/** Tells one person's JWTs from another's without the server. It checks no signature. @param {string} jwt */
+export function subjectOf(jwt) {
+  try {
+    const claims = jwt.split(".")[1].replace(/-/g, "+").replace(/_/g, "/");
+    const { iss, sub } = JSON.parse(new TextDecoder().decode(fromBase64(claims)));
+    return JSON.stringify([iss, sub]);
+  } catch {
+    return "";
+  }
+}
+
 /**
  * @template T
  * @param {Scope} scope
  * @param {OwnUser["getJwt"]} getJwt
  * @param {boolean} isRenewal
- * @param {(token: string) => Promise<T>} present shows it to the server
+ * @param {(token: string) => Promise<T>} present shows the JWT to the server
  * @returns {Promise<[token: string, answer: T]>}
  */
 export async function acceptedJwt(scope, getJwt, isRenewal, present) {

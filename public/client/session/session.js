@@ -1,16 +1,20 @@
 // Who is signed in, and calls that renew their credentials when those run out.
 
-import { asChatError, ChatError, hasCode } from "../base/http.js";
+import { asChatError, ChatError, hasCode, sessionEnded } from "../base/http.js";
 import { backoff } from "../base/scope.js";
 import { Store } from "../base/store.js";
-import { acceptedJwt } from "./jwt.js";
+import { acceptedJwt, subjectOf } from "./jwt.js";
 import { SavedLogin } from "./saved-login.js";
 
 /** @import { Send } from "../base/http.js" */
-/** @import { Saved } from "../base/saved.js" */
+/** @import { Saved, Slot } from "../base/saved.js" */
 /** @import { Scope } from "../base/scope.js" */
-/** @import { Call, OwnUser, Password, SessionState } from "../types.js" */
-/** @typedef {{ username: string, token: string, getJwt?: OwnUser["getJwt"], renewal?: Promise<void> }} Login */
+/** @import { Call, Invited, OwnUser, Password, SessionState } from "../types.js" */
+/** @typedef {{ token: string, username: string, renewal?: Promise<void> } & Partial<OwnUser>} Login */
+/** @typedef {"nothing" | "drafts" | "everything"} Removal What the end of a session removes of what its user has typed. */
+
+// A sign-in that takes longer than this is taken for an outage.
+const OUTAGE_MS = 1500;
 
 export class Session {
   /** @type {Login | null} */
@@ -19,10 +23,16 @@ export class Session {
   #life;
   #send;
   #saved;
+  #lastUser;
   #onChange;
 
-  /** @param {Scope} life @param {Send} send @param {Saved} saved @param {(leaver?: string) => void} onChange */
-  constructor(life, send, saved, onChange) {
+  /**
+   * @param {Scope} life @param {Send} send @param {Saved} saved
+   * @param {Slot} lastUser remembers which username the last accepted JWT stood for
+   * @param {(leaver: string | null, removal: Removal) => void} onChange
+   */
+  constructor(life, send, saved, lastUser, onChange) {
+    this.#lastUser = lastUser;
     this.#life = life;
     this.#send = send;
     this.#saved = new SavedLogin(saved);
@@ -38,31 +48,19 @@ export class Session {
     return this.#login?.username ?? null;
   }
 
-  /** @param {Password} credentials */
-  signUp({ username, password }) {
+  /** @param {Password | Invited} credentials */
+  signUp(credentials) {
     return this.#begin(async () => {
-      const { user, token } = await this.#send("createUser", { username: username.trim(), password });
+      const fields = { ...credentials, username: credentials.username?.trim() };
+      const { user, token } = await this.#send("code" in fields ? "acceptInvite" : "createUser", fields);
       return { username: user.username, token };
     });
   }
 
   /** @param {Password | OwnUser} credentials */
   signIn(credentials) {
-    return this.#begin(async () => {
-      if (!("getJwt" in credentials)) return this.#send("authenticateWithPassword", credentials);
-      const [getJwt, { username }] = [credentials.getJwt.bind(credentials), credentials];
-      const attempt = () =>
-        acceptedJwt(this.#life, getJwt, false, (token) =>
-          this.#send("signInWithJwt", { username }, { token }),
-        );
-      const accepted = credentials.keepTrying ? this.#throughOutage(attempt) : attempt();
-      const [token, { user }] = await accepted.catch((error) => {
-        // No form is open that could show this refusal, so the elements have to.
-        if (hasCode(error, "banned") && !this.#login) this.#become(null, "banned");
-        throw error;
-      });
-      return { username: user.username, token, getJwt };
-    });
+    if ("getJwt" in credentials) return this.#signInWithJwt(credentials);
+    return this.#begin(() => this.#send("authenticateWithPassword", credentials));
   }
 
   async signOut() {
@@ -71,9 +69,15 @@ export class Session {
     if (!login) return;
     this.#saved.dropInherited(login.token);
     if (stored.username === login.username) this.#saved.write({});
-    this.#become(null, null, login.username);
+    this.#become(null, null, "everything");
     const token = (stored.username === login.username && stored.token) || login.token;
     if (!login.getJwt) await this.#logOut({ username: login.username, token });
+  }
+
+  /** Ends the session as if it had expired, and calls off a sign-in that is under way. */
+  expire() {
+    this.#signOuts++;
+    this.end("expired");
   }
 
   /** @param {SessionState["ended"]} reason */
@@ -81,7 +85,9 @@ export class Session {
     if (!login || login !== this.#login) return;
     if (this.#saved.read().token === login.token) this.#saved.write({});
     const isForGood = reason === "account-deleted" || reason === "logged-out";
-    this.#become(null, reason, isForGood ? login.username : undefined);
+    // An app's own session can time out while its user is writing, and they will sign in again.
+    const mayBeTimeout = reason === "expired" && login.getJwt;
+    this.#become(null, reason, isForGood ? "everything" : mayBeTimeout ? "nothing" : "drafts");
   }
 
   /** @type {Call} */
@@ -89,6 +95,8 @@ export class Session {
     const login = this.#login;
     if (seatToken) return this.#send(action, fields, { token: seatToken });
     if (!login || /Ephemeral|refreshToken/.test(action)) return this.#send(action, fields);
+    if (login.beforeRequest) await login.beforeRequest();
+    if (login !== this.#login) throw sessionEnded();
     const { token } = login;
     const attempt = () => this.#send(action, fields, login);
     try {
@@ -104,13 +112,50 @@ export class Session {
     }
   };
 
+  /** @param {OwnUser} user */
+  async #signInWithJwt(user) {
+    const [{ username, keepTrying }, signOuts, waiting] = [user, this.#signOuts, this.#life.child()];
+    const hooks = { getJwt: user.getJwt.bind(user), beforeRequest: user.beforeRequest };
+    /** @type {Login | undefined} */
+    let assumed;
+    /** While the server is down, someone whom this browser knows still sees their waiting messages. @param {string} token */
+    const assume = (token) => {
+      const known = this.#lastUser.read();
+      if (known?.subject !== subjectOf(token) || this.#login || signOuts !== this.#signOuts) return;
+      assumed = { username: known.username, token, ...hooks };
+      this.#become(assumed);
+    };
+    const attempt = () =>
+      acceptedJwt(this.#life, hooks.getJwt, false, (token) => {
+        if (keepTrying) waiting.after(OUTAGE_MS, () => assume(token));
+        return this.#send("signInWithJwt", { username }, { token });
+      });
+    await this.#begin(async () => {
+      try {
+        const [token, { user }] = await (keepTrying ? this.#throughOutage(attempt) : attempt());
+        const subject = subjectOf(token);
+        if (subject && signOuts === this.#signOuts)
+          this.#lastUser.write({ subject, username: user.username });
+        const login = { username: user.username, token, ...hooks };
+        return assumed && assumed.username === user.username ? Object.assign(assumed, login) : login;
+      } catch (error) {
+        if (assumed) this.end("expired", assumed);
+        // No form is open that could show this refusal, so the elements have to.
+        if (hasCode(error, "banned") && !this.#login) this.#become(null, "banned");
+        throw error;
+      } finally {
+        waiting.close();
+      }
+    });
+  }
+
   /** @param {() => Promise<Login>} getLogin */
   async #begin(getLogin) {
     const signOuts = this.#signOuts;
     const login = await getLogin();
     if (signOuts !== this.#signOuts) throw new ChatError("Signed out while signing in", "closed");
     this.#saved.write({ username: login.username, token: login.getJwt ? undefined : login.token });
-    this.#become(login);
+    if (login !== this.#login) this.#become(login);
   }
 
   /** @template T @param {() => Promise<T>} attempt */
@@ -122,6 +167,7 @@ export class Session {
         const { isPassing, retryAfter } = asChatError(error);
         if (!isPassing || !this.#life.isOpen || signOuts !== this.#signOuts) throw error;
         await this.#life.wait(retryAfter * 1000 || backoff(failures));
+        if (signOuts !== this.#signOuts) throw sessionEnded();
       }
     }
   }
@@ -139,7 +185,7 @@ export class Session {
     const { username, token } = news;
     if (login && login.username === username) login.token = (!login.getJwt && token) || login.token;
     else if (username && token) this.#become({ username, token });
-    else if (login) this.#become(null);
+    else if (login) this.#become(null, null, "drafts");
   }
 
   /** Calls that fail together share one renewal. @param {Login} login */
@@ -176,10 +222,12 @@ export class Session {
     }
   }
 
-  /** @param {Login | null} login @param {SessionState["ended"]} ended @param {string} [leaver] */
-  #become(login, ended = null, leaver = undefined) {
+  /** Every session begins and ends here. @param {Login | null} login @param {SessionState["ended"]} ended @param {Removal} removal */
+  #become(login, ended = null, removal = "nothing") {
+    const leaver = this.username;
     this.#login = login;
-    this.#onChange(leaver);
+    if (removal === "everything") this.#lastUser.write(null);
+    this.#onChange(leaver, removal);
     this.store.set({ username: this.username, ended });
   }
 }

@@ -38,17 +38,17 @@ test("discarding cancels the upload, and the day's limit holds nothing up", asyn
 });
 
 for (const [held, outcome] of [
-  ["upload", "failed"],
-  ["sendMessage", "sent"],
+  ["upload", ["photo: sent", ": failed"]],
+  ["sendMessage", ["photo: sent"]],
 ]) {
-  test(`a reload during ${held} leaves the message ${outcome}`, async (t) => {
+  test(`a reload during ${held} sends the text, also where no file can be kept`, async (t) => {
     const world = await start(t);
     world.room.send("photo", { files });
     await world.pass(100, ({ action }) => action === held);
     world.open();
     world.room.subscribe(() => {});
     await world.pass(200);
-    assert.deepEqual(shown(world), [`photo: ${outcome}`]);
+    assert.deepEqual(shown(world), outcome);
   });
 }
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { asked, start } from "./world.js";
+import { asked, shown, start } from "./world.js";
 
 const storageChanges = () => dispatchEvent(new Event("storage"));
 const who = (chat) => chat.session.getSnapshot().username;
@@ -47,17 +47,53 @@ test("a tab sends nothing before what another tab wrote earlier", async (t) => {
   assert.deepEqual(stored(world), texts);
 });
 
-test("signing out removes that user's drafts and unsent messages, and a session that only ends does not", async (t) => {
+test("signing out removes that user's drafts and unsent messages, and a new password only the drafts", async (t) => {
   const world = await start(t);
   const left = () => [...world.stored.values()].join().match(/tulip/g)?.length ?? 0;
   world.room.send("tulip");
   world.room.setDraft({ text: "tulip", mentions: [] });
   world.hear("session-ended", { reason: "password-reset" });
-  assert.equal(left(), 2);
+  assert.equal(left(), 1);
   world.refusals.sendMessage = Array(9).fill([503, "unavailable"]);
   await signIn(world, world.chat, "me");
   await Promise.all([world.chat.signOut(), world.pass(50)]);
   assert.equal(left(), 0);
+});
+
+test("a draft outlasts the timeout of an app's session, but not the next person's sign-in", async (t) => {
+  const world = await withJwt(t, "old");
+  const isStored = () => [...world.stored.values()].join().includes("tulip");
+  world.room.setDraft({ text: "tulip", mentions: [] });
+  world.chat.endSession();
+  assert.deepEqual(
+    [world.chat.session.getSnapshot(), isStored()],
+    [{ username: null, ended: "expired" }, true],
+  );
+  await signIn(world, world.chat, "next");
+  assert.equal(isStored(), false);
+});
+
+test("in an outage, only the JWT of the person who was here last opens their waiting messages", async (t) => {
+  const world = await start(t);
+  const signInAs = (sub) => {
+    const getJwt = () => `a.${Buffer.from(JSON.stringify({ sub })).toString("base64url")}.c`;
+    world.chat.signIn({ getJwt, keepTrying: true }).catch(() => {});
+  };
+  world.server.signInWithJwt = () => ({ user: { username: "me" } });
+  signInAs("zoë");
+  await world.pass(100);
+  world.room.send("waiting");
+  for (const [sub, seen] of [
+    ["mia", [null, []]],
+    ["zoë", ["me", ["waiting: pending"]]],
+  ]) {
+    world.open();
+    signInAs(sub);
+    await world.pass(2000, offline);
+    assert.deepEqual([who(world.chat), shown(world)], seen);
+  }
+  await world.pass(200);
+  assert.deepEqual(stored(world), ["waiting"]);
 });
 
 test("what one user looked up does not reach the next one's room", async (t) => {
