@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from lib.base import shapes
 from lib.base.errors import SettingsError
+from lib.base.proxies import normalize_no_proxy
 from lib.base.settings import (
     BucketSettings,
     ChatSettings,
@@ -40,14 +41,19 @@ class Meter(Protocol):
 
 
 class Embedded(NamedTuple):
-    """Which parts run inside this server. Nothing else can write to such a database."""
+    """Says which parts run inside this server. Nothing else can write to such a database."""
 
     database: bool = False
     sockets: bool = False
-    memory_bytes: int = 0  # that database's limit, which it does not report while the disk is full
+    memory_bytes: int = 0  # That database does not report its limit while the disk is full.
     disk: Callable[[], shapes.Disk] | None = None
     meter: Meter | None = None
-    path: str = ""  # under which browsers reach this server, such as /chat
+    path: str = ""  # Browsers reach this server under this path, such as /chat.
+
+    @property
+    def has_ticker(self) -> bool:
+        """`serve` does the work of `tick` by itself, and a function does not."""
+        return self.database or self.sockets or self.meter is not None
 
 
 NOTHING_EMBEDDED = Embedded()
@@ -64,6 +70,7 @@ class Services:
         bucket: Bucket | None = None,
         embedded: Embedded = NOTHING_EMBEDDED,
     ) -> None:
+        normalize_no_proxy()
         report_every_fault(environ, *([] if redis else [RedisSettings]), PusherSettings)
         self.settings = ChatSettings.load(environ)
         self.embedded = embedded
@@ -83,7 +90,7 @@ class Services:
 
 
 def report_every_fault(environ: Environ, *needed: Any) -> None:
-    """All at once, since each round of mending costs a deployment."""
+    """Names every wrong setting at once, since each round of mending costs a deployment."""
     faults = []
     for kind in (
         *needed,
