@@ -17,9 +17,11 @@ Parameters:
     Default: 30
   Tick:
     Type: String
-    Description: Whether to call `tick` every minute. Webhooks and attachments need that.
+    Description: >-
+      Whether to call `tick` every minute. Retention, webhooks, pushes and attachments need that.
+      It is on by default, because a template cannot see which of them the secret turns on.
     AllowedValues: ["off", "on"]
-    Default: "off"
+    Default: "on"
   Files:
     Type: String
     Description: Whether to make a private bucket for attachments. It turns the schedule on too.
