@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 
+from api.chat_rooms import ACTIONS
 from lib.base.deadline import Deadline
 from lib.base.errors import ServiceError
 from lib.base.log import Log
@@ -21,6 +22,8 @@ from lib.store.upkeep import vitals
 
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10)
 SAVE_SECONDS = 5
+NO_ACTION = "none"
+REFUSALS = (400, 401, 403, 404, 405, 409, 410, 413, 422, 429, 500, 503)
 SENDS = ("sendMessage", "sendEphemeralMessage", "generateRyoReply")
 
 
@@ -33,12 +36,21 @@ class Meter:
         self.sockets = Gauge(
             "chat_rooms_sockets", "Open sockets.", multiprocess_mode="livesum", registry=None
         )
-        self._labelled: dict[tuple[str | None, int], tuple[Counter, Histogram]] = {}  # quicker than `labels`
+        self._labelled: dict[tuple[str | None, int], tuple[Counter, Histogram]] = {}  # `labels` is slower.
         self._unsaved_messages, self._saved_date = 0, ""
+        self._start_at_zero()
+
+    def _start_at_zero(self) -> None:
+        """Prometheus sees no increase in a series that is new, so it would miss the first burst."""
+        successes = {name: action.statuses for name, action in ACTIONS.items()} | {NO_ACTION: (200, 204)}
+        for name, statuses in successes.items():
+            self._times.labels(name)
+            for status in (*statuses, *REFUSALS):
+                self._requests.labels(name, status)
 
     def note_request(self, action: str | None, status: int, seconds: float) -> None:
         if (action, status) not in self._labelled:
-            name = action or "none"
+            name = action or NO_ACTION
             self._labelled[action, status] = self._requests.labels(name, status), self._times.labels(name)
         count, times = self._labelled[action, status]
         count.inc()

@@ -52,6 +52,9 @@ def paused(pid):
 def test_a_scrape_adds_up_two_workers_and_outlasts_one(tmp_path):
     with Served(tmp_path, "--workers", "2", CHAT_MONITOR_KEY=MONITOR_KEY) as served, ExitStack() as opened:
         room, workers = served.chat.managed("zoe", "sam"), served.pids("lib.server.worker")
+        at_first = served.chat.metrics(MONITOR_KEY).body
+        for status in (201, 429, 500, 503):
+            assert f'chat_rooms_requests_total{{action="sendMessage",status="{status}"}} 0.0' in at_first
         headers = {"Authorization": f"Bearer {KEY}"}
         for sends, other in zip((3, 4), workers, strict=True):
             with paused(other):  # so that each worker gets a known share
