@@ -5,14 +5,14 @@ from lib.base.errors import ApiError
 from lib.base.fields import MAX_URL, Fields, Needed, Object, SecureUrl, Text, must_be
 from lib.base.reply import Reply, success
 from lib.clients.push import Push
-from lib.rules.callers import paces
+from lib.rules.callers import paces, sessions
 from lib.rules.callers.call import Call
 from lib.store.engine.change import Change
 from lib.store.people import push_devices
 from lib.store.people.push_devices import Device, Devices
 
 MOST_DEVICES = 20
-MOST_PAGE_BYTES = 500  # since it travels in every push
+MOST_PAGE_BYTES = 500  # The address travels in every push.
 
 
 class AtDevice(Fields):
@@ -27,8 +27,15 @@ class NewDevice(AtDevice):
 def put_push_subscription(call: Call, fields: NewDevice) -> Reply[shapes.Success]:
     """Sends the caller's unread messages to this device, and no longer anyone else's. It can be repeated."""
     device = _checked(_require_push(call), fields)
-    own, owner = call.db.load(call.for_actor(push_devices.read), push_devices.owner_of(device.endpoint))
-    change, device = Change(), device._replace(token=call.actor.credential.token)
+    own, owner, is_gone = call.db.load(
+        call.for_actor(push_devices.read),
+        push_devices.owner_of(device.endpoint),
+        push_devices.is_gone(device.endpoint),
+    )
+    if is_gone:
+        raise ApiError(410, "The push service has ended this subscription. Make a new one.", code="not_found")
+    change = Change()
+    device = device._replace(token=call.actor.credential.token, jwt_session=sessions.jwt_session(call))
     call.actor.credential.expect_valid(change)
     paces.keep(call, change, paces.CHANGES, "own.changes", own.name)
     push_devices.expect_owner(change, device.endpoint, owner)
@@ -67,7 +74,7 @@ def _checked(push: Push, fields: NewDevice) -> Device:
         raise must_be("keys.auth", "16 bytes in base64url")
     if len(url.encode()) > MOST_PAGE_BYTES:
         raise must_be("url", f"at most {MOST_PAGE_BYTES} bytes")
-    return Device(endpoint, keys["p256dh"].rstrip("="), keys["auth"].rstrip("="), url, "")
+    return Device(endpoint, keys["p256dh"].rstrip("="), keys["auth"].rstrip("="), url, key_id=push.key_id)
 
 
 def _others(devices: Devices, endpoint: str) -> list[Device]:

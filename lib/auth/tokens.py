@@ -12,7 +12,7 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import access, events, permissions
 from lib.store.engine import limits
 from lib.store.engine.change import Change
-from lib.store.people import accounts, tokens
+from lib.store.people import accounts, push_devices, tokens
 
 INVALID = "Invalid authentication token"
 
@@ -37,7 +37,7 @@ class Verdict(TypedDict):
 
 
 class Device(TypedDict):
-    """Without the token itself if CHAT_ACCESS=strict."""
+    """token is left out if CHAT_ACCESS=strict."""
 
     token: NotRequired[str]
     createdAt: int | None
@@ -76,7 +76,7 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
         tokens.use(call.db, name, old, call.now),
         tokens.history(name),
         accounts.read(name),
-        sessions.pushed_devices(call, name),
+        push_devices.read(name or ""),
     )
     if not account.exists:
         _refuse_refresh(call, typed, ApiError(404, "User not found"))
@@ -87,7 +87,7 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
         tokens.expect_live(change, account.name, old)
     elif history.in_grace(old, now):
         tokens.expect_same_lapse(change, history, old)
-    elif given := history.just_replaced_by(old, now):  # a second tab, or a reply that never arrived
+    elif given := history.just_replaced_by(old, now):  # A second tab asks, or a reply never arrived.
         tokens.expect_repeatable(change, history, old, given, Unauthorized(INVALID))
     else:
         _refuse_refresh(call, typed, Unauthorized(INVALID))
@@ -125,27 +125,23 @@ def verify_token(call: Call) -> Reply[Verdict]:
 
 def list_tokens(call: Call) -> Reply[Devices]:
     """Lists the caller's live tokens."""
-    listed_tokens: list[Device] = []
+    listed: list[Device] = []
     history = call.db.load(call.for_actor(tokens.history))
     has_tokens = call.actor.account.takes_tokens
     for token, created in sessions.live_tokens(call, history).items() if has_tokens else ():
         device = Device(
             createdAt=created, isCurrent=token == call.request.bearer, maskedToken=f"...{token[-8:]}"
         )
-        listed_tokens.append(
-            device if permissions.policy(call).tokens_are_masked else {"token": token, **device}
-        )
-    return Reply({"tokens": listed_tokens, "count": len(listed_tokens)})
+        listed.append(device if permissions.policy(call).tokens_are_masked else {"token": token, **device})
+    return Reply({"tokens": listed, "count": len(listed)})
 
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
-    """Revokes the token of this request."""
-    history, devices = call.db.load(
-        call.for_actor(tokens.history), sessions.pushed_devices(call, call.unchecked_name)
-    )
-    change, token = Change(), call.actor.credential.token
+    """Revokes the token of this request, and ends the pushes that it has asked for."""
+    history, devices = call.db.load(call.for_actor(tokens.history), push_devices.read(call.unchecked_name))
+    change = Change()
     call.actor.credential.end(change, history, call.now)
-    sessions.keep_pushing(change, devices, [each for each in devices.all if not token or each.token != token])
+    sessions.end_own_pushes(call, change, devices)
     call.db.commit(change)
     ended = events.signatures_ended(call, call.actor.name)
     return Reply({"success": True, "message": "Logged out from current session"}, events=ended)

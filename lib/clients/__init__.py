@@ -1,1 +1,1 @@
-"""Pusher, Gemini, and the clients of one process."""
+"""The clients of outside services: Pusher, Gemini, JWT keys, the webhook, push and the bucket."""

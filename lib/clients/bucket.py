@@ -30,7 +30,7 @@ class Bucket:
         headers: Mapping[str, str] | None = None,
         query: Mapping[str, str] | None = None,
     ) -> str:
-        """It works only with exactly these headers. The same arguments give the same link."""
+        """The link works only with exactly these headers. The same arguments give the same link."""
         from lib.clients import presigner
 
         return presigner.presign(self.settings, method, key, since, seconds, headers or {}, query or {})
@@ -60,6 +60,6 @@ class Bucket:
             raise ServiceError("Bucket", error) from None
         if not (response.is_success or (response.status_code == 404 and method in ("HEAD", "DELETE"))):
             raise ServiceError("Bucket", response.status_code)
-        if response.is_success and method == "PUT" and b"<Error>" in body:  # a copy can fail after its 200
+        if response.is_success and method == "PUT" and b"<Error>" in body:  # A copy can fail after its 200.
             raise ServiceError("Bucket", 500)
         return response

@@ -12,7 +12,7 @@ from lib.base.settings import CheckSettings
 from lib.clients.webhook import signed_headers
 
 SECONDS = 2
-MOST_BYTES = 65_536  # enough for the longest message, with every character escaped
+MOST_BYTES = 65_536  # This holds the longest message, with every character escaped.
 MOST_REASON = 1000
 _SHARE = Share("check", threads=128, most_calls=128)
 
@@ -51,4 +51,4 @@ class Checker:
                 return Verdict(content=text.without_half_pairs(content))
             case dict(fields) if not fields:
                 return Verdict()
-        raise UnknownAnswer  # such as a misspelt `reject`, which must not let the message through
+        raise UnknownAnswer  # A misspelt `reject` must not let the message through.

@@ -12,7 +12,7 @@ from lib.base.settings import GEMINI_KEY_NAMES, GeminiSettings
 if TYPE_CHECKING:
     from google.genai import Client
 
-SECONDS = 10  # also the shortest timeout that the API is reported to accept
+SECONDS = 10  # The API is reported to accept no shorter timeout.
 _SHARE = Share("gemini", threads=64, most_calls=64)
 
 
@@ -25,7 +25,7 @@ class Gemini:
         return bool(self._settings.key)
 
     def answer(self, instructions: str, parts: Sequence[str], deadline: Deadline, log: Log) -> str:
-        """From the first model that exists. Empty if the answer was blocked."""
+        """Asks the first model that exists. The answer is empty if it was blocked."""
         if not self.is_set_up:
             raise SettingsError(f"Missing setting: {GEMINI_KEY_NAMES[0]}")
         for model in self._settings.models:

@@ -19,7 +19,7 @@ MOST_REMEMBERED = 5000
 
 
 class Identity(NamedTuple):
-    subject: str  # a digest of `iss` and `sub`, which may be any text
+    subject: str  # This is a digest of `iss` and `sub`, which may be any text.
     claims: Json
 
 
@@ -52,7 +52,7 @@ class Jwts:
         if not (user_id := text.id_or_none(claims.get("sub"))):
             raise Refused("its subject (sub) must be a string or a whole number")
         _check_times(claims, clock())
-        if claims.get("sts") == "pending":  # Clerk's mark on a sign-in that still has a step to go
+        if claims.get("sts") == "pending":  # Clerk marks a sign-in that still has a step to go like this.
             raise Refused("its session is still pending (sts)")
         for name, allowed in self._settings.claims.items():
             if name not in claims or not any(_is_same(claims[name], value) for value in allowed):

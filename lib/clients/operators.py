@@ -15,7 +15,7 @@ LINK_SECONDS = 8 * 3600
 
 
 def is_meant(bearer: str) -> bool:
-    """Whether it says that it is an operator's. Nothing is checked yet."""
+    """Tells whether the bearer claims to be an operator's JWT. Nothing is checked yet."""
     with suppress(ValueError, RecursionError):
         _, claims, _ = bearer.split(".")
         found = text.json_object(text.from_base64url(claims).decode())

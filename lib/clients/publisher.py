@@ -58,7 +58,7 @@ class Publisher:
                 log.note(error)
 
     def ping(self, deadline: Deadline) -> None:
-        """An event on a channel that nobody listens to."""
+        """Sends an event on a channel that nobody listens to."""
         _call(partial(self._pusher.trigger, "private-chat-rooms-check", "check", {}), deadline)
 
     def _calls(self, events: Sequence[Event]) -> Iterator[Callable[[], object]]:
@@ -103,7 +103,7 @@ class _Backend:
 
     def send_request(self, request: Any) -> None:
         response = self._http.post(request.url, headers=request.headers, content=request.body)
-        if not response.is_success:  # 403 is also what an app gets that Pusher has disabled
+        if not response.is_success:  # An app that Pusher has disabled also gets 403.
             raise ServiceError("Pusher", response.status_code, over_quota=response.status_code == 403)
         if "error" in (answer := response.json()):
             raise ServiceError("Pusher", int(answer.get("code", 400)))

@@ -8,24 +8,31 @@ from functools import cache, cached_property, lru_cache, partial
 
 from lib.base import text
 from lib.base.deadline import Deadline, Share
-from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
 from lib.base.settings import PushSettings
+from lib.clients.refusals import raise_unless_taken
 from lib.store.people.push_devices import Device
 
 SECONDS = 4
 # Firefox on Android takes 2,744 bytes, and encryption adds 103.
 MOST_PLAIN_BYTES = 2744 - 103
-KEPT_SECONDS = 86_400  # by the service, for a device that is offline
+KEPT_SECONDS = 86_400  # The service keeps a push this long for a device that is offline.
 HOUR = 3600
 
 _SERVICES = re.compile(
     r"(fcm\.googleapis\.com|android\.googleapis\.com|jmt17\.google\.com"
     r"|updates\.push\.services\.mozilla\.com)|[a-z0-9.-]+\.(notify\.windows\.com|push\.apple\.com)"
 )
-# Stricter than a URL parser, so that no other parser can find another host in it.
+# This is stricter than a URL parser, so that no other parser can find another host in it.
 _ENDPOINT = re.compile(r"((https?)://([a-z0-9.-]+|\[::1\])(?::([0-9]{1,5}))?)(?:/[!-~]*)?")
 _LOOPBACK = ("127.0.0.1", "[::1]", "localhost")
+
+
+def contact_fault(contact: str) -> str | None:
+    """Says what is wrong with a contact that only some push services take."""
+    if re.match(r"(mailto:.*@|https://)[\w.-]*\.(local|localhost|invalid)([:/]|$)", contact, re.IGNORECASE):
+        return "Apple refuses pushes unless CHAT_PUSH_CONTACT has a public domain. Give a real address."
+    return None
 
 
 class Push:
@@ -39,8 +46,13 @@ class Push:
 
         return text.to_base64url(push_crypto.public_bytes(push_crypto.private_key(self.settings.key)))
 
+    @property
+    def key_id(self) -> str:
+        """A device notes this when it subscribes, since its subscription works with no other key."""
+        return self.public_key[-12:]
+
     def service_of(self, endpoint: str) -> str | None:
-        """None for any address that a user must not be able to aim the server at."""
+        """Names the endpoint's push service. It gives None for any address that a user must not choose."""
         if not (parts := _ENDPOINT.fullmatch(endpoint)):
             return None
         _, scheme, host, port = parts.groups()
@@ -74,13 +86,12 @@ class Push:
             payload.encode(), text.from_base64url(device.p256dh), text.from_base64url(device.auth)
         )
         response, _ = self._http.briefly("POST", device.endpoint, headers=headers, content=body)
-        if not response.is_success:
-            raise ServiceError("Push", response.status_code)
+        raise_unless_taken("Push", response)
 
 
 @cache
 def _share_of(service: str) -> Share:
-    """So that a service which hangs holds up only its own pushes."""
+    """Each service has its own threads, so one that hangs holds up only its own pushes."""
     return Share("push", threads=64, most_calls=256)
 
 

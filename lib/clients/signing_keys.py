@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 SECONDS = 3
 REFETCH_SECONDS = 60
 FRESH_SECONDS = 600
-USABLE_SECONDS = 3600  # while the key server is down
+USABLE_SECONDS = 3600  # Keys are used this long while the key server is down.
 ALGORITHMS = {"RSA": "RS256", "EC": "ES256", "OKP": "EdDSA"}
 MOST_BYTES = 500_000
 _SHARE = Share("key-server", threads=4, most_calls=16)
@@ -36,10 +36,10 @@ class SigningKeys:
         self._fetching = threading.Lock()
 
     def matching(self, key_id: str | None, clock: Callable[[], float], deadline: Deadline) -> "list[PyJWK]":
-        """Empty if the issuer has no such key. Raises ServiceError if that cannot be told."""
+        """Returns the issuer's keys with this id. Raises ServiceError if they cannot be fetched."""
 
         def known(seconds: float) -> "list[PyJWK]":
-            is_recent = abs(clock() - self._fetched_at) < seconds  # the clock may have been set back
+            is_recent = abs(clock() - self._fetched_at) < seconds  # The clock may have been set back.
             return [key for key in self._keys if is_recent and key_id in (None, key.key_id)]
 
         def refresh_once() -> None:
@@ -66,9 +66,8 @@ class SigningKeys:
             raise ServiceError("Key server", error) from None
 
     def _refresh(self, now: float, deadline: Deadline) -> None:
-        if (
-            age := abs(now - self._fetched_at)
-        ) < USABLE_SECONDS:  # made-up key ids must not become a flood of fetches
+        """Made-up key ids must not become a flood of fetches."""
+        if (age := abs(now - self._fetched_at)) < USABLE_SECONDS:
             reason = "unknown key" if age < FRESH_SECONDS else "routine"
             if abs(now - self._tried_at[reason]) < REFETCH_SECONDS:
                 return

@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from functools import partial
 
 from lib.base.deadline import Deadline, Share
-from lib.base.errors import ServiceError
 from lib.base.http_pool import HttpPool
 from lib.base.settings import WebhookSettings
 from lib.base.text import iso_time, to_json
+from lib.clients.refusals import raise_unless_taken
 
 SECONDS = 5
 REST_MS = 60_000
@@ -51,5 +51,4 @@ class Webhook:
     def _post(self, notice_id: str, body: str) -> None:
         headers = signed_headers(self.settings.secret, notice_id, body)
         response, _ = self._http.briefly("POST", self.settings.url, headers=headers, content=body.encode())
-        if not response.is_success:
-            raise ServiceError("Webhook", response.status_code)
+        raise_unless_taken("Webhook", response)

@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Literal, NotRequired, TypedDict, cast
+from typing import Literal, NamedTuple, NotRequired, TypedDict, cast
 
 from lib.base import shapes, text
 from lib.base.errors import ServiceError, StillIndexing
+from lib.base.settings import MOST_HISTORY
 from lib.base.version import VERSION
 from lib.rules.callers.call import Call
-from lib.rules.jobs import notices, pushes
+from lib.rules.jobs import deliveries, notices, pushes, queue, retention
 from lib.rules.jobs.table import KINDS
+from lib.rules.rooms import capacity
 from lib.store.engine import schedule
 from lib.store.engine.read import Read, known, with_all
 from lib.store.people import user_index
 from lib.store.rooms import catalogue, room_index
 from lib.store.upkeep import dump, vitals
-from lib.store.upkeep.vitals import Failure
 
-PATIENCE_MS = 5 * 60_000  # before a failing service or overdue work is a problem
+PATIENCE_MS = 5 * 60_000  # A failing service or overdue work is a problem after this long.
 LOW_MEMORY = 0.9
 DAY_MS = 86_400_000
 
@@ -29,7 +30,9 @@ ProblemCode = Literal[
     "webhook_failing",
     "push_failing",
     "jobs_overdue",
+    "room_nearly_full",
 ]
+_Problems = Iterator[tuple[ProblemCode, str]]
 
 
 class Problem(TypedDict):
@@ -40,7 +43,7 @@ class Problem(TypedDict):
 
 
 class Memory(TypedDict):
-    """In bytes. limit is 0 if the database has none."""
+    """Both are in bytes. limit is 0 if the database has none."""
 
     used: int
     limit: int
@@ -53,7 +56,7 @@ class Jobs(TypedDict):
 
 
 class Deliveries(TypedDict):
-    """failingSince is there from a failure until the next success. lastStatus is absent if none came."""
+    """failingSince is there while a failed delivery waits. lastStatus is absent if no answer came."""
 
     waiting: int
     failingSince: NotRequired[int]
@@ -78,23 +81,49 @@ class Condition(TypedDict):
 
 
 class Status(Condition):
-    """days has up to 30, oldest first, and comes only from `serve`."""
+    """days has up to 30, oldest first, and comes only from `serve`.
+
+    For a day after a restore, nothing is deleted by age until retentionPausedUntil.
+    """
 
     version: str
     users: int
     rooms: int
     lastBackupAt: NotRequired[int]
+    retentionPausedUntil: NotRequired[int]
     days: NotRequired[list[Day]]
+
+
+class _Backlog(NamedTuple):
+    waiting: int
+    failures: list[deliveries.Failure]
+
+    def shown(self) -> Deliveries:
+        found: Deliveries = {"waiting": self.waiting}
+        for failure in self.failures[:1]:
+            found["failingSince"] = failure.since
+            if failure.status:
+                found["lastStatus"] = failure.status
+        return found
+
+    def outage(self, now: int) -> deliveries.Failure | None:
+        return next(
+            (each for each in self.failures if each.is_down and now - each.since >= PATIENCE_MS), None
+        )
 
 
 def status(call: Call) -> Status:
     dates = [date_of(call.now - ago * DAY_MS) for ago in reversed(range(vitals.DAYS))]
     has_days = call.services.embedded.meter is not None
-    backed_up_at, days = call.db.load(dump.last_backup(), vitals.days(dates if has_days else []))
+    backed_up_at, days, paused_until = call.db.load(
+        dump.last_backup(), vitals.days(dates if has_days else []), retention.paused_until()
+    )
     users, rooms = _counts(call)
     found = cast(Status, {"version": VERSION, "users": users, "rooms": rooms, **condition(call)})
-    if backed_up_at:
+    if backed_up_at and not queue.is_in_future(backed_up_at, call.now):
         found["lastBackupAt"] = backed_up_at
+    if paused_until > call.now:
+        found["retentionPausedUntil"] = paused_until
     if has_days:
         found["days"] = [Day(date=date, messages=sent, memory=used) for date, sent, used in days]
     return found
@@ -103,24 +132,29 @@ def status(call: Call) -> Status:
 def condition(call: Call) -> Condition:
     """Raises ServiceError if the database does not answer."""
     services = call.services
-    due, webhook, push = call.db.load(
+    due, last_round, webhook, push = call.db.load(
         schedule.earliest([kind.queue for kind in KINDS if kind.is_on(services)]),
-        _deliveries(notices.SERVICE, notices.KIND.queue) if services.webhook else known(None),
-        _deliveries(pushes.SERVICE, pushes.KIND.queue) if services.push else known(None),
+        retention.last_round(call),
+        _backlog(call, notices.SERVICE),
+        _backlog(call, pushes.SERVICE),
     )
-    found: Condition = {
-        "problems": [],
-        "jobs": {"overdueSeconds": max(call.now - (due or call.now), 0) // 1000},
-    }
+    overdue_ms = max(call.now - (due or call.now), 0)
+    found: Condition = {"problems": [], "jobs": {"overdueSeconds": overdue_ms // 1000}}
     if (size := memory(call))["used"]:
         found["memory"] = size
     if services.embedded.disk:
         found["disk"] = services.embedded.disk()
     if webhook:
-        found["webhook"] = webhook
+        found["webhook"] = webhook.shown()
     if push:
-        found["push"] = push
-    found["problems"] = [Problem(code=code, text=says) for code, says in _problems(call, found)]
+        found["push"] = push.shown()
+    problems = (
+        *_storage_problems(call, found),
+        *_delivery_problems(call, webhook, push),
+        *_job_problems(call, overdue_ms, retention.is_unattended(call, last_round)),
+        *_room_problems(call),
+    )
+    found["problems"] = [Problem(code=code, text=says) for code, says in problems]
     return found
 
 
@@ -141,21 +175,15 @@ def _counts(call: Call) -> tuple[int, int]:
     return call.db.load(user_index.count(), catalogue.count())
 
 
-def _deliveries(service: str, queue: str) -> Read[Deliveries]:
-    def parse(waiting: int, failure: Failure | None) -> Deliveries:
-        found: Deliveries = {"waiting": waiting}
-        if failure:
-            found["failingSince"] = failure.since
-        if failure and failure.status:
-            found["lastStatus"] = failure.status
-        return found
-
-    return with_all(parse, schedule.count(queue), vitals.failure_of(service))
+def _backlog(call: Call, service: deliveries.Service) -> Read[_Backlog | None]:
+    if not service.kind.is_on(call.services):
+        return known(None)
+    return with_all(_Backlog, schedule.count(service.kind.queue), service.failures(call.now))
 
 
-def _problems(call: Call, found: Condition) -> Iterator[tuple[ProblemCode, str]]:
+def _storage_problems(call: Call, found: Condition) -> _Problems:
     is_own = call.services.embedded.database
-    more_memory = "raise CHAT_MEMORY_MB" if is_own else "give the database more memory"
+    more_memory = "raise CHAT_MEMORY_MB" if is_own else "give the database more memory or disk"
     remedy = f"Delete old messages, or {more_memory}."
     size, disk, refusal = found.get("memory"), found.get("disk"), call.db.refusal_of_writes()
     is_memory_low = size and size["used"] > LOW_MEMORY * size["limit"] > 0
@@ -169,29 +197,42 @@ def _problems(call: Call, found: Condition) -> Iterator[tuple[ProblemCode, str]]
         yield "memory_low", f"The database has used over 90% of its memory. {remedy}"
     if disk and disk["free"] <= disk["reserve"]:
         yield "disk_low", "The disk is nearly full, so files are refused. Delete some, or enlarge the disk."
-    if minutes := _minutes_failing(call, found.get("webhook")):
+
+
+def _delivery_problems(call: Call, webhook: _Backlog | None, push: _Backlog | None) -> _Problems:
+    def failing(outage: deliveries.Failure) -> str:
+        return f"have been failing for {(call.now - outage.since) // 60_000:,} minutes"
+
+    if webhook and (outage := webhook.outage(call.now)):
         advice = "Check that your app answers at CHAT_WEBHOOK_URL. They are tried again for three days."
-        yield "webhook_failing", f"Webhooks have been failing for {minutes:,} minutes. {advice}"
-    if minutes := _minutes_failing(call, found.get("push")):
+        yield "webhook_failing", f"Webhooks {failing(outage)}. {advice}"
+    if push and (outage := push.outage(call.now)):
         advice = (
             "If the push service goes on refusing them, check CHAT_PUSH_CONTACT and CHAT_PUSH_KEY."
-            if "lastStatus" in found["push"]
+            if outage.status
             else "Check that the server can reach the internet."
         )
-        yield "push_failing", f"Push notifications have been failing for {minutes:,} minutes. {advice}"
-    if (late := found["jobs"]["overdueSeconds"]) * 1000 >= PATIENCE_MS:
-        is_served = is_own or call.services.embedded.sockets
-        advice = (
-            "Check that the server is running, and read its log."
-            if is_served
-            else "Have a scheduler call tick every minute."
+        yield "push_failing", f"Push notifications through {outage.destination} {failing(outage)}. {advice}"
+
+
+def _job_problems(call: Call, overdue_ms: int, is_retention_unattended: bool) -> _Problems:
+    advice = (
+        "Check that the server is running, and read its log."
+        if call.services.embedded.has_ticker
+        else "Have a scheduler call tick every minute."
+    )
+    if is_retention_unattended:
+        yield "jobs_overdue", f"CHAT_RETENTION_DAYS is set, but old messages are not being deleted. {advice}"
+    elif overdue_ms >= PATIENCE_MS:
+        late = f"is {overdue_ms // 60_000:,} minutes overdue"
+        yield "jobs_overdue", f"Work such as reminders and deleting old messages {late}. {advice}"
+
+
+def _room_problems(call: Call) -> _Problems:
+    if count := len(capacity.nearly_full(call)):
+        subject = (
+            "One channel or managed room has" if count == 1 else f"{count} channels or managed rooms have"
         )
-        yield "jobs_overdue", f"Work such as reminders is {late // 60:,} minutes overdue. {advice}"
-
-
-def _minutes_failing(call: Call, deliveries: Deliveries | None) -> int:
-    """0 until it is a problem, and once nothing is waiting any more."""
-    if not (deliveries and deliveries["waiting"]):
-        return 0
-    for_ms = call.now - deliveries.get("failingSince", call.now)
-    return for_ms // 60_000 if for_ms >= PATIENCE_MS else 0
+        fact = f"{subject} over {capacity.NEARLY_FULL:,} messages. At {MOST_HISTORY:,}, new ones are refused."
+        advice = "Archive or freeze such a room and go on in a new one, or set its retention."
+        yield "room_nearly_full", f"{fact} {advice} The console's Overview names them."

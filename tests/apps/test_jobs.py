@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from starlette.responses import Response
 
 from lib.base.deadline import Share
 from lib.clients import bucket as bucket_client
@@ -63,6 +64,41 @@ def test_an_endpoint_that_is_down_leaves_more_to_do(hooked, endpoint):
     notice = notices.Notice.parse(hooked.db.zrange("chat:due:notices", 0, 0)[0])
     hooked.db.zadd("chat:due:notices", {notice._replace(id=str(n)).name: 0 for n in range(130)})
     assert [hooked.tick(KEY)["hasMore"] for _ in range(2)] == [True, False]
+
+
+@pytest.mark.parametrize(("retry_after", "wait"), [("240", 240), ("1", 5), ("soon", 5), ("9" * 30, DAY)])
+def test_a_notice_waits_as_long_as_the_endpoint_asks(hooked, endpoint, retry_after, wait):
+    endpoint.answer = lambda _: Response(status_code=429, headers={"Retry-After": retry_after})
+    send(hooked)
+    for tries in (1, 2):
+        hooked.tick(KEY)
+        assert (len(endpoint.posted), waits(hooked, "chat:due:notices")) == (tries, [wait])
+        hooked.wait(wait)
+
+
+def test_the_status_shows_a_failed_notice_for_as_long_as_it_waits(hooked, endpoint):
+    endpoint.answer = lambda notice: 200 if notice["data"]["message"]["text"] == "fine" else 422
+    odd = send(hooked, "odd")["message"]["id"]
+    for _ in range(7):
+        hooked.tick_after(60)
+        send(hooked, "fine")
+        status = hooked.getStatus(KEY)
+        assert (status["webhook"]["lastStatus"], status["problems"]) == (422, [])
+        assert status["webhook"]["failingSince"] <= hooked.clock() * 1000
+    hooked.deleteMessage(KEY, roomId="order-1", messageId=odd)
+    hooked.tick_after(3600)
+    assert hooked.getStatus(KEY)["webhook"] == {"waiting": 0}
+
+
+def test_an_outage_whose_notices_have_gone_does_not_count_towards_the_next(hooked, endpoint):
+    endpoint.answer = lambda _: 422
+    hooked.deleteMessage(KEY, roomId="order-1", messageId=send(hooked)["message"]["id"])
+    hooked.tick_after(5)
+    assert hooked.getStatus(KEY)["webhook"] == {"waiting": 0}
+    hooked.wait(DAY)
+    send(hooked)
+    status = hooked.getStatus(KEY)
+    assert (status["webhook"]["failingSince"], status["problems"]) == (hooked.clock() * 1000, [])
 
 
 def test_a_deletion_backs_off(start_app, bucket):

@@ -1,9 +1,14 @@
 """Push notifications."""
 
+import json
+import time
+from email.utils import formatdate
+
 import pytest
 
 from lib.base.text import from_base64url, to_base64url
 from lib.clients import push_crypto
+from lib.clients.push import contact_fault
 from tests.support.client import KEY, PASSWORD, As
 from tests.support.processes import until
 from tests.support.push_service import running_push_service
@@ -150,6 +155,98 @@ def test_failures_show_in_the_status_and_a_newer_push_takes_the_place_of_a_waiti
     app.say(app.sam, app.room, "two")
     assert pushed(app, service) + pushed(app, service, 600) == [("phone", "two")]
     assert app.getStatus(KEY)["push"] == {"waiting": 0}
+
+
+def test_a_push_shows_no_markdown(app, service):
+    app.say(app.sam, app.room, "**Today** & 2*3*4")
+    assert pushed(app, service) == [("phone", "Today & 2*3*4")]
+
+
+def test_a_service_that_refuses_everything_is_a_problem_beside_one_that_works(start_app, service):
+    with running_push_service() as broken:
+        app = start_app(**service.settings | {"CHAT_PUSH_HOSTS": f"{service.url[7:]},{broken.url[7:]}"})
+        zoe, room, broken.answers["phone"] = app.own("zoe"), app.managed("zoe"), 403
+        for its in (service, broken):
+            app.putPushSubscription(zoe, **its.subscription("phone"))
+        for _ in range(3):
+            app.sendMessage(KEY, roomId=room, content="hello")
+            assert pushed(app, service, 200) == [("phone", "hello")]
+        [problem] = app.getStatus(KEY)["problems"]
+        assert (problem["code"], broken.url[7:] in problem["text"]) == ("push_failing", True)
+        app.markRead(zoe, roomId=room, seq=3)
+        app.tick_after(60)
+        assert app.getStatus(KEY).body.items() >= {"problems": [], "push": {"waiting": 0}}.items()
+
+
+@pytest.mark.parametrize("is_of_format_5", [False, True])
+def test_a_device_of_an_earlier_key_is_forgotten_and_raises_no_alarm(start_app, app, service, is_of_format_5):
+    key = f"chat:push:devices:{app.zoe.name}"
+    if is_of_format_5:
+        app.db.set(key, json.dumps([dict([*json.loads(app.db.get(key))[0].items()][:5])]))
+    service.answers["phone"] = 403
+    later = start_app(**service.settings | {"CHAT_PUSH_KEY": to_base64url(b"\x09" * 32)})
+    later.say(app.sam, app.room, "hello")
+    later.tick_after(6)
+    assert (len(service.tries), app.db.keys("chat:push:*")) == (is_of_format_5, [])
+    assert later.getStatus(KEY)["push"] == {"waiting": 0}
+
+
+@pytest.mark.parametrize(("status", "as_date"), [(429, False), (406, False), (503, True)])
+def test_a_device_gets_nothing_until_retry_after_is_over(app, service, status, as_date):
+    service.answers["phone"] = status
+    service.headers = {"Retry-After": formatdate(time.time() + 900, usegmt=True) if as_date else "900"}
+    for text in ("one", "two"):
+        app.say(app.sam, app.room, text)
+        app.tick_after(400)
+        service.answers.clear()
+    assert (pushed(app, service, 400), service.tries) == ([], ["phone"])
+    assert pushed(app, service, 101) == [("phone", "two")]
+
+
+@pytest.mark.parametrize("status", [404, 410])
+def test_a_subscription_that_has_gone_is_not_taken_back(app, service, status):
+    service.answers["phone"] = status
+    app.say(app.sam, app.room, "hello")
+    app.tick_after(6)
+    assert [app.register(app.zoe, device).status for device in ("phone", "new")] == [410, 200]
+
+
+@pytest.mark.parametrize(
+    ("claims", "left"),
+    [
+        ({"jti": "a"}, ["phone", "work"]),
+        ({"sid": "s", "jti": "renewed"}, ["home", "phone"]),
+        ({"jti": "b"}, []),
+    ],
+)
+def test_a_jwts_logout_ends_its_own_device_or_all_if_that_is_not_known(app, service, claims, left):
+    expires = int(time.time()) + 600
+    app.register(app.own("zoe", exp=expires, jti="a"), "home")
+    app.register(app.own("zoe", exp=expires, sid="s"), "work")
+    assert app.logoutCurrent(app.own("zoe", exp=expires, **claims)).status == 200
+    app.say(app.sam, app.room, "hello")
+    assert [device for device, _ in pushed(app, service)] == left
+
+
+@pytest.mark.parametrize("action", ["logoutCurrent", "logoutAllDevices"])
+def test_a_logout_while_push_is_off_ends_the_device(start_app, app, service, action):
+    assert start_app().call(action, app.zoe, {}).status == 200
+    app.say(app.sam, app.room, "hello")
+    assert pushed(app, service) == []
+
+
+def test_a_token_that_is_refreshed_while_push_is_off_keeps_its_device(start_app, app, service):
+    app.register(eve := app.user("eve"), "own")
+    start_app().refreshToken(username="eve", oldToken=eve.token)
+    app.sendMessage(KEY, roomId=app.managed({"username": "eve"}, room="eves"), content="hello")
+    assert pushed(app, service) == [("own", "hello")]
+
+
+def test_a_contact_that_apple_refuses_is_named():
+    for contact in ("mailto:a@b.invalid", "mailto:a@NAS.Local", "https://chat.localhost:3000/about"):
+        assert "CHAT_PUSH_CONTACT" in contact_fault(contact)
+    for contact in ("mailto:a.local@example.com", "mailto:a@b.local.org", "https://example.com/a.local"):
+        assert contact_fault(contact) is None
 
 
 def test_a_device_is_whose_registered_it_last_and_a_person_keeps_twenty(app, service):

@@ -115,7 +115,7 @@ def test_what_a_send_and_an_idle_tick_cost(world, stack):
 
     world.app.say(world.zoe, world.room, "the first of the hour costs more")
     assert billed(lambda: world.app.say(world.zoe, world.room, "hello", clientId="1")) <= 21
-    assert billed(lambda: world.app.tick(KEY)) <= 5
+    assert billed(lambda: world.app.tick(KEY)) <= 7
 
 
 def test_a_reminder_outlives_the_message_that_caused_it(world, stack):

@@ -5,7 +5,11 @@ import random
 
 import pytest
 
+from lib.base.settings import RedisSettings
+from lib.cli import places
 from lib.rules.jobs import retention
+from lib.store.engine.database import connect
+from lib.store.rooms.retention import pause
 from tests.support import buckets, syaos
 from tests.support.client import DAY, KEY, As
 from tests.support.follower import CHANGES, Follower
@@ -97,6 +101,35 @@ def test_a_hold_that_is_set_in_the_middle_of_a_pass_stops_it(start_app, stack, m
     monkeypatch.setattr(retention, "_step", after_a_hold)
     settle(app)
     assert len(held(app, room)) == 2
+
+
+def test_retention_that_no_tick_runs_is_a_problem(start_app):
+    app = start_app(CHAT_RETENTION_DAYS="30")
+    for _ in range(2):
+        [problem] = app.getStatus(KEY)["problems"]
+        assert (problem["code"], "CHAT_RETENTION_DAYS" in problem["text"]) == ("jobs_overdue", True)
+        app.tick(KEY)
+        assert app.getStatus(KEY)["problems"] == []
+        app.wait(2 * DAY)
+
+
+@pytest.mark.parametrize("days_ahead", [0, 400])
+def test_nothing_is_deleted_for_a_day_after_a_restore(start_app, stack, days_ahead):
+    app = start_app(CHAT_RETENTION_DAYS="30")
+    app.stop_clock()
+    rooms, now = [app.managed("zoe", room=name) for name in ("hold", "usual")], app.clock() * 1000
+    for room in rooms:
+        old(app, room, 40)
+    pause(places.opened(connect(RedisSettings.load(stack.environ())), 10), now + days_ahead * DAY_MS)
+    settle(app)
+    app.tick_after(DAY - 1)
+    status = app.getStatus(KEY)
+    assert (status["retentionPausedUntil"], status["problems"]) == (now + DAY_MS, [])
+    app.putRoom(KEY, roomId="hold", retentionDays=0)
+    assert [len(held(app, room)) for room in rooms] == [1, 1]
+    app.tick_after(1)
+    assert [len(held(app, room)) for room in rooms] == [1, 0]
+    assert "retentionPausedUntil" not in app.getStatus(KEY).body
 
 
 @pytest.mark.valkey

@@ -12,7 +12,7 @@ from tests.support.stack import HOOK_SECRET, serving
 
 
 class Endpoint:
-    """`answer` turns what was posted into a status, a JSON body, or "drip"."""
+    """`answer` turns what was posted into a status, a Response, a JSON body, or "drip"."""
 
     def __init__(self):
         self.answer, self.posted, self.dripping, self.seconds = lambda _: 200, [], 0, 0
@@ -26,6 +26,8 @@ class Endpoint:
                 await self._drip(request, send)
             case int(status):
                 await Response(status_code=status)(scope, receive, send)
+            case Response() as response:
+                await response(scope, receive, send)
             case body:
                 await Response(json.dumps(body))(scope, receive, send)
 

@@ -24,6 +24,7 @@ class PushService:
 
     def __init__(self):
         self.url, self.pushes, self.tries, self.answers, self._keys = "", [], [], {}, {}
+        self.headers = {"Location": "/elsewhere"}
         self.app = Router([Route("/{device}", self._receive, methods=["POST"])])
 
     @property
@@ -46,9 +47,7 @@ class PushService:
         if (answer := self.answers.get(device, 201)) == "never":
             await request.receive()
         if answer != 201:
-            return Response(
-                status_code=500 if answer == "never" else answer, headers={"Location": "/elsewhere"}
-            )
+            return Response(status_code=500 if answer == "never" else answer, headers=self.headers)
         vapid = dict(
             part.split("=") for part in request.headers["authorization"].removeprefix("vapid ").split(", ")
         )

@@ -12,22 +12,26 @@ from lib.store.engine.read import together
 from lib.store.engine.schedule import DELETIONS, Job, run_now_command
 from lib.store.messages import files, reports
 
+LONGEST_WAIT_MS = files.UPLOAD_MS
+
 
 def release_evidence(call: Call, change: Change, message: Message) -> None:
-    """A report of this message is resolved. Files that waited only for that can go."""
+    """Lets the message's files go, now that a report of it is resolved."""
     if file_keys := files.file_keys(message):
         change.write(*run_now_command(DELETIONS, file_keys, call.now))
 
 
 def _delete(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
-    doomed = call.services.bucket
-    assert doomed
+    client = call.services.bucket
+    assert client
     reads = [reports.newest_of(files.message_of(key), call.now) for key in jobs.values()]
     outcomes: dict[Job, queue.Outcome] = {
-        job: report[1] for job, report in zip(jobs, call.db.load(together(reads)), strict=True) if report
+        job: min(report[1], call.now + LONGEST_WAIT_MS)
+        for job, report in zip(jobs, call.db.load(together(reads)), strict=True)
+        if report
     }
     deadline, free = call.deadline.within(bucket.SECONDS, reserve=1), [*jobs.keys() - outcomes.keys()]
-    deleting = [deadline.start(partial(doomed.delete, jobs[job]), bucket.SHARE) for job in free]
+    deleting = [deadline.start(partial(client.delete, jobs[job]), bucket.SHARE) for job in free]
     for job, error in zip(free, deadline.results(deleting), strict=True):
         outcomes[job] = queue.setback(call, "Bucket", error) if error else None
     return [outcomes[job] for job in jobs]
@@ -41,4 +45,5 @@ KIND = queue.JobKind(
     backoff=queue.Backoff(10_000),
     at_once=32,
     batch=32,
+    longest_wait_ms=lambda call: LONGEST_WAIT_MS,
 )

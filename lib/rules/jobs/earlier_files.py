@@ -8,8 +8,6 @@ from lib.store.engine.change import Change
 from lib.store.engine.schedule import Job
 from lib.store.upgrades import format_3
 
-YEAR_MS = 365 * 86_400_000
-
 
 def _move(call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
     change = Change()
@@ -24,8 +22,8 @@ KIND = queue.JobKind(
     is_on=queue.has_bucket,
     payload=str,
     work=_move,
-    backoff=queue.Backoff(10_000),
+    backoff=queue.Backoff(10_000, 10_000),
     at_once=200,
     batch=200,
-    ahead_ms=YEAR_MS,
+    longest_wait_ms=lambda call: 0,  # Each job is moved now, whenever it is due.
 )

@@ -1,4 +1,4 @@
-"""A mention that an edit adds. Reminders go through new messages only, so this job asks for one."""
+"""Reminds of a mention that an edit adds, since the job in reminders.py looks only at new messages."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -64,7 +64,8 @@ def kind(way: Way) -> queue.JobKind[Mention]:
         is_on=way.is_on,
         payload=lambda name: Mention(*name.split()),
         work=partial(_ask_for_reminders, way),
-        backoff=queue.Backoff(5000),
+        backoff=reminders.BACKOFF,
         at_once=50,
         batch=25,
+        longest_wait_ms=way.wait_ms,
     )

@@ -13,10 +13,10 @@ from lib.base import shapes, text
 from lib.base import webhook_shapes as hook
 from lib.base.deadline import Deadline
 from lib.base.text import Json
-from lib.clients import webhook
+from lib.clients import refusals, webhook
 from lib.rules.callers.call import Call
-from lib.rules.jobs import queue, unread
-from lib.rules.jobs.queue import Outcome, Setback
+from lib.rules.jobs import deliveries, queue, unread
+from lib.rules.jobs.queue import Outcome, RetryAfter, Setback
 from lib.rules.rooms import showing
 from lib.store.engine import schedule
 from lib.store.engine.change import Change
@@ -29,13 +29,14 @@ from lib.store.people.profiles import StoredProfile
 from lib.store.rooms import layouts, presence
 from lib.store.rooms.model import Outline
 
-SERVICE = "webhook"
+DESTINATION = "app"
 FIRST_TRY_SECONDS = 2
 BACKOFF = queue.Backoff(5000)
 GIVE_UP_MS = 3 * 86_400_000
+MOST_FAILURES = 90  # This ends a notice that a wrong clock has dated ahead, a little after three days.
 MOST_WAITING = 100_000
 
-# A notice's data, or when to ask again, or None to skip it. The first read may call for a second.
+# This is a notice's data, or when to ask again, or None to skip it. The first read may call for a second.
 Filled = Mapping[str, object] | int | None
 Filling = Read[Read[Filled]]
 
@@ -65,7 +66,7 @@ def about_message(call: Call, change: Change, kind: str, message: shapes.Message
 
 
 def add(call: Call, change: Change, kind: str, about: Json) -> None:
-    """It is tried once before the answer, beside the Pusher call, and after that by `tick`."""
+    """The notice is tried once before the answer, beside the Pusher call, and after that by `tick`."""
 
     def try_with_events(notice: Notice, rest: Read[Filled]) -> None:
         call.alongside_publishing.append(partial(_try_once, call, notice, call.db.load(rest)))
@@ -95,21 +96,24 @@ def _try_once(call: Call, notice: Notice, filled: Filled) -> Callable[[], None]:
     wait = _post(call, [notice], [filled], call.deadline.within(FIRST_TRY_SECONDS))
 
     def finish() -> None:
-        if wait() == [None]:
+        [outcome] = wait()
+        if outcome is None:
             call.db.add_chore(schedule.dropping(NOTICES, notice.name))
+        elif isinstance(outcome, RetryAfter):
+            call.db.add_chore(schedule.postpone(NOTICES, notice.name, call.now + outcome.wait_ms))
         call.db.finish_chores()
 
     return finish
 
 
 def _deliver(call: Call, jobs: Mapping[Job, Notice]) -> list[Outcome]:
-    def filling(notice: Notice) -> Filling:
-        if call.now - notice.at < GIVE_UP_MS:
+    def filling(job: Job, notice: Notice) -> Filling:
+        if call.now - notice.at < GIVE_UP_MS and job.failures < MOST_FAILURES:
             return _FILLERS[notice.type](call, notice.about)
         call.log.note_dropped(1)
         return known(known(None))
 
-    filled = call.db.load(together(call.db.load(together([*map(filling, jobs.values())]))))
+    filled = call.db.load(together(call.db.load(together([*map(filling, jobs, jobs.values())]))))
     return _post(call, [*jobs.values()], filled, call.deadline.within(webhook.SECONDS, reserve=1))()
 
 
@@ -128,10 +132,10 @@ def _post(
     def wait() -> list[Outcome]:
         futures = list(posts.values())
         results = deadline.results(futures)
-        queue.note_deliveries(call, SERVICE, results)
+        SERVICE.note(call, DESTINATION, results)
         errors = zip(posts, results, strict=True)
         setbacks = {notice_id: queue.setback(call, "Webhook", error) for notice_id, error in errors if error}
-        if Setback.FAILED in setbacks.values():
+        if Setback.FAILED in map(queue.setback_in, setbacks.values()):
             endpoint.rest(call.now)
         return [
             data if isinstance(data, int) else setbacks.get(notice.id)
@@ -184,4 +188,6 @@ KIND = queue.JobKind(
     backoff=BACKOFF,
     at_once=128,
     batch=32,
+    longest_wait_ms=lambda call: max(refusals.LONGEST_WAIT_MS, unread.webhook_wait_ms(call)),
 )
+SERVICE = deliveries.Service("webhook", KIND, lambda job: DESTINATION)

@@ -1,7 +1,6 @@
-"""A reminder as a push notification: what it says, and one job for each device that it goes to."""
+"""Delivers reminders as push notifications, with one job for each device."""
 
 import json
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,10 +8,10 @@ from lib.base import text
 from lib.base.deadline import Busy
 from lib.base.errors import Conflict, ServiceError
 from lib.base.text import Json
-from lib.clients import push
+from lib.clients import push, refusals
 from lib.clients.push import Push
 from lib.rules.callers.call import Call
-from lib.rules.jobs import queue, unread
+from lib.rules.jobs import deliveries, push_text, queue, unread
 from lib.rules.jobs.unread import Owed
 from lib.store.engine import schedule
 from lib.store.engine.change import Change
@@ -21,16 +20,11 @@ from lib.store.engine.schedule import PUSHES, Job
 from lib.store.messages import reminded
 from lib.store.messages.reminded import BY_PUSH
 from lib.store.people import profiles, push_devices, tokens
-from lib.store.people.profiles import StoredProfile
 from lib.store.people.push_devices import Device, Devices
-from lib.store.rooms.model import RoomKind
 
-SERVICE = "push"
 MOST_WAITING = 100_000
-MOST_FAILURES = 8  # which is about 40 minutes. A later notification would be stale
-MOST_TITLE = 100
-WITHOUT_TEXT = "New message"
-GONE, TOO_LARGE = (404, 410), 413
+MOST_FAILURES = 8  # That takes about 40 minutes, after which the notification would be stale.
+GONE, WRONG_KEY, TOO_LARGE = (404, 410), (400, 401, 403), 413
 
 
 class Due(NamedTuple):
@@ -44,66 +38,72 @@ def wait_ms(call: Call) -> int:
 
 
 def add(call: Call, change: Change, abouts: Sequence[Json]) -> None:
-    """Each holds only ids."""
+    """Stores a job for each device of each person. A job holds only ids."""
+    sender = _sender(call)
     found = call.db.load(push_devices.read_many([about["user"] for about in abouts]))
-    pairs = ((about, device) for about, own in zip(abouts, found, strict=True) for device in own.all)
-    if names := [text.to_json(about | {"device": device.id}) for about, device in pairs]:
+    names = [
+        text.to_json(about | {"device": device.id, "service": sender.service_of(device.endpoint)})
+        for about, own in zip(abouts, found, strict=True)
+        for device in own.all
+    ]
+    if names:
         schedule.add(change, PUSHES, names, call.now)
         schedule.keep_at_most(change, PUSHES, MOST_WAITING)
 
 
-def payload(sender: Push, device: Device, owed: Owed, author: StoredProfile) -> str:
-    """In the declarative form, which Safari shows without a service worker."""
-    message, room, title, body = owed.cause, owed.room, WITHOUT_TEXT, ""
-    if sender.settings.shows_text:
-        place = "" if room.kind is RoomKind.PRIVATE else room.named()["name"]
-        title = " · ".join(
-            text.first(MOST_TITLE, part) for part in (author.name or author.username, place) if part
-        )
-        body = text.as_typed(message["content"]) or ", ".join(
-            file["name"] for file in message.get("attachments", ())
-        )
-
-    def with_body(shown: str) -> str:
-        notification = {
-            "title": title,
-            "body": shown,
-            "navigate": device.url.replace("{roomId}", room.id),
-            "tag": room.id,
-        }
-        return text.to_json({"web_push": 8030, "notification": notification})
-
-    def is_too_large(length: int) -> bool:
-        return len(with_body(body[:length] + "…").encode()) > push.MOST_PLAIN_BYTES
-
-    fits = bisect_left(range(len(body) + 1), True, key=is_too_large) - 1
-    return with_body(body if fits == len(body) else body[: max(fits, 0)] + "…")
+def _sender(call: Call) -> Push:
+    assert call.services.push
+    return call.services.push
 
 
 def _deliver(call: Call, jobs: Mapping[Job, Json]) -> list[queue.Outcome]:
-    found = dict(
-        zip(jobs, call.db.load(together([_owed(call, about) for about in jobs.values()])), strict=True)
+    reads = together([_due(call, about) for about in jobs.values()])
+    found = dict(zip(jobs, call.db.load(reads), strict=True))
+    due = {job: each for job, each in found.items() if isinstance(each, Due)}
+    results = _post(call, due)
+    outcomes: dict[Job, queue.Outcome] = {job: each for job, each in found.items() if isinstance(each, int)}
+    ended = [each for job, each in due.items() if job not in results]
+    by_service: dict[str, list[BaseException | None]] = {}
+    for job, error in results.items():
+        device = due[job].device
+        if error and _has_ended(call, device, error):
+            ended.append(due[job])
+            continue
+        by_service.setdefault(_service_of(job), []).append(error)
+        outcomes[job] = _after_failure(call, job, device, error) if error else None
+    for service, its_results in by_service.items():
+        SERVICE.note(call, service, its_results)
+    _forget(call, ended)
+    return [outcomes.get(job) for job in jobs]
+
+
+def _due(call: Call, about: Json) -> Read[Due | int | None]:
+    """Gives the push to send now, or the time at which to ask again, or None if none is wanted any more."""
+
+    def for_device(
+        devices: Devices, pushed_up_to: int, resting_until: int, owed: Owed | int | None
+    ) -> Due | int | None:
+        device = next((each for each in devices.all if each.id == about["device"]), None)
+        if not device or pushed_up_to > about["upTo"]:  # A newer push has taken this one's place.
+            return None
+        if not isinstance(owed, Owed):
+            return owed
+        if 0 < resting_until - call.now <= refusals.LONGEST_WAIT_MS:
+            return resting_until
+        return Due(devices.name, device, owed)
+
+    return with_all(
+        for_device,
+        push_devices.read(about["user"]),
+        reminded.up_to(BY_PUSH, about["roomId"], about["user"]),
+        push_devices.resting_until(about["device"]),
+        unread.still_owed(call, about, wait_ms(call)),
     )
-    results = _post(call, {job: each for job, each in found.items() if isinstance(each, Due)})
-    gone = [
-        job for job, result in results.items() if isinstance(result, ServiceError) and result.status in GONE
-    ]
-    _forget(call, [jobs[job] for job in gone])
-    queue.note_deliveries(call, SERVICE, [result for job, result in results.items() if job not in gone])
-    return [
-        _after_failure(call, job, error) if (error := results.get(job)) and job not in gone else _later(each)
-        for job, each in found.items()
-    ]
-
-
-def _later(found: Due | int | None) -> int | None:
-    return found if isinstance(found, int) else None
 
 
 def _post(call: Call, due: Mapping[Job, Due]) -> dict[Job, BaseException | None]:
-    """A device whose token has ended, or whose service the settings no longer allow, counts as gone."""
-    sender = call.services.push
-    assert sender
+    """Leaves out a device whose token has ended, or whose service or key the settings no longer have."""
+    sender = _sender(call)
     authors, are_live = call.db.load(
         profiles.read_many([each.owed.cause["username"] for each in due.values()]),
         together(
@@ -115,44 +115,46 @@ def _post(call: Call, due: Mapping[Job, Due]) -> dict[Job, BaseException | None]
     )
     deadline, posts = call.deadline.within(push.SECONDS, reserve=1), {}
     for (job, (_, device, owed)), author, is_live in zip(due.items(), authors, are_live, strict=True):
-        if is_live and sender.service_of(device.endpoint):
-            posts[job] = sender.start(device, payload(sender, device, owed, author), owed.room.id, deadline)
-    failures = deadline.results([*posts.values()])
-    return {**dict.fromkeys(due, ServiceError("Push", GONE[0])), **dict(zip(posts, failures, strict=True))}
+        if is_live and sender.service_of(device.endpoint) and device.key_id in ("", sender.key_id):
+            payload = push_text.payload(sender, device, owed, author)
+            posts[job] = sender.start(device, payload, owed.room.id, deadline)
+    errors = deadline.results([*posts.values()])
+    return dict(zip(posts, errors, strict=True))
 
 
-def _owed(call: Call, about: Json) -> Read[Due | int | None]:
-    def for_device(devices: Devices, pushed_up_to: int, owed: Owed | int | None) -> Due | int | None:
-        device = next((each for each in devices.all if each.id == about["device"]), None)
-        if not device or pushed_up_to > about["upTo"]:  # a newer push has taken this one's place
-            return None
-        return Due(devices.name, device, owed) if isinstance(owed, Owed) else owed
-
-    return with_all(
-        for_device,
-        push_devices.read(about["user"]),
-        reminded.up_to(BY_PUSH, about["roomId"], about["user"]),
-        unread.still_owed(call, about, wait_ms(call)),
-    )
+def _has_ended(call: Call, device: Device, error: BaseException) -> bool:
+    """Tells whether the push service will never take this subscription again, and notes one that has gone."""
+    status = ServiceError.of("Push", error).status
+    if status in GONE:
+        call.db.add_chore(push_devices.note_gone(device.id))
+    return status in GONE or (status in WRONG_KEY and not device.key_id)
 
 
-def _after_failure(call: Call, job: Job, error: BaseException) -> queue.Outcome:
-    """Never a setback that would have the tick stop, since the other services may be working."""
+def _after_failure(call: Call, job: Job, device: Device, error: BaseException) -> queue.Outcome:
+    """No failure stops the tick, since the other services may be working."""
     if isinstance(error, Busy):
         return call.now + push.SECONDS * 1000
     failure = ServiceError.of("Push", error)
     call.log.note(failure)
-    return None if failure.status == TOO_LARGE or job.failures >= MOST_FAILURES else queue.Setback.REFUSED
+    if isinstance(failure, refusals.Throttled):
+        call.db.add_chore(push_devices.rest(device.id, call.now, failure.wait_ms))
+    if failure.status == TOO_LARGE or job.failures >= MOST_FAILURES:
+        return None
+    return queue.with_retry_after(queue.Setback.REFUSED, failure)
 
 
-def _forget(call: Call, abouts: Sequence[Json]) -> None:
-    """On a conflict the device stays, until its next push."""
-    ids, commits = {about["device"] for about in abouts}, []
-    for devices in call.db.load(push_devices.read_many([*{about["user"] for about in abouts}])):
+def _forget(call: Call, ended: Sequence[Due]) -> None:
+    """A device that has been registered again meanwhile stays."""
+    gone, commits = {each.device for each in ended}, []
+    for devices in call.db.load(push_devices.read_many([*{each.name for each in ended}])):
         change = Change()
-        push_devices.save(change, devices, [each for each in devices.all if each.id not in ids])
+        push_devices.save(change, devices, [each for each in devices.all if each not in gone])
         commits.append(change.as_read().ignoring(Conflict))
     call.db.load(together(commits))
+
+
+def _service_of(job: Job) -> str:
+    return str((text.json_object(job.name) or {}).get("service", ""))
 
 
 KIND = queue.JobKind(
@@ -163,4 +165,6 @@ KIND = queue.JobKind(
     backoff=queue.Backoff(10_000),
     at_once=128,
     batch=16,
+    longest_wait_ms=lambda call: max(refusals.LONGEST_WAIT_MS, wait_ms(call)),
 )
+SERVICE = deliveries.Service("push", KIND, _service_of)

@@ -28,12 +28,15 @@ from lib.store.rooms import layouts
 from lib.store.rooms.model import StoredRoom
 
 UNREAD = "message.unread"
+BACKOFF = queue.Backoff(5000, longest_ms=60_000)
 
 
 class Way(NamedTuple):
+    """A way to deliver reminders."""
+
     track: Track
     is_on: Callable[[Services], bool]
-    # How long a message stays unread before it is reminded of, and the least time between two reminders.
+    # A message stays unread this long before a reminder, and two reminders are at least this far apart.
     wait_ms: Callable[[Call], int]
     add: Callable[[Call, Change, Sequence[Json]], None]
 
@@ -48,6 +51,8 @@ PUSH = Way(BY_PUSH, pushes.KIND.is_on, pushes.wait_ms, pushes.add)
 
 
 class Look(NamedTuple):
+    """Holds what one look at a room has loaded."""
+
     room: StoredRoom | None
     progress: Progress
     marks: dict[str, int]
@@ -70,7 +75,7 @@ def read(way: Way, room_id: str) -> Read[Look]:
         layouts.read(room_id),
         reminded.read(way.track, room_id),
         read_marks.in_room(room_id),
-        stamps.read_many([room_id]).then(lambda stamp_by_id: stamp_by_id[room_id]),
+        stamps.read_many([room_id]).then(lambda stamps: stamps[room_id]),
     )
 
 
@@ -95,7 +100,7 @@ def _look(way: Way, call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
     for (job, look), (headings, has_more) in zip(looks.items(), pages, strict=True):
         change = Change()
         again_at = _remind(way, call, change, look, headings, has_more, blockers)
-        if again_at is None:  # unless a message has come in meanwhile, whose send relied on this job
+        if again_at is None:  # A message that has come in meanwhile relies on this job.
             stamps.expect_version(change, job.name, look.stamp.version)
         schedule.finish(change, job, again_at)
         commits.append(change.as_read().then(lambda _: True).ignoring(Conflict))
@@ -118,7 +123,8 @@ def _remind(
     if room is None:
         return None
     now, wait = call.now, way.wait_ms(call)
-    old_enough = list(takewhile(lambda heading: heading.timestamp + wait <= now, headings))
+    has_waited = partial(queue.has_waited, wait_ms=wait, now=now)
+    old_enough = list(takewhile(lambda heading: has_waited(heading.timestamp), headings))
     newest = max(stamp.version, headings[-1].seq if headings else 0)
     people, due = dict(progress.people), []
     for name, heading in _missed(call, room, marks, old_enough):
@@ -126,7 +132,7 @@ def _remind(
         if heading.seq > person.covered and name not in (heading.author, *blockers[heading.author]):
             people[name] = person._replace(owed_id=heading.id, owed_seq=heading.seq)
     for name, person in people.items():
-        if person.owed_seq > marks.get(name, 0) and person.at + wait <= now:
+        if person.owed_seq > marks.get(name, 0) and has_waited(person.at):
             span = {"after": marks.get(way.track.mark + name, 0), "upTo": newest}
             due.append({"roomId": room.id, "user": name, "messageId": person.owed_id, **span})
             people[name] = Person(covered=newest, at=now)
@@ -138,16 +144,17 @@ def _remind(
         looked, times = too_new[0].seq - 1, [too_new[0].timestamp + wait]
     elif has_more and headings:
         looked, times = headings[-1].seq, [now]
-    recent = {name: each for name, each in people.items() if each.at + wait > now or each.covered > looked}
+    recent = {name: each for name, each in people.items() if not has_waited(each.at) or each.covered > looked}
     layouts.expect_unchanged(change, room)
     reminded.save(change, way.track, room.id, progress._replace(seq=looked, people=recent))
-    return min([*times, *(each.at + wait for each in recent.values() if each.at + wait > now)], default=None)
+    times += [each.at + wait for each in recent.values() if not has_waited(each.at)]
+    return min(times, default=None)
 
 
 def _missed(
     call: Call, room: StoredRoom, marks: dict[str, int], headings: Sequence[Heading]
 ) -> list[tuple[str, Heading]]:
-    """Each person with each of these messages that they have not read, and want to hear of."""
+    """Pairs each person with each of these messages that they have not read, and want to hear of."""
     names = {*room.members, *(name for heading in headings for name in heading.mentions)}
     levels = {name: level_of(call, room, marks, name) for name in names}
     hear_of_all = [name for name, level in levels.items() if level == "all"]
@@ -165,7 +172,8 @@ def kind(way: Way) -> queue.JobKind[str]:
         is_on=way.is_on,
         payload=str,
         work=partial(_look, way),
-        backoff=queue.Backoff(5000),
+        backoff=BACKOFF,
         at_once=150,
         batch=25,
+        longest_wait_ms=way.wait_ms,
     )

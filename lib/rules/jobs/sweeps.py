@@ -21,7 +21,7 @@ MOST_LOST_AT_ONCE = 1000
 
 
 def sweep_now_command(call: Call, room_id: str) -> Command:
-    """The command that has the next tick sweep this room. It is empty without a bucket."""
+    """Returns the command that has the next tick sweep this room. It is empty without a bucket."""
     return run_now_command(SWEEPS, [room_id], call.now) if call.services.bucket else ()
 
 
@@ -56,7 +56,7 @@ def _sweep(call: Call, job: Job, room_id: str) -> queue.Outcome:
         if len(lost) == MOST_LOST_AT_ONCE:
             return call.now
         return next_time(call, room, oldest) if room else call.now + SHORTEST_WAIT_MS
-    files.expect_count(change, room_id, count)  # a file that was sent meanwhile relies on this job
+    files.expect_count(change, room_id, count)  # A file that was sent meanwhile relies on this job.
     schedule.finish(change, job, None)
     try:
         call.db.commit(change)
@@ -73,4 +73,5 @@ KIND = queue.JobKind(
     backoff=queue.Backoff(10_000),
     at_once=16,
     batch=2,
+    longest_wait_ms=lambda call: LONGEST_WAIT_MS,
 )

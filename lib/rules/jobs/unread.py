@@ -7,6 +7,7 @@ from lib.base import shapes
 from lib.base.text import Json
 from lib.base.webhook_shapes import UnreadNotice
 from lib.rules.callers.call import Call
+from lib.rules.jobs import queue
 from lib.rules.rooms import access, kinds, showing
 from lib.store.engine.read import Read, known, with_all
 from lib.store.messages import history, read_marks
@@ -24,13 +25,13 @@ NEWEST_TO_READ, BYTES_TO_READ = 50, 120_000
 
 
 class Owed(NamedTuple):
-    """What one person has still not read in one room."""
+    """Describes what one person has still not read in one room."""
 
     room: StoredRoom
     user_count: int
     unread: int
-    messages: list[shapes.Message]  # the newest of them, newest first
-    cause: shapes.Message  # the newest that they want to hear of
+    messages: list[shapes.Message]  # These are the newest unread ones, newest first.
+    cause: shapes.Message  # This is the newest that they want to hear of.
 
 
 def webhook_wait_ms(call: Call) -> int:
@@ -66,7 +67,7 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
 def still_owed(call: Call, about: Json, wait_ms: int) -> Read[Owed | int | None]:
     """The person may have read the room, muted it or left it since the reminder was stored.
 
-    None if nothing is owed any more, and a time if what is owed is not old enough until then.
+    Gives None if nothing is owed any more, and a time if what is owed is not old enough until then.
     """
     room_id, name = about["roomId"], about["user"]
 
@@ -96,8 +97,8 @@ def still_owed(call: Call, about: Json, wait_ms: int) -> Read[Owed | int | None]
         if cause and is_unread(cause.message):
             return Owed(room, count, standing.unread, unread or [cause.message], [*wanted, cause.message][0])
         # The reminder also stands for the messages around that one, and one of them may still count.
-        if wanted and (due := wanted[-1]["timestamp"] + wait_ms) > call.now:
-            return due
+        if wanted and not queue.has_waited(wanted[-1]["timestamp"], wait_ms, call.now):
+            return wanted[-1]["timestamp"] + wait_ms
         return Owed(room, count, standing.unread, unread, wanted[0]) if wanted else None
 
     return with_all(

@@ -11,7 +11,7 @@ from lib.store.engine.change import Change, Result
 from lib.store.engine.read import Command, Read, known, reply_to, together
 from lib.store.engine.scripts import script
 
-LEASE_MS = 20_000  # longer than any request
+LEASE_MS = 20_000  # This is longer than any request.
 MOST_FAILURES = 99
 
 NOTICES, PUSHES = keys.DUE_NOTICES, keys.DUE_PUSHES
@@ -27,7 +27,7 @@ class Job(NamedTuple):
 
 
 def add(change: Change, queue: str, names: Sequence[str], due: int, if_waiting: str = "LT") -> None:
-    """For a job that is waiting already, LT keeps the earlier time, GT the later, and NX the one it has."""
+    """If a job is waiting already, LT keeps the earlier time, GT the later, and NX the one it has."""
     if names:
         change.write("ZADD", queue, if_waiting, *_scored(due, names))
 
@@ -46,35 +46,37 @@ def keep_at_most(change: Change, queue: str, most: int) -> Result[int]:
 
 
 def run_now_command(queue: str, names: Sequence[str], now: int) -> Command:
-    """The command that makes these jobs due, if they are waiting."""
+    """Returns the command that makes these jobs due, if they are waiting."""
     return ["ZADD", queue, "XX", "LT", *_scored(now, names)]
 
 
-def claim(wanted: Mapping[str, tuple[int, int]], now: int) -> Read[list[list[Job]]]:
-    """`wanted` has, for each queue, the time by which jobs must be due and the most to take."""
+def claim(wanted: Mapping[str, tuple[int | None, int]], now: int) -> Read[list[list[Job]]]:
+    """Leases the jobs that are due, and those that a clock which was ahead has dated.
+
+    `wanted` maps each queue to the latest time that a job can rightly have, and to the most jobs to take.
+    """
     if not wanted:
         return known([])
     lease = now + LEASE_MS
 
     def jobs(queue: str, found: list[str]) -> list[Job]:
-        scores = (divmod(round(float(score) * 100), 100) for score in found[1::2])
-        return [Job(queue, name, lease, *score) for name, score in zip(found[::2], scores, strict=True)]
+        return [_job(queue, name, score, lease) for name, score in zip(found[::2], found[1::2], strict=True)]
 
-    limits = (word for due_by, most in wanted.values() for word in (due_by + 1, most))
-    return script("engine/claim", list(wanted), lease, *limits).then(
+    limits = (word for latest, most in wanted.values() for word in (most, latest or ""))
+    return script("engine/claim", list(wanted), now + 1, lease, *limits).then(
         lambda found: [*map(jobs, wanted, found)]
     )
 
 
 def settle(finished: Sequence[Job], waiting: Sequence[Job]) -> Read[None]:
-    """For jobs that were claimed together from one queue. Each of `waiting` has its next time."""
+    """Ends the leases of jobs that were claimed together. Each of `waiting` has its next time."""
     jobs = [*finished, *waiting]
     scores = [""] * len(finished) + [f"{job.due}.{min(job.failures, MOST_FAILURES):02}" for job in waiting]
     return script("engine/settle", [jobs[0].queue], jobs[0].lease, *(job.name for job in jobs), *scores)
 
 
 def finish(change: Change, job: Job, again_at: int | None) -> None:
-    """Settles a job in the same step as its work. A conflict if it was brought forward or taken over."""
+    """Settles a job in the same step as its work. The change fails if the job has lost its lease."""
     change.expect_between(("ZSCORE", job.queue, job.name), job.lease, job.lease)
     change.write(
         *(("ZREM", job.queue, job.name) if again_at is None else ("ZADD", job.queue, again_at, job.name))
@@ -88,6 +90,23 @@ def earliest(queues: Sequence[str]) -> Read[int | None]:
 
 def count(queue: str) -> Read[int]:
     return reply_to("ZCARD", queue)
+
+
+def last_due(queue: str, most: int) -> Read[list[Job]]:
+    found = reply_to("ZRANGE", queue, -most, -1, "WITHSCORES")
+    return found.then(lambda pairs: [_job(queue, name, score) for name, score in pairs])
+
+
+def due_after(queue: str, time: int, most: int) -> Read[list[str]]:
+    return reply_to("ZRANGEBYSCORE", queue, f"({time}", "+inf", "LIMIT", 0, most)
+
+
+def postpone(queue: str, name: str, due: int) -> Read[object]:
+    return reply_to("ZADD", queue, "XX", "GT", due, name)
+
+
+def _job(queue: str, name: str, score: str | float, lease: int = 0) -> Job:
+    return Job(queue, name, lease, *divmod(round(float(score) * 100), 100))
 
 
 def _scored(score: int, names: Sequence[str]) -> Command:

@@ -10,13 +10,17 @@ from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read, reply_to, values_of
 
+GONE_SECONDS = 90 * 86_400
+
 
 class Device(NamedTuple):
     endpoint: str
     p256dh: str
     auth: str
     url: str
-    token: str  # the one that registered it, or empty for a JWT
+    token: str = ""  # This token registered it. It is empty if a JWT did.
+    jwt_session: str = ""  # This is a digest that stands for that JWT's session.
+    key_id: str = ""  # It subscribed with this VAPID key. Devices of format 5 do not say.
 
     @property
     def id(self) -> str:
@@ -25,7 +29,7 @@ class Device(NamedTuple):
 
 class Devices(NamedTuple):
     name: str
-    all: list[Device]  # oldest first
+    all: list[Device]  # The oldest comes first.
     stored: str | None
 
 
@@ -46,6 +50,23 @@ def read_many(names: Sequence[str]) -> Read[list[Devices]]:
 
 def owner_of(endpoint: str) -> Read[str | None]:
     return reply_to("GET", keys.push_owner(id_of(endpoint)))
+
+
+def is_gone(endpoint: str) -> Read[bool]:
+    return reply_to("GET", keys.push_gone(id_of(endpoint))).then(bool)
+
+
+def note_gone(device_id: str) -> Read[object]:
+    return reply_to("SET", keys.push_gone(device_id), 1, "EX", GONE_SECONDS)
+
+
+def resting_until(device_id: str) -> Read[int]:
+    """Reads until when the device's push service has asked for no more pushes, or 0."""
+    return reply_to("GET", keys.push_resting(device_id)).then(lambda stored: int(stored or 0))
+
+
+def rest(device_id: str, now: int, wait_ms: int) -> Read[object]:
+    return reply_to("SET", keys.push_resting(device_id), now + wait_ms, "PX", wait_ms)
 
 
 def expect_owner(change: Change, endpoint: str, name: str | None) -> None:

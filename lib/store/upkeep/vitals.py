@@ -5,28 +5,37 @@ from typing import NamedTuple
 
 from lib.store.engine import keys
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, reply_to, together, values_of
+from lib.store.engine.read import Read, reply_to, values_of
+from lib.store.engine.scripts import script
 
 DAYS = 30
 
 
-class Failure(NamedTuple):
-    since: int
-    status: int  # or 0 where there was no answer
+class LastFailure(NamedTuple):
+    at: int
+    status: int  # This is 0 if no answer came.
+    down_since: int  # This is 0 if a delivery has succeeded since.
 
 
-def note_failure(service: str, status: int | None, now: int) -> Read[object]:
-    key = keys.failing(service)
-    return together([reply_to("HSETNX", key, "since", now), reply_to("HSET", key, "status", status or 0)])
+def note_failure(service: str, destination: str, status: int, now: int) -> Read[object]:
+    return script("upkeep/note_failure", [keys.failing(service)], destination, status, now)
 
 
-def note_success(service: str) -> Read[object]:
-    return reply_to("DEL", keys.failing(service))
+def note_success(service: str, destination: str) -> Read[object]:
+    return reply_to("HDEL", keys.failing(service), f"since {destination}")
 
 
-def failure_of(service: str) -> Read[Failure | None]:
-    found = reply_to("HMGET", keys.failing(service), "since", "status")
-    return found.then(lambda values: Failure(*map(int, values)) if all(values) else None)
+def last_failures(service: str) -> Read[dict[str, LastFailure]]:
+    """Maps each destination that has failed to its last failure."""
+
+    def parse(fields: dict[str, str]) -> dict[str, LastFailure]:
+        names = [field.removeprefix("at ") for field in fields if field.startswith("at ")]
+        return {
+            name: LastFailure(*(int(fields.get(f"{what} {name}", 0)) for what in ("at", "status", "since")))
+            for name in names
+        }
+
+    return reply_to("HGETALL", keys.failing(service)).then(parse)
 
 
 def add_to_day(change: Change, date: str, messages: int, memory: int) -> None:
@@ -36,7 +45,7 @@ def add_to_day(change: Change, date: str, messages: int, memory: int) -> None:
 
 
 def days(dates: Sequence[str]) -> Read[list[tuple[str, int, int]]]:
-    """The date, the messages and the memory of each day that was noted."""
+    """Reads the date, the messages and the memory of each day that was noted."""
     found = values_of([keys.daily(what, date) for date in dates for what in ("messages", "memory")])
     return found.then(
         lambda values: [
