@@ -14,10 +14,10 @@ export interface CreatedRoom { room: Room; ignoredFields?: Array<string> }
 /** date is in UTC, and memory is the last that was seen that day. */
 export interface Day { date: string; messages: number; memory: number }
 export interface DeletionNotice { roomId: string; messageId: string }
-/** failingSince is there from a failure until the next success. lastStatus is absent if none came. */
+/** failingSince is there while a failed delivery waits. lastStatus is absent if no answer came. */
 export interface Deliveries { waiting: number; failingSince?: number; lastStatus?: number }
 export interface Destroyed { isDestroyed: true }
-/** Without the token itself if CHAT_ACCESS=strict. */
+/** token is left out if CHAT_ACCESS=strict. */
 export interface Device { token?: string; createdAt: number | null; isCurrent: boolean; maskedToken: string }
 export interface Devices { tokens: Array<Device>; count: number }
 /** In bytes. At reserve or less free, uploads are refused. */
@@ -31,7 +31,7 @@ export interface Features { backend: boolean; managed: boolean; usernames: "chos
 /** By the id of each attachment. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
-export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue">; memory?: Memory; overdueSeconds?: number }
+export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue" | "room_nearly_full">; memory?: Memory; overdueSeconds?: number }
 /** skipped counts the keys that the room had already, and the messages of deleted accounts. */
 export interface Imported { imported: number; skipped: number; wouldSkip?: Array<string> }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
@@ -52,7 +52,7 @@ export interface Marked { readSeq: number }
 /** Room by room, newest first. There is a cursor while messages remain, even if none has matched yet. */
 export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
-/** In bytes. limit is 0 if the database has none. */
+/** Both are in bytes. limit is 0 if the database has none. */
 export interface Memory { used: number; limit: number }
 /** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. With seenSeq, its author had read only that far, and their mark went no further. interrupted marks an answer that was cut short. A clientId that another recent message has, as its id or clientId, is left out. The backend's messages then have it as streamId. Only an imported message has importedAfter, the version at which that import began. It never counts as unread. */
 export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; streamId?: string }
@@ -82,7 +82,7 @@ export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boole
 export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
 /** text says what is wrong and what to do. */
-export interface Problem { code: "database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue"; text: string }
+export interface Problem { code: "database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue" | "room_nearly_full"; text: string }
 /** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
 export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number }
 /** Anyone can listen, so it says no more than its channel does. */
@@ -121,8 +121,8 @@ export interface SignAgain { username: string }
 export interface Signature { auth: string }
 export interface SignedIn { token: string; username: string }
 export interface SignedUp { user: User; token: string }
-/** days has up to 30, oldest first, and comes only from `serve`. */
-export interface Status { problems: Array<Problem>; memory?: Memory; disk?: Disk; jobs: Jobs; webhook?: Deliveries; push?: Deliveries; version: string; users: number; rooms: number; lastBackupAt?: number; days?: Array<Day> }
+/** days has up to 30, oldest first, and comes only from `serve`. For a day after a restore, nothing is deleted by age until retentionPausedUntil. */
+export interface Status { problems: Array<Problem>; memory?: Memory; disk?: Disk; jobs: Jobs; webhook?: Deliveries; push?: Deliveries; version: string; users: number; rooms: number; lastBackupAt?: number; retentionPausedUntil?: number; days?: Array<Day> }
 export interface Streamed { stopped: boolean }
 /** n rises. text is plain, and starts at `from`, which counts as JavaScript strings do. */
 export interface Streaming { roomId: string; username: string; clientId: string; n: number; from: number; text: string; withdrawn?: true }

@@ -179,8 +179,7 @@ class DeletionNotice(TypedDict):
 
 
 class Deliveries(TypedDict):
-    """failingSince is there from a failure until the next success. lastStatus is absent if none
-    came."""
+    """failingSince is there while a failed delivery waits. lastStatus is absent if no answer came."""
     waiting: int
     failingSince: NotRequired[int]
     lastStatus: NotRequired[int]
@@ -191,7 +190,7 @@ class Destroyed(TypedDict):
 
 
 class Device(TypedDict):
-    """Without the token itself if CHAT_ACCESS=strict."""
+    """token is left out if CHAT_ACCESS=strict."""
     token: NotRequired[str]
     createdAt: int | None
     isCurrent: bool
@@ -235,7 +234,7 @@ class FileLinks(TypedDict):
 
 
 class Memory(TypedDict):
-    """In bytes. limit is 0 if the database has none."""
+    """Both are in bytes. limit is 0 if the database has none."""
     used: int
     limit: int
 
@@ -243,7 +242,7 @@ class Memory(TypedDict):
 class Healthy(TypedDict):
     """Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due."""
     ok: bool
-    problems: NotRequired[list[Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "push_failing", "jobs_overdue"]]]
+    problems: NotRequired[list[Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "push_failing", "jobs_overdue", "room_nearly_full"]]]
     memory: NotRequired[Memory]
     overdueSeconds: NotRequired[int]
 
@@ -544,7 +543,7 @@ class PresenceReport(TypedDict):
 
 class Problem(TypedDict):
     """text says what is wrong and what to do."""
-    code: Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "push_failing", "jobs_overdue"]
+    code: Literal["database_full", "database_read_only", "memory_low", "disk_low", "webhook_failing", "push_failing", "jobs_overdue", "room_nearly_full"]
     text: str
 
 
@@ -666,7 +665,8 @@ class SignedUp(TypedDict):
 
 
 class Status(TypedDict):
-    """days has up to 30, oldest first, and comes only from `serve`."""
+    """days has up to 30, oldest first, and comes only from `serve`. For a day after a restore, nothing
+    is deleted by age until retentionPausedUntil."""
     problems: list[Problem]
     memory: NotRequired[Memory]
     disk: NotRequired[Disk]
@@ -677,6 +677,7 @@ class Status(TypedDict):
     users: int
     rooms: int
     lastBackupAt: NotRequired[int]
+    retentionPausedUntil: NotRequired[int]
     days: NotRequired[list[Day]]
 
 

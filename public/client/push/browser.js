@@ -4,7 +4,7 @@ import { base64url } from "../base/base64.js";
 
 /** @import { Scope } from "../base/scope.js" */
 
-/** Why this browser cannot be notified, if it cannot. */
+/** Says why this browser cannot be notified, if it cannot. */
 export function obstacle() {
   if (!isSecureContext) return "unavailable";
   // Only an iPhone or iPad has `standalone` without having push.
@@ -13,7 +13,7 @@ export function obstacle() {
   return Notification.permission === "denied" ? "denied" : undefined;
 }
 
-/** No page is in it, so the chat neither replaces an app's own worker nor takes its subscription. @param {string} worker */
+/** No page is in this scope, so the chat neither replaces an app's worker nor takes its subscription. @param {string} worker */
 const scopeOf = (worker) => new URL("chat-push/", worker).href;
 
 /** @param {string} worker @param {string} key the server's, in base64url */
@@ -25,20 +25,31 @@ export async function subscribe(worker, key) {
   return pushManager.subscribe({ userVisibleOnly: true, applicationServerKey: key });
 }
 
-/** It also takes away the notifications that are showing. @param {string} worker */
+/** @param {string} worker */
 export async function unsubscribe(worker) {
-  const registration = await navigator.serviceWorker?.getRegistration(scopeOf(worker));
-  if (registration?.scope !== scopeOf(worker)) return;
-  await (await registration.pushManager.getSubscription())?.unsubscribe();
-  for (const notification of await registration.getNotifications()) notification.close();
+  const registration = await registrationOf(worker);
+  await (await registration?.pushManager.getSubscription())?.unsubscribe();
 }
 
-/** The other end is in push-worker.js. @param {Scope} scope */
+/** Closes one room's notification, or all of them. @param {string} worker @param {string} [roomId] */
+export async function closeNotifications(worker, roomId) {
+  const registration = await registrationOf(worker);
+  for (const notification of (await registration?.getNotifications({ tag: roomId })) ?? [])
+    notification.close();
+}
+
+/** Answers push-worker.js, which looks for a tab to open a tapped notification in. @param {Scope} scope */
 export function followTaps(scope) {
   scope.listen(navigator.serviceWorker, "message", (/** @type {MessageEvent} */ { data, ports }) => {
     if (data?.type === "chat-rooms:ask") ports[0].postMessage(true);
     if (data?.type === "chat-rooms:open") location.assign(data.url);
   });
+}
+
+/** The browser gives the app's own registration when the chat has none. @param {string} worker */
+async function registrationOf(worker) {
+  const registration = await navigator.serviceWorker?.getRegistration(scopeOf(worker));
+  return registration?.scope === scopeOf(worker) ? registration : undefined;
 }
 
 /** @param {string} worker */

@@ -138,6 +138,26 @@ def test_each_start_sends_the_subscription_and_a_new_key_makes_a_new_one(chat, a
     assert device.held["key"] == key
 
 
+def test_a_subscription_that_its_service_has_ended_is_replaced(chat, app, device, service, console):
+    console.allow("status of 410")
+    page = turn_on(device.open(app.address(BODY)))
+    service.answers["device1"] = 410
+    chat.say(chat.sam, "trip", "lost")
+    settles(page, lambda: chat.tick(KEY) and endpoints(chat, chat.zoe), [])
+    page.reload()
+    settles(page, lambda: endpoints(chat, chat.zoe), ["device2"])
+    expect(switch(page)).to_be_checked()
+
+
+def test_reading_a_room_closes_its_notification_and_no_other(chat, app, device):
+    page = turn_on(device.open(app.address(BODY)))
+    notify(device, page, chat, chat.sam, "trip", "one")
+    notify(device, page, chat, chat.sam, "order-1", "two")
+    device.shows(page, "Sam <b> · Order: two", "Sam <b> · Trip: one")
+    enter(page, "Trip")
+    device.shows(page, "Sam <b> · Order: two")
+
+
 def test_signing_out_removes_the_device_and_its_notifications(chat, app, device):
     page = turn_on(device.open(app.address(BODY)))
     notify(device, page, chat, chat.sam, "trip", "private")
