@@ -1,4 +1,4 @@
-"""The audit trail: what operators have read and changed."""
+"""The audit trail: what operators have read and changed, and what admins have changed."""
 
 from typing import NotRequired, TypedDict
 
@@ -17,7 +17,7 @@ class AuditTrail(TypedDict):
 
 
 def list_audit(call: Call, fields: Paged) -> Reply[AuditTrail]:
-    """Lists what operators have read and changed, newest first, 100 a page."""
+    """Lists what operators and admins have done, newest first, 100 a page."""
     [place] = fields.cursor_parts(f"({audit.PLACE})")
     found = call.db.load(audit.before(place, PAGE + 1))
     body: AuditTrail = {"entries": [entry for _, entry in found[:PAGE]]}

@@ -24,6 +24,10 @@ class Complaint(AtMessage):
     reason = Text(optional=True, about="Up to 500 characters")
 
 
+class ReportQuery(FromOffset, auditing.Previews):
+    report_id = Text(optional=True, about="Only this report")
+
+
 class AtReport(Fields):
     report_id = Needed()
 
@@ -70,11 +74,16 @@ def report_message(call: Call, fields: Complaint) -> Reply[OneReport]:
     return Reply({"report": report}, 201)
 
 
-def list_reports(call: Call, fields: FromOffset) -> Reply[Reports]:
-    """The open reports, oldest first, 50 a page."""
-    ids = call.db.load(reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
+def list_reports(call: Call, fields: ReportQuery) -> Reply[Reports]:
+    """Lists the open reports, oldest first, 50 a page."""
+    if fields.report_id:
+        ids = [fields.report_id[:64]]
+    else:
+        ids = call.db.load(reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
     found = call.db.load(reports.read_many(ids[:PAGE]))
     shown = fitting(call.db.load(together([*map(showing.report, found)])))
+    for report in shown:
+        report["message"] = fields.shown(call, report["roomId"], report["message"])
     return Reply({"reports": shown, "hasMore": len(ids) > PAGE or len(shown) < len(found)})
 
 

@@ -123,9 +123,9 @@ def test_the_trail_keeps_the_newest_and_pages_while_it_grows(app, monkeypatch):
     monkeypatch.setattr(audit, "MOST_ENTRIES", 120)
     app.own("zoe")
     for n in range(130):
-        app.banUser(app.operator(str(n)), userId="zoe", banned=True)
+        app.banUser(app.operator(str(n)), userId="zoe", banned=n % 2 == 0)
     first = app.listAudit(KEY)
-    app.banUser(app.operator("late"), userId="zoe", banned=False)
+    app.banUser(app.operator("late"), userId="zoe", banned=True)
     entries = first["entries"] + app.listAudit(KEY, cursor=first["cursor"])["entries"]
     assert [int(entry["by"]) for entry in entries] == list(range(129, 10, -1))
 

@@ -16,21 +16,25 @@ PLACE = r"\d{35}"
 
 
 def add(change: Change, entry: AuditEntry) -> None:
-    place = f"{entry['at']:015}{time.time_ns():020}"  # the second part orders those of one millisecond
+    place = f"{entry['at']:015}{time.time_ns():020}"  # The second part orders those of one millisecond.
     change.write(*pairs.adding(keys.AUDIT, [f"{place} {to_json(entry)}"]))
     change.write("ZREMRANGEBYRANK", keys.AUDIT, 0, -MOST_ENTRIES - 1)
 
 
-def add_reading(change: Change, entry: AuditEntry) -> None:
-    """A conflict if this operator's reading of the same thing was added within the hour."""
-    what = to_json([entry["by"], entry.get("roomId"), entry.get("user")])
-    key = keys.audited(hashlib.sha256(what.encode()).hexdigest()[:32])
+def add_hourly(change: Change, entry: AuditEntry, kind: str) -> None:
+    """Conflicts if the same operator got an entry of this kind for the same thing within the hour."""
+    key = keys.audited(digest(to_json([kind, entry["by"], entry.get("roomId"), entry.get("user")])))
     change.expect(key, None)
     change.write("SET", key, 1, "EX", READING_SECONDS)
     add(change, entry)
 
 
+def digest(typed: str) -> str:
+    """Makes any text, such as an operator's name, fit to be part of a key."""
+    return hashlib.sha256(typed.encode()).hexdigest()[:32]
+
+
 def before(place: str, most: int) -> Read[list[tuple[str, AuditEntry]]]:
-    """Newest first, each with its place. Without a place it starts at the newest."""
+    """Reads entries with their places, newest first. Without a place it starts at the newest."""
     found = reply_to("ZREVRANGEBYLEX", keys.AUDIT, f"({place}" if place else "+", "-", "LIMIT", 0, most)
     return found.then(lambda members: [(each[:35], json.loads(each[35:])) for each in members])

@@ -1,7 +1,8 @@
 #!lua flags=no-writes,allow-key-locking
--- Answers up to `most` usernames whose display name contains `part`, or nil while the index is not built.
+-- Returns up to `most` usernames whose display name contains all the words, or nil while the index is not built.
+-- include people/words
 local index, build_cursor = unpack(KEYS)
-local part, most = ARGV[1], tonumber(ARGV[2])
+local most, words = tonumber(ARGV[1]), { unpack(ARGV, 2) }
 
 if redis.call('GET', build_cursor) ~= 'done' then return nil end
 
@@ -10,7 +11,7 @@ repeat
   local page = redis.call('HSCAN', index, cursor, 'COUNT', 2000)
   cursor = tostring(page[1])
   for i = 1, #page[2], 2 do
-    if page[2][i + 1]:find(part, 1, true) then usernames[#usernames + 1] = page[2][i] end
+    if has_words(page[2][i + 1], words) then usernames[#usernames + 1] = page[2][i] end
     if #usernames == most then return usernames end
   end
 until cursor == '0'

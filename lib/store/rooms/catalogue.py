@@ -1,4 +1,4 @@
-"""Every room by its age, and managed rooms by their tags too, so that a page costs the same in any number.
+"""Lists every room by its age, and managed rooms by their tags too, so that any page costs the same.
 
 An entry is `list:createdAt:id`, where the list is empty for all rooms and otherwise a digest of one tag.
 """

@@ -1,4 +1,4 @@
--- Part of commit.lua: forgets who has left a room that is being deleted. former.py has the layout.
+-- This part of commit.lua forgets who has left a room that is being deleted. former.py has the layout.
 function writes.forget_former(write)
   local entries = {}
   for _, entry in ipairs(redis.call('ZRANGEBYLEX', write.key, '[#' .. write.id .. ':', '(#' .. write.id .. ';')) do
