@@ -77,6 +77,7 @@ export interface OneRoom { room: Room }
 export interface OneUser { user: User }
 export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; joined: boolean }
 export interface OpenGroups { rooms: Array<OpenGroup> }
+export interface OwnReaction { roomId: string; messageId: string; emoji: string }
 /** Newest first. With a cursor, gap says that its message is no longer held. */
 export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boolean; version?: number }
 export interface PasswordStatus { hasPassword: boolean; username: string }
@@ -139,8 +140,8 @@ export interface UploadLink { id: string; url: string; headers: Record<string, s
 /** As stored, so with any fields that another writer added. */
 export interface User { username: string; lastActive: number }
 /** Each attachment here has a url. There is a cursor while more may follow, even after an empty page. */
-export interface UserData { profile: Profile; rooms: Array<Room>; messages: Array<Message>; cursor?: string }
-/** In no order, and a profile can come twice. There is a cursor while more may follow, even after none. */
+export interface UserData { profile: Profile; rooms: Array<Room>; messages: Array<Message>; reactions: Array<OwnReaction>; cursor?: string }
+/** Unsorted, a profile can come twice. There is a cursor while more may follow, even after none. */
 export interface UserList { profiles: Array<Profile>; cursor?: string }
 /** All but rooms come only for a person whom the backend names. formerRooms are those they have left. */
 export interface UserRooms { rooms: Array<Room>; formerRooms?: Array<Room>; profile?: Profile; banned?: boolean }
@@ -201,12 +202,12 @@ export interface Actions {
   getBlocked: { fields: Record<string, never>; answer: Names };
   listBans: { fields: { offset?: number }; answer: Bans };
   reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
-  listReports: { fields: { offset?: number }; answer: Reports };
+  listReports: { fields: { withoutText?: string; offset?: number; reportId?: string }; answer: Reports };
   resolveReport: { fields: { reportId: string }; answer: Success };
   importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; interrupted?: boolean; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
-  listRooms: { fields: { cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest"; roomIds?: string | ReadonlyArray<string> }; answer: RoomList };
-  listUsers: { fields: { cursor?: string; q?: string }; answer: UserList };
+  listRooms: { fields: { withoutText?: string; cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest"; roomIds?: string | ReadonlyArray<string> }; answer: RoomList };
+  listUsers: { fields: { cursor?: string; q?: string; order?: "name" }; answer: UserList };
   listAudit: { fields: { cursor?: string }; answer: AuditTrail };
   getStatus: { fields: Record<string, never>; answer: Status };
   metrics: { fields: Record<string, never>; answer: string };

@@ -24,6 +24,12 @@ export function noteQuery(query) {
   history.replaceState(null, "", addressOf(section, id, query));
 }
 
+/** Goes from the screen of something that is gone to its list, if that screen is still open. @param {string} section @param {string} id */
+export function leave(section, id) {
+  const current = readAddress();
+  if (current.section === section && current.id === id) location.replace(addressOf(section));
+}
+
 /** @param {string} text */
 function decoded(text) {
   try {

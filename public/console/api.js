@@ -12,7 +12,7 @@ const lifetime = new Scope();
 const send = sender({ url: new URL("api/chat-rooms", location.href) }, lifetime, clock);
 let caller = { token: "", onRefusal: (/** @type {ChatError} */ _error) => {} };
 
-/** @param {string} token @param {(error: ChatError) => void} onRefusal when the server does not accept it */
+/** @param {string} token @param {(error: ChatError) => void} onRefusal is called when the server refuses the token */
 export function callWith(token, onRefusal) {
   caller = { token, onRefusal };
 }
@@ -39,7 +39,7 @@ export async function call(action, fields) {
 /** Erasing and indexing go on where they stopped. An outage asks for a longer wait. @param {ChatError} error */
 const isUnfinished = ({ status, retryAfter }) => status === 503 && retryAfter === 1;
 
-/** Null in place of a 404. @template T @param {Promise<T>} answer */
+/** Gives null in place of a 404. @template T @param {Promise<T>} answer */
 export const unlessGone = (answer) =>
   answer.catch((error) =>
     error instanceof ChatError && error.status === 404 ? null : Promise.reject(error),
@@ -47,8 +47,8 @@ export const unlessGone = (answer) =>
 
 /** @param {unknown} error */
 export function inWords(error) {
-  const { code, message } = /** @type {ChatError} */ (error);
-  if (code === "network")
+  const { code, status, message } = /** @type {ChatError} */ (error);
+  if (code === "network" || status === 502 || status === 504)
     return "The chat's server does not answer. It may be restarting, or you may be offline.";
   return message.replace(/\.?$/, ".");
 }

@@ -2,10 +2,10 @@
 
 import { plainName, unescaped } from "../client/base/text.js";
 import { h } from "../client/elements/dom.js";
-import { fullNameOf } from "../client/elements/people.js";
+import { nameOf } from "../client/elements/people.js";
 import { call } from "./api.js";
-import { loadAuthors } from "./messages/message.js";
-import { personOf, titleOf } from "./names.js";
+import { loadAuthors, MOST_NAMED } from "./messages/message.js";
+import { handleOf, personOf, someOf, titleOf } from "./names.js";
 import { counted } from "./parts/words.js";
 
 /** @import { Scope } from "../client/base/scope.js" */
@@ -13,11 +13,13 @@ import { counted } from "./parts/words.js";
 /** @typedef {(messages: number) => void} Progress */
 
 const LARGEST_PAGE = 500;
+const QUOTED_LETTERS = 80;
+const LINE_BREAK = /\r\n|[\n\v\f\r\x85\u2028\u2029]/;
 
 /** @param {Scope} scope @param {string} user @param {Progress} onProgress @returns {Promise<Wire.Message[]>} */
 export async function downloadData(scope, user, onProgress) {
   /** @type {Wire.UserData} */
-  const all = { profile: { username: user }, rooms: [], messages: [] };
+  const all = { profile: { username: user }, rooms: [], messages: [], reactions: [] };
   let cursor;
   do {
     /** @type {Wire.UserData} */
@@ -26,6 +28,7 @@ export async function downloadData(scope, user, onProgress) {
     all.profile = page.profile;
     all.rooms.push(...page.rooms);
     all.messages.push(...page.messages);
+    all.reactions.push(...page.reactions);
     onProgress(all.messages.length);
     cursor = page.cursor;
   } while (cursor);
@@ -42,30 +45,61 @@ export async function downloadData(scope, user, onProgress) {
 
 /** @param {Scope} scope @param {Wire.Room} room @param {Progress} onProgress */
 export async function downloadTranscript(scope, room, onProgress) {
-  const entries = [];
+  /** @type {Map<string, Wire.Message>} */
+  const byId = new Map();
   let before;
   do {
     /** @type {Wire.Actions["getMessages"]["answer"]} */
-    const page = await call("getMessages", { roomId: room.id, limit: LARGEST_PAGE, before });
+    const page = await call("getMessages", { roomId: room.id, limit: LARGEST_PAGE, before, download: "1" });
     if (page.gap) throw new Error("Messages were deleted meanwhile. Try again.");
     await loadAuthors(page.messages);
     requireOpen(scope);
-    onProgress(entries.push(...page.messages.map(asText)));
+    for (const message of page.messages) byId.set(message.id, message);
+    onProgress(byId.size);
     before = page.hasMore ? page.messages.at(-1)?.id : undefined;
   } while (before);
+  const entries = [...byId.values()].map((message) => asText(message, byId));
   const title = plainName(titleOf(room));
   const about = `${title} (${room.id})\n${counted(entries.length, "message")}, as of ${utc(Date.now())}\n`;
   save(`${title}.txt`, "text/plain", [about, ...entries.reverse()].join("\n"));
 }
 
-/** What the author typed is indented, so that it cannot pass for someone else's message. @param {Wire.Message} message */
-function asText({ timestamp, system, username, editedAt, content, attachments = [] }) {
-  const name = system ? "(the app)" : plainName(fullNameOf(personOf(username)));
+/**
+ * What the author typed is indented furthest, so that it cannot pass for a line of ours.
+ * @param {Wire.Message} message @param {Map<string, Wire.Message>} byId
+ */
+function asText(message, byId) {
+  const { replyTo, editedAt, reactions = {} } = message;
   const lines = [
-    ...(content ? unescaped(content).split(/\r\n|[\n\v\f\r\x85\u2028\u2029]/) : []),
-    ...attachments.map((file) => `[File: ${plainName(file.name)}]`),
+    `${timeAndSender(message)}${editedAt ? " (edited)" : ""}`,
+    ...(replyTo ? [`  In reply to ${quoteOf(byId.get(replyTo))}`] : []),
+    ...linesOf(message).map((line) => `    ${line}`),
+    ...Object.entries(reactions).map(
+      ([emoji, names]) => `  ${emoji} ${plainName(someOf(names, MOST_NAMED))}`,
+    ),
   ];
-  return `${utc(timestamp)}  ${name}${editedAt ? " (edited)" : ""}\n${lines.map((line) => `    ${line}\n`).join("")}`;
+  return `${lines.join("\n")}\n`;
+}
+
+/** @param {Wire.Message} message */
+function timeAndSender({ timestamp, system, username }) {
+  const profile = personOf(username);
+  const sender = system ? "(the app)" : plainName(`${nameOf(profile)} (${handleOf(profile)})`);
+  return `${utc(timestamp)}  ${sender}`;
+}
+
+/** @param {Wire.Message} message */
+const linesOf = ({ content, attachments = [] }) => [
+  ...(content ? unescaped(content).split(LINE_BREAK) : []),
+  ...attachments.map((file) => `[File: ${plainName(file.name)}]`),
+];
+
+/** @param {Wire.Message | undefined} original */
+function quoteOf(original) {
+  if (!original) return "a message that has been deleted";
+  const letters = [...linesOf(original).join(" ")];
+  const start = letters.slice(0, QUOTED_LETTERS).join("") + (letters.length > QUOTED_LETTERS ? "…" : "");
+  return `${timeAndSender(original)}: “${start}”`;
 }
 
 /** @param {number} time */

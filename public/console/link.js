@@ -17,18 +17,18 @@ let token = saved.read()?.token ?? "";
  */
 export function takeLink(address) {
   if (!/^#[^/]/.test(location.hash)) return false;
-  token = location.hash.slice(1);
-  saved.write({ token });
+  keepLink(location.hash.slice(1));
   history.replaceState(null, "", address);
   return true;
 }
 
-export function forgetLink() {
-  token = "";
-  saved.write(null);
+/** @param {string} jwt or "" to forget the link */
+export function keepLink(jwt) {
+  token = jwt;
+  saved.write(token ? { token } : null);
 }
 
-/** What the JWT says of itself. Only the server can check it. @returns {Link | "missing" | "wrong"} */
+/** Reads the JWT's claims. Only the server can check them. @returns {Link | "missing" | "wrong"} */
 export function readLink() {
   if (!token) return "missing";
   try {

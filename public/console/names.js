@@ -1,7 +1,7 @@
 // The real names behind usernames and rooms' ids. A screen loads those that it shows, and then draws.
 
 import { h } from "../client/elements/dom.js";
-import { author, faceOf, fullNameOf } from "../client/elements/people.js";
+import { author, faceOf, fullNameOf, nameOf } from "../client/elements/people.js";
 import { addressOf } from "./address.js";
 import { call } from "./api.js";
 import { counted, words } from "./parts/words.js";
@@ -40,7 +40,7 @@ export const loadPeople = (usernames) =>
       });
   });
 
-/** Those whom `titleOf` and `membersOf` name. @param {Wire.Room[]} found */
+/** Loads the people whom `titleOf` and `membersOf` name. @param {Wire.Room[]} found */
 export const loadMembers = (found) =>
   loadPeople(
     found.flatMap(({ type, members = [] }) =>
@@ -48,22 +48,42 @@ export const loadMembers = (found) =>
     ),
   );
 
+/** Gets rooms as they are now. Without any text, this does not count as reading them. @param {string[]} ids */
+export const fetchRooms = async (ids) =>
+  (await call("listRooms", { roomIds: ids.join(), withoutText: "1" })).rooms;
+
 /** @param {(string | undefined)[]} ids */
 export const loadRooms = (ids) =>
   loadMissing(ids, rooms, async (roomIds) => {
-    const found = await call("listRooms", { roomIds: roomIds.join() });
-    await loadMembers(found.rooms);
-    for (const room of found.rooms) rooms.set(room.id, room);
+    const found = await fetchRooms(roomIds);
+    await loadMembers(found);
+    for (const room of found) rooms.set(room.id, room);
   });
 
 /** @param {string} username @returns {Profile} */
 export const personOf = (username) =>
   profiles.get(username) ?? { username, name: `Former user (${username})`, isSelfNamed: false };
 
+/** Is false for an account that has been erased. @param {string} username */
+export const hasAccount = (username) => profiles.has(username);
+
+/** Two people can have one name, but never one handle. @param {Wire.Profile} profile */
+export const handleOf = ({ id, username }) => id ?? `@${username}`;
+
+/** Gives a handle to show after the name, if someone else on this screen has the same name. @param {Profile} profile */
+function handleIfNamesake(profile) {
+  const isNamesake = (/** @type {Profile} */ other) =>
+    other.username !== profile.username && nameOf(other) === nameOf(profile);
+  return !profile.isSelfNamed && [...profiles.values()].some(isNamesake) ? ` (${handleOf(profile)})` : "";
+}
+
+/** @param {Profile} profile */
+export const distinctNameOf = (profile) => fullNameOf(profile) + handleIfNamesake(profile);
+
 /** @param {string} id */
 export const roomOf = (id) => rooms.get(id);
 
-/** Its title and picture, in the shape of a profile. @param {Wire.Room} room */
+/** Gives a room's title and picture, in the shape of a profile. @param {Wire.Room} room */
 export const roomFace = (room) => ({ ...faceOf(room, null, personOf, words.t), isRoom: true });
 
 /** @param {Wire.Room} room */
@@ -71,7 +91,7 @@ export const titleOf = (room) => roomFace(room).name ?? room.id;
 
 /** @param {readonly string[]} usernames @param {number} most to name @param {number} total */
 export function someOf(usernames, most, total = usernames.length) {
-  const names = usernames.slice(0, most).map((name) => fullNameOf(personOf(name)));
+  const names = usernames.slice(0, most).map((name) => distinctNameOf(personOf(name)));
   return words.list(total > names.length ? [...names, counted(total - names.length, "other")] : names);
 }
 
@@ -79,10 +99,13 @@ export function someOf(usernames, most, total = usernames.length) {
 export const membersOf = ({ members = [], memberCount }) => someOf(members, MEMBERS_NAMED, memberCount);
 
 /** @param {string} username */
-export const personLink = (username) =>
-  profiles.has(username)
-    ? h("a", "name", { href: addressOf("people", username) }, author(personOf(username)))
-    : h("span", "name gone", {}, author(personOf(username)));
+export function personLink(username) {
+  const profile = personOf(username);
+  if (!hasAccount(username)) return h("span", "name gone", {}, author(profile));
+  const handle = handleIfNamesake(profile);
+  const href = addressOf("people", username);
+  return h("a", "name", { href }, author(profile), handle && h("bdi", "handle", {}, handle));
+}
 
 /** @param {string} id */
 export function roomLink(id) {

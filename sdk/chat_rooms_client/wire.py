@@ -515,6 +515,12 @@ class OpenGroups(TypedDict):
     rooms: list[OpenGroup]
 
 
+class OwnReaction(TypedDict):
+    roomId: str
+    messageId: str
+    emoji: str
+
+
 class Page(TypedDict):
     """Newest first. With a cursor, gap says that its message is no longer held."""
     messages: list[Message]
@@ -738,12 +744,12 @@ class UserData(TypedDict):
     profile: Profile
     rooms: list[Room]
     messages: list[Message]
+    reactions: list[OwnReaction]
     cursor: NotRequired[str]
 
 
 class UserList(TypedDict):
-    """In no order, and a profile can come twice. There is a cursor while more may follow, even after
-    none."""
+    """Unsorted, a profile can come twice. There is a cursor while more may follow, even after none."""
     profiles: list[Profile]
     cursor: NotRequired[str]
 

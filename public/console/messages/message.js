@@ -3,13 +3,15 @@
 import { FileView } from "../../client/elements/attachments.js";
 import { h } from "../../client/elements/dom.js";
 import { markup, summary } from "../../client/elements/markup.js";
-import { author, avatar, fullNameOf, nameOf } from "../../client/elements/people.js";
+import { author, avatar, nameOf } from "../../client/elements/people.js";
 import { fileLinks } from "../../client/rooms/file-links.js";
 import { plain } from "../../client/rooms/message.js";
 import { addressOf } from "../address.js";
 import { call, clock, unlessGone } from "../api.js";
-import { loadPeople, personLink, personOf, roomOf, someOf } from "../names.js";
-import { ask, holdWarning, say, sentence, view } from "../parts/acting.js";
+import { holdWarning, refuseNewHold } from "../holds.js";
+import { distinctNameOf, loadPeople, personLink, personOf, roomOf, someOf } from "../names.js";
+import { ask, say, sentence, view } from "../parts/acting.js";
+import { withTabStops } from "../parts/focus.js";
 import { dataFacts, facts, isolated, when } from "../parts/layout.js";
 import { counted } from "../parts/words.js";
 
@@ -18,7 +20,8 @@ import { counted } from "../parts/words.js";
 /** @import { Context } from "../../client/index.js" */
 /** @import { SentMessage, Wire } from "../../client/types.js" */
 
-const MOST_NAMED = 10; // of those who gave one reaction
+/** A reaction names at most this many of the people who gave it. */
+export const MOST_NAMED = 10;
 
 /** Loads everyone whom these messages name. @param {Wire.Message[]} messages */
 export const loadAuthors = (messages) =>
@@ -41,7 +44,7 @@ export function withFiles(scope, roomId, redraw) {
 }
 
 /** @param {SentMessage} message */
-export const senderOf = (message) => (message.system ? "the app" : fullNameOf(message.author));
+export const senderOf = (message) => (message.system ? "the app" : distinctNameOf(message.author));
 
 /** @param {SentMessage} message @param {string} roomId @param {{ quoted?: SentMessage, tool?: Child }} more */
 export function entry(message, roomId, { quoted, tool } = {}) {
@@ -60,7 +63,7 @@ export function entry(message, roomId, { quoted, tool } = {}) {
   );
   const sender = system ? h("span", "name gone", {}, "Sent by the app") : personLink(username);
   const head = h("div", "head", {}, sender, h("span", "time", {}, when(timestamp)));
-  const body = h("div", "body", {}, head, bubble, reactions(message));
+  const body = h("div", "body", {}, head, withTabStops(bubble), reactions(message));
   return h("div", system ? "entry by-app" : "entry", {}, !system && avatar(message.author), body, tool);
 }
 
@@ -84,8 +87,9 @@ function reactions(message) {
 
 /** @param {SentMessage} message @param {string} roomId @param {() => void} onDeleted */
 export function askToDelete(message, roomId, onDeleted) {
-  const files = message.attachments.length;
+  const [files, room] = [message.attachments.length, roomOf(roomId)];
   async function work() {
+    await refuseNewHold(room);
     await unlessGone(call("deleteMessage", { roomId, messageId: message.id }));
     say("The message has been deleted.");
     onDeleted();
@@ -96,6 +100,6 @@ export function askToDelete(message, roomId, onDeleted) {
     sentence(
       `It is deleted for everyone${files ? `, with its ${counted(files, "file")}` : ""}. This cannot be undone.`,
     ),
-    holdWarning(roomOf(roomId)),
+    holdWarning(room),
   );
 }

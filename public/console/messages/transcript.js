@@ -13,9 +13,9 @@ import { askToDelete, entry, loadAuthors, senderOf, withFiles } from "./message.
  * @typedef {object} Stretch
  * @property {Wire.Message[]} messages oldest first
  * @property {string} [before] where to go on, if there are older ones
- * @property {string} [after] likewise for newer ones
+ * @property {string} [after] where to go on, if there are newer ones
  * @property {Wire.Message} [target] the one that was asked for, unless it has been deleted
- * @property {string} [middleId] of the one to show first, if not the newest
+ * @property {string} [middleId] the id of the message to scroll to, if that is not the newest
  * @property {string} [remark]
  */
 
@@ -100,7 +100,7 @@ export function transcript(scope, roomId, stretch, onDeleted) {
     stretch.messages = stretch.messages.filter((message) => message.id !== id);
     rows.get(id)?.element.remove();
     draw();
-    // Once the question has closed, whose button has gone with the message.
+    // The button that asked the question has gone with the message, so the focus needs another place.
     scope.after(0, () => scroller.focus({ preventScroll: true }));
     onDeleted?.();
   }

@@ -27,7 +27,7 @@ export function charts(days, now, hasMemory) {
   );
 }
 
-/** A list, so that a screen reader gets each day's figure. @param {string} title @param {Point[]} points @param {(value: number) => string} format */
+/** The chart is a list, so that a screen reader gets each day's figure. @param {string} title @param {Point[]} points @param {(value: number) => string} format */
 function chart(title, points, format) {
   const most = Math.max(...points.map(({ value = 0 }) => value));
   const bars = points.map(({ label, value }) => {

@@ -11,10 +11,10 @@ import { words } from "./words.js";
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-/** Users' text, which keeps its own writing direction to itself. @param {string} text */
+/** Keeps the writing direction of users' text from affecting what is around it. @param {string} text */
 export const isolated = (text) => h("bdi", "", {}, text);
 
-/** A room's is square, so that it is not taken for a person's. @param {Face} face */
+/** A room's picture is square, so that it is not taken for a person's. @param {Face} face */
 export function picture(face) {
   const element = avatar(face);
   element.classList.toggle("square", Boolean(face.isRoom));
@@ -39,18 +39,25 @@ export const heading = (title, below, { face, back, action } = {}) =>
     action,
   );
 
-/** A whole screen that only says something. @param {string} title @param {string} text @param {Child[]} more */
+/** Makes a whole screen that only says something. @param {string} title @param {string} text @param {Child[]} more */
 export const notice = (title, text, ...more) =>
   h("div", "alone", {}, mainHeading(title), h("p", "hint", {}, text), ...more);
 
 /** @param {string} title @param {Child[]} children */
 export const panel = (title, ...children) => h("section", "panel", {}, h("h2", "", {}, title), ...children);
 
-/** @param {Child[]} main @param {Child[]} side */
-export const columns = (main, side) =>
-  h("div", "columns", {}, h("div", "stack", {}, ...main), h("div", "stack", {}, ...side));
+/** The actions come first for the keyboard, since the main column can hold hundreds of links. @param {{ actions: Child, main: Child[], side?: Child[] }} parts */
+export const columns = ({ actions, main, side = [] }) =>
+  h(
+    "div",
+    "columns",
+    {},
+    h("div", "stack actions-column", {}, actions),
+    h("div", "stack main-column", {}, ...main),
+    h("div", "stack side-column", {}, ...side),
+  );
 
-/** Those without a value are left out. @param {[label: string, value: Child][]} pairs */
+/** Lists facts, and leaves out those that have no value. @param {[label: string, value: Child][]} pairs */
 export const facts = (pairs) =>
   h(
     "dl",
@@ -62,7 +69,7 @@ export const facts = (pairs) =>
     ),
   );
 
-/** The `data` that an app has put on something. @param {Record<string, unknown>} data @returns {[string, string][]} */
+/** Turns the `data` that an app has put on something into facts. @param {Record<string, unknown>} data @returns {[string, string][]} */
 export const dataFacts = (data = {}) =>
   Object.entries(data).map(([name, value]) => [
     name,
@@ -72,7 +79,7 @@ export const dataFacts = (data = {}) =>
 /** @param {string} text @param {"good" | "bad" | "warm" | ""} tone */
 export const pill = (text, tone = "") => text && h("span", `pill ${tone}`, {}, text);
 
-/** A button, with what it will do. @param {Child} control @param {Child[]} about */
+/** Puts a button above a line that says what it will do. @param {Child} control @param {Child[]} about */
 export const task = (control, ...about) => h("div", "task", {}, control, h("p", "hint", {}, ...about));
 
 /** @param {number} time @param {(time: number) => string} format */

@@ -51,7 +51,7 @@ export function pagedList(scope, source, ifEmpty, whileBusy = "Loading…") {
   return h("div", "paged", {}, list, h("div", "list-end", {}, status, more));
 }
 
-/** For what has been fetched whole, but needs names. @template T @param {T[]} all @param {(some: T[]) => Promise<HTMLElement[]>} draw @returns {Source} */
+/** Pages through a list that has been fetched whole, so that names are loaded only for the rows in view. @template T @param {T[]} all @param {(some: T[]) => Promise<HTMLElement[]>} draw @returns {Source} */
 export const inParts = (all, draw) => async (cursor) => {
   const end = Number(cursor ?? 0) + ENOUGH_ROWS;
   return {
@@ -60,11 +60,11 @@ export const inParts = (all, draw) => async (cursor) => {
   };
 };
 
-/** For an action that takes an offset. @param {number} end @param {boolean} hasMore */
+/** Makes the cursor for an action that takes an offset. @param {number} end @param {boolean} hasMore */
 export const offsetAfter = (end, hasMore) => (hasMore ? `${end}` : undefined);
 
 /**
- * A row that leads somewhere. A list shows each address once.
+ * Makes a row that leads somewhere. A list shows each address once.
  * @param {{ href: string, face: Face, title: Child[], below?: Child[], end?: Child[] }} parts
  */
 export const item = ({ href, face, title, below = [], end = [] }) =>
@@ -98,7 +98,7 @@ export function searchBox(scope, label, value, onSearch) {
   return { element: h("label", "search-box", {}, icon("search"), input), input };
 }
 
-/** A place whose contents are replaced, which ends what the old ones were doing. @param {Scope} scope */
+/** Makes a place whose contents can be replaced. Replacing them stops what they were loading. @param {Scope} scope */
 export function replaceable(scope) {
   const element = h("div", "swap");
   let current = scope.child();

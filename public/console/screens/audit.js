@@ -16,6 +16,7 @@ import { counted } from "../parts/words.js";
 const DEEDS = {
   searchMessages: "searched the messages in {room}",
   getFiles: "opened files in {room}",
+  downloadMessages: "downloaded the messages in {room}",
   exportUser: "downloaded the data of {user}",
   deleteMessage: "deleted a message from {user} in {room}",
   resolveReport: "resolved a report about {user} in {room}",

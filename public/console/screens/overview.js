@@ -1,25 +1,66 @@
-// How the chat is doing.
+// How the chat is doing. The screen keeps itself up to date, also through an outage.
 
-import { button, h } from "../../client/elements/dom.js";
+import { h } from "../../client/elements/dom.js";
 import { addressOf } from "../address.js";
-import { call, clock } from "../api.js";
+import { call, clock, inWords } from "../api.js";
 import { charts } from "../parts/charts.js";
 import { facts, heading, panel, pill, when } from "../parts/layout.js";
+import { whileVisible } from "../parts/repeating.js";
 import { counted, keptFor, size, words } from "../parts/words.js";
 
 /** @import { Child } from "../../client/elements/dom.js" */
 /** @import { Wire } from "../../client/types.js" */
 /** @import { Screen } from "../main.js" */
 
+const UPDATE_MS = 10_000;
+
 /** @type {Screen} */
-export async function overview({ config, refresh }) {
-  const status = await call("getStatus");
+export async function overview({ scope }) {
+  const time = h("span");
+  const [verdict, details] = [h("div", "", { role: "status" }), h("div", "stack")];
+  async function update() {
+    const [first, ...rest] = await load().catch((error) => [outage(error)]);
+    if (rest.length) time.textContent = `As of ${words.time(clock.now)}.`;
+    replaceChanged(verdict, [first]);
+    replaceChanged(details, rest);
+  }
+  await update();
+  whileVisible(scope, UPDATE_MS, update);
+  return [heading("Overview", [time, "It updates by itself."]), verdict, details];
+}
+
+/**
+ * A part that is the same stays, so that it keeps the focus or a selection, and is not read out again.
+ * @param {Element} parent @param {Element[]} parts
+ */
+function replaceChanged(parent, parts) {
+  const shown = [...parent.children];
+  for (const [position, part] of parts.entries()) {
+    const old = shown[position];
+    if (!old) parent.append(part);
+    else if (old.matches(".figures, .figure")) replaceChanged(old, [...part.children]);
+    else if (!old.isEqualNode(part)) old.replaceWith(part);
+  }
+  for (const extra of shown.slice(parts.length)) extra.remove();
+}
+
+/** @param {unknown} error */
+const outage = (error) =>
+  h(
+    "section",
+    "callout bad",
+    {},
+    h("h2", "", {}, "The chat is not answering"),
+    h("p", "", {}, inWords(error)),
+  );
+
+async function load() {
+  const [status, config] = await Promise.all([call("getStatus"), call("getConfig")]);
   const { memory, disk, webhook, push, lastBackupAt, days } = status;
-  const { retentionDays } = config.limits;
+  const retentionDays = config.limits?.retentionDays;
   const has = (/** @type {Wire.Problem["code"]} */ code) =>
     status.problems.some((each) => each.code === code);
   return [
-    heading("Overview", [`As of ${words.time(clock.now)}`], { action: button("button", refresh, "Refresh") }),
     problems(status.problems),
     h(
       "div",
@@ -44,7 +85,7 @@ export async function overview({ config, refresh }) {
         ["Version", status.version],
       ]),
     ),
-  ];
+  ].flatMap((part) => part ?? []);
 }
 
 /** @param {Wire.Problem[]} found */
@@ -72,7 +113,7 @@ function gauge(label, used, limit, tooMuch) {
   return figure(label, size(used), h("div", "gauge", {}, bar), h("p", "hint", {}, text));
 }
 
-/** @param {Wire.Deliveries} state @param {boolean} isProblem which takes a few minutes of failing */
+/** @param {Wire.Deliveries} state @param {boolean} isProblem is true after a few minutes of failing */
 function deliveries({ waiting, failingSince, lastStatus }, isProblem) {
   const queue = waiting > 0 && ` ${waiting.toLocaleString()} waiting.`;
   if (!failingSince) return h("span", "", {}, pill("Working", "good"), queue);

@@ -2,11 +2,13 @@
 
 import { FileView } from "../../client/elements/attachments.js";
 import { button, fill, h } from "../../client/elements/dom.js";
-import { addressOf } from "../address.js";
-import { call, unlessGone } from "../api.js";
+import { addressOf, leave } from "../address.js";
+import { call, inWords, unlessGone } from "../api.js";
 import { downloadData } from "../downloads.js";
-import { loadMembers, titleOf } from "../names.js";
+import { isHeld, refuseNewHolds } from "../holds.js";
+import { hasAccount, loadMembers, loadPeople, titleOf } from "../names.js";
 import { ask, doing, say, sentence, view, warning } from "../parts/acting.js";
+import { withTabStops } from "../parts/focus.js";
 import {
   columns,
   dataFacts,
@@ -20,6 +22,7 @@ import {
   when,
 } from "../parts/layout.js";
 import { inParts, pagedList } from "../parts/list.js";
+import { whileVisible } from "../parts/repeating.js";
 import { counted, words } from "../parts/words.js";
 import { roomRow } from "./rooms.js";
 
@@ -27,10 +30,20 @@ import { roomRow } from "./rooms.js";
 /** @import { Wire } from "../../client/types.js" */
 /** @import { Screen } from "../main.js" */
 
+const CHECK_MS = 30_000;
+
 /** @type {Screen} */
 export async function person({ scope, id, config, refresh }) {
-  const found = await unlessGone(call("getUserRooms", { user: id }));
+  const [found] = await Promise.all([unlessGone(call("getUserRooms", { user: id })), loadPeople([id])]);
   if (!found?.profile) return [notice("There is no such person", "Their account may have been erased.")];
+  if (!hasAccount(found.profile.username)) {
+    const text = "Their ban remains, and applies if they come back.";
+    return [notice("This account has been erased", text, banTask(id, id, true, refresh))];
+  }
+  whileVisible(scope, CHECK_MS, async () => {
+    const current = await call("getProfiles", { users: id }).catch(() => null);
+    if (current?.profiles.length === 0) refresh();
+  });
   const { profile, banned, rooms, formerRooms = [] } = found;
   const [name, isAdmin] = [profile.name ?? profile.username, profile.username === config.admin];
   const list = (/** @type {Wire.Room[]} */ all, /** @type {string} */ ifEmpty) => {
@@ -39,15 +52,22 @@ export async function person({ scope, id, config, refresh }) {
     return pagedList(scope, source, ifEmpty);
   };
   const standing = banned ? pill("Banned", "bad") : pill(isAdmin ? "The chat's admin" : "");
-  const erase = () => askToErase(scope, profile.username, name, [...rooms, ...formerRooms]);
+  const erase = () => askToErase(config, profile.username, name, [...rooms, ...formerRooms]);
   return [
     heading(name, [standing], { face: profile, back: ["People", addressOf("people")] }),
-    columns(
-      [
+    columns({
+      actions: panel(
+        "Actions",
+        dataTask(scope, profile.username),
+        !isAdmin && banTask(profile.username, name, Boolean(banned), refresh),
+        !isAdmin &&
+          task(button("button risky", erase, "Erase account"), "Deletes them and all that they wrote."),
+      ),
+      main: [
         panel("Rooms", list(rooms, "They are in no room, except perhaps public ones.")),
         panel("Former rooms", list(formerRooms, "They are not known to have left any room.")),
       ],
-      [
+      side: [
         panel(
           "Profile",
           facts([
@@ -57,15 +77,8 @@ export async function person({ scope, id, config, refresh }) {
             ...dataFacts(profile.data),
           ]),
         ),
-        panel(
-          "Actions",
-          dataTask(scope, profile.username),
-          !isAdmin && banTask(profile.username, name, Boolean(banned), refresh),
-          !isAdmin &&
-            task(button("button risky", erase, "Erase account"), "Deletes them and all that they wrote."),
-        ),
       ],
-    ),
+    }),
   ];
 }
 
@@ -97,7 +110,10 @@ export function askToBan(user, name, onBanned) {
 
 /** @param {Scope} scope @param {string} user */
 function dataTask(scope, user) {
-  const [progress, files] = [h("span", "", {}, "Their profile, rooms and messages."), h("div", "own-files")];
+  const [progress, files] = [
+    h("span", "", {}, "Their profile, rooms, messages and reactions."),
+    h("div", "own-files"),
+  ];
   async function download() {
     const messages = await downloadData(scope, user, (count) =>
       fill(progress, `${counted(count, "message")} so far…`),
@@ -106,29 +122,33 @@ function dataTask(scope, user) {
     const more = sent.length > 0 && ` They also sent ${counted(sent.length, "file")}, to save one by one:`;
     fill(progress, `Saved, with ${counted(messages.length, "message")}.`, more);
     // Without its type, even a picture is shown as a link.
-    fill(files, ...sent.map((file) => new FileView(view, { ...file, type: "" }).element));
-    for (const link of files.querySelectorAll("a")) link.tabIndex = 0;
+    withTabStops(fill(files, ...sent.map((file) => new FileView(view, { ...file, type: "" }).element)));
   }
   return h("div", "", {}, task(doing("Download their data", download), progress), files);
 }
 
-/** @param {Scope} scope @param {string} user @param {string} name @param {Wire.Room[]} rooms */
-function askToErase(scope, user, name, rooms) {
-  const held = rooms.filter(({ retentionDays }) => retentionDays === 0);
+/** @param {Wire.Config} config @param {string} user @param {string} name @param {Wire.Room[]} rooms */
+function askToErase(config, user, name, rooms) {
+  const held = rooms.filter(isHeld);
   async function work() {
-    await call("deleteAccount", { user });
+    const current = await unlessGone(call("getUserRooms", { user }));
+    refuseNewHolds(rooms, [...(current?.rooms ?? []), ...(current?.formerRooms ?? [])]);
+    await call("deleteAccount", { user }).catch((error) => {
+      if (!error.isPassing) throw error;
+      throw new Error(`${inWords(error)} Some of it may be erased already. Try again to finish.`);
+    });
     say(`${name} has been erased.`);
-    if (scope.isOpen) location.replace(addressOf("people"));
+    leave("people", user);
   }
   const losses = [
     "Their profile and their place in every room",
     "Every message, file and reaction of theirs, also in rooms that they have left",
-    "Each private room that they or one other person started for the two of them, with all its messages",
+    config.access === "syaos" && "Each private room of them and one other person, with all its messages",
   ];
   ask(
     { title: `Erase ${name}?`, yes: "Erase for good", work },
     sentence("This cannot be undone. It deletes:"),
-    h("ul", "", {}, ...losses.map((text) => h("li", "", {}, text))),
+    h("ul", "", {}, ...losses.map((text) => text && h("li", "", {}, text))),
     held.length &&
       warning(
         "Their messages also go from rooms that are on hold: ",

@@ -1,11 +1,11 @@
 // One report: the message, what was said around it, and the three separate things to do about it.
 
 import { button, fill, h } from "../../client/elements/dom.js";
-import { addressOf } from "../address.js";
+import { addressOf, leave } from "../address.js";
 import { call, unlessGone } from "../api.js";
 import { askToDelete, entry, loadAuthors, readable, senderOf, withFiles } from "../messages/message.js";
 import { loadStretch, transcript } from "../messages/transcript.js";
-import { loadPeople, loadRooms, personLink, roomLink, roomOf } from "../names.js";
+import { hasAccount, loadPeople, loadRooms, personLink, roomLink, roomOf } from "../names.js";
 import { ask, say, sentence } from "../parts/acting.js";
 import { columns, facts, heading, notice, panel, pill, task, when } from "../parts/layout.js";
 import { askToBan } from "./person.js";
@@ -19,7 +19,7 @@ const AROUND = 5;
 /** @type {Screen} */
 export async function report(visit) {
   const { scope, id, refresh } = visit;
-  const found = await find(id);
+  const [found] = (await call("listReports", { reportId: id })).reports;
   if (!found) return [notice("This report is no longer open", "Someone may have resolved it.")];
   const { roomId, reporter, reason, createdAt, message } = found;
   await Promise.all([loadRooms([roomId]), loadPeople([reporter]), loadAuthors([message])]);
@@ -38,37 +38,25 @@ export async function report(visit) {
     heading(`Report about ${senderOf(readable(message))}`, ["Made on ", when(createdAt)], {
       back: ["Reports", addressOf("reports")],
     }),
-    columns(
-      [
+    columns({
+      actions: panel(
+        "What to do",
+        deleteStep(current, refresh),
+        !message.system && banStep(visit, message, Boolean(author?.banned)),
+        task(
+          button("button primary", () => askToResolve(id), "Resolve"),
+          "Deletes the report and its copy of the message.",
+        ),
+      ),
+      main: [
         panel("The reported message", copy(scope, found), edit && h("p", "callout warm", {}, edit), about),
         stretch && panel("The messages around it", transcript(scope, roomId, stretch, refresh)),
       ],
-      [
-        panel(
-          "What to do",
-          deleteStep(current, refresh),
-          !message.system && banStep(visit, message, author),
-          task(
-            button("button primary", () => askToResolve(scope, id), "Resolve"),
-            "Deletes the report and its copy of the message.",
-          ),
-        ),
-      ],
-    ),
+    }),
   ];
 }
 
-/** @param {string} id */
-async function find(id) {
-  for (let offset = 0; ; ) {
-    const { reports, hasMore } = await call("listReports", { offset });
-    const found = reports.find((each) => each.id === id);
-    if (found || !hasMore || !reports.length) return found;
-    offset += reports.length;
-  }
-}
-
-/** The message as it was when it was reported. @param {Scope} scope @param {Wire.Report} report */
+/** Shows the message as it was when it was reported. @param {Scope} scope @param {Wire.Report} report */
 function copy(scope, { roomId, message }) {
   const element = h("div", "copy");
   const shown = withFiles(scope, roomId, draw);
@@ -86,21 +74,21 @@ function deleteStep(message, refresh) {
   return task(button("button risky", remove, "Delete message"), "Removes it from the room for everyone.");
 }
 
-/** @param {Visit} visit @param {Wire.Message} message @param {Wire.UserRooms | null} author */
-function banStep({ config, refresh }, message, author) {
-  if (!author) return task(pill("Account erased"), "There is nobody left to ban.");
+/** @param {Visit} visit @param {Wire.Message} message @param {boolean} isBanned */
+function banStep({ config, refresh }, message, isBanned) {
+  if (!hasAccount(message.username)) return task(pill("Account erased"), "There is nobody left to ban.");
   if (message.username === config.admin) return task(pill("The chat's admin"), "The admin cannot be banned.");
-  if (author.banned) return task(pill("Author banned", "good"), "The ban can be lifted on their page.");
+  if (isBanned) return task(pill("Author banned", "good"), "The ban can be lifted on their page.");
   const ban = () => askToBan(message.username, senderOf(readable(message)), refresh);
   return task(button("button risky", ban, "Ban the author"), "Keeps them out of the chat until you lift it.");
 }
 
-/** @param {Scope} scope @param {string} reportId */
-function askToResolve(scope, reportId) {
+/** @param {string} reportId */
+function askToResolve(reportId) {
   async function work() {
     await unlessGone(call("resolveReport", { reportId }));
     say("The report has been resolved.");
-    if (scope.isOpen) location.replace(addressOf("reports"));
+    leave("reports", reportId);
   }
   ask(
     { title: "Resolve this report?", yes: "Resolve", work },

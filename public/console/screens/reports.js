@@ -1,11 +1,10 @@
 // The open reports.
 
 import { h } from "../../client/elements/dom.js";
-import { fullNameOf } from "../../client/elements/people.js";
 import { addressOf } from "../address.js";
 import { call } from "../api.js";
 import { readable, senderOf } from "../messages/message.js";
-import { loadPeople, loadRooms, personOf, roomOf, titleOf } from "../names.js";
+import { distinctNameOf, loadPeople, loadRooms, personOf, roomOf, titleOf } from "../names.js";
 import { heading, isolated, when } from "../parts/layout.js";
 import { item, offsetAfter, pagedList } from "../parts/list.js";
 
@@ -22,7 +21,7 @@ export const reports = ({ scope }) => [
 /** @type {Source} */
 async function open(cursor) {
   const offset = Number(cursor ?? 0);
-  const found = await call("listReports", { offset });
+  const found = await call("listReports", { offset, withoutText: "1" });
   await Promise.all([
     loadPeople(found.reports.flatMap(({ reporter, message }) => [reporter, message.username])),
     loadRooms(found.reports.map(({ roomId }) => roomId)),
@@ -36,7 +35,11 @@ function row({ id, roomId, reporter, reason, createdAt, message }) {
   return item({
     href: addressOf("reports", id),
     face: personOf(message.username),
-    title: [isolated(fullNameOf(personOf(reporter))), " reported ", isolated(senderOf(readable(message)))],
+    title: [
+      isolated(distinctNameOf(personOf(reporter))),
+      " reported ",
+      isolated(senderOf(readable(message))),
+    ],
     below: [
       h("p", "detail", {}, "In ", isolated(room ? titleOf(room) : "a room that has been deleted")),
       reason && h("p", "said", { dir: "auto" }, `“${reason}”`),

@@ -1,13 +1,14 @@
 // One room: its messages, its members, and what can be done with it.
 
 import { button, fill, h } from "../../client/elements/dom.js";
-import { addressOf, noteQuery } from "../address.js";
+import { addressOf, leave, noteQuery } from "../address.js";
 import { call, unlessGone } from "../api.js";
 import { downloadTranscript } from "../downloads.js";
+import { holdWarning, refuseNewHold } from "../holds.js";
 import { matches } from "../messages/matches.js";
 import { loadStretch, transcript } from "../messages/transcript.js";
 import { loadPeople, loadRooms, personOf, roomFace, roomOf, titleOf } from "../names.js";
-import { ask, doing, holdWarning, say, sentence } from "../parts/acting.js";
+import { ask, doing, say, sentence } from "../parts/acting.js";
 import { columns, dataFacts, facts, heading, notice, panel, pill, task, when } from "../parts/layout.js";
 import { inParts, pagedList, replaceable, searchBox } from "../parts/list.js";
 import { counted, keptFor, kindOf, ROLES } from "../parts/words.js";
@@ -35,11 +36,11 @@ export async function room(visit) {
       face: roomFace(found),
       back: ["Rooms", addressOf("rooms")],
     }),
-    columns(
-      [messages],
-      [
+    columns({
+      actions: actionsPanel(visit, found),
+      main: [messages],
+      side: [
         members && membersPanel(scope, members),
-        actionsPanel(visit, found),
         panel(
           "Details",
           facts([
@@ -49,7 +50,7 @@ export async function room(visit) {
           ]),
         ),
       ],
-    ),
+    }),
   ];
 }
 
@@ -108,7 +109,7 @@ function actionsPanel({ scope, config, refresh }, room) {
     isManaged && freezing,
     isManaged && task(retention, `Messages now: ${keptFor(room.retentionDays ?? setting).toLowerCase()}.`),
     task(
-      button("button risky", () => askToDelete(scope, room), "Delete room"),
+      button("button risky", () => askToDelete(room), "Delete room"),
       "With all its messages and files.",
     ),
     !isManaged &&
@@ -116,13 +117,14 @@ function actionsPanel({ scope, config, refresh }, room) {
   );
 }
 
-/** @param {Scope} scope @param {Wire.Room} room */
-function askToDelete(scope, room) {
+/** @param {Wire.Room} room */
+function askToDelete(room) {
   const title = titleOf(room);
   async function work() {
+    await refuseNewHold(room);
     await unlessGone(call("deleteRoom", { roomId: room.id }));
     say(`${title} has been deleted.`);
-    if (scope.isOpen) location.replace(addressOf("rooms"));
+    leave("rooms", room.id);
   }
   ask(
     { title: `Delete ${title}?`, yes: "Delete for good", work },

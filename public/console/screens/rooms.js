@@ -1,8 +1,9 @@
-// Finding a room. No message's text is shown here, since a list is not put into the audit trail.
+// Finding a room. No message's text is shown here, so that going through the list does not count as reading.
 
 import { h } from "../../client/elements/dom.js";
 import { addressOf, noteQuery } from "../address.js";
 import { call } from "../api.js";
+import { isHeld } from "../holds.js";
 import { loadMembers, membersOf, roomFace, titleOf } from "../names.js";
 import { heading, isolated, pill, when } from "../parts/layout.js";
 import { item, pagedList, replaceable, searchBox } from "../parts/list.js";
@@ -38,8 +39,8 @@ const newestFirst = (q, tag) => async (cursor) => {
   // An id is found at once, where going through every room takes a while.
   const mayBeId = !cursor && /^[\w-]{1,64}$/.test(q);
   const [exact, found] = await Promise.all([
-    mayBeId ? call("listRooms", { roomIds: q, tag }) : { rooms: [] },
-    call("listRooms", { q, tag, cursor, order: "newest" }),
+    mayBeId ? call("listRooms", { roomIds: q, tag, withoutText: "1" }) : { rooms: [] },
+    call("listRooms", { q, tag, cursor, order: "newest", withoutText: "1" }),
   ]);
   const all = [...exact.rooms, ...found.rooms];
   await loadMembers(all);
@@ -47,10 +48,10 @@ const newestFirst = (q, tag) => async (cursor) => {
 };
 
 /** @param {Wire.Room & { tags?: string[] }} room */
-export const marksOf = ({ frozen, retentionDays, tags = [] }) => [
-  frozen && pill("Frozen", "warm"),
-  retentionDays === 0 && pill("On hold", "warm"),
-  ...tags.map((tag) =>
+export const marksOf = (room) => [
+  room.frozen && pill("Frozen", "warm"),
+  isHeld(room) && pill("On hold", "warm"),
+  ...(room.tags ?? []).map((tag) =>
     h("a", "pill", { href: addressOf("rooms", "", { tag }), title: "Rooms with this tag" }, isolated(tag)),
   ),
 ];
