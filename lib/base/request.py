@@ -1,10 +1,8 @@
 """What the client sent, with checked access to its fields."""
 
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from encodings.aliases import aliases
 from enum import Enum, auto
 from functools import cached_property
 from urllib.parse import parse_qsl
@@ -14,8 +12,6 @@ from lib.base.errors import ApiError
 
 # Far longer than a real token, and short enough to be part of a Redis key.
 MAX_TOKEN_LENGTH = 256
-
-_CHARSET = re.compile(r"""charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 
 
 class Caller(Enum):
@@ -65,7 +61,9 @@ class Request:
     @cached_property
     def body(self) -> text.Json:
         try:
-            value = _parsed(self._decoded())
+            value = _parsed(self.raw_body)
+        except UnicodeError:
+            raise ApiError(400, "Request body is not valid UTF-8") from None
         except RecursionError:
             raise ApiError(400, "Request body is nested too deeply") from None
         except ValueError:
@@ -82,26 +80,11 @@ class Request:
                 break
         return value
 
-    def _decoded(self) -> str:
-        """By its byte-order mark, else by its declared charset, else as UTF-8."""
-        encoding: str = json.detect_encoding(self.raw_body)
-        label = _CHARSET.search(self.headers.get("content-type", ""))
-        if label and encoding == "utf-8":
-            declared = label[1].lower().replace("-", "_")
-            if declared in aliases or declared in aliases.values():
-                encoding = declared
-        try:
-            return self.raw_body.decode(encoding)
-        except (UnicodeError, LookupError):
-            raise ApiError(
-                400, "Request body is not valid UTF-8, or not in the charset it declares"
-            ) from None
 
-
-def _parsed(body: str) -> object:
+def _parsed(body: bytes) -> object:
     try:
         return json.loads(body)
-    except json.JSONDecodeError:
+    except (json.JSONDecodeError, UnicodeError):
         raise
     except ValueError:  # `int` refuses a very long number. Looking at each number would slow every body
         return json.loads(body, parse_int=_whole_number)

@@ -58,16 +58,12 @@ def test_a_body_that_is_no_json_object_counts_as_empty(chat, body):
     ("encoding", "label", "status"),
     [
         ("latin-1", "", 400),
-        ("latin-1", "; charset=utf-8", 400),
-        ("latin-1", "; charset=punycode", 400),
-        ("latin-1", "; charset=base64", 400),
-        ("latin-1", "; charset=ISO-8859-1", 201),
-        ("cp1252", '; Charset="windows-1252"', 201),
+        ("latin-1", "; charset=ISO-8859-1", 400),
         ("utf-8-sig", "; charset=iso-8859-1", 201),
         ("utf-8", "; charset=nonsense", 201),
     ],
 )
-def test_a_body_is_read_in_its_charset_or_refused(chat, alice, encoding, label, status):
+def test_a_body_that_is_not_unicode_is_refused(chat, alice, encoding, label, status):
     room = chat.private(alice, "bob")
     body = json.dumps({"roomId": room, "username": "alice", "content": "café"}, ensure_ascii=False)
     headers = {"Content-Type": f"application/json{label}"}
