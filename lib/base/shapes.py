@@ -79,8 +79,9 @@ class Message(TypedDict):
 
     byBackend says that the backend sent it for its author, whose read mark then stayed where it was.
     With seenSeq, its author had read only that far, and their mark went no further.
-    interrupted marks an answer that was cut short. A clientId that another recent message has, as its id or
-    clientId, is left out. The backend's messages then have it as streamId.
+    interrupted marks an answer that was cut short, and continues one that goes on in the next message.
+    A clientId that another recent message has, as its id or clientId, is left out.
+    The backend's messages then have it as streamId.
     Only an imported message has importedAfter, the version at which that import began. It never counts as
     unread.
     """
@@ -105,6 +106,7 @@ class Message(TypedDict):
     byBackend: NotRequired[Annotated[Literal[True], V2]]
     seenSeq: NotRequired[Annotated[int, V2]]
     interrupted: NotRequired[Annotated[Literal[True], V2]]
+    continues: NotRequired[Annotated[Literal[True], V2]]
     streamId: NotRequired[Annotated[str, V2]]
 
 

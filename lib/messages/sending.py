@@ -1,5 +1,8 @@
 """Sending messages."""
 
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, NotRequired, cast
+
 from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Count, Data, Flag, ListOf, Maybe, OwnId, Text
@@ -11,8 +14,10 @@ from lib.rules.changes import attachments, checking, posting
 from lib.rules.rooms import access, kinds, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
+from lib.store.engine.read import NOTHING
 from lib.store.messages import history, writing
 from lib.store.messages.entries import Entry
+from lib.store.messages.history import Found
 from lib.store.messages.writing import Reader
 from lib.store.people import accounts
 from lib.store.rooms import presence
@@ -32,77 +37,139 @@ class NewMessage(posting.DraftFields):
     )
     seen_seq = Count(optional=True, about="With api=2, the send marks the room read only up to this seq")
     interrupted = Flag(optional=True, about="For the backend: this answer was cut short")
+    continues = Flag(optional=True, about="For the backend: this text goes on in its author's next message")
 
 
-def send_message(call: Call, fields: NewMessage) -> Reply[shapes.OneMessage]:
+class Sent(shapes.OneMessage):
+    """differs tells the backend that this clientId had stored another text, which is the one given."""
+
+    differs: NotRequired[Literal[True]]
+
+
+class _Send(NamedTuple):
+    """A request's checked fields, and all that was loaded for them."""
+
+    author: str
+    draft: posting.Draft
+    data: text.Json | None
+    mentions: list[str]
+    room: StoredRoom
+    earlier: Entry | None  # what the same clientId made
+    parent: Found | None
+    uploads: attachments.Uploads | None
+
+
+def send_message(call: Call, fields: NewMessage) -> Reply[Sent]:
     """Sends a message. From the backend without `as` it is a system message, for managed rooms only."""
-    author = "" if call.caller is Caller.BACKEND else text.name(call.speaker(fields.username))
-    room_id, upload_ids = fields.room_id, fields.attachments or []
+    return _from_person(call, fields) if call.caller is Caller.CLIENT else _from_backend(call, fields)
+
+
+def _from_person(call: Call, fields: NewMessage) -> Reply[Sent]:
+    author = text.name(call.speaker(fields.username))
+    reader = Reader(author, fields.seen_seq if call.request.is_v2 else None)
+    send = _load(call, fields, author)
+    if sent_before := _sent_before(call, send):
+        return Reply({"message": sent_before}, 201)
+    change, message = _compose(call, send)
+    if checking.is_needed(call):
+        _expect_no_repeat(call, change, send, message)
+        change, message["content"] = checking.approve(call, change, send.room, message, send.draft.content)
+        message["timestamp"] = call.now
+    _expect_no_repeat(call, change, send, message)
+    _note_activity(call, change, send.room)
+    return _post(call, change, send, message, reader)
+
+
+def _from_backend(call: Call, fields: NewMessage) -> Reply[Sent]:
+    is_system = call.caller is Caller.BACKEND
+    author = "" if is_system else text.name(call.speaker(fields.username))
+    send = _load(call, fields, author, fields.mention_ids or ())
+    if sent_before := _sent_before(call, send):
+        return Reply(_compared(call, send, sent_before, fields.continues), 201)
+    change, message = _compose(call, send)
+    if fields.interrupted:
+        message["interrupted"] = True
+    if fields.continues:
+        message["continues"] = True
+    if is_system:
+        message["system"] = True
+    else:
+        message["byBackend"] = True
+        _note_activity(call, change, send.room)
+    writing.expect_first_try(change, message, send.earlier)
+    return _post(call, change, send, message)
+
+
+def _load(call: Call, fields: NewMessage, author: str, mention_ids: Sequence[str] = ()) -> _Send:
+    room_id, upload_ids = fields.room_id, fields.attachments
     if upload_ids:
         permissions.require_allowed(call, "files")
-    if len(set(upload_ids)) < len(upload_ids):
-        raise ApiError(400, "attachments has the same id twice")
+        if len(set(upload_ids)) < len(upload_ids):
+            raise ApiError(400, "attachments has the same id twice")
     draft = posting.Draft.read(fields, has_files=bool(upload_ids))
-    data, mentions = fields.data, fields.mentions or []
-    mention_ids = (call.caller is not Caller.CLIENT and fields.mention_ids) or []
+    data, mentions, reply_to = fields.data, fields.mentions or [], fields.reply_to
     if len(mentions) + len(mention_ids) > posting.MAX_MENTIONS:
         raise ApiError(400, f"mentions and mentionIds can have {posting.MAX_MENTIONS} entries together")
-    seen_seq = fields.seen_seq if call.request.is_v2 else None
     room, mentioned, earlier, parent, uploads = call.db.load(
         access.room(call, room_id, Intent.WRITE),
         people.profiles_for_ids(call, mention_ids),
         writing.sent_before(room_id, draft.client_id, author),
-        history.find(room_id, fields.reply_to),
-        attachments.read_uploads(call, call.fresh_id, upload_ids),
+        history.find(room_id, reply_to) if reply_to else NOTHING,
+        attachments.read_uploads(call, call.fresh_id, upload_ids) if upload_ids else NOTHING,
     )
-    if earlier and room.has_held(earlier.message):
-        return Reply({"message": _as_it_is_now(call, room, earlier.message, draft)}, 201)
-    reply_to = showing.held(call, room, parent).message["id"] if fields.reply_to else None
-    change, message = posting.prepare(call, room, author, draft)
-    message = posting.with_mentions(room, message, [*mentions, *(each.username for each in mentioned)])
-    if reply_to:
-        message["replyTo"] = reply_to
-    if data is not None:
-        message["data"] = data
-    if call.caller is not Caller.CLIENT and fields.interrupted:
-        message["interrupted"] = True
-    if upload_ids:
-        message["attachments"] = attachments.owned(uploads, room, author)
-    if checking.is_needed(call):
-        _expect_new(call, change, room, message, earlier)
-        change, message["content"] = checking.approve(call, change, room, message, draft.content)
-        message["timestamp"] = call.now
-    _expect_new(call, change, room, message, earlier)
-    if upload_ids:
-        attachments.attach(call, change, room, message, uploads, author)
-    if call.caller is Caller.BACKEND:
-        message["system"] = True
-    else:
-        call.actor.credential.expect_valid(change)
-        presence.mark(change, room.id, author, call.now)
-        accounts.note_activity(change, call.actor.account, call.now)
-    if call.caller is Caller.BACKEND_AS_USER:
-        message["byBackend"] = True
-    reader = Reader(author, seen_seq) if call.caller is Caller.CLIENT else None
-    return posting.post(call, change, room, message, reader)
+    mentions += [profile.username for profile in mentioned]
+    return _Send(author, draft, data, mentions, room, earlier, parent, uploads)
 
 
-def _expect_new(
-    call: Call, change: Change, room: StoredRoom, message: shapes.Message, earlier: Entry | None
-) -> None:
-    writing.expect_first_try(change, message, earlier)
-    may_repeat = "attachments" in message or (call.request.is_v2 and "clientId" in message)
-    if call.caller is Caller.CLIENT and not may_repeat:
-        duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
-        writing.expect_no_repeat(change, message, kinds.expired_up_to(call, room), duplicate)
-
-
-def _as_it_is_now(
-    call: Call, room: StoredRoom, earlier: shapes.Message, draft: posting.Draft
-) -> shapes.Message:
-    """A retry's answer. It has no text if the message was deleted, and the retry's own if it aged out."""
-    found = call.db.load(history.find(room.id, earlier["id"]))
+def _sent_before(call: Call, send: _Send) -> shapes.Message | None:
+    """Answers a retry. It has no text if the message was deleted, and the retry's own if it aged out."""
+    if not (send.earlier and send.room.has_held(send.earlier.message)):
+        return None
+    found = call.db.load(history.find(send.room.id, send.earlier.message["id"]))
     if found.entry:
-        return showing.message(call, {**found.entry.message, "clientId": draft.client_id})
-    content = "" if found.was_deleted else posting.content(call, room, draft.content)
-    return showing.message(call, {**earlier, "content": content})
+        return showing.message(call, {**found.entry.message, "clientId": send.draft.client_id})
+    content = "" if found.was_deleted else posting.content(call, send.room, send.draft.content)
+    return showing.message(call, {**send.earlier.message, "content": content})
+
+
+def _compared(call: Call, send: _Send, stored: shapes.Message, continues: bool) -> Sent:
+    """Only the server can tell whether a retry is the same, since it masks and trims the text."""
+    content = posting.content(call, send.room, send.draft.content)
+    is_same = (stored["content"], "continues" in stored) == (content, continues)
+    return {"message": stored} if is_same else {"message": stored, "differs": True}
+
+
+def _compose(call: Call, send: _Send) -> tuple[Change, shapes.Message]:
+    parent = send.parent and showing.held(call, send.room, send.parent)
+    change, message = posting.prepare(call, send.room, send.author, send.draft)
+    if send.mentions:
+        message = posting.with_mentions(send.room, message, send.mentions)
+    if parent:
+        message["replyTo"] = parent.message["id"]
+    if send.data is not None:
+        message["data"] = send.data
+    if send.uploads:
+        message["attachments"] = attachments.owned(send.uploads, send.room, send.author)
+    return change, message
+
+
+def _expect_no_repeat(call: Call, change: Change, send: _Send, message: shapes.Message) -> None:
+    writing.expect_first_try(change, message, send.earlier)
+    if not ("attachments" in message or (call.request.is_v2 and "clientId" in message)):
+        duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
+        writing.expect_no_repeat(change, message, kinds.expired_up_to(call, send.room), duplicate)
+
+
+def _note_activity(call: Call, change: Change, room: StoredRoom) -> None:
+    actor = call.actor
+    actor.credential.expect_valid(change)
+    presence.mark(change, room.id, actor.name, call.now)
+    accounts.note_activity(change, actor.account, call.now)
+
+
+def _post(
+    call: Call, change: Change, send: _Send, message: shapes.Message, reader: Reader | None = None
+) -> Reply[Sent]:
+    if send.uploads:
+        attachments.attach(call, change, send.room, message, send.uploads, send.author)
+    return cast("Reply[Sent]", posting.post(call, change, send.room, message, reader))

@@ -86,11 +86,11 @@ def most_characters(call: Call, room: StoredRoom) -> int:
     return kinds.traits(call, room).most_characters or call.settings.message_length
 
 
-def content(call: Call, room: StoredRoom, typed: str) -> str:
-    """As this room stores it: trimmed, masked and escaped."""
+def content(call: Call, room: StoredRoom, typed: str, most: int = 0) -> str:
+    """Returns the text as this room stores it: trimmed, masked and escaped. `most` replaces its limit."""
     traits, masking = kinds.traits(call, room), call.settings.masking
     typed = typed.strip() if traits.trims_messages else typed
-    if text.length(typed) > (most := most_characters(call, room)):
+    if text.length(typed) > (most := most or most_characters(call, room)):
         raise ApiError(400, f"Message exceeds maximum length of {most} characters")
     is_masked = call.caller is not Caller.BACKEND and (
         masking == "all" or (masking == "public" and traits.is_open)

@@ -29,6 +29,7 @@ ONLY_IN_V2 = (
     "byBackend",
     "seenSeq",
     "interrupted",
+    "continues",
     "streamId",
     "importedAfter",
     "mentions",

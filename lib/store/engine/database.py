@@ -13,7 +13,7 @@ from lib.base.settings import RedisSettings
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.connection import Connection, Link, Refusal
-from lib.store.engine.read import Command, Read, known, reply_to, together, with_one_mget
+from lib.store.engine.read import NOTHING, Command, Read, reply_to, together, with_one_mget
 from lib.store.engine.scripts import UNFINISHED
 
 A = TypeVar("A")
@@ -28,8 +28,6 @@ ATTEMPTS = 2
 # Keys or rooms handled in one call. A thousand of the largest rooms stay under Upstash's 10 MB.
 BATCH = 1000
 SCAN_PAGE = 5000  # a few milliseconds, in which Redis answers nobody else
-
-_NOTHING = known(None)
 
 
 def connect(settings: RedisSettings) -> Connection:
@@ -56,7 +54,7 @@ class Database:
     def run_checks(self) -> None:
         """Send the waiting checks now, if there are any."""
         if self._checks:
-            self.load(_NOTHING)
+            self.load(NOTHING)
 
     def add_chore(self, chore: Read[Any]) -> None:
         """Send this with the next call, or else in `finish_chores`. It is dropped if writes are refused."""
@@ -101,7 +99,7 @@ class Database:
     def commit(self, change: Change) -> None: ...
     @overload
     def commit(self, change: Change, then_load: Read[A]) -> A: ...
-    def commit(self, change: Change, then_load: Read[Any] = _NOTHING) -> Any:
+    def commit(self, change: Change, then_load: Read[Any] = NOTHING) -> Any:
         """Stores the change, and returns what `then_load` reads after it in the same call."""
         self.run_checks()
         self.works_when_full &= not change.needs_space

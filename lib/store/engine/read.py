@@ -41,6 +41,9 @@ def known(value: V) -> Read[V]:
     return Read([], lambda: value)
 
 
+NOTHING = known(None)
+
+
 def values_of(keys: Sequence[str]) -> Read[list[str | None]]:
     return reply_to("MGET", *keys) if keys else known([])
 
