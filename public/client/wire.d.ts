@@ -54,8 +54,8 @@ export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
 /** Both are in bytes. limit is 0 if the database has none. */
 export interface Memory { used: number; limit: number }
-/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. With seenSeq, its author had read only that far, and their mark went no further. interrupted marks an answer that was cut short. A clientId that another recent message has, as its id or clientId, is left out. The backend's messages then have it as streamId. Only an imported message has importedAfter, the version at which that import began. It never counts as unread. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; streamId?: string }
+/** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. With seenSeq, its author had read only that far, and their mark went no further. interrupted marks an answer that was cut short, and continues one that goes on in the next message. A clientId that another recent message has, as its id or clientId, is left out. The backend's messages then have it as streamId. Only an imported message has importedAfter, the version at which that import began. It never counts as unread. */
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string }
 /** Goes to CHAT_CHECK_URL. A new message has seq 0, and its text is not masked yet. */
 export interface MessageCheck { room: Room; author: Profile; message: MessageWithText; isEdit: boolean }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
@@ -64,7 +64,7 @@ export interface MessageNotice { room: Room; message: MessageWithText; author?: 
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
 /** text is the content as it was typed. */
-export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; streamId?: string; text: string }
+export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string; text: string }
 export interface Moved { success: true; noop?: true }
 export interface Names { users: Array<string> }
 export interface NewEphemeralRoom { roomId: string; ttl: number }
@@ -117,6 +117,8 @@ export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
 /** With importing, skipped counts the members who have left, have another role, or are deleted. */
 export interface SavedRoom { room: Room; skipped?: number }
 export interface Seated { token: string; seat: number; ttl: number }
+/** differs tells the backend that this clientId had stored another text, which is the one given. */
+export interface Sent { message: Message; differs?: true }
 export interface SessionEnded { username: string; reason: "banned" | "password-reset" | "account-deleted" | "logged-out" }
 export interface SignAgain { username: string }
 export interface Signature { auth: string }
@@ -176,7 +178,7 @@ export interface Actions {
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
-  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean }; answer: OneMessage };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean; continues?: boolean }; answer: Sent };
   streamMessage: { fields: { roomId: string; clientId: string; content?: string; withdrawn?: boolean }; answer: Streamed };
   stopStream: { fields: { roomId: string; clientId: string }; answer: Success };
   editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };

@@ -54,9 +54,10 @@ class Message(TypedDict):
     """content is escaped for HTML. seq is the room's version at the send, and version at the last
     change. byBackend says that the backend sent it for its author, whose read mark then stayed where it
     was. With seenSeq, its author had read only that far, and their mark went no further. interrupted
-    marks an answer that was cut short. A clientId that another recent message has, as its id or
-    clientId, is left out. The backend's messages then have it as streamId. Only an imported message has
-    importedAfter, the version at which that import began. It never counts as unread."""
+    marks an answer that was cut short, and continues one that goes on in the next message. A clientId
+    that another recent message has, as its id or clientId, is left out. The backend's messages then
+    have it as streamId. Only an imported message has importedAfter, the version at which that import
+    began. It never counts as unread."""
     id: str
     roomId: str
     username: str
@@ -77,6 +78,7 @@ class Message(TypedDict):
     byBackend: NotRequired[Literal[True]]
     seenSeq: NotRequired[int]
     interrupted: NotRequired[Literal[True]]
+    continues: NotRequired[Literal[True]]
     streamId: NotRequired[str]
     text: str
 
@@ -403,6 +405,7 @@ class MessageWithText(TypedDict):
     byBackend: NotRequired[Literal[True]]
     seenSeq: NotRequired[int]
     interrupted: NotRequired[Literal[True]]
+    continues: NotRequired[Literal[True]]
     streamId: NotRequired[str]
     text: str
 
@@ -645,6 +648,12 @@ class Seated(TypedDict):
     token: str
     seat: int
     ttl: int
+
+
+class Sent(TypedDict):
+    """differs tells the backend that this clientId had stored another text, which is the one given."""
+    message: Message
+    differs: NotRequired[Literal[True]]
 
 
 class SessionEnded(TypedDict):

@@ -118,13 +118,19 @@ def rate(stack, environ, options):
 
 
 async def in_short_turns(servers):
-    """How many messages each server took in each turn. Release 1.0 drops some sockets after a minute."""
+    """Returns, for each turn and each server, the messages that it took and its CPU time for each."""
     crowds = [Crowd(served, 1000) for served in servers]
     talks = [partial(crowd.talk_flat_out, crowd.pairs(500), 0.6) for crowd in crowds]
     tasks = [asyncio.create_task(crowd.listen(n)) for crowd in crowds for n in range(1000)]
     for crowd in crowds:
         await crowd.all_listening(1000)
-    turns = [[await talk() for talk in talks] for _ in range(30)]
+
+    async def turn(talk, pids):
+        before, sent = cpu_seconds(pids), await talk()
+        return sent, (cpu_seconds(pids) - before) / sent
+
+    families = [served.pids() for served in servers]
+    turns = [[await turn(*side) for side in zip(talks, families, strict=True)] for _ in range(30)]
     for task in tasks:
         task.cancel()
     return turns
@@ -137,7 +143,8 @@ def rate_beside_another(stack, environ, options):
     other = options.against / ".venv/bin/chat-rooms"
     with served_chat(*ONE_WORKER) as ours, served_chat(*ONE_WORKER, program=other) as theirs:
         turns = uvloop.run(in_short_turns([ours, theirs]))
-    print(f"serve carries {median(here / there for here, there in turns):.2f} times the other's messages")
+    sent, cpu = (median(here[column] / there[column] for here, there in turns) for column in (0, 1))
+    print(f"serve carries {sent:.2f} times the other's messages, with {cpu:.2f} times its CPU for each")
 
 
 def stored_bytes(stack, environ, options):
