@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lib.base import settings
 from lib.base.errors import ApiError, ServiceError
+from lib.base.proxies import normalize_no_proxy
 from lib.base.version import VERSION
 from lib.cli import env_file, ownership
 from lib.server.errors import CommandError, say
@@ -34,6 +35,7 @@ LOCAL_PACKAGES = (
 def main() -> int:
     try:
         _export(env_file.load(Path(".env"), os.environ))
+        normalize_no_proxy()
         arguments = vars(_parser().parse_args())
         for warning in settings.misspelt(os.environ):
             say(warning)

@@ -28,7 +28,7 @@ from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, message_news, posting
 from lib.rules.jobs import retention
-from lib.rules.rooms import access, events
+from lib.rules.rooms import access, capacity, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import together
@@ -144,6 +144,7 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     keeping = posting.make_space(call, change, room, len(fresh))
     version = imports.append(change, room_id, [*fresh.values()], keeping, room.members)
     retention.schedule_deletion(call, change, room)
+    capacity.note_length_after(call, change, room)
     former.note(change, room_id, [name for name in involved.values() if name not in room.roles])
     audience = events.audience(call, change, room)
     call.db.commit(change)
