@@ -22,7 +22,7 @@ class Caller(Enum):
     BACKEND_AS_USER = auto()
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+@dataclass(repr=False, eq=False)
 class Request:
     method: str
     query: Mapping[str, str]
@@ -35,23 +35,15 @@ class Request:
     operator: str = ""  # the name of a member of staff, who calls as the backend within narrow limits
     is_scheduled: bool = False  # by the platform itself, and not over HTTP
 
+    def __post_init__(self) -> None:
+        scheme, _, token = self.headers.get("authorization", "").partition(" ")
+        self.whole_bearer = token.strip() if scheme.lower() == "bearer" else ""
+        self.bearer = self.whole_bearer[:MAX_TOKEN_LENGTH]
+        self.claimed_name = self.headers.get("x-username", "")  # as it was spelt. Nothing has checked it
+
     @property
     def is_v2(self) -> bool:
         return asks_for_v2(self.query)
-
-    @property
-    def bearer(self) -> str:
-        return self.whole_bearer[:MAX_TOKEN_LENGTH]
-
-    @property
-    def whole_bearer(self) -> str:
-        scheme, _, token = self.headers.get("authorization", "").partition(" ")
-        return token.strip() if scheme.lower() == "bearer" else ""
-
-    @property
-    def claimed_name(self) -> str:
-        """X-Username as it was spelt. Nothing has checked it."""
-        return self.headers.get("x-username", "")
 
     @property
     def most_values(self) -> int:

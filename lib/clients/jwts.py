@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from lib.base import text
@@ -39,7 +40,7 @@ class Jwts:
 
     def subject_of(self, user_id: str) -> str:
         issuer = self._settings.account_issuer or self._settings.issuer
-        return hashlib.sha256(json.dumps([issuer, user_id]).encode()).hexdigest()
+        return _digest(issuer, user_id)
 
     def verify(self, token: str, clock: Callable[[], float], deadline: Deadline) -> Identity:
         if (claims := self._matched.get(token)) is None:
@@ -88,6 +89,11 @@ class Jwts:
                     or {}
                 )
         raise Refused("its signature does not match")
+
+
+@lru_cache(MOST_REMEMBERED)
+def _digest(issuer: str, user_id: str) -> str:
+    return hashlib.sha256(json.dumps([issuer, user_id]).encode()).hexdigest()
 
 
 def _check_times(claims: Json, now: float) -> None:

@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
 from functools import partial
 
 from starlette.applications import Starlette
@@ -104,7 +103,20 @@ class _Endpoint:
             with suppress(SettingsError):  # the page will show that error itself
                 self._start(http)
             return page.response(path, http, self._services)
-        reply = self._reply(http, query, body, log)
+        try:
+            services = self._start(http)
+            if isinstance(body, ApiError):
+                raise body
+            with closing(
+                Call(self._request(http, query, body, services), services, self._clock, log)
+            ) as call:
+                reply = self._dispatch(call)
+                call.publish(reply.events)
+        except Exception as error:
+            reply = refusal(_as_shown(error, log), asks_for_v2(query))
+        return self._response(http, reply, log)
+
+    def _response(self, http: HttpRequest, reply: Reply[object], log: Log) -> Response:
         origins = self._services.origins if self._services else settings.allowed_origins(self._environ)
         headers = {"X-Request-Id": log.id, "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
         headers["X-Time"] = str(int(self._clock() * 1000))  # for clients whose own clock is wrong
@@ -122,39 +134,30 @@ class _Endpoint:
             meter.note_request(log.action, response.status_code, log.seconds)
         return response
 
-    def _reply(
-        self, http: HttpRequest, query: dict[str, str], body: bytes | ApiError, log: Log
-    ) -> Reply[object]:
-        try:
-            services = self._start(http)
-            if isinstance(body, ApiError):
-                return refusal(body, asks_for_v2(query))
-            is_https = "https" in (http.scope.get("scheme"), http.headers.get("x-forwarded-proto"))
-            address = hosting.address(http, self._environ)
-            method = "GET" if (http.method, query.get("action")) == ("HEAD", "health") else http.method
-            request = Request(method, query, http.headers, body, http.cookies, address, is_https)
-            if hosting.is_scheduled(http):
-                request = replace(request, is_scheduled=True)
-            if _has_key(request, services.settings.server_keys):
-                query["api"] = "2"
-                if "origin" in http.headers:
-                    raise ApiError(403, "This is the backend's key, which must be kept out of browsers")
-                request = replace(request, caller=Caller.BACKEND_AS_USER if "as" in query else Caller.BACKEND)
-            elif services.operators and not request.claimed_name and operators.is_meant(request.whole_bearer):
-                query["api"] = "2"
-                name = services.operators.name_in(request.whole_bearer, self._clock)
-                request = replace(request, caller=Caller.BACKEND, operator=name)
-                log.without_account = "an operator"
-            with closing(Call(request, services, self._clock, log)) as call:
-                reply = self._dispatch(call)
-                call.publish(reply.events)
-        except Exception as error:
-            if isinstance(error, SettingsError) or not isinstance(error, ApiError):
-                log.note(error)
-            _drop_frames(error)
-            shown = error if isinstance(error, ApiError) else ApiError(500, "Internal server error")
-            return refusal(shown, asks_for_v2(query))
-        return reply
+    def _request(self, http: HttpRequest, query: dict[str, str], body: bytes, services: Services) -> Request:
+        headers = {
+            name.decode("latin-1"): value.decode("latin-1") for name, value in reversed(http.scope["headers"])
+        }
+        request = Request(
+            "GET" if (http.method, query.get("action")) == ("HEAD", "health") else http.method,
+            query,
+            headers,
+            body,
+            cookies=http.cookies if "cookie" in headers else {},
+            address=hosting.address(http, self._environ),
+            is_https="https" in (http.scope.get("scheme"), headers.get("x-forwarded-proto")),
+            is_scheduled=hosting.is_scheduled(http),
+        )
+        if _has_key(request, services.settings.server_keys):
+            query["api"] = "2"
+            if "origin" in headers:
+                raise ApiError(403, "This is the backend's key, which must be kept out of browsers")
+            request.caller = Caller.BACKEND_AS_USER if "as" in query else Caller.BACKEND
+        elif services.operators and not request.claimed_name and operators.is_meant(request.whole_bearer):
+            query["api"] = "2"
+            request.operator = services.operators.name_in(request.whole_bearer, self._clock)
+            request.caller = Caller.BACKEND
+        return request
 
     def _start(self, http: HttpRequest) -> Services:
         """On the first request rather than at import, so that a bad setting is an answer and not a crash."""
@@ -169,6 +172,13 @@ class _Endpoint:
 
 def _has_key(request: Request, keys: Sequence[str]) -> bool:
     return not request.claimed_name and any(passwords.are_same(request.whole_bearer, key) for key in keys)
+
+
+def _as_shown(error: Exception, log: Log) -> ApiError:
+    if isinstance(error, SettingsError) or not isinstance(error, ApiError):
+        log.note(error)
+    _drop_frames(error)
+    return error if isinstance(error, ApiError) else ApiError(500, "Internal server error")
 
 
 def _drop_frames(error: BaseException | None) -> None:

@@ -1,7 +1,6 @@
 """Which of this process's sockets listen to which channel, and who may."""
 
 import hmac
-import json
 import re
 import time
 from collections.abc import Callable, Sequence
@@ -10,6 +9,7 @@ from typing import Protocol
 from websockets.frames import Frame, Opcode
 
 from lib.base import shapes
+from lib.base.text import to_json
 
 CHANNEL = re.compile(r"[A-Za-z0-9_\-=@,.;]{1,164}")
 # The close codes after which pusher-js connects again: in a second or more, and at once.
@@ -29,8 +29,7 @@ class Listener(Protocol):
 
 def frame_of(event: str, data: object, channel: str = "") -> bytes:
     message = {"event": event, "data": data} | ({"channel": channel} if channel else {})
-    payload = json.dumps(message, ensure_ascii=False).encode(errors="replace")
-    return Frame(Opcode.TEXT, payload).serialize(mask=False)
+    return Frame(Opcode.TEXT, to_json(message).encode()).serialize(mask=False)
 
 
 class Hub:

@@ -1,5 +1,6 @@
 """Usernames, the names of rooms, and ids."""
 
+import os
 import re
 import secrets
 
@@ -17,6 +18,7 @@ OWN_ROOM_ID = r"[A-Za-z0-9_-]{1,64}"
 
 _NAME = re.compile(r"[A-Za-z](?:[-_]?[A-Za-z0-9])*")
 _ROOM_ID = re.compile(r"[A-Za-z0-9]{1,1024}")
+_OWN_ROOM_ID = re.compile(OWN_ROOM_ID)
 
 
 def is_name(typed: str) -> bool:
@@ -43,7 +45,7 @@ def id_or_none(value: object) -> str | None:
 
 
 def room_id(typed: str, is_v2: bool = True) -> str:
-    if not (_ROOM_ID.fullmatch(typed) or (is_v2 and re.fullmatch(OWN_ROOM_ID, typed))):
+    if not (_ROOM_ID.fullmatch(typed) or (is_v2 and _OWN_ROOM_ID.fullmatch(typed))):
         raise ApiError(400, "Invalid room ID format")
     return typed
 
@@ -58,7 +60,7 @@ def room_name(typed: str, words: profanity.Filter) -> str:
 
 
 def new_id() -> str:
-    return secrets.token_hex(16)
+    return os.urandom(16).hex()
 
 
 def new_name() -> str:

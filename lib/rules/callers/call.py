@@ -35,6 +35,8 @@ class Call:
         self.services = services
         self.settings = services.settings
         self.log = log
+        if request.operator:
+            log.without_account = "an operator"
         self.deadline = Deadline(REQUEST_SECONDS - log.seconds)
         self.db = Database(services.redis, self.deadline, log)
         # Nothing has checked this name. It only says which keys to read along with the check.

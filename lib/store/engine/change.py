@@ -2,13 +2,12 @@
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from lib.base.errors import ApiError, Conflict
 from lib.base.text import Json, new_id, to_json
 from lib.store.engine import keys
-from lib.store.engine.read import Command, Read, together
+from lib.store.engine.read import Command, Read, with_all
 from lib.store.engine.scripts import script
 
 T = TypeVar("T", covariant=True)
@@ -18,11 +17,11 @@ COMMIT = "engine/commit"
 MOST_WORDS = 900  # that Upstash's Lua is sure to pass to one command
 
 
-@dataclass(frozen=True)
 class Result(Generic[T]):
     """What one write answers. It has a value once its Change is committed."""
 
-    _get: Callable[[], T]
+    def __init__(self, get: Callable[[], T]) -> None:
+        self._get = get
 
     @property
     def value(self) -> T:
@@ -42,7 +41,10 @@ class Change:
     def __init__(self, is_repeatable: bool = False) -> None:
         self._is_repeatable = is_repeatable
         self.needs_space = False  # a full database then refuses it, even in an action that works when full
-        self._checks: dict[tuple[str, ApiError | None], Json] = {}  # keyed so that a repeat is sent once
+        self._conflicts: dict[
+            str, Json
+        ] = {}  # the checks without an error, keyed so that a repeat is sent once
+        self._refusals: list[tuple[Json, ApiError]] = []
         self._writes: list[Json] = []
         self._strings: list[str] = []
         self._keys: list[str] = []
@@ -50,7 +52,7 @@ class Change:
         self._afterwards: list[Read[Any]] = []
 
     def expect(self, key: str, value: str | None, error: ApiError | None = None) -> None:
-        self.expect_one_of(key, [value], error)
+        self.check("one_of", error, strings=[key], key=key, values=[value or ""])
 
     def expect_one_of(self, key: str, values: Iterable[str | None], error: ApiError | None = None) -> None:
         self.check("one_of", error, strings=[key], key=key, values=[value or "" for value in values])
@@ -91,7 +93,10 @@ class Change:
         self._strings += strings
         self._keys += uses
         check = {"name": name, **arguments}
-        self._checks[repr(check), error] = check
+        if error:
+            self._refusals.append((check, error))
+        else:
+            self._conflicts[repr(check)] = check
 
     def apply(
         self, name: str, uses: Iterable[str], *, strings: Iterable[str] = (), **arguments: object
@@ -108,25 +113,25 @@ class Change:
         self._afterwards.append(read)
 
     def as_read(self) -> Read[None]:
-        # Conflicts come first, so that nothing is refused or counted on the strength of a stale load.
-        checks = sorted(self._checks, key=lambda key: key[1] is not None)
         strings = list(dict.fromkeys([keys.receipt(new_id()), *self._strings]))
         plan = {
             "strings": len(strings),
             "repeatable": self._is_repeatable,
-            "checks": [self._checks[key] for key in checks],
+            # Conflicts come first, so that nothing is refused or counted on the strength of a stale load.
+            "checks": [*self._conflicts.values(), *[check for check, _ in self._refusals]],
             "writes": self._writes,
         }
 
-        def settle(answer: str) -> None:
-            outcome = json.loads(answer)
-            if outcome["failed"]:
-                error = checks[outcome["failed"] - 1][1]
-                raise error.after(outcome["wait"]) if error else Conflict()
-            self._answers.update(outcome)
+        commit = script(COMMIT, [*dict.fromkeys(strings + self._keys)], to_json(plan)).then(self._settle)
+        return with_all(lambda *_: None, commit, *self._afterwards) if self._afterwards else commit
 
-        commit = script(COMMIT, list(dict.fromkeys(strings + self._keys)), to_json(plan)).then(settle)
-        return together([commit, *self._afterwards]).then(lambda _: None)
+    def _settle(self, answer: str) -> None:
+        outcome = json.loads(answer)
+        if (refused := outcome["failed"] - len(self._conflicts)) > 0:
+            raise self._refusals[refused - 1][1].after(outcome["wait"])
+        if outcome["failed"]:
+            raise Conflict
+        self._answers.update(outcome)
 
 
 def _in_parts(words: list[str]) -> list[list[str]]:

@@ -13,7 +13,7 @@ from lib.base.settings import RedisSettings
 from lib.store.engine import keys
 from lib.store.engine.change import Change
 from lib.store.engine.connection import Connection, Link, Refusal
-from lib.store.engine.read import NOTHING, Command, Read, reply_to, together, with_one_mget
+from lib.store.engine.read import NOTHING, Command, Read, parse_each, reply_to, together, with_one_mget
 from lib.store.engine.scripts import UNFINISHED
 
 A = TypeVar("A")
@@ -84,7 +84,7 @@ class Database:
     def load(self, *reads: Read[Any]) -> Any:
         """Sends the reads in one call. Returns the value of a single read, or a tuple of the values."""
         wanted, self._checks = [*self._checks, *reads], []
-        chores = self._take_chores() if any(read.commands for read in wanted) else []
+        chores = self._take_chores() if self._chores and any(read.commands for read in wanted) else []
         try:
             values = self._read([*chores, *wanted])[-len(reads) :]
         except Refusal as refusal:
@@ -160,8 +160,9 @@ class Database:
         return chores
 
     def _read(self, reads: Sequence[Read[Any]], flag: str = "") -> list[Any]:
-        batch = with_one_mget(together(reads))
-        return batch.parse(*self._send(batch.commands, flag=flag))
+        commands, places = with_one_mget(reads)
+        replies = self._send(commands, flag=flag)
+        return parse_each(reads, [replies[at] if part is None else replies[at][part] for at, part in places])
 
     def _read_despite(self, refusal: Refusal, reads: Sequence[Read[Any]]) -> list[Any]:
         for flag in refusal.flags_to_try if self.works_when_full else ():

@@ -206,6 +206,7 @@ class _Pipe:
                 await self._connection.disconnect(nowait=True)
                 for *_, future in batch:
                     _fail(future, error)
+            await asyncio.sleep(0)  # so that the requests just answered can join the next batch
         self._pumping, self._waiting = None, []
 
     async def _reply(self) -> Any:

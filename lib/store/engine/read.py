@@ -1,8 +1,7 @@
 """A read that has not been sent yet, so that several can share one call."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
-from operator import itemgetter
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T", covariant=True)
@@ -49,17 +48,15 @@ def values_of(keys: Sequence[str]) -> Read[list[str | None]]:
 
 
 def together(reads: Sequence[Read[T]]) -> Read[list[T]]:
-    """Parsed in order, so the first read to raise decides the error."""
+    """The reads are parsed in order, so the first to raise decides the error."""
+    return Read(
+        [command for read in reads for command in read.commands], lambda *replies: parse_each(reads, replies)
+    )
 
-    def parse(*replies: Any) -> list[T]:
-        values, start = [], 0
-        for read in reads:
-            end = start + len(read.commands)
-            values.append(read.parse(*replies[start:end]))
-            start = end
-        return values
 
-    return Read([command for read in reads for command in read.commands], parse)
+def parse_each(reads: Sequence[Read[T]], replies: Sequence[Any]) -> list[T]:
+    remaining = iter(replies)
+    return [read.parse(*islice(remaining, len(read.commands))) for read in reads]
 
 
 def both(one: Read[T], other: Read[U]) -> Read[tuple[T, U]]:
@@ -72,29 +69,32 @@ def both(one: Read[T], other: Read[U]) -> Read[tuple[T, U]]:
 
 def with_all(use: Callable[..., U], *reads: Read[Any]) -> Read[U]:
     """Calls `use` with one argument for each read."""
-    return together(reads).then(lambda values: use(*values))
+    return Read(
+        [command for read in reads for command in read.commands],
+        lambda *replies: use(*parse_each(reads, replies)),
+    )
 
 
-def with_one_mget(read: Read[T]) -> Read[T]:
-    """The same read, billed less: between one script and the next, every GET and MGET becomes one MGET."""
+def with_one_mget(reads: Sequence[Read[Any]]) -> tuple[list[Command], list[tuple[int, int | slice | None]]]:
+    """Bills less: between one script and the next, every GET and MGET becomes one MGET.
+
+    Returns the commands to send. For each original command, it also returns which of the replies is for it,
+    and which part of that reply.
+    """
     commands: list[Command] = []
-    pickers: list[Callable[[Sequence[Any]], Any]] = []
+    places: list[tuple[int, int | slice | None]] = []
     mget: list[str | int] = []
-    for command in read.commands:
-        if command[0] not in ("GET", "MGET"):
-            mget = [] if command[0] == "EVAL" else mget  # a script may write what is read after it
-            pickers.append(itemgetter(len(commands)))
-            commands.append(command)
-            continue
-        if not mget:
-            mget, position = ["MGET"], len(commands)
-            commands.append(mget)
-        start = len(mget) - 1
-        part = start if command[0] == "GET" else slice(start, start + len(command) - 1)
-        pickers.append(partial(_pick, position, part))
-        mget += command[1:]
-    return Read(commands, lambda *replies: read.parse(*(pick(replies) for pick in pickers)))
-
-
-def _pick(position: int, part: int | slice, replies: Sequence[Any]) -> Any:
-    return replies[position][part]
+    for read in reads:
+        for command in read.commands:
+            if command[0] not in ("GET", "MGET"):
+                mget = [] if command[0] == "EVAL" else mget  # a script may write what is read after it
+                places.append((len(commands), None))
+                commands.append(command)
+                continue
+            if not mget:
+                mget, position = ["MGET"], len(commands)
+                commands.append(mget)
+            start = len(mget) - 1
+            mget += command[1:]
+            places.append((position, start if command[0] == "GET" else slice(start, len(mget) - 1)))
+    return commands, places
