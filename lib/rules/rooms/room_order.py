@@ -24,7 +24,7 @@ class RoomOrder:
     @classmethod
     def by_activity(cls, call: Call, own: RoomIds) -> Self:
         latest = listing.latest_first(call, call.db.load(stamps.read_many(own.in_inbox)), own.groups)
-        return cls("".join(map(_digest, latest[:MOST_RANKED])))
+        return cls("".join(map(digest, latest[:MOST_RANKED])))
 
     def starting_at(self, first: str, ids: Iterable[str]) -> list[str]:
         """All of them if `first` is empty. It need not be among them."""
@@ -32,8 +32,8 @@ class RoomOrder:
         return [place[1] for place in sorted(map(self._place, ids)) if place >= start]
 
     def _place(self, room_id: str) -> tuple[int, str]:
-        return self._ranks.get(_digest(room_id), len(self.kept)), room_id
+        return self._ranks.get(digest(room_id), len(self.kept)), room_id
 
 
-def _digest(room_id: str) -> str:
+def digest(room_id: str) -> str:
     return text.to_base64url(hashlib.sha256(room_id.encode()).digest())[:_DIGEST_LENGTH]
