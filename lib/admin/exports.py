@@ -55,7 +55,9 @@ def export_user(call: Call, fields: Person) -> Reply[UserData]:
     found = call.db.load(
         together([layouts.read(room_id) for room_id in places]),
         presence.counts([*places], call.now),
-        together([erasure.written_by(name, *place, MESSAGES_PER_ROOM) for place in places.items()]),
+        together(
+            [erasure.written_or_reacted_to(name, *place, MESSAGES_PER_ROOM) for place in places.items()]
+        ),
     )
     body: UserData = {"profile": profile, "rooms": [], "messages": [], "reactions": []}
     size = 0

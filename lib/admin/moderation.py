@@ -60,7 +60,8 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     if fields.importing and account.was_ever_banned:
         return success()
     bans.set_banned(change, account, banned, call.now)
-    auditing.note_change(call, change, user=name, banned=banned)
+    if banned != account.banned:
+        auditing.note_change(call, change, user=name, banned=banned)
     call.db.commit(change)
     call.log.note_moderation(call.actor.author, name, banned=banned)
     return success(events.session_ended(name, "banned")) if banned else success()

@@ -13,7 +13,7 @@ from lib.rules.jobs import deletions, notices
 from lib.rules.rooms import access, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import together
+from lib.store.engine.read import Read, together, with_all
 from lib.store.messages import history, reports, writing
 
 MAX_REASON = 500
@@ -81,10 +81,17 @@ def list_reports(call: Call, fields: ReportQuery) -> Reply[Reports]:
     else:
         ids = call.db.load(reports.open_ids(call.now, fields.offset or 0, PAGE + 1))
     found = call.db.load(reports.read_many(ids[:PAGE]))
-    shown = fitting(call.db.load(together([*map(showing.report, found)])))
+    shown = fitting(call.db.load(together([*map(_listed, found)])))
     for report in shown:
         report["message"] = fields.shown(call, report["roomId"], report["message"])
     return Reply({"reports": shown, "hasMore": len(ids) > PAGE or len(shown) < len(found)})
+
+
+def _listed(report: shapes.Report) -> Read[shapes.ListedReport]:
+    def marked(listed: shapes.ListedReport, found: history.Found) -> shapes.ListedReport:
+        return listed if found.entry and "room" in listed else {**listed, "deleted": True}
+
+    return with_all(marked, showing.report(report), history.find(report["roomId"], report["message"]["id"]))
 
 
 def resolve_report(call: Call, fields: AtReport) -> Reply[shapes.Success]:

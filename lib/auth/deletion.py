@@ -39,7 +39,7 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     account = _target(call, fields)
     name = account.name
     progress = call.db.load(erasure.progress(name))
-    call.once("begin", lambda: _begin(call, name, progress))
+    call.once("begin", lambda: _begin(call, account, progress))
     rooms, _ = listing.every_id_of(call, name, known(None))
     for room_id in rooms.joined:
         _erase_messages(call, name, [room_id], progress.places)
@@ -75,10 +75,11 @@ def _target(call: Call, fields: Deletion) -> Account:
     return account
 
 
-def _begin(call: Call, name: str, progress: Progress) -> None:
+def _begin(call: Call, account: Account, progress: Progress) -> None:
     change = Change()
-    auditing.note_change(call, change, user=name)
-    _note_closing(call, change, name, progress.last_public_id)
+    if account.is_active:
+        auditing.note_change(call, change, user=account.name)
+    _note_closing(call, change, account.name, progress.last_public_id)
 
 
 def _note_closing(call: Call, change: Change, name: str, last_public_id: str) -> None:

@@ -147,9 +147,7 @@ def search_profiles(call: Call, fields: Search) -> Reply[Profiles]:
     part = text.at_most(100, invisible.trim(fields.q), "q")
     if len(part) < 2:
         return Reply({"profiles": [], "selfNamed": []})
-    exact = [part.lower()] if text.is_name(part) else []
-    names = dict.fromkeys([*exact, *user_index.by_any_name(call.db, part, 2 * MOST_FOUND)])
-    found = people.active_profiles(call, list(names))[:MOST_FOUND]
+    found = people.active_profiles(call, user_index.by_any_name(call.db, part, 2 * MOST_FOUND))[:MOST_FOUND]
     self_named = [profile.username for profile in found if profile.is_self_named]
     return Reply({"profiles": [profile.shown() for profile in found], "selfNamed": self_named})
 

@@ -128,17 +128,22 @@ class RoomName(TypedDict):
 
 
 class ListedReport(Report):
-    """room is absent once the room has gone. profiles are the reporter's and the author's."""
+    """room is absent once the room has gone. profiles are the reporter's and the author's.
 
+    deleted says that the message is no longer in its room.
+    """
+
+    deleted: NotRequired[bool]
     room: NotRequired[RoomName]
     profiles: list[Profile]
 
 
 class AuditEntry(TypedDict):
-    """by is the operator's name. changes has the values that banUser or putRoom set."""
+    """by is an operator's name, or with the role admin a username. changes has the values that were set."""
 
     at: int
     by: str
+    role: NotRequired[Literal["admin", "backend"]]
     action: str
     roomId: NotRequired[str]
     user: NotRequired[str]

@@ -7,6 +7,7 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import AtMessage, CommaSeparated, Count, Fields, InRoom, Text
 from lib.base.reply import Reply
+from lib.rules.callers import auditing
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, kinds, showing
 from lib.rules.rooms.permissions import Intent
@@ -32,6 +33,7 @@ class Paging(InRoom):
     limit = Limit(optional=True, about="20 by default, and at most 500")
     before = Text(optional=True, about="A message's id")
     after = Text(optional=True, about="A message's id")
+    download = Text(optional=True, about="With 1, an operator's call is audited as a download")
 
 
 class ManyRooms(Fields):
@@ -75,7 +77,10 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
         raise ApiError(400, "Use either before or after, not both")
     if fields.before or fields.after or call.request.is_v2 or limit > 100:
         side: Side = "before" if fields.before else "after" if fields.after else ""
-        return Reply(_page(call, room_id, limit, side, fields.before or fields.after))
+        page = _page(call, room_id, limit, side, fields.before or fields.after)
+        if fields.download == "1":
+            auditing.note_download(call, room_id)
+        return Reply(page)
     # The stock syaOS client asks for this at every change of room. A plain read bills less than a script.
     room, newest = access.load_with(call, room_id, history.newest(room_id, limit), limit > SMALL_PAGE)
     return Reply({"messages": showing.messages(call, room, newest)})

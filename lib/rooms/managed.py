@@ -202,7 +202,8 @@ def _save(
         call.db.commit(change)
         return Reply({"room": before.shown(count, shows_hold=True)})
     after = managed.save(change, before, details, roles)
-    auditing.note_change(call, change, after.id, **details)
+    changed = {name: value for name, value in details.items() if value != before.record.get(name)}
+    auditing.note_change(call, change, after.id, **changed)
     if "retentionDays" in details:
         retention.schedule_deletion(call, change, after)
     audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])

@@ -2,8 +2,8 @@
 
 /** getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not escaped. */
 export interface Attachment { id: string; name: string; type: string; size: number; width?: number; height?: number; url?: string }
-/** by is the operator's name. changes has the values that banUser or putRoom set. */
-export interface AuditEntry { at: number; by: string; action: string; roomId?: string; user?: string; changes?: Record<string, any> }
+/** by is an operator's name, or with the role admin a username. changes has the values that were set. */
+export interface AuditEntry { at: number; by: string; role?: "admin" | "backend"; action: string; roomId?: string; user?: string; changes?: Record<string, any> }
 export interface AuditTrail { entries: Array<AuditEntry>; cursor?: string }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
@@ -44,8 +44,8 @@ export interface Jobs { overdueSeconds: number }
 /** stillMember says that the call only marked them as gone, as it does in a managed room. */
 export interface Left { success: true; stillMember?: true }
 export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number; retentionDays?: number }
-/** room is absent once the room has gone. profiles are the reporter's and the author's. */
-export interface ListedReport { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message; room?: RoomName; profiles: Array<Profile> }
+/** room is absent once the room has gone. profiles are the reporter's and the author's. deleted says that the message is no longer in its room. */
+export interface ListedReport { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message; deleted?: boolean; room?: RoomName; profiles: Array<Profile> }
 export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
@@ -175,7 +175,7 @@ export interface Actions {
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };
   leaveRoom: { fields: { username?: string; roomId: string }; answer: Left };
   switchRoom: { fields: { username?: string; previousRoomId?: string; nextRoomId?: string }; answer: Moved };
-  getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string }; answer: Page };
+  getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string; download?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
   sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean; continues?: boolean }; answer: Sent };

@@ -48,6 +48,13 @@ def test_lists_without_text_leave_no_entry(app):
     assert trail(app) == [["Dana", "listReports", room]]
 
 
+def test_a_report_says_when_its_message_has_been_deleted(app):
+    room, message, _ = reported(app)
+    assert "deleted" not in app.listReports(KEY)["reports"][0]
+    app.deleteMessage(KEY, roomId=room, messageId=message)
+    assert app.listReports(KEY)["reports"][0]["deleted"] is True
+
+
 def test_changes_are_limited_by_the_minute_and_a_refused_one_changes_nothing(app):
     app.stop_clock()
     zoe, dana = app.own("zoe"), app.operator()
@@ -63,3 +70,38 @@ def test_reading_is_limited_by_the_day_and_a_room_counts_once_an_hour(app, monke
     rooms, dana = [app.managed(room=f"room-{n}") for n in range(3)], app.operator()
     assert [app.getMessages(dana, roomId=room).status for room in [*rooms, rooms[0]]] == [200, 200, 429, 200]
     assert (app.getBulkMessages(dana, roomIds=",".join(rooms)).status, len(trail(app))) == (429, 2)
+
+
+def test_a_download_is_an_entry_of_its_own(app):
+    dana, room = app.operator(), app.managed("zoe")
+    for more in ({}, {"download": 1}, {"download": 1}, {"download": 1, "roomId": "missing"}):
+        app.getMessages(dana, **{"roomId": room} | more)
+    assert trail(app) == [["Dana", "downloadMessages", room], ["Dana", "getMessages", room]]
+
+
+def test_a_call_that_changes_nothing_adds_no_entry(app):
+    (room, message, report), dana = reported(app), app.operator()
+    name, other = app.own("sam").name, app.managed(room="other")
+    app.banUser(dana, user=name, banned=False)
+    app.putRoom(dana, roomId=room, frozen=False, retentionDays=None)
+    changes = {
+        "deleteMessage": {"roomId": room, "messageId": message},
+        "banUser": {"user": name, "banned": True},
+        "resolveReport": {"reportId": report},
+        "putRoom": {"roomId": room, "frozen": True},
+        "deleteRoom": {"roomId": other},
+        "deleteAccount": {"user": name},
+    }
+    assert changes.keys() == {action for action in FOR_OPERATORS if ACTIONS[action].method != "GET"}
+    for action, fields in changes.items():
+        for _ in range(2):
+            app.call(action, dana, fields)
+    assert [entry[1] for entry in reversed(trail(app))] == [*changes]
+
+
+def test_the_admins_changes_are_noted_and_those_of_other_users_are_not(start_app):
+    app = start_app(CHAT_SERVER_KEY=KEY, CHAT_MANAGED="off", CHAT_SIGN_UP="open")
+    admin, ann, bob = app.user("ryo"), app.user("ann"), app.user("bob")
+    assert app.deleteRoom(ann, roomId=app.private(ann, bob.name)).status == 200
+    app.banUser(admin, user=bob.name, banned=True)
+    assert trail(app) == [["ryo", "banUser", "bob", "admin", {"banned": True}]]

@@ -51,10 +51,12 @@ def note_change(
         _keep_pace(change, CHANGES, "audit.changes", entry)
     elif call.caller is not Caller.BACKEND and actor and actor.is_admin:
         entry = _entry(call, actor.name, room_id, user)
+        entry["role"] = "admin"
         if actor.name != call.settings.admin:  # The owner runs the server, and may script a large cleanup.
             _keep_pace(change, CHANGES, "audit.admin", entry)
     elif call.request.query["action"] in _ALWAYS_NOTED:
         entry = _entry(call, "backend", room_id, user)
+        entry["role"] = "backend"
     else:
         return
     audit.add(change, {**entry, "changes": values} if values else entry)

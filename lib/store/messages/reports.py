@@ -60,6 +60,7 @@ def add(change: Change, report: Report) -> None:
 
 
 def remove(change: Change, report: Report) -> None:
+    change.expect_present(keys.report(report["id"]))
     change.write("DEL", keys.report(report["id"]))
     change.write("ZREM", keys.REPORTS, report["id"])
     change.write("ZREM", keys.reports_of(report["message"]["id"]), report["id"])

@@ -57,10 +57,10 @@ def traces(name: str, room_id: str, after: str) -> Read[Traces]:
     return found.then(lambda answer: Traces(answer[1], dict(answer[2]), answer[0]))
 
 
-def written_by(name: str, room_id: str, after: str, most: int) -> Read[tuple[list[Message], str]]:
-    """Their messages in the next part of the room, oldest first, and where to look next."""
+def written_or_reacted_to(name: str, room_id: str, after: str, most: int) -> Read[tuple[list[Message], str]]:
+    """Reads such messages in the next part of the room, and where to look next."""
     found = script("rooms/traces", keys.history(room_id), name, after, WINDOW, most, "whole")
-    return found.then(lambda answer: (entries.parse_each([entry for _, entry in answer[2]]), answer[0]))
+    return found.then(lambda answer: (entries.parse_each([*dict(answer[2]).values(), *answer[1]]), answer[0]))
 
 
 def erase(change: Change, name: str, room_id: str, found: Traces, sweep: Command) -> Result[int] | None:

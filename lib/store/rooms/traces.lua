@@ -1,6 +1,6 @@
 #!lua flags=allow-key-locking
--- Looks through part of one room for what a person wrote or reacted to. Answers the place to go on from, the
--- ids that they reacted to, and for each of their own messages its id and its clientId, or if asked its whole entry.
+-- Looks through part of one room for what a person wrote or reacted to. Returns the place to go on from, the ids
+-- that they reacted to, and the id and clientId of each of their own. With ARGV[5], it returns whole entries.
 -- include rooms/window
 local room, name, after = room_at(KEYS, 1), ARGV[1], ARGV[2]
 local quoted, most = '"' .. name .. '"', tonumber(ARGV[4])
@@ -14,7 +14,7 @@ for i = #entries, 1, -1 do
   if id and text_in(entry, 'username') == name then
     written[#written + 1] = { id, ARGV[5] and entry or tostring(decoded(entry).clientId or '') }
   elseif id and reactions_in(entry):find(quoted, 1, true) then
-    reacted[#reacted + 1] = id
+    reacted[#reacted + 1] = ARGV[5] and entry or id
   end
   left = left - 1
 end
