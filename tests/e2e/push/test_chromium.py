@@ -8,7 +8,18 @@ from playwright.sync_api import expect
 from starlette.responses import Response
 
 from lib.base.text import to_base64url
-from tests.e2e.browsing import OVERFLOWING, PHONE, click, enter, reads, settles, sign_in, title, violations
+from tests.e2e.browsing import (
+    OVERFLOWING,
+    PHONE,
+    click,
+    draft,
+    enter,
+    reads,
+    settles,
+    sign_in,
+    title,
+    violations,
+)
 from tests.e2e.tag_site import tag_site
 from tests.support.client import KEY, PASSWORD
 
@@ -154,7 +165,9 @@ def test_reading_a_room_closes_its_notification_and_no_other(chat, app, device):
     notify(device, page, chat, chat.sam, "trip", "one")
     notify(device, page, chat, chat.sam, "order-1", "two")
     device.shows(page, "Sam <b> · Order: two", "Sam <b> · Trip: one")
-    enter(page, "Trip")
+    with page.expect_response(re.compile("markRead")):
+        enter(page, "Trip")
+        draft(page).scroll_into_view_if_needed()
     device.shows(page, "Sam <b> · Order: two")
 
 
