@@ -1,126 +1,133 @@
 """Finding messages. There is no index, so that a message's text is kept in one place only."""
 
+import heapq
 import re
+from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import NamedTuple, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from lib.base import shapes, text
 from lib.base.errors import ApiError
-from lib.base.fields import Fields, RoomId, Text
+from lib.base.fields import Paged, RoomId, Text
 from lib.base.reply import Reply
 from lib.base.text.folding import fold
 from lib.base.waiting import in_turns
 from lib.rules.callers.call import Call
-from lib.rules.rooms import access, kinds, listing, showing
+from lib.rules.rooms import access, kinds, listing, room_order, showing
 from lib.rules.rooms.room_order import RoomOrder
-from lib.store.engine.read import Read, known
-from lib.store.messages import history
-from lib.store.messages.history import Slice
+from lib.store.engine.read import known
+from lib.store.messages import merged
+from lib.store.messages.merged import Run, Start
 from lib.store.rooms.model import Outline
 
 MAX_QUERY = 200
 MOST_MATCHES = 20
 MOST_TO_READ, MOST_BYTES, MOST_ROOMS = 2000, 2_000_000, 100
-_IN_ONE_ROOM = re.compile(r"((?P<seq>[0-9]{1,15})\.(?P<message>.{1,200}))?")
-_IN_EVERY_ROOM = re.compile(
-    r"((?P<order>[\w-]{1,600})\.(?P<room>[\w-]{1,1024})\.(?P<seq>[0-9]{1,15})\.(?P<message>.{0,200}))?",
-    re.ASCII,
-)
-_QUOTES = '"\u201c\u201d\u201e\xab\xbb'  # phones type the curly ones
+# A start is a seq, or else a message's id in base64url.
+_START = r"\d{1,15}|_[\w-]{1,300}"
+# This cursor has the rooms' order, the next batch's first room, and this batch's unfinished rooms.
+_IN_EVERY_ROOM = rf"((?:[\w-]{{6}}){{1,100}})\.([\w-]{{0,1024}})((?:~[\w-]+\.(?:{_START})){{0,100}})"
+_QUOTES = '"\u201c\u201d\u201e\xab\xbb'  # Phones type the curly ones.
 _QUOTED = re.compile(f"[{_QUOTES}]([^{_QUOTES}]*)[{_QUOTES}]")
 
 
-class Query(Fields):
+class Query(Paged):
     room_id = RoomId(optional=True, about="Without it, every room in the caller's inbox")
     q = Text(about="Up to 200 characters. A message must have every word, and every phrase in double quotes")
-    cursor = Text(optional=True, about="From the last answer, to go on among older messages")
 
 
 class Matches(TypedDict):
-    """Room by room, newest first. There is a cursor while messages remain, even if none has matched yet."""
+    """The newest comes first. There is a cursor while messages remain, even if none has matched yet."""
 
     messages: list[shapes.Message]
     cursor: NotRequired[str]
 
 
-class _Place(NamedTuple):
-    """Where a search goes on: before this message, or else at the room's newest."""
-
-    room_id: str
-    seq: int = 0
-    message_id: str = ""
-
-
-class _Reached(NamedTuple):
-    room: Outline
-    read: Slice
-
-
 def search_messages(call: Call, fields: Query) -> Reply[Matches]:
-    """Up to 20 matches in the text and the file names of up to 2,000 messages."""
-    room_id, words = fields.room_id, _terms(text.at_most(MAX_QUERY, fields.q, "q"))
+    """Gives up to 20 matches in the text and the file names of up to 2,000 messages."""
+    words = _terms(text.at_most(MAX_QUERY, fields.q, "q"))
     if not words:
         raise ApiError(400, "q is required")
-    cursor = (_IN_ONE_ROOM if room_id else _IN_EVERY_ROOM).fullmatch(fields.cursor)
-    if not cursor:
-        raise ApiError(400, "cursor must come from an earlier answer")
-    start = _Place(room_id or cursor["room"] or "", int(cursor["seq"] or 0), cursor["message"] or "")
-    return Reply(
-        _in_one_room(call, words, start) if room_id else _in_every_room(call, words, start, cursor["order"])
-    )
+    messages, cursor = (_in_one_room if fields.room_id else _in_every_room)(call, fields, words)
+    return Reply({"messages": messages, "cursor": cursor} if cursor else {"messages": messages})
 
 
-def _in_one_room(call: Call, words: set[str], start: _Place) -> Matches:
-    room, [read] = access.load_with(call, start.room_id, _older([start.room_id], start), is_large=True)
-    messages, rest = _look_through(call, [_Reached(room, read)], words)
-    return (
-        {"messages": messages, "cursor": f"{rest.seq}.{rest.message_id}"} if rest else {"messages": messages}
-    )
+def _in_one_room(call: Call, fields: Query, words: set[str]) -> tuple[list[shapes.Message], str]:
+    [start] = fields.cursor_parts(f"({_START})")
+    reading = merged.read({fields.room_id: _parse_start(start)}, MOST_TO_READ, MOST_BYTES)
+    room, runs = access.load_with(call, fields.room_id, reading, is_large=True)
+    messages, unfinished = _look_through(call, [room], runs, words)
+    return messages, _write_start(unfinished[room.id]) if unfinished else ""
 
 
-def _in_every_room(call: Call, words: set[str], start: _Place, kept_order: str | None) -> Matches:
+def _in_every_room(call: Call, fields: Query, words: set[str]) -> tuple[list[shapes.Message], str]:
+    """Takes the rooms in batches, those that were active last first, and searches each batch as one."""
+    kept_order, next_room, kept_starts = fields.cursor_parts(_IN_EVERY_ROOM)
     own, _ = listing.own_ids(call, known(None), with_public=True)
     order = RoomOrder(kept_order) if kept_order else RoomOrder.by_activity(call, own)
-    ids = order.starting_at(start.room_id, own.in_inbox)
-    if not ids:
-        return {"messages": []}
-    near = ids[:MOST_ROOMS]
-    rooms, reads = call.db.load(access.readable_rooms(call, near), _older(near, start))
-    reached = [
-        _Reached(rooms[room_id], read)
-        for room_id, read in zip(near, reads, strict=False)
-        if room_id in rooms and access.is_listed(rooms[room_id], call.actor.name)
-    ]
-    messages, rest = _look_through(call, reached, words)
-    if rest := rest or next(map(_Place, ids[len(reads) :]), None):
-        return {"messages": messages, "cursor": f"{order.kept}.{rest.room_id}.{rest.seq}.{rest.message_id}"}
-    return {"messages": messages}
+    if kept_starts:
+        starts = _parse_starts(kept_starts, order.starting_at("", own.in_inbox))
+    else:
+        ids = order.starting_at(next_room, own.in_inbox)
+        starts, next_room = dict.fromkeys(ids[:MOST_ROOMS], Start()), next(iter(ids[MOST_ROOMS:]), "")
+    messages, unfinished = _in_batch(call, starts, words) if starts else ([], {})
+    rest = "".join(f"~{room_order.digest(i)}.{_write_start(start)}" for i, start in unfinished.items())
+    return messages, f"{order.kept}.{next_room}{rest}" if rest or next_room else ""
 
 
-def _older(ids: list[str], start: _Place) -> Read[list[Slice]]:
-    _, seq, message_id = start if start.room_id == ids[0] else _Place(ids[0])  # the caller has left that room
-    return history.older(ids, message_id, seq, MOST_TO_READ, MOST_BYTES)
+def _in_batch(
+    call: Call, starts: dict[str, Start], words: set[str]
+) -> tuple[list[shapes.Message], dict[str, Start]]:
+    reading = merged.read(starts, MOST_TO_READ, MOST_BYTES)
+    rooms, runs = call.db.load(access.readable_rooms(call, [*starts]), reading)
+    listed = [room for room in rooms.values() if access.is_listed(room, call.actor.name)]
+    return _look_through(call, listed, runs, words)
 
 
 def _look_through(
-    call: Call, reached: list[_Reached], words: set[str]
-) -> tuple[list[shapes.Message], _Place | None]:
-    """The matches, and where to go on unless these rooms are done."""
-    found: list[shapes.Message] = []
-    for room, read in in_turns(reached):
-        wanted = MOST_MATCHES - len(found)
-        if not wanted:
-            return found, _Place(room.id)
-        matches = list(islice((each for each in in_turns(read.messages) if _has_all(each, words)), wanted))
-        found += showing.messages(call, room, matches)
-        last = matches[-1:] if len(matches) == wanted else read.messages[-1:]
-        if last and (last[0] is not read.messages[-1] or read.has_more(kinds.expired_up_to(call, room))):
-            return found, _Place(room.id, last[0].get("seq", 0), str(last[0].get("id")))
-    return found, None
+    call: Call, rooms: list[Outline], runs: Mapping[str, Run], words: set[str]
+) -> tuple[list[shapes.Message], dict[str, Start]]:
+    """Gives the newest matches, and maps each room that is not finished to where it goes on."""
+    matches = {room.id: _matches(call, room, runs[room.id], words) for room in in_turns(rooms)}
+    by_room = ([(room_id, message) for message in found] for room_id, found in matches.items())
+    newest = [*islice(heapq.merge(*by_room, key=lambda pair: -pair[1].get("timestamp", 0)), MOST_MATCHES)]
+    for room_id, _ in newest:
+        del matches[room_id][0]
+    unfinished = {}
+    for room in rooms:
+        left, run = matches[room.id], runs[room.id]
+        if left:
+            unfinished[room.id] = Start(left[0].get("seq", 0), str(left[0]["id"]))
+        elif run.following and run.following_timestamp >= kinds.expired_up_to(call, room):
+            unfinished[room.id] = run.following
+    return [message for _, message in newest], unfinished
+
+
+def _matches(call: Call, room: Outline, run: Run, words: set[str]) -> list[shapes.Message]:
+    """Finds one more than an answer can hold, since the next call starts at that one."""
+    found = (each for each in in_turns(run.messages) if _has_all(each, words))
+    return showing.messages(call, room, [*islice(found, MOST_MATCHES + 1)])
+
+
+def _write_start(start: Start) -> str:
+    return str(start.seq) if start.seq else f"_{text.to_base64url(start.message_id.encode())}"
+
+
+def _parse_start(written: str) -> Start:
+    if written.startswith("_"):
+        return Start(message_id=text.from_base64url(written[1:]).decode(errors="replace"))
+    return Start(int(written or 0))
+
+
+def _parse_starts(written: str, own_ids: Iterable[str]) -> dict[str, Start]:
+    """Leaves out any room that the caller has left since."""
+    by_digest = dict(each.split(".") for each in written.split("~")[1:])
+    digests = {room_id: room_order.digest(room_id) for room_id in own_ids}
+    return {i: _parse_start(by_digest[digest]) for i, digest in digests.items() if digest in by_digest}
 
 
 def _terms(typed: str) -> set[str]:
-    """Each phrase that is in quotes, and each other word. A quote without its partner is plain text,
+    """Gives each phrase that is in quotes, and each other word. A quote without its partner is plain text,
     and so are quotes that are all there is."""
     folded = fold(typed)
     parts = _QUOTED.split(folded)
@@ -137,5 +144,5 @@ def _has_all(message: shapes.Message, words: set[str]) -> bool:
 
 
 def _has_phrase(parts: list[str], phrase: str) -> bool:
-    """Whatever spaces or line breaks lie between its words."""
+    """Any spaces or line breaks may lie between the phrase's words."""
     return any(phrase in " ".join(part.split()) for part in parts)

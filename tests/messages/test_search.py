@@ -5,6 +5,7 @@ import pytest
 
 from lib.messages import search
 from lib.rules.rooms import room_order
+from lib.store.messages.merged import Start
 from tests.support import syaos
 from tests.support.buckets import send_file
 from tests.support.client import KEY
@@ -64,9 +65,12 @@ def test_cursors_find_each_match_once_while_people_send_and_delete(app, monkeypa
         found, cursor = found + [each["id"] for each in answer["messages"]], answer.body.get("cursor")
         app.say(zoe, room, f"1 {len(found)} {cursor}")
         if cursor:
-            app.deleteMessage(KEY, roomId=room, messageId=cursor.partition(".")[2])
-        if cursor and cursor.partition(".")[2] in ids:
-            app.db.delete(f"chat:deleted:{room}")  # as after a thousand more deletions
+            start = search._parse_start(cursor)
+            [following] = [m for m in everything if start in (Start(m.get("seq")), Start(0, m["id"]))]
+            app.deleteMessage(KEY, roomId=room, messageId=following["id"])
+            everything.remove(following)
+            if following["id"] in ids:
+                app.db.delete(f"chat:deleted:{room}")  # as after a thousand more deletions
     assert found == [each["id"] for each in everything if "1" in each["content"]]
 
 
@@ -114,7 +118,21 @@ def test_a_search_of_every_room_is_for_one_person_and_takes_only_its_own_cursors
         assert app.searchMessages(zoe, q="x", cursor=cursor).status == 400
     secret = app.managed("sam", room="secret")
     app.sendMessage(KEY, roomId=secret, content="x")
-    assert app.searchMessages(zoe, q="x", cursor="abcdef.secret.0.").body == {"messages": []}
+    assert app.searchMessages(zoe, q="x", cursor="abcdef.secret").body == {"messages": []}
+    forged = f"abcdef.~{room_order.digest(secret)}.1"
+    assert app.searchMessages(zoe, q="x", cursor=forged).body == {"messages": []}
+
+
+def test_a_busy_room_does_not_bury_the_newer_matches_of_a_quiet_one(app):
+    zoe, busy, quiet = app.own("zoe"), app.managed("zoe", room="busy"), app.managed("zoe", room="quiet")
+    syaos.fill_numbered(app.db, busy, "zoe", 300)
+    app.db.lpush(f"chat:messages:{quiet}", "junk from another writer")
+    written = [(quiet, "number A"), (busy, "number B"), (quiet, "number C"), (busy, "other")]
+    for room, content in written:
+        app.wait(1000)
+        app.sendMessage(KEY, roomId=room, content=content)
+    older = [(busy, f"number {n}") for n in range(300, 0, -1)]
+    assert found_in(follow(app, zoe, "number")) == written[2::-1] + older
 
 
 @pytest.mark.parametrize("ranked", [100, 3])
@@ -144,15 +162,16 @@ def test_a_room_that_the_caller_leaves_gives_no_more_and_the_others_give_all(app
     zoe, rooms = app.own("zoe"), [app.managed("zoe", room=name) for name in ("a", "b", "c")]
     for room in rooms:
         syaos.fill_numbered(app.db, room, "zoe", 30)
-    left = []
+    left, seen = [], []
 
     def leave(answer):
         if not left:
             left.append(answer["messages"][-1]["roomId"])
+            seen.append(sum(each["roomId"] == left[0] for each in answer["messages"]))
             assert app.putRoom(KEY, roomId=left[0], remove=[{"id": "zoe"}]).status == 200
 
     counts = Counter(room for room, _ in found_in(follow(app, zoe, "number", leave)))
-    assert counts == dict.fromkeys(rooms, 30) | {left[0]: 20}
+    assert counts == dict.fromkeys(rooms, 30) | {left[0]: seen[0]}
 
 
 @pytest.mark.parametrize(("q", "matches"), [("absent", 0), ('"number 200"', 60), ("number 20", 180)])
