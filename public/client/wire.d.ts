@@ -49,7 +49,7 @@ export interface ListedReport { id: string; roomId: string; reporter: string; re
 export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
-/** Room by room, newest first. There is a cursor while messages remain, even if none has matched yet. */
+/** The newest comes first. There is a cursor while messages remain, even if none has matched yet. */
 export interface Matches { messages: Array<Message>; cursor?: string }
 export interface Members { members: Array<string>; creator?: string; roles?: Record<string, "member" | "reader" | "moderator"> }
 /** Both are in bytes. limit is 0 if the database has none. */
@@ -187,7 +187,7 @@ export interface Actions {
   deleteMessage: { fields: { roomId: string; messageId: string }; answer: Success };
   generateRyoReply: { fields: { roomId: string; prompt: string; systemState?: { chatRoomContext?: { mentionedMessage?: string; recentMessages?: string } } }; answer: OneMessage };
   getMessage: { fields: { roomId: string; messageId: string }; answer: OneMessage };
-  searchMessages: { fields: { roomId?: string; q: string; cursor?: string }; answer: Matches };
+  searchMessages: { fields: { cursor?: string; roomId?: string; q: string }; answer: Matches };
   createUpload: { fields: { roomId: string; name: string; type: string; size: number; width?: number; height?: number }; answer: UploadLink };
   getFiles: { fields: { roomId: string; messageIds: string | ReadonlyArray<string> }; answer: FileLinks };
   getInbox: { fields: { offset?: number; limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: Inbox };

@@ -375,8 +375,7 @@ class Marked(TypedDict):
 
 
 class Matches(TypedDict):
-    """Room by room, newest first. There is a cursor while messages remain, even if none has matched
-    yet."""
+    """The newest comes first. There is a cursor while messages remain, even if none has matched yet."""
     messages: list[Message]
     cursor: NotRequired[str]
 

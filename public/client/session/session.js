@@ -95,7 +95,8 @@ export class Session {
     const login = this.#login;
     if (seatToken) return this.#send(action, fields, { token: seatToken });
     if (!login || /Ephemeral|refreshToken/.test(action)) return this.#send(action, fields);
-    if (login.beforeRequest) await login.beforeRequest();
+    // Signing out ends the session at once, so the removal of its device cannot wait.
+    if (login.beforeRequest && action !== "deletePushSubscription") await login.beforeRequest();
     if (login !== this.#login) throw sessionEnded();
     const { token } = login;
     const attempt = () => this.#send(action, fields, login);
