@@ -36,12 +36,18 @@ CREATED, MAY_CREATE = (201,), (200, 201)
 # A row names its function under lib/. That module is imported by its first request, so a cold start is short.
 ACTIONS = {
     # Accounts
-    "createUser": Action("POST", "auth.accounts.create_user", Who.ANYONE, WORKS, per_address_then_block, "Failed to create user", MAY_CREATE),
-    "authenticateWithPassword": Action("POST", "auth.accounts.authenticate_with_password", Who.ANYONE, WORKS, per_name_and_address),
-    "signInWithJwt": Action("POST", "auth.own_users.sign_in_with_jwt", Who.JWT, WORKS, statuses=MAY_CREATE, is_v2=True),
+    "createUser": Action("POST", "auth.accounts.create_user", Who.ANYONE, WORKS, per_address_then_block, "Failed to create user", MAY_CREATE, is_before_door=True),
+    "authenticateWithPassword": Action("POST", "auth.accounts.authenticate_with_password", Who.ANYONE, WORKS, per_name_and_address, is_before_door=True),
+    "signInWithJwt": Action("POST", "auth.own_users.sign_in_with_jwt", Who.JWT, WORKS, statuses=MAY_CREATE, is_v2=True, is_before_door=True),
     "checkPassword": Action("GET", "auth.accounts.check_password", Who.USER, WORKS),
     "setPassword": Action("POST", "auth.accounts.set_password", Who.USER, WORKS, per_user),
     "getUsers": Action("GET", "auth.accounts.get_users", Who.USER_IF_STRICT, WORKS, is_self_service=True),
+    # Invites and admins
+    "createInvite": Action("POST", "auth.invites.create_invite", ADMIN_POST, WORKS, statuses=CREATED, is_v2=True),
+    "listInvites": Action("GET", "auth.invites.list_invites", ADMIN_POST, WORKS, is_v2=True),
+    "revokeInvite": Action("POST", "auth.invites.revoke_invite", ADMIN_POST, WORKS, is_v2=True, is_repeatable=True),
+    "acceptInvite": Action("POST", "auth.invites.accept_invite", Who.ANYONE, WORKS, statuses=MAY_CREATE, is_v2=True, is_before_door=True),
+    "setAdmin": Action("POST", "admin.admins.set_admin", ADMIN_POST, WORKS, is_v2=True, is_repeatable=True),
     # Profiles
     "putUsers": Action("POST", "auth.profiles.put_users", Who.BACKEND, REFUSED, is_v2=True, is_repeatable=True),
     "getProfiles": Action("GET", "auth.profiles.get_profiles", Who.USER, WORKS, is_v2=True),
@@ -49,8 +55,8 @@ ACTIONS = {
     "setProfile": Action("POST", "auth.profiles.set_profile", Who.USER, REFUSED, is_v2=True, is_self_service=True, is_repeatable=True),
     # Tokens
     "generateToken": Action("POST", "auth.tokens.generate_token", Who.USER, REFUSED, per_user, statuses=CREATED),
-    "refreshToken": Action("POST", "auth.tokens.refresh_token", Who.ANYONE, WORKS, statuses=CREATED),
-    "verifyToken": Action("POST", "auth.tokens.verify_token", Who.ANYONE, WORKS),
+    "refreshToken": Action("POST", "auth.tokens.refresh_token", Who.ANYONE, WORKS, statuses=CREATED, is_before_door=True),
+    "verifyToken": Action("POST", "auth.tokens.verify_token", Who.ANYONE, WORKS, is_before_door=True),
     "listTokens": Action("POST", "auth.tokens.list_tokens", Who.USER, WORKS, partial(reads_per_user, 10)),
     "logoutCurrent": Action("POST", "auth.tokens.logout_current", Who.USER, WORKS),
     "logoutAllDevices": Action("POST", "auth.tokens.logout_all_devices", Who.USER, WORKS, per_user),
@@ -60,6 +66,11 @@ ACTIONS = {
     "createRoom": Action("POST", "rooms.syaos_rooms.create_room", Who.USER, REFUSED, statuses=MAY_CREATE, is_self_service=True),
     "putRoom": Action("POST", "rooms.managed.put_room", Who.BACKEND, WORKS, statuses=MAY_CREATE, is_v2=True, is_repeatable=True),
     "deleteRoom": Action("DELETE", "rooms.syaos_rooms.delete_room", Who.USER, WORKS),
+    # Channels
+    "createChannel": Action("POST", "rooms.channels.create_channel", Who.USER, REFUSED, statuses=CREATED, is_v2=True, is_self_service=True),
+    "listChannels": Action("GET", "rooms.channels.list_channels", Who.USER, WORKS, is_v2=True, is_self_service=True),
+    "joinChannel": Action("POST", "rooms.channels.join_channel", Who.USER, REFUSED, is_v2=True, is_self_service=True, is_repeatable=True),
+    "updateChannel": Action("POST", "rooms.channels.update_channel", Who.USER, WORKS, is_v2=True, is_self_service=True, is_repeatable=True),
     # Presence
     "getRoomUsers": Action("GET", "presence.presence.get_room_users", Who.USER, WORKS),
     "joinRoom": Action("POST", "presence.presence.join_room", Who.USER_IF_STRICT, REFUSED),
@@ -79,6 +90,8 @@ ACTIONS = {
     "generateRyoReply": Action("POST", "ryo.generate_ryo_reply", Who.USER, REFUSED, per_user, "Failed to generate reply", CREATED, body_mb=4),
     "getMessage": Action("GET", "messages.history.get_message", Who.DEPENDS, WORKS, is_v2=True),
     "searchMessages": Action("GET", "messages.search.search_messages", Who.USER, WORKS, partial(reads_per_user, 60), is_v2=True),
+    "setPin": Action("POST", "messages.pins.set_pin", Who.USER, REFUSED, is_v2=True, is_repeatable=True),
+    "getPins": Action("GET", "messages.pins.get_pins", Who.USER, WORKS, is_v2=True),
     # Files
     "createUpload": Action("POST", "messages.files.create_upload", Who.USER, REFUSED, statuses=CREATED, is_v2=True, forbidden_as="files", is_repeatable=True),
     "getFiles": Action("GET", "messages.files.get_files", Who.DEPENDS, WORKS, is_v2=True),
@@ -104,20 +117,20 @@ ACTIONS = {
     "importMessages": Action("POST", "messages.imports.import_messages", Who.BACKEND, REFUSED, body_mb=4, is_v2=True, is_repeatable=True),
     "exportUser": Action("GET", "admin.exports.export_user", Who.BACKEND, WORKS, is_v2=True),
     "listRooms": Action("GET", "admin.listing.list_rooms", Who.BACKEND, WORKS, is_v2=True),
-    "listUsers": Action("GET", "admin.listing.list_users", Who.BACKEND, WORKS, is_v2=True),
+    "listUsers": Action("GET", "admin.listing.list_users", ADMIN_POST, WORKS, is_v2=True),
     # Running it
     "listAudit": Action("GET", "admin.audit.list_audit", Who.BACKEND, WORKS, is_v2=True),
     "getStatus": Action("GET", "admin.status.get_status", Who.MONITOR, WORKS, is_v2=True),
     "metrics": Action("GET", "admin.metrics.metrics", Who.MONITOR, WORKS, is_v2=True),
     "tick": Action("GET", "admin.tick.tick", Who.SCHEDULER, WORKS, is_v2=True),
-    "health": Action("GET", "admin.status.health", Who.ANYONE, WORKS, statuses=(200, 503), is_v2=True),
+    "health": Action("GET", "admin.status.health", Who.ANYONE, WORKS, statuses=(200, 503), is_v2=True, is_before_door=True),
     "cleanupPresence": Action("GET", "admin.maintenance.cleanup_presence", ADMIN_GET, WORKS),
     "debugPresence": Action("GET", "admin.maintenance.debug_presence", ADMIN_GET, WORKS),
     "resetUserCounts": Action("POST", "admin.maintenance.reset_user_counts", ADMIN_POST, WORKS),
     "clearAllMessages": Action("POST", "admin.maintenance.clear_all_messages", ADMIN_POST, WORKS),
     # Subscribing
-    "getConfig": Action("GET", "auth.channels.get_config", Who.ANYONE, WORKS),
-    "pusherAuth": Action("POST", "auth.channels.pusher_auth", Who.USER_OR_SEAT, WORKS),
+    "getConfig": Action("GET", "auth.channels.get_config", Who.ANYONE, WORKS, is_before_door=True),
+    "pusherAuth": Action("POST", "auth.channels.pusher_auth", Who.USER_OR_SEAT, WORKS, is_before_door=True),
     "putPushSubscription": Action("POST", "auth.devices.put_push_subscription", Who.USER, REFUSED, is_v2=True, is_repeatable=True),
     "deletePushSubscription": Action("POST", "auth.devices.delete_push_subscription", Who.USER, WORKS, is_v2=True),
     # Groups
@@ -128,11 +141,11 @@ ACTIONS = {
     "getRoomMembers": Action("GET", "rooms.syaos_rooms.get_room_members", Who.USER, WORKS),
     # Self-destructing rooms
     "createEphemeralRoom": Action("POST", "rooms.ephemeral.create_ephemeral_room", Who.ANYONE, REFUSED, per_address, statuses=CREATED, is_self_service=True),
-    "joinEphemeralRoom": Action("POST", "rooms.ephemeral.join_ephemeral_room", Who.ANYONE, REFUSED),
-    "getEphemeralRoom": Action("GET", "rooms.ephemeral.get_ephemeral_room", Who.SEAT, WORKS),
-    "sendEphemeralMessage": Action("POST", "rooms.ephemeral.send_ephemeral_message", Who.SEAT, REFUSED, statuses=CREATED),
-    "forgetEphemeralRooms": Action("POST", "rooms.ephemeral.forget_ephemeral_rooms", Who.ANYONE, WORKS, is_v2=True),
-    "destroyEphemeralRoom": Action("DELETE", "rooms.ephemeral.destroy_ephemeral_room", Who.SEAT, WORKS),
+    "joinEphemeralRoom": Action("POST", "rooms.ephemeral.join_ephemeral_room", Who.ANYONE, REFUSED, is_before_door=True),
+    "getEphemeralRoom": Action("GET", "rooms.ephemeral.get_ephemeral_room", Who.SEAT, WORKS, is_before_door=True),
+    "sendEphemeralMessage": Action("POST", "rooms.ephemeral.send_ephemeral_message", Who.SEAT, REFUSED, statuses=CREATED, is_before_door=True),
+    "forgetEphemeralRooms": Action("POST", "rooms.ephemeral.forget_ephemeral_rooms", Who.ANYONE, WORKS, is_v2=True, is_before_door=True),
+    "destroyEphemeralRoom": Action("DELETE", "rooms.ephemeral.destroy_ephemeral_room", Who.SEAT, WORKS, is_before_door=True),
 }  # fmt: skip
 
 # An operator calls as the backend, but only these. None of them lets an operator become someone.

@@ -130,6 +130,23 @@ def app(start_app):
 
 
 @pytest.fixture
+def start_team(start):
+    """Has the door and channels, and no backend."""
+
+    def start_with(**changes):
+        chat = start(**{"CHAT_PRESET": "team"} | changes)
+        chat.always = {"api": 2}
+        return chat
+
+    return start_with
+
+
+@pytest.fixture
+def team(start_team):
+    return start_team()
+
+
+@pytest.fixture
 def ryo(chat):
     return chat.user("ryo")
 

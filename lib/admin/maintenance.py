@@ -9,6 +9,7 @@ from lib.base import shapes
 from lib.base.errors import StillIndexing
 from lib.base.reply import Reply, fitting
 from lib.base.request import Caller
+from lib.rules.callers import auditing
 from lib.rules.callers.call import Call
 from lib.rules.jobs import sweeps
 from lib.rules.rooms import access, listing, permissions
@@ -48,6 +49,7 @@ class PresenceReport(TypedDict):
 
 def cleanup_presence(call: Call) -> Reply[CleanedUp]:
     """Drops presence that is over a day old, and rebuilds the indexes."""
+    _audit(call)
     updated = 0
     for ids in batches(room_index.all_ids(call.db)):
         pruning = together([presence.drop_lapsed(room_id, call.now) for room_id in ids])
@@ -79,6 +81,7 @@ def debug_presence(call: Call) -> Reply[PresenceReport]:
 
 def reset_user_counts(call: Call) -> Reply[shapes.Done]:
     """Clears presence in every public and private room. Members stay."""
+    _audit(call)
     ids = room_index.all_ids(call.db)
     presence.clear_rooms(call.db, ids)
     message = f"Reset user counts for {len(ids)} rooms" if ids else "No rooms to update"
@@ -87,6 +90,7 @@ def reset_user_counts(call: Call) -> Reply[shapes.Done]:
 
 def clear_all_messages(call: Call) -> Reply[shapes.Done]:
     """Deletes the messages of every public and private room."""
+    _audit(call)
     ids = room_index.all_ids(call.db)
     for batch in batches(ids, ROOMS_TO_CLEAR):
         change = Change()
@@ -95,3 +99,9 @@ def clear_all_messages(call: Call) -> Reply[shapes.Done]:
         call.db.commit(change)
     message = f"Cleared messages from {len(ids)} rooms" if ids else "No messages to clear"
     return Reply({"success": True, "message": message})
+
+
+def _audit(call: Call) -> None:
+    change = Change()
+    auditing.note_change(call, change)
+    call.db.commit(change)

@@ -5,14 +5,14 @@ from lib.base.errors import ApiError
 from lib.base.fields import Flag, FromOffset, Importing, InRoom, Target, Text
 from lib.base.reply import Reply, success
 from lib.base.request import Caller
-from lib.rules.callers import auditing, people, sessions
+from lib.rules.callers import admins, auditing, people, sessions
 from lib.rules.callers.call import Call
-from lib.rules.changes import leaving
+from lib.rules.changes import leaving, managed_rooms
 from lib.rules.rooms import access, events
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
-from lib.store.people import accounts, bans, blocks, tokens
+from lib.store.people import accounts, bans, blocks, invites, tokens
 from lib.store.people.accounts import Account
 from lib.store.rooms import groups
 from lib.store.rooms.model import RoomKind
@@ -52,7 +52,7 @@ def list_bans(call: Call, fields: FromOffset) -> Reply[Bans]:
 def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     """Bans someone, or lifts a ban."""
     name, banned = people.target(call, fields), fields.banned
-    account, change = call.db.load(accounts.read(name)), Change()
+    (account, their_invites), change = call.db.load(accounts.read(name), invites.read_all()), Change()
     if call.is_owner(account):
         raise ApiError(403, "The admin cannot be banned")
     if not account.banned:  # a ban can outlast the account, and can still be lifted
@@ -60,11 +60,15 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     if fields.importing and account.was_ever_banned:
         return success()
     bans.set_banned(change, account, banned, call.now)
+    admins.expect_still_admin(call, change)
+    if banned:
+        invites.end_those_of(change, their_invites, name)
+    channels = managed_rooms.hand_over(call, change, name) if banned and call.settings.has_channels else []
     if banned != account.banned:
         auditing.note_change(call, change, user=name, banned=banned)
-    call.db.commit(change)
+    news = managed_rooms.commit_many(call, change, channels)
     call.log.note_moderation(call.actor.author, name, banned=banned)
-    return success(events.session_ended(name, "banned")) if banned else success()
+    return success(events.session_ended(name, "banned"), *news) if banned else success()
 
 
 def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
@@ -74,6 +78,9 @@ def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
     change = Change()
     access.active(call, account)
     access.require_token_holder(account)
+    admins.spare_owner(call, name, "Only the owner can reset the owner's password")
+    admins.expect_still_admin(call, change)
+    auditing.note_change(call, change, user=name)
     accounts.expect_same_password(change, account)
     accounts.set_password(change, account, passwords.hashed(password, call.deadline))
     sessions.end_all(call, change, history)
@@ -93,6 +100,7 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
     name, change, news = account.name, Change(), []
     access.expect_creator_not_barred(call, change, room)
     groups.set_barred(change, room, access.active(call, account).name if barred else name, barred)
+    auditing.note_change(call, change, room.id, name, barred=barred)
     if not (barred and room.has_member(name)):
         call.db.commit(change)
     elif leaving.outlives_a_member(call, room):

@@ -63,6 +63,8 @@ def create_user(call: Call, fields: SignUp) -> Reply[SignedUp]:
     if not typed:
         raise ApiError(400, "Username is required")
     name = text.name_or_none(typed)
+    if call.settings.has_door:
+        return _come_in(call, name, password)
     account, history, _ = call.db.load(
         accounts.read(name),
         tokens.history(name),
@@ -90,7 +92,7 @@ def authenticate_with_password(call: Call, fields: SignIn) -> Reply[SignedIn]:
         raise ApiError(400, "Username and password are required")
     name = text.name_or_none(invisible.trim(typed))
     account, history = call.db.load(accounts.read(name), tokens.history(name))
-    if not passwords.matches(password, account.password_hash, call.deadline):
+    if not _is_password_of(call, account, password):
         raise Unauthorized("Invalid username or password", code="wrong_password")
     body: SignedIn = {"token": _sign_in(call, account, history, old_token), "username": account.name}
     return Reply(body, events=events.signatures_ended(call, account.name) if old_token else [])
@@ -131,8 +133,32 @@ def get_users(call: Call, fields: Search) -> Reply[Users]:
     return Reply({"users": search(call.db, part, MAX_SEARCH_RESULTS)})
 
 
+def _come_in(call: Call, name: str | None, password: str) -> Reply[SignedUp]:
+    """Behind the door only the admin can sign up, and no refusal tells whether a name has an account."""
+    account, history, _ = call.db.load(
+        accounts.read(name), tokens.history(name), limits.sign_in_attempt(name, call.request.address)
+    )
+    expected = call.settings.admin_password
+    if (
+        name == call.settings.admin
+        and not account.exists
+        and expected
+        and passwords.are_same(password, expected)
+    ):
+        return _register(call, account, history, passwords.acceptable(password))
+    if not _is_password_of(call, account, password):
+        raise Unauthorized("You need a link from an admin to join this chat")
+    return Reply({"user": account.record(call.now), "token": _sign_in(call, account, history)})
+
+
+def _is_password_of(call: Call, account: Account, password: str) -> bool:
+    if call.settings.has_door and not account.has_password:
+        passwords.matches(password, passwords.DECOY, call.deadline)
+    return passwords.matches(password, account.password_hash, call.deadline)
+
+
 def _register(call: Call, account: Account, history: History, password: str) -> Reply[SignedUp]:
-    if not call.settings.is_sign_up_open and account.name != call.settings.admin:
+    if call.settings.sign_up != "open" and account.name != call.settings.admin:
         raise ApiError(403, "Sign-up is closed")
     if account.name == text.RESERVED_NAME:
         raise ApiError(409, "Username already taken", code="name_taken")

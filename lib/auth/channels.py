@@ -8,7 +8,7 @@ from lib.base.errors import ApiError
 from lib.base.fields import Fields, Text
 from lib.base.reply import Reply
 from lib.base.request import parse_query
-from lib.base.settings import MOST_HISTORY, Access
+from lib.base.settings import MOST_HISTORY, Access, SignUp
 from lib.rules.callers import seats
 from lib.rules.callers.call import Call
 from lib.rules.rooms import channels
@@ -37,7 +37,7 @@ class Limits(TypedDict):
 class Features(TypedDict):
     """backend says that a server key is set, and managed that users cannot make rooms or find each other.
 
-    forbidden has the words of CHAT_FORBID.
+    forbidden has the words of CHAT_FORBID, and team says that CHAT_PRESET is team.
     """
 
     backend: bool
@@ -45,6 +45,8 @@ class Features(TypedDict):
     usernames: Literal["chosen", "generated"]
     webhooks: bool
     files: bool
+    channels: NotRequired[Literal[True]]
+    team: NotRequired[Literal[True]]
     lastSeen: NotRequired[Literal[True]]
     forbidden: NotRequired[list[str]]
 
@@ -62,7 +64,7 @@ class Config(TypedDict):
     ryo: bool
     push: NotRequired[PushOptions]
     limits: NotRequired[Annotated[Limits, shapes.V2]]
-    signUp: NotRequired[Annotated[Literal["open", "closed"], shapes.V2]]
+    signUp: NotRequired[Annotated[SignUp, shapes.V2]]
     jwt: NotRequired[Annotated[bool, shapes.V2]]
     features: NotRequired[Annotated[Features, shapes.V2]]
 
@@ -83,7 +85,7 @@ def get_config(call: Call) -> Reply[Config]:
     if call.services.push:
         config["push"] = {"publicKey": call.services.push.public_key}
     if call.request.is_v2:
-        config["signUp"] = "open" if settings.is_sign_up_open else "closed"
+        config["signUp"] = settings.sign_up
         config["jwt"] = call.services.jwts is not None
         config["features"] = {
             "backend": call.settings.has_server_key,
@@ -92,6 +94,10 @@ def get_config(call: Call) -> Reply[Config]:
             "webhooks": call.services.webhook is not None,
             "files": call.services.bucket is not None,
         }
+        if settings.has_channels:
+            config["features"]["channels"] = True
+        if settings.preset == "team":
+            config["features"]["team"] = True
         if settings.shows_last_seen:
             config["features"]["lastSeen"] = True
         if settings.forbidden:
@@ -101,7 +107,7 @@ def get_config(call: Call) -> Reply[Config]:
             "history": settings.history_limit,
             "groupMessageSeconds": settings.group_message_seconds,
         }
-        if call.settings.has_server_key and not settings.trims_managed_rooms:
+        if settings.has_managed_rooms and not settings.trims_managed_rooms:
             config["limits"]["managedHistory"] = MOST_HISTORY
         if settings.retention_days:
             config["limits"]["retentionDays"] = settings.retention_days

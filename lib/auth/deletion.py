@@ -17,7 +17,7 @@ from lib.store.engine.database import batches
 from lib.store.engine.limits import SLOW_DOWN
 from lib.store.engine.read import known, together
 from lib.store.messages import files
-from lib.store.people import accounts, blocks, push_devices, tokens
+from lib.store.people import accounts, blocks, invites, push_devices, tokens
 from lib.store.people.accounts import Account
 from lib.store.rooms import erasure, former, layouts, syaos_rooms
 from lib.store.rooms.erasure import START, Progress, Traces
@@ -77,7 +77,7 @@ def _target(call: Call, fields: Deletion) -> Account:
 
 def _begin(call: Call, account: Account, progress: Progress) -> None:
     change = Change()
-    if account.is_active:
+    if account.is_active and account.name != call.actor.author:
         auditing.note_change(call, change, user=account.name)
     _note_closing(call, change, account.name, progress.last_public_id)
 
@@ -107,12 +107,13 @@ def _erase_in_public_rooms(call: Call, name: str, public_ids: list[str], progres
 
 def _close(call: Call, account: Account) -> None:
     name, change = account.name, Change()
-    history, upload_ids, devices = call.db.load(
-        tokens.history(name), files.upload_ids_by(name), push_devices.read(name)
+    history, upload_ids, devices, all_invites = call.db.load(
+        tokens.history(name), files.upload_ids_by(name), push_devices.read(name), invites.read_all()
     )
     sessions.end_all(call, change, history)
     push_devices.save(change, devices, [])  # also while push is off
     files.drop_uploads(change, name, upload_ids, call.now)
+    invites.end_those_of(change, all_invites, name)
     erasure.close(change, account, call.now)
     if call.services.embedded.database:
         scrubbing.after_account(change)

@@ -56,10 +56,8 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
         return Reply({"user": account.record(now)})
     profiles.save(change, profile, claimed)
     call.note_seen(change, account.name)
-    call.db.commit(change)
-    if is_new:
-        return Reply({"user": account.record(now)}, 201)
-    return Reply({"user": account.record(now)}, events=events.profiles_updated((profile, claimed)))
+    news = call.db.commit(change, events.profiles_updated(call, (claimed if is_new else profile, claimed)))
+    return Reply({"user": account.record(now)}, 201 if is_new else 200, news)
 
 
 def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Account, StoredProfile]:

@@ -16,6 +16,7 @@ from lib.base.fields import (
     OwnId,
     SecureUrl,
     Text,
+    Username,
     Visible,
 )
 from lib.base.reply import Reply
@@ -26,6 +27,8 @@ from lib.rules.callers.call import Call
 from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.people import accounts, profiles, user_index
+from lib.store.people.accounts import Account
+from lib.store.people.profiles import StoredProfile
 
 MOST_USERS = 100
 MOST_FOUND = 20
@@ -34,6 +37,7 @@ _USER = Object(
     "id",
     id=OwnId(),
     newId=OwnId(),
+    username=Username(),
     name=OrEmpty(Visible()),
     avatar=OrEmpty(SecureUrl()),
     data=Data(),
@@ -44,7 +48,8 @@ class Users(Importing):
     users = ListOf(
         _USER,
         MOST_USERS,
-        about='Up to 100. What is left out stays, "" clears name or avatar, and newId replaces the id',
+        about='Up to 100. What is left out stays, "" clears name or avatar, newId replaces the id, and '
+        "username names a new account",
     )
 
 
@@ -76,14 +81,16 @@ def put_users(call: Call, fields: Users) -> Reply[Profiles]:
     entries, change = fields.users, Change()
     new_ids = _new_ids(entries)
     names = call.db.load(people.names_for_ids(call, [*(entry["id"] for entry in entries), *new_ids.values()]))
-    users = call.db.load(people.own_users(call, names))
+    usernames = {entry["id"]: entry["username"] for entry in entries if "username" in entry}
+    users, named = call.db.load(people.own_users(call, names), accounts.read_many([*usernames.values()]))
     for user_id in _moved_already(call, users, new_ids):
         users[user_id] = users[new_ids.pop(user_id)]
+    _give_usernames(call, users, dict(zip(usernames, named, strict=True)))
     if fields.importing:
         entries = [*filter(None, (_news_in(entry, users[entry["id"]]) for entry in entries))]
     wanted = {entry["id"]: users[entry["id"]].profile for entry in entries}
     for entry in entries:
-        changes = {field: value for field, value in entry.items() if field not in ("id", "newId")}
+        changes = {field: value for field, value in entry.items() if field not in ("id", "newId", "username")}
         wanted[entry["id"]] = wanted[entry["id"]].changed("backend", changes)
     saved = {
         user_id: users[user_id].become(call, change, users[new_ids[user_id]], profile)
@@ -91,9 +98,19 @@ def put_users(call: Call, fields: Users) -> Reply[Profiles]:
         else users[user_id].save(call, change, profile)
         for user_id, profile in wanted.items()
     }
-    call.db.commit(change)
-    news = events.profiles_updated(*((users[i].profile, saved[i]) for i in saved if users[i].known_as))
+    changed = ((users[i].profile, saved[i]) for i in saved if users[i].known_as)
+    news = call.db.commit(change, events.profiles_updated(call, *changed))
     return Reply({"profiles": [saved[entry["id"]].shown() for entry in entries]}, events=news)
+
+
+def _give_usernames(call: Call, users: dict[str, people.OwnUser], wanted: dict[str, Account]) -> None:
+    """Only an id that has no account yet takes the username that it was given."""
+    new = {user_id: account for user_id, account in wanted.items() if not users[user_id].account.exists}
+    if len({account.name for account in new.values()}) < len(new):
+        raise ApiError(409, "Two entries have the same username", code="name_taken")
+    for user_id, account in new.items():
+        people.require_free_name(call, account)
+        users[user_id] = users[user_id]._replace(account=account, profile=StoredProfile(account.name))
 
 
 def _news_in(entry: Json, user: people.OwnUser) -> Json | None:
@@ -164,5 +181,5 @@ def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     call.actor.credential.expect_valid(change)
     paces.keep(call, change, paces.CHANGES, "own.changes", profile.username)
     profiles.save(change, profile, renamed)
-    call.db.commit(change)
-    return Reply({"profile": renamed.shown()}, events=events.profiles_updated((profile, renamed)))
+    news = call.db.commit(change, events.profiles_updated(call, (profile, renamed)))
+    return Reply({"profile": people.with_rank(call, call.actor.account, renamed).shown()}, events=news)

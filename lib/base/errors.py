@@ -16,6 +16,8 @@ Code = Literal[
     "room_not_found",
     "name_needed",
     "name_taken",
+    "dead_link",
+    "has_password",
     "limit_reached",
     "rejected",
     "rate_limited",

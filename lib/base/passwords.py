@@ -15,6 +15,8 @@ from lib.base.waiting import blocking
 
 COST = 10
 MAX_LENGTH = 128
+# Checking against this hash of a forgotten secret makes a missing account as slow as a wrong password.
+DECOY = "$2b$10$xa/8JZZKESjSlcchqnRl0e/DKRSEtdjXgvMRGaNLd.8KMbPd.dl2m"
 SECONDS_FOR_THE_REST = 3  # of a request, once it has its hash
 
 # A hash keeps a core busy. If a crowd's were all worked on side by side, every one would be late.

@@ -27,11 +27,21 @@ class Profile(TypedDict):
     avatar: NotRequired[str]
     data: NotRequired[dict[str, Any]]
     lastSeenAt: NotRequired[int]
+    admin: NotRequired[Literal[True]]
 
 
 Level = Literal["all", "mentions", "none"]
 RoomType = Literal["public", "private", "group", "managed"]
 Role = Literal["member", "reader", "moderator"]
+
+
+class Channel(TypedDict):
+    """topic is as typed, and not escaped. People who join by a link are put into the default channels."""
+
+    topic: str
+    private: bool
+    default: bool
+    announcements: bool
 
 
 class Room(TypedDict):
@@ -52,6 +62,8 @@ class Room(TypedDict):
     retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Role]
+    channel: NotRequired[Channel]
+    direct: NotRequired[Literal[True]]
 
 
 class RoomWithUsers(Room):
@@ -100,6 +112,8 @@ class Message(TypedDict):
     reactions: NotRequired[Annotated[dict[str, list[str]], V2]]
     data: NotRequired[Annotated[dict[str, Any], V2]]
     mentions: NotRequired[Annotated[list[str], V2]]
+    mentionsEveryone: NotRequired[Annotated[Literal[True], V2]]
+    pinned: NotRequired[Annotated[Literal[True], V2]]
     attachments: NotRequired[Annotated[list[Attachment], V2]]
     system: NotRequired[Annotated[Literal[True], V2]]
     importedAfter: NotRequired[Annotated[int, V2]]
@@ -136,6 +150,16 @@ class ListedReport(Report):
     deleted: NotRequired[bool]
     room: NotRequired[RoomName]
     profiles: list[Profile]
+
+
+class Invite(TypedDict):
+    """by is the admin who made it, or empty for the backend. Only a personal link has user."""
+
+    id: str
+    by: str
+    user: NotRequired[str]
+    expiresAt: int
+    uses: int
 
 
 class AuditEntry(TypedDict):
@@ -273,9 +297,10 @@ class SessionEnded(TypedDict):
 
 
 class ProfileUpdated(TypedDict):
-    """Anyone can listen, so it says no more than its channel does."""
+    """Anyone can listen, so it says no more than its channel does. A signed channel's has the users."""
 
     changed: Literal[True]
+    users: NotRequired[list[str]]
 
 
 class SignAgain(TypedDict):

@@ -75,6 +75,7 @@ class Action(NamedTuple):
     body_mb: int = BODY_MB
     is_v2: bool = False  # whether or not the query says api=2
     is_self_service: bool = False  # CHAT_MANAGED=on takes these away from users
+    is_before_door: bool = False  # CHAT_SIGN_UP=invite refuses every other action to those not signed in
     forbidden_as: str = ""  # the word in CHAT_FORBID that takes it away from users
     is_repeatable: bool = False  # running it twice does no harm, so the clients retry it as they retry a GET
 
@@ -119,7 +120,7 @@ class Action(NamedTuple):
                 return
             raise ApiError(403, "CHAT_MONITOR_KEY can call only getStatus and metrics")
         is_withheld = self.is_self_service and call.settings.is_managed
-        if is_withheld or self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
+        if is_withheld or self._needs_credentials(call) or self.who not in (Who.ANYONE, Who.JWT, Who.SEAT):
             self._refuse_wrong_key(call)
             call.db.check_first(call.identify())
         if len(call.request.raw_body) > SMALL_BODY_BYTES:
@@ -158,6 +159,8 @@ class Action(NamedTuple):
             raise Unauthorized("The bearer is not CHAT_SERVER_KEY. A user's request needs X-Username too.")
 
     def _needs_credentials(self, call: Call) -> bool:
+        if call.settings.has_door and not self.is_before_door:
+            return True
         if self.who is Who.USER_IF_STRICT:
             return permissions.policy(call).names_need_credentials
         return self.who in (Who.USER, *_NOT_FOR_USERS) or isinstance(self.who, Admin)

@@ -6,16 +6,15 @@ from lib.base.fields import AtMessage, Fields, Flag, Text
 from lib.base.reply import Reply, success
 from lib.base.text import reactions
 from lib.base.text.reactions import MAX_EMOJI, MAX_REACTIONS
-from lib.rules.callers import auditing, paces
+from lib.rules.callers import auditing
 from lib.rules.callers.call import Call
-from lib.rules.changes import checking, message_news, posting
-from lib.rules.jobs import mentions, notices, sweeps
+from lib.rules.changes import checking, message_news, posting, revising
+from lib.rules.jobs import notices, sweeps
 from lib.rules.rooms import access, events, permissions, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.messages import history, removal, writing
 from lib.store.messages.entries import Entry
-from lib.store.rooms import layouts
 from lib.store.rooms.model import StoredRoom
 from lib.store.upgrades import format_1
 
@@ -38,7 +37,7 @@ class Doomed(Fields):
 def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
     """Changes the text of the caller's own message. Without `mentions`, those of the message stay."""
     typed, names = fields.content, fields.mentions
-    change, room, entry = _begin(call, fields)
+    change, room, entry = revising.begin(call, fields)
     _require_author(call, entry)
     edited = posting.with_mentions(room, entry.message, names).copy()
     edited["content"] = posting.content(call, room, posting.visible(typed, "attachments" in edited))
@@ -47,13 +46,13 @@ def edit_message(call: Call, fields: Edit) -> Reply[shapes.OneMessage]:
         change, edited["content"] = checking.approve(call, change, room, asked, typed)
     if edited != entry.message:
         edited["editedAt"] = call.now
-    return _replace(call, change, room, entry, edited)
+    return revising.replace(call, change, room, entry, edited)
 
 
 def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
     """Adds or removes a reaction. Repeating it changes nothing and sends nothing."""
     emoji, on = reactions.emoji(fields.emoji), fields.on
-    change, room, entry = _begin(call, fields)
+    change, room, entry = revising.begin(call, fields, Intent.REACT)
     full = ApiError(409, f"A message can have at most {MAX_EMOJI} emoji and {MAX_REACTIONS} reactions")
     reacted = writing.react(change, room.id, entry.message, call.actor.name, emoji, on, full)
     if (call.actor.name in entry.message.get("reactions", {}).get(emoji, ())) != on:
@@ -71,7 +70,7 @@ def set_reaction(call: Call, fields: Reaction) -> Reply[shapes.OneMessage]:
 
 def unsend_message(call: Call, fields: AtMessage) -> Reply[shapes.Success]:
     """Deletes one of the caller's own messages."""
-    change, room, entry = _begin(call, fields, Intent.UNSEND)
+    change, room, entry = revising.begin(call, fields, Intent.UNSEND)
     _require_author(call, entry)
     return _remove(call, change, room, entry)
 
@@ -92,43 +91,16 @@ def delete_message(call: Call, fields: Doomed) -> Reply[shapes.Success]:
     author = text.name_or_none(str(entry.message.get("username")))
     if author == call.actor.author:
         permissions.require_allowed(call, "unsend")
-    auditing.note_change(call, change, room.id, author)
+    if room.roles.get(call.actor.author) != "moderator":
+        auditing.note_change(call, change, room.id, author)
     reply = _remove(call, change, room, entry)
     call.log.note_moderation(call.actor.author, author or "", roomId=room.id)
     return reply
 
 
-def _begin(call: Call, fields: AtMessage, intent: Intent = Intent.WRITE) -> tuple[Change, StoredRoom, Entry]:
-    room, found = call.db.load(
-        access.room(call, fields.room_id, intent), history.find(fields.room_id, fields.message_id)
-    )
-    name, change = call.actor.author, Change()
-    (access.expect_to_show if intent is Intent.WRITE else layouts.expect_access)(change, room, name)
-    paces.keep(call, change, paces.CHANGES, "own.changes", name)
-    return change, room, showing.held(call, room, found)
-
-
 def _require_author(call: Call, entry: Entry) -> None:
     if entry.message.get("username") != call.actor.author:
         raise ApiError(403, "Only its author can change a message")
-
-
-def _replace(
-    call: Call, change: Change, room: StoredRoom, entry: Entry, message: shapes.Message
-) -> Reply[shapes.OneMessage]:
-    if message == entry.message:
-        writing.expect_unchanged(change, room.id, entry)
-        call.db.commit(change)
-        return Reply({"message": showing.message(call, message)})
-    format_1.forget_text(change, room.id, entry.message)
-    replaced = writing.replace(change, room.id, entry, message)
-    notices.about_message(call, change, "message.updated", message)
-    mentions.remind_later(call, change, entry.message, message)
-    audience = events.audience(call, change, room)
-    call.db.commit(change)
-    message = {**message, "version": replaced.value}
-    update = audience.about_message(message_news.updated(room, message))
-    return Reply({"message": showing.message(call, message)}, events=[update])
 
 
 def _remove(call: Call, change: Change, room: StoredRoom, entry: Entry) -> Reply[shapes.Success]:

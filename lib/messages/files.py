@@ -77,14 +77,18 @@ def get_files(call: Call, fields: OfMessages) -> Reply[FileLinks]:
     """Links for whoever may read these messages. The admin also gets those of reported ones."""
     attachments.require_bucket(call)
     room_id, ids = fields.room_id, fields.message_ids
-    messages = _reported(call, room_id, ids)
-    if len(messages) < len(ids):
+    try:
         room, found = call.db.load(
             access.room(call, room_id, Intent.READ), together([history.find(room_id, i) for i in ids])
         )
-        messages += [entry.message for each in found if (entry := showing.if_held(call, room, each))]
-    else:
+    except ApiError:
+        messages = _reported(call, room_id, ids)
+        if len(messages) < len(ids):
+            raise
         auditing.note_reading(call, room_id)
+    else:
+        messages = [entry.message for each in found if (entry := showing.if_held(call, room, each))]
+        messages += _reported(call, room_id, ids) if len(messages) < len(ids) else []
     expires_at = attachments.links_expire_at(call)
     attached = ((message, file) for message in messages for file in message.get("attachments", ()))
     urls = {file["id"]: attachments.link(call, message, file) for message, file in attached}
@@ -104,8 +108,8 @@ def _attachment(fields: NewUpload, most_bytes: int) -> Attachment:
 
 
 def _reported(call: Call, room_id: str, ids: Sequence[str]) -> list[Message]:
-    if not (call.caller is Caller.BACKEND or call.unchecked_name == call.settings.admin):
+    if not (call.actor_if_any and call.actor.is_admin):
         return []
     newest = call.db.load(together([reports.newest_of(message_id, call.now) for message_id in ids]))
     about_room = call.db.load(reports.read_many([found[0] for found in newest if found]))
-    return [report["message"] for report in about_room if report["roomId"] == room_id and call.actor.is_admin]
+    return [report["message"] for report in about_room if report["roomId"] == room_id]

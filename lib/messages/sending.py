@@ -29,6 +29,7 @@ class NewMessage(posting.DraftFields):
     reply_to = Text(optional=True, about="The id of a message that the room holds")
     data = Maybe(Data(), about="Any JSON object of up to 2 KB")
     mentions = posting.mentions_field()
+    mentions_everyone = Flag(optional=True, about="For a moderator: counts as a mention of each member")
     mention_ids = Maybe(
         ListOf(OwnId(), posting.MAX_MENTIONS), about="For the backend: mentions, by its own ids"
     )
@@ -53,6 +54,7 @@ class _Send(NamedTuple):
     draft: posting.Draft
     data: text.Json | None
     mentions: list[str]
+    mentions_everyone: bool
     room: StoredRoom
     earlier: Entry | None  # what the same clientId made
     parent: Found | None
@@ -118,7 +120,9 @@ def _load(call: Call, fields: NewMessage, author: str, mention_ids: Sequence[str
         attachments.read_uploads(call, call.fresh_id, upload_ids) if upload_ids else NOTHING,
     )
     mentions += [profile.username for profile in mentioned]
-    return _Send(author, draft, data, mentions, room, earlier, parent, uploads)
+    if mentions_everyone := call.request.is_v2 and fields.mentions_everyone:
+        permissions.require_moderator(call, room, "Only a moderator can mention everyone")
+    return _Send(author, draft, data, mentions, mentions_everyone, room, earlier, parent, uploads)
 
 
 def _sent_before(call: Call, send: _Send) -> shapes.Message | None:
@@ -144,6 +148,8 @@ def _compose(call: Call, send: _Send) -> tuple[Change, shapes.Message]:
     change, message = posting.prepare(call, send.room, send.author, send.draft)
     if send.mentions:
         message = posting.with_mentions(send.room, message, send.mentions)
+    if send.mentions_everyone:
+        message["mentionsEveryone"] = True
     if parent:
         message["replyTo"] = parent.message["id"]
     if send.data is not None:
@@ -155,7 +161,7 @@ def _compose(call: Call, send: _Send) -> tuple[Change, shapes.Message]:
 
 def _expect_no_repeat(call: Call, change: Change, send: _Send, message: shapes.Message) -> None:
     writing.expect_first_try(change, message, send.earlier)
-    if not ("attachments" in message or (call.request.is_v2 and "clientId" in message)):
+    if not (send.room.channel or "attachments" in message or (call.request.is_v2 and "clientId" in message)):
         duplicate = ApiError(400, "Duplicate message detected", code="duplicate_message")
         writing.expect_no_repeat(change, message, kinds.expired_up_to(call, send.room), duplicate)
 

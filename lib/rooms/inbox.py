@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NotRequired, TypedDict, cast
+from typing import Literal, NotRequired, TypedDict, cast
 
 from lib.base import shapes, text
 from lib.base.fields import CommaSeparated, Count, Fields, FromOffset
@@ -13,9 +13,9 @@ from lib.store.engine.read import both, known, together
 from lib.store.messages import read_marks, stamps
 from lib.store.messages.read_marks import Standing
 from lib.store.people import blocks
-from lib.store.rooms import layouts, presence, room_index
+from lib.store.rooms import groups, layouts, presence, room_index
 from lib.store.rooms.memberships import RoomIds
-from lib.store.rooms.model import Outline, RoomKind
+from lib.store.rooms.model import CROWD, Outline, RoomKind
 
 PAGE = 100
 
@@ -31,7 +31,10 @@ class Watched(Fields):
 
 
 class InboxRoom(shapes.Room):
-    """unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself."""
+    """unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself.
+
+    mentionsOnly says that the caller has chosen no level, and that here the default reminds only of mentions.
+    """
 
     version: int
     revision: int
@@ -40,6 +43,7 @@ class InboxRoom(shapes.Room):
     unread: int
     unreadMentions: int
     notify: shapes.Level
+    mentionsOnly: NotRequired[Literal[True]]
     expiresAt: NotRequired[int]
 
 
@@ -140,13 +144,14 @@ def _page(call: Call, offset: int, limit: int) -> tuple[list[str], bool]:
 
 def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     rooms, listed, counts, standings = call.db.load(
-        call.for_actor(lambda name: layouts.read_outlines(ids, name, call.settings.has_server_key)),
+        call.for_actor(lambda name: layouts.read_outlines(ids, name, call.settings.has_managed_rooms)),
         room_index.each_is_listed(ids),
         presence.counts(ids, call.now),
         call.for_actor(partial(read_marks.standings, ids, kinds.expiry(call))),
     )
+    sizes = _group_sizes(call, rooms, standings)
     return [
-        _row(call, room, count, standing)
+        _row(call, room, count, standing, sizes.get(room.id) or room.record.get("memberCount", 0))
         for room, is_listed, count, standing in zip(rooms, listed, counts, standings, strict=True)
         if room
         and (is_listed or room.kind not in (RoomKind.PUBLIC, RoomKind.PRIVATE))
@@ -154,7 +159,20 @@ def _rows(call: Call, ids: Sequence[str]) -> list[InboxRoom]:
     ]
 
 
-def _row(call: Call, room: Outline, count: int, standing: Standing) -> InboxRoom:
+def _group_sizes(call: Call, rooms: list[Outline | None], standings: list[Standing]) -> dict[str, int]:
+    """A group's record lacks its size, which matters only where the default level causes reminders."""
+    if not (call.services.push or call.services.webhook):
+        return {}
+    found = zip(rooms, standings, strict=True)
+    ids = [
+        room.id
+        for room, standing in found
+        if room and room.kind is RoomKind.GROUP and not standing.has_chosen
+    ]
+    return dict(zip(ids, call.db.load(together([*map(groups.size, ids)])), strict=True))
+
+
+def _row(call: Call, room: Outline, count: int, standing: Standing, size: int) -> InboxRoom:
     traits, stamp = kinds.traits(call, room), standing.stamp
     mark, unread = standing.mark or 0, standing.unread
     if standing.mark is None and traits.has_no_members:
@@ -162,6 +180,8 @@ def _row(call: Call, room: Outline, count: int, standing: Standing) -> InboxRoom
     row = cast(InboxRoom, room.shown(count, call.actor.name))
     row |= {"version": stamp.version, "revision": stamp.revision, "readSeq": mark, "unread": unread}
     row |= {"unreadMentions": standing.unread_mentions, "notify": standing.notify}
+    if not standing.has_chosen and (traits.has_no_members or size > CROWD):
+        row["mentionsOnly"] = True
     if standing.newest:
         row["lastMessage"] = showing.message(call, standing.newest)
         if traits.message_seconds:

@@ -1,6 +1,5 @@
 """Managed rooms: the app's backend names them, and says who is in them."""
 
-import json
 from typing import NotRequired, get_args
 
 from lib.base import shapes, text
@@ -23,20 +22,20 @@ from lib.base.fields import (
     Visible,
     declared,
 )
-from lib.base.reply import Event, Reply
+from lib.base.reply import Reply
 from lib.base.shapes import Role
 from lib.base.text import Json
 from lib.rules.callers import auditing, people
 from lib.rules.callers.call import Call
+from lib.rules.changes import managed_rooms
 from lib.rules.jobs import retention
-from lib.rules.rooms import events
 from lib.store.engine.change import Change
 from lib.store.engine.read import known
-from lib.store.people import accounts
-from lib.store.rooms import former, layouts, managed, presence
+from lib.store.people import accounts, bans
+from lib.store.rooms import former, layouts, managed
 from lib.store.rooms.model import RoomKind, StoredRoom
 
-MAX_MEMBERS = 500
+MAX_MEMBERS = managed_rooms.MAX_MEMBERS
 MAX_ROOMS = 10_000
 MAX_ENTRIES = 2000
 MAX_TAGS = 10
@@ -80,6 +79,11 @@ class RoomChanges(Importing):
         ListOf(_TAG, MAX_TAGS),
         about="Up to 10, which replace those it has. Only `listRooms` shows them",
     )
+    channel = Maybe(
+        Object(topic=managed_rooms.TOPIC, private=Flag(), default=Flag(), announcements=Flag()),
+        about="Makes it a channel. A room that exists becomes a private one, unless `private` is false",
+    )
+    direct = Flag(optional=True, about="Makes a new room a conversation of up to 10, shown under their names")
     if_tag = Maybe(_TAG, about="Answer 409 and change nothing, unless the room has this tag")
     created_at = Maybe(Milliseconds(), about="For a room that this call makes. By default, now")
     retention_days = Days(
@@ -115,11 +119,11 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
         _refuse_more_than_an_operator_may(fields)
     if created_at > call.now + CLOCK_SKEW_MS:
         raise ApiError(400, "createdAt is in the future. It must be in milliseconds.")
-    found, blank, names, count, has_existed = call.db.load(
+    found, blank, names, banned, has_existed = call.db.load(
         layouts.read_outline(room_id),
         managed.blank(room_id, created_at),
         people.names_for_ids(call, [person["id"] for person in [*adding, *removing] if "id" in person]),
-        presence.count(room_id, call.now),
+        bans.listed() if call.settings.has_channels or fields.has("channel") else known([]),
         managed.ever_existed(room_id) if fields.importing else known(False),
     )
     room, change, taken = found or blank, Change(), ApiError(409, "A room of another kind has this roomId")
@@ -149,10 +153,16 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
             too_many = ApiError(409, f"members[{position}] is in {MAX_ROOMS} managed rooms already")
             managed.expect_fewer_rooms(change, name, MAX_ROOMS, too_many)
         roles[name] = person.get("role") or roles.get(name, "member")
-    if len(roles) > MAX_MEMBERS:
-        raise ApiError(409, f"A room can have at most {MAX_MEMBERS} members")
-    change.needs_space |= not found or not roles.keys() <= room.roles.keys() or "data" in details
-    reply = _save(call, change, room, _never_set(room, details) if has_existed else details, roles, count)
+    details = _never_set(room, details) if has_existed else details
+    details |= _channel_or_direct(room, fields, has_existed)
+    saved = managed_rooms.save(call, change, room, details, roles, banned)
+    if saved.after is not room:
+        changed = {name: value for name, value in details.items() if value != room.record.get(name)}
+        auditing.note_change(call, change, room_id, **changed)
+        if "retentionDays" in details:
+            retention.schedule_deletion(call, change, saved.after)
+    count, news = managed_rooms.commit(call, change, saved)
+    reply = Reply[SavedRoom]({"room": saved.after.shown(count, shows_hold=True)}, 200 if found else 201, news)
     if fields.importing:
         given = zip(adding, (roles.get(name or "") for name in admitted), strict=True)
         reply.body["skipped"] = sum(not role or role != person.get("role", role) for person, role in given)
@@ -168,6 +178,18 @@ def _refuse_more_than_an_operator_may(fields: RoomChanges) -> None:
 def _never_set(room: StoredRoom, details: Json) -> Json:
     is_set = {"name": room.record["name"] != room.id, "frozen": True, "retentionDays": True}
     return {name: value for name, value in details.items() if not is_set.get(name, name in room.record)}
+
+
+def _channel_or_direct(room: StoredRoom, fields: RoomChanges, is_repeat: bool) -> Json:
+    """An import into a room that exists only fills in a channel's empty topic."""
+    given = fields.channel
+    if is_repeat:
+        topic = room.channel and (room.channel["topic"] or (given or {}).get("topic"))
+        given = {"topic": topic} if topic else None
+    elif fields.has("direct") and room.stored and fields.direct != room.is_direct:
+        raise ApiError(400, "direct cannot be changed once the room exists")
+    details: Json = {} if given is None else {"channel": managed_rooms.channel_details(room, given)}
+    return details | {"direct": True} if fields.direct and not room.stored else details
 
 
 def _admit(
@@ -192,33 +214,3 @@ def _admit(
             raise ApiError(404, f"members[{position}]: no user is called {account.name}")
         accounts.expect_same_password(change, account)
     return [person.get("username") or admitted.get(person["id"]) for person in adding], have_left
-
-
-def _save(
-    call: Call, change: Change, before: StoredRoom, details: Json, roles: dict[str, Role], count: int
-) -> Reply[SavedRoom]:
-    if before.stored and roles == before.roles and _is_same(before.changed(details), before.record):
-        layouts.expect_unchanged(change, before)
-        call.db.commit(change)
-        return Reply({"room": before.shown(count, shows_hold=True)})
-    after = managed.save(change, before, details, roles)
-    changed = {name: value for name, value in details.items() if value != before.record.get(name)}
-    auditing.note_change(call, change, after.id, **changed)
-    if "retentionDays" in details:
-        retention.schedule_deletion(call, change, after)
-    audience = events.audience_of(call, change, after, [*{*before.members, *after.members}])
-    count = call.db.commit(change, presence.count(after.id, call.now))
-    body: SavedRoom = {"room": after.shown(count, shows_hold=True)}
-    if before.stored and before.roles == after.roles and _is_same(before.shown(count), after.shown(count)):
-        return Reply(body)  # its members can see no difference
-    news: list[Event] = [
-        audience.without(*after.members).room_deleted(after),
-        audience.without(*before.members).about_room(shapes.ROOM_CREATED({"room": after.shown(count)})),
-        audience.only(*before.members).only(*after.members).room_updated(after, count),
-    ]
-    return Reply(body, 200 if before.stored else 201, news)
-
-
-def _is_same(one: object, other: object) -> bool:
-    """Whatever the order of the keys. In Python, True would equal 1."""
-    return json.dumps(one, sort_keys=True) == json.dumps(other, sort_keys=True)

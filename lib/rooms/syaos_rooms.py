@@ -21,7 +21,7 @@ from lib.store.engine.read import Read, both, known
 from lib.store.messages import stamps
 from lib.store.people import accounts, blocks, profiles
 from lib.store.people.accounts import Account
-from lib.store.rooms import presence, room_index, syaos_rooms
+from lib.store.rooms import directory, presence, room_index, syaos_rooms
 from lib.store.rooms.model import RoomKind, is_deserted
 from lib.store.rooms.syaos_rooms import EVERYONE
 
@@ -125,7 +125,7 @@ def _rooms_of(call: Call, name: str) -> UserRooms:
     return {
         "rooms": [room for room in found if room["id"] not in left],
         "formerRooms": [room for room in found if room["id"] in left],
-        "profile": profile.shown(),
+        "profile": people.with_rank(call, account, profile).shown(),
         "banned": account.banned,
     }
 
@@ -166,7 +166,9 @@ def create_room(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
 
 def _create_public(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
     are_listed, name = call.db.load(room_index.are_listed()), _public_name(call, fields)
-    return _create(call, Change(), {"name": name, "type": "public", "userCount": 0}, are_listed)
+    change = Change()
+    auditing.note_change(call, change, name=name)
+    return _create(call, change, {"name": name, "type": "public", "userCount": 0}, are_listed)
 
 
 def _create_private(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
@@ -195,18 +197,20 @@ def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
                 permissions.require_allowed(call, "unsend")
             return success(*leaving.remove_member(call, change, room, name))
     access.expect_creator_not_barred(call, change, room)
-    auditing.note_change(call, change, room.id)
+    if not (is_conversation and room.has_member(name)):
+        auditing.note_change(call, change, room.id)
     return success(*leaving.delete(call, change, room))
 
 
 def _find_or_reserve(call: Call, change: Change, members: list[str]) -> shapes.Room | None:
     """The oldest room of exactly these members. If there is none, only one racing `change` can create it."""
-    ids, opening = room_index.load_with(
+    direct = directory.direct_ids(members) if call.settings.has_channels else known([])
+    ids, (opening, direct_ids) = room_index.load_with(
         call.db,
         room_index.read_shared_ids([members[0], members[-1]]),
-        syaos_rooms.last_opening(members),
+        both(syaos_rooms.last_opening(members), direct),
     )
-    for room in listing.rooms(call, ids, members[0]):
+    for room in listing.rooms(call, ids, call.actor.author or members[0], direct_ids):
         if set(room.get("members", ())) == set(members) and not is_deserted(room):
             return room
     syaos_rooms.expect_sole_opening(change, members, opening)

@@ -1,5 +1,7 @@
 // Written by `make openapi` from openapi.json.
 
+/** The answer has user and token. With check it has only profile, and only for a personal link. */
+export interface Accepted { user?: User; token?: string; profile?: Profile }
 /** getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not escaped. */
 export interface Attachment { id: string; name: string; type: string; size: number; width?: number; height?: number; url?: string }
 /** by is an operator's name, or with the role admin a username. changes has the values that were set. */
@@ -7,8 +9,14 @@ export interface AuditEntry { at: number; by: string; role?: "admin" | "backend"
 export interface AuditTrail { entries: Array<AuditEntry>; cursor?: string }
 export interface Bans { users: Array<string>; hasMore: boolean }
 export interface Bulk { messagesMap: Record<string, Array<Message>>; validRoomIds: Array<string>; invalidRoomIds: Array<string> }
+/** topic is as typed, and not escaped. People who join by a link are put into the default channels. */
+export interface Channel { topic: string; private: boolean; default: boolean; announcements: boolean }
+/** Each page is in the order of the names. There is a cursor while more may follow. */
+export interface Channels { channels: Array<ListedChannel>; cursor?: string }
 export interface CleanedUp { success: true; roomsUpdated: number }
-export interface Config { pusher: PusherOptions; access: "members" | "strict" | "syaos"; admin: string; ryo: boolean; push?: PushOptions; limits?: Limits; signUp?: "open" | "closed"; jwt?: boolean; features?: Features }
+export interface Config { pusher: PusherOptions; access: "members" | "strict" | "syaos"; admin: string; ryo: boolean; push?: PushOptions; limits?: Limits; signUp?: "open" | "closed" | "invite"; jwt?: boolean; features?: Features }
+/** The link is the page's address with #invite=CODE after it. */
+export interface Created { id: string; code: string; expiresAt: number }
 /** A private room is named after its members, so ignoredFields lists a `name` that was given for one. */
 export interface CreatedRoom { room: Room; ignoredFields?: Array<string> }
 /** date is in UTC, and memory is the last that was seen that day. */
@@ -25,9 +33,9 @@ export interface Disk { free: number; total: number; reserve: number }
 export interface Done { success: true; message: string }
 /** ttl is the seconds left, and participants the number of seats taken. */
 export interface EphemeralRoom { ttl: number; seat: number; participants: number; messages: Array<Message> }
-export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "limit_reached" | "rejected" | "rate_limited" | "server_error" | "unavailable" }
-/** backend says that a server key is set, and managed that users cannot make rooms or find each other. forbidden has the words of CHAT_FORBID. */
-export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean; lastSeen?: true; forbidden?: Array<string> }
+export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "dead_link" | "has_password" | "limit_reached" | "rejected" | "rate_limited" | "server_error" | "unavailable" }
+/** backend says that a server key is set, and managed that users cannot make rooms or find each other. forbidden has the words of CHAT_FORBID, and team says that CHAT_PRESET is team. */
+export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean; channels?: true; team?: true; lastSeen?: true; forbidden?: Array<string> }
 /** By the id of each attachment. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
@@ -37,16 +45,20 @@ export interface Imported { imported: number; skipped: number; wouldSkip?: Array
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
-/** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. */
-export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; expiresAt?: number }
+/** unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by itself. mentionsOnly says that the caller has chosen no level, and that here the default reminds only of mentions. */
+export interface InboxRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true; version: number; revision: number; lastMessage?: Message; readSeq: number; unread: number; unreadMentions: number; notify: "all" | "mentions" | "none"; mentionsOnly?: true; expiresAt?: number }
+/** by is the admin who made it, or empty for the backend. Only a personal link has user. */
+export interface Invite { id: string; by: string; user?: string; expiresAt: number; uses: number }
+export interface Invites { invites: Array<Invite> }
 /** overdueSeconds is for how long the oldest has been due. */
 export interface Jobs { overdueSeconds: number }
 /** stillMember says that the call only marked them as gone, as it does in a managed room. */
 export interface Left { success: true; stillMember?: true }
 export interface Limits { messageLength: number; history: number; managedHistory?: number; groupMessageSeconds: number; fileBytes?: number; retentionDays?: number }
+export interface ListedChannel { id: string; name: string; type: "public" | "private" | "group" | "managed"; createdAt: number; frozen: boolean; memberCount: number; channel: Channel; role?: "member" | "reader" | "moderator"; joined: boolean }
 /** room is absent once the room has gone. profiles are the reporter's and the author's. deleted says that the message is no longer in its room. */
 export interface ListedReport { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message; deleted?: boolean; room?: RoomName; profiles: Array<Profile> }
-export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; tags: Array<string>; lastMessage?: Message }
+export interface ListedRoom { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true; tags: Array<string>; lastMessage?: Message }
 export interface LoggedOut { success: true; message: string; deletedCount: number }
 export interface Marked { readSeq: number }
 /** The newest comes first. There is a cursor while messages remain, even if none has matched yet. */
@@ -55,7 +67,7 @@ export interface Members { members: Array<string>; creator?: string; roles?: Rec
 /** Both are in bytes. limit is 0 if the database has none. */
 export interface Memory { used: number; limit: number }
 /** content is escaped for HTML. seq is the room's version at the send, and version at the last change. byBackend says that the backend sent it for its author, whose read mark then stayed where it was. With seenSeq, its author had read only that far, and their mark went no further. interrupted marks an answer that was cut short, and continues one that goes on in the next message. A clientId that another recent message has, as its id or clientId, is left out. The backend's messages then have it as streamId. Only an imported message has importedAfter, the version at which that import began. It never counts as unread. */
-export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string }
+export interface Message { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; mentionsEveryone?: true; pinned?: true; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string }
 /** Goes to CHAT_CHECK_URL. A new message has seq 0, and its text is not masked yet. */
 export interface MessageCheck { room: Room; author: Profile; message: MessageWithText; isEdit: boolean }
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
@@ -64,7 +76,7 @@ export interface MessageNotice { room: Room; message: MessageWithText; author?: 
 /** Without the message where that would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
 /** text is the content as it was typed. */
-export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string; text: string }
+export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; mentionsEveryone?: true; pinned?: true; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string; text: string }
 export interface Moved { success: true; noop?: true }
 export interface Names { users: Array<string> }
 export interface NewEphemeralRoom { roomId: string; ttl: number }
@@ -75,19 +87,20 @@ export interface OneProfile { profile: Profile }
 export interface OneReport { report: Report }
 export interface OneRoom { room: Room }
 export interface OneUser { user: User }
-export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; joined: boolean }
+export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true; joined: boolean }
 export interface OpenGroups { rooms: Array<OpenGroup> }
 export interface OwnReaction { roomId: string; messageId: string; emoji: string }
 /** Newest first. With a cursor, gap says that its message is no longer held. */
 export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boolean; version?: number }
 export interface PasswordStatus { hasPassword: boolean; username: string }
+export interface Pins { messages: Array<Message> }
 export interface PresenceReport { presenceKeys: number; presenceData: Record<string, OldKey>; rooms: Array<RoomPresence> }
 /** text says what is wrong and what to do. */
 export interface Problem { code: "database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue" | "room_nearly_full"; text: string }
 /** id is the app's own, and shows once the backend has used it. name is as typed, and not escaped. */
-export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number }
-/** Anyone can listen, so it says no more than its channel does. */
-export interface ProfileUpdated { changed: true }
+export interface Profile { username: string; id?: string; name?: string; avatar?: string; data?: Record<string, any>; lastSeenAt?: number; admin?: true }
+/** Anyone can listen, so it says no more than its channel does. A signed channel's has the users. */
+export interface ProfileUpdated { changed: true; users?: Array<string> }
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
 /** The `applicationServerKey` to subscribe with. */
 export interface PushOptions { publicKey: string }
@@ -99,7 +112,7 @@ export interface ReportNotice { report: ReportWithText }
 export interface ReportWithText { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: MessageWithText; room?: RoomName; profiles: Array<Profile> }
 export interface Reports { reports: Array<ListedReport>; hasMore: boolean }
 /** As stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
-export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator" }
+export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true }
 export interface RoomDeleted { roomId: string }
 /** revision is the one that checkInbox gives while the room stays as it is. */
 export interface RoomDetails { room: Room; revision?: number }
@@ -111,7 +124,7 @@ export interface RoomPresence { id: string; name: string | null; userCount: numb
 export interface RoomRead { roomId: string; username: string; seq: number }
 /** marked is the caller's last markRead. An open private room also has its members' reads. */
 export interface RoomStamp { id: string; version: number; revision: number; marked?: number; reads?: Record<string, number> }
-export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; users: Array<string> }
+export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true; users: Array<string> }
 export interface Rooms { rooms: Array<Room> }
 export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
 /** With importing, skipped counts the members who have left, have another role, or are deleted. */
@@ -156,7 +169,12 @@ export interface Actions {
   checkPassword: { fields: Record<string, never>; answer: PasswordStatus };
   setPassword: { fields: { password: string; currentPassword?: string }; answer: Success };
   getUsers: { fields: { search?: string }; answer: Users };
-  putUsers: { fields: { importing?: boolean; users: Array<{ id: string | number; newId?: string | number; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
+  createInvite: { fields: { importing?: boolean; user?: string; userId?: string | number; days?: number }; answer: Created };
+  listInvites: { fields: Record<string, never>; answer: Invites };
+  revokeInvite: { fields: { id: string }; answer: Success };
+  acceptInvite: { fields: { code: string; password?: string; username?: string; name?: string; check?: boolean }; answer: Accepted };
+  setAdmin: { fields: { user?: string; userId?: string | number; admin: boolean }; answer: Success };
+  putUsers: { fields: { importing?: boolean; users: Array<{ id: string | number; newId?: string | number; username?: string; name?: string; avatar?: string; data?: Record<string, any> }> }; answer: Profiles };
   getProfiles: { fields: { users?: string | ReadonlyArray<string>; userIds?: string | ReadonlyArray<string>; selfNamed?: string }; answer: Profiles };
   searchProfiles: { fields: { q: string }; answer: Profiles };
   setProfile: { fields: { name: string }; answer: OneProfile };
@@ -169,8 +187,12 @@ export interface Actions {
   getRooms: { fields: { username?: string }; answer: Rooms };
   getRoom: { fields: { roomId: string }; answer: RoomDetails };
   createRoom: { fields: { type?: "public" | "private"; name?: string; members?: Array<string>; distinct?: boolean }; answer: CreatedRoom };
-  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; ifTag?: string; createdAt?: number; retentionDays?: number | null; ifRetentionDays?: number | null }; answer: SavedRoom };
+  putRoom: { fields: { importing?: boolean; roomId: string; name?: string; data?: Record<string, any>; frozen?: boolean; members?: Array<{ id?: string | number; username?: string; role?: "member" | "reader" | "moderator" }>; remove?: Array<{ id?: string | number; username?: string }>; tags?: Array<string>; channel?: { topic?: string; private?: boolean; default?: boolean; announcements?: boolean }; direct?: boolean; ifTag?: string; createdAt?: number; retentionDays?: number | null; ifRetentionDays?: number | null }; answer: SavedRoom };
   deleteRoom: { fields: { roomId: string }; answer: Success };
+  createChannel: { fields: { topic?: string; private?: boolean; name: string; members?: Array<string> }; answer: OneRoom };
+  listChannels: { fields: { cursor?: string }; answer: Channels };
+  joinChannel: { fields: { roomId: string }; answer: OneRoom };
+  updateChannel: { fields: { topic?: string; private?: boolean; roomId: string; name?: string; frozen?: boolean; announcements?: boolean; default?: boolean; add?: Array<string>; remove?: Array<string>; moderators?: Array<string> }; answer: OneRoom };
   getRoomUsers: { fields: { roomId: string }; answer: Names };
   joinRoom: { fields: { username?: string; roomId: string }; answer: Moved };
   leaveRoom: { fields: { username?: string; roomId: string }; answer: Left };
@@ -178,7 +200,7 @@ export interface Actions {
   getMessages: { fields: { roomId: string; limit?: number | string; before?: string; after?: string; download?: string }; answer: Page };
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
-  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean; continues?: boolean }; answer: Sent };
+  sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionsEveryone?: boolean; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean; continues?: boolean }; answer: Sent };
   streamMessage: { fields: { roomId: string; clientId: string; content?: string; withdrawn?: boolean }; answer: Streamed };
   stopStream: { fields: { roomId: string; clientId: string }; answer: Success };
   editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };
@@ -188,6 +210,8 @@ export interface Actions {
   generateRyoReply: { fields: { roomId: string; prompt: string; systemState?: { chatRoomContext?: { mentionedMessage?: string; recentMessages?: string } } }; answer: OneMessage };
   getMessage: { fields: { roomId: string; messageId: string }; answer: OneMessage };
   searchMessages: { fields: { cursor?: string; roomId?: string; q: string }; answer: Matches };
+  setPin: { fields: { roomId: string; messageId: string; on: boolean }; answer: OneMessage };
+  getPins: { fields: { roomId: string }; answer: Pins };
   createUpload: { fields: { roomId: string; name: string; type: string; size: number; width?: number; height?: number }; answer: UploadLink };
   getFiles: { fields: { roomId: string; messageIds: string | ReadonlyArray<string> }; answer: FileLinks };
   getInbox: { fields: { offset?: number; limit?: number; roomIds?: string | ReadonlyArray<string> }; answer: Inbox };

@@ -18,6 +18,31 @@ else:
 Id = str | int | UUID | Enum
 
 
+class User(TypedDict):
+    """As stored, so with any fields that another writer added."""
+    username: str
+    lastActive: int
+
+
+class Profile(TypedDict):
+    """id is the app's own, and shows once the backend has used it. name is as typed, and not
+    escaped."""
+    username: str
+    id: NotRequired[str]
+    name: NotRequired[str]
+    avatar: NotRequired[str]
+    data: NotRequired[dict[str, Any]]
+    lastSeenAt: NotRequired[int]
+    admin: NotRequired[Literal[True]]
+
+
+class Accepted(TypedDict):
+    """The answer has user and token. With check it has only profile, and only for a personal link."""
+    user: NotRequired[User]
+    token: NotRequired[str]
+    profile: NotRequired[Profile]
+
+
 class Attachment(TypedDict):
     """getFiles gives a link to it, and only exportUser adds a url. name is as typed, and not
     escaped."""
@@ -74,6 +99,8 @@ class Message(TypedDict):
     reactions: NotRequired[dict[str, list[str]]]
     data: NotRequired[dict[str, Any]]
     mentions: NotRequired[list[str]]
+    mentionsEveryone: NotRequired[Literal[True]]
+    pinned: NotRequired[Literal[True]]
     attachments: NotRequired[list[Attachment]]
     system: NotRequired[Literal[True]]
     importedAfter: NotRequired[int]
@@ -89,6 +116,33 @@ class Bulk(TypedDict):
     messagesMap: dict[str, list[Message]]
     validRoomIds: list[str]
     invalidRoomIds: list[str]
+
+
+class Channel(TypedDict):
+    """topic is as typed, and not escaped. People who join by a link are put into the default
+    channels."""
+    topic: str
+    private: bool
+    default: bool
+    announcements: bool
+
+
+class ListedChannel(TypedDict):
+    id: str
+    name: str
+    type: Literal["public", "private", "group", "managed"]
+    createdAt: int
+    frozen: bool
+    memberCount: int
+    channel: Channel
+    role: NotRequired[Literal["member", "reader", "moderator"]]
+    joined: bool
+
+
+class Channels(TypedDict):
+    """Each page is in the order of the names. There is a cursor while more may follow."""
+    channels: list[ListedChannel]
+    cursor: NotRequired[str]
 
 
 class CleanedUp(TypedDict):
@@ -124,12 +178,14 @@ class Limits(TypedDict):
 
 class Features(TypedDict):
     """backend says that a server key is set, and managed that users cannot make rooms or find each
-    other. forbidden has the words of CHAT_FORBID."""
+    other. forbidden has the words of CHAT_FORBID, and team says that CHAT_PRESET is team."""
     backend: bool
     managed: bool
     usernames: Literal["chosen", "generated"]
     webhooks: bool
     files: bool
+    channels: NotRequired[Literal[True]]
+    team: NotRequired[Literal[True]]
     lastSeen: NotRequired[Literal[True]]
     forbidden: NotRequired[list[str]]
 
@@ -141,9 +197,16 @@ class Config(TypedDict):
     ryo: bool
     push: NotRequired[PushOptions]
     limits: NotRequired[Limits]
-    signUp: NotRequired[Literal["open", "closed"]]
+    signUp: NotRequired[Literal["open", "closed", "invite"]]
     jwt: NotRequired[bool]
     features: NotRequired[Features]
+
+
+class Created(TypedDict):
+    """The link is the page's address with #invite=CODE after it."""
+    id: str
+    code: str
+    expiresAt: int
 
 
 class Room(TypedDict):
@@ -161,6 +224,8 @@ class Room(TypedDict):
     retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
+    channel: NotRequired[Channel]
+    direct: NotRequired[Literal[True]]
 
 
 class CreatedRoom(TypedDict):
@@ -228,7 +293,7 @@ class EphemeralRoom(TypedDict):
 
 class Error(TypedDict):
     error: str
-    code: NotRequired[Literal["invalid_request", "duplicate_message", "unauthorized", "jwt_expired", "wrong_password", "forbidden", "not_a_member", "banned", "not_found", "room_not_found", "name_needed", "name_taken", "limit_reached", "rejected", "rate_limited", "server_error", "unavailable"]]
+    code: NotRequired[Literal["invalid_request", "duplicate_message", "unauthorized", "jwt_expired", "wrong_password", "forbidden", "not_a_member", "banned", "not_found", "room_not_found", "name_needed", "name_taken", "dead_link", "has_password", "limit_reached", "rejected", "rate_limited", "server_error", "unavailable"]]
 
 
 class FileLinks(TypedDict):
@@ -260,7 +325,8 @@ class Imported(TypedDict):
 
 class InboxRoom(TypedDict):
     """unread counts the messages after readSeq, up to 100. At expiresAt, a group's row changes by
-    itself."""
+    itself. mentionsOnly says that the caller has chosen no level, and that here the default reminds
+    only of mentions."""
     id: str
     name: str
     type: NotRequired[Literal["public", "private", "group", "managed"]]
@@ -273,6 +339,8 @@ class InboxRoom(TypedDict):
     retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
+    channel: NotRequired[Channel]
+    direct: NotRequired[Literal[True]]
     version: int
     revision: int
     lastMessage: NotRequired[Message]
@@ -280,6 +348,7 @@ class InboxRoom(TypedDict):
     unread: int
     unreadMentions: int
     notify: Literal["all", "mentions", "none"]
+    mentionsOnly: NotRequired[Literal[True]]
     expiresAt: NotRequired[int]
 
 
@@ -305,6 +374,19 @@ class InboxCheck(TypedDict):
     blocked: list[str]
 
 
+class Invite(TypedDict):
+    """by is the admin who made it, or empty for the backend. Only a personal link has user."""
+    id: str
+    by: str
+    user: NotRequired[str]
+    expiresAt: int
+    uses: int
+
+
+class Invites(TypedDict):
+    invites: list[Invite]
+
+
 class Jobs(TypedDict):
     """overdueSeconds is for how long the oldest has been due."""
     overdueSeconds: int
@@ -320,17 +402,6 @@ class RoomName(TypedDict):
     id: str
     name: str
     type: Literal["public", "private", "group", "managed"]
-
-
-class Profile(TypedDict):
-    """id is the app's own, and shows once the backend has used it. name is as typed, and not
-    escaped."""
-    username: str
-    id: NotRequired[str]
-    name: NotRequired[str]
-    avatar: NotRequired[str]
-    data: NotRequired[dict[str, Any]]
-    lastSeenAt: NotRequired[int]
 
 
 class ListedReport(TypedDict):
@@ -360,6 +431,8 @@ class ListedRoom(TypedDict):
     retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
+    channel: NotRequired[Channel]
+    direct: NotRequired[Literal[True]]
     tags: list[str]
     lastMessage: NotRequired[Message]
 
@@ -402,6 +475,8 @@ class MessageWithText(TypedDict):
     reactions: NotRequired[dict[str, list[str]]]
     data: NotRequired[dict[str, Any]]
     mentions: NotRequired[list[str]]
+    mentionsEveryone: NotRequired[Literal[True]]
+    pinned: NotRequired[Literal[True]]
     attachments: NotRequired[list[Attachment]]
     system: NotRequired[Literal[True]]
     importedAfter: NotRequired[int]
@@ -491,12 +566,6 @@ class OneRoom(TypedDict):
     room: Room
 
 
-class User(TypedDict):
-    """As stored, so with any fields that another writer added."""
-    username: str
-    lastActive: int
-
-
 class OneUser(TypedDict):
     user: User
 
@@ -514,6 +583,8 @@ class OpenGroup(TypedDict):
     retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
+    channel: NotRequired[Channel]
+    direct: NotRequired[Literal[True]]
     joined: bool
 
 
@@ -540,6 +611,10 @@ class PasswordStatus(TypedDict):
     username: str
 
 
+class Pins(TypedDict):
+    messages: list[Message]
+
+
 class RoomPresence(TypedDict):
     id: str
     name: str | None
@@ -560,8 +635,9 @@ class Problem(TypedDict):
 
 
 class ProfileUpdated(TypedDict):
-    """Anyone can listen, so it says no more than its channel does."""
+    """Anyone can listen, so it says no more than its channel does. A signed channel's has the users."""
     changed: Literal[True]
+    users: NotRequired[list[str]]
 
 
 class Profiles(TypedDict):
@@ -630,6 +706,8 @@ class RoomWithUsers(TypedDict):
     retentionDays: NotRequired[int]
     memberCount: NotRequired[int]
     role: NotRequired[Literal["member", "reader", "moderator"]]
+    channel: NotRequired[Channel]
+    direct: NotRequired[Literal[True]]
     users: list[str]
 
 
@@ -789,6 +867,7 @@ class Verdict(TypedDict):
 class UserEntry(TypedDict):
     id: Id
     newId: NotRequired[Id | None]
+    username: NotRequired[str | None]
     name: NotRequired[str | None]
     avatar: NotRequired[str | None]
     data: NotRequired[dict[str, Any] | None]
@@ -862,11 +941,13 @@ WebhookEvent = MessageSentEvent | MessageUpdatedEvent | MessageDeletedEvent | Me
 METHODS = {
     "checkPassword": "GET",
     "getUsers": "GET",
+    "listInvites": "GET",
     "getProfiles": "GET",
     "searchProfiles": "GET",
     "getRooms": "GET",
     "getRoom": "GET",
     "deleteRoom": "DELETE",
+    "listChannels": "GET",
     "getRoomUsers": "GET",
     "getMessages": "GET",
     "getBulkMessages": "GET",
@@ -875,6 +956,7 @@ METHODS = {
     "deleteMessage": "DELETE",
     "getMessage": "GET",
     "searchMessages": "GET",
+    "getPins": "GET",
     "getFiles": "GET",
     "getInbox": "GET",
     "checkInbox": "GET",
@@ -904,6 +986,9 @@ METHODS = {
 REPEATABLE = {
     "checkPassword",
     "getUsers",
+    "listInvites",
+    "revokeInvite",
+    "setAdmin",
     "putUsers",
     "getProfiles",
     "searchProfiles",
@@ -911,6 +996,9 @@ REPEATABLE = {
     "getRooms",
     "getRoom",
     "putRoom",
+    "listChannels",
+    "joinChannel",
+    "updateChannel",
     "getRoomUsers",
     "getMessages",
     "getBulkMessages",
@@ -921,6 +1009,8 @@ REPEATABLE = {
     "setReaction",
     "getMessage",
     "searchMessages",
+    "setPin",
+    "getPins",
     "createUpload",
     "getFiles",
     "getInbox",

@@ -43,6 +43,14 @@ TABLE = {
     **dict.fromkeys(("listReports", "listBans", "tick"), BACKEND),
     **dict.fromkeys(("importMessages", "exportUser", "listRooms", "listUsers"), BACKEND),
     **dict.fromkeys(("listAudit", "getStatus", "metrics"), BACKEND),
+    **dict.fromkeys(("listInvites", "revokeInvite", "setAdmin"), BACKEND),
+    "createInvite": "201 403 403 403 403 403 403",
+    **dict.fromkeys(
+        ("acceptInvite", "createChannel", "listChannels", "joinChannel", "updateChannel"),
+        "403 403 403 403 403 403 403",  # there is no such code, and channels are off
+    ),
+    "setPin": "400 400 400 403 400 404 404",
+    "getPins": READERS,
     "getUserRooms": ALL,  # the backend names someone
     "putPushSubscription": "403 403 403 403 403 403 403",  # push is off
     "deletePushSubscription": USERS,
@@ -81,7 +89,8 @@ FOR_OPERATORS = {
     blockUser getBlocked reportMessage importMessages metrics tick cleanupPresence resetUserCounts
     clearAllMessages pusherAuth createGroup joinGroup createEphemeralRoom joinEphemeralRoom getEphemeralRoom
     sendEphemeralMessage destroyEphemeralRoom forgetEphemeralRooms putPushSubscription
-    deletePushSubscription""",
+    deletePushSubscription createInvite listInvites revokeInvite acceptInvite setAdmin createChannel
+    listChannels joinChannel updateChannel setPin getPins""",
 }
 MONITOR_KEY = "m" * 32
 

@@ -161,6 +161,15 @@ class Chat:
     def users(self, *names):
         return [self.user(name) for name in names]
 
+    def invited(self, admin, *names):
+        """Has each of these people join by a link."""
+        code = self.createInvite(admin)["code"]
+        return [Login(n, self.acceptInvite(code=code, username=n, password=PASSWORD)["token"]) for n in names]
+
+    def channel(self, creator, *others, name="plans", **fields):
+        members = [login.name for login in others]
+        return self.createChannel(creator, name=name, members=members, **fields)["room"]["id"]
+
     def own(self, user_id, **claims):
         """Signs in one of the app's own users, with a JWT that the backend signed."""
         token = jwts.signed(KEY, iss="chat-rooms", sub=user_id, **claims)

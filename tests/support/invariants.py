@@ -2,6 +2,9 @@
 
 import json
 
+from lib.store.rooms import directory
+from lib.store.rooms.managed import parse as parse_managed
+
 
 def check_database(db):
     rooms = {key.split(":")[2]: json.loads(db.get(key)) for key in db.keys("chat:room:*")}
@@ -24,7 +27,13 @@ def check_database(db):
         (key.split(":")[3], *pair) for key in db.keys("chat:managed:of:*") for pair in db.hgetall(key).items()
     }
 
+    records = [parse_managed(db.get(f"chat:managed:{i}"), roles) for i, roles in managed.items()]
+    listed = {entry for room in records for entry in directory.entries(room)}
+    assert listed == set(db.zrange("chat:directory", 0, -1))
+    assert all("moderator" in room.roles.values() for room in records if room.channel and room.roles)
+
     for kind in (
+        "pins",
         "messages",
         "presencez",
         "ephemeral:seats",

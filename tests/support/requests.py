@@ -9,6 +9,9 @@ _OWN = {
     "putUsers": {"users": [{"id": "newcomer", "name": "Zoë"}]},
     **{action: {"clientId": "answer-1"} for action in ("streamMessage", "stopStream")},
     "createUpload": {"type": "image/png", "size": 1},
+    "revokeInvite": {"id": "none"},
+    "acceptInvite": {"code": "none"},
+    "setAdmin": {"admin": True},
     "putRoom": {"roomId": "order-9", "members": [{"id": "newcomer"}]},
 }
 

@@ -18,6 +18,8 @@ MEMBERS = "401 403 403 200 403"
 MEMBERS_CREATE = "401 403 403 201 403"
 ADMIN = "401 403 403 403 200"
 BACKEND = "401 403 403 403 403"
+HIDDEN = "401 404 404 200 404"
+NOT_FOUND = "401 404 404 404 404"
 SEATED = "401 401 401 200 401"
 
 # (action, room): statuses for CALLERS in each of MODES. The last that is given holds for the rest.
@@ -101,7 +103,34 @@ TABLE = {
     **{("createUpload", kind): [CREATES if kind == "public" else MEMBERS_CREATE] for kind in WITH_ACCOUNTS},
     ("listReports", None): [ADMIN],
     ("resolveReport", None): ["401 403 403 403 404"],
-    ("listBans", None): [ADMIN],
+    **{
+        (action, None): [ADMIN]
+        for action in ("listBans", "listUsers", "listInvites", "revokeInvite", "setAdmin")
+    },
+    ("createInvite", None): ["401 403 403 403 201"],
+    ("acceptInvite", None): ["403 403 403 403 403"],  # none of these has a code
+    ("createChannel", None): [CREATES],
+    ("listChannels", None): [SIGNED_IN],
+    ("joinChannel", "channel"): ["401 200 403 200 200"],
+    ("updateChannel", "channel"): ["401 403 403 200 200"],
+    **{(action, kind): [NOT_FOUND] for action in ("joinChannel", "updateChannel") for kind in WITH_ACCOUNTS},
+    **{
+        (action, "hidden"): [HIDDEN]
+        for action in ("joinChannel", "updateChannel", "getRoom", "getRoomMembers")
+    },
+    **{(action, "channel"): [MEMBERS] for action in ("getRoom", "searchMessages", "setPin", "getPins")},
+    **{(action, "hidden"): [HIDDEN] for action in ("searchMessages", "setPin", "getPins")},
+    ("getMessages", "channel"): ["404 403 403 200 403"],
+    ("getMessages", "hidden"): ["404 404 404 200 404"],
+    ("sendMessage", "channel"): [MEMBERS_CREATE],
+    ("sendMessage", "hidden"): ["401 404 404 201 404"],
+    **{(action, "channel"): ["401 403 403 200 200"] for action in ("getRoomMembers", "deleteMessage")},
+    ("deleteMessage", "hidden"): ["401 403 403 200 404"],
+    ("deleteRoom", "channel"): ["401 403 403 403 403"],
+    ("setPin", "public"): ["401 400 400 400 400"],
+    ("setPin", "private"): [MEMBERS],
+    ("setPin", "group"): ["401 403 403 400 403"],
+    ("getPins", "private"): [SIGNED_IN, MEMBERS],
     **{
         (action, None): [BACKEND]
         for action in (
@@ -109,7 +138,6 @@ TABLE = {
             "importMessages",
             "exportUser",
             "listRooms",
-            "listUsers",
             "listAudit",
             "getStatus",
             "metrics",
@@ -151,12 +179,34 @@ TABLE = {
     ("destroyEphemeralRoom", "ephemeral"): [SEATED],
 }
 
+# The door's column is that of strict access, with 401 for an anonymous caller in every row but these. So a
+# new action fails this test unless it is closed to strangers, or someone has decided to list it here.
+BEFORE_THE_DOOR = {
+    ("createUser", None): "401 401 401 401 401",
+    ("authenticateWithPassword", None): OPEN,
+    ("acceptInvite", None): "403 403 403 403 403",
+    ("getConfig", None): OPEN,
+    ("health", None): OPEN,
+    ("joinEphemeralRoom", "ephemeral"): "409 409 409 200 409",
+    ("forgetEphemeralRooms", None): OPEN,
+}
+
+
+def expected(row, mode):
+    if mode == "door":
+        return BEFORE_THE_DOOR.get(row, "401" + TABLE[row][-1][3:])
+    return TABLE[row][: MODES.index(mode) + 1][-1]
+
 
 def build_world(chat):
     admin, member, former, outsider, other = chat.users("ryo", "alice", "fred", "eve", "bob")
     ephemeral, seat, _ = chat.ephemeral()
     rooms = {"public": chat.public(admin), "private": chat.private(member, "bob", "fred")}
     rooms["group"] = chat.group(member, other, former)
+    rooms["channel"] = chat.channel(member, other, former)
+    rooms["hidden"] = chat.channel(member, other, former, private=True)
+    for kind in ("channel", "hidden"):
+        chat.updateChannel(member, roomId=rooms[kind], remove=["fred"])
     messages = {kind: chat.say(member, room, "hello")["message"]["id"] for kind, room in rooms.items()}
     for kind in ("private", "group"):
         chat.leaveRoom(former, roomId=rooms[kind], username="fred")
@@ -177,6 +227,7 @@ def attempt(chat, world, action, kind, caller):
     cookie = {"Cookie": f"x-auth-token={world.seat}"} if caller == "member" else {}
     answer = chat.call(action, login, fields, cookie)
     assert answer.status < 400 or answer.events == []
+    assert not world.has_door or all(channel.startswith("private-") for channel, _ in answer.sent)
     return 403 if answer.body.get("invalidRoomIds") else answer.status
 
 
@@ -184,11 +235,15 @@ def test_every_action_has_a_row():
     assert {action for action, _ in TABLE} == set(ACTIONS)
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", [*MODES, "door"])
 @pytest.mark.slow
 def test_who_may_do_what(start, mode):
-    chat = start(CHAT_ACCESS=mode, **ANY_BUCKET)
+    settings = {"CHAT_ACCESS": "strict" if mode == "door" else mode, "CHAT_CHANNELS": "on", **ANY_BUCKET}
+    chat = start(**settings)
     world = build_world(chat)
+    world.has_door = mode == "door"
+    if world.has_door:
+        chat = start(**settings, CHAT_SIGN_UP="invite")
     saved = chat.snapshot()
 
     def status(row, caller):
@@ -196,4 +251,4 @@ def test_who_may_do_what(start, mode):
         return str(attempt(chat, world, *row, caller))
 
     found = {row: " ".join(status(row, caller) for caller in CALLERS) for row in TABLE}
-    assert found == {row: statuses[: MODES.index(mode) + 1][-1] for row, statuses in TABLE.items()}
+    assert found == {row: expected(row, mode) for row in TABLE}

@@ -13,7 +13,7 @@ from tests.support.requests import ANY_BUCKET, usual_fields
 FULL, READ_ONLY = "maxmemory", "min-replicas-to-write"
 BY_BACKEND = """putUsers putRoom streamMessage importMessages exportUser listRooms listUsers tick banUser
 listAudit getStatus metrics listBans resetPassword deleteAccount listReports resolveReport cleanupPresence
-debugPresence resetUserCounts clearAllMessages"""
+debugPresence resetUserCounts clearAllMessages createInvite listInvites revokeInvite setAdmin"""
 
 
 @pytest.fixture
@@ -35,7 +35,12 @@ def world(start):
     push = PushService()
     push.url = "http://127.0.0.1:9"
     chat = start(
-        CHAT_PRESET="community", CHAT_SERVER_KEY=KEY, CHAT_LAST_SEEN="on", **ANY_BUCKET, **push.settings
+        CHAT_PRESET="community",
+        CHAT_SERVER_KEY=KEY,
+        CHAT_LAST_SEEN="on",
+        CHAT_CHANNELS="on",
+        **ANY_BUCKET,
+        **push.settings,
     )
     chat.always = {"api": 2}
     alice, bob, _ = chat.users("alice", "bob", "ryo")
@@ -44,10 +49,16 @@ def world(start):
     message = chat.say(alice, room, "hello")["message"]["id"]
     report = chat.reportMessage(bob, roomId=room, messageId=message)["report"]["id"]
     empty = chat.createEphemeralRoom()["roomId"]
+    channel, code = chat.channel(alice, bob), chat.createInvite(KEY, user="bob")["code"]
+    pinned = chat.say(alice, channel, "hello")["message"]["id"]
     chat.wait(1)
     own = {
         "putRoom": {"roomId": managed, "remove": [{"id": "zoe"}], "members": [], "name": None, "data": None},
         "importMessages": {"roomId": managed, "messages": [{"key": 1, "content": "x", "timestamp": 10**12}]},
+        "acceptInvite": {"code": code},
+        "joinChannel": {"roomId": chat.channel(bob, name="open")},
+        "updateChannel": {"roomId": channel, "remove": ["bob"]},
+        "setPin": {"roomId": channel, "messageId": pinned},
         "putUsers": {"users": [{"id": "zoe", "name": "Zoë"}]},
         "streamMessage": {"roomId": managed},
         "createRoom": {"type": "private", "members": ["bob"]},
@@ -67,7 +78,7 @@ def world(start):
         login = zoe.token if action == "signInWithJwt" else login
         return chat.call(action, login, fields | own.get(action, {}))
 
-    chat.attempt = attempt
+    chat.attempt, chat.channel_id = attempt, channel
     return chat
 
 
@@ -101,8 +112,10 @@ def test_a_full_database_makes_no_account_and_adds_nobody(world):
     with limited(world.db, FULL):
         refused = [
             world.createUser(username="newcomer", password=PASSWORD),
+            world.acceptInvite(code=world.createInvite(KEY)["code"], username="newcomer", password=PASSWORD),
+            world.updateChannel(KEY, roomId=world.channel_id, add=["ryo"]),
             world.putRoom(KEY, roomId="another"),
             world.putRoom(KEY, roomId="order-1", members=[{"username": "alice"}]),
         ]
-        assert [answer.refusal for answer in refused] == [(503, "The server's memory or disk is full")] * 3
+        assert [answer.refusal for answer in refused] == [(503, "The server's memory or disk is full")] * 5
         assert all("Retry-After" in answer.headers for answer in refused)

@@ -19,6 +19,7 @@ from lib.base.settings.environ import (
 from lib.base.text.profanity import NO_FILTER, Filter, filter_for
 
 Access = Literal["members", "strict", "syaos"]
+SignUp = Literal["open", "closed", "invite"]
 FORBIDDABLE = ("edit", "unsend", "block", "react", "files")
 MOST_HISTORY = 100_000
 
@@ -33,6 +34,7 @@ PRESETS = {
     "none": {},
     "syaos": {"CHAT_ACCESS": "syaos"},
     "community": _COMMUNITY,
+    "team": _COMMUNITY | {"CHAT_SIGN_UP": "invite", "CHAT_CHANNELS": "on", "CHAT_PROFANITY": "off"},
     "app": _COMMUNITY | {"CHAT_SIGN_UP": "closed", "CHAT_USERNAMES": "generated", "CHAT_MANAGED": "on"},
 }
 
@@ -41,7 +43,8 @@ PRESETS = {
 class ChatSettings:
     access: Access
     relaxed: bool
-    is_sign_up_open: bool
+    sign_up: SignUp
+    has_channels: bool
     masking: str
     words: Filter
     admin: str
@@ -74,6 +77,15 @@ class ChatSettings:
     def has_server_key(self) -> bool:
         return bool(self.server_keys)
 
+    @property
+    def has_managed_rooms(self) -> bool:
+        return self.has_channels or self.has_server_key
+
+    @property
+    def has_door(self) -> bool:
+        """Whether someone who is not signed in learns nothing."""
+        return self.sign_up == "invite"
+
     @classmethod
     def load(cls, environ: Environ) -> "ChatSettings":
         preset = choice(environ, "CHAT_PRESET", *PRESETS)
@@ -91,10 +103,15 @@ class ChatSettings:
         ephemeral_seconds = number(environ, "CHAT_EPHEMERAL_SECONDS", 600)
         masking = choice(environ, "CHAT_PROFANITY", "all", "public", "off")
         words = filter_for(phrases(environ, "CHAT_ALLOWED_WORDS"), phrases(environ, "CHAT_BLOCKED_WORDS"))
+        access = cast(Access, choice(environ, "CHAT_ACCESS", *get_args(Access)))
+        sign_up = cast(SignUp, choice(environ, "CHAT_SIGN_UP", *get_args(SignUp)))
+        if sign_up == "invite" and access != "strict":
+            raise SettingsError("CHAT_SIGN_UP=invite needs CHAT_ACCESS=strict")
         return cls(
-            access=cast(Access, choice(environ, "CHAT_ACCESS", *get_args(Access))),
+            access=access,
             relaxed=choice(environ, "CHAT_PACE", "syaos", "relaxed") == "relaxed",
-            is_sign_up_open=choice(environ, "CHAT_SIGN_UP", "open", "closed") == "open",
+            sign_up=sign_up,
+            has_channels=choice(environ, "CHAT_CHANNELS", "off", "on") == "on",
             masking=masking,
             words=NO_FILTER if masking == "off" else words,
             admin=admin,

@@ -161,6 +161,9 @@ class Call:
             self.log.note(error)
             raise ApiError(503, "The keys for checking JWTs cannot be fetched", retry_after=5) from None
 
+    def is_admin(self, account: Account) -> bool:
+        return account.rank == accounts.ADMIN or self.is_owner(account)
+
     def is_owner(self, account: Account) -> bool:
         """A stranger may have registered the name in CHAT_ADMIN first, so the account needs proof."""
         if account.name != self.settings.admin:
@@ -218,7 +221,7 @@ class Call:
             else:
                 self.refuse_banned(found)
                 spelling = self.request.claimed_name or found.name
-                self._verdict = Actor(found, self.credential(), self.is_owner(found), spelling)
+                self._verdict = Actor(found, self.credential(), self.is_admin(found), spelling)
         except ApiError as refusal:
             self._verdict = refusal.with_traceback(None)
         return self._verdict

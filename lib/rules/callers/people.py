@@ -28,6 +28,15 @@ def target(call: Call, fields: Target) -> str:
     raise ApiError(400, "user is required")
 
 
+def require_free_name(call: Call, account: Account) -> None:
+    if account.exists or account.name in (text.RESERVED_NAME, text.RYO, call.settings.admin):
+        raise ApiError(409, f"The username {account.name} is taken", code="name_taken")
+
+
+def with_rank(call: Call, account: Account, profile: StoredProfile) -> StoredProfile:
+    return profile._replace(is_admin=True) if call.is_admin(account) else profile
+
+
 class OwnUser(NamedTuple):
     """One of the app's own users, who may have no account yet."""
 
@@ -54,7 +63,7 @@ class OwnUser(NamedTuple):
     def become(self, call: Call, change: Change, new: "OwnUser", profile: StoredProfile) -> StoredProfile:
         """Saves the account, and gives it the id of `new`, who must have none."""
         self._replace(id=new.id).save(call, change, profile)
-        accounts.move_subject(change, self.name, self.subject, new.subject, new.known_as)
+        accounts.move_subject(change, self.account, self.subject, new.subject, new.known_as)
         return profile._replace(app_id=new.id)
 
 
@@ -99,4 +108,6 @@ def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[StoredProfile]
 
 def _accounts_and_profiles(call: Call, names: Sequence[str]) -> Read[list[tuple[Account, StoredProfile]]]:
     their_profiles = profiles.read_many(names, call.settings.shows_last_seen)
-    return both(accounts.read_many(names), their_profiles).then(lambda found: [*zip(*found, strict=True)])
+    return both(accounts.read_many(names), their_profiles).then(
+        lambda found: [(each, with_rank(call, each, profile)) for each, profile in zip(*found, strict=True)]
+    )

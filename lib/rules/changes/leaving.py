@@ -4,6 +4,7 @@ from lib.base import shapes
 from lib.base.reply import Event
 from lib.clients import publisher
 from lib.rules.callers.call import Call
+from lib.rules.changes import managed_rooms
 from lib.rules.jobs import sweeps
 from lib.rules.rooms import access, events, kinds, listing, permissions
 from lib.store.engine.change import Change
@@ -15,6 +16,8 @@ from lib.store.rooms.syaos_rooms import EVERYONE
 
 
 def leave(call: Call, room: StoredRoom, name: str, is_erased: bool = False) -> list[Event]:
+    if room.channel or room.is_direct:
+        return managed_rooms.leave(call, room, name)
     change, protects = Change(), permissions.policy(call).others_messages_are_protected
     must_stay = protects and is_erased and len(room.members) > 1
     if must_stay or outlives_a_member(call, room) or not may_end(call, change, room, name):

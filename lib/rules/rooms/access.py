@@ -24,16 +24,32 @@ BLOCKED = "This person has blocked you"
 _CONVERSATIONS = (RoomKind.PRIVATE, RoomKind.MANAGED)
 
 
-def _exists_for(call: Call, room: Outline | None) -> Outline | None:
-    """A managed room's id can be guessed, so to anyone but its members it is a room that does not exist."""
+def exists_for(call: Call, room: Outline | None) -> Outline | None:
+    """A managed room's id can be guessed, so it exists only for its members, unless it is an open channel."""
     if room is None or room.kind is not RoomKind.MANAGED:
         return room
     actor = call.actor_if_any
-    return room if call.caller is Caller.BACKEND or (actor and room.has_member(actor.name)) else None
+    is_open = call.settings.has_channels and room.is_open_channel
+    is_known = call.caller is Caller.BACKEND or (actor and (is_open or room.has_member(actor.name)))
+    return room if is_known else None
 
 
 def room(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[StoredRoom]:
     return room_if_any(call, room_id, intent, name).then(existing)
+
+
+def channel(call: Call, room_id: str) -> Read[StoredRoom]:
+    """Reads a channel that the caller may know of. They need not be in it."""
+    require_channels(call)
+    found = layouts.read(room_id)
+    return found.then(
+        lambda room: existing(room if room and room.channel and exists_for(call, room) else None)
+    )
+
+
+def require_channels(call: Call) -> None:
+    if not call.settings.has_channels:
+        raise ApiError(403, "This server has no channels until CHAT_CHANNELS is on")
 
 
 def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tuple[StoredRoom, T]:
@@ -44,13 +60,13 @@ def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tu
 
 def room_if_any(call: Call, room_id: str, intent: Intent, name: str | None = None) -> Read[StoredRoom | None]:
     def checked(found: tuple[Outline | None, bool]) -> StoredRoom | None:
-        if room := _exists_for(call, found[0]):
+        if room := exists_for(call, found[0]):
             if intent is Intent.USE and room.kind is RoomKind.GROUP:
                 _explain_bar(call, room)
             check(Attempt(call, room, name, is_barred=found[1]), intent)
             if intent is Intent.READ:
                 auditing.note_reading(call, room.id)
-        elif call.settings.has_server_key and call.request.is_v2 and call.offers_credentials:
+        elif call.settings.has_managed_rooms and call.request.is_v2 and call.offers_credentials:
             _ = call.actor  # a member whose JWT has expired must hear that, and not that the room is gone
         return room if isinstance(room, StoredRoom) else None
 
@@ -82,9 +98,9 @@ def readable_rooms(call: Call, ids: Sequence[str]) -> Read[dict[str, Outline]]:
         auditing.note_reading(call, room.id)
         return True
 
-    found = layouts.read_outlines(ids, call.unchecked_name, call.settings.has_server_key)
+    found = layouts.read_outlines(ids, call.unchecked_name, call.settings.has_managed_rooms)
     return found.then(
-        lambda rooms: {room.id: room for room in rooms if room and _exists_for(call, room) and readable(room)}
+        lambda rooms: {room.id: room for room in rooms if room and exists_for(call, room) and readable(room)}
     )
 
 
@@ -106,7 +122,8 @@ def expect_to_show(change: Change, room: StoredRoom, name: str) -> None:
 def partner(room: StoredRoom, name: str) -> str | None:
     """The other member of a two-person room."""
     others = room.roles.keys() - {name}
-    return others.pop() if room.kind in _CONVERSATIONS and name and len(others) == 1 else None
+    is_conversation = room.kind in _CONVERSATIONS and not room.channel
+    return others.pop() if is_conversation and name and len(others) == 1 else None
 
 
 def active(call: Call, account: Account) -> Account:

@@ -8,10 +8,11 @@ from lib.base.reply import Event
 from lib.rules.callers.call import Call
 from lib.rules.rooms import access, channels, kinds
 from lib.store.engine.change import Change, Result
+from lib.store.engine.read import Read, known
 from lib.store.people import bans, blocks
 from lib.store.people.profiles import StoredProfile
 from lib.store.rooms import layouts
-from lib.store.rooms.model import Outline, StoredRoom
+from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Audience:
 def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audience:
     """The room's members who are not banned. A partner who has blocked `about` is left out too."""
     layouts.expect_unchanged(change, room)
-    names = layouts.audience(change, room)
+    names = bans.everyone_unbanned(change) if _tells_each(call, room) else layouts.audience(change, room)
     if about and isinstance(room, StoredRoom) and (partner := access.partner(room, about)):
         blocked, everyone = blocks.is_blocked(change, partner, about), names
         names = Result(lambda: [name for name in everyone.value if not (name == partner and blocked.value)])
@@ -67,12 +68,19 @@ def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audi
 
 def audience_of(call: Call, change: Change, room: StoredRoom, names: Sequence[str]) -> Audience:
     """For a change that itself says who is concerned, such as the one that creates the room."""
-    return Audience(kinds.traits(call, room), bans.unbanned(change, names))
+    found = bans.everyone_unbanned(change) if _tells_each(call, room) else bans.unbanned(change, names)
+    return Audience(kinds.traits(call, room), found)
 
 
 def listeners(call: Call, room: StoredRoom, banned: Sequence[str]) -> Audience:
     """For news that changes nothing."""
-    return Audience(kinds.traits(call, room), Result(lambda: room.members)).without(*banned)
+    names = call.db.load(bans.everyone_else()) if _tells_each(call, room) else room.members
+    return Audience(kinds.traits(call, room), Result(lambda: names)).without(*banned)
+
+
+def _tells_each(call: Call, room: Outline) -> bool:
+    """Behind the door a public room has no channel of its own, which a banned person could go on hearing."""
+    return room.kind is RoomKind.PUBLIC and call.settings.has_door
 
 
 def session_ended(name: str, reason: shapes.Ending) -> Event:
@@ -81,11 +89,19 @@ def session_ended(name: str, reason: shapes.Ending) -> Event:
     return Event([channels.own(name)], news.name, news.data)
 
 
-def profiles_updated(*changes: tuple[StoredProfile, StoredProfile]) -> list[Event]:
+def profiles_updated(call: Call, *changes: tuple[StoredProfile, StoredProfile]) -> Read[list[Event]]:
     """Takes each profile as it was and as it is."""
-    changed = [channels.profile(after.username) for before, after in changes if after.stored != before.stored]
-    news = shapes.PROFILE_UPDATED({"changed": True})
-    return [Event(changed, news.name, news.data)] if changed else []
+    return profile_news(call, [after.username for before, after in changes if after.stored != before.stored])
+
+
+def profile_news(call: Call, names: list[str]) -> Read[list[Event]]:
+    """Behind the door this has to read who hears it, so give it to the commit."""
+    if not names:
+        return known([])
+    if not call.settings.has_door:
+        return known([Event([*map(channels.profile, names)], *shapes.PROFILE_UPDATED({"changed": True}))])
+    news = shapes.PROFILE_UPDATED({"changed": True, "users": names})
+    return bans.everyone_else().then(lambda everyone: [Event([*map(channels.own, everyone)], *news)])
 
 
 def sign_again(name: str) -> Event:

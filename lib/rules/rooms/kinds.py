@@ -33,6 +33,8 @@ class Traits(NamedTuple):
 def traits(call: Call, room: Outline) -> Traits:
     shared_pace = paces.RELAXED if call.settings.relaxed else paces.SYAOS
     match room.kind:
+        case RoomKind.PUBLIC if call.settings.has_door:
+            return Traits(shared_pace, member_channel=channels.own, is_open=True, has_no_members=True)
         case RoomKind.PUBLIC:
             return Traits(
                 shared_pace,
@@ -63,7 +65,11 @@ def traits(call: Call, room: Outline) -> Traits:
         case RoomKind.MANAGED:
             keeps_all = room.is_held or not call.settings.trims_managed_rooms
             return Traits(
-                paces.PRIVATE, member_channel=channels.own, members_can_leave=False, keeps_all=keeps_all
+                paces.PRIVATE,
+                member_channel=channels.own,
+                is_open=room.is_open_channel,
+                members_can_leave=call.settings.has_channels and bool(room.channel or room.is_direct),
+                keeps_all=keeps_all,
             )
         case RoomKind.EPHEMERAL:
             seats = channels.seats(room.id)

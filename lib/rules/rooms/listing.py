@@ -36,7 +36,7 @@ def own_ids(
         call.unchecked_name,
         call.for_actor(lambda _: first),
         with_public=with_public,
-        with_managed=call.settings.has_server_key,
+        with_managed=call.settings.has_managed_rooms,
         is_cheap=is_cheap,
     )
 
@@ -66,7 +66,7 @@ def rooms(
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
         plain, own = [i for i in batch if i not in outside], [i for i in batch if i in outside]
-        outlines = layouts.read_outlines(own, viewer or "", call.settings.has_server_key)
+        outlines = layouts.read_outlines(own, viewer or "", call.settings.has_managed_rooms)
         return with_all(
             shown, room_index.read_listed(plain), outlines, presence.counts([*plain, *own], call.now)
         )

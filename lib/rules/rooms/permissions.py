@@ -47,6 +47,7 @@ class Intent(Enum):
     READ = auto()  # its messages
     USE = auto()  # see the room and who is present, or keep one's own read mark in it
     WRITE = auto()
+    REACT = auto()
     UNSEND = auto()
     LIST_MEMBERS = auto()
     ENTER = auto()
@@ -82,7 +83,7 @@ def _themselves(attempt: Attempt) -> None:
 
 def _member(attempt: Attempt) -> None:
     _themselves(attempt)
-    _require_member(attempt.room, attempt.call.actor.name)
+    require_member(attempt.room, attempt.call.actor.name)
 
 
 def _member_with_company(attempt: Attempt) -> None:
@@ -104,7 +105,7 @@ def _unless_open(rule: Rule, open_rule: Rule = _anyone) -> Rule:
 
 
 def _named_member(attempt: Attempt) -> None:
-    _require_member(attempt.room, attempt.named)
+    require_member(attempt.room, attempt.named)
 
 
 def _admin(refusal: str) -> Rule:
@@ -124,12 +125,23 @@ def _backend_or(refusal: str, *roles: Role) -> Rule:
         actor, room = attempt.call.actor, attempt.room
         if attempt.call.caller is Caller.BACKEND:
             return
+        require_member(room, actor.name)
         if room.roles[actor.name] not in roles:
             raise ApiError(403, refusal)
         if room.record["frozen"]:
             raise ApiError(403, "This room is frozen")
 
     return rule
+
+
+def _writer_unless_announcing(attempt: Attempt) -> None:
+    _writer(attempt)
+    if attempt.room.channel and attempt.room.channel["announcements"]:
+        require_moderator(attempt.call, attempt.room, "Only moderators can write in this channel")
+
+
+def _admin_of_channel_or(rule: Rule) -> Rule:
+    return lambda attempt: None if _is_admin_of(attempt.call, attempt.room) else rule(attempt)
 
 
 _writer = _backend_or("You can only read this room", "member", "moderator")
@@ -139,6 +151,7 @@ RULES: dict[RoomKind, dict[Intent, Rule]] = {
     RoomKind.PUBLIC: {
         **dict.fromkeys(Intent, _anyone),
         Intent.WRITE: _user,
+        Intent.REACT: _user,
         Intent.UNSEND: _user,
         Intent.LIST_MEMBERS: _member,
         Intent.DELETE: _admin("Unauthorized - admin access required for public rooms"),
@@ -148,6 +161,7 @@ RULES: dict[RoomKind, dict[Intent, Rule]] = {
         **_FOR_MEMBERS,
         Intent.READ: _unless_open(_member),
         Intent.WRITE: _member_with_company,
+        Intent.REACT: _member_with_company,
         Intent.ENTER: _unless_open(_member, _named_member),
         Intent.DELETE: _member_or_backend,
         Intent.LEAVE: _unless_open(
@@ -162,10 +176,12 @@ RULES: dict[RoomKind, dict[Intent, Rule]] = {
     },
     RoomKind.MANAGED: {
         **_FOR_MEMBERS,
-        Intent.WRITE: _writer,
+        Intent.LIST_MEMBERS: _admin_of_channel_or(_member),
+        Intent.WRITE: _writer_unless_announcing,
+        Intent.REACT: _writer,
         Intent.UNSEND: _writer,
         Intent.DELETE: _backend_or("Only the backend can delete this room"),
-        Intent.MODERATE: _backend_or("Only a moderator can do that", "moderator"),
+        Intent.MODERATE: _admin_of_channel_or(_backend_or("Only a moderator can do that", "moderator")),
     },
 }
 
@@ -183,6 +199,20 @@ def require_admin(call: Call, refusal: str) -> None:
         raise ApiError(403, refusal)
 
 
+def require_moderator(call: Call, room: Outline, refusal: str) -> None:
+    if call.caller is not Caller.BACKEND and room.roles.get(call.actor.name) != "moderator":
+        raise ApiError(403, refusal)
+
+
+def runs_channel(call: Call, room: Outline) -> bool:
+    is_moderator = room.roles.get(call.actor.author) == "moderator"
+    return call.caller is Caller.BACKEND or is_moderator or _is_admin_of(call, room)
+
+
+def _is_admin_of(call: Call, room: Outline) -> bool:
+    return room.is_open_channel and call.actor.is_admin
+
+
 def is_forbidden(call: Call, word: str) -> bool:
     return call.caller is Caller.CLIENT and word in call.settings.forbidden
 
@@ -192,6 +222,6 @@ def require_allowed(call: Call, word: str) -> None:
         raise ApiError(403, f"Users cannot do this here, because CHAT_FORBID has {word}")
 
 
-def _require_member(room: Outline, name: str | None) -> None:
+def require_member(room: Outline, name: str | None) -> None:
     if not room.has_member(name):
         raise ApiError(403, "Unauthorized - not a member of this room", code="not_a_member")

@@ -33,6 +33,8 @@ ONLY_IN_V2 = (
     "streamId",
     "importedAfter",
     "mentions",
+    "mentionsEveryone",
+    "pinned",
     "attachments",
 )
 

@@ -20,6 +20,13 @@ function tests.one_of(check)
   return 0
 end
 
+function tests.in_any(check)
+  for _, key in ipairs(check.keys) do
+    if stored[key] == check.value then return end
+  end
+  return 0
+end
+
 function tests.present(check)
   if not stored[check.key] then return 0 end
 end

@@ -80,6 +80,8 @@ IMPORTED_BLOCKS = "chat:importedblocks"
 BANNED = "chat:banned"
 OPEN_GROUPS = "chat:groups:open"
 GROUPS_BY_MEMBER = "chat:groups:members"
+DIRECTORY = "chat:directory"
+INVITES = "chat:invites"
 AUDIT = "chat:audit"
 REPORTS = "chat:reports"
 DUE_NOTICES = "chat:due:notices"
@@ -122,6 +124,10 @@ def imported(room_id: str) -> str:
     return f"chat:imported:{room_id}"
 
 
+def pins(room_id: str) -> str:
+    return f"chat:pins:{room_id}"
+
+
 def reminded(room_id: str) -> str:
     return f"chat:reminded:{room_id}"
 
@@ -156,6 +162,10 @@ def pace(scope: str, name: str) -> str:
 
 def subject(digest: str) -> str:
     return f"chat:subject:{digest}"
+
+
+def claimed(name: str) -> str:
+    return f"chat:claimed:{name}"
 
 
 def old_subject(name: str) -> str:
@@ -281,7 +291,7 @@ def history(room_id: str) -> list[str]:
 
 def contents(room_id: str) -> list[str]:
     """What goes with a room of any kind."""
-    return [*history(room_id), presence(room_id), reminded(room_id), pushed(room_id), imported(room_id)]
+    return [*history(room_id), *(key(room_id) for key in (presence, reminded, pushed, imported, pins))]
 
 
 def group(room_id: str) -> str:

@@ -50,8 +50,8 @@ def reading_allowance(action: str, who: str, change: Change, most: int) -> Read[
     return change.as_read()
 
 
-def is_spent(action: str, who: str) -> Read[bool]:
-    return reply_to("GET", keys.allowance(action, who)).then(lambda count: int(count or 0) >= PER_MINUTE)
+def is_spent(action: str, who: str, most: int = PER_MINUTE) -> Read[bool]:
+    return reply_to("GET", keys.allowance(action, who)).then(lambda count: int(count or 0) >= most)
 
 
 def at_address(name: str | None, address: str) -> str:

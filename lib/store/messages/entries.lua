@@ -34,6 +34,10 @@ local function mentions_in(entry)
   return entry:match('"mentions":(%b[])') or '[]'
 end
 
+local function mentions_everyone(entry)
+  return entry:find('"mentionsEveryone":true', 1, true) ~= nil
+end
+
 -- Of an imported message: the version at which its unbroken run of imported messages began. Otherwise nil.
 local function imported_after(entry)
   return tonumber(entry:match('"importedAfter":(%d+)') or '')

@@ -14,7 +14,7 @@ for i = #entries, 1, -1 do
   if seq > math.max(after, 0) then
     local author = text_in(entry, 'username') or ''
     local time = imported_after(entry) and 0 or number_in(entry, 'timestamp')
-    headings[#headings + 1] = { id_of(entry) or '', seq, time, author, mentions_in(entry) }
+    headings[#headings + 1] = { id_of(entry) or '', seq, time, author, mentions_in(entry), mentions_everyone(entry) and 1 or 0 }
   end
 end
 return { count > most and 1 or 0, headings }

@@ -31,6 +31,7 @@ class Standing(NamedTuple):
     newest: Message | None
     unread_mentions: int
     notify: Level
+    has_chosen: bool  # Otherwise `notify` is the default.
 
 
 class Expiry(NamedTuple):
@@ -63,7 +64,8 @@ def standings(ids: Sequence[str], expiry: Expiry, name: str) -> Read[list[Standi
                 oldest,
                 entries.parse(newest),
                 min(mentions, MOST_UNREAD),
-                LEVELS[level],
+                LEVELS[max(level, 0)],
+                level >= 0,
             )
             for stamp, mark, unread, oldest, newest, mentions, level in rows
         ]
@@ -77,6 +79,10 @@ def in_room(room_id: str) -> Read[dict[str, int]]:
 def level_in(marks: dict[str, int], name: str) -> Level:
     """From what `in_room` read."""
     return LEVELS[marks.get(NOTIFY + name, 0)]
+
+
+def has_chosen(marks: dict[str, int], name: str) -> bool:
+    return NOTIFY + name in marks
 
 
 def set_level(change: Change, room_id: str, name: str, level: Level) -> None:

@@ -34,6 +34,7 @@ class Heading(NamedTuple):
     timestamp: int
     author: str
     mentions: list[str]
+    mentions_everyone: bool = False
 
 
 class Person(NamedTuple):
@@ -62,7 +63,10 @@ def headings_after(room_id: str, seq: int) -> Read[tuple[list[Heading], bool]]:
     """Oldest first, and whether more follow."""
     return script("messages/headings", keys.history(room_id), seq, MOST_HEADINGS).then(
         lambda found: (
-            [Heading(i, own, time, author, json.loads(names)) for i, own, time, author, names in found[1]],
+            [
+                Heading(i, own, time, author, json.loads(names), bool(is_for_all))
+                for i, own, time, author, names, is_for_all in found[1]
+            ],
             bool(found[0]),
         )
     )

@@ -3,6 +3,7 @@
 This is all that hangs on a message, and how it goes:
 
 - Its reactions are inside its entry, and its place is dropped with that entry.
+- Its pin is dropped by the next read of the room's pins.
 - Its files go when `sweep` has had the room looked through.
 - A waiting reminder or notice holds only its id, and is skipped when that finds nothing.
 - The note by which a retry is known has no text, and ends within minutes.

@@ -1,6 +1,6 @@
 #!lua flags=no-writes,allow-key-locking
 -- For each room, answers its stamp, the reader's mark or -1, how many messages are unread, the timestamp of
--- the oldest of those, the newest entry, how many unread ones mention the reader, and their notify level.
+-- the oldest of those, the newest entry, how many unread ones mention the reader, and their notify level or -1.
 -- The reader's own messages do not count, and nor do those of people whom they have blocked.
 -- include engine/parts
 -- include messages/entries
@@ -25,7 +25,9 @@ local function look_through(list, places, version, mark, expired_up_to)
         newest = newest or entry
         if seq > mark and not run_start and text_in(entry, 'username') ~= reader then
           unread, oldest = unread + 1, time or 0
-          if mentions_in(entry):find('"' .. reader .. '"', 1, true) then mentions = mentions + 1 end
+          if mentions_everyone(entry) or mentions_in(entry):find('"' .. reader .. '"', 1, true) then
+            mentions = mentions + 1
+          end
         end
       end
       is_counted = is_counted or (seq > 0 and seq <= mark + 1) or unread == STEP
@@ -51,6 +53,6 @@ for i = 1, count do
   local expired_up_to = strings[count + i] and cutoff or 0
   local unread, oldest, newest, mentions =
     look_through(list, places, parse_stamp(strings[i]).version, math.max(mark, 0), expired_up_to)
-  answers[i] = { strings[i] or '', mark, unread, oldest, newest or '', mentions, tonumber(own[2] or 0) }
+  answers[i] = { strings[i] or '', mark, unread, oldest, newest or '', mentions, tonumber(own[2] or -1) }
 end
 return answers

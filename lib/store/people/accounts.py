@@ -18,6 +18,7 @@ STALE_SECONDS = 3600
 SUBJECT = "jwt:"
 DELETED = "deleted"
 OWNER = "owner"  # the rank of an account that has had the password in CHAT_ADMIN_PASSWORD
+ADMIN = "admin"  # the rank that setAdmin gives
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Account:
     password_hash: str | None = None
     renewed: str | None = None  # set for an hour after this function wrote the record
     rank: str | None = None
+    claimed: str | None = None  # what the password's key held before an app's own user was given a password
 
     @property
     def exists(self) -> bool:
@@ -44,7 +46,7 @@ class Account:
     @property
     def subject(self) -> str | None:
         """Of the JWTs that open it, if it is one of an app's own users."""
-        stored = self.password_hash or ""
+        stored = self.claimed or self.password_hash or ""
         return stored.removeprefix(SUBJECT) if stored.startswith(SUBJECT) else None
 
     @property
@@ -54,7 +56,7 @@ class Account:
 
     @property
     def takes_tokens(self) -> bool:
-        return self.subject is None and not self.is_deleted
+        return not (self.is_deleted or (self.password_hash or "").startswith(SUBJECT))
 
     @property
     def has_password(self) -> bool:
@@ -77,14 +79,19 @@ def read(name: str | None) -> Read[Account]:
 
 
 def read_many(names: Sequence[str]) -> Read[list[Account]]:
-    fields = (keys.user, keys.password, keys.renewed, keys.rank)
+    fields = (keys.user, keys.password, keys.renewed, keys.rank, keys.claimed)
     return values_of([key(name) for name in names for key in fields]).then(
-        lambda found: list(map(Account, names, found[::4], found[1::4], found[2::4], found[3::4]))
+        lambda found: list(map(Account, names, *(found[at :: len(fields)] for at in range(len(fields)))))
     )
 
 
 def make_owner(change: Change, name: str) -> None:
     change.write("SET", keys.rank(name), OWNER)
+
+
+def set_admin(change: Change, account: Account, is_admin: bool) -> None:
+    expect_same_rank(change, account)
+    change.write(*("SET", keys.rank(account.name), ADMIN) if is_admin else ("DEL", keys.rank(account.name)))
 
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:
@@ -116,19 +123,26 @@ def old_subjects(names: Sequence[str]) -> Read[list[str | None]]:
     return values_of([keys.old_subject(name) for name in names])
 
 
-def move_subject(change: Change, name: str, old: str, new: str, named: str | None) -> None:
+def move_subject(change: Change, account: Account, old: str, new: str, named: str | None) -> None:
     """`named` is the deleted account that the new subject had when it was loaded, if it had one."""
+    name = account.name
     change.expect(keys.subject(new), named)
     if named:
         change.expect(keys.password(named), DELETED)
-    change.write("SET", keys.password(name), SUBJECT + new)
+    change.write("SET", (keys.claimed if account.claimed else keys.password)(name), SUBJECT + new)
     change.write("SET", keys.subject(new), name)
     change.write("DEL", keys.subject(old))
     change.write("SET", keys.old_subject(name), old)  # by which a repeat of the request is known
 
 
 def expect_subject(change: Change, name: str, subject: str, error: ApiError) -> None:
-    change.expect(keys.password(name), SUBJECT + subject, error)
+    holders = [keys.password(name), keys.claimed(name)]
+    change.check("in_any", error, strings=holders, keys=holders, value=SUBJECT + subject)
+
+
+def expect_same_rank(change: Change, account: Account) -> None:
+    """The owner's rank may be stored at any moment, by a chore of the same request."""
+    change.expect_one_of(keys.rank(account.name), [account.rank, OWNER])
 
 
 def expect_same_record(change: Change, account: Account) -> None:
@@ -140,6 +154,9 @@ def expect_same_password(change: Change, account: Account) -> None:
 
 
 def set_password(change: Change, account: Account, password_hash: str) -> None:
+    """An account that the backend made by an id keeps that id."""
+    if account.subject and not account.claimed:
+        change.write("SET", keys.claimed(account.name), SUBJECT + account.subject)
     change.write("SET", keys.password(account.name), password_hash)
 
 

@@ -22,6 +22,11 @@ def listed() -> Read[list[str]]:
     return reply_to("SMEMBERS", keys.BANNED).then(sorted)
 
 
+def everyone_else() -> Read[list[str]]:
+    """Reads the names of all who have an account and are not banned."""
+    return reply_to("SDIFF", keys.USER_INDEX, keys.BANNED).then(sorted)
+
+
 def in_room(room_id: str) -> Read[list[str]]:
     """For an event that has no commit, and so cannot use `unbanned`."""
     members = [key(room_id) for key in (keys.room, keys.group_members, keys.roles)]
@@ -50,3 +55,9 @@ def unbanned(change: Change, names: Sequence[str], members_key: str = "") -> Res
         banned=keys.BANNED,
     )
     return found.then(sorted if members_key else list)
+
+
+def everyone_unbanned(change: Change) -> Result[list[str]]:
+    """Answers the names of all who have an account and are not banned, as the change is stored."""
+    change.check("member", None, uses=[keys.USER_INDEX], members=keys.USER_INDEX, including="")
+    return unbanned(change, [], keys.USER_INDEX)

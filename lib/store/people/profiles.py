@@ -19,6 +19,7 @@ class StoredProfile(NamedTuple):
     stored: str | None = None
     app_id: str | None = None
     last_seen: int | None = None
+    is_admin: bool = False  # Only the account says so, so whoever has loaded that sets this.
 
     def layer(self, source: Source) -> Json:
         return dict((json_object(self.stored) or {}).get(source, {}))
@@ -42,6 +43,7 @@ class StoredProfile(NamedTuple):
         given = {field: value for field, value in backend.items() if value != ""}
         shown: Json = {"username": self.username} | ({"id": self.app_id} if self.app_id else {})
         shown |= {"lastSeenAt": self.last_seen} if self.last_seen else {}
+        shown |= {"admin": True} if self.is_admin else {}
         return cast(shapes.Profile, shown | claims | layers.get("own", {}) | given)
 
     def changed(self, source: Source, changes: Json) -> "StoredProfile":

@@ -91,7 +91,7 @@ def close(change: Change, account: Account, now: int) -> None:
     accounts.expect_same_record(change, account)
     accounts.expect_same_password(change, account)
     change.write("DEL", keys.user(name), keys.renewed(name), keys.erasing(name), keys.own_marks(name))
-    change.write("DEL", keys.closing(name), keys.rank(name))
+    change.write("DEL", keys.closing(name), keys.rank(name), keys.claimed(name))
     change.write("DEL", keys.profile(name), keys.app_id(name), keys.old_subject(name), keys.last_seen(name))
     change.expect_between(("HLEN", keys.managed_rooms_of(name)), 0, 0)  # or the backend has just added them
     change.write("SREM", keys.USER_INDEX, name)

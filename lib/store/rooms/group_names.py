@@ -16,6 +16,11 @@ def key(name: str) -> str:
     return keys.group_named(_folded(name))
 
 
+def look_of(name: str) -> str:
+    """Returns a digest that is the same for names that could be mistaken for each other."""
+    return _look(_folded(name))
+
+
 def take(db: Database, change: Change, name: str, taken: ApiError) -> None:
     cursor, has_groups = db.load(
         reply_to("GET", keys.GROUP_LOOKS_CURSOR), reply_to("EXISTS", keys.GROUPS_BY_MEMBER)
@@ -24,7 +29,7 @@ def take(db: Database, change: Change, name: str, taken: ApiError) -> None:
         change.write("SET", keys.GROUP_LOOKS_CURSOR, DONE)
     elif cursor != DONE:
         sweep(db, keys.group_named("*"), keys.GROUP_LOOKS_CURSOR, _index)
-    look = _look(_folded(name))
+    look = look_of(name)
     change.expect(key(name), None, taken)
     change.expect_between(("ZLEXCOUNT", keys.GROUP_LOOKS, f"[{look}:", f"({look};"), 0, 0, taken)
     _index(change, [_folded(name)])

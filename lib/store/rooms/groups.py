@@ -39,6 +39,10 @@ def ids_of(member: str) -> Read[list[str]]:
     return pairs.items_of(keys.GROUPS_BY_MEMBER, member)
 
 
+def size(room_id: str) -> Read[int]:
+    return reply_to("SCARD", keys.group_members(room_id))
+
+
 def expect_member(change: Change, room: Outline, name: str) -> None:
     """Members are kept beside the record, so that joins do not conflict. An empty name only has them read."""
     key = keys.group_members(room.id)

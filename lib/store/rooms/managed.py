@@ -11,9 +11,9 @@ from lib.base.shapes import Role
 from lib.base.text import Json, to_json
 from lib.store.engine import keys
 from lib.store.engine.change import Change
-from lib.store.engine.read import Read, known, reply_to
+from lib.store.engine.read import Read, known, reply_to, values_of, with_all
 from lib.store.messages import read_marks, stamps
-from lib.store.rooms import catalogue, common
+from lib.store.rooms import catalogue, common, directory
 from lib.store.rooms.common import clear_contents, clear_out, expect_unchanged, see_out
 from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
@@ -30,6 +30,23 @@ def outline(stored: str | None, known_roles: Mapping[str, Role]) -> Outline | No
 
 def ids_of(name: str) -> Read[list[str]]:
     return reply_to("HKEYS", keys.managed_rooms_of(name)).then(sorted)
+
+
+def moderated_by(name: str) -> Read[list[str]]:
+    found = reply_to("HGETALL", keys.managed_rooms_of(name))
+    return found.then(lambda roles: [room_id for room_id, role in roles.items() if role == "moderator"])
+
+
+def read_outlines(ids: Sequence[str], viewer: str) -> Read[list[Outline]]:
+    """Reads those of these managed rooms that exist, and marks the viewer's role in each."""
+
+    def parse_each(records: list[str | None], roles: list[Role | None]) -> list[Outline]:
+        found = (
+            outline(each, {viewer: role} if role else {}) for each, role in zip(records, roles, strict=True)
+        )
+        return [room for room in found if room]
+
+    return with_all(parse_each, values_of([*map(keys.managed, ids)]), roles_of(viewer, ids))
 
 
 def roles_of(name: str, ids: Sequence[str]) -> Read[list[Role | None]]:
@@ -77,7 +94,11 @@ def save(change: Change, room: StoredRoom, details: Json, roles: Mapping[str, Ro
     for name, role in roles.items():
         if role != room.roles.get(name):
             change.write("HSET", keys.managed_rooms_of(name), room.id, role)
-    read_marks.start(change, room.id, [name for name in roles if name not in room.roles])
+    directory.update(change, room, saved)
+    joining = [name for name in roles if name not in room.roles]
+    read_marks.start(change, room.id, joining)
+    if joining and room.channel:
+        change.write("SREM", keys.barred(room.id), *joining)
     leaving = [name for name in room.members if name not in roles]
     _unlist(change, room.id, leaving)
     see_out(change, room.id, leaving)
@@ -91,7 +112,8 @@ def remove_member(change: Change, room: StoredRoom, name: str) -> StoredRoom:
 def delete(change: Change, room: StoredRoom) -> None:
     """The stamp stays, so that a room made again under this id goes on from its version."""
     _unlist(change, room.id, room.members)
-    clear_out(change, room, keys.roles(room.id), keeps_stamp=True)
+    directory.update(change, room, None)
+    clear_out(change, room, keys.roles(room.id), keys.barred(room.id), keeps_stamp=True)
 
 
 def _unlist(change: Change, room_id: str, names: Sequence[str]) -> None:

@@ -47,6 +47,23 @@ class Outline:
         """Whether its messages are kept for good."""
         return self.record.get("retentionDays") == 0
 
+    @property
+    def channel(self) -> shapes.Channel | None:
+        return self.record.get("channel") if self.kind is RoomKind.MANAGED else None
+
+    @property
+    def is_open_channel(self) -> bool:
+        return self.channel is not None and not self.channel["private"]
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether it is a managed room that stands for a private one, as an import makes."""
+        return self.kind is RoomKind.MANAGED and "direct" in self.record
+
+    @property
+    def takes_pins(self) -> bool:
+        return self.kind is RoomKind.PRIVATE or self.is_direct or self.channel is not None
+
     def has_member(self, name: str | None) -> bool:
         return name in self.roles
 

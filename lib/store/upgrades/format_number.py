@@ -8,7 +8,7 @@ from lib.store.engine import keys
 from lib.store.engine.database import Database
 from lib.store.engine.read import reply_to
 
-CURRENT = 5  # formats 1 to 4 did not store their number
+CURRENT = 6  # formats 1 to 4 did not store their number
 
 
 def refuse_newer(found: int, holder: str) -> None:
