@@ -10,7 +10,7 @@ from lib.base.text.folding import has_words, name_words
 from lib.base.waiting import in_turns
 from lib.rules.callers import auditing, people
 from lib.rules.callers.call import Call
-from lib.rules.rooms import showing
+from lib.rules.rooms import capacity, showing
 from lib.store.engine.read import together
 from lib.store.messages import history
 from lib.store.people import profiles, user_index
@@ -39,6 +39,7 @@ class RoomQuery(Search, auditing.Previews):
     tag = Text(optional=True, about="Only the managed rooms that have this tag")
     order = Maybe(OneOf("oldest", "newest"), about="Which come first. By default, the oldest")
     room_ids = CommaSeparated(ROOMS_IN_LIST, text.room_id, optional=True, about="Only these rooms")
+    nearly_full = Text(optional=True, about="With 1, only those of the status's room_nearly_full")
 
 
 class ListedRoom(shapes.Room):
@@ -131,10 +132,13 @@ def _named_in_title(room: Outline) -> list[str]:
 
 def _places_after(call: Call, fields: RoomQuery, after: str, most: int) -> list[str]:
     is_backwards = fields.order == "newest"
-    if not fields.room_ids:
+    if fields.room_ids:
+        rooms = [*filter(None, call.db.load(layouts.read_outlines(fields.room_ids)))]
+    elif fields.nearly_full == "1":
+        rooms = capacity.nearly_full(call)
+    else:
         page = catalogue.places_after(fields.tag, after, most, is_backwards)
         return room_index.load_from_catalogue(call.db, page)
-    rooms = filter(None, call.db.load(layouts.read_outlines(fields.room_ids)))
     places = sorted(map(catalogue.place_of, rooms), reverse=is_backwards)
     return [place for place in places if not after or (place < after if is_backwards else place > after)]
 

@@ -232,7 +232,7 @@ export interface Actions {
   resolveReport: { fields: { reportId: string }; answer: Success };
   importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; interrupted?: boolean; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
-  listRooms: { fields: { withoutText?: string; cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest"; roomIds?: string | ReadonlyArray<string> }; answer: RoomList };
+  listRooms: { fields: { withoutText?: string; cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest"; roomIds?: string | ReadonlyArray<string>; nearlyFull?: string }; answer: RoomList };
   listUsers: { fields: { cursor?: string; q?: string; order?: "name" }; answer: UserList };
   listAudit: { fields: { cursor?: string }; answer: AuditTrail };
   getStatus: { fields: Record<string, never>; answer: Status };

@@ -12,32 +12,34 @@ const BATCH = 100;
 const [MEMBERS_NAMED, MEMBERS_IN_TITLE] = [3, 5];
 
 /** @type {Map<string, Profile>} */
-const profiles = new Map();
+let profiles = new Map();
 /** @type {Map<string, Wire.ListedRoom>} */
-const rooms = new Map();
+let rooms = new Map();
 
+/** An answer that the last screen still waits for goes into the old maps, so it cannot pass for a fresh one. */
 export function forgetNames() {
-  profiles.clear();
-  rooms.clear();
+  [profiles, rooms] = [new Map(), new Map()];
 }
 
-/** @param {(string | undefined)[]} keys @param {Map<string, unknown>} known @param {(keys: string[]) => Promise<void>} load */
+/**
+ * @template T
+ * @param {(string | undefined)[]} keys @param {Map<string, T>} known @param {(keys: string[]) => Promise<[string, T][]>} load
+ */
 async function loadMissing(keys, known, load) {
   const missing = [...new Set(keys)].flatMap((key) => (key && !known.has(key) ? key : []));
   const loads = [];
   while (missing.length) loads.push(load(missing.splice(0, BATCH)));
-  await Promise.all(loads);
+  for (const [key, value] of (await Promise.all(loads)).flat()) known.set(key, value);
 }
 
 /** @param {(string | undefined)[]} usernames */
 export const loadPeople = (usernames) =>
   loadMissing(usernames, profiles, async (users) => {
-    const found = await call("getProfiles", { users: users.join(), selfNamed: "1" });
-    for (const profile of found.profiles)
-      profiles.set(profile.username, {
-        ...profile,
-        isSelfNamed: !!found.selfNamed?.includes(profile.username),
-      });
+    const { profiles, selfNamed = [] } = await call("getProfiles", { users: users.join(), selfNamed: "1" });
+    return profiles.map((each) => [
+      each.username,
+      { ...each, isSelfNamed: selfNamed.includes(each.username) },
+    ]);
   });
 
 /** Loads the people whom `titleOf` and `membersOf` name. @param {Wire.Room[]} found */
@@ -57,7 +59,7 @@ export const loadRooms = (ids) =>
   loadMissing(ids, rooms, async (roomIds) => {
     const found = await fetchRooms(roomIds);
     await loadMembers(found);
-    for (const room of found) rooms.set(room.id, room);
+    return found.map((room) => [room.id, room]);
   });
 
 /** @param {string} username @returns {Profile} */

@@ -1,13 +1,12 @@
 // The messages of one room that have certain words. Each leads to its place in the transcript.
 
 import { h } from "../../client/elements/dom.js";
-import { summary } from "../../client/elements/markup.js";
 import { author } from "../../client/elements/people.js";
 import { addressOf } from "../address.js";
 import { call } from "../api.js";
 import { when } from "../parts/layout.js";
 import { item, pagedList } from "../parts/list.js";
-import { loadAuthors, readable } from "./message.js";
+import { loadAuthors, preview, readable } from "./message.js";
 
 /** @import { Scope } from "../../client/base/scope.js" */
 /** @import { Wire } from "../../client/types.js" */
@@ -30,7 +29,7 @@ function match(wire) {
     href: addressOf("rooms", wire.roomId, { message: wire.id }),
     face: message.system ? { username: "app" } : message.author,
     title: [message.system ? "Sent by the app" : author(message.author)],
-    below: [h("p", "said", { dir: "auto" }, summary(message))],
+    below: [h("p", "said", { dir: "auto" }, ...preview(message))],
     end: [when(wire.timestamp)],
   });
 }

@@ -2,8 +2,8 @@
 
 import { FileView } from "../../client/elements/attachments.js";
 import { h } from "../../client/elements/dom.js";
-import { markup, summary } from "../../client/elements/markup.js";
-import { author, avatar, nameOf } from "../../client/elements/people.js";
+import { isolateMentions, markup, summary } from "../../client/elements/markup.js";
+import { author, avatar, labelsOf } from "../../client/elements/people.js";
 import { fileLinks } from "../../client/rooms/file-links.js";
 import { plain } from "../../client/rooms/message.js";
 import { addressOf } from "../address.js";
@@ -43,13 +43,16 @@ export function withFiles(scope, roomId, redraw) {
   return (/** @type {Wire.Message} */ wire) => readable(wire, urlsOf(wire));
 }
 
+/** @param {SentMessage} message @param {number} [most] letters */
+export const preview = (message, most) =>
+  isolateMentions(summary(message, most), labelsOf(message, personOf));
+
 /** @param {SentMessage} message */
 export const senderOf = (message) => (message.system ? "the app" : distinctNameOf(message.author));
 
 /** @param {SentMessage} message @param {string} roomId @param {{ quoted?: SentMessage, tool?: Child }} more */
 export function entry(message, roomId, { quoted, tool } = {}) {
-  const { system, username, timestamp, text, replyTo, attachments, mentions, data, editedAt } = message;
-  const labels = mentions.flatMap((name) => [`@${nameOf(personOf(name))}`, `@${name}`]);
+  const { system, username, timestamp, text, replyTo, attachments, data, editedAt } = message;
   const bubble = h(
     "div",
     "bubble",
@@ -57,7 +60,7 @@ export function entry(message, roomId, { quoted, tool } = {}) {
     replyTo && quote(addressOf("rooms", roomId, { message: replyTo }), quoted),
     attachments.length &&
       h("div", "files", {}, ...attachments.map((file) => new FileView(view, file).element)),
-    text && h("div", "text", { dir: "auto" }, ...markup(text, labels)),
+    text && h("div", "text", { dir: "auto" }, ...markup(text, labelsOf(message, personOf))),
     data && h("details", "", {}, h("summary", "", {}, "Data from the app"), facts(dataFacts(data))),
     editedAt && h("small", "edited", {}, "edited ", when(editedAt)),
   );
@@ -74,7 +77,12 @@ const quote = (href, quoted) =>
     "quote",
     { href },
     quoted && !quoted.system && author(quoted.author),
-    h("span", "excerpt", { dir: "auto" }, quoted ? summary(quoted, 300) : "In reply to an earlier message"),
+    h(
+      "span",
+      "excerpt",
+      { dir: "auto" },
+      ...(quoted ? preview(quoted, 300) : ["In reply to an earlier message"]),
+    ),
   );
 
 /** @param {SentMessage} message */
@@ -96,7 +104,7 @@ export function askToDelete(message, roomId, onDeleted) {
   }
   ask(
     { title: `Delete this message from ${senderOf(message)}?`, yes: "Delete message", work },
-    h("blockquote", "", { dir: "auto" }, summary(message, 300)),
+    h("blockquote", "", { dir: "auto" }, ...preview(message, 300)),
     sentence(
       `It is deleted for everyone${files ? `, with its ${counted(files, "file")}` : ""}. This cannot be undone.`,
     ),

@@ -3,8 +3,9 @@
 import { h } from "../../client/elements/dom.js";
 import { addressOf } from "../address.js";
 import { call, clock, inWords } from "../api.js";
+import { titleOf } from "../names.js";
 import { charts } from "../parts/charts.js";
-import { facts, heading, panel, pill, when } from "../parts/layout.js";
+import { facts, heading, isolated, panel, pill, when } from "../parts/layout.js";
 import { whileVisible } from "../parts/repeating.js";
 import { counted, keptFor, size, words } from "../parts/words.js";
 
@@ -56,12 +57,13 @@ const outage = (error) =>
 
 async function load() {
   const [status, config] = await Promise.all([call("getStatus"), call("getConfig")]);
-  const { memory, disk, webhook, push, lastBackupAt, days } = status;
+  const { memory, disk, webhook, push, lastBackupAt, retentionPausedUntil, days } = status;
   const retentionDays = config.limits?.retentionDays;
   const has = (/** @type {Wire.Problem["code"]} */ code) =>
     status.problems.some((each) => each.code === code);
+  const full = has("room_nearly_full") && (await call("listRooms", { nearlyFull: "1", withoutText: "1" }));
   return [
-    problems(status.problems),
+    problems(status.problems, full ? full.rooms : []),
     h(
       "div",
       "figures",
@@ -82,21 +84,32 @@ async function load() {
           "Old messages",
           `${retentionDays ? keptFor(retentionDays) : "Not deleted by age"}, unless a room has its own rule`,
         ],
+        ["Since the restore", retentionPausedUntil && pause(retentionPausedUntil)],
         ["Version", status.version],
       ]),
     ),
   ].flatMap((part) => part ?? []);
 }
 
-/** @param {Wire.Problem[]} found */
-function problems(found) {
+/** @param {number} until */
+const pause = (until) =>
+  `Nothing is deleted by age until ${words.full(until)}. Set any hold again that was placed after the backup.`;
+
+/** @param {Wire.Problem[]} found @param {Wire.Room[]} nearlyFull */
+function problems(found, nearlyFull) {
   if (!found.length) return h("p", "callout good", {}, "The chat has no problems.");
+  const links = nearlyFull.map((room) =>
+    h("p", "", {}, h("a", "", { href: addressOf("rooms", room.id) }, isolated(titleOf(room)))),
+  );
+  const items = found.map(({ code, text }) =>
+    h("li", "", {}, text, ...(code === "room_nearly_full" ? links : [])),
+  );
   return h(
     "section",
     "callout bad",
     {},
     h("h2", "", {}, `${counted(found.length, "problem")} for whoever runs the chat`),
-    h("ul", "", {}, ...found.map(({ text }) => h("li", "", {}, text))),
+    h("ul", "", {}, ...items),
   );
 }
 

@@ -36,3 +36,8 @@ def download(page, button):
     with page.expect_download() as started:
         page.get_by_role("button", name=button).click()
     return started.value.suggested_filename, Path(started.value.path()).read_text()
+
+
+def come_back(page):
+    """Tells the page that its tab is in front again."""
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")

@@ -60,4 +60,15 @@ def test_someone_is_found_and_banned_by_keyboard(school, operate):
     expect(question(page).get_by_role("button", name="Cancel")).to_be_focused()
     use("button", "Ban")
     announces(page, "Marcus Webb has been banned.")
-    expect(page.get_by_role("heading", name="Marcus Webb")).to_be_focused()
+    expect(page.get_by_role("button", name="Lift the ban")).to_be_focused()
+
+
+def test_a_rooms_download_comes_first_for_the_keyboard_and_a_document_can_be_reached(school, operate):
+    page = operate(f"rooms/{school.lesson}")
+    expect(page.locator(".download[href]")).to_be_visible()
+    for _ in ("its tag", "the button"):
+        page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Download as text")).to_be_focused()
+    page.get_by_role("button", name="Delete the message").last.focus()
+    page.keyboard.press("Shift+Tab")
+    expect(page.get_by_role("link", name="Worksheet 8.pdf")).to_be_focused()

@@ -18,7 +18,7 @@ NO_LINK = "You need a link to open the console"
 
 def says_how_to_get_a_link(page, heading):
     is_at(page, heading)
-    expect(page.get_by_role("main")).to_contain_text('chat-rooms console --name "Your name"')
+    reads(page, "pre", f'chat-rooms console --name "Your name" --url {page.url.partition("/console")[0]}')
     expect(page.get_by_role("navigation")).to_be_hidden()
 
 
@@ -39,6 +39,23 @@ def test_the_link_leaves_the_address_and_is_kept_for_its_tab_alone(served, schoo
     says_how_to_get_a_link(page, "You have signed out")
     page.reload()
     says_how_to_get_a_link(page, NO_LINK)
+
+
+def test_a_row_opens_in_a_new_tab_and_a_sign_out_reaches_it(school, operate):
+    page, tabs = operate("rooms"), []
+    for name, way in (
+        ("Maths with Zoë", {"modifiers": ["Control"]}),
+        ("Français with Kenji", {"button": "middle"}),
+    ):
+        with page.context.expect_page() as opened:
+            page.get_by_role("link", name=name).click(**way)
+        is_at(opened.value, name)
+        tabs.append(opened.value)
+    tabs[0].reload()
+    is_at(tabs[0], "Maths with Zoë")
+    click(tabs[0], "Sign out")
+    for tab in (page, *tabs):
+        says_how_to_get_a_link(tab, "You have signed out")
 
 
 def test_a_link_that_is_refused_says_how_to_get_a_new_one(served, school, new_page, console):

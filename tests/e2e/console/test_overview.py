@@ -5,9 +5,10 @@ from playwright.sync_api import expect
 
 from lib.base.version import VERSION
 from lib.rules.condition import date_of
+from lib.rules.rooms.capacity import NEARLY_FULL
 from lib.store.engine import keys
-from tests.e2e.browsing import click, reads
-from tests.e2e.console.steps import is_at, panel
+from tests.e2e.browsing import reads
+from tests.e2e.console.steps import come_back, panel
 from tests.support.client import DAY, KEY
 from tests.support.endpoints import running_endpoint
 from tests.support.processes import until
@@ -46,14 +47,14 @@ def test_it_shows_the_sizes_thirty_days_and_each_problem(served, school, operate
 
     served.db.config_set("maxmemory", 1000)
     try:
-        click(page, "Refresh")
+        come_back(page)
         reads(page, ".callout h2", "2 problems for whoever runs the chat")
         reads(page, ".callout li", *(each["text"] for each in served.chat.getStatus(KEY)["problems"]))
     finally:
         served.db.config_set("maxmemory", "64mb")
 
 
-def test_it_shows_a_failing_webhook_and_outlasts_a_restart(tmp_path, new_page, console):
+def test_left_open_it_shows_an_outage_and_a_failing_webhook(tmp_path, new_page, console):
     console.allow_outage()
     with running_endpoint() as app:
         app.answer = lambda _: 502
@@ -65,18 +66,20 @@ def test_it_shows_a_failing_webhook_and_outlasts_a_restart(tmp_path, new_page, c
         }
         with Served(tmp_path, "--workers", "1", **settings) as served:
             page, chat = new_page(), served.chat
+            page.clock.install()
             page.goto(f"{served.url}/console#{chat.operator()}")
             webhook = page.locator(".facts dd").first
             expect(webhook).to_have_text("Working")
             reads(page, ".facts > div:nth-child(2)", "Push notifications Working")
 
             served.stop()
-            click(page, "Refresh")
-            is_at(page, "This could not be loaded")
+            page.clock.fast_forward(10_000)
+            reads(page, ".callout h2, .figure", "The chat is not answering")
             served.start()
             chat.say(chat.own("zoe"), chat.managed("zoe"), "hello")
             until(lambda: "failingSince" in chat.getStatus(KEY)["webhook"])
-            click(page, "Try again")
+            page.clock.fast_forward(10_000)
+            reads(page, ".callout", "The chat has no problems.")
             expect(webhook).to_have_text(
                 re.compile(r"Retrying Since .+\. The last answer was error 502\. 1 waiting\.")
             )
@@ -93,14 +96,24 @@ def test_it_shows_failing_pushes_and_what_to_do_about_them(site, new_page):
         chat.putPushSubscription(zoe, **service.subscription("phone"))
         chat.say(chat.own("sam"), chat.managed("zoe", "sam"), "hello")
         until(lambda: chat.tick(KEY) and "failingSince" in chat.getStatus(KEY)["push"])
-    chat.db.hincrby(keys.failing("push"), "since", -6 * 60_000)
+    [since] = [field for field in chat.db.hkeys(keys.failing("push")) if field.startswith("since")]
+    chat.db.hincrby(keys.failing("push"), since, -6 * 60_000)
     page.goto(f"{chat.http.base_url.join('/console')}#{chat.operator()}")
     reads(
         page,
         ".callout li",
-        "Push notifications have been failing for 6 minutes."
+        f"Push notifications through {since.split()[1]} have been failing for 6 minutes."
         " If the push service goes on refusing them, check CHAT_PUSH_CONTACT and CHAT_PUSH_KEY.",
     )
     expect(page.locator(".facts > div").nth(1)).to_have_text(
         re.compile(r"Push notificationsFailing Since .+\. The last answer was error 403\. 1 waiting\.")
     )
+
+
+def test_it_names_a_nearly_full_room_and_tells_of_the_pause_after_a_restore(served, school, operate):
+    served.db.rpush(keys.messages(school.trial), *["{}"] * NEARLY_FULL)
+    served.db.sadd(keys.LONG_ROOMS, school.trial)
+    served.db.zadd(keys.RETENTION_TIMES, {"paused_until": int(time.time() + DAY) * 1000})
+    page = operate()
+    reads(page, ".callout a", "Trial lesson with Kenji")
+    expect(panel(page, "Upkeep")).to_contain_text("Nothing is deleted by age until")

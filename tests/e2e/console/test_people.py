@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.e2e.browsing import choose, click, reads
 from tests.e2e.console.school import LESSON
-from tests.e2e.console.steps import announces, download, follow, is_at, lists, panel, question
+from tests.e2e.console.steps import announces, come_back, download, follow, is_at, lists, panel, question
 from tests.support.client import KEY
 
 
@@ -19,18 +19,22 @@ def test_a_search_goes_through_everyone_and_shows_names_as_text(school, operate)
     first_page = rows.count()
     click(page, "Show more")
     expect(rows.nth(first_page).get_by_role("link")).to_be_focused()
+    first = ["<img src=x> Muller", "Amara Okafor", "Ingrid Müller", "Marcus Webb"]
+    assert rows.locator(".lead").all_inner_texts() == first + ["Sam"] * 396
 
     box.fill("MULLER")
     expect(rows).to_have_count(3)
-    assert sorted(rows.locator(".lead").all_inner_texts()) == [
+    assert rows.locator(".lead").all_inner_texts() == [
         "<img src=x> Muller",
         "Ingrid Müller",
         "Zoë Müller",
     ]
     box.fill("tutor-7")
     lists(page, "Amara Okafor tutor-7")
-    box.fill("a, b")
-    reads(page, ".paged", "Nobody's name or ID has “a, b”.")
+    box.fill("Müller, Zoë")
+    lists(page, "Zoë Müller pupil-17")
+    box.fill("x, y")
+    reads(page, ".paged", "Nobody's name or ID has “x, y”.")
 
 
 def test_a_person_is_shown_banned_and_let_back_in(school, operate):
@@ -70,6 +74,7 @@ def test_their_data_is_downloaded_whole(school, operate):
     data = json.loads(text)
     assert (name, data["profile"]["id"]) == ("Marcus Webb.json", "tutor-4")
     assert [room["id"] for room in data["rooms"]] == [school.trial, school.lesson]
+    assert [(each["roomId"], each["emoji"]) for each in data["reactions"]] == [(school.lesson, "👍")]
     theirs = [
         "Thanks for coming, Kenji",
         *(text for by, text in LESSON if by == "tutor-4"),
@@ -99,11 +104,31 @@ def test_erasing_asks_first_and_carries_on_until_it_is_done(school, operate, con
     assert chat.getUserRooms(KEY, user=name).status == 200
 
     unfinished = {"status": 503, "headers": {"Retry-After": "1"}, "json": {"error": "Still deleting"}}
-    page.route("**/*action=deleteAccount*", lambda route: route.fulfill(**unfinished), times=1)
+    waiting = []
+    page.route("**/*action=deleteAccount*", lambda route: waiting.append(route), times=1)
     click(page, "Erase account")
-    choose(page, "Erase for good")
+    with page.expect_request("**/*action=deleteAccount*"):
+        choose(page, "Erase for good")
+    for _ in range(3):
+        page.keyboard.press("Escape")
+    page.mouse.click(5, 5)
+    expect(question(page).get_by_role("button", name="Cancel")).to_be_disabled()
+    waiting[0].fulfill(**unfinished)
     announces(page, "Marcus Webb has been erased.")
     lists(page, "Amara Okafor tutor-7", "Ingrid Müller parent-9", "Zoë Müller pupil-17", "佐藤 健二 pupil-23")
     assert chat.contents(school.trial, KEY) == []
     page.goto(f"{page.url}/{name}")
+    is_at(page, "There is no such person")
+
+
+def test_the_open_page_of_someone_who_was_banned_and_erased_says_so(school, operate, console):
+    console.allow("status of 404")
+    page = operate(f"people/{school.names['tutor-4']}")
+    is_at(page, "Marcus Webb")
+    school.chat.banUser(KEY, userId="tutor-4", banned=True)
+    school.chat.deleteAccount(KEY, userId="tutor-4")
+    come_back(page)
+    is_at(page, "This account has been erased")
+    reads(page, "main button", "Lift the ban")
+    click(page, "Lift the ban")
     is_at(page, "There is no such person")

@@ -14,6 +14,7 @@ def test_delete_ban_and_resolve_are_separate_and_a_failed_one_resolves_nothing(
     chat, page = school.chat, operate("reports")
     lists(page, "Zoë Müller reported Marcus Webb In Maths with Zoë “He wants me to keep a secret”")
     reads(page, "#report-count", "1")
+    assert chat.listAudit(KEY)["entries"] == []
     follow(page, "Zoë Müller reported")
     shows(page, *SHOWN)
     reads(page, ".target .bubble, .copy .bubble", OFFER, OFFER)
@@ -39,6 +40,7 @@ def test_delete_ban_and_resolve_are_separate_and_a_failed_one_resolves_nothing(
     choose(page, "Delete message")
     steps = panel(page, "What to do")
     reads(steps, ".button, .pill", "Message deleted", "Ban the author", "Resolve")
+    expect(steps.get_by_role("button", name="Ban the author")).to_be_focused()
     shows(page, *(text for text in SHOWN if text != OFFER))
     reads(page, ".copy .bubble", OFFER)
     assert state() == (False, False, 1)
@@ -46,6 +48,7 @@ def test_delete_ban_and_resolve_are_separate_and_a_failed_one_resolves_nothing(
     click(page, "Ban the author")
     choose(page, "Ban")
     reads(steps, ".button, .pill", "Message deleted", "Author banned", "Resolve")
+    expect(steps.get_by_role("button", name="Resolve")).to_be_focused()
     assert state() == (False, True, 1)
 
     click(page, "Resolve")

@@ -1,10 +1,11 @@
+import html
 import re
 import time
 
 from playwright.sync_api import expect
 
 from tests.e2e.browsing import choose, click, reads, shows
-from tests.e2e.console.school import OFFER, SHOWN
+from tests.e2e.console.school import LESSON, OFFER, SHOWN
 from tests.e2e.console.steps import announces, download, follow, is_at, lists, panel, question
 from tests.support.client import DAY, KEY, As
 from tests.support.listening import open_socket, own_signature, subscribe
@@ -97,7 +98,7 @@ def test_older_pages_a_search_and_the_download_reach_the_whole_room(school, oper
     name, text = download(page, "Download as text")
     assert (name, text.splitlines()[0]) == ("Long.txt", "Long (long)")
     entries = re.findall(r"^[\d-]+ [\d:]+ UTC  (.+)\n    (.+)", text, re.MULTILINE)
-    assert entries == [("Zoë Müller", line) for line in [*numbered(0, 2100), "a & b"]]
+    assert entries == [("Zoë Müller (pupil-17)", line) for line in [*numbered(0, 2100), "a & b"]]
 
 
 def test_deleting_a_message_or_the_room_asks_first(school, operate):
@@ -126,7 +127,7 @@ def test_freezing_and_retention(school, operate):
         return chat.getRoom(KEY, roomId=school.lesson)["room"].get(name)
 
     for button, is_frozen in (("Freeze", True), ("Unfreeze", False)):
-        click(page, button)
+        page.get_by_role("button", name=button).dblclick(delay=200)
         reads(page, ".screen-head .pill", *["Frozen"] * is_frozen, "active")
         assert stored("frozen") is is_frozen
 
@@ -151,13 +152,62 @@ def test_freezing_and_retention(school, operate):
     announces(page, "Messages here are now deleted after 30 days.")
     assert stored("retentionDays") == 30
 
-    for option, value, state in (
-        ("Put on hold", 0, "kept for good"),
-        ("As in the rest", None, "deleted after 365 days"),
+    expect(page.get_by_text("Messages now: deleted after 30 days.")).to_be_visible()
+    expect(page.get_by_role("button", name="Set retention")).to_be_focused()
+    click(page, "Set retention")
+    question(page).get_by_label("Put on hold").check()
+    question(page).get_by_label("Freeze the room too").check()
+    choose(page, "Save")
+    reads(page, ".screen-head .pill", "Frozen", "On hold", "active")
+
+    click(page, "Set retention")
+    question(page).get_by_label("As in the rest").check()
+    choose(page, "Save")
+    reads(question(page), "h2", "End the hold on Maths with Zoë?")
+    assert stored("retentionDays") == 0
+    choose(page, "End the hold")
+    expect(page.get_by_text("Messages now: deleted after 365 days.")).to_be_visible()
+    assert stored("retentionDays") is None
+
+
+def test_nothing_is_deleted_under_a_hold_that_the_page_did_not_show(served, school, operate, console):
+    console.allow("status of 409")
+    chat, page, room = school.chat, operate(), f"rooms/{school.lesson}"
+    refused = "Someone has just put Maths with Zoë on hold, so nothing was deleted."
+    for screen, button, answer, refusal in (
+        (
+            room,
+            "Set retention",
+            "Save",
+            "Someone has just put this room on hold, so your choice was not saved.",
+        ),
+        (f"people/{school.names['tutor-4']}", "Erase account", "Erase for good", refused),
+        (room, "Delete room", "Delete for good", refused),
+        (f"reports/{school.report}", "Delete message", "Delete message", refused),
     ):
-        expect(page.get_by_role("heading", level=1)).to_be_focused()
-        click(page, "Set retention")
-        question(page).get_by_label(option).check()
-        choose(page, "Save")
-        expect(page.get_by_text(f"Messages now: {state}.")).to_be_visible()
-        assert stored("retentionDays") == value
+        chat.putRoom(KEY, roomId=school.lesson, retentionDays=None)
+        page.goto(f"{served.url}/console#/{screen}")
+        click(page, button)
+        chat.putRoom(KEY, roomId=school.lesson, retentionDays=0)
+        choose(page, answer)
+        reads(question(page), "[role=alert], button", refusal, "Close")
+        with page.expect_response("**/*action=getConfig*"):
+            choose(page, "Close")
+        assert OFFER in map(html.unescape, chat.contents(school.lesson, KEY))
+        assert chat.getRoom(KEY, roomId=school.lesson)["room"]["retentionDays"] == 0
+
+
+def test_a_transcript_tells_namesakes_apart_and_has_what_a_reply_answers(school, operate):
+    school.chat.putUsers(KEY, users=[{"id": "pupil-17", "name": "Marcus Webb"}])
+    page = operate(f"rooms/{school.lesson}")
+    expect(page.locator(".head .name").nth(1)).to_have_text("Marcus Webb (tutor-4)")
+    expect(page.locator(".head .name").nth(2)).to_have_text("Marcus Webb (pupil-17)")
+    text = re.sub(r"[\d-]+ [\d:]+ UTC", "TIME", download(page, "Download as text")[1])
+    assert text.split("\n\n")[5].splitlines() == [
+        "TIME  Marcus Webb (pupil-17)",
+        f"  In reply to TIME  Marcus Webb (tutor-4): “{LESSON[3][1]}”",
+        "    Oh, so it's 2 and 3!",
+        "  👍 Marcus Webb (tutor-4)",
+    ]
+    follow(page, "Audit")
+    lists(page, "Dana downloaded the messages in Maths with Zoë", "Dana read the messages in Maths with Zoë")
