@@ -1,16 +1,19 @@
 // Signing in, looking after one's own account, and dealing with other people.
 
 import { ChatError } from "../client/index.js";
-import { chat, me } from "./chat.js";
+import { chat, config, isAdmin, me } from "./chat.js";
 import { ask, showDialog } from "./dialog.js";
-import { attempt, button, byId, inputById } from "./dom.js";
+import { byId, fill, inputById, onceButton, showOnly } from "./dom.js";
 import * as pane from "./pane.js";
+
+const mayBlock = () => !config.features.forbidden?.includes("block");
 
 export function signIn() {
   showDialog("sign-in", (field, pressed) => {
     const credentials = { username: field("username"), password: field("password") };
     return pressed?.value === "up" ? chat.signUp(credentials) : chat.signIn(credentials);
   });
+  showOnly({ "sign-up": config.signUp === "open" });
 }
 
 export function signOut() {
@@ -37,26 +40,23 @@ export function account() {
     await chat.call("setPassword", { password: field("password"), currentPassword: field("current") });
     pane.mention("Your password is changed.");
   });
+  const isSelfService = isAdmin() || !config.features.managed;
+  showOnly({
+    "own-name": isSelfService,
+    "current-password": config.access === "strict",
+    blocked: mayBlock(),
+    "manage-someone": isAdmin() || mayBlock(),
+    "delete-account": isSelfService && me() !== config.admin,
+  });
   inputById("display-name").value = chat.profile(me() ?? "").getSnapshot().name ?? "";
   /** @param {() => void} next */
   const thenOpen = (next) => () => {
     close();
     next();
   };
-  /** @type {() => void} */
-  const listBlocked = () =>
-    byId("blocked").replaceChildren(
-      ...chat.blocked
-        .getSnapshot()
-        .users.map((user) =>
-          button(
-            "",
-            () => attempt(error, () => setBlocked(user, false).then(listBlocked)),
-            `Unblock ${user}`,
-          ),
-        ),
-    );
-  listBlocked();
+  const unblock = (/** @type {string} */ user) =>
+    onceButton(`Unblock ${user}`, "Unblocked", error, () => setBlocked(user, false));
+  fill(byId("blocked"), ...chat.blocked.getSnapshot().users.map(unblock));
   byId("manage-someone").onclick = thenOpen(person);
   byId("sign-out-everywhere").onclick = thenOpen(() =>
     ask("Sign out on all your devices, this one too?", "Sign out", async () => {
@@ -81,6 +81,7 @@ function person() {
       askToBan(user);
     }
   });
+  showOnly({ "about-blocking": mayBlock(), block: mayBlock(), "admin-tools": isAdmin() });
   // The admin has three things to choose from, so Enter must not pick one.
   scope.listen(byId("person-name"), "keydown", (event) => {
     if (event.key === "Enter" && !byId("admin-tools").hidden) event.preventDefault();
@@ -115,6 +116,4 @@ function deleteAccount() {
 }
 
 /** @param {string} user @param {boolean} isBlocked */
-async function setBlocked(user, isBlocked) {
-  await chat.call("blockUser", { user, blocked: isBlocked });
-}
+const setBlocked = (user, isBlocked) => chat.call("blockUser", { user, blocked: isBlocked });

@@ -1,10 +1,10 @@
 // The page's one client, and what every view needs to know.
 
+import { slot } from "../client/base/saved.js";
 import { createChat } from "../client/index.js";
 import { Realtime } from "../realtime.js";
 
 /** @import { Wire } from "../client/types.js" */
-/** @typedef {Required<Wire.Config>} Config */
 
 export const chat = createChat({
   url: new URL("api/chat-rooms", location.href),
@@ -14,7 +14,26 @@ export const chat = createChat({
   push: { worker: "push-worker.js", url: "./#room/{roomId}" },
 });
 
+/** The page shows no view until `loadConfig` or `recallConfig` has filled this in. */
+export const config = /** @type {Required<Wire.Config>} */ ({});
+
+const lastConfig = slot(localStorage, `chat-rooms:${location.pathname}:config`);
+
+export async function loadConfig() {
+  lastConfig.write(Object.assign(config, await chat.config()));
+}
+
+/** Takes the settings of the last visit, and says whether there were any. */
+export const recallConfig = () => "features" in Object.assign(config, lastConfig.read());
+
 export const me = () => chat.session.getSnapshot().username;
+
+export const isAdmin = () => me() === config.admin;
 
 /** @param {Wire.Room} room */
 export const kindOf = (room) => room.type ?? "public";
+
+/** @param {{ id: string }} room */
+export function enter({ id }) {
+  location.hash = `room/${id}`;
+}

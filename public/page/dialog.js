@@ -1,54 +1,46 @@
-// Opens one of the page's forms.
+// Opens one of the page's forms in a dialog, which leaves the page when it closes or the session ends.
 
-import { Scope } from "../client/base/scope.js";
-import { attempt, byId } from "./dom.js";
+import { byId, h } from "./dom.js";
+import { createForm } from "./form.js";
+import { sessionScope } from "./session.js";
 
-/**
- * Enter in a field presses the button that its `data-enter` names, and else the form's first.
- * @param {string} name
- * @param {(field: (name: string) => string, pressed: HTMLButtonElement | null, form: HTMLFormElement) => unknown} submit
- *   the dialog closes once it has succeeded
- */
+/** @param {string} name @param {import("./form.js").Submit} [submit] the dialog closes once it has succeeded */
 export function showDialog(name, submit) {
-  const dialog = /** @type {HTMLDialogElement} */ (byId(`${name}-dialog`));
-  const form = /** @type {HTMLFormElement} */ (dialog.querySelector("form"));
-  const error = /** @type {Element} */ (form.querySelector(".error"));
-  const scope = new Scope();
+  const scope = sessionScope().child();
   const close = () => scope.close();
-  let isBusy = false;
-  form.reset();
-  error.textContent = "";
-  scope.add(() => dialog.close());
-  scope.listen(dialog, "close", () => dialog.open || close());
-  scope.listen(form.querySelector(".cancel") ?? undefined, "click", close);
-  scope.listen(form, "keydown", (event) => {
-    if (event.key !== "Enter" || event.isComposing || !event.target.dataset.enter) return;
-    event.preventDefault();
-    byId(event.target.dataset.enter).click();
+  const { form, error } = createForm(name, async (field, pressed) => {
+    if (!submit) return;
+    await submit(field, pressed);
+    close();
   });
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    if (isBusy) return;
-    isBusy = true;
-    const fields = new FormData(form);
-    await attempt(error, async () => {
-      await submit(
-        (field) => String(fields.get(field) ?? ""),
-        /** @type {HTMLButtonElement | null} */ (event.submitter),
-        form,
-      );
-      close();
-    });
-    isBusy = false;
-  };
+  const title = /** @type {Element} */ (form.firstElementChild);
+  title.id ||= `${name}-title`;
+  const dialog = h("dialog", "", { id: `${name}-dialog`, "aria-labelledby": title.id, onclose: close }, form);
+  form.querySelector(".cancel")?.addEventListener("click", close);
+  scope.add(() => {
+    dialog.close(); // This gives the focus back to what opened it.
+    dialog.remove();
+  });
+  document.body.append(dialog);
   dialog.showModal();
-  return { error, close, scope };
+  return { form, error, close, scope };
 }
 
 /** @param {string} question @param {string} yes @param {() => unknown} work */
 export function ask(question, yes, work, look = "danger") {
+  showDialog("ask", work);
   byId("question").textContent = question;
   Object.assign(byId("yes"), { textContent: yes, className: look });
-  showDialog("ask", work);
   if (look !== "danger") byId("yes").focus();
+}
+
+/** The first click may open or close a dialog, and the second would press whatever has come under the pointer. */
+export function ignoreDoubleClicks() {
+  /** @param {MouseEvent} event */
+  function ignore(event) {
+    if (event.detail < 2 || !(/** @type {Element} */ (event.target).closest("button"))) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+  addEventListener("click", ignore, { capture: true });
 }

@@ -11,7 +11,7 @@ let activityTimer = 0;
 
 export const element = /** @type {ChatRoom} */ (byId("room"));
 
-/** A line that goes by itself. @param {string} text */
+/** Shows a line that goes by itself. @param {string} text */
 export function mention(text, ms = PASSING_MS) {
   clearTimeout(activityTimer);
   byId("activity").textContent = text;

@@ -5,7 +5,9 @@ import { chat } from "./chat.js";
 
 /** @import { Wire } from "../client/types.js" */
 
-/** @param {Wire.Profiles} answer @returns {Map<string, string>} by username */
+const BATCH = 100;
+
+/** Maps each username to the name to show. @param {Wire.Profiles} answer @returns {Map<string, string>} */
 export const namesIn = ({ profiles, selfNamed = [] }) =>
   new Map(
     profiles.map((each) => [
@@ -14,11 +16,22 @@ export const namesIn = ({ profiles, selfNamed = [] }) =>
     ]),
   );
 
-/** Past the first 100, a username has to do. @param {string[]} usernames */
+/** @param {readonly string[]} usernames */
 export async function namesOf(usernames) {
-  const users = usernames.slice(0, 100);
-  const names = namesIn(
-    users.length ? await chat.call("getProfiles", { users, selfNamed: "1" }) : { profiles: [] },
-  );
+  const batches = [];
+  for (let start = 0; start < usernames.length; start += BATCH)
+    batches.push(chat.call("getProfiles", { users: usernames.slice(start, start + BATCH), selfNamed: "1" }));
+  const names = new Map((await Promise.all(batches)).flatMap((answer) => [...namesIn(answer)]));
   return (/** @type {string} */ username) => names.get(username) ?? username;
+}
+
+export async function bannedUsernames() {
+  const names = [];
+  for (let hasMore = true; hasMore; ) {
+    /** @type {Wire.Bans} */
+    const page = await chat.call("listBans", { offset: names.length });
+    names.push(...page.users);
+    hasMore = page.hasMore;
+  }
+  return names;
 }

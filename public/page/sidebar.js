@@ -1,11 +1,21 @@
-// Around the inbox: the state of the connection, the self-destructing rooms, and the count in the tab's title.
+// All that is around the inbox: the buttons, who is signed in, the connection, and the count in the tab's title.
 
+import { author, avatar } from "../client/elements/people.js";
+import { STRINGS } from "../client/elements/strings.js";
+import { ENDINGS } from "../client/elements/view.js";
 import { unreadIn } from "../client/rooms/inbox-rows.js";
-import { chat } from "./chat.js";
-import { byId, fill, h } from "./dom.js";
+import * as accountDialogs from "./account-dialogs.js";
+import { tellOfBars } from "./barred.js";
+import { chat, config, isAdmin, me } from "./chat.js";
+import { byId, fill, h, showOnly } from "./dom.js";
+import { countReports, moderation } from "./moderation.js";
 import * as pane from "./pane.js";
-import { secretRooms } from "./secret-rooms.js";
+import * as roomDialogs from "./room-dialogs.js";
+import { secretRooms } from "./secret/seats.js";
+import { createSecretRoom } from "./secret/view.js";
+import { forEachSession } from "./session.js";
 
+/** @import { Scope } from "../client/base/scope.js" */
 /** @import { ChatInbox } from "../client/elements/types.js" */
 
 const CONNECTION = {
@@ -14,8 +24,37 @@ const CONNECTION = {
   live: "Live",
   failed: "Not live. Reload to try again.",
 };
+const CLICKS = {
+  "sign-in": accountDialogs.signIn,
+  account: accountDialogs.account,
+  "sign-out": accountDialogs.signOut,
+  moderation,
+  "new-menu": () => byId("new-menu").hidePopover(),
+  "new-public": roomDialogs.publicRoom,
+  "new-private": roomDialogs.privateRoom,
+  "new-group": roomDialogs.group,
+  "new-secret": () => pane.attempt(createSecretRoom),
+};
 
 export const inbox = /** @type {ChatInbox} */ (byId("inbox"));
+
+export function startSidebar() {
+  for (const [id, onClick] of Object.entries(CLICKS)) byId(id).onclick = onClick;
+  inbox.addEventListener("room-select", ({ detail: { roomId, messageId } }) => {
+    const hash = messageId ? `#room/${roomId}/${messageId}` : `#room/${roomId}`;
+    if (hash === location.hash) pane.element.messageId = messageId;
+    else location.hash = hash;
+  });
+  secretRooms.subscribe(showSecretRooms);
+  chat.connection.subscribe(({ status }) => {
+    fill(byId("connection"), CONNECTION[status]).className = status;
+  });
+  chat.session.subscribe(({ ended }) => fill(byId("session-ended"), ended && STRINGS[ENDINGS[ended]]));
+  forEachSession((scope) => {
+    showRooms(scope);
+    showAccount(scope);
+  });
+}
 
 export function showSecretRooms() {
   const links = secretRooms.getSnapshot().seats.map(({ id, endsAt }) => {
@@ -30,20 +69,38 @@ export function showSecretRooms() {
   fill(byId("secret-rooms"), ...links);
 }
 
-export function startSidebar() {
+/** @param {Scope} scope */
+function showRooms(scope) {
   inbox.chat = chat;
-  inbox.addEventListener("room-select", ({ detail: { roomId, messageId } }) => {
-    const hash = messageId ? `#room/${roomId}/${messageId}` : `#room/${roomId}`;
-    if (hash === location.hash) pane.element.messageId = messageId;
-    else location.hash = hash;
-  });
-  secretRooms.subscribe(showSecretRooms);
-  chat.inbox.subscribe(({ rooms }) => {
+  const stop = chat.inbox.subscribe(({ rooms }) => {
     const total = unreadIn(rooms);
     document.title = total ? `(${total}) Chat rooms` : "Chat rooms";
   });
-  chat.connection.subscribe(({ status }) => {
-    fill(byId("connection"), CONNECTION[status]).className = status;
+  scope.add(stop);
+  tellOfBars(scope);
+}
+
+/** @param {Scope} scope */
+function showAccount(scope) {
+  const username = me();
+  showButtons();
+  fill(byId("me"));
+  if (username)
+    scope.add(chat.profile(username).subscribe((own) => fill(byId("me"), avatar(own), author(own))));
+  if (isAdmin()) countReports(scope);
+}
+
+function showButtons() {
+  const { managed } = config.features;
+  showOnly({
+    "sign-in": !me(),
+    account: me(),
+    "sign-out": me(),
+    moderation: isAdmin(),
+    "to-console": isAdmin() && managed,
+    new: isAdmin() || !managed,
+    "new-public": isAdmin(),
+    "new-private": me(),
+    "new-group": me(),
   });
-  byId("new-menu").onclick = () => byId("new-menu").hidePopover();
 }

@@ -1,4 +1,4 @@
-"""Rooms on the chat page, in real Chromium and in both access modes."""
+"""Rooms on the chat page, in real Chromium and in each access mode."""
 
 import re
 
@@ -13,6 +13,7 @@ from tests.e2e.browsing import (
     fill,
     listed,
     new,
+    reads,
     say,
     shows,
     sign_in,
@@ -22,9 +23,14 @@ from tests.support.client import PASSWORD
 from tests.support.processes import until
 
 
-@pytest.fixture(params=["syaos", "strict"])
-def chat(request, site):
-    return site(CHAT_ACCESS=request.param)
+@pytest.fixture(params=["syaos", "members", "strict"])
+def access(request):
+    return request.param
+
+
+@pytest.fixture
+def chat(access, site):
+    return site(CHAT_ACCESS=access)
 
 
 def test_a_new_user_signs_up_and_a_message_crosses_as_typed(chat, ryo, bob, visit):
@@ -44,7 +50,9 @@ def test_a_new_user_signs_up_and_a_message_crosses_as_typed(chat, ryo, bob, visi
     expect(bob.get_by_role("log")).to_have_text(f"alice: {typed}")
 
 
-def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice, bob, eve, visit, console):
+def test_a_private_room_is_opened_once_and_says_who_can_read_it(
+    access, chat, ryo, alice, bob, eve, visit, console
+):
     console.allow("status of 40[34]")  # for the outsider, and once the room has gone
     chat.public(ryo)
     alice, bob, eve = (visit(chat, login) for login in (alice, bob, eve))
@@ -56,9 +64,8 @@ def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice
         choose(alice, "Create")
         expect(title(alice)).to_have_text("bob")
     assert chat.db.scard("chat:rooms") == 2
-    is_strict = chat.getConfig()["access"] == "strict"
     expect(alice.locator("[slot=detail]")).to_have_text(
-        "Private room · 2 members" if is_strict else "2 members · anyone can read it on this server"
+        "2 members · anyone can read it on this server" if access == "syaos" else "Private room · 2 members"
     )
 
     say(alice, "just us")
@@ -71,13 +78,27 @@ def test_a_private_room_is_opened_once_and_says_who_can_read_it(chat, ryo, alice
     expect(bob.locator("chat-inbox .badge")).to_have_count(0)
     expect(alice.locator(".receipt")).to_have_text("Read by bob")
     eve.goto(alice.url)
-    expect(eve.locator("chat-room")).to_contain_text("you are not in it" if is_strict else "but not write")
+    expect(eve.locator("chat-room")).to_contain_text(
+        "but not write" if access == "syaos" else "you are not in it"
+    )
     click(bob, "About this room")
     choose(bob, "Leave")
-    expect(bob.locator("#question")).to_have_text(
-        "Leaving deletes this room and all of its messages, for alice too."
-    )
-    choose(bob, "Leave")
+    if access == "strict":
+        reads(bob, "#question", "Leave this room? alice keeps its messages, and you cannot come back.")
+        choose(bob, "Leave")
+        expect(bob.locator("chat-inbox .title")).to_have_text(["#general"])
+        shows(alice, "just us")
+        click(alice, "About this room")
+        choose(alice, "Leave")
+        reads(
+            alice,
+            "#question",
+            "You are the last one here, so leaving deletes this room and all of its messages.",
+        )
+        choose(alice, "Leave")
+    else:
+        reads(bob, "#question", "Leaving deletes this room and all of its messages, for alice too.")
+        choose(bob, "Leave")
     for page in (alice, bob):
         expect(page.locator("chat-inbox .title")).to_have_text(["#general"])
 

@@ -139,11 +139,13 @@ def test_a_chosen_name_shows_with_its_username_and_a_report_reaches_the_admin(ch
     choose(admin, "Delete message")
     choose(admin, "Delete")
     expect(admin.locator("article")).to_contain_text("The message has been deleted.")
+    admin.reload()
+    click(admin, "Reports 1")
+    expect(admin.locator("article")).to_contain_text("The message has been deleted.")
     for name in ("Ban bob", "Ban", "Lift the ban on The Admin @bob", "Resolve"):
         choose(admin, name)
-    expect(admin.locator("#moderation-dialog")).to_contain_text(
-        re.compile("No open reports.*Nobody is banned", re.DOTALL)
-    )
+    reads(admin, "dialog", "Reports Resolved. No open reports. Bans Ban lifted Close")
+    assert chat.listBans(ryo)["users"] == []
     shows(page)
 
 
@@ -158,7 +160,24 @@ def test_a_report_from_an_apps_room_says_who_can_delete_its_message(world, visit
     [report] = world.chat.listReports(KEY)["reports"]
     world.chat.resolveReport(KEY, reportId=report["id"])
     choose(admin, "Resolve")
-    reads(admin, "#reports, #moderation-dialog .error", "No open reports.", "")
+    reads(admin, "dialog", "Reports Resolved. No open reports. Bans Nobody is banned. Close")
+
+
+def test_a_second_click_on_resolve_meets_no_other_report(chat, ryo, alice, bob, visit):
+    room = chat.private(alice, "bob")
+    for text in ("one", "two", "three"):
+        chat.reportMessage(alice, roomId=room, messageId=chat.say(bob, room, text)["message"]["id"])
+    admin = visit(chat, ryo)
+    click(admin, "Reports 3")
+    resolve = admin.get_by_role("button", name="Resolve")
+    expect(resolve).to_have_count(3)
+    first, *others = [each.bounding_box() for each in resolve.all()]
+    for _ in range(2):
+        admin.mouse.click(first["x"] + 9, first["y"] + 9)
+        expect(admin.locator("#report-count")).to_have_text("2")
+    assert [each.bounding_box() for each in resolve.all()] == others
+    reads(admin, "blockquote", "two", "three")
+    assert len(chat.listReports(ryo)["reports"]) == 2
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -189,7 +208,17 @@ def test_axe_finds_no_violation(site, disk_bucket, visit, options, scheme):
     page.locator("chat-room").get_by_role("searchbox").fill("tent")
     expect(page.locator(".result")).to_have_count(1)
     assert violations(page) == []
-    for dialog in page.locator("body > dialog:not(#ask-dialog)").all():
-        dialog.evaluate("(dialog) => dialog.showModal()")
+    page.goto(f"{chat.http.base_url}/#")
+    for steps in (
+        ["#new", "#new-private"],
+        ["#new", "#new-group"],
+        ["#account"],
+        ["#account", "#manage-someone"],
+        ["#account", "#delete-account"],
+        ["#sign-out", "#sign-in"],
+    ):
+        for button in steps:
+            page.locator(button).click()
+        expect(page.get_by_role("dialog")).to_be_visible()
         assert violations(page) == []
-        dialog.evaluate("(dialog) => dialog.close()")
+        page.keyboard.press("Escape")

@@ -3,7 +3,20 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, choose, click, fill, listed, new, settles, shows, title, uncovered
+from tests.e2e.browsing import (
+    PHONE,
+    choose,
+    click,
+    fill,
+    listed,
+    new,
+    reads,
+    say,
+    settles,
+    shows,
+    title,
+    uncovered,
+)
 from tests.support.client import PASSWORD
 
 
@@ -81,17 +94,25 @@ def test_cancel_stops_a_deletion_that_is_retrying(chat, alice, visit, console):
     assert len(tries) == 1
 
 
-def test_a_creator_bars_a_member_and_lifts_the_bar(chat, alice, bob, visit):
-    page = visit(chat, alice, f"/#room/{chat.group(alice, bob)}")
+def test_a_barred_member_is_told_why_until_the_bar_is_lifted(chat, alice, bob, visit, console):
+    console.allow("status of 403")
+    path = f"/#room/{chat.group(alice, bob)}"
+    page, inside, elsewhere = visit(chat, alice, path), visit(chat, bob, path), visit(chat, bob)
+    expect(title(inside)).to_have_text("Team")
+    expect(listed(elsewhere, "Team")).to_be_visible()
     click(page, "About this room")
     choose(page, "Bar bob")
     choose(page, "Bar")
     expect(page.locator("#members bdi")).to_have_text(["alice"])
-    assert chat.joinGroup(bob, name="Team").status == 403
+    expect(elsewhere.locator("#activity")).to_have_text("You are barred from the group “Team”.")
+    why = "You are barred from this group Its creator or the admin can lift the bar. Back to the rooms"
+    reads(inside, "#notice", why)
+    inside.reload()
+    reads(inside, "#notice", why)
     page.reload()
     click(page, "About this room")
     choose(page, "Lift the bar on bob")
-    expect(page.locator("#barred")).to_be_hidden()
+    reads(page, "#barred", "bob Lifted")
     assert chat.joinGroup(bob, name="Team").status == 200
 
 
@@ -139,3 +160,18 @@ def test_a_page_that_is_opened_during_an_outage_starts_by_itself(chat, ryo, new_
     expect(page.locator("#notice")).to_contain_text("Trying again")
     page.unroute_all()
     shows(page, "hello")
+
+
+def test_a_waiting_message_shows_after_a_reload_in_an_outage(chat, alice, bob, visit, console):
+    console.allow_outage()
+    room = chat.private(alice, "bob")
+    page = visit(chat, alice, f"/#room/{room}")
+    expect(title(page)).to_have_text("bob")
+    page.route("**/api/**", lambda route: route.abort())
+    say(page, "ring twice")
+    shows(page, "[pending] ring twice")
+    page.reload()
+    shows(page, "[pending] ring twice")
+    page.unroute_all()
+    shows(page, "ring twice")
+    assert chat.contents(room, bob) == ["ring twice"]

@@ -1,17 +1,16 @@
 // A self-destructing room in the main pane. It has no versions, so it is fetched whole.
 
-import { asChatError } from "../client/base/http.js";
-import { refresher } from "../client/base/refresher.js";
-import { SUBSCRIBED } from "../realtime.js";
-import { chat } from "./chat.js";
-import { ask } from "./dialog.js";
-import { button, fill, h, inWords } from "./dom.js";
-import * as pane from "./pane.js";
-import { secretChat } from "./secret-chat.js";
-import { noteSeat, withoutStaleSeats } from "./secret-rooms.js";
+import { asChatError } from "../../client/base/http.js";
+import { refresher } from "../../client/base/refresher.js";
+import { SUBSCRIBED } from "../../realtime.js";
+import { chat, me } from "../chat.js";
+import { ask } from "../dialog.js";
+import { button, fill, h, inWords } from "../dom.js";
+import * as pane from "../pane.js";
+import { secretChat } from "./chat.js";
+import { forgetSeat, rememberSeat, removeStaleCookie } from "./seats.js";
 
-/** @import { Config } from "./chat.js" */
-/** @import { Scope } from "../client/base/scope.js" */
+/** @import { Scope } from "../../client/base/scope.js" */
 
 const ENDINGS = {
   missing: ["Room not found", "It has ended, or the link is wrong."],
@@ -22,14 +21,14 @@ const ENDINGS = {
 const WAITING_POLL_SECONDS = 5;
 
 export async function createSecretRoom() {
-  await withoutStaleSeats();
+  await removeStaleCookie();
   const { roomId } = await chat.call("createEphemeralRoom");
   await chat.call("joinEphemeralRoom", { roomId });
   location.hash = `secret/${roomId}`;
 }
 
-/** @param {Scope} scope @param {string} roomId @param {Config} config */
-export function showSecretRoom(scope, roomId, config) {
+/** @param {Scope} scope @param {string} roomId */
+export function showSecretRoom(scope, roomId) {
   const detail = h("span", "", { slot: "detail" });
   /** @type {ReturnType<typeof secretChat> | undefined} */
   let seated;
@@ -40,7 +39,7 @@ export function showSecretRoom(scope, roomId, config) {
   function end(ending) {
     if (!scope.isOpen) return;
     scope.close();
-    noteSeat(roomId);
+    forgetSeat(roomId);
     const [title, text] = ENDINGS[ending];
     pane.showNotice(title, text);
   }
@@ -77,7 +76,9 @@ export function showSecretRoom(scope, roomId, config) {
   }
 
   async function refresh() {
-    await withoutStaleSeats();
+    // A session that ended while the page was closed takes its seats with it, and only a call finds that out.
+    if (!seated && me()) await chat.call("verifyToken");
+    await removeStaleCookie();
     const room = await chat.call("getEphemeralRoom", { roomId });
     if (!scope.isOpen) return;
     participants = room.participants;
@@ -87,9 +88,9 @@ export function showSecretRoom(scope, roomId, config) {
 
   /** @param {number} seat @param {number} ttl */
   function enter(seat, ttl) {
-    const secret = secretChat(scope, roomId, seat, config);
+    const secret = secretChat(scope, roomId, seat);
     endsAt = Date.now() + ttl * 1000;
-    noteSeat(roomId, endsAt);
+    rememberSeat({ id: roomId, endsAt });
     const destroy = () =>
       chat.call("destroyEphemeralRoom", { roomId }).then(
         () => end("destroyed"),
@@ -107,7 +108,7 @@ export function showSecretRoom(scope, roomId, config) {
         if (event === "room-message") secret.take([], [data.message]);
       }),
     );
-    refreshSoon(); // the list of rooms may have subscribed already, and then no event says to
+    refreshSoon(); // The list of rooms may have subscribed already, and then SUBSCRIBED does not come.
     tick();
     return secret;
   }
@@ -117,7 +118,7 @@ export function showSecretRoom(scope, roomId, config) {
     if (left <= 0) return end("expired");
     const clock = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`;
     fill(detail, `Ends in ${clock}${participants < 2 ? " · waiting for someone" : ""}`);
-    if (participants < 2 && ++ticks % WAITING_POLL_SECONDS === 0) refreshSoon(); // joining sends no event
+    if (participants < 2 && ++ticks % WAITING_POLL_SECONDS === 0) refreshSoon(); // Joining sends no event.
     scope.after(1000, tick);
   }
 

@@ -1,11 +1,11 @@
 // The self-destructing rooms that this browser has a seat in. The seat itself is a cookie.
 
-import { refresher } from "../client/base/refresher.js";
-import { slot } from "../client/base/saved.js";
-import { Scope } from "../client/base/scope.js";
-import { Store } from "../client/base/store.js";
-import { SUBSCRIBED } from "../realtime.js";
-import { chat } from "./chat.js";
+import { refresher } from "../../client/base/refresher.js";
+import { slot } from "../../client/base/saved.js";
+import { Scope } from "../../client/base/scope.js";
+import { Store } from "../../client/base/store.js";
+import { SUBSCRIBED } from "../../realtime.js";
+import { chat } from "../chat.js";
 
 /** @typedef {{ id: string, endsAt: number }} Seat */
 
@@ -20,12 +20,18 @@ const watched = new Map();
 /** @type {Promise<void> | undefined} */
 let removal;
 
-/** @param {string} [id] @param {number} [endsAt] without it, the room is forgotten */
-export function noteSeat(id, endsAt = 0) {
-  /** @type {Seat[]} */
-  const others = (stored.read() ?? []).filter((/** @type {Seat} */ seat) => seat.id !== id);
-  const seats = [...others, ...(id ? [{ id, endsAt }] : [])].filter((seat) => seat.endsAt > Date.now());
-  seats.sort((a, b) => a.endsAt - b.endsAt);
+/** @returns {Seat[]} */
+const storedSeats = () => stored.read() ?? [];
+
+/** @param {Seat} seat */
+export const rememberSeat = (seat) => keepSeats([...storedSeats().filter(({ id }) => id !== seat.id), seat]);
+
+/** @param {string} roomId */
+export const forgetSeat = (roomId) => keepSeats(storedSeats().filter(({ id }) => id !== roomId));
+
+/** Stores, lists and watches those whose time is not up. @param {Seat[]} all */
+function keepSeats(all) {
+  const seats = all.filter((seat) => seat.endsAt > Date.now()).sort((a, b) => a.endsAt - b.endsAt);
   stored.write(seats.length ? seats : null);
   for (const [other, scope] of watched)
     if (!seats.some((seat) => seat.id === other) && watched.delete(other)) scope.close();
@@ -39,29 +45,28 @@ function watch({ id, endsAt }) {
   const check = refresher(
     scope,
     () => chat.call("getEphemeralRoom", { roomId: id }),
-    (error) => error.isPassing || noteSeat(id),
+    (error) => error.isPassing || forgetSeat(id),
     0,
   );
-  scope.after(endsAt - Date.now(), () => noteSeat(id));
+  scope.after(endsAt - Date.now(), () => forgetSeat(id));
   scope.add(
     chat.listen(`private-room-${id}`, (event) => {
-      if (event === "chat.destroy") noteSeat(id);
+      if (event === "chat.destroy") forgetSeat(id);
       if (event === SUBSCRIBED || event === "pusher:subscription_error") check();
     }),
   );
   return scope;
 }
 
-/** So that the next person at this browser cannot open them. */
+/** Gives up every seat, so that the next person at this browser cannot open those rooms. */
 export function giveUpSeats() {
   staleCookie.write({});
-  stored.write(null);
-  noteSeat();
-  refresher(new Scope(), withoutStaleSeats, () => {}, 0)();
+  keepSeats([]);
+  refresher(new Scope(), removeStaleCookie, () => {}, 0)();
 }
 
-/** Wait for it before any request that the cookie goes with. */
-export async function withoutStaleSeats() {
+/** Has the server remove a cookie that was given up. Every request that the cookie goes with waits for this. */
+export async function removeStaleCookie() {
   if (!staleCookie.read()) return;
   removal ??= chat
     .call("forgetEphemeralRooms")
@@ -72,5 +77,5 @@ export async function withoutStaleSeats() {
   await removal;
 }
 
-addEventListener("storage", ({ key }) => key === "chat-rooms:seats" && noteSeat());
-noteSeat();
+addEventListener("storage", ({ key }) => key === "chat-rooms:seats" && keepSeats(storedSeats()));
+keepSeats(storedSeats());

@@ -1,27 +1,24 @@
 // A self-destructing room in the shape of a chat, so that <chat-room> can show it. It can only read and send.
 
-import { Store } from "../client/base/store.js";
-import { pending, plain } from "../client/rooms/message.js";
-import { LOADING_ROOM } from "../client/rooms/room.js";
-import { newKey, Outbox } from "../client/sending/outbox.js";
-import { UnsentStore } from "../client/sending/unsent.js";
-import { chat } from "./chat.js";
+import { Store } from "../../client/base/store.js";
+import { pending, plain } from "../../client/rooms/message.js";
+import { LOADING_ROOM } from "../../client/rooms/room.js";
+import { newKey, Outbox } from "../../client/sending/outbox.js";
+import { UnsentStore } from "../../client/sending/unsent.js";
+import { chat, config } from "../chat.js";
 
-/** @import { Scope } from "../client/base/scope.js" */
-/** @import { Chat, Wire } from "../client/types.js" */
-/** @import { Config } from "./chat.js" */
+/** @import { Scope } from "../../client/base/scope.js" */
+/** @import { Chat, Wire } from "../../client/types.js" */
 
-/** @param {Scope} scope @param {string} roomId @param {number} seat @param {Config} config */
-export function secretChat(scope, roomId, seat, config) {
+/** @param {Scope} scope @param {string} roomId @param {number} seat */
+export function secretChat(scope, roomId, seat) {
   const me = `seat-${seat}`;
   const [own, theirs] = [me, `seat-${3 - seat}`].map(
     (username) => new Store({ username, name: username === me ? "You" : "Them", isSelfNamed: false }),
   );
   const profile = (/** @type {string} */ username) => (username === me ? own : theirs);
   const live = new Store(LOADING_ROOM);
-  const outbox = new Outbox({ scope, unsent: new UnsentStore(undefined, null, false) }, roomId, deliver, () =>
-    take([]),
-  );
+  const outbox = new Outbox({ scope, unsent: new UnsentStore() }, roomId, deliver, () => take([]));
   /** @type {Wire.Message[]} */
   let held = [];
 
@@ -39,7 +36,7 @@ export function secretChat(scope, roomId, seat, config) {
     });
   }
 
-  /** @param {import("../client/sending/outbox.js").Entry} entry */
+  /** @param {import("../../client/sending/outbox.js").Entry} entry */
   async function deliver({ unsent: { text, key } }) {
     const { message } = await chat.call("sendEphemeralMessage", { roomId, content: text, clientId: key });
     take([], [message]);
