@@ -74,9 +74,11 @@ class Text(Field[str]):
     """Empty when absent, because the contract words each such refusal in its own way."""
 
     def check(self, value: object, label: str) -> str:
-        if not isinstance(value, str | None):
+        if value is None:
+            return ""
+        if not isinstance(value, str):
             raise must_be(label, "a string")
-        return text.without_half_pairs(value or "")
+        return text.without_half_pairs(value)
 
 
 class Needed(Text):

@@ -22,7 +22,7 @@ class Event(NamedTuple):
     data: Mapping[str, object]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Reply(Generic[Body]):
     body: Body
     status: int = 200

@@ -63,14 +63,13 @@ class Request:
         return value if isinstance(value, dict) else {}
 
     def value(self, *path: str) -> object:
-        """What a POST's body has at this path, or the query of another method. None if it is absent."""
-        value: object = self.body if self.method == "POST" else dict(self.query)
-        for depth, name in enumerate(path):
-            if not isinstance(value, dict):
-                raise ApiError(400, f"{'.'.join(path[:depth])} must be an object")
-            if (value := value.get(name)) is None:
-                break
-        return value
+        """Returns what a POST's body, or another method's query, has at this path. None if it is absent."""
+        if len(path) == 1:
+            return (self.body if self.method == "POST" else self.query).get(path[0])
+        parent = self.value(*path[:-1])
+        if not isinstance(parent, dict | None):
+            raise ApiError(400, f"{'.'.join(path[:-1])} must be an object")
+        return parent.get(path[-1]) if parent else None
 
 
 def _parsed(body: bytes) -> object:

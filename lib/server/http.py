@@ -6,7 +6,7 @@ import socket
 import sys
 import time
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import httptools
 import uvicorn
@@ -63,6 +63,7 @@ class _Http(HttpToolsProtocol):
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
+        self._joining = _JoiningWriter(transport)
         self._due = time.monotonic() + PATIENCE_SECONDS
         self._watch()
 
@@ -96,6 +97,8 @@ class _Http(HttpToolsProtocol):
             self._declined_head = b"\r\n".join([*lines, b"", b""])
         else:
             super().on_headers_complete()
+            if self.cycle:
+                self.cycle.transport = cast(asyncio.Transport, self._joining)
 
     def _unsupported_upgrade_warning(self) -> None:
         """The parser takes the body after an offer such as `Upgrade: h2c` for the other protocol.
@@ -118,3 +121,26 @@ class _Http(HttpToolsProtocol):
         self._watching = self.loop.call_later(PATIENCE_SECONDS / 4, self._watch)
         if self._due and time.monotonic() > self._due:
             self.transport.abort()
+
+
+class _JoiningWriter:
+    """Joins an answer's head and body, which uvicorn writes apart, to save a system call and a packet."""
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport, self._held = transport, b""
+
+    def write(self, data: bytes) -> None:
+        if self._held or not data.startswith(b"HTTP/"):
+            self._flush(data)
+        else:
+            self._held = data
+            asyncio.get_running_loop().call_soon(self._flush)  # in case no body follows at once
+
+    def close(self) -> None:
+        self._flush()
+        self._transport.close()
+
+    def _flush(self, more: bytes = b"") -> None:
+        data, self._held = self._held + more, b""
+        if data and not self._transport.is_closing():
+            self._transport.write(data)

@@ -22,7 +22,7 @@ from lib.store.engine.database import Database
 from lib.store.engine.direct import Direct, connection_options
 from lib.store.engine.read import reply_to
 
-HEARTBEAT_SECONDS = 4
+HEARTBEAT, HEARTBEAT_SECONDS = "[]", 4
 RETRY_SECONDS = 0.1
 
 
@@ -42,7 +42,9 @@ class RelayPublisher(Publisher):
 
 def try_channel(redis: Direct) -> None:
     """Raises ServiceError unless this user may publish there. Redis 7 gives a new user no channels."""
-    Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).load(reply_to("PUBLISH", redis.events_channel, "[]"))
+    Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).load(
+        reply_to("PUBLISH", redis.events_channel, HEARTBEAT)
+    )
 
 
 async def feed(hub: Hub, redis: Direct) -> None:
@@ -68,14 +70,17 @@ async def feed(hub: Hub, redis: Direct) -> None:
 
 
 async def _relay(connection: valkey.asyncio.connection.AbstractConnection, channel: str, hub: Hub) -> None:
-    async with asyncio.timeout(HEARTBEAT_SECONDS):
+    async with asyncio.timeout(HEARTBEAT_SECONDS) as silence:
         await connection.send_command("SUBSCRIBE", channel)
-    while reply := await connection.read_response(timeout=2.5 * HEARTBEAT_SECONDS):
-        hub.is_fed = True
-        for channels, name, data in json.loads(reply[2]) if reply[0] == "message" else ():
-            for each in channels:
-                hub.deliver(each, name, data)
-    raise TimeoutError
+        while True:
+            kind, _, payload = await connection.read_response()
+            hub.is_fed = True
+            if kind != "message" or payload == HEARTBEAT:
+                silence.reschedule(asyncio.get_running_loop().time() + 2.5 * HEARTBEAT_SECONDS)
+                continue
+            for channels, name, data in json.loads(payload):
+                for each in channels:
+                    hub.deliver(each, name, data)
 
 
 async def _beat(redis: Direct) -> None:

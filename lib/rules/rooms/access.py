@@ -1,5 +1,7 @@
 """Actions load rooms through here, so that none can forget to check the caller's permissions."""
 
+from __future__ import annotations  # or those of the inner functions are built at every call
+
 from collections.abc import Sequence
 from typing import TypeVar
 

@@ -15,7 +15,7 @@ from lib.store.rooms import layouts
 from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
 
-@dataclass(frozen=True)
+@dataclass
 class Audience:
     """Those who may hear of one change. The commit reads who they are, so make events after the commit."""
 

@@ -1,9 +1,7 @@
 """User records and passwords."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 from lib.base.errors import ApiError
 from lib.base.shapes import User
@@ -21,8 +19,7 @@ OWNER = "owner"  # the rank of an account that has had the password in CHAT_ADMI
 ADMIN = "admin"  # the rank that setAdmin gives
 
 
-@dataclass(frozen=True)
-class Account:
+class Account(NamedTuple):
     name: str
     stored: str | None = None
     password_hash: str | None = None
@@ -62,13 +59,13 @@ class Account:
     def has_password(self) -> bool:
         return self.password_hash is not None and self.takes_tokens
 
-    @cached_property
+    @property
     def banned(self) -> bool:
-        return bool((json_object(self.stored) or {}).get("banned"))
+        return self.was_ever_banned and bool(self.record(0).get("banned"))
 
     @property
     def was_ever_banned(self) -> bool:
-        return "banned" in (json_object(self.stored) or {})
+        return "banned" in (self.stored or "") and "banned" in self.record(0)
 
     def record(self, now: int) -> User:
         return cast(User | None, json_object(self.stored)) or {"username": self.name, "lastActive": now}
