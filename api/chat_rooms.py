@@ -1,5 +1,6 @@
 """The table of actions and the dispatch. Exports `app` (ASGI) and `handler` (Lambda)."""
 
+import gc
 import os
 import time
 from functools import partial
@@ -200,3 +201,4 @@ def build_app(
 
 app = build_app(os.environ)
 handler = lambda_handler(app)
+gc.freeze()  # or the collector goes through all that was imported, during the first request
