@@ -78,9 +78,9 @@ def refresh_token(call: Call, fields: Refresh) -> Reply[NewToken]:
         accounts.read(name),
         push_devices.read(name or ""),
     )
-    if not account.exists:
+    if not (account.exists or call.settings.has_door):  # Behind the door, a stranger learns of no name.
         _refuse_refresh(call, typed, ApiError(404, "User not found"))
-    if not account.takes_tokens:
+    if not (account.exists and account.takes_tokens):
         _refuse_refresh(call, typed, Unauthorized(INVALID))
     change, now = Change(), call.now
     if live:

@@ -42,7 +42,10 @@ def _title(author: StoredProfile, room: Outline) -> str:
 
 
 def _room_name(room: Outline) -> str:
-    return "" if room.kind is RoomKind.PRIVATE else room.named()["name"]
+    """A conversation's name would only repeat the names of its people."""
+    if room.kind is RoomKind.PRIVATE or room.is_direct:
+        return ""
+    return ("#" if room.channel else "") + room.named()["name"]
 
 
 def _body(message: shapes.Message) -> str:

@@ -5,7 +5,7 @@ this job. It works out who has still not read what, and has a reminder stored fo
 and push are two ways to deliver one, and each keeps its own count.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
@@ -81,9 +81,10 @@ def read(way: Way, room_id: str) -> Read[Look]:
 
 def level_of(call: Call, room: StoredRoom, marks: dict[str, int], name: str) -> str:
     """Someone who has never marked a public room has nothing unread in it."""
-    is_there = name in (marks if kinds.traits(call, room).has_no_members else room.members)
-    level = read_marks.level_in(marks, name) if is_there else "none"
-    return "mentions" if level == "all" and not unread.hears_of_all(call, room, level) else level
+    if name not in (marks if kinds.traits(call, room).has_no_members else room.roles):
+        return "none"
+    level, has_chosen = read_marks.level_in(marks, name), read_marks.has_chosen(marks, name)
+    return unread.level_in_effect(call, room, level, has_chosen)
 
 
 def _look(way: Way, call: Call, jobs: Mapping[Job, str]) -> list[queue.Outcome]:
@@ -153,17 +154,20 @@ def _remind(
 
 def _missed(
     call: Call, room: StoredRoom, marks: dict[str, int], headings: Sequence[Heading]
-) -> list[tuple[str, Heading]]:
+) -> Iterator[tuple[str, Heading]]:
     """Pairs each person with each of these messages that they have not read, and want to hear of."""
     names = {*room.members, *(name for heading in headings for name in heading.mentions)}
+    names.update(
+        name for name in marks if read_marks.has_chosen(marks, name)
+    )  # A public room has no members.
     levels = {name: level_of(call, room, marks, name) for name in names}
     hear_of_all = [name for name, level in levels.items() if level == "all"]
-    return [
+    return (
         (name, heading)
         for heading in headings
-        for name in {*hear_of_all, *heading.mentions}
+        for name in (names if heading.mentions_everyone else {*hear_of_all, *heading.mentions})
         if heading.timestamp and levels[name] != "none" and heading.seq > marks.get(name, 0)
-    ]
+    )
 
 
 def kind(way: Way) -> queue.JobKind[str]:

@@ -38,9 +38,14 @@ def webhook_wait_ms(call: Call) -> int:
     return call.services.webhook.settings.unread_seconds * 1000 if call.services.webhook else 0
 
 
-def hears_of_all(call: Call, room: StoredRoom, level: shapes.Level) -> bool:
-    """Otherwise only mentions count, or nothing does."""
-    return level == "all" and not (room.is_crowded or kinds.traits(call, room).has_no_members)
+def level_in_effect(call: Call, room: StoredRoom, level: shapes.Level, has_chosen: bool) -> shapes.Level:
+    """In a public or crowded room, the default level reminds only of mentions."""
+    is_busy = room.is_crowded or kinds.traits(call, room).has_no_members
+    return "mentions" if is_busy and not has_chosen else level
+
+
+def _mentions(message: shapes.Message, name: str) -> bool:
+    return "mentionsEveryone" in message or name in message.get("mentions", ())
 
 
 def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None]]:
@@ -49,17 +54,23 @@ def fill(call: Call, about: Json) -> Read[Read[Mapping[str, object] | int | None
             return known(owed)
         messages = [showing.with_text(message) for message in owed.messages[:MESSAGES_IN_REMINDER][::-1]]
         authors = [*dict.fromkeys(message["username"] for message in messages if message["username"])]
+        others = [name for name in owed.room.members if name != about["user"]] if owed.room.is_direct else []
 
-        def notice(people_named: list[StoredProfile]) -> UnreadNotice:
+        def notice(
+            user: StoredProfile, writers: list[StoredProfile], partners: list[StoredProfile]
+        ) -> UnreadNotice:
+            room = owed.room.shown(owed.user_count, about["user"])
+            if partners:  # A direct conversation goes by the names of the others in it.
+                room["name"] = ", ".join(each.name or each.username for each in partners)
             return {
-                "user": people_named[0].shown(),
-                "room": owed.room.shown(owed.user_count, about["user"]),
+                "user": user.shown(),
+                "room": room,
                 "unread": owed.unread,
                 "messages": messages,
-                "authors": [profile.shown() for profile in people_named[1:]],
+                "authors": [profile.shown() for profile in writers],
             }
 
-        return profiles.read_many([about["user"], *authors]).then(notice)
+        return with_all(notice, profiles.read(about["user"]), *map(profiles.read_many, (authors, others)))
 
     return still_owed(call, about, webhook_wait_ms(call)).then(with_profiles)
 
@@ -90,8 +101,8 @@ def still_owed(call: Call, about: Json, wait_ms: int) -> Read[Owed | int | None]
             return is_new and "importedAfter" not in message and message["username"] not in (name, *blocked)
 
         unread = [*filter(is_unread, showing.messages(call, room, page.messages))]
-        wants_all = hears_of_all(call, room, standing.notify)
-        wanted = [message for message in unread if wants_all or name in message.get("mentions", ())]
+        wants_all = level_in_effect(call, room, standing.notify, standing.has_chosen) == "all"
+        wanted = [message for message in unread if wants_all or _mentions(message, name)]
         wanted = [message for message in wanted if message["seq"] > about.get("after", 0)]
         cause = showing.if_held(call, room, first_cause)
         if cause and is_unread(cause.message):
