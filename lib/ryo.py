@@ -63,7 +63,7 @@ def generate_ryo_reply(call: Call, fields: Question) -> Reply[shapes.OneMessage]
 
 
 def _parts(fields: Question) -> list[str]:
-    """Separate parts, so that no text in one can pass for the start of another."""
+    """Keeps the prompt's parts separate, so that no text in one can pass for the start of another."""
     prompt = fields.prompt
     if invisible.is_blank(prompt):
         raise ApiError(400, "Prompt is required")

@@ -42,7 +42,7 @@ class Bans(shapes.Names):
 
 
 def list_bans(call: Call, fields: FromOffset) -> Reply[Bans]:
-    """The banned usernames in alphabetical order, 100 a page."""
+    """Lists the banned usernames in alphabetical order, 100 a page."""
     offset = fields.offset or 0
     names = call.db.load(bans.listed())[offset:]
     candidates = call.db.load(accounts.read_many(names[:PAGE]))

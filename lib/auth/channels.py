@@ -19,7 +19,7 @@ _SEATS_CHANNEL = re.compile(channels.seats("([A-Za-z0-9]{1,64})"))
 
 
 class Subscription(Fields):
-    """As JSON, or as the form that pusher-js posts."""
+    """The body is JSON, or the form that pusher-js posts."""
 
     socket_id = Text("socket_id")
     channel_name = Text("channel_name")
@@ -52,7 +52,7 @@ class Features(TypedDict):
 
 
 class PushOptions(TypedDict):
-    """The `applicationServerKey` to subscribe with."""
+    """publicKey is the `applicationServerKey` to subscribe with."""
 
     publicKey: str
 

@@ -61,7 +61,7 @@ def sign_in_with_jwt(call: Call, fields: WantedName) -> Reply[OneUser]:
 
 
 def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Account, StoredProfile]:
-    """The account that this user had before, or an empty one."""
+    """Returns the account that this user had before, or an empty one."""
     if not name:
         return Account(""), StoredProfile("")
     if account := next((each for each in loaded if each.name == name), None):
@@ -71,7 +71,10 @@ def _returning(call: Call, name: str | None, loaded: list[Account]) -> tuple[Acc
 
 
 def _with_claims(call: Call, profile: StoredProfile, claims: text.Json) -> StoredProfile:
-    """The name and the picture that a sign-in provider gives. A claim that breaks the rules is skipped."""
+    """Takes the name and the picture that a sign-in provider gives.
+
+    A claim that breaks the rules is skipped.
+    """
     metadata = claims["user_metadata"] if isinstance(claims.get("user_metadata"), dict) else {}
     names = claims.get("name"), metadata.get("name"), metadata.get("full_name")
     pictures = claims.get("picture"), metadata.get("picture"), metadata.get("avatar_url")

@@ -114,13 +114,13 @@ def _give_usernames(call: Call, users: dict[str, people.OwnUser], wanted: dict[s
 
 
 def _news_in(entry: Json, user: people.OwnUser) -> Json | None:
-    """The fields that nobody has set or cleared yet. A deleted account stays deleted."""
+    """Returns the fields that nobody has set or cleared yet. A deleted account stays deleted."""
     settled = user.profile.layer("own") | user.profile.layer("backend")
     return None if user.account.is_deleted else {name: entry[name] for name in entry if name not in settled}
 
 
 def _new_ids(entries: list[Json]) -> dict[str, str]:
-    """By old id."""
+    """Maps each old id to its new id."""
     new_ids: dict[str, str] = {}
     for position, entry in enumerate(entries):
         new_id: str = entry.get("newId") or entry["id"]
@@ -134,7 +134,10 @@ def _new_ids(entries: list[Json]) -> dict[str, str]:
 
 
 def _moved_already(call: Call, users: dict[str, people.OwnUser], new_ids: dict[str, str]) -> list[str]:
-    """The old ids for which this request is a repeat. Any other new id that has an account is refused."""
+    """Returns the old ids for which this request is a repeat.
+
+    Any other new id that has an account is refused.
+    """
     wanted = {old: users[new] for old, new in new_ids.items()}
     taken = {old: user for old, user in wanted.items() if user.account.is_active or user.account.banned}
     subjects = call.db.load(accounts.old_subjects([user.name for user in taken.values()]))

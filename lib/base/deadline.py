@@ -22,7 +22,8 @@ class Busy(Exception):
 
 
 class Share:
-    """The threads that one outside service may use, so that a slow service holds up only its own callers.
+    """Holds the threads that one outside service may use, so that a slow service holds up only its own
+    callers.
 
     Calls wait in line for a thread. With `most_calls` running or waiting, more are refused at once.
     """
@@ -53,11 +54,11 @@ class Deadline:
         return self._end - time.monotonic()
 
     def within(self, seconds: float, reserve: float = 0) -> "Deadline":
-        """At most `seconds` from now, ending at least `reserve` seconds before this deadline."""
+        """Returns a deadline at most `seconds` from now, and at least `reserve` seconds before this one."""
         return Deadline(min(seconds, self.left - reserve))
 
     def start(self, work: Callable[[], T], share: Share = _OTHER_CALLS) -> Future[T]:
-        """On another thread, because no socket timeout covers a DNS lookup."""
+        """Runs the work on another thread, because no socket timeout covers a DNS lookup."""
 
         def bounded() -> T:
             current.set(self)
@@ -66,7 +67,7 @@ class Deadline:
         return share.submit(bounded)
 
     def results(self, futures: Sequence[Future[T]]) -> list[T | BaseException]:
-        """What each returned or raised. One that is not done in time counts as a TimeoutError."""
+        """Returns what each returned or raised. One that is not done in time counts as a TimeoutError."""
         done, late = blocking(partial(wait, futures, max(self.left, 0)))
         for future in late:
             future.cancel()

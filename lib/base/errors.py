@@ -47,7 +47,7 @@ class ApiError(Exception):
         self.code: Code = code or _USUAL_CODES.get(status, "invalid_request")
 
     def after(self, seconds: int) -> "ApiError":
-        """With the wait that a rate limit reported."""
+        """Returns this error with the wait that a rate limit reported."""
         return RateLimited(429, self.text, max(seconds, 1)) if self.status == 429 else self
 
 
@@ -88,12 +88,12 @@ class ServiceError(Exception):
 
     @classmethod
     def of(cls, service: str, error: BaseException) -> "ServiceError":
-        """Whatever a call to this service raised, as one of these."""
+        """Turns whatever a call to this service raised into a ServiceError."""
         return error if isinstance(error, cls) else cls(service, error)
 
 
 class DatabaseUnavailable(ServiceError):
-    """Of a database that the operator runs. It passes when its cause does, so it is a 503."""
+    """A database that the operator runs has failed. It passes when its cause does, so it is a 503."""
 
     answer = "The database is not available. Try again."
 

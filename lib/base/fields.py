@@ -37,7 +37,7 @@ _CONTROL_OR_OVERRIDE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069
 
 
 class Fields:
-    """From the body of a POST, and otherwise from the query."""
+    """An action's fields come from the body of a POST, and otherwise from the query."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -71,7 +71,7 @@ def must_be(label: str, kind: str) -> ApiError:
 
 
 class Text(Field[str]):
-    """Empty when absent, because the contract words each such refusal in its own way."""
+    """It is empty when absent, because the contract words each such refusal in its own way."""
 
     def check(self, value: object, label: str) -> str:
         if value is None:
@@ -100,7 +100,7 @@ class RoomId(Text):
 
 
 class Name(Needed):
-    """A username, refused in the contract's words."""
+    """Checks a username, refused in the contract's words."""
 
     def check(self, value: object, label: str) -> str:
         return "" if self.optional and value is None else text.name(super().check(value, label))
@@ -114,7 +114,7 @@ class Username(Field[str]):
 
 
 class OwnId(Field[str]):
-    """The app's own id for a user or a message."""
+    """Checks the app's own id for a user or a message."""
 
     schema = {"anyOf": [STRING, INTEGER]}
 
@@ -219,7 +219,7 @@ class Data(Field[Json]):
 
 
 class CommaSeparated(Field[list[str]]):
-    """In a query. Blank entries and repeats are dropped."""
+    """Reads a list from a query. Blank entries and repeats are dropped."""
 
     schema = STRING | {"x-commas": True}
 
@@ -275,7 +275,7 @@ class OrEmpty(Field[str]):
 
 
 class Maybe(Field[T | None]):
-    """None when it is absent, or when the request is not api=2."""
+    """Gives None when the field is absent, or when the request is not api=2."""
 
     def __init__(self, inner: Field[T], about: str = "") -> None:
         super().__init__(optional=True, about=about)
@@ -286,7 +286,7 @@ class Maybe(Field[T | None]):
 
 
 class Target(Fields):
-    """The person that an action is about. `username` would mean the caller."""
+    """Names the person that an action is about. `username` would mean the caller."""
 
     user = Name(optional=True, about="A username")
     user_id = Maybe(OwnId(), about="For the backend, in place of user")
@@ -304,7 +304,7 @@ class Paged(Fields):
     cursor = Text(optional=True, about="From the last answer")
 
     def cursor_parts(self, pattern: str) -> tuple[str, ...]:
-        """Each is empty for the first page."""
+        """Returns the pattern's groups in the cursor. Each is empty for the first page."""
         if found := re.fullmatch(f"(?:{pattern})?", self.cursor, re.ASCII):
             return found.groups("")
         raise ApiError(400, "cursor must come from an earlier answer")
@@ -324,7 +324,7 @@ def declared(fields: type[Fields] | None) -> list[Field[object]]:
 
 
 def _check_nested(value: object, label: str, levels: int) -> None:
-    """It has to come back equal, which rules out what JSON in UTF-8 cannot hold."""
+    """Refuses what JSON in UTF-8 cannot hold, since the value has to come back equal."""
     if isinstance(value, dict | list):
         if not levels:
             raise must_be(label, f"at most {MAX_DATA_LEVELS} levels deep")

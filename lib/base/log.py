@@ -47,7 +47,7 @@ class Log:
             self._report(error)
 
     def _report(self, error: Exception) -> None:
-        """For error trackers, which listen to `logging`. They also read variables, so those are cleared."""
+        """Tells error trackers, which listen to `logging`. They also read variables, so those are cleared."""
         frames = error.__traceback__ and error.__traceback__.tb_next  # the first is still running
         traceback.clear_frames(frames)
         stand_in = UnexpectedError(type(error).__name__).with_traceback(frames)
@@ -60,7 +60,7 @@ class Log:
         self._more |= {"by": actor or self.without_account, "user": target, **details}
 
     def note_dropped(self, count: int) -> None:
-        """Webhook notices that will never be delivered."""
+        """Counts webhook notices that will never be delivered."""
         if count:
             self._dropped += count
             self._more["droppedNotices"] = self._dropped

@@ -62,7 +62,10 @@ def _in_turn(work: Callable[[], T], deadline: Deadline | None) -> T:
 
 
 def _forms(password: str) -> list[str]:
-    """As typed first. Keyboards differ in how they encode the same letters."""
+    """Returns the password as typed, and then its normal forms.
+
+    Keyboards differ in how they encode the same letters.
+    """
     if password.isascii():
         return [password]
     normal = (unicodedata.normalize(form, password) for form in ("NFC", "NFD", "NFKC", "NFKD"))

@@ -31,7 +31,7 @@ class Reply(Generic[Body]):
 
 
 def fitting(items: Sequence[T], as_json: Callable[[T], str] = to_json) -> list[T]:
-    """As many from the start as a reply can hold."""
+    """Returns as many from the start as a reply can hold."""
     sizes = accumulate(len(as_json(item).encode(errors="replace")) + 1 for item in items)
     return [item for item, size in zip(items, sizes, strict=True) if size <= LIST_BYTES]
 

@@ -15,7 +15,7 @@ MAX_TOKEN_LENGTH = 256
 
 
 class Caller(Enum):
-    """Who sent the request. The endpoint decides it, by comparing the bearer with the backend's key."""
+    """Says who sent the request. The endpoint decides it, by comparing the bearer with the backend's key."""
 
     CLIENT = auto()
     BACKEND = auto()
@@ -47,7 +47,10 @@ class Request:
 
     @property
     def most_values(self) -> int:
-        """In the body, as JSON or as a form. Reading it takes time by this, and hardly by its size."""
+        """Estimates the number of values in the body, as JSON or as a form.
+
+        Reading it takes time by this, and hardly by its size.
+        """
         return sum(map(self.raw_body.count, b",[{&%"))
 
     @cached_property
@@ -90,5 +93,5 @@ def asks_for_v2(query: Mapping[str, str]) -> bool:
 
 
 def parse_query(raw: bytes) -> dict[str, str]:
-    """The first value of each name, as URLSearchParams gives it."""
+    """Returns the first value of each name, as URLSearchParams gives it."""
     return dict(reversed(parse_qsl(raw.decode(errors="replace"), keep_blank_values=True)))

@@ -12,7 +12,7 @@ T = TypeVar("T", bound=Mapping[str, object])
 
 
 class User(TypedDict):
-    """As stored, so with any fields that another writer added."""
+    """A user is given as stored, so it has any fields that another writer added."""
 
     username: str
     lastActive: int
@@ -45,7 +45,9 @@ class Channel(TypedDict):
 
 
 class Room(TypedDict):
-    """As stored. Without a type it is public. userCount is the number present in the last 24 hours.
+    """A room is given as stored.
+
+    Without a type it is public. userCount is the number present in the last 24 hours.
 
     A managed room has only its first 10 members here, and `role` is the caller's.
     """
@@ -175,7 +177,7 @@ class AuditEntry(TypedDict):
 
 
 class Disk(TypedDict):
-    """In bytes. At reserve or less free, uploads are refused."""
+    """The sizes are in bytes. At reserve or less free, uploads are refused."""
 
     free: int
     total: int
@@ -208,7 +210,7 @@ class Names(TypedDict):
 
 
 class PusherOptions(TypedDict):
-    """The public key, and the options that pusher-js needs with it."""
+    """This has the public key, and the options that pusher-js needs with it."""
 
     key: str
     cluster: str
@@ -251,7 +253,7 @@ class RoomMessage(Versioned):
 
 
 class MessageUpdated(Versioned):
-    """Without the message where that would pass Pusher's 10 KB."""
+    """The message is left out where it would pass Pusher's 10 KB."""
 
     messageId: str
     message: NotRequired[Message]

@@ -47,7 +47,7 @@ def result_of(future: Future[T], seconds: float) -> T:
 
 
 def in_turns(items: Iterable[T]) -> Iterator[T]:
-    """For a long computation, which lets other requests have the event loop every few milliseconds.
+    """Lets other requests have the event loop every few milliseconds of a long computation.
 
     All such loops share one timetable, so many at once hold the others up no longer than one does.
     """

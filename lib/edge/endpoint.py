@@ -160,7 +160,7 @@ class _Endpoint:
         return request
 
     def _start(self, http: HttpRequest) -> Services:
-        """On the first request rather than at import, so that a bad setting is an answer and not a crash."""
+        """Reads the settings at the first request, so that a bad one is an answer and not a crash at import."""
         with self._starting:
             if self._services is None:
                 environ = hosting.with_secrets(self._environ, http)

@@ -32,7 +32,7 @@ def carries_binary(request: Request) -> bool:
 
 
 def address(request: Request, environ: Environ) -> str:
-    """Whom limits by address count against. An IPv6 caller owns a whole /64."""
+    """Returns the address that limits count against. An IPv6 caller owns a whole /64."""
     given = _peer(request, environ)
     if ":" not in given:
         return given

@@ -48,14 +48,14 @@ class UploadLink(TypedDict):
 
 
 class FileLinks(TypedDict):
-    """By the id of each attachment."""
+    """urls maps the id of each attachment to its link."""
 
     urls: dict[str, str]
     expiresAt: int
 
 
 def create_upload(call: Call, fields: NewUpload) -> Reply[UploadLink]:
-    """The first step in sending a file. The id then goes into sendMessage's `attachments`."""
+    """Gives a link to upload a file to. The id then goes into sendMessage's `attachments`."""
     bucket = attachments.require_bucket(call)
     attachment, most = _attachment(fields, bucket.settings.most_bytes), bucket.settings.most_bytes
     room = call.db.load(access.room(call, fields.room_id, Intent.WRITE))

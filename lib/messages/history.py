@@ -45,7 +45,7 @@ class Since(InRoom):
 
 
 class Page(TypedDict):
-    """Newest first. With a cursor, gap says that its message is no longer held."""
+    """The messages are newest first. With a cursor, gap says that its message is no longer held."""
 
     messages: list[shapes.Message]
     hasMore: NotRequired[bool]
@@ -60,7 +60,10 @@ class Bulk(TypedDict):
 
 
 class Sync(TypedDict):
-    """What was sent, changed or deleted, newest first. On a reset, the messages replace all others."""
+    """This has what was sent, changed or deleted, newest first.
+
+    On a reset, the messages replace all others.
+    """
 
     version: int
     reset: bool
@@ -87,7 +90,7 @@ def get_messages(call: Call, fields: Paging) -> Reply[Page]:
 
 
 def get_message(call: Call, fields: AtMessage) -> Reply[shapes.OneMessage]:
-    """One message, such as the original of a reply."""
+    """Gives one message, such as the original of a reply."""
     room, found = call.db.load(
         access.room(call, fields.room_id, Intent.READ), history.find(fields.room_id, fields.message_id)
     )
@@ -141,7 +144,7 @@ def sync_room(call: Call, fields: Since) -> Reply[Sync]:
 
 
 def _limit(typed: str) -> int:
-    """By its leading digits, as JavaScript's parseInt reads it."""
+    """Reads the limit by its leading digits, as JavaScript's parseInt does."""
     digits = re.match(r"\s*\+?0*([1-9][0-9]{0,3})", typed)
     return min(int(digits[1]), MAX_LIMIT) if digits else DEFAULT_LIMIT
 

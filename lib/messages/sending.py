@@ -48,7 +48,7 @@ class Sent(shapes.OneMessage):
 
 
 class _Send(NamedTuple):
-    """A request's checked fields, and all that was loaded for them."""
+    """Holds a request's checked fields, and all that was loaded for them."""
 
     author: str
     draft: posting.Draft

@@ -116,7 +116,7 @@ def _move(
 
 
 def _announce(call: Call, change: Change, name: str, rooms: list[StoredRoom]) -> list[Event]:
-    """Commit a change of presence. Someone who moves about too much still does, but nobody is told."""
+    """Commits a change of presence. Someone who moves about too much still does, but nobody is told."""
     audiences = [events.audience(call, change, room, about=name) for room in rooms]
     is_within_pace = limits.tally(change, paces.MOVES, "own.moves", name, call.now)
     counts = call.db.commit(change, presence.counts([room.id for room in rooms], call.now))

@@ -195,7 +195,7 @@ def _channel_or_direct(room: StoredRoom, fields: RoomChanges, is_repeat: bool) -
 def _admit(
     call: Call, change: Change, adding: list[Json], names: dict[str, str | None], room_id: str
 ) -> tuple[list[str | None], set[str]]:
-    """The username of each entry, and which of them have left this room, if one is named.
+    """Returns the username of each entry, and which of them have left this room, if one is named.
 
     An id that has no account gets one, and that of a deleted one gets None.
     """

@@ -203,7 +203,10 @@ def delete_room(call: Call, fields: InRoom) -> Reply[shapes.Success]:
 
 
 def _find_or_reserve(call: Call, change: Change, members: list[str]) -> shapes.Room | None:
-    """The oldest room of exactly these members. If there is none, only one racing `change` can create it."""
+    """Returns the oldest room of exactly these members.
+
+    If there is none, only one racing `change` can create it.
+    """
     direct = directory.direct_ids(members) if call.settings.has_channels else known([])
     ids, (opening, direct_ids) = room_index.load_with(
         call.db,

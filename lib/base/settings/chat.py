@@ -83,7 +83,7 @@ class ChatSettings:
 
     @property
     def has_door(self) -> bool:
-        """Whether someone who is not signed in learns nothing."""
+        """Says whether someone who is not signed in learns nothing."""
         return self.sign_up == "invite"
 
     @classmethod

@@ -12,7 +12,9 @@ MAX_PHRASE = 60
 
 
 def read(environ: Environ, name: str) -> str:
-    """A setting without the spaces, quotes, byte-order mark or `export NAME=` that came along with it."""
+    """Returns a setting without the spaces, quotes, byte-order mark or `export NAME=` that came along with
+    it.
+    """
     value = environ.get(name, "").replace("\ufeff", "").strip()
     value = re.sub(rf"^(export\s+)?{name}\s*=\s*", "", value)
     if len(value) > 1 and value[0] + value[-1] in ('""', "''", "\u201c\u201d", "\u2018\u2019"):
@@ -51,7 +53,7 @@ def phrases(environ: Environ, name: str) -> tuple[str, ...]:
 
 
 def choice(environ: Environ, name: str, *choices: str) -> str:
-    """The first is the default."""
+    """Returns the setting's value, or the first choice if it has none."""
     value = read(environ, name).lower() or choices[0]
     if value not in choices:
         raise SettingsError(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}")
@@ -76,7 +78,7 @@ def http_url(value: str, name: str) -> SplitResult:
 
 
 def is_secure(url: SplitResult) -> bool:
-    """Encrypted, or on this machine."""
+    """Says whether the URL is encrypted or on this machine."""
     return url.scheme == "https" or (
         url.scheme == "http" and url.hostname in ("127.0.0.1", "::1", "localhost")
     )

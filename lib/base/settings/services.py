@@ -101,7 +101,7 @@ class GeminiSettings:
 
 
 def redis_names(environ: Environ) -> tuple[str, str]:
-    """The first pair in use. Pairs are never mixed, since they may be for different databases."""
+    """Returns the first pair in use. Pairs are never mixed, since they may be for different databases."""
     return next((pair for pair in REDIS_NAMES if any(read(environ, name) for name in pair)), REDIS_NAMES[0])
 
 

@@ -27,7 +27,7 @@ def to_json(value: object) -> str:
 
 
 def json_object(stored: str | None) -> Json | None:
-    """The object in a stored value, or None where another writer left something else."""
+    """Returns the object in a stored value, or None where another writer left something else."""
     try:
         value = json.loads(stored or "null")
     except ValueError:
@@ -40,7 +40,7 @@ def to_base64url(raw: bytes) -> str:
 
 
 def from_base64url(typed: str) -> bytes:
-    """With or without its padding. Empty if it cannot be read."""
+    """Decodes base64url with or without its padding. Returns no bytes if it cannot be read."""
     bare = typed.rstrip("=")
     try:
         return base64.b64decode(bare + "=" * (-len(bare) % 4), "-_", validate=True)

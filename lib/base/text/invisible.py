@@ -18,7 +18,7 @@ def is_blank(typed: str) -> bool:
 
 
 def seen_only(typed: str) -> str:
-    """Without its spaces either."""
+    """Returns the text without its invisible characters and its spaces."""
     return "".join(_SEEN.findall(typed))
 
 

@@ -4,7 +4,7 @@ from lib.base.errors import ApiError
 
 
 def length(typed: str) -> int:
-    """UTF-16 units, which is what a JavaScript client counts."""
+    """Counts UTF-16 units, which is what a JavaScript client counts."""
     return len(typed) if typed.isascii() else len(typed.encode("utf-16-le")) // 2
 
 

@@ -36,7 +36,7 @@ def name(typed: str) -> str:
 
 
 def id_or_none(value: object) -> str | None:
-    """An app's own id for a user: any string, or a whole number read as its digits."""
+    """Returns an app's own id for a user: any string, or a whole number read as its digits."""
     if type(value) is float and value.is_integer() and value < 2**53:
         value = int(value)
     if type(value) is int and value >= 0:

@@ -46,7 +46,7 @@ class Filter:
         return any(self._spans(typed))
 
     def mask(self, typed: str) -> str:
-        """Replace each profane word outside links, and leave the rest as typed."""
+        """Replaces each profane word outside links, and leaves the rest as typed."""
         kept, position = [], 0
         for start, end in self._spans(typed):
             kept.append(typed[position:start])
@@ -84,7 +84,10 @@ class Filter:
 
     @cached_property
     def _innocent(self) -> re.Pattern[str]:
-        """Phrases, and words that only look like a listed one. A listed word is simply taken off the list."""
+        """Matches phrases, and words that only look like a listed one.
+
+        A listed word is simply taken off the list.
+        """
         with_stem = {word for word in self._ordinary if any(stem in word for stem in STEMS)}
         return _whole_words((self._ordinary - self._listed) | with_stem, {}, between="")
 
@@ -105,7 +108,7 @@ NO_FILTER = Filter(is_on=False)
 
 @cache
 def filter_for(allowed: tuple[str, ...], blocked: tuple[str, ...]) -> Filter:
-    """Compiled once per process, on first use."""
+    """Each filter is compiled once per process, on first use."""
     return Filter(allowed, blocked)
 
 
@@ -119,7 +122,7 @@ def mask(typed: str) -> str:
 
 @lru_cache(maxsize=8192)
 def _plain(character: str) -> str:
-    """Without case, width, font or invisibility."""
+    """Returns the character without case, width or font, and nothing for an invisible one."""
     if invisible.CHARACTER.match(character):
         return ""
     plain = unicodedata.normalize("NFKD", character).lower()
@@ -154,7 +157,7 @@ def _whole_words(words: set[str], spellings: Mapping[str, Sequence[str]], betwee
 
 
 def _trie(words: Sequence[str], spellings: Mapping[str, Sequence[str]], between: str) -> str:
-    """A pattern for these sorted words that prefers the longest."""
+    """Returns a pattern for these sorted words that prefers the longest."""
     branches = []
     for letter, group in groupby(words, key=lambda word: word[0]):
         endings = [word[1:] for word in group]

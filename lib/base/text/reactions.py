@@ -12,7 +12,7 @@ Reactions = dict[str, list[str]]
 
 
 def emoji(typed: str) -> str:
-    """In its fully qualified form."""
+    """Returns the emoji in its fully qualified form."""
     if not (found := emoji_or_none(typed)):
         raise ApiError(400, "emoji must be exactly one emoji")
     return found

@@ -8,7 +8,7 @@ from lib.store.people.accounts import Account
 
 
 class Actor(NamedTuple):
-    """A user, the backend acting as a user, or the backend itself. `Call.caller` says which."""
+    """Holds a user, the backend acting as a user, or the backend itself. `Call.caller` says which."""
 
     user: Account | None
     credential: Credential
@@ -28,7 +28,7 @@ class Actor(NamedTuple):
 
     @property
     def author(self) -> str:
-        """The `username` of their messages, which is empty on the backend's system messages."""
+        """Returns the `username` of their messages, which is empty on the backend's system messages."""
         return self.user.name if self.user else ""
 
 

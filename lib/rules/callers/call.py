@@ -54,7 +54,10 @@ class Call:
 
     @cached_property
     def fresh_id(self) -> str:
-        """For the message that this request makes. It stays the same if the action has to run again."""
+        """Returns the id for the message that this request makes.
+
+        It stays the same if the action has to run again.
+        """
         return text.new_id()
 
     @property
@@ -84,7 +87,7 @@ class Call:
         return both(checked, read(self.unchecked_name)).then(lambda found: found[1])
 
     def speaker(self, typed: str) -> str:
-        """The `username` of a body. With api=2 it may be left out, and is then the actor's."""
+        """Returns the `username` of a body. With api=2 it may be left out, and is then the actor's."""
         if typed or not (self.request.is_v2 and self.offers_credentials):
             return typed
         if self.caller is Caller.BACKEND:
@@ -97,7 +100,10 @@ class Call:
         return self.services.jwts.subject_of(user_id)
 
     def name_for_id(self, user_id: str) -> str:
-        """The username for one of the app's ids. The next load checks that the account still exists."""
+        """Returns the username for one of the app's ids.
+
+        The next load checks that the account still exists.
+        """
         subject = self.subject_of(user_id)
         unknown = ApiError(404, f"No user has the id {text.to_json(user_id)}")
         name = self.db.load(accounts.name_of(subject))
@@ -114,7 +120,7 @@ class Call:
         return name
 
     def identify(self) -> Read[Actor | ApiError]:
-        """Check the credentials, if there are any."""
+        """Checks the credentials, if there are any."""
         credential = self.credential()
         verdict = credential.check(self.db, self.now).then(self._judge)
         if self.caller is not Caller.CLIENT or isinstance(credential, Invalid):
@@ -139,12 +145,12 @@ class Call:
         return check.then(put_back_unless_passed)
 
     def note_seen(self, change: Change, name: str) -> None:
-        """For a sign-in, which has no credentials to check."""
+        """Moves their last-seen time at a sign-in, which has no credentials to check."""
         if self.settings.shows_last_seen:
             last_seen.note(change, name, self.now)
 
     def credential(self) -> Credential:
-        """What the request offers. Checking a JWT can mean fetching its issuer's keys, once."""
+        """Returns what the request offers. Checking a JWT can mean fetching its issuer's keys, once."""
         if self._credential is None:
             try:
                 self._credential = self._offered()
@@ -184,7 +190,10 @@ class Call:
             raise ApiError(403, "This account is banned", code="banned")
 
     def once(self, name: str, work: Callable[[], T]) -> T:
-        """For a call to an outside service, which must not be repeated if the action has to run again."""
+        """Does the work only once, even if the action has to run again.
+
+        It is for a call to an outside service.
+        """
         if name not in self._done:
             self._done[name] = work()
         return cast(T, self._done[name])

@@ -10,19 +10,19 @@ from lib.store.people.tokens import History
 
 
 class Credential:
-    """By itself it stands for the backend's key, which the endpoint has checked already."""
+    """This base class stands for the backend's key, which the endpoint has checked already."""
 
     token = ""  # if it is one of ours
 
     def check(self, db: Database, now: int) -> Read[Account | Unauthorized | None]:
-        """The account that it opens, or why it is refused."""
+        """Reads the account that it opens, or why it is refused."""
         return known(None)
 
     def expect_valid(self, change: Change) -> None:
         """Has the change fail if the credential has ended since it was checked."""
 
     def end(self, change: Change, history: History, now: int) -> None:
-        """For a logout. Only our own tokens can be ended here."""
+        """Ends the credential for a logout. Only our own tokens can be ended here."""
 
 
 class Token(Credential):
@@ -41,7 +41,7 @@ class Token(Credential):
 
 
 class Jwt(Credential):
-    """One whose signature has been verified."""
+    """This JWT's signature has been verified."""
 
     def __init__(self, name: str, subject: str) -> None:
         self.name, self.subject = name, subject

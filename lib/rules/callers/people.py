@@ -38,7 +38,7 @@ def with_rank(call: Call, account: Account, profile: StoredProfile) -> StoredPro
 
 
 class OwnUser(NamedTuple):
-    """One of the app's own users, who may have no account yet."""
+    """Holds one of the app's own users, who may have no account yet."""
 
     id: str
     subject: str
@@ -73,7 +73,7 @@ def names_for_ids(call: Call, ids: Sequence[str]) -> Read[dict[str, str | None]]
 
 
 def own_users(call: Call, names: dict[str, str | None]) -> Read[dict[str, OwnUser]]:
-    """By id, from what `names_for_ids` found."""
+    """Maps each id to its user, given the names that `names_for_ids` found."""
     usernames = [name for name in names.values() if name]
 
     def parse(found: list[tuple[Account, StoredProfile]]) -> dict[str, OwnUser]:
@@ -95,7 +95,10 @@ def active_profiles(call: Call, names: Sequence[str]) -> list[StoredProfile]:
 
 
 def profiles_for_ids(call: Call, ids: Sequence[str]) -> Read[list[StoredProfile]]:
-    """Of those that have an active account. If there are any ids, it first makes a Redis call of its own."""
+    """Reads the profiles of those ids that have an active account.
+
+    If there are any ids, it first makes a Redis call of its own.
+    """
     if not ids:
         return known([])
     users = own_users(call, call.db.load(names_for_ids(call, ids)))

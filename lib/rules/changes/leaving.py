@@ -64,7 +64,7 @@ def delete(call: Call, change: Change, room: StoredRoom) -> list[Event]:
 
 
 def _dissolve(call: Call, change: Change, room: StoredRoom) -> list[Event]:
-    """Delete a private room, and send each who was in it the rooms that they still have."""
+    """Deletes a private room, and sends each who was in it the rooms that they still have."""
     ids = room_index.visible_ids(call.db, [EVERYONE, *room.members])
     if len(ids) > BATCH:  # too many to read at once, and too many for an event
         return delete(call, change, room)

@@ -27,7 +27,7 @@ def updated(room: StoredRoom, message: Message) -> News:
 
 
 def changed(room: StoredRoom, message_id: str, version: int) -> News:
-    """An update without its message, which every client answers with a sync."""
+    """Returns an update without its message, which every client answers with a sync."""
     return shapes.MESSAGE_UPDATED({"roomId": room.id, "messageId": message_id, "version": version})
 
 

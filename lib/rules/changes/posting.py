@@ -48,7 +48,7 @@ class Draft(NamedTuple):
 
 
 def prepare(call: Call, room: StoredRoom, author: str, draft: Draft) -> tuple[Change, Message]:
-    """The message, and a change that holds the checks on a person's message in the contract's order."""
+    """Returns the message, and a change that holds the checks on a person's message in the contract's order."""
     change = Change()
     access.expect_to_show(change, room, author)
     paces.keep(call, change, kinds.traits(call, room).pace, room.id, author)
@@ -64,7 +64,10 @@ def prepare(call: Call, room: StoredRoom, author: str, draft: Draft) -> tuple[Ch
 
 
 def with_mentions(room: StoredRoom, message: Message, names: list[str] | None) -> Message:
-    """None leaves them as they are. Outside a public room, only members can be mentioned."""
+    """Replaces the message's mentions, unless `names` is None.
+
+    Outside a public room, only members can be mentioned.
+    """
     if names is None:
         return message
     changed = message.copy()

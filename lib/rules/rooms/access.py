@@ -55,7 +55,10 @@ def require_channels(call: Call) -> None:
 
 
 def load_with(call: Call, room_id: str, messages: Read[T], is_large: bool) -> tuple[StoredRoom, T]:
-    """A room to read, with some of its messages. A large read waits until the caller has been checked."""
+    """Reads a room to read, with some of its messages.
+
+    A large read waits until the caller has been checked.
+    """
     readable = room(call, room_id, Intent.READ)
     return (call.db.load(readable), call.db.load(messages)) if is_large else call.db.load(readable, messages)
 
@@ -122,7 +125,7 @@ def expect_to_show(change: Change, room: StoredRoom, name: str) -> None:
 
 
 def partner(room: StoredRoom, name: str) -> str | None:
-    """The other member of a two-person room."""
+    """Returns the other member of a two-person room."""
     others = room.roles.keys() - {name}
     is_conversation = room.kind in _CONVERSATIONS and not room.channel
     return others.pop() if is_conversation and name and len(others) == 1 else None

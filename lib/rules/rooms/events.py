@@ -17,7 +17,10 @@ from lib.store.rooms.model import Outline, RoomKind, StoredRoom
 
 @dataclass
 class Audience:
-    """Those who may hear of one change. The commit reads who they are, so make events after the commit."""
+    """Holds those who may hear of one change.
+
+    The commit reads who they are, so make events after the commit.
+    """
 
     _traits: kinds.Traits
     _names: Result[list[str]]
@@ -29,7 +32,7 @@ class Audience:
         return self._event(self._traits.message_channel, news)
 
     def personally(self, news: shapes.News) -> Event:
-        """On each person's signed channel, in either access mode."""
+        """Sends the news on each person's signed channel, in any access mode."""
         return Event([channels.own(name) for name in self._valid_names()], news.name, news.data)
 
     def room_updated(self, room: Outline, user_count: int) -> Event:
@@ -57,7 +60,7 @@ class Audience:
 
 
 def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audience:
-    """The room's members who are not banned. A partner who has blocked `about` is left out too."""
+    """Finds the room's members who are not banned. A partner who has blocked `about` is left out too."""
     layouts.expect_unchanged(change, room)
     names = bans.everyone_unbanned(change) if _tells_each(call, room) else layouts.audience(change, room)
     if about and isinstance(room, StoredRoom) and (partner := access.partner(room, about)):
@@ -67,13 +70,13 @@ def audience(call: Call, change: Change, room: Outline, about: str = "") -> Audi
 
 
 def audience_of(call: Call, change: Change, room: StoredRoom, names: Sequence[str]) -> Audience:
-    """For a change that itself says who is concerned, such as the one that creates the room."""
+    """Makes the audience of a change that itself says who is concerned, such as creating a room."""
     found = bans.everyone_unbanned(change) if _tells_each(call, room) else bans.unbanned(change, names)
     return Audience(kinds.traits(call, room), found)
 
 
 def listeners(call: Call, room: StoredRoom, banned: Sequence[str]) -> Audience:
-    """For news that changes nothing."""
+    """Makes the audience of news that changes nothing."""
     names = call.db.load(bans.everyone_else()) if _tells_each(call, room) else room.members
     return Audience(kinds.traits(call, room), Result(lambda: names)).without(*banned)
 
@@ -84,7 +87,7 @@ def _tells_each(call: Call, room: Outline) -> bool:
 
 
 def session_ended(name: str, reason: shapes.Ending) -> Event:
-    """The one event that a banned person gets."""
+    """Makes the one event that a banned person gets."""
     news = shapes.SESSION_ENDED({"username": name, "reason": reason})
     return Event([channels.own(name)], news.name, news.data)
 
@@ -105,11 +108,14 @@ def profile_news(call: Call, names: list[str]) -> Read[list[Event]]:
 
 
 def sign_again(name: str) -> Event:
-    """Some of their tokens have ended. A device that is still signed in subscribes again."""
+    """Tells someone that some of their tokens have ended.
+
+    A device that is still signed in subscribes again.
+    """
     news = shapes.SIGN_AGAIN({"username": name})
     return Event([channels.own(name)], news.name, news.data)
 
 
 def signatures_ended(call: Call, name: str) -> list[Event]:
-    """The same, where it is of use only if it closes sockets, which Pusher's would not."""
+    """Sends `sign_again` only where it closes sockets, which it does not on Pusher."""
     return [sign_again(name)] if call.services.embedded.sockets else []

@@ -77,11 +77,11 @@ def traits(call: Call, room: Outline) -> Traits:
 
 
 def expired_up_to(call: Call, room: Outline) -> int:
-    """The timestamp at or before which this room's messages are gone, or 0."""
+    """Returns the timestamp at or before which this room's messages are gone, or 0."""
     seconds = traits(call, room).message_seconds
     return call.now - seconds * 1000 if seconds else 0
 
 
 def expiry(call: Call) -> Expiry:
-    """Of the one kind whose messages expire."""
+    """Says when the messages of groups expire. No other kind's do."""
     return Expiry(RECORD_KEYS[RoomKind.GROUP], expired_up_to(call, Outline("", RoomKind.GROUP, {})))

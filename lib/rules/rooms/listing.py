@@ -22,7 +22,7 @@ Shown = TypeVar("Shown", bound=shapes.Room)
 
 
 def visible_to_actor(call: Call) -> list[shapes.Room]:
-    """The public rooms, and the private rooms of the actor if there is one."""
+    """Returns the public rooms, and the private rooms of the actor if there is one."""
     ids = room_index.visible_ids(call.db, list({EVERYONE, call.unchecked_name}))
     return rooms(call, ids, call.actor.author if call.actor_if_any else None)
 
@@ -30,7 +30,7 @@ def visible_to_actor(call: Call) -> list[shapes.Room]:
 def own_ids(
     call: Call, first: Read[T], with_public: bool = False, is_cheap: bool = False
 ) -> tuple[RoomIds, T]:
-    """The actor's rooms. Their credentials are checked, and `first` is loaded, in the same call."""
+    """Returns the actor's rooms. Their credentials are checked, and `first` is loaded, in the same call."""
     return memberships.load(
         call.db,
         call.unchecked_name,
@@ -42,7 +42,7 @@ def own_ids(
 
 
 def every_id_of(call: Call, name: str, first: Read[T]) -> tuple[RoomIds, T]:
-    """Anyone's rooms, with the public ones and those that they have left."""
+    """Returns anyone's rooms, with the public ones and those that they have left."""
     wanted = both(first, format_3.are_former_members_found())
     ids, (value, is_whole) = memberships.load(call.db, name, wanted, with_public=True, with_former=True)
     if is_whole:
@@ -61,7 +61,10 @@ def latest_first(call: Call, stamp_by_id: dict[str, Stamp], group_ids: list[str]
 def rooms(
     call: Call, ids: Sequence[str], viewer: str | None, others: Sequence[str] = ()
 ) -> list[shapes.Room]:
-    """Those of these rooms that exist and that the viewer may see. `others` are not in the room index."""
+    """Returns those of these rooms that exist and that the viewer may see.
+
+    `others` are not in the room index.
+    """
     outside = set(others)
 
     def counted(batch: Sequence[str]) -> Read[list[shapes.Room]]:
@@ -82,7 +85,7 @@ def rooms(
 
 
 def with_users(call: Call, ids: Sequence[str]) -> Read[list[tuple[StoredRoom, list[str]]]]:
-    """Each of these public and private rooms that still exists, with the names present in it."""
+    """Reads each of these public and private rooms that still exists, with the names present in it."""
     present = together([presence.names(room_id, call.now) for room_id in ids])
     return both(room_index.read_listed(ids), present).then(
         lambda columns: [(room, users) for room, users in zip(*columns, strict=True) if room]

@@ -12,7 +12,7 @@ from lib.store.rooms.model import Outline, RoomKind
 
 
 class Policy(NamedTuple):
-    """Everything that CHAT_ACCESS changes."""
+    """Holds everything that CHAT_ACCESS changes."""
 
     private_rooms_need_credentials: bool = False
     private_events_are_signed: bool = False

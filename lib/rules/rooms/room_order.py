@@ -27,7 +27,7 @@ class RoomOrder:
         return cls("".join(map(digest, latest[:MOST_RANKED])))
 
     def starting_at(self, first: str, ids: Iterable[str]) -> list[str]:
-        """All of them if `first` is empty. It need not be among them."""
+        """Returns the ids from `first` on, or all of them if it is empty. It need not be among them."""
         start = self._place(first) if first else (0, "")
         return [place[1] for place in sorted(map(self._place, ids)) if place >= start]
 

@@ -44,7 +44,7 @@ def message(call: Call, stored: Message) -> Message:
 
 
 def in_form(stored: Message, is_v2: bool) -> Message:
-    """With the fields of api=2, or with only syaOS's."""
+    """Returns the message with the fields of api=2, or with only syaOS's."""
     if is_v2:
         return stored if "seq" in stored else {"seq": 0, "version": 0, **stored}
     shown = dict(stored)
@@ -71,7 +71,7 @@ def read_marks(room: Outline, marks: dict[str, int], blockers: Sequence[str] = (
 
 
 def report(stored: Report) -> Read[ListedReport]:
-    """With its room and its people as they are called now."""
+    """Adds the report's room and people, as they are called now."""
 
     def listed(room: Outline | None, involved: list[StoredProfile]) -> ListedReport:
         shown = cast(ListedReport, {**stored, "profiles": [profile.shown() for profile in involved]})

@@ -18,7 +18,7 @@ MOST_WORDS = 900  # that Upstash's Lua is sure to pass to one command
 
 
 class Result(Generic[T]):
-    """What one write answers. It has a value once its Change is committed."""
+    """Holds what one write answers. It has a value once its Change is committed."""
 
     def __init__(self, get: Callable[[], T]) -> None:
         self._get = get
@@ -73,7 +73,7 @@ class Change:
             self.apply("command", used, command=words)
 
     def count(self, *command: str | int) -> Result[int]:
-        """Run a command on one key, among the writes, for the number that it answers."""
+        """Runs a command on one key, among the writes, for the number that it answers."""
         words = [str(word) for word in command]
         return self.apply("count", words[1:2], command=words)
 
@@ -109,7 +109,7 @@ class Change:
         return Result(lambda: answers[position])
 
     def read_afterwards(self, read: Read[Any]) -> None:
-        """Send this in the same call, after the change. It is parsed only if the change was stored."""
+        """Sends this in the same call, after the change. It is parsed only if the change was stored."""
         self._afterwards.append(read)
 
     def as_read(self) -> Read[None]:

@@ -48,16 +48,16 @@ class Database:
         self.works_when_full = True  # its scripts then run even if the database takes no new data
 
     def check_first(self, check: Read[Any]) -> None:
-        """Send this with the next load. If it raises, nothing else of that load is looked at."""
+        """Sends this with the next load. If it raises, nothing else of that load is looked at."""
         self._checks.append(check)
 
     def run_checks(self) -> None:
-        """Send the waiting checks now, if there are any."""
+        """Sends the waiting checks now, if there are any."""
         if self._checks:
             self.load(NOTHING)
 
     def add_chore(self, chore: Read[Any]) -> None:
-        """Send this with the next call, or else in `finish_chores`. It is dropped if writes are refused."""
+        """Sends this with the next call, or else in `finish_chores`. It is dropped if writes are refused."""
         self._chores.append(chore)
 
     def finish_chores(self) -> None:
@@ -92,7 +92,7 @@ class Database:
         return values[0] if len(reads) == 1 else tuple(values)
 
     def load_each(self, read: Callable[[Sequence[str]], Read[list[A]]], ids: Sequence[str]) -> list[A]:
-        """A batch at a time, so that no reply from Upstash is too large."""
+        """Loads a batch at a time, so that no reply from Upstash is too large."""
         return [item for batch in batches(ids) for item in self.load(read(batch))]
 
     @overload
@@ -106,7 +106,7 @@ class Database:
         return self.load(change.as_read(), then_load)[1]
 
     def transact(self, *commands: Command, attempts: int = ATTEMPTS) -> None:
-        """For bulk writes that need no check. If they must not run twice, give one attempt."""
+        """Runs bulk writes that need no check. If they must not run twice, give one attempt."""
         self.run_checks()
         try:
             self._send(commands, atomic=True, attempts=attempts)
@@ -114,7 +114,7 @@ class Database:
             raise self._redis.failure(refusal) from None
 
     def scan_until(self, seconds: float, pattern: str) -> tuple[list[str], bool]:
-        """The keys found before the request was this old, and whether they are all."""
+        """Returns the keys found before the request was this old, and whether they are all."""
         return self._pages(["SCAN"], ["MATCH", pattern], seconds)
 
     def members(self, key: str) -> list[str]:
@@ -131,14 +131,14 @@ class Database:
         return None
 
     def info(self, section: str) -> dict[str, str]:
-        """Empty where the server does not let this user ask."""
+        """Returns the lines of INFO, or none where the server does not let this user ask."""
         try:
             return dict(re.findall(r"(\w+):(\S+)", str(self._send([("INFO", section)])[0])))
         except Refusal:
             return {}
 
     def memory(self) -> tuple[int, int]:
-        """The bytes in use and their limit. Either is 0 where the server does not say."""
+        """Returns the bytes in use and their limit. Either is 0 where the server does not say."""
         lines = self.info("memory")
         return int(lines.get("used_memory", 0)), int(lines.get("maxmemory", 0))
 

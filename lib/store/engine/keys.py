@@ -285,12 +285,12 @@ def reads(room_id: str) -> str:
 
 
 def history(room_id: str) -> list[str]:
-    """All that is kept about a room's messages, in the order that places.lua names them."""
+    """Returns all that is kept about a room's messages, in the order that places.lua names them."""
     return [key(room_id) for key in (messages, stamp, places, changes, deleted, reads, next_places)]
 
 
 def contents(room_id: str) -> list[str]:
-    """What goes with a room of any kind."""
+    """Returns what goes with a room of any kind."""
     return [*history(room_id), *(key(room_id) for key in (presence, reminded, pushed, imported, pins))]
 
 

@@ -1,6 +1,6 @@
 -- Part of commit.lua: the rate limits.
 
--- The seconds that a key has left. If the clock has been set back it seems to have more than it was given.
+-- Returns the seconds that a key has left. After the clock is set back, it seems to have more than it was given.
 local function time_left(key, given)
   local left = redis.call('TTL', key)
   if left >= 0 and left <= given then return left end

@@ -31,20 +31,20 @@ class Pace(NamedTuple):
 
 
 def count(change: Change, action: str, who: str, most: int = PER_MINUTE) -> None:
-    """A call a minute, refused or not, in the counter that syaOS uses."""
+    """Counts a call a minute, refused or not, in the counter that syaOS uses."""
     key = keys.allowance(action, who)
     change.check("allowed", ApiError(429, SLOW_DOWN), uses=[key], key=key, most=most, seconds=60)
 
 
 def allowance(action: str, who: str, change: Change | None = None, most: int = PER_MINUTE) -> Read[None]:
-    """Count a call. It counts only if the checks already in `change` pass."""
+    """Counts a call. It counts only if the checks already in `change` pass."""
     change = change or Change()
     count(change, action, who, most)
     return change.as_read()
 
 
 def reading_allowance(action: str, who: str, change: Change, most: int) -> Read[None]:
-    """For a read, which goes on uncounted while the database takes no writes."""
+    """Counts a read, which goes on uncounted while the database takes no writes."""
     key, refusal = keys.allowance(action, who), ApiError(429, SLOW_DOWN)
     change.check("allowed", refusal, uses=[key], key=key, most=most, seconds=60, may_go_uncounted=True)
     return change.as_read()
@@ -75,7 +75,7 @@ def sign_up_as_sign_in(name: str | None, address: str) -> Read[None]:
 
 
 def allowance_or_block(action: str, who: str, blocking: str, blocked: str) -> Read[None]:
-    """Count a call. One too many blocks the caller for a day."""
+    """Counts a call. One too many blocks the caller for a day."""
     change, key, block = Change(), keys.allowance(action, who), keys.block(action, who)
     change.check("unblocked", ApiError(429, blocked), strings=[block], key=block, seconds=BLOCK_SECONDS)
     change.check(
@@ -101,12 +101,12 @@ def keep_pace(change: Change, pace: Pace, scope: str, name: str, now: int) -> No
 
 
 def spend(change: Change, window: Window, scope: str, name: str, now: int, amount: int) -> None:
-    """For a limit on an amount, such as bytes, and not on a number of calls."""
+    """Counts against a limit on an amount, such as bytes, and not on a number of calls."""
     change.check("paced", ApiError(429, window.refusal), **_counting(window, scope, name, now), weight=amount)
 
 
 def tally(change: Change, window: Window, scope: str, name: str, now: int) -> Result[bool]:
-    """Count this change without ever refusing it. The result says whether it is within the limit."""
+    """Counts this change without ever refusing it. The result says whether it is within the limit."""
     return change.apply("tally", [], **_counting(window, scope, name, now))
 
 

@@ -16,7 +16,7 @@ def items_of(key: str, owner: str, after: str = "", most: int = 0) -> Read[list[
 
 
 def items_before(key: str, owner: str, before: str, most: int) -> Read[list[str]]:
-    """Backwards, and from the last if `before` is empty."""
+    """Reads the owner's items backwards, from the last if `before` is empty."""
     start = f"({owner}:{before}" if before else f"({owner};"
     return reply_to("ZREVRANGEBYLEX", key, start, f"({owner}:", "LIMIT", 0, most).then(_items)
 

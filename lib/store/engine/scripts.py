@@ -35,7 +35,7 @@ def prepared(name: str, added_flag: str, refused_flags: frozenset[str]) -> Scrip
 
 
 def _source(name: str, included: set[str]) -> str:
-    """With each `-- include NAME` line replaced by that file, once, and without the comments and indents."""
+    """Returns the script without comments and indents, and with each `-- include NAME` replaced once."""
     if name in included:
         return ""
     included.add(name)

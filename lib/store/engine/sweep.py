@@ -19,7 +19,7 @@ def sweep(
     keep: Callable[[Change, list[str]], None],
     finish: Callable[[Change], None] = lambda change: None,
 ) -> None:
-    """Give `keep` each page of matching keys, without the part before the pattern's `*`."""
+    """Gives `keep` each page of matching keys, without the part before the pattern's `*`."""
     read_cursor = reply_to("GET", cursor_key)
     cursor = db.load(read_cursor)
     while cursor != DONE:

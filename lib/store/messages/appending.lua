@@ -17,7 +17,7 @@ function tests.no_repeat(check)
   end
 end
 
--- Whether anyone but the reader may have written after this seq.
+-- Says whether anyone but the reader may have written after this seq.
 local function has_others_after(room, seq, reader)
   for _, entry in ipairs(newest(room)) do
     if number_in(entry, 'seq') <= seq then return false end
@@ -26,7 +26,7 @@ local function has_others_after(room, seq, reader)
   return #newest(room) == 100
 end
 
--- How far the author has read, or nil if that is all that the others have written.
+-- Returns how far the author has read, or nil if that is all that the others have written.
 local function seen_only(room, write)
   if not (write.seen_seq and has_others_after(room, write.seen_seq, write.reader)) then return nil end
   local mark = math.max(write.seen_seq, tonumber(redis.call('HGET', room.reads, write.reader) or 0))

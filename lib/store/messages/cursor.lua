@@ -3,7 +3,7 @@
 
 -- Returns how many entries are newer than the cursor, the index of the first older one, and the cursor's
 -- timestamp, which is 0 if it was deleted. Returns nothing if it has no place.
-local function stand(room, cursor, remembers_deleted, known_place)
+local function cursor_position(room, cursor, remembers_deleted, known_place)
   local index, entry = locate(room, cursor)
   if index then return index, index + 1, number_in(entry, 'timestamp') end
   local place = known_place or (remembers_deleted and select(2, find_deleted(room, cursor)))

@@ -1,6 +1,6 @@
 -- Shared by the scripts that touch messages: reading a field of an entry, which is a message as it is stored.
 
--- An empty table where another writer has left something that is not a JSON object.
+-- Returns an empty table where another writer has left something that is not a JSON object.
 local function decoded(json)
   local ok, value = pcall(cjson.decode, json or '')
   return ok and type(value) == 'table' and value or {}
@@ -38,7 +38,7 @@ local function mentions_everyone(entry)
   return entry:find('"mentionsEveryone":true', 1, true) ~= nil
 end
 
--- Of an imported message: the version at which its unbroken run of imported messages began. Otherwise nil.
+-- Returns the version at which an imported message's unbroken run of imported ones began, and otherwise nil.
 local function imported_after(entry)
   return tonumber(entry:match('"importedAfter":(%d+)') or '')
 end

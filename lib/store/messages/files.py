@@ -30,7 +30,10 @@ class Upload(NamedTuple):
 
 
 def upload_key(file_id: str) -> str:
-    """Where a browser puts the bytes. It could put others there later, so a send copies them."""
+    """Returns the key where a browser puts the bytes.
+
+    It could put others there later, so a send copies them.
+    """
     return f"uploads/{file_id}"
 
 
@@ -43,7 +46,7 @@ def file_keys(message: Message) -> list[str]:
 
 
 def message_of(key: str) -> str:
-    """The id of the message that this object belongs to. It is empty for an upload."""
+    """Returns the id of the message that this object belongs to. It is empty for an upload."""
     return "".join(key.split("/")[1:-1])
 
 
@@ -59,7 +62,7 @@ def add_upload(change: Change, upload: Upload, now: int) -> None:
 
 
 def upload_ids_by(name: str) -> Read[list[str]]:
-    """Of the last day, whether or not they have been sent."""
+    """Reads the ids of their uploads of the last day, whether or not they have been sent."""
     return reply_to("ZRANGE", keys.uploads_by(name), 0, -1)
 
 
@@ -102,7 +105,7 @@ def note_slow_copies(change: Change, message_id: str, ids: Sequence[str], now: i
 
 
 def slow_copies(ids: Sequence[str], now: int) -> Read[list[str]]:
-    """The message ids under which earlier tries began to copy these uploads."""
+    """Reads the message ids under which earlier tries began to copy these uploads."""
     if not ids:
         return known([])
     kept_until = now + schedule.LEASE_MS  # at least, so that no tick deletes them during this request
@@ -130,7 +133,10 @@ def count(room_id: str) -> Read[int]:
 
 
 def lost(room_id: str, start: int, expired_up_to: int) -> Read[tuple[list[str], int]]:
-    """Among WINDOW files from `start`: those whose message has gone, and the time of the oldest other."""
+    """Looks at WINDOW files from `start`.
+
+    Reads those whose message has gone, and the time of the oldest other.
+    """
     wanted = [*keys.history(room_id), keys.files(room_id)]
     return script("messages/lost_files", wanted, start, start + WINDOW - 1, expired_up_to).then(tuple)
 

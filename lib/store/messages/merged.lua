@@ -8,7 +8,7 @@ local FIRST_BATCH, LARGEST_BATCH = 4, 256
 
 local function start_of(room, seq, id)
   if seq == '0' and id == '' then return 0 end
-  return (stand(room, id, true, seq ~= '0' and seq))
+  return (cursor_position(room, id, true, seq ~= '0' and seq))
 end
 
 -- Moves on to the room's next entry that has an id. A room is read in growing batches, since most give only a few.

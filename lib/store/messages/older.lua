@@ -6,7 +6,7 @@
 local room, cursor, known_place = room_at(KEYS, 1), ARGV[1], tonumber(ARGV[2]) > 0 and ARGV[2]
 local most, bytes = tonumber(ARGV[3]), tonumber(ARGV[4])
 
-local first = cursor == '' and 0 or select(2, stand(room, cursor, true, known_place))
+local first = cursor == '' and 0 or select(2, cursor_position(room, cursor, true, known_place))
 local slices = {}
 for i, list in ipairs({ room.list, unpack(KEYS, ROOM_KEYS + 1) }) do
   local entries, next_timestamp = cut(first and redis.call('LRANGE', list, first, first + most) or {}, most, bytes)

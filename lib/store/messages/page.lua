@@ -6,7 +6,7 @@ local room, cursor, side = room_at(KEYS, 1), ARGV[1], ARGV[2]
 local most, bytes, remembers_deleted = tonumber(ARGV[3]), tonumber(ARGV[4]), ARGV[5] == '1'
 
 local newer, older, time
-if cursor ~= '' then newer, older, time = stand(room, cursor, remembers_deleted) end
+if cursor ~= '' then newer, older, time = cursor_position(room, cursor, remembers_deleted) end
 
 local entries = {}
 if not newer then

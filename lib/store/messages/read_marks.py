@@ -22,7 +22,7 @@ _FIELDS = ("", NOTIFY, BY_WEBHOOK.mark, BY_PUSH.mark)  # each is followed by a n
 
 
 class Standing(NamedTuple):
-    """Where one person stands in one room."""
+    """Holds where one person stands in one room."""
 
     stamp: Stamp
     mark: int | None
@@ -35,7 +35,7 @@ class Standing(NamedTuple):
 
 
 class Expiry(NamedTuple):
-    """For a read that does not know yet what kind each room is."""
+    """Says which messages have expired, for a read that does not know yet what kind each room is."""
 
     record_key: Callable[[str], str]  # by a room's id. The key exists only if the room's messages expire
     up_to: int
@@ -77,7 +77,7 @@ def in_room(room_id: str) -> Read[dict[str, int]]:
 
 
 def level_in(marks: dict[str, int], name: str) -> Level:
-    """From what `in_room` read."""
+    """Finds this person's notify level in what `in_room` read."""
     return LEVELS[marks.get(NOTIFY + name, 0)]
 
 
@@ -91,12 +91,12 @@ def set_level(change: Change, room_id: str, name: str, level: Level) -> None:
 
 
 def set_by(name: str) -> Read[dict[str, int]]:
-    """By room, a copy of the marks that this person set with `mark`. Those that sending set are not in it."""
+    """Reads, by room, the marks that this person set with `mark`. Those that sending set are not in it."""
     return _numbers(keys.own_marks(name))
 
 
 def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Result[Mark]:
-    """Forward only, and no further than the room's version."""
+    """Moves the mark forward only, and no further than the room's version."""
     reads, own_marks, stamp = keys.reads(room_id), keys.own_marks(name), keys.stamp(room_id)
     marked = change.apply(
         "mark_read",
@@ -113,14 +113,14 @@ def mark(change: Change, room_id: str, name: str, seq: int = int(LARGEST)) -> Re
 
 
 def start(change: Change, room_id: str, names: Sequence[str]) -> None:
-    """For people who have just been added, so that nothing from before is unread."""
+    """Gives a mark to people who have just been added, so that nothing from before is unread."""
     reads, stamp = keys.reads(room_id), keys.stamp(room_id)
     if names:
         change.apply("start_marks", [reads], strings=[stamp], reads=reads, stamp=stamp, readers=names)
 
 
 def forget(change: Change, room_id: str, names: Sequence[str]) -> None:
-    """For people who are no longer in the room."""
+    """Drops the marks of people who are no longer in the room."""
     if names:
         change.write("HDEL", keys.reads(room_id), *(kind + name for kind in _FIELDS for name in names))
     for name in names:

@@ -14,7 +14,7 @@ MOST_HEADINGS = 2000
 
 
 class Track(NamedTuple):
-    """Where the reminders of one way keep their state, apart from the other's."""
+    """Says where the reminders of one way keep their state, apart from the other's."""
 
     looks: str  # the queue of rooms to look through
     mentions: str  # the queue of mentions that an edit added
@@ -27,7 +27,7 @@ BY_PUSH = Track(keys.DUE_PUSH_LOOKS, keys.DUE_PUSH_MENTIONS, keys.pushed, "pushe
 
 
 class Heading(NamedTuple):
-    """A message without its text."""
+    """Holds a message without its text."""
 
     id: str
     seq: int
@@ -60,7 +60,7 @@ def read(track: Track, room_id: str) -> Read[Progress]:
 
 
 def headings_after(room_id: str, seq: int) -> Read[tuple[list[Heading], bool]]:
-    """Oldest first, and whether more follow."""
+    """Reads the headings oldest first, and whether more follow."""
     return script("messages/headings", keys.history(room_id), seq, MOST_HEADINGS).then(
         lambda found: (
             [

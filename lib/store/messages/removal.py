@@ -19,7 +19,7 @@ from lib.store.messages import steps
 
 
 class Keeping(NamedTuple):
-    """Which of its messages a room keeps when new ones come."""
+    """Holds which of its messages a room keeps when new ones come."""
 
     most: int
     seconds: int = 0  # or 0, for as long as they are among the newest
@@ -29,7 +29,7 @@ class Keeping(NamedTuple):
 
 
 class Aged(NamedTuple):
-    """What one step through a room has done."""
+    """Holds what one step through a room has done."""
 
     version: int  # or 0 if it removed nothing
     last_id: str
@@ -38,7 +38,7 @@ class Aged(NamedTuple):
 
 
 def trim(change: Change, room_id: str, keeping: Keeping) -> None:
-    """For a writer that does not go through `writing.append`, which trims by itself."""
+    """Trims the room for a writer that does not go through `writing.append`, which trims by itself."""
     steps.apply(change, "trim", room_id, keeping.sweep, keeping=keeping._asdict())
 
 

@@ -20,7 +20,7 @@ def id_for(room_id: str, message: Message, reporter: str) -> str:
 
 
 def ids_by(room_id: str, message_id: str, reporter: str) -> Read[list[str]]:
-    """Of this person's open reports of this message, oldest first."""
+    """Reads the ids of this person's open reports of this message, oldest first."""
     start = _id_start(room_id, message_id, reporter)
     found = reply_to("ZRANGE", keys.reports_of(message_id), 0, -1)
     return found.then(lambda ids: [report_id for report_id in ids if report_id.startswith(start)])
@@ -40,7 +40,7 @@ def open_ids(now: int, offset: int, most: int) -> Read[list[str]]:
 
 
 def newest_of(message_id: str, now: int) -> Read[tuple[str, int] | None]:
-    """The id of this message's newest open report, and when that ends."""
+    """Reads the id of this message's newest open report, and when that ends."""
     found = reply_to("ZRANGE", keys.reports_of(message_id), -1, -1, "WITHSCORES")
     return found.then(lambda last: (last[0][0], int(last[0][1])) if last and last[0][1] > now else None)
 

@@ -43,7 +43,10 @@ def expect_version(change: Change, room_id: str, version: int) -> None:
 
 
 def start(change: Change, room_id: str) -> None:
-    """For a new room. If a deleted one had the same id, nothing of it remains and its clients get a reset."""
+    """Starts the stamp of a new room.
+
+    If a deleted one had the same id, nothing of it remains and its clients get a reset.
+    """
     history = keys.history(room_id)
     change.apply(
         "start",
@@ -55,6 +58,9 @@ def start(change: Change, room_id: str) -> None:
 
 
 def revise(change: Change, room_id: str, *command: str | int) -> None:
-    """Raise the room's revision. With a command, raise it only if that command adds or removes something."""
+    """Raises the room's revision.
+
+    With a command, it raises it only if that command adds or removes something.
+    """
     stamp, words = keys.stamp(room_id), [str(word) for word in command]
     change.apply("revise", words[1:2], strings=[stamp], stamp=stamp, command=words)

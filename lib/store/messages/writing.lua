@@ -51,7 +51,7 @@ end
 
 local newest_of = {}
 
--- The newest 100 entries, as they were before the writes.
+-- Returns the newest 100 entries, as they were before the writes.
 local function newest(room)
   newest_of[room.list] = newest_of[room.list] or redis.call('LRANGE', room.list, 0, 99)
   return newest_of[room.list]
@@ -70,7 +70,7 @@ local function note_changes(room, ids)
   return scored[#scored - 1]
 end
 
--- The index and entry of each message that a check found, for the write that follows.
+-- Holds the index and entry of each message that a check found, for the write that follows.
 local held = {}
 
 function tests.held(check)

@@ -18,7 +18,7 @@ RETRY_SECONDS = 600
 
 
 class Reader(NamedTuple):
-    """The author of a new message, who has now read the room."""
+    """Names the author of a new message, who has now read the room."""
 
     name: str
     seen_seq: int | None  # if only that far
@@ -37,7 +37,7 @@ class Reacted(NamedTuple):
 
 
 def sent_before(room_id: str, client_id: str, author: str) -> Read[Entry | None]:
-    """The message that this clientId made, without its text, which only the room's list may hold."""
+    """Reads the message that this clientId made, without its text, which only the room's list may hold."""
     if not client_id:
         return known(None)
     note = reply_to("GET", keys.sent(room_id, author, client_id))
@@ -93,7 +93,7 @@ def expect_unchanged(change: Change, room_id: str, entry: Entry) -> None:
 
 
 def expect_same_text(change: Change, room_id: str, message: Message) -> None:
-    """The message is still there and has not been edited. Its reactions may have changed."""
+    """Has the change fail if the message has gone or been edited. Its reactions may have changed."""
     steps.check(change, "held", room_id, ids=[message["id"]], edited_at=message.get("editedAt", 0))
 
 

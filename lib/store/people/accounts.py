@@ -42,13 +42,16 @@ class Account(NamedTuple):
 
     @property
     def subject(self) -> str | None:
-        """Of the JWTs that open it, if it is one of an app's own users."""
+        """Returns the subject of the JWTs that open it, if it is one of an app's own users."""
         stored = self.claimed or self.password_hash or ""
         return stored.removeprefix(SUBJECT) if stored.startswith(SUBJECT) else None
 
     @property
     def may_return(self) -> bool:
-        """After a deletion. Of an account that is deleted already this is not known, so it is assumed."""
+        """Says whether its owner can come back after a deletion.
+
+        Of an account that is deleted already this is not known, so it is assumed.
+        """
         return not self.takes_tokens
 
     @property
@@ -92,7 +95,7 @@ def set_admin(change: Change, account: Account, is_admin: bool) -> None:
 
 
 def create(change: Change, account: Account, password_hash: str, now: int) -> None:
-    """For a name that is free, or for a deleted account whose owner has come back."""
+    """Makes the account, where the name is free or a deleted account's owner has come back."""
     change.needs_space = True
     expect_same_record(change, account)
     expect_same_password(change, account)
@@ -165,7 +168,7 @@ def note_sign_in(change: Change, account: Account, now: int) -> None:
 
 
 def note_activity(change: Change, account: Account, now: int) -> None:
-    """Renew the record once an hour, and never over a newer one: that may be a ban."""
+    """Renews the record once an hour, and never over a newer one: that may be a ban."""
     last = account.record(0).get("lastActive")
     if account.renewed and isinstance(last, int) and now - last < STALE_SECONDS * 1000:
         return

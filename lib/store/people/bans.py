@@ -28,7 +28,7 @@ def everyone_else() -> Read[list[str]]:
 
 
 def in_room(room_id: str) -> Read[list[str]]:
-    """For an event that has no commit, and so cannot use `unbanned`."""
+    """Reads a room's banned members, for an event that has no commit and so cannot use `unbanned`."""
     members = [key(room_id) for key in (keys.room, keys.group_members, keys.roles)]
     return script("people/banned_members", [keys.BANNED, *members])
 
@@ -39,7 +39,7 @@ def remember(account: Account) -> Read[None]:
 
 
 def unbanned(change: Change, names: Sequence[str], members_key: str = "") -> Result[list[str]]:
-    """Those who are not banned as the change is stored: of `names`, or of the set at `members_key`.
+    """Finds who is not banned as the change is stored, among `names` or in the set at `members_key`.
 
     With a set, `names` are its members as they were loaded, and those who left or joined since are noticed.
     """

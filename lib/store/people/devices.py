@@ -21,7 +21,7 @@ class Devices(NamedTuple):
 
 
 def find(db: Database, seen: History, seconds: float) -> Devices:
-    """With 0 seconds, only those that have been made or used here."""
+    """Finds a user's tokens. With 0 seconds it finds only those that have been made or used here."""
     prefix = keys.token(seen.name, "")
     scanned, is_whole = db.scan_until(seconds, prefix + "*") if seconds else ([], False)
     cutoff, live = Cutoff.parse(seen.cutoff), {}
@@ -35,7 +35,7 @@ def find(db: Database, seen: History, seconds: float) -> Devices:
 
 
 def log_out_all(change: Change, seen: History, found: Devices, now: int, keep: str = "") -> int:
-    """Revoke every token but `keep`, lapsed ones included. Returns how many live ones were found."""
+    """Revokes every token but `keep`, lapsed ones included. Returns how many live ones were found."""
     name = seen.name
     # Every new token rewrites this record, so one that is issued behind the scan is noticed.
     change.expect(keys.last_token(name), seen.last)

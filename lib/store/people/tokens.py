@@ -35,7 +35,7 @@ class Cutoff(NamedTuple):
 
 
 class History(NamedTuple):
-    """What is remembered of one user's tokens, whether or not their keys still exist."""
+    """Holds what is remembered of one user's tokens, whether or not their keys still exist."""
 
     name: str
     last: str | None  # syaOS's record of the newest token
@@ -51,7 +51,7 @@ class History(NamedTuple):
         return {}
 
     def unconfirmed(self) -> dict[str, int]:
-        """The tokens that only syaOS's record vouches for. syaOS also puts retired tokens there."""
+        """Returns the tokens that only syaOS's record vouches for. syaOS also puts retired tokens there."""
         recorded = (json_object(self.inherited) or {}) | self.last_lapse()
         return {token: lapse for token, lapse in recorded.items() if token not in self.lapses}
 
@@ -63,13 +63,13 @@ class History(NamedTuple):
         return lapse <= now < lapse + GRACE_SECONDS * 1000
 
     def just_replaced_by(self, token: str, now: int) -> list[str]:
-        """What refreshing this token gave, while that may still be repeated."""
+        """Returns what refreshing this token gave, while that may still be repeated."""
         given = {pair[:64]: time for pair, time in self.replaced.items() if pair[64:] == f":{token}"}
         return list(given) if given and now < min(given.values()) + REPLAY_SECONDS * 1000 else []
 
 
 def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
-    """Whether the token is live. If so its 90 days restart, though only once an hour."""
+    """Says whether the token is live. If so its 90 days restart, though only once an hour."""
     if not name:
         return known(False)
     key = keys.token(name, token)
@@ -88,7 +88,7 @@ def use(db: Database, name: str | None, token: str, now: int) -> Read[bool]:
 
 
 def is_live(name: str, token: str) -> Read[bool]:
-    """Without counting as a use."""
+    """Says whether the token is live, without counting as a use."""
     found = values_of([keys.token(name, token), keys.token_cutoff(name)])
     return found.then(lambda stored: Cutoff.parse(stored[1]).admits(token, stored[0]))
 
@@ -147,7 +147,7 @@ def issue(change: Change, seen: History, now: int) -> str:
 
 
 def revoke(change: Change, name: str, token: str) -> None:
-    """In a step that also issues a token, and so rewrites syaOS's record of the newest."""
+    """Revokes a token in a step that also issues one, and so rewrites syaOS's record of the newest."""
     change.write("DEL", keys.token(name, token))
     note_lapse(change, name, token, REVOKED)
 
@@ -168,7 +168,10 @@ def replace(change: Change, name: str, old: str, new: str, now: int) -> None:
 
 
 def log_out(change: Change, seen: History, token: str, now: int) -> None:
-    """Also ends the grace of every token that only syaOS's record vouches for, or that syaOS has retired."""
+    """Revokes the token.
+
+    It also ends the grace of any that only syaOS's record vouches for, or that syaOS retired.
+    """
     doomed = [keys.token(seen.name, token), keys.replaced_tokens(seen.name), keys.inherited_tokens(seen.name)]
     expect_same_records(change, seen)
     for last, lapse in seen.last_lapse().items():
@@ -183,7 +186,7 @@ def log_out(change: Change, seen: History, token: str, now: int) -> None:
 
 
 def records(name: str) -> list[str]:
-    """The keys that could let one of this user's old tokens be refreshed, apart from their lapses."""
+    """Returns the keys that could let one of this user's old tokens be refreshed, apart from their lapses."""
     return [keys.last_token(name), keys.inherited_tokens(name), keys.replaced_tokens(name)]
 
 

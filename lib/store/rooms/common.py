@@ -37,7 +37,7 @@ def expect_unchanged(change: Change, room: Outline) -> None:
 
 
 def see_out(change: Change, room_id: str, names: Sequence[str]) -> None:
-    """For people who leave a room that stays. Their messages stay too."""
+    """Cleans up after people who leave a room that stays. Their messages stay too."""
     if names:
         change.write("ZREM", keys.presence(room_id), *names)
     read_marks.forget(change, room_id, names)

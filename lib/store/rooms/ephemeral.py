@@ -29,7 +29,7 @@ def read(room_id: str) -> Read[SeatedRoom | None]:
 
 
 def sent_before(room_id: str, client_id: str) -> Read[dict[str, Message | None]]:
-    """What each seat has already sent under this clientId."""
+    """Reads what each seat has already sent under this clientId."""
     if not client_id:
         return known({})
     fields = (_sent_field(author, client_id) for author in AUTHORS)

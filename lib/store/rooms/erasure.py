@@ -24,7 +24,7 @@ _CLOSING = "after "
 
 
 class Traces(NamedTuple):
-    """What one person left in one part of a room."""
+    """Holds what one person left in one part of a room."""
 
     reacted_to: list[str]
     written: dict[str, str]  # each message's id, with its clientId if it has one
@@ -32,7 +32,7 @@ class Traces(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """How far an unfinished deletion has got."""
+    """Holds how far an unfinished deletion has got."""
 
     last_public_id: str  # the public rooms are gone through in the order of their ids
     places: dict[str, str]  # in each long room

@@ -96,7 +96,7 @@ def add_member(change: Change, room: Outline, name: str) -> None:
 
 
 def remove_member(change: Change, room: StoredRoom, name: str) -> StoredRoom:
-    """For a member who is not the last one."""
+    """Removes a member who is not the last one."""
     expect_unchanged(change, room)
     expect_member(change, room, name)
     change.expect_between(("SCARD", keys.group_members(room.id)), 2, sys.maxsize)

@@ -29,7 +29,7 @@ def expect_access(change: Change, room: Outline, name: str) -> None:
 
 
 def audience(change: Change, room: Outline) -> Result[list[str]]:
-    """The members who are not banned, as the change finds them before its writes."""
+    """Reads the members who are not banned, as the change finds them before its writes."""
     if room.kind is RoomKind.GROUP:
         groups.expect_member(change, room, "")
         return bans.unbanned(change, [*room.roles], keys.group_members(room.id))
@@ -92,6 +92,6 @@ def _records(room_id: str) -> Read[list[str | None]]:
 
 
 def _parse(room_id: str, records: list[str | None]) -> StoredRoom | None:
-    """Any kind but a group."""
+    """Parses a room of any kind but a group."""
     room, _, own, roles = records
     return syaos_rooms.parse(room_id, room) or managed.parse(own, json_object(roles))

@@ -54,7 +54,7 @@ def roles_of(name: str, ids: Sequence[str]) -> Read[list[Role | None]]:
 
 
 def blank(room_id: str, created_at: int) -> Read[StoredRoom]:
-    """What a new room of this id starts as. Messages up to `since` were those of a deleted room."""
+    """Reads what a new room of this id starts as. Messages up to `since` were those of a deleted room."""
 
     def room(found: dict[str, stamps.Stamp]) -> StoredRoom:
         record = {"id": room_id, "type": "managed", "name": room_id, "frozen": False, "createdAt": created_at}

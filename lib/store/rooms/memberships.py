@@ -19,7 +19,10 @@ class RoomIds(NamedTuple):
 
     @property
     def indexed(self) -> list[str]:
-        """Those in syaOS's layout. They come from an index, so syaOS may have changed or deleted them."""
+        """Returns those in syaOS's layout.
+
+        They come from an index, so syaOS may have changed or deleted them.
+        """
         return sorted({*self.public, *self.private})
 
     @property
@@ -32,7 +35,7 @@ class RoomIds(NamedTuple):
 
     @property
     def everywhere(self) -> list[str]:
-        """Every room in which they may have written, in order."""
+        """Returns every room in which they may have written, in order."""
         return sorted({*self.in_inbox, *self.former})
 
 

@@ -21,7 +21,7 @@ class RoomKind(Enum):
 
 @dataclass(frozen=True)
 class Outline:
-    """A room without its list of members, since those of many rooms could be megabytes."""
+    """Holds a room without its list of members, since those of many rooms could be megabytes."""
 
     id: str
     kind: RoomKind
@@ -44,7 +44,7 @@ class Outline:
 
     @property
     def is_held(self) -> bool:
-        """Whether its messages are kept for good."""
+        """Says whether its messages are kept for good."""
         return self.record.get("retentionDays") == 0
 
     @property
@@ -57,7 +57,7 @@ class Outline:
 
     @property
     def is_direct(self) -> bool:
-        """Whether it is a managed room that stands for a private one, as an import makes."""
+        """Says whether it is a managed room that stands for a private one, as an import makes."""
         return self.kind is RoomKind.MANAGED and "direct" in self.record
 
     @property
@@ -68,11 +68,11 @@ class Outline:
         return name in self.roles
 
     def changed(self, details: Json) -> Json:
-        """Its record with these fields. One that is None is taken out."""
+        """Returns its record with these fields. One that is None is taken out."""
         return {name: value for name, value in (self.record | details).items() if value is not None}
 
     def has_held(self, message: shapes.Message) -> bool:
-        """False for a message of a deleted room that had the same id."""
+        """Says whether the message was this room's, and not that of a deleted room with the same id."""
         return self.kind is not RoomKind.MANAGED or message.get("seq", 0) > int(self.record["since"])
 
     def named(self) -> shapes.RoomName:
@@ -93,7 +93,7 @@ class Outline:
 
 
 class StoredRoom(Outline):
-    """A room with all of its members. A public one has none."""
+    """Holds a room with all of its members. A public one has none."""
 
     @property
     def members(self) -> list[str]:
@@ -101,7 +101,7 @@ class StoredRoom(Outline):
 
     @property
     def is_crowded(self) -> bool:
-        """Too many members to tell them all of each one's typing and reading, or to remind them all."""
+        """Says whether it has too many members to tell them all of each one's typing and reading."""
         return len(self.roles) > CROWD
 
     def without(self, name: str) -> "StoredRoom":
@@ -110,13 +110,16 @@ class StoredRoom(Outline):
 
 @dataclass(frozen=True)
 class SeatedRoom(StoredRoom):
-    """A self-destructing room, which has seats in place of members."""
+    """Holds a self-destructing room, which has seats in place of members."""
 
     seats: Sequence[str] = ()  # the digests of their tokens
 
 
 def is_deserted(private_room: Mapping[str, Any]) -> bool:
-    """Whether all but one have left. A private room keeps the name that lists all of its first members."""
+    """Says whether all but one have left.
+
+    A private room keeps the name that lists all of its first members.
+    """
     return ", @" in str(private_room.get("name")) and len(private_room.get("members") or ()) == 1
 
 

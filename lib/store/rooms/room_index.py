@@ -24,17 +24,17 @@ COMPARE_EVERY_SECONDS = 5
 
 
 def read_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
-    """The rooms of these viewers, or None while the index is behind. EVERYONE has the public ones."""
+    """Reads the rooms of these viewers, or None while the index is behind. EVERYONE has the public ones."""
     return read_each(viewers).then(lambda found: None if found is None else sorted(set().union(*found)))
 
 
 def read_shared_ids(viewers: Sequence[str]) -> Read[list[str] | None]:
-    """The rooms that all of these viewers are in."""
+    """Reads the rooms that all of these viewers are in."""
     return read_each(viewers).then(lambda found: None if found is None else sorted(set.intersection(*found)))
 
 
 def read_each_cheaply(viewers: Sequence[str]) -> Read[list[set[str]] | None]:
-    """As `read_each`, but takes the index to be current if it has as many rooms as syaOS's set."""
+    """Reads as `read_each` does, but takes the index to be current if it has as many rooms as syaOS's set."""
 
     def parse(listed: int, indexed: int, *found: list[str]) -> list[set[str]] | None:
         return [*map(_ids, found)] if listed == indexed else None
@@ -65,7 +65,7 @@ def visible_ids(db: Database, viewers: Sequence[str]) -> list[str]:
 
 
 def load_with(db: Database, ids: Read[Ids | None], other: Read[T]) -> tuple[Ids, T]:
-    """Load both, with `other` first, and bring the index up to date if it is behind."""
+    """Loads both, with `other` first, and brings the index up to date if it is behind."""
     value, found = db.load(other, ids)
     while found is None:
         catch_up(db)
@@ -78,7 +78,7 @@ def each_is_listed(ids: Sequence[str]) -> Read[list[bool]]:
 
 
 def read_listed(ids: Sequence[str]) -> Read[list[StoredRoom | None]]:
-    """Each room, or None where it is gone or no longer in syaOS's set of rooms."""
+    """Reads each room, or None where it is gone or no longer in syaOS's set of rooms."""
     return both(values_of([keys.room(room_id) for room_id in ids]), each_is_listed(ids)).then(
         lambda found: [
             syaos_rooms.parse(i, stored) if ok else None for i, stored, ok in zip(ids, *found, strict=True)
@@ -92,7 +92,7 @@ def all_ids(db: Database) -> list[str]:
 
 
 def are_listed() -> Read[bool]:
-    """False for an early syaOS database, which has rooms but no set of them."""
+    """Says whether the set of rooms exists. An early syaOS database has rooms but no such set."""
     return both(reply_to("EXISTS", keys.ROOMS), reply_to("GET", keys.FOUND_ROOMS_CURSOR)).then(
         lambda found: bool(found[0]) or found[1] == DONE
     )
@@ -137,7 +137,7 @@ def forget(db: Database) -> None:
 
 
 def catch_up(db: Database) -> None:
-    """Index the rooms that are missing, a batch at a time. Progress survives the request."""
+    """Indexes the rooms that are missing, a batch at a time. Progress survives the request."""
     next_batch = reply_to("SRANDMEMBER", keys.ROOMS_TO_INDEX, BATCH)
     ensure_listed(db)
     db.require_time_to_index()

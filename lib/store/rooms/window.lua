@@ -11,7 +11,7 @@ local function window(room, after, most)
   return left > 0 and redis.call('LRANGE', room.list, math.max(left - most, 0), left - 1) or {}, left
 end
 
--- The place to go on from while the newest `left` entries are still to look at, or '' at the room's end.
+-- Returns the place to go on from while the newest `left` entries are still to look at, or '' at the room's end.
 local function next_place(room, after, left)
   return tostring(left > 0 and (redis.call('ZREVRANGE', room.places, left, left, 'WITHSCORES')[2] or after) or '')
 end

@@ -8,7 +8,10 @@ from lib.store.messages.writing import retry_note
 
 
 def forget_text(change: Change, room_id: str, message: Message) -> None:
-    """For a message that is edited or deleted. Format 1 kept a whole copy of it for retries."""
+    """Deletes the whole copy that format 1 kept for retries, when a message is edited or deleted.
+
+    Format 1 kept a whole copy of it for retries.
+    """
     if "clientId" in message and "seq" not in message:
         sent = keys.sent(room_id, message["username"], message["clientId"])
         change.write("SET", sent, retry_note(message), "XX", "KEEPTTL")

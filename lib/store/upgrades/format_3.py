@@ -22,7 +22,7 @@ FILE_JOBS = keys.DUE_FILES
 
 
 def authors(room_id: str, after: str) -> Read[tuple[str, list[str]]]:
-    """Where to go on from, and who wrote or reacted in the next part of this room."""
+    """Reads where to go on from, and who wrote or reacted in the next part of this room."""
     return script("upgrades/authors", keys.history(room_id), after, erasure.WINDOW).then(tuple)
 
 

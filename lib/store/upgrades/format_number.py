@@ -18,7 +18,7 @@ def refuse_newer(found: int, holder: str) -> None:
 
 
 def of(db: Database) -> int:
-    """0 if it has none."""
+    """Reads the database's format, or 0 if it has none."""
     return int(db.load(reply_to("GET", keys.FORMAT)) or 0)
 
 
@@ -29,7 +29,10 @@ def check(db: Database) -> int:
 
 
 def claim(db: Database) -> None:
-    """For a command that is about to write. A database that takes no writes gets its number another time."""
+    """Stores this release's format, for a command that is about to write.
+
+    A database that takes no writes gets its number another time.
+    """
     if check(db) < CURRENT:
         with suppress(ServiceError):
             db.transact(("SET", keys.FORMAT, CURRENT))
