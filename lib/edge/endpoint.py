@@ -160,7 +160,7 @@ class _Endpoint:
         return request
 
     def _start(self, http: HttpRequest) -> Services:
-        """Reads the settings at the first request, so that a bad one is an answer and not a crash at import."""
+        """Reads the settings at the first request, so that a bad one is an answer and not a crash."""
         with self._starting:
             if self._services is None:
                 environ = hosting.with_secrets(self._environ, http)

@@ -28,7 +28,7 @@ export interface Destroyed { isDestroyed: true }
 /** token is left out if CHAT_ACCESS=strict. */
 export interface Device { token?: string; createdAt: number | null; isCurrent: boolean; maskedToken: string }
 export interface Devices { tokens: Array<Device>; count: number }
-/** In bytes. At reserve or less free, uploads are refused. */
+/** The sizes are in bytes. At reserve or less free, uploads are refused. */
 export interface Disk { free: number; total: number; reserve: number }
 export interface Done { success: true; message: string }
 /** ttl is the seconds left, and participants the number of seats taken. */
@@ -36,7 +36,7 @@ export interface EphemeralRoom { ttl: number; seat: number; participants: number
 export interface Error { error: string; code?: "invalid_request" | "duplicate_message" | "unauthorized" | "jwt_expired" | "wrong_password" | "forbidden" | "not_a_member" | "banned" | "not_found" | "room_not_found" | "name_needed" | "name_taken" | "dead_link" | "has_password" | "limit_reached" | "rejected" | "rate_limited" | "server_error" | "unavailable" }
 /** backend says that a server key is set, and managed that users cannot make rooms or find each other. forbidden has the words of CHAT_FORBID, and team says that CHAT_PRESET is team. */
 export interface Features { backend: boolean; managed: boolean; usernames: "chosen" | "generated"; webhooks: boolean; files: boolean; channels?: true; team?: true; lastSeen?: true; forbidden?: Array<string> }
-/** By the id of each attachment. */
+/** urls maps the id of each attachment to its link. */
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
 export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue" | "room_nearly_full">; memory?: Memory; overdueSeconds?: number }
@@ -73,7 +73,7 @@ export interface MessageCheck { room: Room; author: Profile; message: MessageWit
 export interface MessageDeleted { roomId: string; version?: number; messageId: string }
 /** A system message has no author. */
 export interface MessageNotice { room: Room; message: MessageWithText; author?: Profile }
-/** Without the message where that would pass Pusher's 10 KB. */
+/** The message is left out where it would pass Pusher's 10 KB. */
 export interface MessageUpdated { roomId: string; version?: number; messageId: string; message?: Message }
 /** text is the content as it was typed. */
 export interface MessageWithText { id: string; roomId: string; username: string; content: string; timestamp: number; clientId?: string; seat?: number; seq?: number; version?: number; replyTo?: string; editedAt?: number; reactions?: Record<string, Array<string>>; data?: Record<string, any>; mentions?: Array<string>; mentionsEveryone?: true; pinned?: true; attachments?: Array<Attachment>; system?: true; importedAfter?: number; byBackend?: true; seenSeq?: number; interrupted?: true; continues?: true; streamId?: string; text: string }
@@ -90,7 +90,7 @@ export interface OneUser { user: User }
 export interface OpenGroup { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true; joined: boolean }
 export interface OpenGroups { rooms: Array<OpenGroup> }
 export interface OwnReaction { roomId: string; messageId: string; emoji: string }
-/** Newest first. With a cursor, gap says that its message is no longer held. */
+/** The messages are newest first. With a cursor, gap says that its message is no longer held. */
 export interface Page { messages: Array<Message>; hasMore?: boolean; gap?: boolean; version?: number }
 export interface PasswordStatus { hasPassword: boolean; username: string }
 export interface Pins { messages: Array<Message> }
@@ -102,16 +102,16 @@ export interface Profile { username: string; id?: string; name?: string; avatar?
 /** Anyone can listen, so it says no more than its channel does. A signed channel's has the users. */
 export interface ProfileUpdated { changed: true; users?: Array<string> }
 export interface Profiles { profiles: Array<Profile>; selfNamed?: Array<string> }
-/** The `applicationServerKey` to subscribe with. */
+/** publicKey is the `applicationServerKey` to subscribe with. */
 export interface PushOptions { publicKey: string }
-/** The public key, and the options that pusher-js needs with it. */
+/** This has the public key, and the options that pusher-js needs with it. */
 export interface PusherOptions { key: string; cluster: string; forceTLS: boolean; wsHost?: string; wsPort?: number; wssPort?: number; wsPath?: string; enabledTransports?: Array<"ws" | "wss"> }
 /** message is a copy from the moment of the report. */
 export interface Report { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: Message }
 export interface ReportNotice { report: ReportWithText }
 export interface ReportWithText { id: string; roomId: string; reporter: string; reason?: string; createdAt: number; message: MessageWithText; room?: RoomName; profiles: Array<Profile> }
 export interface Reports { reports: Array<ListedReport>; hasMore: boolean }
-/** As stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
+/** A room is given as stored. Without a type it is public. userCount is the number present in the last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's. */
 export interface Room { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true }
 export interface RoomDeleted { roomId: string }
 /** revision is the one that checkInbox gives while the room stays as it is. */
@@ -143,7 +143,7 @@ export interface Streamed { stopped: boolean }
 /** n rises. text is plain, and starts at `from`, which counts as JavaScript strings do. */
 export interface Streaming { roomId: string; username: string; clientId: string; n: number; from: number; text: string; withdrawn?: true }
 export interface Success { success: true }
-/** What was sent, changed or deleted, newest first. On a reset, the messages replace all others. */
+/** This has what was sent, changed or deleted, newest first. On a reset, the messages replace all others. */
 export interface Sync { version: number; reset: boolean; messages: Array<Message>; deleted: Array<string>; hasMore: boolean; reads?: Record<string, number> }
 /** done counts the notices and other jobs that were finished. With hasMore, some that are due remain. */
 export interface Ticked { done: number; hasMore: boolean }
@@ -152,7 +152,7 @@ export interface Typing { roomId: string; username: string; typing: boolean }
 export interface UnreadNotice { user: Profile; room: Room; unread: number; messages: Array<MessageWithText>; authors: Array<Profile> }
 /** PUT the bytes to url, with these headers, within 15 minutes. */
 export interface UploadLink { id: string; url: string; headers: Record<string, string> }
-/** As stored, so with any fields that another writer added. */
+/** A user is given as stored, so it has any fields that another writer added. */
 export interface User { username: string; lastActive: number }
 /** Each attachment here has a url. There is a cursor while more may follow, even after an empty page. */
 export interface UserData { profile: Profile; rooms: Array<Room>; messages: Array<Message>; reactions: Array<OwnReaction>; cursor?: string }

@@ -19,7 +19,7 @@ Id = str | int | UUID | Enum
 
 
 class User(TypedDict):
-    """As stored, so with any fields that another writer added."""
+    """A user is given as stored, so it has any fields that another writer added."""
     username: str
     lastActive: int
 
@@ -151,7 +151,7 @@ class CleanedUp(TypedDict):
 
 
 class PusherOptions(TypedDict):
-    """The public key, and the options that pusher-js needs with it."""
+    """This has the public key, and the options that pusher-js needs with it."""
     key: str
     cluster: str
     forceTLS: bool
@@ -163,7 +163,7 @@ class PusherOptions(TypedDict):
 
 
 class PushOptions(TypedDict):
-    """The `applicationServerKey` to subscribe with."""
+    """publicKey is the `applicationServerKey` to subscribe with."""
     publicKey: str
 
 
@@ -210,8 +210,8 @@ class Created(TypedDict):
 
 
 class Room(TypedDict):
-    """As stored. Without a type it is public. userCount is the number present in the last 24 hours. A
-    managed room has only its first 10 members here, and `role` is the caller's."""
+    """A room is given as stored. Without a type it is public. userCount is the number present in the
+    last 24 hours. A managed room has only its first 10 members here, and `role` is the caller's."""
     id: str
     name: str
     type: NotRequired[Literal["public", "private", "group", "managed"]]
@@ -272,7 +272,7 @@ class Devices(TypedDict):
 
 
 class Disk(TypedDict):
-    """In bytes. At reserve or less free, uploads are refused."""
+    """The sizes are in bytes. At reserve or less free, uploads are refused."""
     free: int
     total: int
     reserve: int
@@ -297,7 +297,7 @@ class Error(TypedDict):
 
 
 class FileLinks(TypedDict):
-    """By the id of each attachment."""
+    """urls maps the id of each attachment to its link."""
     urls: dict[str, str]
     expiresAt: int
 
@@ -510,7 +510,7 @@ class MessageNotice(TypedDict):
 
 
 class MessageUpdated(TypedDict):
-    """Without the message where that would pass Pusher's 10 KB."""
+    """The message is left out where it would pass Pusher's 10 KB."""
     roomId: str
     version: NotRequired[int]
     messageId: str
@@ -599,7 +599,7 @@ class OwnReaction(TypedDict):
 
 
 class Page(TypedDict):
-    """Newest first. With a cursor, gap says that its message is no longer held."""
+    """The messages are newest first. With a cursor, gap says that its message is no longer held."""
     messages: list[Message]
     hasMore: NotRequired[bool]
     gap: NotRequired[bool]
@@ -789,7 +789,8 @@ class Success(TypedDict):
 
 
 class Sync(TypedDict):
-    """What was sent, changed or deleted, newest first. On a reset, the messages replace all others."""
+    """This has what was sent, changed or deleted, newest first. On a reset, the messages replace all
+    others."""
     version: int
     reset: bool
     messages: list[Message]

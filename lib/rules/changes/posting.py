@@ -14,7 +14,7 @@ from lib.rules.callers import paces
 from lib.rules.callers.call import Call
 from lib.rules.changes import message_news
 from lib.rules.jobs import notices, reminders, sweeps
-from lib.rules.rooms import access, events, kinds, showing
+from lib.rules.rooms import access, capacity, events, kinds, showing
 from lib.store.engine.change import Change
 from lib.store.messages import writing
 from lib.store.messages.entries import without_client_id
@@ -48,7 +48,7 @@ class Draft(NamedTuple):
 
 
 def prepare(call: Call, room: StoredRoom, author: str, draft: Draft) -> tuple[Change, Message]:
-    """Returns the message, and a change that holds the checks on a person's message in the contract's order."""
+    """Returns the message, and a change with the checks on a person's message in the contract's order."""
     change = Change()
     access.expect_to_show(change, room, author)
     paces.keep(call, change, kinds.traits(call, room).pace, room.id, author)
@@ -132,6 +132,7 @@ def post(
     notices.about_message(call, change, "message.sent", message)
     reminders.schedule_reminders(call, change, room)
     call.db.commit(change)
+    capacity.note_length(call, room, appended.value.length)
     version = appended.value.version
     message = {**message, "seq": version, "version": version}
     if appended.value.seen_seq is not None:

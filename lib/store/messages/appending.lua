@@ -56,5 +56,5 @@ function writes.append(write)
   if write.retry then redis.call('SET', write.retry.key, numbered(write.retry.note), 'EX', write.retry.seconds) end
   -- A mark of 0 would make all of a public room unread for someone who had none.
   if write.reader ~= '' and seen ~= 0 then redis.call('HSET', room.reads, write.reader, seen or version) end
-  return { version = version, hides_client_id = hides or false, seen_seq = seen }
+  return { version = version, hides_client_id = hides or false, seen_seq = seen, length = length }
 end

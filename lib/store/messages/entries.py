@@ -30,7 +30,7 @@ def parse(stored: str | None) -> Message | None:
 
 
 def parse_each(stored: Sequence[str]) -> list[Message]:
-    """Parses all at once, which is quicker, unless another writer has left something that is not a message."""
+    """Parses all at once, which is quicker, unless another writer has left something else."""
     with suppress(ValueError):
         found = json.loads(f"[{','.join(stored)}]")
         if len(found) == len(stored) and all(type(message) is dict and message for message in found):

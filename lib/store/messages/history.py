@@ -89,16 +89,6 @@ def page(
     return script("messages/page", keys.history(room_id), *arguments).then(_parse_page)
 
 
-def older(ids: Sequence[str], message_id: str, seq: int, most: int, most_bytes: int) -> Read[list[Slice]]:
-    """One room after another, as far as the limits reach.
-
-    The first starts at its newest message, or else before this one, however long ago it was deleted.
-    """
-    used = [*keys.history(ids[0]), *map(keys.messages, ids[1:])]
-    slices = script("messages/older", used, message_id, seq, most, most_bytes)
-    return slices.then(lambda found: [Slice(parse_each(entries), rest) for entries, rest in found])
-
-
 def since(room_id: str, version: int | None, with_reads: bool) -> Read[Difference]:
     def parse_difference(answer: list[Any]) -> Difference:
         now, is_reset, marks, deleted, entries, next_timestamp = answer

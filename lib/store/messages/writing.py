@@ -27,6 +27,7 @@ class Reader(NamedTuple):
 class Appended(NamedTuple):
     version: int
     hides_client_id: bool  # because another recent message has the same one
+    length: int  # of the room's list, before it was trimmed
     seen_seq: int | None = None  # where the reader's mark stays, if that leaves messages unread
 
 

@@ -47,7 +47,7 @@ def clear_rooms(db: Database, ids: Sequence[str]) -> None:
 
 
 def old_keys(db: Database) -> dict[str, tuple[int | str | None, int]]:
-    """Returns the one-key-per-user presence that syaOS used to write, as far as there is time to look for it."""
+    """Returns the one-key-per-user presence that syaOS used to write, as far as time allows."""
     found = {}
     for batch in batches(db.scan_until(SECONDS_TO_SCAN, keys.OLD_PRESENCE_PATTERN)[0]):
         values, ttls = db.load(values_of(batch), together([reply_to("TTL", key) for key in batch]))

@@ -8,7 +8,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import reply_to, together
 from lib.store.engine.scripts import script
-from lib.store.messages import files, history, read_marks, reminded, removal, stamps, streams, writing
+from lib.store.messages import files, history, merged, read_marks, reminded, removal, stamps, streams, writing
 from lib.store.people import bans
 from lib.store.rooms import erasure, former
 from lib.store.upgrades import format_3
@@ -55,7 +55,9 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
         [
             history.find(name, "m0").then(lambda found: found.was_deleted),
             history.page(name, 1).then(lambda page: page.messages[0]["content"] == "Zoë"),
-            history.older([name], "new", 0, 1, 1).then(lambda found: len(found[0].messages) == 1),
+            merged.read({name: merged.Start(0, "new")}, 1, 1).then(
+                lambda runs: len(runs[name].messages) == 1
+            ),
             history.since(name, 1, with_reads=True).then(lambda changes: changes.deleted == ["m0"]),
             history.newest_of_many([name], 1).then(lambda lists: lists[0][0]["id"] == "new"),
             read_marks.standings([name], read_marks.Expiry(keys.group, 0), "nobody").then(
