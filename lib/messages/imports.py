@@ -1,4 +1,4 @@
-"""Bringing an app's existing messages into a managed room."""
+"""Brings an app's existing messages into a managed room."""
 
 import hashlib
 from collections.abc import Callable, Iterator
@@ -16,6 +16,7 @@ from lib.base.fields import (
     ListOf,
     Maybe,
     Milliseconds,
+    Needed,
     Object,
     OwnId,
     Text,
@@ -28,11 +29,11 @@ from lib.rules.callers import people
 from lib.rules.callers.call import Call
 from lib.rules.changes import attachments, message_news, posting
 from lib.rules.jobs import retention
-from lib.rules.rooms import access, capacity, events
+from lib.rules.rooms import access, capacity, events, showing
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
-from lib.store.engine.read import together
-from lib.store.messages import files, imports
+from lib.store.engine.read import known, together
+from lib.store.messages import files, history, imports, pins, writing
 from lib.store.rooms import erasure, former
 from lib.store.rooms.model import RoomKind, StoredRoom
 
@@ -72,6 +73,7 @@ _MESSAGE = Object(
     timestamp=Milliseconds(),
     editedAt=Milliseconds(),
     interrupted=Flag(),
+    pinned=Flag(),
     replyTo=OwnId(),
     mentions=ListOf(OwnId(), posting.MAX_MENTIONS),
     reactions=Reactions(),
@@ -90,14 +92,22 @@ class Batch(InRoom):
         ListOf(Object("key", key=OwnId(), userId=OwnId()), MOST_MESSAGES),
         about="Messages to come. wouldSkip answers with the keys of those whose files you need not upload",
     )
+    replace_link = Maybe(
+        Object("key", "link", key=OwnId(), link=Needed(), attachment=attachments.UPLOAD_IDS.each),
+        about="In place of messages: swaps an imported message's line `link` for the upload `attachment`",
+    )
 
 
 class Imported(TypedDict):
-    """skipped counts the keys that the room had already, and the messages of deleted accounts."""
+    """skipped counts the keys that the room had already, and the messages of deleted accounts.
+
+    hasLink says whether replaceLink found its link. Without an attachment, it only looks.
+    """
 
     imported: int
     skipped: int
     wouldSkip: NotRequired[list[str]]
+    hasLink: NotRequired[bool]
 
 
 def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
@@ -107,13 +117,21 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     room, names = call.db.load(access.room(call, room_id, Intent.READ), people.names_for_ids(call, user_ids))
     if room.kind is not RoomKind.MANAGED:
         raise ApiError(400, "Messages can be imported only into a managed room")
+    if replacement := fields.replace_link:
+        if entries or probe:
+            raise ApiError(400, "replaceLink cannot come with messages or probe")
+        return _replace_link(call, room, replacement)
     ids = [_message_id(room, entry["key"]) for entry in entries]
     upload_ids = [entry.get("attachments", []) for entry in entries]
-    users, are_there, probed, uploads = call.db.load(
+    to_pin = {
+        each for each, entry in zip(ids, entries, strict=True) if entry.get("pinned") and room.takes_pins
+    }
+    users, are_there, probed, uploads, pinned = call.db.load(
         people.own_users(call, names),
         imports.are_there(room_id, ids),
         imports.are_there(room_id, [_message_id(room, entry["key"]) for entry in probe]),
         together([attachments.read_uploads(call, *pair) for pair in zip(ids, upload_ids, strict=True)]),
+        pins.read(room_id) if to_pin else known([]),
     )
     change, involved = Change(), dict[str, str]()
 
@@ -142,6 +160,7 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
             call.db.commit(change)
         return Reply(body)
     keeping = posting.make_space(call, change, room, len(fresh))
+    _pin(change, room, [fresh[each] for each in fresh if each in to_pin], len(pinned))
     version = imports.append(change, room_id, [*fresh.values()], keeping, room.members)
     retention.schedule_deletion(call, change, room)
     capacity.note_length_after(call, change, room)
@@ -150,6 +169,39 @@ def import_messages(call: Call, fields: Batch) -> Reply[Imported]:
     call.db.commit(change)
     news = message_news.changed(room, [*fresh][-1], version.value)
     return Reply(body, events=[audience.about_message(news)])
+
+
+def _pin(change: Change, room: StoredRoom, messages: list[Message], pin_count: int) -> None:
+    """Pins the newest of these that the room has space for."""
+    fitting = messages[::-1][: max(pins.MOST - pin_count, 0)]
+    for message in fitting:
+        message["pinned"] = True
+    if fitting:
+        pins.add(change, room.id, [message["id"] for message in fitting])
+
+
+def _replace_link(call: Call, room: StoredRoom, replacement: Json) -> Reply[Imported]:
+    """Lets a later import bring a file that an earlier one left as a link. It does not count as an edit."""
+    message_id, link = _message_id(room, replacement["key"]), text.for_display(replacement["link"], str)
+    upload_ids = [replacement["attachment"]] if "attachment" in replacement else []
+    found, uploads = call.db.load(
+        history.find(room.id, message_id), attachments.read_uploads(call, message_id, upload_ids)
+    )
+    body: Imported = {"imported": 0, "skipped": 0, "hasLink": False}
+    if not (entry := showing.if_held(call, room, found)):
+        return Reply(body)
+    lines, attached = entry.message["content"].split("\n"), entry.message.get("attachments", [])
+    body["hasLink"] = link in lines and len(attached) < attachments.MAX_FILES
+    if not (body["hasLink"] and upload_ids):
+        return Reply(body)
+    lines.remove(link)
+    change, message = Change(), entry.message.copy()
+    attachments.attach(call, change, room, message, uploads, "")
+    message["content"], message["attachments"] = "\n".join(lines), attached + message["attachments"]
+    version = writing.replace(change, room.id, entry, message)
+    audience = events.audience(call, change, room)
+    call.db.commit(change)
+    return Reply(body, events=[audience.about_message(message_news.changed(room, message_id, version.value))])
 
 
 def _would_skip(probe: list[Json], are_there: list[bool], users: dict[str, people.OwnUser]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Imported messages. A room remembers their ids for good, so a repeat does not bring back a deleted one."""
+"""Stores imported messages. A room remembers their ids for good, so a deleted one never comes back."""
 
 from collections.abc import Sequence
 
@@ -10,21 +10,23 @@ from lib.store.messages import steps
 from lib.store.messages.entries import encode
 from lib.store.messages.removal import Keeping
 
-DIGEST = 14  # characters of an id, which is a hash already
+DIGEST_LENGTH = 14  # An id is a hash already, so its start will do.
 
 
 def are_there(room_id: str, ids: Sequence[str]) -> Read[list[bool]]:
     return (
-        reply_to("SMISMEMBER", keys.imported(room_id), *(each[:DIGEST] for each in ids)) if ids else known([])
+        reply_to("SMISMEMBER", keys.imported(room_id), *(each[:DIGEST_LENGTH] for each in ids))
+        if ids
+        else known([])
     )
 
 
 def append(
     change: Change, room_id: str, messages: Sequence[Message], keeping: Keeping, members: Sequence[str]
 ) -> Result[int]:
-    """Answers the room's new version."""
+    """The result is the room's new version."""
     ids, key = [message["id"] for message in messages], keys.imported(room_id)
-    digests = [each[:DIGEST] for each in ids]
+    digests = [each[:DIGEST_LENGTH] for each in ids]
     change.check("not_imported", None, uses=[key], key=key, digests=digests)
     change.write("SADD", key, *digests)
     return steps.apply(
