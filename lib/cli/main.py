@@ -40,7 +40,8 @@ def main() -> int:
         for warning in settings.misspelt(os.environ):
             say(warning)
         module, function = arguments.pop("run").rsplit(".", 1)
-        with _tidy_on_signals(), ownership.kept(arguments["data"]) if "data" in arguments else nullcontext():
+        data = arguments.get("data")
+        with _tidy_on_signals(), ownership.kept(data) if data else nullcontext():
             return int(getattr(import_module(f"lib.cli.{module}"), function)(**arguments) or 0)
     except ModuleNotFoundError as error:
         if error.name not in LOCAL_PACKAGES:
@@ -54,7 +55,7 @@ def main() -> int:
 
 @contextmanager
 def _tidy_on_signals() -> Iterator[None]:
-    """Has these end a command as Ctrl-C does, so it tidies up. One that `nohup` ignores stays ignored."""
+    """Makes SIGTERM and SIGHUP end a command as Ctrl-C does, unless `nohup` has them ignored."""
     fatal = [each for each in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(each) is signal.SIG_DFL]
     for each in fatal:
         signal.signal(each, lambda number, _: sys.exit(128 + number))
@@ -98,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
     console = command("console", "console.run", "print a link to the console, good for 8 hours")
     backup = command("backup", "backup.run", "save the database, files and secrets")
     restore = command("restore", "restore.run", "put a backup into an empty chat")
-    importing = command("import", "moving.importing.run", "read Stream's import format, or its export")
+    importing = command("import", "moving.importing.run", "bring in history from Slack or Stream")
     exporting = command("export", "moving.exporting.run", "write the chat in Stream's import format")
 
     for each in (dev, serve, check, console, backup, restore):
@@ -106,7 +107,8 @@ def _parser() -> argparse.ArgumentParser:
     for each in (backup, restore, importing):
         each.add_argument("file", type=Path, metavar="FILE")
     for each in (importing, exporting):
-        each.add_argument("--url", required=True, help="of the server whose key is in CHAT_SERVER_KEY")
+        each.add_argument("--data", type=Path, metavar="DIR", help="of the running server. Default: .data")
+        each.add_argument("--url", help="of another server, whose key is in CHAT_SERVER_KEY")
 
     dev.add_argument("--port", type=_port, default=3000, help="default: 3000")
     port = os.environ.get("PORT") or "3000"
@@ -116,8 +118,14 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--workers", type=_count, help="default: the number of cores, up to 4")
     console.add_argument("--name", help="for the audit trail. Default: your user name")
     console.add_argument("--url", help="default: CHAT_PUBLIC_URL, or http://127.0.0.1:3000")
+    restore.add_argument(
+        "--sign-out",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="end every session, so all sign in again",
+    )
     importing.add_argument("--dry-run", action="store_true", help="check and count, but write nothing")
-    importing.add_argument("--download", action="store_true", help="fetch the attachments that have a URL")
+    importing.add_argument("--download", action="store_true", help="fetch the files, which else stay links")
     exporting.add_argument("folder", type=Path, metavar="DIR")
     exporting.add_argument("--user", metavar="ID", help="only what is this person's own")
     return parser

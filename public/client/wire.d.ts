@@ -40,8 +40,8 @@ export interface Features { backend: boolean; managed: boolean; usernames: "chos
 export interface FileLinks { urls: Record<string, string>; expiresAt: number }
 /** Only the backend gets memory, and overdueSeconds: for how long the oldest job has been due. */
 export interface Healthy { ok: boolean; problems?: Array<"database_full" | "database_read_only" | "memory_low" | "disk_low" | "webhook_failing" | "push_failing" | "jobs_overdue" | "room_nearly_full">; memory?: Memory; overdueSeconds?: number }
-/** skipped counts the keys that the room had already, and the messages of deleted accounts. */
-export interface Imported { imported: number; skipped: number; wouldSkip?: Array<string> }
+/** skipped counts the keys that the room had already, and the messages of deleted accounts. hasLink says whether replaceLink found its link. Without an attachment, it only looks. */
+export interface Imported { imported: number; skipped: number; wouldSkip?: Array<string>; hasLink?: boolean }
 export interface Inbox { rooms: Array<InboxRoom>; hasMore: boolean }
 /** `open` leaves out the rooms that the caller cannot read. */
 export interface InboxCheck { rooms: Array<RoomStamp>; hasMore: boolean; open: Array<RoomStamp>; blocked: Array<string> }
@@ -230,7 +230,7 @@ export interface Actions {
   reportMessage: { fields: { roomId: string; messageId: string; reason?: string }; answer: OneReport };
   listReports: { fields: { withoutText?: string; offset?: number; reportId?: string }; answer: Reports };
   resolveReport: { fields: { reportId: string }; answer: Success };
-  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; interrupted?: boolean; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }> }; answer: Imported };
+  importMessages: { fields: { roomId: string; messages: Array<{ key: string | number; userId?: string | number; content?: string; timestamp: number; editedAt?: number; interrupted?: boolean; pinned?: boolean; replyTo?: string | number; mentions?: Array<string | number>; reactions?: Record<string, Array<string | number>>; data?: Record<string, any>; attachments?: Array<string> }>; probe?: Array<{ key: string | number; userId?: string | number }>; replaceLink?: { key: string | number; link: string; attachment?: string } }; answer: Imported };
   exportUser: { fields: { cursor?: string; user?: string; userId?: string | number }; answer: UserData };
   listRooms: { fields: { withoutText?: string; cursor?: string; q?: string; tag?: string; order?: "oldest" | "newest"; roomIds?: string | ReadonlyArray<string>; nearlyFull?: string }; answer: RoomList };
   listUsers: { fields: { cursor?: string; q?: string; order?: "name" }; answer: UserList };

@@ -317,10 +317,12 @@ class Healthy(TypedDict):
 
 
 class Imported(TypedDict):
-    """skipped counts the keys that the room had already, and the messages of deleted accounts."""
+    """skipped counts the keys that the room had already, and the messages of deleted accounts. hasLink
+    says whether replaceLink found its link. Without an attachment, it only looks."""
     imported: int
     skipped: int
     wouldSkip: NotRequired[list[str]]
+    hasLink: NotRequired[bool]
 
 
 class InboxRoom(TypedDict):
@@ -887,6 +889,7 @@ class ImportEntry(TypedDict):
     timestamp: int | datetime
     editedAt: NotRequired[int | datetime | None]
     interrupted: NotRequired[bool | None]
+    pinned: NotRequired[bool | None]
     replyTo: NotRequired[Id | None]
     mentions: NotRequired[Sequence[Id] | None]
     reactions: NotRequired[Mapping[str, Sequence[Id]] | None]

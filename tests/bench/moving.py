@@ -1,4 +1,4 @@
-"""Import, export, backup and restore, with each command's time and peak memory."""
+"""Measures the time and the peak memory of import, export, backup and restore."""
 
 import json
 import subprocess
@@ -10,10 +10,12 @@ from statistics import median
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import timed
 from tests.bench.serving import served_chat
+from tests.support import slack
 from tests.support.client import KEY
 from tests.support.processes import COMMAND, clean_environ
 
 PER_ROOM = 100
+PEOPLE, CHANNELS, MEMBERS, DAYS = 500, 200, 50, 365
 
 
 def write_sample(path, count):
@@ -37,6 +39,35 @@ def write_sample(path, count):
 
     with path.open("w") as file:
         file.writelines(json.dumps({"type": kind, "data": data}) + "\n" for kind, data in lines())
+
+
+def slacks_files(count):
+    """Yields a year of a team, where one message in ten has a mention, one a reaction and one a parent."""
+    people = [slack.person(f"person{n}") for n in range(PEOPLE)]
+    ids, length = [each["id"] for each in people], count // CHANNELS
+    channels = [
+        slack.channel(f"room{n}", (ids * 2)[2 * n :][: MEMBERS if n else PEOPLE]) for n in range(CHANNELS)
+    ]
+    yield from {"users.json": people, "channels.json": channels}.items()
+
+    def message(members, n):
+        step, author, other = DAYS * 86_400 / length, members[n % len(members)], members[n * 7 % len(members)]
+        words = [{"type": "rich_text_section", "elements": [{"type": "text", "text": SENTENCE}]}]
+        extras = {
+            1: {"text": f"<@{other}> *{SENTENCE.strip()}* :tada:"},
+            2: {"reactions": [{"name": "+1", "users": [other], "count": 1}]},
+            3: {"thread_ts": slack.ts((n - 3) * step)},
+        }
+        repeated = {
+            "blocks": [{"type": "rich_text", "elements": words}],
+            "user_profile": people[0]["profile"],
+        }
+        return slack.post(n * step, SENTENCE, author, **repeated) | extras.get(n % 10, {})
+
+    for channel in channels:
+        yield from slack.days(
+            channel["name"], (message(channel["members"], n) for n in range(length))
+        ).items()
 
 
 def measured(served, *words):
@@ -63,6 +94,18 @@ def run(stack, environ, options):
                 measured(served, "restore", "backup", "--data", "restored"),
             ]
             print(f"| {count:,} | {' | '.join(cells)} |", flush=True)
+    from_slack(options)
+
+
+def from_slack(options):
+    print("\n| Messages | From Slack | The same chat in Stream's format |")
+    for count in options.messages:
+        with served_chat(CHAT_PRESET="team") as first, served_chat(CHAT_PRESET="team") as second:
+            slack.write_zip(first.folder / "slack.zip", slacks_files(count))
+            slacks = measured(first, "import", "slack.zip", "--data", first.data)
+            measured(first, "export", second.folder / "out", "--data", first.data)
+            streams = measured(second, "import", "out", "--data", second.data)
+            print(f"| {count:,} | {slacks} | {streams} |", flush=True)
 
 
 def listing(stack, environ, options):

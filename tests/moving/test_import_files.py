@@ -7,8 +7,8 @@ import pytest
 from starlette.responses import RedirectResponse, Response
 
 from lib.cli.moving import downloading
-from tests.support.moving import counted, messages_in, room, said
-from tests.support.stack import serving
+from tests.support.client import KEY, As
+from tests.support.moving import counted, messages_in, room, said, site
 
 PNG, PAGE = b"\x89PNG\r\n\x1a\n" + bytes(40), b"\n<!DOCTYPE html><title>Sign in</title>"
 
@@ -21,13 +21,6 @@ def files_in(chat):
     return [
         (file["name"], file["type"], file["bytes"]) for each in messages_in(chat) for file in each["files"]
     ]
-
-
-def site(answer):
-    async def app(scope, receive, send):
-        await answer(scope["path"])(scope, receive, send)
-
-    return serving(app)
 
 
 def test_a_file_is_found_however_its_name_was_saved(chat, bring, tmp_path):
@@ -78,7 +71,7 @@ def test_only_the_file_itself_is_stored(chat, bring, capsys):
     ] and "secret" not in named
 
 
-def test_a_download_is_tried_again_and_a_second_run_claims_no_file(chat, bring, capsys, monkeypatch):
+def test_a_download_is_tried_again_and_a_later_run_brings_what_failed(chat, bring, capsys, monkeypatch):
     def answer(path):
         tries[path] += 1
         return Response(PNG, 503 if tries[path] <= {"/busy.png": 2, "/down.png": 3}[path] else 200)
@@ -88,8 +81,23 @@ def test_a_download_is_tried_again_and_a_second_run_claims_no_file(chat, bring, 
     with site(answer) as url:
         lines = [*room(), carrying(f"{url}/busy.png", f"{url}/down.png")]
         assert (bring(lines, "--download"), counted(capsys.readouterr().out)["files"]) == (1, 1)
-        assert (bring(lines, "--download"), counted(capsys.readouterr().out).get("files")) == (0, None)
-    assert (files_in(chat), sum(tries.values())) == ([("busy.png", "image/png", PNG)], 6)
+        assert messages_in(chat)[0]["content"] == f"m\n{url}/down.png"
+        for brought in (1, None):
+            assert (bring(lines, "--download"), counted(capsys.readouterr().out).get("files")) == (0, brought)
+    assert files_in(chat) == [("busy.png", "image/png", PNG), ("down.png", "image/png", PNG)]
+    [message] = messages_in(chat)
+    assert (message["content"], message["editedAt"], sum(tries.values())) == ("m", None, 7)
+
+
+def test_a_later_run_brings_no_file_that_its_author_took_away(chat, bring):
+    with site(lambda _: Response(PNG)) as url:
+        lines = [*room(), carrying(f"{url}/a.png", key="edited"), carrying(f"{url}/b.png", key="unsent")]
+        assert bring(lines) == 0
+        unsent, edited = chat.getMessages(KEY, roomId="r")["messages"]
+        chat.unsendMessage(As("zoe"), roomId="r", messageId=unsent["id"])
+        chat.editMessage(As("zoe"), roomId="r", messageId=edited["id"], content="no link")
+        assert bring(lines, "--download") == 0
+    assert [(each["content"], each["files"]) for each in messages_in(chat)] == [("no link", [])]
 
 
 @pytest.mark.parametrize("count", [1, 12])

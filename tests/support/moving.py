@@ -1,4 +1,4 @@
-"""Running the commands in this process, and reading a whole chat to compare it with another."""
+"""Runs the commands in this process, and reads a whole chat to compare it with another."""
 
 import os
 import re
@@ -10,6 +10,7 @@ import httpx
 from lib.cli import main
 from tests.support.client import KEY
 from tests.support.processes import clean_environ
+from tests.support.stack import serving
 
 
 def command(*words, **settings):
@@ -26,7 +27,7 @@ def command(*words, **settings):
 
 
 def whole(chat):
-    """Without what differs between two copies of one chat: usernames, message ids and versions."""
+    """Leaves out what differs between two copies of one chat: usernames, message ids and versions."""
     profiles = chat.listUsers(KEY)["profiles"]
     ids = {profile.pop("username"): profile.get("id") for profile in profiles} | {"": None}
     rooms = {}
@@ -34,7 +35,10 @@ def whole(chat):
         messages = chat.getMessages(KEY, roomId=room["id"], limit=500)["messages"][::-1]
         positions = {message["id"]: position for position, message in enumerate(messages)}
         rooms[room["id"]] = {
-            **{name: room.get(name) for name in ("name", "data", "frozen", "retentionDays")},
+            **{
+                name: room.get(name)
+                for name in ("name", "data", "frozen", "retentionDays", "channel", "direct")
+            },
             "roles": {
                 ids[name]: role
                 for name, role in chat.getRoomMembers(KEY, roomId=room["id"]).body.get("roles", {}).items()
@@ -43,7 +47,15 @@ def whole(chat):
                 {
                     **{
                         name: message.get(name)
-                        for name in ("content", "timestamp", "editedAt", "interrupted", "data", "system")
+                        for name in (
+                            "content",
+                            "timestamp",
+                            "editedAt",
+                            "interrupted",
+                            "data",
+                            "system",
+                            "pinned",
+                        )
                     },
                     "author": ids[message["username"]],
                     "replyTo": positions.get(message.get("replyTo")),
@@ -66,7 +78,7 @@ def _file(chat, message, file):
 
 
 def room(key="r", people=("zoe", "sam"), **fields):
-    """The lines of an import file for a channel and its members."""
+    """Returns the lines of an import file for a channel and its members."""
     return [
         ("channel", {"type": "messaging", "id": key, **fields}),
         *(member(each, key) for each in people),
@@ -87,5 +99,14 @@ def messages_in(chat, name="r"):
 
 
 def counted(printed):
-    """What a command's last count says, by reason."""
+    """Maps each reason in a command's last count to its number."""
     return {reason: int(count) for count, reason in re.findall(r"^ +(\d+)  (.*)", printed, re.MULTILINE)}
+
+
+def site(answer):
+    """Serves on loopback whatever `answer` gives for a path."""
+
+    async def app(scope, receive, send):
+        await answer(scope["path"])(scope, receive, send)
+
+    return serving(app)

@@ -1,1 +1,1 @@
-"""`chat-rooms import` and `export`. They are clients of the API, and use Stream's import format."""
+"""`chat-rooms import` and `export`. They are clients of the API, and work in Stream's import format."""

@@ -1,9 +1,10 @@
-"""The backend's side of the API, with retries."""
+"""Finds the server that a command is for, and calls its API as the backend, with retries."""
 
 import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -11,11 +12,13 @@ import httpx
 from lib.base import settings
 from lib.base.settings.environ import http_url
 from lib.base.text import Json, to_json
+from lib.cli import places
+from lib.server import running
 from lib.server.errors import CommandError
 
 PATH = "/api/chat-rooms"
 TRIES = 6
-TRIES_WHEN_ASKED_TO_WAIT = 100  # building an index can take many requests
+TRIES_WHEN_ASKED_TO_WAIT = 100  # Building an index can take many requests.
 
 
 class Refused(CommandError):
@@ -26,14 +29,28 @@ class Refused(CommandError):
         self.code = code
 
 
-class Api:
-    def __init__(self, url: str) -> None:
+def connect(url: str | None, data: Path | None) -> "Api":
+    """With only `url`, no folder's key is used, since that server may be someone else's."""
+    if url:
         http_url(url, "--url")
-        if not (keys := settings.server_keys(os.environ)):
-            raise CommandError("set CHAT_SERVER_KEY to the key of that server.")
+        if not (data or settings.server_keys(os.environ)):
+            raise CommandError(
+                "set CHAT_SERVER_KEY to the key of that server, or give its folder with --data."
+            )
+        return Api(url, url, places.server_key(os.environ, data or Path()))
+    data = data or Path(".data")
+    if not (address := running.address_of(data)):
+        raise CommandError(f"no server is running on {data}. Start it, or name another with --data or --url.")
+    return Api(address.local_url, address.public_url, places.server_key(os.environ, data))
+
+
+class Api:
+    def __init__(self, url: str, public_url: str, key: str) -> None:
         self._url = url.rstrip("/").removesuffix(PATH) + PATH
-        self._headers = {"authorization": f"Bearer {keys[0]}", "content-type": "application/json"}
-        self.http = httpx.Client(timeout=30)
+        self.public_url = public_url.rstrip("/").removesuffix(PATH)
+        self._headers = {"authorization": f"Bearer {key}", "content-type": "application/json"}
+        # The key for a server on this machine must not go to a proxy that the environment names.
+        self.http = httpx.Client(timeout=30, mounts={"all://127.0.0.1": None, "all://[::1]": None})
 
     def get(self, action: str, **query: Any) -> Json:
         return self._call("GET", action, {name: value for name, value in query.items() if value}, None)

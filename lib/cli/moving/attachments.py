@@ -13,6 +13,7 @@ from lib.base import text
 from lib.base.errors import ApiError
 from lib.base.fields import MAX_FILE_NAME, Visible
 from lib.base.text import Json
+from lib.cli.moving import stream
 from lib.cli.moving.item_fields import BadItem, text_in
 from lib.cli.moving.tally import Tally
 from lib.messages.files import MEDIA_TYPE
@@ -25,15 +26,13 @@ class Attachments:
         self._folder, self._tally = folder, tally
         self._names_in = lru_cache(16)(_by_folded_name)
 
-    def file_of(self, item: object) -> Json | None:
-        if not isinstance(item, dict):
-            raise BadItem("attachments must be a list of objects")
+    def file_of(self, item: Json) -> Json | None:
         source = text_in(item, "asset_url") or text_in(item, "image_url") or text_in(item, "thumb_url")
         if not source or item.get("og_scrape_url"):
             self._tally.changed("attachments that are link previews, or have no file")
             return None
         if re.match(r"(?i)https?://", source):
-            file: Json = {"url": source}
+            file: Json = {"url": source, "link": text_in(item, stream.LINK) or source}
             own_name = unquote(re.split("[?#]", source)[0].rpartition("/")[2])
         else:
             path, own_name = self._beside(source)
@@ -54,7 +53,7 @@ class Attachments:
         return "file"
 
     def _beside(self, source: str) -> tuple[Path, str]:
-        """Its real path, and its name as the import spells it. The path may be written as in a URL."""
+        """Returns the real path, and the name as the import spells it. It may be written as in a URL."""
         shown = text.to_json(source[:200])
         for spelling in (source, unquote(source)):
             parts = Path(spelling.replace("\\", "/").replace("\0", "")[:LONGEST_PATH]).parts

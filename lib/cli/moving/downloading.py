@@ -12,7 +12,7 @@ from lib.base.text import Json
 from lib.cli.moving.api import Refused
 from lib.cli.moving.attachments import is_type
 
-WAITS = (0.25, 1)  # before each further try, while its server is busy or failing
+WAITS = (0.25, 1)  # These seconds pass before each further try at a server that is busy or failing.
 _TEXT_TYPE = re.compile(r"text/|application/(\S+\+)?(json|xml)\b")
 _BINARY_TYPE = re.compile(r"image/|video/|audio/|application/(pdf|g?zip|msword|vnd\.(openxml|oasis))")
 _PAGE = re.compile(rb"(?is)\W*?(<!--.*?-->\s*|<\?xml.*?>\s*)?<(!doctype html|html|head|body|script|meta)\b")
@@ -27,7 +27,7 @@ def download(file: Json, into: IO[bytes], most_bytes: int) -> str:
         raise Refused(f"files that could not be downloaded ({type(error).__name__})") from None
     size = into.tell()
     into.seek(0)
-    if size != file.get("size") and _is_in_its_place(file, served_as.lower(), into.read(1024)):
+    if size != file.get("size") and _is_something_else(file, served_as.lower(), into.read(1024)):
         raise Refused("files whose URL gave a web page or an error text, such as a sign-in page")
     is_vague = (served_as.startswith("text/") and file["type"]) or served_as.endswith("octet-stream")
     return served_as if is_type(served_as) and not is_vague else str(file["type"])
@@ -49,8 +49,8 @@ def _fetch(url: str, into: IO[bytes], most_bytes: int) -> str:
     raise Refused(f"files that could not be downloaded (HTTP {response.status_code})")
 
 
-def _is_in_its_place(file: Json, served_as: str, start: bytes) -> bool:
-    """For one whose size is not known, or is wrong. Servers mislabel real files, so only text is doubted."""
+def _is_something_else(file: Json, served_as: str, start: bytes) -> bool:
+    """Says whether a page or an error came. Servers mislabel real files, so only text is doubted."""
     if _CONTROL.search(start) or start.startswith(b"%PDF"):
         return False
     wanted = file["type"].lower()
@@ -66,7 +66,7 @@ def _refuse_metadata(request: httpx.Request) -> None:
     """Users wrote these URLs, and a cloud machine's credentials are at a link-local address."""
     try:
         found = socket.getaddrinfo(request.url.host, None)
-    except socket.gaierror:  # a proxy may still know the name
+    except socket.gaierror:  # A proxy may still know the name.
         return
     addresses = (ipaddress.ip_address(each[4][0]) for each in found)
     if any((getattr(each, "ipv4_mapped", None) or each).is_link_local for each in addresses):

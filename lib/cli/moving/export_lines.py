@@ -13,7 +13,7 @@ from lib.base.text import Json
 from lib.cli.moving import stream
 from lib.cli.moving.tally import Tally
 
-KINDS = ("user", "channel", "member", "message", "reaction")  # in the order that Stream wants
+KINDS = ("user", "channel", "member", "message", "reaction")  # Stream wants them in this order.
 
 
 @contextmanager
@@ -35,7 +35,7 @@ class Lines:
 
     def __init__(self, spools: Mapping[str, IO[bytes]], tally: Tally) -> None:
         self._spools, self._tally = spools, tally
-        self._ids: dict[str, str] = {}  # by username
+        self._ids: dict[str, str] = {}  # This maps each username to its id.
         self._taken_ids: set[str] = set()
 
     def has_user(self, name: str) -> bool:
@@ -69,6 +69,8 @@ class Lines:
             "created_by": self._id_of(creator),
             "frozen": room.get("frozen"),
             stream.RETENTION_DAYS: room.get("retentionDays"),
+            stream.CHANNEL: room.get("channel"),
+            stream.DIRECT: room.get("direct"),
         }
         self._write("channel", line, room.get("data"))
         self._tally.changed("rooms' tags", len(room.get("tags", ())))
@@ -85,7 +87,7 @@ class Lines:
             self._write("member", member)
 
     def message(self, message: Json, paths: Mapping[str, str]) -> None:
-        """`paths` has, by id, each of its files that was saved."""
+        """`paths` maps the id of each file that was saved to its path."""
         sent_at = text.iso_time(int(message["timestamp"]))
         files = [file for file in message.get("attachments", ()) if file["id"] in paths]
         line = {
@@ -98,6 +100,7 @@ class Lines:
             "created_at": sent_at,
             stream.EDITED_AT: text.iso_time(message["editedAt"]) if "editedAt" in message else None,
             stream.INTERRUPTED: message.get("interrupted"),
+            "pinned": message.get("pinned"),
             "quoted_message_id": message.get("replyTo"),
             "mentioned_users_ids": [self._ids[name] for name in message.get("mentions", ())] or None,
             "attachments": [_attachment(file, paths[file["id"]]) for file in files] or None,

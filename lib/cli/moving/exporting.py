@@ -1,4 +1,4 @@
-"""`chat-rooms export`: the whole chat, or what is one person's own, with the files beside it."""
+"""`chat-rooms export` writes the whole chat, or what is one person's own, with the files beside it."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from lib.base import text
 from lib.base.text import Json
 from lib.cli import progress
 from lib.cli.moving import export_lines, files
-from lib.cli.moving.api import Api, Refused
+from lib.cli.moving.api import Api, Refused, connect
 from lib.cli.moving.tally import Tally
 from lib.messages.history import MAX_LIMIT
 from lib.store.engine.database import batches
@@ -19,15 +19,15 @@ from lib.store.engine.database import batches
 MESSAGES_PER_LINKS = 50
 
 
-def run(folder: Path, url: str, user: str | None) -> int:
-    api, tally = Api(url), Tally()
+def run(folder: Path, url: str | None, data: Path | None, user: str | None) -> int:
+    api, tally = connect(url, data), Tally()
     os.umask(0o077)
     folder.mkdir(parents=True, exist_ok=True)
     with export_lines.writing(folder, tally) as lines, progress.bar("Exporting", " messages") as bar:
         export = _Export(api, folder, lines, tally)
         for count in export.everything() if user is None else export.own_of(user):
             bar.update(count)
-    for file in export.earlier_files:  # which may be someone else's, or have been erased since
+    for file in export.earlier_files:  # These may be someone else's, or have been erased since.
         file.unlink(missing_ok=True)
     return tally.report("Exported")
 
@@ -49,7 +49,7 @@ class _Export:
                     self._user(profile)
                 elif len(profile) > 1:
                     without_id.append(profile["username"])
-        self._meet(without_id)  # afterwards, so that none takes an id that the app has given to someone else
+        self._meet(without_id)  # They come last, so that none takes an id that the app gave someone else.
         for page in self._api.pages("listRooms"):
             for room in page["rooms"]:
                 try:
@@ -65,7 +65,7 @@ class _Export:
                 is_member = "role" in room or name in room.get("members", ())
                 self._lines.room(room, {name: room.get("role", "member")} if is_member else {}, name)
             for message in page["messages"]:
-                self._message(message | {"reactions": {}, "mentions": []})  # those name other people
+                self._message(message | {"reactions": {}, "mentions": []})  # Those name other people.
             yield len(page["messages"])
 
     def _read_bans(self) -> None:
@@ -90,7 +90,7 @@ class _Export:
             yield len(messages)
 
     def _history(self, room_id: str) -> Iterator[list[Json]]:
-        """Oldest first. The API pages from the newest, so the pages wait on disk."""
+        """Yields the oldest page first. The API pages from the newest, so the pages wait on disk."""
         with tempfile.TemporaryFile(dir=self._folder) as spool:
             starts, before = [], ""
             while True:

@@ -33,12 +33,12 @@ def upload(api: Api, room_id: str, file: Json, most_bytes: int) -> str:
 
 
 def _not_stored(cause: str) -> CommandError:
-    """It stops the import. Its message would go in without the file, and no later run could add that."""
+    """This error stops the import, since the next files would fail too."""
     return CommandError(f"the chat could not store a file ({cause}). Run this again to carry on.")
 
 
 def saved_in(folder: Path) -> set[Path]:
-    """The files that an export has put there."""
+    """Returns the files that an export has put there."""
     return {each for each in folder.glob("files/*") if re.fullmatch(r"[0-9a-f]{32}(\.\w{1,8})?", each.name)}
 
 

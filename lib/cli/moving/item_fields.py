@@ -1,23 +1,39 @@
 """Reads one field of an item in an import file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from lib.base import text
+from lib.base.errors import ApiError
 from lib.base.fields import OwnId
 from lib.base.text import Json
 from lib.cli.moving import stream
 
 
 class BadItem(Exception):
-    """Its text names the field. Without a `place`, whoever catches it adds the line."""
+    """Its text names the field, and `place` says where in the file that is."""
 
     def __init__(self, text: str, place: str = "") -> None:
         super().__init__(text)
         self.place = place
 
 
+class UnknownFormat(Exception):
+    """The file is in none of the formats that can be imported."""
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Gives this place to any fault that is found meanwhile and has none."""
+    try:
+        yield
+    except (BadItem, ApiError) as fault:
+        raise BadItem(str(fault), getattr(fault, "place", "") or place) from None
+
+
 def id_in(item: Json, name: str, other_name: str = "") -> str:
-    """It may be the whole object that has the id."""
+    """The field may hold the id, or a whole object that has it."""
     if item.get(name) is None and item.get(other_name) is not None:
         name = other_name
     given = item.get(name)
@@ -34,6 +50,19 @@ def list_in(item: Json, name: str) -> list[Any]:
     return given or []
 
 
+def object_in(item: Json, name: str) -> Json:
+    """Slack writes an empty object as an empty list at times."""
+    if not isinstance(given := item.get(name) or {}, dict):
+        raise BadItem(f"{name} must be an object")
+    return given
+
+
+def objects_in(item: Json, name: str) -> list[Json]:
+    if not all(isinstance(each, dict) for each in list_in(item, name)):
+        raise BadItem(f"{name} must be a list of objects")
+    return item.get(name) or []
+
+
 def text_in(item: Json, name: str) -> str:
     if not isinstance(given := item.get(name), str | None):
         raise BadItem(f"{name} must be a string")
@@ -47,7 +76,7 @@ def flag_in(item: Json, name: str) -> bool:
 
 
 def time_in(item: Json, name: str) -> int:
-    """In nanoseconds, within what SQLite holds. 0 if it is absent: Go programs write the year 1 for that."""
+    """Returns nanoseconds that fit SQLite. An absent time gives 0, as does Go's year 1."""
     try:
         return min(max(stream.nanoseconds_of(given), 0), 2**63 - 1) if (given := text_in(item, name)) else 0
     except (ValueError, TypeError, OverflowError):

@@ -1,4 +1,4 @@
-"""The items of an import file, however it was saved: lines, array or export, in UTF-8, UTF-16 or gzip."""
+"""Reads the items of one of Stream's files: lines, an array or an export, in UTF-8, UTF-16 or gzip."""
 
 import gzip
 import io
@@ -11,35 +11,34 @@ from typing import Any, TextIO
 
 import ijson
 
-from lib.cli import progress
 from lib.cli.moving import stream_export
-from lib.cli.moving.item_fields import BadItem
+from lib.cli.moving.item_fields import BadItem, UnknownFormat
 from lib.cli.moving.tally import Tally
-from lib.server.errors import CommandError
 
 LONGEST_LINE = 1_000_000
 DEEPEST = 64
-LONGEST_PATH = 20_000  # of the keys that lead to a value
+LONGEST_KEY_PATH = 20_000
 
 
 def items(path: Path, tally: Tally) -> Iterator[tuple[str, object]]:
-    """Each with where it is, such as "line 3"."""
+    """Yields each item with its place in the file, such as "line 3"."""
     where = "line 1"
     try:
-        with ExitStack() as opened, progress.bar("Checking", " lines") as bar:
+        with ExitStack() as opened:
             raw: Any = opened.enter_context(path.open("rb"))
             if raw.peek(2).startswith(b"\x1f\x8b"):
                 raw = opened.enter_context(gzip.GzipFile(fileobj=raw))
             start = raw.peek(4096)[:4096]
             encoding = json.detect_encoding(start)
             opening = start.decode(encoding, "ignore").lstrip()
+            if opening[:1] not in "[{":
+                raise UnknownFormat
             file = opened.enter_context(io.TextIOWrapper(raw, encoding, errors="surrogateescape"))
             if (root := stream_export.root_in(opening)) is not None:
                 where = "channel 1"
                 for place, converted in stream_export.items(_in_export(file, root), tally):
                     yield place, converted
                     where = f"after {place}"
-                    bar.update()
                 return
             is_array = opening.startswith("[")
             unit, where = ("item", "item 1") if is_array else ("line", where)
@@ -47,19 +46,18 @@ def items(path: Path, tally: Tally) -> Iterator[tuple[str, object]]:
                 if item is not _BLANK:
                     yield where, item
                 where = f"{unit} {number + 1}"
-                bar.update()
     except BadItem as fault:
-        raise CommandError(f"{path} {fault.place or where}: {fault}") from None
+        raise BadItem(str(fault), fault.place or where) from None
     except UnicodeError:
-        raise CommandError(f"{path} {where}: it is not UTF-8 or UTF-16. Save it again as UTF-8.") from None
+        raise BadItem("it is not UTF-8 or UTF-16. Save it again as UTF-8.", where) from None
     except RecursionError:
-        raise CommandError(f"{path} {where}: it is nested over {DEEPEST} levels deep") from None
+        raise BadItem(f"it is nested over {DEEPEST} levels deep", where) from None
     except ijson.JSONError:
-        raise CommandError(f"{path} {where}: it is not JSON, or is cut off") from None
+        raise BadItem("it is not JSON, or is cut off", where) from None
     except ValueError:
-        raise CommandError(f"{path} {where}: it is not JSON. Each line must hold one whole object.") from None
+        raise BadItem("it is not JSON. Each line must hold one whole object.", where) from None
     except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise CommandError(f"{path} {where}: the gzip data is damaged or cut off") from None
+        raise BadItem("the gzip data is damaged or cut off", where) from None
 
 
 _BLANK = object()
@@ -69,8 +67,8 @@ def _in_lines(file: TextIO) -> Iterator[object]:
     while line := file.readline(LONGEST_LINE + 1):
         if len(line) > LONGEST_LINE:
             raise BadItem(f"it is over {LONGEST_LINE:,} characters long")
-        line.encode()  # which raises for a byte that could not be decoded
-        bare = line.strip().lstrip("\ufeff\x1a")  # files that were joined each bring their byte-order mark
+        line.encode()  # This raises for a byte that could not be decoded, so the error can name its line.
+        bare = line.strip().lstrip("\ufeff")  # Files that were joined each bring their byte-order mark.
         _check_depth(item := json.loads(bare) if bare else _BLANK, DEEPEST)
         yield item
 
@@ -98,7 +96,7 @@ def _in_export(file: TextIO, root: str) -> Iterator[tuple[str, object]]:
 
 
 def _values_at(file: TextIO, paths: Container[str], root: str | None = None) -> Iterator[tuple[str, object]]:
-    """Each value that has one of these paths, as ijson writes them. `root` comes too, where it ends."""
+    """Yields each value that has one of these ijson paths, and yields `root` wherever it ends."""
     source, builder, depth = _Bounded(file), ijson.ObjectBuilder(), 0
     for path, event, value in ijson.parse(
         source, use_float=True, buf_size=4096, multiple_values=root is not None
@@ -113,7 +111,7 @@ def _values_at(file: TextIO, paths: Container[str], root: str | None = None) -> 
             source.since_last_item = 0
             if path == root and event == "end_map":
                 yield path, None
-        if depth > DEEPEST or len(path) > LONGEST_PATH:
+        if depth > DEEPEST or len(path) > LONGEST_KEY_PATH:
             raise RecursionError
 
 

@@ -4,35 +4,52 @@ import hashlib
 import json
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lib.base import text
-from lib.base.fields import MAX_MESSAGE
 from lib.base.settings import MOST_HISTORY
-from lib.base.text import Json, invisible, reactions
+from lib.base.text import Json, reactions
 from lib.cli.moving.stream import MILLISECOND
 from lib.cli.moving.tally import Tally, first_reason
-from lib.rooms.managed import MAX_MEMBERS
-from lib.rules.changes.attachments import MAX_FILES
+from lib.rules.changes.managed_rooms import MAX_MEMBERS
 from lib.rules.changes.posting import MAX_MENTIONS
+from lib.store.messages.pins import MOST as MOST_PINS
 
 LOST_REPLY = "links from a reply to a message that is not in its room"
+# A channel that is too long for one room gives its oldest messages to archives, until it has space to go on.
+ARCHIVE_MESSAGES, MOST_AFTER_ARCHIVING = MOST_HISTORY * 8 // 10, MOST_HISTORY * 9 // 10
+
+_KEPT = "channel = ?1 AND reason IS NULL"
 
 
 class Channel(NamedTuple):
-    key: str  # JSON of its type, and its id or else its members
+    key: str  # This is JSON of its type, and of its id or else its members.
     fields: Json
     room_id: str
+    archive_of: str = ""  # An archive has the members of the channel that has this key.
 
     @classmethod
     def of(cls, key: str, fields: Json) -> "Channel":
         kind, own = json.loads(key)
         keeps_id = kind == "messaging" and isinstance(own, str) and re.fullmatch(text.OWN_ROOM_ID, own)
-        return cls(key, fields, own if keeps_id else f"imported-{_digest(key)[:24]}")
+        return cls(
+            key, fields, own if keeps_id else f"imported-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+        )
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.fields["channel"]) and not self.fields["channel"]["private"]
+
+    def archive(self, number: int) -> "Channel":
+        kind, own = json.loads(self.key)
+        name = f"{(self.fields['name'] or self.room_id)[:85]}-archive-{number}"
+        settings = self.fields["channel"] and self.fields["channel"] | {"default": False}
+        fields = self.fields | {"name": name, "frozen": True, "channel": settings, "direct": None}
+        return self.of(json.dumps([kind, f"{own}-archive-{number}"]), fields)._replace(archive_of=self.key)
 
     def renaming(self) -> Json | None:
-        """Its line in the list of channels that got another id."""
+        """Returns its line in the list of channels that got another id, if it did."""
         kind, own = json.loads(self.key)
         if own == self.room_id:
             return None
@@ -73,10 +90,33 @@ class Plan:
             else:
                 yield channel
 
+    def rooms(self, channel: Channel, has: Callable[[Channel, str], bool]) -> list[Channel]:
+        """Returns the archives that a channel needs, and then the channel.
+
+        `has` says whether an earlier import put a message into a room. Such a message must stay there.
+        """
+        self._db.execute(
+            f"UPDATE messages SET reason = 'truncated messages' WHERE {_KEPT} AND time <= ?2",
+            [channel.key, channel.fields["truncatedAt"]],
+        )
+        archives: list[Channel] = []
+        while self._size(channel) > (MOST_AFTER_ARCHIVING if archives else MOST_HISTORY):
+            if has(channel, self.oldest_key(channel)):
+                break
+            archives.append(channel.archive(len(archives) + 1))
+            self._move_oldest(channel, archives[-1])
+        self._tally.changed(f"archives for channels with over {MOST_HISTORY:,} messages", len(archives))
+        return [*archives, channel]
+
+    def oldest_key(self, channel: Channel) -> str:
+        query = f"SELECT id FROM messages WHERE {_KEPT} ORDER BY time, rowid LIMIT 1"
+        return next((key for [key] in self._db.execute(query, [channel.key])), "")
+
     def members(self, channel: Channel) -> list[Json]:
         query = "SELECT user, role, reason FROM members WHERE channel = ? ORDER BY rowid"
+        rows = self._db.execute(query, [channel.archive_of or channel.key])
         listed = dict.fromkeys(channel.fields["members"], ("member", None))
-        listed |= {user: (role, reason) for user, role, reason in self._db.execute(query, [channel.key])}
+        listed |= {user: (role, reason) for user, role, reason in rows}
         members: list[Json] = []
         for user, (role, reason) in listed.items():
             reasons = {
@@ -92,11 +132,11 @@ class Plan:
         return members
 
     def messages(self, channel: Channel) -> Iterator[Json]:
-        """As importMessages takes them, oldest first, but with `files` still to upload.
+        """Yields them as importMessages takes them, oldest first, but with `files` still to upload.
 
         A reply to a message that only an earlier import can have had has `earlier` in place of `replyTo`.
         """
-        self._leave_out_oldest(channel)
+        pins = self._pins(channel)
         query = "SELECT id, user, time, reason, fields FROM messages WHERE channel = ? ORDER BY time, rowid"
         for key, user, time, reason, stored in self._db.execute(query, [channel.key]):
             if reason:
@@ -107,6 +147,8 @@ class Plan:
             message = json.loads(stored) | {"key": key, "timestamp": time // MILLISECOND}
             if user:
                 message["userId"] = user
+            if key in pins:
+                message["pinned"] = True
             if "replyTo" in message:
                 self._check_reply(message, channel)
             if mentions := message.get("mentions"):
@@ -125,15 +167,31 @@ class Plan:
             self._tally.changed(LOST_REPLY)
             del message["replyTo"]
 
-    def _leave_out_oldest(self, channel: Channel) -> None:
-        leave_out = "UPDATE messages SET reason = ? WHERE channel = ? AND reason IS NULL AND "
-        truncated_at = channel.fields["truncatedAt"]
-        self._db.execute(leave_out + "time <= ?", ["truncated messages", channel.key, truncated_at])
+    def _size(self, channel: Channel) -> float:
+        query = f"SELECT total(parts) FROM messages WHERE {_KEPT}"
+        return float(self._db.execute(query, [channel.key]).fetchone()[0])
+
+    def _move_oldest(self, channel: Channel, archive: Channel) -> None:
+        running = f"SELECT id, sum(parts) OVER (ORDER BY time, rowid) AS size FROM messages WHERE {_KEPT}"
         self._db.execute(
-            leave_out + "rowid IN (SELECT rowid FROM messages WHERE channel = ?2 AND reason IS NULL"
-            " ORDER BY time DESC, rowid DESC LIMIT -1 OFFSET ?3)",
-            [f"the oldest messages, past a room's {MOST_HISTORY:,}", channel.key, MOST_HISTORY],
+            "UPDATE messages SET channel = ?2 WHERE channel = ?1"
+            f" AND id IN (SELECT id FROM ({running}) WHERE size <= ?3)",
+            [channel.key, archive.key, ARCHIVE_MESSAGES],
         )
+        self._db.execute(
+            "UPDATE reactions SET channel = ?2 WHERE channel = ?1"
+            " AND message IN (SELECT id FROM messages WHERE channel = ?2)",
+            [channel.key, archive.key],
+        )
+
+    def _pins(self, channel: Channel) -> set[str]:
+        query = f"SELECT id FROM messages WHERE {_KEPT} AND is_pinned ORDER BY time DESC"
+        keys = [key for [key] in self._db.execute(query, [channel.key])]
+        if not (channel.fields["channel"] or channel.fields["direct"]):
+            self._tally.changed("pins, in rooms that cannot have any", len(keys))
+            return set()
+        self._tally.changed(f"the oldest pins, past a room's {MOST_PINS}", len(keys[MOST_PINS:]))
+        return set(keys[:MOST_PINS])
 
     def _reactions(self, key: str, channel: Channel) -> dict[str, list[str]]:
         query = "SELECT emoji, user FROM reactions WHERE message = ? AND channel = ? ORDER BY rowid"
@@ -152,29 +210,3 @@ class Plan:
 
     def _count(self, rows: str, *arguments: str) -> int:
         return int(self._db.execute(f"SELECT count(*) FROM {rows}", arguments).fetchone()[0])
-
-
-def in_parts(message: Json, tally: Tally) -> list[Json]:
-    """One that has too much text or too many files goes on in further messages."""
-    content, files, parts = message["content"], message.pop("attachments"), list[Json]()
-    while files or not invisible.is_blank(content):
-        own = {"content": text.first(MAX_MESSAGE, content), "attachments": files[:MAX_FILES]}
-        content, files = content[len(own["content"]) :], files[MAX_FILES:]
-        if invisible.is_blank(own["content"]) and not own["attachments"]:
-            continue
-        if parts:
-            sender = {name: message[name] for name in ("userId", "timestamp") if name in message}
-            parts.append(sender | own | {"key": part_key(message, len(parts))})
-        else:
-            parts.append(message | own)
-    if len(parts) != 1:
-        tally.changed("long messages, which were split" if parts else "messages with no text and no file")
-    return parts
-
-
-def part_key(message: Json, number: int) -> str:
-    return _digest(f"{message['key']} {number}") if number else str(message["key"])
-
-
-def _digest(name: str) -> str:
-    return hashlib.sha256(name.encode()).hexdigest()

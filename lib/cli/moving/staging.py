@@ -6,24 +6,48 @@ import time
 from pathlib import Path
 from typing import Any
 
+from lib.base import text
 from lib.base.errors import ApiError
-from lib.base.fields import CLOCK_SKEW_MS, EARLIEST_MS, Count, Data, Field, SecureUrl, Visible
-from lib.base.text import Json
-from lib.cli.moving import lines, stream
+from lib.base.fields import CLOCK_SKEW_MS, EARLIEST_MS, Count, Data, Field, SecureUrl, Username, Visible
+from lib.base.text import Json, invisible
+from lib.cli import progress
+from lib.cli.moving import lines, splitting, stream
 from lib.cli.moving.attachments import Attachments
-from lib.cli.moving.item_fields import BadItem, flag_in, id_in, ids_in, list_in, text_in, time_in
+from lib.cli.moving.item_fields import (
+    BadItem,
+    UnknownFormat,
+    at,
+    flag_in,
+    id_in,
+    ids_in,
+    list_in,
+    object_in,
+    objects_in,
+    text_in,
+    time_in,
+)
+from lib.cli.moving.slack import archive, reading
 from lib.cli.moving.stream import MILLISECOND
 from lib.cli.moving.tally import Tally, first_reason
 from lib.server.errors import CommandError
 
-# Times are in nanoseconds. `reason` says why a row is left out.
+FORMATS = (
+    "Import reads Slack's export (the zip or its folder), Stream's import format, Stream's channel export,"
+    " and the folder that `chat-rooms export` writes."
+)
+MAX_TOPIC = 250
+
+# Times are in nanoseconds.
+# `reason` says why a row is left out, and `parts` how many messages it may become.
 TABLES = """
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 CREATE TABLE users (id PRIMARY KEY, is_deleted, fields);
 CREATE TABLE channels (id PRIMARY KEY, time, fields);
 CREATE TABLE members (channel, user, place, role, reason, PRIMARY KEY (channel, user));
-CREATE TABLE messages (id, channel, user, place, time, reason, fields, PRIMARY KEY (id, channel));
+CREATE TABLE messages (
+    id, channel, user, place, time, reason, parts, is_pinned, fields, PRIMARY KEY (id, channel)
+);
 CREATE TABLE reactions (message, channel, user, emoji);
 """
 # A reaction need not name its channel, unless two channels have a message with that id.
@@ -41,13 +65,20 @@ def stage(path: Path, tally: Tally) -> sqlite3.Connection:
     db = sqlite3.connect("")
     db.executescript(TABLES)
     stager = _Stager(db, path.resolve().parent, tally)
-    for place, item in lines.items(path, tally):
-        try:
-            stager.add(place, item)
-        except (BadItem, ApiError) as fault:
-            raise CommandError(f"{path} {place}: {fault}") from None
+    read = reading.items if path.is_dir() or archive.is_zip(path) else lines.items
+    try:
+        with progress.bar("Checking", " items") as bar:
+            for place, item in read(path, tally):
+                with at(place):
+                    stager.add(place, item)
+                bar.update()
+    except UnknownFormat:
+        raise CommandError(f"{path} is in no known format. {FORMATS}") from None
+    except BadItem as fault:
+        hint = "" if db.total_changes or read is reading.items else f"\n{FORMATS}"
+        raise CommandError(f"{path} {fault.place}: {fault}{hint}") from None
     if not db.total_changes:
-        raise CommandError(f"{path} has nothing to import.")
+        raise CommandError(f"{path} has nothing to import. {FORMATS}")
     db.executescript(INDEXES)
     for table in ("members", "messages"):
         strays = f"SELECT place, channel FROM {table} WHERE channel NOT IN (SELECT id FROM channels)"
@@ -66,6 +97,8 @@ class _Stager:
 
     def add(self, place: str, line: object) -> None:
         if not isinstance(line, dict) or not isinstance(item := line.get("data", line.get("item")), dict):
+            if not self._db.total_changes:
+                raise UnknownFormat
             raise BadItem("it must be an object with type and data, unless the whole file is Stream's export")
         match "member" if line.get("type") == "channel_member" else line.get("type"):
             case "user" | "channel" | "member" | "message" | "reaction" as kind:
@@ -81,6 +114,7 @@ class _Stager:
         profile = {
             "id": user_id,
             "name": self._usable(Visible(), text_in(item, "name"), "users' names"),
+            "username": self._usable(Username(), item.get(stream.USERNAME), "users' usernames"),
             "avatar": self._usable(SecureUrl(), text_in(item, "image"), "users' images"),
             "data": self._usable(Data(), stream.data_in("user", item), "users' custom data"),
         }
@@ -92,6 +126,8 @@ class _Stager:
             time_in(item, "deleted_at") > 0,
         )
         fields = {"profile": profile, "isBanned": is_banned, "blocked": ids_in(item, "blocked_user_ids")}
+        if stream.LINK_TO in item:
+            fields["email"] = text_in(item, stream.LINK_TO)
         if user_id != stream.SYSTEM_USER and not self._insert(
             "users", user_id, is_deleted, json.dumps(fields)
         ):
@@ -112,6 +148,8 @@ class _Stager:
             "retentionDays": Count(optional=True).check(
                 item.get(stream.RETENTION_DAYS), stream.RETENTION_DAYS
             ),
+            "channel": self._channel_settings(object_in(item, stream.CHANNEL)),
+            "direct": flag_in(item, stream.DIRECT) or None,
             "isDisabled": flag_in(item, "disabled"),
             "isDeleted": bool(time_in(item, "deleted_at")),
             "truncatedAt": time_in(item, "truncated_at"),
@@ -122,6 +160,14 @@ class _Stager:
             self._restrict(
                 "channels", channel, fields, "frozen", "isDisabled", "isDeleted", "truncatedAt", "banned"
             )
+
+    def _channel_settings(self, given: Json) -> Json | None:
+        if not given:
+            return None
+        topic = " ".join(invisible.CONTROL_OR_DIRECTION.sub(" ", text_in(given, "topic")).split())
+        self._tally.changed(f"topics, cut to {MAX_TOPIC} characters", text.length(topic) > MAX_TOPIC)
+        flags = {name: flag_in(given, name) for name in ("private", "default", "announcements")}
+        return flags | {"topic": invisible.trim(text.first(MAX_TOPIC, topic))}
 
     def _member(self, place: str, item: Json) -> None:
         own_role = text_in(item, "channel_role")
@@ -155,8 +201,8 @@ class _Stager:
         }
         reason, sent_at = first_reason(reasons), self._past(item, "created_at") or self._now
         originals = [id_in(item, name) for name in ("quoted_message_id", "parent_id") if item.get(name)]
-        files = () if reason else map(self._attachments.file_of, list_in(item, "attachments"))
-        fields = {
+        files = () if reason else map(self._attachments.file_of, objects_in(item, "attachments"))
+        fields: Json = {
             "content": text_in(item, "text"),
             "editedAt": self._past(item, stream.EDITED_AT) // MILLISECOND or None,
             "interrupted": flag_in(item, stream.INTERRUPTED) or None,
@@ -165,13 +211,14 @@ class _Stager:
             "data": self._usable(Data(), stream.data_in("message", item), "messages' custom data"),
             "files": [*filter(None, files)],
         }
-        if item.get("pinned_at") or item.get("pinned"):
-            self._tally.changed("pins")
+        is_pinned = item.get("pinned") or time_in(item, "pinned_at")
+        has_pin = bool(is_pinned) and not 0 < time_in(item, "pin_expires") < self._now
         if len(set(originals)) > 1:
             self._tally.changed("links to a thread, from a reply that also quotes")
         given = json.dumps({name: value for name, value in fields.items() if value is not None})
         key = id_in(item, "id"), _channel_of(item)
-        if not self._insert("messages", *key, user, place, sent_at, reason, given) and reason:
+        row = user, place, sent_at, reason, splitting.most_parts(fields), has_pin, given
+        if not self._insert("messages", *key, *row) and reason:
             self._db.execute("UPDATE messages SET reason = ? WHERE id = ? AND channel = ?", [reason, *key])
 
     def _reaction(self, place: str, item: Json) -> None:
@@ -223,7 +270,7 @@ class _Stager:
 def _channel_of(
     item: Json, kind: str = "channel_type", own: str = "channel_id", members: str = "channel_member_ids"
 ) -> str:
-    """Its type with its id, or else with its members."""
+    """Returns a channel's key: its type with its id, or else with its members."""
     if not text_in(item, kind):
         raise BadItem(f"{kind} is required")
     by_members = item.get(own) in (None, "") and sorted(set(ids_in(item, members)))

@@ -8,30 +8,35 @@ from emoji import emojize
 
 from lib.base.text import Json, reactions
 
-# What this chat has and Stream does not. Stream keeps these as custom data.
-WHOLE_DATA = "chat_rooms_data"  # `data` that is empty, or has a key that Stream uses itself
+# These fields hold what this chat has and Stream does not. Stream keeps them as custom data.
+WHOLE_DATA = "chat_rooms_data"  # This holds `data` that is empty, or has a key that Stream uses itself.
 ROLE = "chat_rooms_role"
 INTERRUPTED = "chat_rooms_interrupted"
 RETENTION_DAYS = "chat_rooms_retention_days"
-SYSTEM_USER = "chat-rooms-system"  # Stream wants an author for a system message too
+CHANNEL = "chat_rooms_channel"
+DIRECT = "chat_rooms_direct"
+USERNAME = "chat_rooms_username"
+LINK_TO = "chat_rooms_link_to"  # This asks for a personal link, and holds an e-mail address or nothing.
+LINK = "chat_rooms_link"  # A message shows this in place of an attachment's URL, which holds a secret.
+SYSTEM_USER = "chat-rooms-system"  # Stream wants an author for a system message too.
 EDITED_AT = "message_text_updated_at"
 
-# Stream's own words, and others that are not among the usual short codes.
+# These are Stream's own words, and others that are not among the usual short codes.
 EMOJI = {"like": "👍", "love": "❤️", "haha": "😂", "wow": "😮", "sad": "😢", "angry": "😠"}
 EMOJI |= {"dislike": "👎", "lol": "😂", "laugh": "😄", "hooray": "🎉"}
 _EVERYWHERE = f"id created_at updated_at deleted_at {WHOLE_DATA}"
 _FIELDS = {
-    "user": """name image role teams teams_role blocked_user_ids deactivated_at banned ban_expires
+    "user": f"""name image role teams teams_role blocked_user_ids deactivated_at banned ban_expires
         shadow_banned invisible language last_active online push_preferences privacy_settings
-        channel_mutes user_mutes devices""",
+        channel_mutes user_mutes devices {USERNAME} {LINK_TO}""",
     "channel": f"""type cid member_ids created_by name frozen disabled truncated_at truncated_by
-        banned_users team last_message_at member_count config {RETENTION_DAYS}""",
+        banned_users team last_message_at member_count config {RETENTION_DAYS} {CHANNEL} {DIRECT}""",
     "message": f"""type channel_type channel_id channel_member_ids cid user user_id text html parent_id
         quoted_message_id mentioned_users_ids restricted_visibility attachments shadowed show_in_channel
         silent pinned pinned_at pinned_by_id pin_expires reply_count {EDITED_AT} {INTERRUPTED}""",
 }
 KNOWN = {kind: {*names.split(), *_EVERYWHERE.split()} for kind, names in _FIELDS.items()}
-# What this chat has no place for. Those that follow from other fields, such as `html`, are not a loss.
+# This chat has no place for these fields. Those that follow from others, such as `html`, are no loss.
 _DROPPED = {
     "user": """created_at updated_at teams_role ban_expires shadow_banned invisible language last_active
         push_preferences privacy_settings channel_mutes user_mutes devices""",
@@ -48,8 +53,8 @@ KNOWN["member"] = {
     invite_rejected_at deleted_at""".split()
 }
 KNOWN["reaction"] = {*f"{_IN_CHANNEL} {_DROPPED['reaction']} message_id type score emoji_code".split()}
-NO_TIME = "0001-01-01T00:00:00Z"  # as Go writes it
-MILLISECOND = 10**6  # in nanoseconds
+NO_TIME = "0001-01-01T00:00:00Z"  # Go writes this for an absent time.
+MILLISECOND = 10**6  # Times are staged in nanoseconds.
 _EPOCH, _MICROSECOND = datetime.fromtimestamp(0, UTC), timedelta(microseconds=1)
 
 

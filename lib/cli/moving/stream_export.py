@@ -4,14 +4,13 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterator
 
-from lib.base.errors import ApiError
 from lib.base.text import Json
 from lib.cli.moving import stream
-from lib.cli.moving.item_fields import BadItem, id_in, list_in
+from lib.cli.moving.item_fields import BadItem, at, id_in, list_in
 from lib.cli.moving.tally import Tally
 
 KINDS = {"channel": "channel", "members.item": "member", "messages.item": "message"}
-# What Stream's API adds to an item. In the import format, these would be custom data.
+# Stream's API adds these fields to an item. In the import format, they would be custom data.
 _ADDED = {
     "user": "custom unread_count total_unread_count unread_channels",
     "channel": """custom members own_capabilities hidden blocked muted cooldown message_count
@@ -25,7 +24,7 @@ _ADDED = {
 
 
 def root_in(start: str) -> str | None:
-    """Where the channels are, as ijson names it, if a file that starts so is an export."""
+    """Returns ijson's path to the channels, or None if a file that starts so is no export."""
     first = re.search(r'"(channels?|members|messages|data|item)"\s*:\s*[\[{]', start)
     if not first or first[1] in ("data", "item"):
         return None
@@ -35,7 +34,7 @@ def root_in(start: str) -> str | None:
 def items(parts: Iterator[tuple[str, object]], tally: Tally) -> Iterator[tuple[str, Json]]:
     """`parts` has each of KINDS with its value, and an empty kind where a channel's entry ends."""
     converter, counts, number = _Converter(tally), Counter[str](), 1
-    waiting: deque[tuple[str, str, object]] = deque()  # for their channel, which may come after them
+    waiting: deque[tuple[str, str, object]] = deque()  # A channel may come after its parts.
     for kind, part in parts:
         counts[kind] += 1
         if kind == "channel":
@@ -56,10 +55,8 @@ class _Converter:
         self._channel: Json = {}
 
     def convert(self, place: str, kind: str, part: object) -> list[tuple[str, Json]]:
-        try:
+        with at(place):
             return [(place, {"type": each, "data": item}) for each, item in self._items(kind, part)]
-        except (BadItem, ApiError) as fault:
-            raise BadItem(str(fault), place) from None
 
     def _items(self, kind: str, part: object) -> Iterator[tuple[str, Json]]:
         if not isinstance(part, dict):

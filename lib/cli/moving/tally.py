@@ -1,4 +1,4 @@
-"""The count that a command ends with: what it did, what it left out or changed, and what failed."""
+"""Keeps the count that a command ends with: what it did, what it left out or changed, and what failed."""
 
 import json
 import threading

@@ -1,0 +1,77 @@
+"""Writes an import's rooms."""
+
+from contextlib import suppress
+
+from lib.base.text import MAX_ROOM_NAME, Json
+from lib.cli.moving.api import Refused
+from lib.cli.moving.calls import Calls, NameTaken, differs, numbered
+from lib.cli.moving.planning import Channel, Plan
+from lib.store.rooms.directory import GENERAL
+from lib.store.rooms.managed import MEMBERS_SHOWN
+
+_DELETED = {"room_not_found": "rooms that have been deleted here"}
+
+
+class Rooms:
+    def __init__(self, plan: Plan, calls: Calls) -> None:
+        self._plan, self._calls, self._tally = plan, calls, calls.tally
+
+    def needed_for(self, channel: Channel) -> list[Channel]:
+        if self._goes_into_general(channel):
+            channel = channel._replace(room_id=GENERAL)
+        return self._plan.rooms(channel, self._has_message)
+
+    def put(self, channel: Channel) -> bool:
+        """Says whether the room is there to take its messages."""
+        details = {name: channel.fields[name] for name in ("name", "data", "frozen", "retentionDays")}
+        members = self._plan.members(channel)
+        room = {name: channel.fields[name] for name in ("createdAt", "channel", "direct")}
+        if room["direct"] and len(members) > MEMBERS_SHOWN:
+            room |= {"direct": None, "channel": {"private": True}}
+            self._tally.changed(
+                f"conversations of over {MEMBERS_SHOWN} people, which become private channels"
+            )
+        room |= details | {"roomId": channel.room_id, "members": members}
+        for name in numbered(details["name"] or channel.room_id, MAX_ROOM_NAME):
+            room["name"] = name
+            with suppress(NameTaken):
+                answer = self._calls.post("putRoom", expected=_DELETED, importing=True, **room)
+                break
+        if answer is None:
+            lost = sum(1 for _ in self._plan.messages(channel))
+            self._tally.changed("messages of rooms that have been deleted, or could not be made", lost)
+            return False
+        skipped, saved = answer.get("skipped", 0), answer.get("room", details)
+        self._tally.did("rooms")
+        self._tally.did("members", len(members) - skipped)
+        self._tally.changed("members who have left here, have another role, or are deleted", skipped)
+        if name != (details["name"] or channel.room_id):
+            self._tally.changed(f"channels whose name was taken: {details['name']} is now {name}")
+        elif differs(saved, details):
+            self._tally.changed(
+                "rooms that keep the name, data, retention or frozen state that they have here"
+            )
+        return True
+
+    def _goes_into_general(self, channel: Channel) -> bool:
+        """A team's chat starts with a channel called general, which takes in the one that the team had."""
+        if channel.fields["name"] != GENERAL or not channel.is_open or channel.fields["frozen"]:
+            return False
+        if self._find(channel.room_id) or not (general := self._find(GENERAL)):
+            return False
+        is_open = "channel" in general and not general["channel"]["private"]
+        return is_open or self._has_message(channel._replace(room_id=GENERAL), self._plan.oldest_key(channel))
+
+    def _find(self, room_id: str) -> Json:
+        with suppress(Refused):
+            return self._calls.api.get("getRoom", roomId=room_id)["room"] if self._calls.api else {}
+        return {}
+
+    def _has_message(self, channel: Channel, key: str) -> bool:
+        with suppress(Refused):
+            if api := self._calls.api:
+                probe = [{"key": key}]
+                return bool(
+                    api.post("importMessages", roomId=channel.room_id, messages=[], probe=probe)["wouldSkip"]
+                )
+        return False
