@@ -1,5 +1,6 @@
 """Runs the examples in the README and the docs against `chat-rooms dev`."""
 
+import json
 import re
 import subprocess
 import sys
@@ -9,13 +10,11 @@ import httpx
 import pytest
 from chat_rooms_client import Chat
 
-from tests.support.processes import ROOT, clean_environ, dev_process
+from tests.support.processes import ROOT, clean_environ, dev_process, running
 
 
-@pytest.mark.parametrize("access", ["syaos", "strict"])
-@pytest.mark.parametrize(
-    "page", ["docs/reference/events.md", "docs/guides/groups.md", "docs/guides/self-destructing-rooms.md"]
-)
+@pytest.mark.parametrize("access", ["members", "strict"])
+@pytest.mark.parametrize("page", ["docs/guides/groups.md", "docs/guides/self-destructing-rooms.md"])
 def test_the_example_prints_what_it_says(tmp_path, page, access):
     [example] = re.findall(r"```js\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     with dev_process(tmp_path, CHAT_ACCESS=access) as (_, url, _):
@@ -24,26 +23,21 @@ def test_the_example_prints_what_it_says(tmp_path, page, access):
     assert printed.splitlines() == re.findall(r"console\.log.*// (.*)", example) != []
 
 
-RENDER = """
-function render([message]) {
-  if (message?.status !== "sent") return;
-  console.log(message.text);
-  chat.close();
-}
-"""
-
-
-@pytest.mark.parametrize("is_new_app", [False, True])
-def test_the_readmes_chat_works(tmp_path, node_project, is_new_app):
+def test_the_readmes_first_screen_signs_up_sends_reads_and_hears(tmp_path):
     readme = (ROOT / "README.md").read_text()
-    [example] = re.findall(r"```js\n(.*?)```", readme, re.DOTALL)
-    if is_new_app:
-        (tmp_path / ".env").write_text(re.search(r"of its own:\*\* `(.*?)`", readme)[1])
-    with dev_process(tmp_path) as (_, url, banner):
-        assert ("Access     strict" in banner) == is_new_app
-        program = example.replace("http://127.0.0.1:3000", url) + RENDER
-        command = ["node", "--input-type=module", "--eval", program]
-        assert subprocess.check_output(command, cwd=node_project, text=True, timeout=60) == "Hello\n"
+    with dev_process(tmp_path) as (_, url, _):
+        _, calls, listener = re.findall(
+            r"```(?:sh|js)\n(.*?)```", readme.replace("http://127.0.0.1:3000", url), re.DOTALL
+        )
+        listener += 'channel.bind("pusher:subscription_succeeded", () => console.log("listening"));'
+        command = ["node", "--input-type=module", "--eval", listener]
+        with running(command, cwd=Path(__file__).parent, stdout=subprocess.PIPE, text=True) as node:
+            assert node.stdout.readline() == "listening\n"
+            printed = subprocess.check_output(["sh", "-ec", calls], text=True, timeout=60)
+            assert node.stdout.readline() == "Hello\n"
+    sent, end = json.JSONDecoder().raw_decode(printed)
+    assert (sent["message"]["username"], sent["message"]["content"]) == ("alice", "Hello")
+    assert json.loads(printed[end:]) == {"messages": [sent["message"]]}
 
 
 ROWS = {
