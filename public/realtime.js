@@ -1,4 +1,4 @@
-// A small client for Pusher's protocol 7 that reconnects by itself. It has no dependencies, so it can be
+// This is a small client for Pusher's protocol 7 that reconnects by itself. It has no dependencies, so it can be
 // copied into another app. pusher-js does the same job and takes the same options.
 
 /**
@@ -29,7 +29,7 @@ export class Realtime {
   #connectedAt = 0;
   #failures = 0;
   #isWaiting = false;
-  /** The code of a `pusher:error`, for servers that then close without one. */
+  /** This is the code of a `pusher:error`, for servers that then close without one. */
   #announcedCode = 0;
   #timer = 0;
 
@@ -88,7 +88,7 @@ export class Realtime {
     this.#after(PONG_MS, () => this.#reconnect());
   }
 
-  /** Pusher's close codes: 40xx never reconnect, 41xx back off, 42xx reconnect at once. */
+  /** Pusher's close codes 40xx forbid reconnecting, 41xx ask for a wait, and 42xx ask to reconnect at once. */
   #reconnect(code = 0) {
     if (this.#socketId && Date.now() - this.#connectedAt > STABLE_MS) this.#failures = 0;
     this.close();
@@ -119,7 +119,7 @@ export class Realtime {
     } else if (event === "pusher:ping") {
       this.#send("pusher:pong", {});
     } else if (event === "pusher:error") {
-      // It names no channel, so it may be the refusal of any that is still waiting.
+      // The error names no channel, so it may be the refusal of any that is still waiting.
       for (const [waiting, { isLive }] of this.#channels) if (!isLive) this.#retry(waiting, payload);
     } else if (event === REFUSED) {
       this.#retry(name, payload);

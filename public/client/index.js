@@ -26,7 +26,7 @@ export { ChatError } from "./base/http.js";
 /** @import { Removal } from "./session/session.js" */
 /** @import { Call, Chat, Options } from "./types.js" */
 /**
- * @typedef {object} Context What the parts share. The first three are replaced with each session.
+ * @typedef {object} Context The parts share this. The first three properties are replaced with each session.
  * @property {Scope} scope
  * @property {ReturnType<typeof createChecker>} checker
  * @property {UnsentStore} unsent
@@ -55,7 +55,7 @@ export function createChat(options) {
   const rooms = new Map();
   /** @type {ReturnType<Chat["config"]> | undefined} */
   let fetchedConfig;
-  /** @type {Scope | undefined} The session that `connected` last saw. */
+  /** @type {Scope | undefined} This is the session that `connected` last saw. */
   let connectedFor;
 
   /** @type {Call} */
@@ -63,8 +63,8 @@ export function createChat(options) {
     const [{ scope }, fields] = [context, /** @type {any} */ (rest[0])];
     const answer = await session.call(action, ...rest);
     if (!scope.isOpen) return answer;
-    if (action === "blockUser") blocked.note(fields.user.toLowerCase(), fields.blocked);
-    if (action === "setProfile") profiles.noteOwn(/** @type {any} */ (answer).profile);
+    if (action === "blockUser") blocked.setBlocked(fields.user.toLowerCase(), fields.blocked);
+    if (action === "setProfile") profiles.keepOwn(/** @type {any} */ (answer).profile);
     const event = impliedBy(action, fields, answer);
     if (event) hub.emit(...event);
     return answer;
@@ -106,7 +106,7 @@ export function createChat(options) {
   async function connected() {
     const settings = await config();
     if (!life.isOpen) return settings;
-    if (connect && !hub.socket) openSocket(life, context, connect, settings.pusher);
+    if (connect && !hub.socket) openSocket(life, context, connect, settings);
     if (connectedFor !== context.scope) {
       connectedFor = context.scope;
       followSession(settings.access);

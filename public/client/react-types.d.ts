@@ -1,6 +1,6 @@
 import type { Chat, InboxState, Room, RoomState, SessionState } from "./types.js";
 
-/** The room's state, with the room itself for its methods. On the server it is the loading state. */
+/** Gives the room's state, with the room itself for its methods. On the server it is the loading state. */
 export function useRoom(chat: Chat, id: string): RoomState & { readonly room: Room };
 /** Without an id, it stays in the loading state and has no room. */
 export function useRoom(

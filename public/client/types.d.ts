@@ -6,28 +6,28 @@ export type { Wire };
 export function createChat(options: Options): Chat;
 
 export interface Options {
-  /** The API, such as `https://example.com/api/chat-rooms`. */
+  /** This is the address of the API, such as `https://example.com/api/chat-rooms`. */
   url: string | URL;
-  /** What `import Pusher from "pusher-js"` gives. */
+  /** Pass what `import Pusher from "pusher-js"` gives. */
   Pusher?: PusherClass | { default: PusherClass } | { Pusher: PusherClass };
-  /** In place of `Pusher`. */
+  /** Give this in place of `Pusher` to use another socket client. */
   connect?: Connect;
   /**
    * Keeps the token, drafts and unsent messages: `localStorage`, for one. It must be synchronous. Without it,
    * the token is not kept, drafts go in `sessionStorage`, and unsent messages in `localStorage`.
    */
   storage?: Pick<Storage, "getItem" | "setItem" | "removeItem">;
-  /** How many rows the inbox starts with, and `loadMore` adds. All of them by default. */
+  /** The inbox starts with this many rows, and `loadMore` adds as many. By default it holds all. */
   inboxLimit?: number;
-  /** For push notifications in a browser. */
+  /** This turns on push notifications in a browser. */
   push?: PushOptions;
   fetch?: typeof fetch;
 }
 
 export interface PushOptions {
-  /** A script on the page's own origin, which is `/push-worker.js` or imports it. */
+  /** This names a script on the page's own origin, which is `/push-worker.js` or imports it. */
   worker: string;
-  /** The page that a tap opens, such as `/messages/{roomId}`. A relative one starts where `enable` was called. */
+  /** A tap opens this page, such as `/messages/{roomId}`. A relative one starts where `enable` was called. */
   url: string;
 }
 
@@ -64,7 +64,7 @@ export interface Socket {
 export type Listener = (event: string, data: any) => void;
 
 export interface Live<State> {
-  /** A frozen value, replaced on each change. */
+  /** Gives a frozen value, which is replaced on each change. */
   getSnapshot(): State;
   /** Calls the listener at once and on each change. Returns a function that stops that. */
   subscribe(listener: (state: State) => void): () => void;
@@ -85,7 +85,7 @@ export interface Password {
 }
 
 export interface Invited {
-  /** What follows the `#` of an invite's link. */
+  /** This is what follows the `#` of an invite's link. */
   code: string;
   password: string;
   /** A join link needs it, and a personal link does not. */
@@ -94,12 +94,12 @@ export interface Invited {
 }
 
 export interface OwnUser {
-  /** Called again, with `refresh: true`, when the last one has expired or it gave none. */
+  /** This is called again, with `refresh: true`, when the last JWT has expired or it gave none. */
   getJwt(options: { refresh: boolean }): string | null | undefined | Promise<string | null | undefined>;
-  /** For a new account whose JWT has no `username` claim. */
+  /** A new account gets this name if its JWT has no `username` claim. */
   username?: string;
   /**
-   * Whether `signIn` waits out an outage of the chat, or a `getJwt` that throws, in place of rejecting.
+   * With this, `signIn` waits out an outage of the chat, or a `getJwt` that throws, in place of rejecting.
    * Meanwhile the person who signed in here last gets their session, so that their waiting messages show.
    */
   keepTrying?: boolean;
@@ -117,39 +117,39 @@ export interface Chat {
   readonly session: Live<SessionState>;
   readonly connection: Live<{ readonly status: "idle" | "connecting" | "live" | "failed" }>;
   readonly inbox: Live<InboxState> & { loadMore(): Promise<void> };
-  /** The unread messages in the 100 rooms that were active last, without the muted ones. */
+  /** Counts the unread messages in the 100 rooms that were active last, without the muted ones. */
   readonly unread: Live<{ readonly count: number }>;
-  /** Notifications on this device. They end when someone else signs in on it. */
+  /** Controls notifications on this device. They end when someone else signs in on it. */
   readonly push: Push;
   readonly blocked: Live<BlockedState>;
-  /** Has only the username until it has been fetched, which takes a subscriber and a session. */
+  /** A profile has only the username until it has been fetched, which takes a subscriber and a session. */
   profile(username: string): Live<Profile> & { loaded(): Promise<Profile> };
-  /** The same object for the same id. It stays in step while it has a subscriber. */
+  /** Gives the same object for the same id. It stays in step while it has a subscriber. */
   room(id: string): Room;
   /** Searches all this user's rooms while it has a subscriber. Unsubscribing or signing out ends and empties it. */
   search(q: string): Search;
-  /** Any action, with `api=2` and the session's credentials. */
+  /** Calls any action, with `api=2` and the session's credentials. */
   readonly call: Call;
   config(): Promise<Required<Wire.Config>>;
-  /** Raw events of one channel. Returns a function that stops them. */
+  /** Passes on the raw events of one channel. Returns a function that stops them. */
   listen(channel: string, listener: Listener): () => void;
-  /** For good. Leaves no timer, socket or request. */
+  /** Ends the client for good, and leaves no timer, socket or request. */
   close(): void;
 }
 
 export interface SessionState {
   readonly username: string | null;
-  /** Why the last session ended, unless it was by `signOut`. */
+  /** Says why the last session ended, unless it was by `signOut`. */
   readonly ended: Wire.SessionEnded["reason"] | "expired" | null;
 }
 
 export interface BlockedState {
-  /** The usernames that this user has blocked. */
+  /** These are the usernames that this user has blocked. */
   readonly users: readonly string[];
 }
 
 export interface Profile extends Readonly<Wire.Profile> {
-  /** Whether `name` is their own choice. Show the username beside such a name, or anyone could pose as anyone. */
+  /** Says whether `name` is their own choice. Show the username beside such a name, or anyone could pose as anyone. */
   readonly isSelfNamed: boolean;
 }
 
@@ -173,30 +173,33 @@ export interface UnsentMessage extends MessageFields {
 export interface UnsentAttachment extends Readonly<Omit<Wire.Attachment, "id" | "url">> {
   readonly id?: string;
   readonly url?: undefined;
-  /** From 0 to 1. */
+  /** It runs from 0 to 1. */
   readonly progress: number;
   /** It is absent after a reload, until the upload starts again. */
   readonly file?: Blob;
 }
 
 interface MessageFields {
-  /** The same from pending to sent. */
+  /** It stays the same from pending to sent. */
   readonly key: string;
-  /** Whether this user has blocked its author. */
+  /** Says whether this user has blocked its author. */
   readonly isBlocked: boolean;
-  /** Why it failed, or why a pending one is waiting. */
+  /** Says why it failed, or why a pending one is waiting. */
   readonly error?: ChatError;
-  /** Empty for a system message. */
+  /** It is empty for a system message. */
   readonly username: string;
   readonly author: Profile;
-  /** Sent by the app's backend. */
+  /** The app's backend sent this message. */
   readonly system?: true;
-  /** An answer that was cut short. */
+  /** This answer was cut short. */
   readonly interrupted?: true;
-  /** Usernames. */
+  readonly pinned?: true;
+  /** A moderator has mentioned all the members, as `@channel` does. */
+  readonly mentionsEveryone?: true;
+  /** These are usernames. */
   readonly mentions: readonly string[];
   readonly data?: Readonly<Record<string, any>>;
-  /** As typed: for `textContent`, never `innerHTML`. */
+  /** The text is as it was typed, so use it for `textContent` and never for `innerHTML`. */
   readonly text: string;
   readonly timestamp: number;
   readonly editedAt?: number;
@@ -214,48 +217,50 @@ export interface Stream
 }
 
 export interface RoomState {
-  /** `gone` if the room does not exist, or is not this user's to read. */
+  /** It is `gone` if the room does not exist, or is not this user's to read. */
   readonly status: "loading" | "ready" | "gone";
-  /** Of the last sync, which is tried again unless the room is gone. */
+  /** The last sync failed with this. It is tried again unless the room is gone. */
   readonly error: ChatError | null;
-  /** Known only to someone who is signed in. A managed room's have `role`, `frozen` and `data`. */
+  /** These are known only to someone who is signed in. A managed room's have `role`, `frozen`, `data` and perhaps `channel`. */
   readonly details: Readonly<Wire.Room> | null;
-  /** Oldest first, and then this user's unsent ones. */
+  /** The oldest comes first, and this user's unsent ones come last. */
   readonly messages: readonly Message[];
-  /** Answers that are still growing. Each goes when its message arrives, or after 30 seconds of silence. */
+  /** These answers are still growing. Each goes when its message arrives, or after 30 seconds of silence. */
   readonly streams: readonly Stream[];
-  /** Those that went silent. One goes when its message arrives, and back to `streams` if it is heard again. */
+  /** These answers went silent. One goes when its message arrives, and back to `streams` if it is heard again. */
   readonly silentStreams: readonly Stream[];
-  /** By id, what `message` and `search` have found, as it is now. null has gone. A reset empties it. */
+  /** Maps each id that `message` or `search` has found to its message as it is now, or to null if that has gone. */
   readonly lookedUp: Readonly<Record<string, SentMessage | null | undefined>>;
   readonly hasOlder: boolean;
   readonly typing: readonly string[];
-  /** In a private or managed room, the `seq` up to which each member has read. */
+  /** In a private or managed room, this maps each member to the `seq` up to which they have read. */
   readonly reads: Readonly<Record<string, number>>;
 }
 
 export interface SendOptions {
   replyTo?: string;
-  /** Up to 10. The text may then be empty. */
+  /** A message takes up to 10 files. Its text may then be empty. */
   files?: ArrayLike<Blob>;
-  /** Up to 25 usernames. The text is never searched for them. */
+  /** Give up to 25 usernames. The text is never searched for them. */
   mentions?: readonly string[];
-  /** Any JSON object of up to 2 KB. */
+  /** Only a moderator may mention all the members. */
+  mentionsEveryone?: boolean;
+  /** This takes any JSON object of up to 2 KB. */
   data?: Record<string, any>;
 }
 
 export interface Draft {
   text: string;
   mentions: string[];
-  /** The id of the message that it answers. */
+  /** This is the id of the message that it answers. */
   replyTo?: string;
-  /** An edit in progress, which `text` waits behind. */
+  /** This is an edit in progress, which `text` waits behind. */
   edit?: { id: string; text: string; mentions: string[] };
 }
 
 export interface Room extends Live<RoomState> {
   readonly id: string;
-  /** Queues it. Never rejects: resolves to whether it was sent, rather than refused or discarded. */
+  /** Queues a message. It never rejects, and resolves to whether the message was sent rather than refused or discarded. */
   send(text: string, options?: SendOptions): Promise<boolean>;
   retry(key: string): void;
   /** It cancels an upload. A message that is already on its way may still arrive. */
@@ -264,8 +269,11 @@ export interface Room extends Live<RoomState> {
   edit(messageId: string, text: string, options?: Pick<SendOptions, "mentions">): Promise<void>;
   unsend(messageId: string): Promise<void>;
   react(messageId: string, emoji: string, on?: boolean): Promise<void>;
+  /** Channels and private rooms take up to 50 pins. */
+  pin(messageId: string, on?: boolean): Promise<void>;
+  readonly pins: Live<PinsState>;
   report(messageId: string, reason?: string): Promise<void>;
-  /** Which unread messages this user wants reminders of. The inbox's row has the level as `notify`. */
+  /** Sets which unread messages this user wants reminders of. The inbox's row has the level as `notify`. */
   setNotify(level: Wire.InboxRoom["notify"]): Promise<void>;
   /** Asks the backend to end one of `streams`. What it has written so far arrives as a message. */
   stopStream(clientId: string): Promise<void>;
@@ -273,17 +281,24 @@ export interface Room extends Live<RoomState> {
   setTyping(typing?: boolean): void;
   /** Marks all that is loaded, or up to this `seq`. It sends nothing if that is done already. */
   markRead(seq?: number): Promise<void>;
-  /** 50 by default, and at most 500. */
+  /** Loads 50 by default, and at most 500. */
   loadOlder(count?: number): Promise<void>;
-  /** What this user has typed here and not sent. It outlasts a reload. */
+  /** Gives what this user has typed here and not sent. It outlasts a reload. */
   getDraft(): Draft;
   setDraft(draft: Draft): void;
   /** Loads older messages back to this one. Resolves to false if the room no longer has it. */
   loadUntil(messageId: string): Promise<boolean>;
-  /** One message, loaded or not, or null if it has gone. */
+  /** Gives one message, loaded or not, or null if it has gone. */
   message(messageId: string): Promise<SentMessage | null>;
-  /** Up to 20 matches, newest first. While there is a `cursor`, pass it to go on among older messages. */
+  /** Gives up to 20 matches, newest first. While there is a `cursor`, pass it to go on among older messages. */
   search(q: string, options?: { cursor?: string }): Promise<{ messages: SentMessage[]; cursor?: string }>;
+}
+
+export interface PinsState {
+  readonly status: "loading" | "ready";
+  readonly error: ChatError | null;
+  /** The newest comes first. Their attachments have no `url`. */
+  readonly messages: readonly SentMessage[];
 }
 
 export interface InboxRoom extends Readonly<Omit<Wire.InboxRoom, "lastMessage">> {
@@ -293,11 +308,11 @@ export interface InboxRoom extends Readonly<Omit<Wire.InboxRoom, "lastMessage">>
 export interface InboxState {
   readonly status: "loading" | "ready";
   readonly error: ChatError | null;
-  /** Latest message first. Signed out, the public rooms with nothing unread. */
+  /** The room with the latest message comes first. Someone who is signed out gets the public rooms, with nothing unread. */
   readonly rooms: readonly InboxRoom[];
   /** While an outage keeps the rooms from loading, these are the messages that wait to be sent, oldest first. */
   readonly waiting: readonly { readonly roomId: string; readonly text: string }[];
-  /** Whether `inboxLimit` has left rooms out. */
+  /** Says whether `inboxLimit` has left rooms out. */
   readonly hasMore: boolean;
 }
 
@@ -311,13 +326,13 @@ export interface SearchState {
   readonly status: "searching" | "ready";
   /** After a rate limit or an outage, the search goes on by itself. */
   readonly error: ChatError | null;
-  /** Room by room, newest first. Each follows its message's edits, and goes when that does. */
+  /** The newest comes first. Each follows its message's edits, and goes when that does. */
   readonly results: readonly SearchResult[];
   readonly hasMore: boolean;
 }
 
 export interface SearchResult {
-  /** As it was when it was found, and without `lastMessage`. */
+  /** The room is as it was when it was found, and has no `lastMessage`. */
   readonly room: InboxRoom;
   readonly message: SentMessage;
 }
@@ -325,10 +340,10 @@ export interface SearchResult {
 export class ChatError extends Error {
   constructor(message: string, code: ChatError["code"], status?: number, retryAfter?: number);
   readonly code: NonNullable<Wire.Error["code"]> | "network" | "closed" | "unreadable";
-  /** 0 if the server was not reached. */
+  /** It is 0 if the server was not reached. */
   readonly status: number;
-  /** Seconds, or 0. */
+  /** The server asks for a wait of this many seconds, or it is 0. */
   readonly retryAfter: number;
-  /** Whether the same request may work later. */
+  /** Says whether the same request may work later. */
   readonly isPassing: boolean;
 }

@@ -1,4 +1,4 @@
-// The source of /embed.js: one client for the page, which every element on it gets.
+// This is the source of /embed.js. It makes one client for the page, which every element on it gets.
 
 import { ELEMENTS } from "../client/elements/all.js";
 import { LOADERS } from "../client/elements/languages.js";

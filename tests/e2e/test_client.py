@@ -93,7 +93,7 @@ def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, 
     expect(page.get_by_role("button")).to_have_text("ready, 1 listed: hello clicked")
 
 
-@pytest.mark.parametrize(("part", "most"), [("react", 20_000), ("elements", 50_000)])
+@pytest.mark.parametrize(("part", "most"), [("react", 22_000), ("elements", 54_000)])
 def test_its_size_minified_and_gzipped(app, part, most):
     entry = f'export * from "chat-rooms-client"; export * from "chat-rooms-client/{part}";'
     apart = ["--external:react", "--external:./languages/*"]

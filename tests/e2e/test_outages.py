@@ -31,7 +31,7 @@ def warnings_of(page):
     return seen
 
 
-def test_a_photo_that_was_uploading_is_warned_of_and_holds_up_nothing(world):
+def test_a_photo_that_was_uploading_is_warned_of_and_its_caption_is_never_lost(world):
     page = world.open()
     warnings = warnings_of(page)
     page.route(re.compile("/bucket/uploads/"), lambda route: route.abort())
@@ -41,12 +41,15 @@ def test_a_photo_that_was_uploading_is_warned_of_and_holds_up_nothing(world):
         say(page, text)
     shows(page, "[pending] Look", "[pending] Is it blue?")
     page.reload()
-    shows(page, "Is it blue?", "[failed] a.png 1 kB Look")
+    shows(page, "[pending] Look", "[pending] Is it blue?")
+    page.evaluate("async () => caches.delete((await caches.keys())[0])")  # as a browser that needs the space
+    page.reload()
+    shows(page, "Look", "Is it blue?", "[failed] a.png 1 kB")
     expect(page.get_by_role("alert").filter(has_text="a.png was not uploaded")).to_be_visible()
     page.reload()
-    shows(page, "Is it blue?", "[failed] a.png 1 kB Look")
+    shows(page, "Look", "Is it blue?", "[failed] a.png 1 kB")
     expect(page.locator(".failed :is(.state button, progress)")).to_have_text(["Edit", "Discard"])
-    assert warnings == ["beforeunload"]
+    assert warnings == ["beforeunload"] * 2
 
 
 def test_a_second_tab_waits_for_the_photo_of_the_first(world):

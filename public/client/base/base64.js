@@ -1,4 +1,4 @@
-// Bytes as text, and back.
+// Turns bytes into text, and back.
 
 /** @param {Uint8Array} bytes */
 export const base64url = (bytes) =>

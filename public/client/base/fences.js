@@ -1,9 +1,9 @@
-// Markdown's fenced code blocks, for what shows an unfinished text and for what splits a long one.
+// Finds Markdown's fenced code blocks, for showing an unfinished text and for splitting a long one.
 
 // Before the fence there may be the marks of a quote or a list item.
 const FENCE = /^([ \t>]*(?:(?:[-*+]|\d{1,3}[.)]) +)?)(`{3,}(?!.*`)|~{3,}(?!.*~))(.*)/;
 
-/** The code block that is still open where this text ends. `start` is where its first line does. @param {string} text */
+/** Finds the code block that is still open where this text ends. `start` is the offset of its first line. @param {string} text */
 export function openFence(text) {
   /** @type {{ margin: string, fence: string, info: string, start: number } | undefined} */
   let open;

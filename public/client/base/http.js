@@ -1,4 +1,4 @@
-// One request to the API, and the one kind of error.
+// Makes one request to the API, and defines the one kind of error.
 
 import { METHODS } from "./methods.js";
 
@@ -26,7 +26,7 @@ export class ChatError extends Error {
  * @typedef {(action: string, fields?: object, credentials?: Credentials | null) => Promise<any>} Send
  */
 
-/** Written by hand, since React Native's URLSearchParams is incomplete. @param {object} fields */
+/** This does not use URLSearchParams, since React Native's is incomplete. @param {object} fields */
 const queryOf = (fields) =>
   Object.entries(fields)
     .filter(([, value]) => value != null)
@@ -57,7 +57,7 @@ export function sender(options, scope, clock, onBack) {
       const init = { method, headers, body, signal: controller.signal };
       const response = await (options.fetch ?? fetch)(`${options.url}?${query}`, init);
       const time = Number(response.headers.get("X-Time"));
-      if (time) clock?.note(time);
+      if (time) clock?.set(time);
       const answer = await response.json().catch((error) => (response.ok ? Promise.reject(error) : null));
       if (response.ok && isDown) onBack?.();
       isDown = response.status >= 500;

@@ -6,7 +6,7 @@ import { backoff } from "./scope.js";
 /** @import { ChatError } from "./http.js" */
 /** @import { Scope } from "./scope.js" */
 
-// After a few fetches in this time, each waits longer for more reasons, up to a second.
+// After a few fetches in this time, each further one waits longer, up to a second, so that changes gather.
 const BURST_MS = 3000;
 const FREE_IN_BURST = 4;
 
@@ -21,7 +21,7 @@ export function refresher(scope, fetchOnce, onError, gatherMs) {
   let [failures, recent, isBusy, isWanted] = [0, 0, false, false];
   let cancel = () => {};
 
-  function soon(waitMs = Math.min(gatherMs * 2 ** Math.max(recent - FREE_IN_BURST, 0), 1000)) {
+  function schedule(waitMs = Math.min(gatherMs * 2 ** Math.max(recent - FREE_IN_BURST, 0), 1000)) {
     if (!isBusy && !isWanted) {
       cancel();
       // Even a timer of 0 would wait until the browser has drawn the page.
@@ -39,9 +39,9 @@ export function refresher(scope, fetchOnce, onError, gatherMs) {
     const isWantedAgain = isWanted;
     [isBusy, isWanted, failures] = [false, false, error?.isPassing ? failures + 1 : 0];
     if (error?.isPassing) cancel = scope.after(Math.max(error.retryAfter * 1000, backoff(failures - 1)), run);
-    else if (isWantedAgain) soon();
+    else if (isWantedAgain) schedule();
     if (error && scope.isOpen) onError(error);
   }
 
-  return soon;
+  return schedule;
 }

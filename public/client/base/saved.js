@@ -1,4 +1,4 @@
-// JSON in the app's storage. One that is full, forbidden or garbled must not stop the chat.
+// Keeps JSON in the app's storage. A storage that is full, forbidden or garbled must not stop the chat.
 
 /** @import { Options } from "../types.js" */
 /** @typedef {{ read(): any, write(value: object | null): void }} Slot */
@@ -17,7 +17,7 @@ export const slot = (storage, key) => ({
       if (value) storage?.setItem(key, JSON.stringify(value));
       else storage?.removeItem(key);
     } catch {
-      // It then lasts as long as the page does.
+      // The value then lasts as long as the page does.
     }
   },
 });
@@ -64,7 +64,7 @@ export function browserStorage(name) {
   try {
     return globalThis.document && globalThis[name];
   } catch {
-    return undefined; // a sandboxed frame may not even ask
+    return undefined; // A sandboxed frame may not even ask.
   }
 }
 

@@ -1,4 +1,4 @@
-// Timers and listeners that end together.
+// A scope holds timers and listeners that end together.
 
 export class Scope {
   isOpen = true;
@@ -34,7 +34,7 @@ export class Scope {
     this.add(() => target?.removeEventListener?.(type, listener));
   }
 
-  /** A scope that ends with this one at the latest. */
+  /** Makes a scope that ends with this one at the latest. */
   child() {
     const child = new Scope();
     child.add(this.add(() => child.close()));
@@ -47,6 +47,6 @@ export class Scope {
   }
 }
 
-/** Most outages are restarts, so it stays short for the first few minutes. @param {number} failures @returns {number} milliseconds */
+/** Most outages are restarts, so the wait stays short for the first few minutes. @param {number} failures @returns {number} milliseconds */
 export const backoff = (failures) =>
   Math.min(500 * 2 ** failures, failures < 60 ? 2500 : 15_000) * (1 + Math.random() / 2);

@@ -1,4 +1,4 @@
-// SHA-256 and its HMAC with WebCrypto, for the backend.
+// Computes sHA-256 and its HMAC with WebCrypto, for the backend.
 
 import { base64url, fromBase64 } from "./base64.js";
 

@@ -1,9 +1,9 @@
-// A frozen value that tells its subscribers when it is replaced.
+// A store holds a frozen value, and tells its subscribers when that is replaced.
 
 /** @template T @param {T} value @returns {T} */
 export function frozen(value) {
   if (typeof value !== "object" || !value || Object.isFrozen(value)) return value;
-  if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value; // an error or a file
+  if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value; // It is an error or a file.
   Object.values(value).forEach(frozen);
   return Object.freeze(value);
 }
@@ -44,7 +44,7 @@ export class Store {
       try {
         listener(this.#state);
       } catch (error) {
-        Promise.reject(error); // reported as the app's own, without stopping the other listeners
+        Promise.reject(error); // The app sees this as its own error, and the other listeners still run.
       }
     }
   }

@@ -7,5 +7,5 @@ const ESCAPED = { "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&#39;"
 export const unescaped = (content) =>
   content.replace(/&(?:amp|lt|gt|quot|#39);/g, (entity) => ESCAPED[entity]);
 
-/** Without control characters and direction marks, which can disguise a file's extension. @param {string} name */
+/** Removes control characters and direction marks, which can disguise a file's extension. @param {string} name */
 export const plainName = (name) => name.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, "");

@@ -1,4 +1,4 @@
-// What can be done with a message: in a toolbar on hover and focus, and in a sheet on a long press.
+// Offers what can be done with a message, in a toolbar on hover and focus, and in a sheet on a long press.
 
 import { ask, choice, openDialog } from "./dialogs.js";
 import { h, icon, iconButton, sideways } from "./dom.js";
@@ -12,6 +12,8 @@ import { nameOf } from "./people.js";
 
 const EMOJI = "👍 ❤️ 😂 😮 😢 🙏 🎉 🔥 👏 😊 😍 🤔 👀 ✅ 👎 💯 😅 🙌".split(" ");
 const COLUMNS = 6;
+// These keep someone from writing, but not from taking back what they wrote.
+const STILL_UNSENDS = ["announcements", "deserted"];
 
 /** @param {View} view @param {Composer} composer @param {SentMessage} message */
 export function toolbar(view, composer, message) {
@@ -44,7 +46,11 @@ export function openSheet(view, composer, message) {
 export const mayWrite = (view) => view.hasAccount && !view.obstacle;
 
 /** @param {View} view */
-export const mayReact = (view) => mayWrite(view) && view.shows("reactions") && view.allows("react");
+export const mayReact = (view) =>
+  (mayWrite(view) || view.obstacle === "announcements") && view.shows("reactions") && view.allows("react");
+
+/** @param {View} view */
+export const mayPin = (view) => mayWrite(view) && view.hasPins;
 
 /** @param {View} view */
 export const mayEdit = (view) => mayWrite(view) && view.shows("edit") && view.allows("edit");
@@ -67,11 +73,13 @@ function emojiGrid(view, message) {
 
 /** @param {View} view @param {Composer} composer @param {SentMessage} message @returns {Action[]} */
 function actions(view, composer, message) {
-  const [{ t, room, chat }, { id, username: user, isBlocked }] = [view, message];
+  const [{ t, room, chat }, { id, username: user, isBlocked, pinned }] = [view, message];
   const [isOwn, name] = [user === view.me, { name: nameOf(message.author) }];
+  const pinning = pinned ? "unpin" : "pin";
   const isOthers = view.hasAccount && !isOwn && !message.system;
   const mayBlock = isOthers && view.shows("block") && view.allows("block");
-  const mayUnsend = isOwn && mayWrite(view) && view.allows("unsend");
+  const mayUnsend =
+    isOwn && (mayWrite(view) || STILL_UNSENDS.includes(`${view.obstacle}`)) && view.allows("unsend");
   const block = () => chat.call("blockUser", { user, blocked: !isBlocked });
   /** @param {Icon} picture @param {string} label @param {string} question @param {() => unknown} work @returns {Action} */
   const asking = (picture, label, question, work) => [picture, label, () => ask(view, question, label, work)];
@@ -79,6 +87,7 @@ function actions(view, composer, message) {
   const all = [
     mayWrite(view) && view.shows("replies") && ["reply", t("reply"), () => composer.reply(message)],
     isOwn && mayEdit(view) && ["edit", t("edit"), () => composer.edit(message)],
+    mayPin(view) && [pinning, t(pinning), () => view.attempt(() => room.pin(id, !pinned))],
     mayUnsend && asking("remove", t("unsend"), t("askUnsend"), () => room.unsend(id)),
     view.mayModerate &&
       !isOwn &&

@@ -1,4 +1,4 @@
-// The elements by their names, not yet defined.
+// Lists the elements by name, without defining them.
 
 import { ChatInbox } from "./chat-inbox.js";
 import { ChatRoom } from "./chat-room.js";

@@ -1,7 +1,7 @@
-// A message's files: pictures that open in a viewer, players, and downloads.
+// Shows a message's files: pictures that open in a viewer, players, and downloads.
 
 import { plainName } from "../base/text.js";
-import { choice, openDialog } from "./dialogs.js";
+import { closeButton, openDialog } from "./dialogs.js";
 import { fill, h, icon } from "./dom.js";
 
 /** @import { Message } from "../types.js" */
@@ -15,10 +15,10 @@ const PLAYABLE =
   /^(?:(video)\/(?:mp4|webm|ogg|quicktime)|audio\/(?:mpeg|mp4|x-m4a|aac|ogg|(?:x-)?wav|webm|flac))\b/i;
 const MOST_PIXELS = 320;
 
-/** One file of a message. Its element outlasts a new link, so that a picture does not blink and a player plays on. */
+/** Shows one file of a message. Its element outlasts a new link, so that a picture does not blink and a player plays on. */
 export class FileView {
   element = h("div", "file");
-  /** @type {string | undefined} The link that the browser could not draw or play. */
+  /** @type {string | undefined} This is the link that the browser could not draw or play. */
   #failed;
   /** @type {HTMLMediaElement | HTMLImageElement | undefined} */
   #media;
@@ -53,7 +53,7 @@ export class FileView {
     const onerror = () => this.#recover(src);
     this.#media = undefined;
     let shown;
-    const isLost = "progress" in file && !local; // by a reload, so only its name is left
+    const isLost = "progress" in file && !local; // A reload has left only the file's name.
     if (canShow && !isLost && IMAGE.test(file.type)) {
       this.#media = src ? h("img", "", { src, alt: "", loading: "lazy", onerror }) : undefined;
       shown = picture(
@@ -100,7 +100,7 @@ export function fileName(name, classes = "") {
   );
 }
 
-/** Its space is kept before it loads, so that nothing moves when it does. @param {Attachment} file @param {Child} image @param {() => unknown} onclick */
+/** A picture's space is kept before it loads, so that nothing moves when it does. @param {Attachment} file @param {Child} image @param {() => unknown} onclick */
 function picture({ name, width = 240, height = 180 }, image, onclick) {
   const frame = h(
     "button",
@@ -132,12 +132,8 @@ function openViewer(view, name, src) {
     { href: src, target: "_blank", rel: "noopener noreferrer" },
     view.t("open"),
   );
-  const close = Object.assign(
-    choice("icon", () => {}, icon("close")),
-    { ariaLabel: view.t("close"), autofocus: true },
-  );
   openDialog(view, "viewer", name, [
-    h("div", "line", {}, fileName(name, "title"), original, close),
+    h("div", "line", {}, fileName(name, "title"), original, closeButton(view)),
     h("img", "", { src, alt: name }),
   ]);
 }

@@ -1,4 +1,4 @@
-// What the elements share: their properties, their styles, and starting and stopping.
+// Holds what the elements share: their properties, their styles, and starting and stopping.
 
 import { Scope } from "../base/scope.js";
 import { fill, h } from "./dom.js";
@@ -12,7 +12,7 @@ import { words } from "./words.js";
 
 const Base = /** @type {typeof HTMLElement} */ (globalThis.HTMLElement ?? class {});
 
-/** @type {CSSStyleSheet | undefined} A constructed one, which a strict Content-Security-Policy allows. */
+/** @type {CSSStyleSheet | undefined} The sheet is a constructed one, which a strict Content-Security-Policy allows. */
 let sheet;
 
 export class ChatElement extends Base {
@@ -90,7 +90,7 @@ export class ChatElement extends Base {
     this.#settleSoon();
   }
 
-  /** Whether the `hide` attribute leaves this feature in. @param {Feature} feature */
+  /** Says whether the `hide` attribute leaves this feature in. @param {Feature} feature */
   shows(feature) {
     return !this.getAttribute("hide")
       ?.toLowerCase()
@@ -111,7 +111,7 @@ export class ChatElement extends Base {
   /** Each element fills the root, until the scope closes. @param {HTMLElement} _root @param {Chat} _chat @param {Scope} _scope @param {Words} _words */
   start(_root, _chat, _scope, _words) {}
 
-  /** It waits a microtask, so that an element which is only moved keeps its state. */
+  /** This waits a microtask, so that an element which is only moved keeps its state. */
   #settleSoon() {
     queueMicrotask(() => {
       const [{ chat }, lang] = [this, langOf(this)];

@@ -1,4 +1,4 @@
-// <chat-inbox>: the user's rooms, latest message first. Choosing one, or a search result, fires `room-select`.
+// <chat-inbox> lists the user's rooms, latest message first. Choosing a room or a search result fires `room-select`.
 
 import { batched, ChatElement } from "./base.js";
 import {
@@ -10,6 +10,7 @@ import {
   focusedNear,
   h,
   icon,
+  mark,
   moveFocus,
   setClasses,
   unseen,
@@ -115,7 +116,7 @@ export class ChatInbox extends ChatElement {
 
 /** @param {InboxRoom} room @param {string | null} me @param {Words} words @param {ProfileOf} profileOf */
 function summarise(room, me, { t, recent }, profileOf) {
-  const { lastMessage: last, unread, unreadMentions, notify } = room;
+  const { lastMessage: last, unread, unreadMentions, notify, channel, frozen } = room;
   const isObvious = !last || last.system || `${othersIn(room, me)}` === last.username;
   return {
     by: last?.username === me ? t("you") : isObvious ? "" : nameOf(last.author),
@@ -125,17 +126,24 @@ function summarise(room, me, { t, recent }, profileOf) {
     count: capped(unread),
     isMentioned: unreadMentions > 0,
     isMuted: notify === "none",
+    isPrivate: channel?.private,
+    isArchived: channel && frozen,
   };
 }
 
 /** @param {ReturnType<typeof summarise> & { face: ReturnType<typeof faceOf> }} summary @param {Words} words */
-const contents = ({ face, by, text, labels, time, count, isMentioned, isMuted }, { t }) => [
+const contents = (
+  { face, by, text, labels, time, count, isMentioned, isMuted, isPrivate, isArchived },
+  { t },
+) => [
   avatar(face),
   h(
     "span",
     "line",
     {},
     h("bdi", "title", {}, face.name),
+    isPrivate && mark("lock", t("privateChannel")),
+    isArchived && h("small", "", {}, t("isArchived")),
     isMuted && h("span", "quiet", {}, icon("muted"), unseen(t("muted"))),
     h("span", "time", {}, time),
   ),

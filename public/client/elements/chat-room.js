@@ -1,4 +1,4 @@
-// <chat-room room-id message-id>: one conversation, with its header and its composer.
+// <chat-room> shows one conversation, with its header and its composer.
 
 import { batched, ChatElement } from "./base.js";
 import { Composer } from "./composer.js";
@@ -17,14 +17,14 @@ import { atEachMidnight } from "./words.js";
 
 export class ChatRoom extends ChatElement {
   static observedAttributes = [...ChatElement.observedAttributes, "message-id"];
-  /** How many it has had, so that rows know to be drawn again. */
+  /** This counts the changes of `renderData`, so that rows know when to be drawn again. */
   dataRenderers = 0;
   /** @type {RoomProperties["renderData"]} */
   #renderData;
   #redraw = () => {};
   /** @type {Composer | undefined} */
   #composer;
-  /** @type {string | null} The `message-id`, from when it is set until the list has gone there. */
+  /** @type {string | null} This holds the `message-id`, from when it is set until the list has gone there. */
   #destination = null;
 
   get messageId() {
@@ -39,7 +39,7 @@ export class ChatRoom extends ChatElement {
   /** @param {string} name @param {string | null} before @param {string | null} after */
   attributeChangedCallback(name, before, after) {
     if (name !== "message-id") return super.attributeChangedCallback(name, before, after);
-    // It waits for a `room-id` that is set with it.
+    // This waits for a `room-id` that is set at the same time.
     queueMicrotask(() => {
       this.#destination = after;
       this.#redraw();
@@ -81,11 +81,11 @@ export class ChatRoom extends ChatElement {
       if (reading.isReady) list.toEnd();
     });
     const list = new MessageList(view, composer, reading);
-    const header = createHeader(view, reading, () => showSearch(Boolean(search.element.hidden)));
     const choose = (/** @type {string} */ id) => {
       showSearch(false);
       list.reveal(id);
     };
+    const header = createHeader(view, reading, () => showSearch(Boolean(search.element.hidden)), choose);
     const search = searchPanel(view, choose, () => showSearch(false));
     let isOpened = false;
 
@@ -96,7 +96,7 @@ export class ChatRoom extends ChatElement {
     }
 
     const draw = () => {
-      composer.draw(); // first, since it may take a rejected message out of the list
+      composer.draw(); // This comes first, since it may take a rejected message out of the list.
       const { status, messages, details, error } = view.state;
       if (status === "gone" && isOpened) return this.restart();
       if (status === "ready" && !isOpened) {

@@ -1,4 +1,4 @@
-// <chat-unread>: the user's total of unread messages, and nothing at 0.
+// <chat-unread> shows the user's total of unread messages, and nothing at 0.
 
 import { ChatElement } from "./base.js";
 import { badge, capped, fill } from "./dom.js";

@@ -1,4 +1,4 @@
-// Where a message is written, whether it is new, a reply or an edit.
+// The composer is where a message is written, whether it is new, a reply or an edit.
 
 import { mayEdit } from "./actions.js";
 import { fill, focusedNear, h, icon, iconButton } from "./dom.js";
@@ -14,7 +14,7 @@ import { Tray } from "./tray.js";
 // Safari sends the Enter that ends a composition after the composition, with this code.
 const IME_KEY_CODE = 229;
 
-/** @type {WeakMap<Room, { me: string | null, files: File[] }>} The part of a draft that cannot be stored. */
+/** @type {WeakMap<Room, { me: string | null, files: File[] }>} This holds the part of a draft that cannot be stored. */
 const putAside = new WeakMap();
 
 /** A phone's keyboard has no Shift for a new line, so there Return makes one and the button sends. */
@@ -152,7 +152,7 @@ export class Composer {
     Object.assign(fill(this.#submit, icon(action)), { ariaLabel: t(action), title: t(action) });
   }
 
-  /** It follows its message. If that goes, what the user has typed stays, as a new message. */
+  /** The quote follows its message. If that is deleted, what the user has typed stays, as a new message. */
   #drawQuote() {
     const [{ t, room, profileOf }, purpose] = [this.#view, this.#purpose];
     if (!purpose) return;
@@ -243,7 +243,8 @@ export class Composer {
       return;
     }
     fill(this.#rejection);
-    const sending = room.send(text, { replyTo: purpose?.id, mentions, files });
+    const mentionsEveryone = this.#mentions.namesEveryone(text);
+    const sending = room.send(text, { replyTo: purpose?.id, mentions, mentionsEveryone, files });
     this.#write({ text: "", mentions: [] });
     this.#tray.set([]);
     this.#mentions.close();

@@ -1,6 +1,6 @@
-// Menus, sheets and questions. Each is a native dialog, which holds the focus and closes with Escape.
+// Opens menus, sheets and questions. Each is a native dialog, which holds the focus and closes with Escape.
 
-import { button, fill, h } from "./dom.js";
+import { button, fill, h, icon } from "./dom.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { View } from "./view.js" */
@@ -12,7 +12,7 @@ import { button, fill, h } from "./dom.js";
 export function openDialog(view, classes, label, children, anchor) {
   const dialog = h("dialog", `dialog ${classes}`, { "aria-label": label }, h("div", "", {}, ...children));
   dialog.onclose = () => dialog.remove();
-  // Not at a click, since the finger that opened a sheet has yet to be lifted.
+  // This cannot wait for a click, since lifting the finger that opened a sheet makes one.
   dialog.onpointerdown = (event) => {
     if (event.target !== dialog) return;
     event.preventDefault();
@@ -23,7 +23,7 @@ export function openDialog(view, classes, label, children, anchor) {
   dialog.showModal();
   if (near) {
     place(dialog, near);
-    new ResizeObserver(() => place(dialog, near)).observe(dialog); // since an explanation can make it grow
+    new ResizeObserver(() => place(dialog, near)).observe(dialog); // An explanation can make it grow.
   }
   return dialog;
 }
@@ -35,7 +35,7 @@ function place({ offsetWidth: width, offsetHeight: height, style }, near) {
   Object.assign(style, { margin: "0", inset: `${top}px auto auto ${left}px` });
 }
 
-/** Closes the dialog that it is in, and then acts. @param {string} classes @param {() => unknown} act @param {Child[]} children */
+/** Makes a button that closes its dialog, and then acts. @param {string} classes @param {() => unknown} act @param {Child[]} children */
 export function choice(classes, act, ...children) {
   const control = button(
     classes,
@@ -47,6 +47,13 @@ export function choice(classes, act, ...children) {
   );
   return control;
 }
+
+/** @param {View} view */
+export const closeButton = (view) =>
+  Object.assign(
+    choice("icon", () => {}, icon("close")),
+    { ariaLabel: view.t("close"), autofocus: true },
+  );
 
 /**
  * Asks before doing something. If the user has typed into a field, the dialog stays open until the work has succeeded.

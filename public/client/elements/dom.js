@@ -1,11 +1,11 @@
-// Building elements. A string only ever becomes a text node or an attribute's value.
+// Builds elements. A string only ever becomes a text node or an attribute's value.
 
 /** @typedef {Node | string | false | 0 | null | undefined} Child */
 
-/** The classes that an app can also style with ::part. */
+/** An app can also style these classes with ::part. */
 const PARTS = new Set(
   `header title messages message own system bubble author avatar time day new-line quote reaction attachment toolbar
-  composer input send dialog room current preview badge result marked push`.split(/\s+/),
+  composer input send dialog room current preview badge result marked push topic`.split(/\s+/),
 );
 
 const ICONS = {
@@ -26,6 +26,9 @@ const ICONS = {
   stop: "M7 7h10v10H7z",
   down: "M6 9l6 6 6-6",
   close: "M6 6l12 12M18 6L6 18",
+  pin: "M9 4h6v6l3 4H6l3-4zM12 14v7",
+  unpin: "M9 4h6v6l3 4H6l3-4zM12 14v7M3 3l18 18",
+  lock: "M6 11h12v9H6zM8.5 11V8a3.5 3.5 0 0 1 7 0v3",
   file: "M6 3h8l4 4v14H6zM14 3v4h4",
 };
 /** @typedef {keyof typeof ICONS} Icon */
@@ -86,17 +89,21 @@ export const iconButton = (name, label, onclick, classes = "") =>
 export const badge = (shown, label, isMuted = false) =>
   h("span", isMuted ? "badge quiet" : "badge", { role: "img", "aria-label": label }, shown);
 
-/** A count as a badge shows it, which for 0 is not at all. @param {number} count */
+/** @param {Icon} name @param {string} label */
+export const mark = (name, label) =>
+  h("span", "mark", { role: "img", "aria-label": label, title: label }, icon(name));
+
+/** Writes a count for a badge. It gives no text for 0. @param {number} count */
 export const capped = (count) => (count > 99 ? "99+" : `${count || ""}`);
 
-/** For screen readers only. @param {string} text */
+/** Makes text that only a screen reader shows. @param {string} text */
 export const unseen = (text) => h("span", "unseen", {}, text);
 
-/** The focused element in this node's own tree. @param {Node} node */
+/** Finds the focused element in this node's own tree. @param {Node} node */
 export const focusedNear = (node) =>
   /** @type {HTMLElement | null} */ (/** @type {ShadowRoot} */ (node.getRootNode()).activeElement);
 
-/** Moves as few as it can, since a moved element loses focus. @param {Element} parent @param {Element[]} wanted */
+/** Puts children in order. It moves as few as it can, since a moved element loses focus. @param {Element} parent @param {Element[]} wanted */
 export function arrange(parent, wanted) {
   let next = parent.firstElementChild;
   for (const child of wanted) {
@@ -105,13 +112,13 @@ export function arrange(parent, wanted) {
   }
 }
 
-/** 1 for the arrow key that points the way the text runs, and -1 for the other. @param {KeyboardEvent} event */
+/** Gives 1 for the arrow key that points the way the text runs, and -1 for the other. @param {KeyboardEvent} event */
 export function sideways({ key, currentTarget }) {
   const step = { ArrowRight: 1, ArrowLeft: -1 }[key] ?? 0;
   return getComputedStyle(/** @type {Element} */ (currentTarget)).direction === "rtl" ? -step : step;
 }
 
-/** Where an up, down, home or end key leads in a list. @param {string} key @param {Element} item */
+/** Finds where an up, down, home or end key leads in a list. @param {string} key @param {Element} item */
 export function neighbour(key, item) {
   const found = {
     ArrowUp: item.previousElementSibling ?? item,
@@ -122,7 +129,7 @@ export function neighbour(key, item) {
   return /** @type {HTMLElement | undefined} */ (found);
 }
 
-/** Among the buttons of a list. @param {KeyboardEvent} event */
+/** Moves the focus among the buttons of a list. @param {KeyboardEvent} event */
 export function moveFocus(event) {
   const item = /** @type {Element} */ (event.target).closest("li");
   const next = item && neighbour(event.key, item);

@@ -1,7 +1,7 @@
 // Searches the titles and the messages of every room. The results take the place of the inbox's rooms while the field has text.
 
 import { batched } from "./base.js";
-import { arrange, button, fill, focusedNear, h, moveFocus } from "./dom.js";
+import { arrange, button, fill, focusedNear, h, mark, moveFocus } from "./dom.js";
 import { avatar, faceOf, labelsOf, watchProfiles } from "./people.js";
 import { loadMoreRooms, roomsMatching } from "./room-finder.js";
 import { resultLines, searchField } from "./search.js";
@@ -27,7 +27,7 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
   let rows = new Map();
   /** @type {Search | undefined} */
   let search;
-  /** @type {number | undefined} The place of the first result that `more` will bring. */
+  /** @type {number | undefined} This is the place of the first result that `more` will bring. */
   let awaited;
   let [q, stop] = ["", () => {}];
 
@@ -67,7 +67,7 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
     );
     const said = explained(state, words);
     if (note.textContent !== said) fill(note, said);
-    // It stays after a click until that has brought something, so that the focus has somewhere to be.
+    // After a click the button stays until it has brought something, so that the focus has somewhere to be.
     more.hidden = !hasMore || (status === "searching" && awaited === undefined);
     const next = all[awaited ?? -1]?.control;
     if (next || status === "ready") awaited = undefined;
@@ -79,7 +79,11 @@ export function inboxSearch(chat, scope, words, rooms, onChoose) {
   function rowForRoom(room, known) {
     const face = faceOf(room, me, profileOf, t);
     const row = known.get(room.id) ?? newRow("option found-room", () => onChoose(room.id));
-    return updated(room.id, row, face, () => [avatar(face), h("bdi", "title", {}, face.name)]);
+    return updated(room.id, row, face, () => [
+      avatar(face),
+      h("bdi", "title", {}, face.name),
+      room.channel?.private && mark("lock", t("privateChannel")),
+    ]);
   }
 
   /** @param {SearchResult} result @param {typeof rows} known */

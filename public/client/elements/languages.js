@@ -1,14 +1,14 @@
-// The languages besides English. Each is fetched when an element first needs it.
+// Loads the languages besides English. Each is fetched when an element first needs it.
 
 /** @import { ChatError } from "../types.js" */
 /** @import { STRINGS } from "./strings.js" */
 /** @import { Wording } from "./types.js" */
 /**
- * Every string, and every error but `rejected`, whose text is the app's own.
+ * A language has every string, and every error but `rejected`, whose text is the app's own.
  * @typedef {Record<keyof typeof STRINGS | `error.${Exclude<ChatError["code"], "rejected">}`, Wording>} Language
  */
 
-/** @type {Map<string, () => Promise<{ default: Language }>>} Spelled out, so that any bundler finds them. */
+/** @type {Map<string, () => Promise<{ default: Language }>>} The imports are spelled out, so that any bundler finds them. */
 export const LOADERS = new Map([
   ["ar", () => import("./languages/ar.js")],
   ["de", () => import("./languages/de.js")],
@@ -18,13 +18,13 @@ export const LOADERS = new Map([
   ["pt", () => import("./languages/pt.js")],
 ]);
 
-/** @type {Map<string, Language | undefined>} Nothing for one that could not be fetched, so English stands in. */
+/** @type {Map<string, Language | undefined>} A language that could not be fetched is undefined, so English stands in. */
 const fetched = new Map();
 
 /** @param {string} lang such as pt-BR */
 const codeOf = (lang) => lang.toLowerCase().split(/[-_]/)[0];
 
-/** The nearest `lang`, also from inside another element's shadow root. @param {Element | undefined} element @returns {string} */
+/** Finds the nearest `lang`, also from inside another element's shadow root. @param {Element | undefined} element @returns {string} */
 export const langOf = (element) =>
   element
     ? (element.closest("[lang]")?.getAttribute("lang") ??

@@ -1,4 +1,4 @@
-// When the other person in a room of two was last active.
+// Says when the other person in a room of two was last active.
 
 /** @import { View } from "./view.js" */
 
@@ -26,7 +26,7 @@ export function lastSeenLine(view) {
     if (!(other && config?.features.lastSeen)) return "";
     const at = times.get(other);
     const isAround = Date.now() - (at ?? 0) < 2 * MINUTE_MS;
-    // It asks once a minute, and at once when someone who seemed away writes.
+    // The time is fetched once a minute, and at once when someone who seemed away writes.
     const newest = state.messages.findLast(({ id, username }) => id && username === other)?.id;
     const occasion = `${other} ${Math.floor(Date.now() / MINUTE_MS)} `;
     const isDue = isAround ? !askedFor.startsWith(occasion) : askedFor !== occasion + newest;

@@ -1,9 +1,9 @@
-// Letters and word edges in any script.
+// Finds letters and word edges in any script.
 
 const UNSPACED =
   "\\p{scx=Han}\\p{scx=Hira}\\p{scx=Kana}\\p{sc=Hang}\\p{sc=Thai}\\p{sc=Laoo}\\p{sc=Khmr}\\p{sc=Mymr}";
 
-/** A pattern for a letter that joins its neighbour into one word. In Chinese, say, a word can end anywhere. */
+/** This matches a letter that joins its neighbour into one word. In Chinese, say, a word can end anywhere. */
 export const SPACED_LETTER = `(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}]`;
 
 /** @type {Record<string, string>} These have no form without their stroke or ligature. */
@@ -24,7 +24,7 @@ const PLAIN = {
   ک: "ك",
 };
 
-/** Without case and accents, for matching. @param {string} text */
+/** Removes case and accents, for matching. @param {string} text */
 export const folded = (text) =>
   text
     .normalize("NFKD")
@@ -32,6 +32,6 @@ export const folded = (text) =>
     .replace(/[\u0300-\u036f]|[\u0591-\u05bd]|[\u064b-\u065f]/g, "")
     .replace(/\P{ASCII}/gu, (letter) => PLAIN[letter] ?? letter);
 
-/** The first letter as a reader sees it, with its accents. @param {string} text */
+/** Gives the first letter as a reader sees it, with its accents. @param {string} text */
 export const firstLetter = (text) =>
   [...(Intl.Segmenter ? new Intl.Segmenter().segment(text) : [])][0]?.segment ?? [...text][0];

@@ -1,4 +1,4 @@
-// The message list's keys and long presses. The list is one tab stop, and the arrows move within it.
+// Handles the message list's keys and long presses. The list is one tab stop, and the arrows move within it.
 
 import { openSheet } from "./actions.js";
 import { neighbour, sideways } from "./dom.js";
@@ -42,9 +42,9 @@ export function handleInput(list, element) {
     cancelPress = scope.after(LONG_PRESS_MS, () => {
       const row = list.rowOf(target);
       if (row?.message.status !== "sent") return;
-      row.element.focus({ preventScroll: true }); // which is where the focus returns to
+      row.element.focus({ preventScroll: true }); // The focus returns here when the sheet closes.
       openSheet(list.view, list.composer, row.message);
-      // Or lifting the finger would press whatever has slid under it.
+      // Without this, lifting the finger would press whatever has slid under it.
       element.addEventListener("touchend", (lift) => lift.cancelable && lift.preventDefault(), {
         once: true,
       });

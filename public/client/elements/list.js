@@ -1,4 +1,4 @@
-// The message list: it groups rows, redraws only those that changed, and loads older ones on the way up.
+// The message list groups rows, redraws only those that changed, and loads older ones on the way up.
 
 import { Announcer } from "./announcer.js";
 import { arrange, focusedNear, h, iconButton } from "./dom.js";
@@ -22,13 +22,13 @@ const MOST_AT_ONCE = 8;
 const ABOVE_NEW_LINE_PIXELS = 72;
 
 export class MessageList {
-  /** @type {Map<string, Row>} By key. */
+  /** @type {Map<string, Row>} Maps each message's key to its row. */
   #rows = new Map();
-  /** @type {string | undefined} The key of the message below the "new messages" line. */
+  /** @type {string | undefined} This is the key of the message below the "new messages" line. */
   #firstNew;
   /** @type {HTMLElement | undefined} */
   #tabStop;
-  /** The id of the message that was asked for last. */
+  /** This is the id of the message that was asked for last. */
   #revealing = "";
   #newestSeq = -1;
   #isLoading = false;
@@ -49,7 +49,7 @@ export class MessageList {
     this.#jump = iconButton("down", view.t("toNewest"), () => this.focusNewest(), "jump");
     this.#jump.append(this.#count);
     this.#jump.hidden = true;
-    this.#jump.tabIndex = -1; // the End key does the same
+    this.#jump.tabIndex = -1; // The End key does the same.
     this.scroller = new Scroller(view.scope, h("div", "messages", {}, this.#list), this.#list, () =>
       this.#onMove(),
     );
@@ -102,7 +102,7 @@ export class MessageList {
     this.#onMove();
   }
 
-  /** All that there is to show of a room that has not opened yet. @param {readonly Message[]} messages */
+  /** Draws all that there is to show of a room that has not opened yet. @param {readonly Message[]} messages */
   drawUnsent(messages) {
     this.#drawRows(
       messages,
@@ -174,7 +174,7 @@ export class MessageList {
     }
   }
 
-  /** Who has read the last of this user's messages that anyone has. @param {readonly Message[]} messages */
+  /** Says who has read the last of this user's messages that anyone has. @param {readonly Message[]} messages */
   #receipt(messages) {
     const { me, state, t, words, profileOf } = this.view;
     const others = Object.entries(this.view.shows("receipts") ? state.reads : {}).filter(
@@ -196,7 +196,7 @@ export class MessageList {
     ];
   }
 
-  /** It is the focused row, or else one that is on screen. */
+  /** The tab stop is the focused row, or else one that is on screen. */
   #moveTabStop() {
     const stop =
       this.rowOf(focusedNear(this.#list))?.element ?? this.scroller.lastSeen ?? this.#list.lastElementChild;
@@ -239,7 +239,7 @@ export class MessageList {
 }
 
 /**
- * A growing one stands where its message will: before this user's unsent ones. A silent one stays where it began.
+ * A growing answer stands where its message will, before this user's unsent ones. A silent one stays where it began.
  * @param {readonly Message[]} messages @param {RoomState} state
  */
 function withStreams(messages, { streams = [], silentStreams = [] }) {

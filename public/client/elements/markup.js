@@ -1,4 +1,4 @@
-// A message's text as elements: its Markdown, its links and its mentions.
+// Turns a message's text into elements, with its Markdown, its links and its mentions.
 
 import { plainName } from "../base/text.js";
 import { h } from "./dom.js";

@@ -1,9 +1,9 @@
 // Completes a name after @ in the composer, and works out whom a text mentions.
 
 import { isPublic } from "../rooms/inbox-rows.js";
-import { fill, h } from "./dom.js";
+import { fill, h, icon } from "./dom.js";
 import { folded, SPACED_LETTER } from "./letters.js";
-import { author, avatar, fullNameOf, nameOf } from "./people.js";
+import { author, avatar, EVERYONE, fullNameOf, nameOf } from "./people.js";
 
 /** @import { Draft, Profile } from "../types.js" */
 /** @import { View } from "./view.js" */
@@ -17,7 +17,7 @@ const JOINED = new RegExp(`^${SPACED_LETTER}[-_]?${SPACED_LETTER}`, "u");
 
 /** @typedef {{ username: string, label: string }} Named `label` is what follows the @ in the text */
 
-/** What follows each @. @param {string} text */
+/** Gives what follows each @. @param {string} text */
 const afterSigns = (text) => [...text.matchAll(SIGN)].map(({ index }) => text.slice(index + 1));
 
 /**
@@ -40,14 +40,14 @@ function claim(places, people) {
 }
 
 export class Mentions {
-  /** @type {Named[]} Those who were picked for this draft, the latest first. */
+  /** @type {Named[]} These people were picked for this draft. The latest comes first. */
   #picked = [];
   /** @type {Draft} */
   #loaded = { text: "", mentions: [] };
   /** @type {Profile[]} */
   #matches = [];
   #at = 0;
-  /** The name being completed, with its @, or empty. */
+  /** This is the name being completed, with its @. It is empty while there is none. */
   #typed = "";
   #view;
   #input;
@@ -67,10 +67,10 @@ export class Mentions {
   /** @param {Draft} draft */
   load(draft) {
     [this.#loaded, this.#picked] = [draft, []];
-    draft.mentions.forEach(this.#view.profileOf); // their names are needed once the text changes
+    draft.mentions.forEach(this.#view.profileOf); // Their names are needed once the text changes.
   }
 
-  /** Those who are still named, and those whose name or username was typed out. @param {string} text */
+  /** Lists the people who were picked and are still named, and those whose name or username was typed out. @param {string} text */
   namedIn(text) {
     if (text === this.#loaded.text && !this.#picked.length) return this.#loaded.mentions;
     const [places, inherited] = [afterSigns(text), this.#inherited()];
@@ -81,7 +81,19 @@ export class Mentions {
     return [...new Set([...names, ...unwritten])].slice(0, MOST_MENTIONS);
   }
 
-  /** What may be typed without the list. A name that two people share mentions neither. @param {Named[]} chosen */
+  /** Says whether a text has @channel outside of code, from someone who may use it. @param {string} text */
+  namesEveryone(text) {
+    const places = afterSigns(text.replace(/(`+).*?\1/gs, " "));
+    return (
+      this.#mayMentionEveryone && claim(places, [{ username: "", label: `${EVERYONE.name}` }]).some(Boolean)
+    );
+  }
+
+  get #mayMentionEveryone() {
+    return this.#view.details?.role === "moderator";
+  }
+
+  /** Lists the names that count when typed without the list. A name that two people share mentions neither. @param {Named[]} chosen */
   #typeable(chosen) {
     const people = this.#candidates();
     /** @type {Map<string, string>} */
@@ -95,7 +107,7 @@ export class Mentions {
     return [...usernames].map(([label, username]) => ({ label, username }));
   }
 
-  /** How the loaded text names its mentions. Someone who has been renamed since has an @ that is nobody else's. */
+  /** Works out how the loaded text names its mentions. Someone who has been renamed since has an @ that is nobody else's. */
   #inherited() {
     const [{ text, mentions }, { profileOf }] = [this.#loaded, this.#view];
     const places = afterSigns(text);
@@ -139,13 +151,14 @@ export class Mentions {
         shown.startsWith(wanted, index),
       );
     };
-    this.#matches = this.#typed
-      ? this.#candidates().map(this.#view.profileOf).filter(fits).slice(0, MOST_SHOWN)
-      : [];
+    const people = this.#typed ? this.#candidates().map(this.#view.profileOf).filter(fits) : [];
+    // @channel comes last, so that a hasty Enter does not notify everyone.
+    const everyone = this.#typed && this.#mayMentionEveryone && fits(EVERYONE) ? [EVERYONE] : [];
+    this.#matches = [...people.slice(0, MOST_SHOWN), ...everyone];
     const options = this.#matches.map((profile, at) => {
       /** @param {Event} event */
       const onpointerdown = (event) => {
-        event.preventDefault(); // the focus stays in the composer
+        event.preventDefault(); // The focus stays in the composer.
         this.#pick(profile);
       };
       const attributes = {
@@ -154,7 +167,15 @@ export class Mentions {
         "aria-selected": `${at === this.#at}`,
         onpointerdown,
       };
-      return h("div", "option", attributes, avatar(profile), author(profile));
+      const contents =
+        profile === EVERYONE
+          ? [
+              icon("bell"),
+              h("bdi", "author", {}, `@${profile.name}`),
+              h("small", "", {}, this.#view.t("everyone")),
+            ]
+          : [avatar(profile), author(profile)];
+      return h("div", "option", attributes, ...contents);
     });
     fill(this.element, ...options).hidden = !options.length;
     if (options.length) this.#input.setAttribute("aria-activedescendant", `person-${this.#at}`);
@@ -176,12 +197,12 @@ export class Mentions {
   /** @param {Profile} profile */
   #pick(profile) {
     const end = this.#input.selectionStart;
-    this.#picked.unshift({ username: profile.username, label: nameOf(profile) });
+    this.#picked.unshift({ username: profile === EVERYONE ? "" : profile.username, label: nameOf(profile) });
     this.#input.setRangeText(`@${nameOf(profile)} `, end - this.#typed.length, end, "end");
     this.#input.dispatchEvent(new Event("input"));
   }
 
-  /** In a public room, those who have written lately. */
+  /** Lists the room's members. A public room has none, so it gives those who have written lately. */
   #candidates() {
     const { state, membership, me } = this.#view;
     const writers = () =>

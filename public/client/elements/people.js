@@ -1,4 +1,4 @@
-// How people and rooms are named and pictured.
+// Names and pictures people and rooms.
 
 import { plainName } from "../base/text.js";
 import { isPublic } from "../rooms/inbox-rows.js";
@@ -9,6 +9,9 @@ import { firstLetter } from "./letters.js";
 /** @import { Chat, Message, Profile, Wire } from "../types.js" */
 /** @import { Words } from "./words.js" */
 /** @typedef {(username: string) => Profile} ProfileOf */
+
+/** This stands for all the members. Its username cannot be a person's. @type {Profile} */
+export const EVERYONE = { username: "@", name: "channel", isSelfNamed: false };
 
 const HUES = [20, 45, 150, 180, 215, 250, 280, 310, 350];
 
@@ -29,9 +32,11 @@ export const nameOf = ({ name, username }) => name ?? username;
 export const fullNameOf = (profile) =>
   profile.isSelfNamed ? `${profile.name} @${profile.username}` : nameOf(profile);
 
-/** Lists each way in which a message's text may name those whom it mentions. @param {Pick<Message, "mentions">} message @param {ProfileOf} profileOf */
-export const labelsOf = ({ mentions }, profileOf) =>
-  mentions.flatMap((name) => [`@${nameOf(profileOf(name))}`, `@${name}`]);
+/** Lists each way in which a message's text may name those whom it mentions. @param {Pick<Message, "mentions" | "mentionsEveryone">} message @param {ProfileOf} profileOf */
+export const labelsOf = ({ mentions, mentionsEveryone }, profileOf) => [
+  ...mentions.flatMap((name) => [`@${nameOf(profileOf(name))}`, `@${name}`]),
+  ...(mentionsEveryone ? [`@${EVERYONE.name}`] : []),
+];
 
 /** @param {Profile} profile */
 export const author = (profile) =>
@@ -70,8 +75,8 @@ export function avatar({ name, username, avatar: src }) {
 }
 
 /** Anyone can name a group, so one that starts with # or any such sign must not pass for a public room. @param {Wire.Room} room @param {Words["t"]} t */
-function titleOf({ type, name }, t) {
-  if (isPublic({ type })) return `#${name}`;
+function titleOf({ type, name, channel }, t) {
+  if (isPublic({ type }) || channel) return `#${name}`;
   const isPlain = /^[\p{L}\p{N}\p{ExtPict}]/u.test(name.replace(/[\s\p{DI}]/gu, ""));
   return type === "group" && (!isPlain || name !== plainName(name))
     ? t("group", { name: plainName(name) })
@@ -80,7 +85,7 @@ function titleOf({ type, name }, t) {
 
 /** Lists the people under whose names a room is shown. It is empty for a room with a name of its own. @param {Wire.Room} room @param {string | null} me */
 export const othersIn = (room, me) =>
-  room.type === "private" ? (room.members ?? []).filter((name) => name !== me) : [];
+  room.type === "private" || room.direct ? (room.members ?? []).filter((name) => name !== me) : [];
 
 /**
  * Gives a room's title and picture, in the shape of a profile.

@@ -1,4 +1,4 @@
-// Where the unread messages start, and marking what has been on screen as read.
+// Finds where the unread messages start, and marks what has been on screen as read.
 
 import { isPublic } from "../rooms/inbox-rows.js";
 
@@ -10,9 +10,9 @@ const LONGEST_WAIT_MS = 3000;
 const [PAGE, MOST_PAGES] = [500, 10];
 
 export class Reading {
-  /** The `seq` up to which this user has read. */
+  /** This user has read up to this `seq`. */
   seq = Infinity;
-  /** @type {Wire.InboxRoom | undefined} As it was when the room was opened. */
+  /** @type {Wire.InboxRoom | undefined} This is the room's inbox row, as it was when the room was opened. */
   row;
   isReady = false;
   #isMarkDue = false;
@@ -22,7 +22,7 @@ export class Reading {
   /** @param {View} view */
   constructor(view) {
     this.#view = view;
-    // Beside the room's messages, which saves a round trip before the first one shows.
+    // Fetching this beside the room's messages saves a round trip before the first one shows.
     this.#earlyRow = this.#fetchRow().catch(() => undefined);
   }
 

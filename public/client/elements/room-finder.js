@@ -1,4 +1,4 @@
-// The rooms whose title matches what is typed in the inbox's search field.
+// Finds the rooms whose title matches what is typed in the inbox's search field.
 
 import { folded } from "./letters.js";
 import { othersIn } from "./people.js";

@@ -1,8 +1,8 @@
-// One message in the list. Its element stays while its contents are redrawn, so it keeps the focus.
+// A row shows one message in the list. Its element stays while its contents are redrawn, so it keeps the focus.
 
 import { mayReact, toggleReaction, toolbar } from "./actions.js";
 import { FileView } from "./attachments.js";
-import { button, fill, focusedNear, h, iconButton, setClasses, unseen } from "./dom.js";
+import { button, fill, focusedNear, h, icon, iconButton, setClasses, unseen } from "./dom.js";
 import { isolateMentions, markup, summary } from "./markup.js";
 import { author, avatar, fullNameOf, labelsOf } from "./people.js";
 import { dayOf } from "./words.js";
@@ -11,7 +11,7 @@ import { dayOf } from "./words.js";
 /** @import { MessageList } from "./list.js" */
 /** @typedef {Message | (Stream & Omit<UnsentMessage, keyof Stream>)} Shown */
 /**
- * @typedef {object} Setting What a row shows besides its own message.
+ * @typedef {object} Setting This is what a row shows besides its own message.
  * @property {string} day the heading above it, or empty
  * @property {boolean} startsGroup
  * @property {boolean} isFirstNew
@@ -63,7 +63,7 @@ export class Row {
       bar.value = message.attachments[at].progress;
   }
 
-  /** Only the rows that are pointed at or focused get one, since there may be thousands. */
+  /** Only the rows that are pointed at or focused get a toolbar, since there may be thousands. */
   addToolbar() {
     if (this.#hasToolbar) return;
     this.#hasToolbar = this.#drawn[2] = true;
@@ -83,7 +83,7 @@ export class Row {
       system: message.system,
       first: setting.startsGroup,
       marked: setting.isMarked,
-      "for-me": message.mentions.includes(me ?? ""),
+      "for-me": message.mentions.includes(me ?? "") || (message.mentionsEveryone && message.username !== me),
     };
     setClasses(
       element,
@@ -178,6 +178,7 @@ export class Row {
       !("clientId" in message) && message.data && view.host.drawData(message.data, message),
       (message.interrupted || message.status === "silent") &&
         h("small", "cut-short", {}, view.t(message.interrupted ? "interrupted" : "silent")),
+      message.pinned && view.shows("pins") && h("small", "pinned", {}, icon("pin"), view.t("pinned")),
       message.editedAt && h("small", "edited", {}, view.t("edited")),
     );
   }

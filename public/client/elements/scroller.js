@@ -5,12 +5,12 @@
 const NEAR_PIXELS = 8;
 
 export class Scroller {
-  /** Whether it follows the newest message. */
+  /** This is true while the list follows the newest message. */
   isPinned = true;
-  /** Whether there are newer messages than the last row. */
+  /** This is true if there are newer messages than the last row. */
   hasMoreBelow = false;
   #top = 0;
-  /** @type {{ row: HTMLElement, edge: typeof topOf, at: number }[]} The first rows on screen. There are spares, in case one is deleted. */
+  /** @type {{ row: HTMLElement, edge: typeof topOf, at: number }[]} These are the first rows on screen. There are spares, in case one is deleted. */
   #anchors = [];
   #list;
 
@@ -39,14 +39,14 @@ export class Scroller {
     const shift = anchor ? anchor.edge(anchor.row) - anchor.at : 0;
     if (this.isPinned && !this.#isAtEnd) element.scrollTop = element.scrollHeight;
     else if (shift && !this.isPinned) element.scrollTop += shift;
-    this.#note();
+    this.#rememberPlace();
   }
 
   /** @param {number} top */
   goTo(top) {
     this.element.scrollTop = top;
     this.isPinned = false;
-    this.#note();
+    this.#rememberPlace();
   }
 
   toEnd() {
@@ -59,7 +59,7 @@ export class Scroller {
     return this.#anchors.find(({ row }) => row.isConnected)?.row ?? this.#rows[this.#firstBelow(this.#top)];
   }
 
-  /** The last row that is on screen, both in this element and in the window. */
+  /** Finds the last row that is on screen, both in this element and in the window. */
   get lastSeen() {
     const box = this.element.getBoundingClientRect();
     const [top, bottom] = [Math.max(box.top, 0), Math.min(box.bottom, innerHeight)];
@@ -80,7 +80,7 @@ export class Scroller {
     return scrollHeight - scrollTop - clientHeight < NEAR_PIXELS;
   }
 
-  #note() {
+  #rememberPlace() {
     this.#top = this.element.scrollTop;
     this.isPinned = !this.hasMoreBelow && (this.isPinned || this.#isAtEnd);
     const at = this.#firstBelow(this.#top);
@@ -92,7 +92,7 @@ export class Scroller {
       });
   }
 
-  /** The index of the first row that ends below this height. @param {number} height */
+  /** Finds the index of the first row that ends below this height. @param {number} height */
   #firstBelow(height) {
     let [low, high] = [0, this.#rows.length];
     while (low < high) {

@@ -1,4 +1,4 @@
-// Searching a room. The results cover the message list until one is chosen.
+// Searches one room. The results cover the message list until one is chosen.
 
 import { button, fill, h, iconButton } from "./dom.js";
 import { folded } from "./letters.js";
@@ -61,7 +61,7 @@ export function searchPanel(view, onChoose, onClose) {
   const input = searchField(scope, t("search"), () => search());
   const [results, note] = [h("div", "results"), h("p", "note", { role: "status" })];
   const bar = h("div", "line", {}, input, iconButton("close", t("close"), onClose));
-  /** @type {Map<string, { element: HTMLElement, drawn?: SentMessage | null }>} By message id. */
+  /** @type {Map<string, { element: HTMLElement, drawn?: SentMessage | null }>} Maps each message's id to its result. */
   let found = new Map();
   let [searches, q] = [0, ""];
 
@@ -76,7 +76,7 @@ export function searchPanel(view, onChoose, onClose) {
     }
   }
 
-  /** It goes on by itself while there are few results. @param {string} [cursor] */
+  /** The search goes on by itself while there are few results. @param {string} [cursor] */
   async function search(cursor) {
     q = input.value.trim();
     const [turn, all] = [++searches, new Map(cursor ? found : [])];

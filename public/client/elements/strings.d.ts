@@ -1,4 +1,4 @@
-// The keys of strings.js, which has their English texts. A test keeps the two in step.
+// These are the keys of strings.js, which has their English texts. A test keeps the two in step.
 
 export const STRINGS: Record<
   | "rooms"
@@ -82,6 +82,18 @@ export const STRINGS: Record<
   | "expired"
   | "readOnly"
   | "frozen"
+  | "pins"
+  | "noPins"
+  | "pinned"
+  | "pin"
+  | "unpin"
+  | "everyone"
+  | "privateChannel"
+  | "isArchived"
+  | "archived"
+  | "announcements"
+  | "deserted"
+  | "mentionsByDefault"
   | "search"
   | "noMatches"
   | "searchOlder"

@@ -1,4 +1,4 @@
-// Every string that the elements show. Each file in languages/ has them too. An app replaces any through `strings`.
+// This has every string that the elements show. Each file in languages/ has them too. An app replaces any through `strings`.
 
 export const STRINGS = {
   rooms: "Rooms",
@@ -82,6 +82,18 @@ export const STRINGS = {
   expired: "Your session has ended. Sign in again.",
   readOnly: "You can read this conversation, but not write in it.",
   frozen: "This conversation is closed. You can still read it.",
+  pins: "Pinned messages",
+  noPins: "Nothing is pinned here yet.",
+  pinned: "Pinned",
+  pin: "Pin",
+  unpin: "Unpin",
+  everyone: "Notifies everyone here",
+  privateChannel: "Private channel",
+  isArchived: "Archived",
+  archived: "This channel is archived. You can still read it.",
+  announcements: "Only moderators can write in this channel.",
+  deserted: "Everyone else has left this conversation. You can still read it.",
+  mentionsByDefault: "Here you are notified only of mentions, unless you choose all messages.",
   search: "Search",
   noMatches: "No messages found",
   searchOlder: "Search older messages",

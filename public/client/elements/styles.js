@@ -1,4 +1,4 @@
-// The elements' styles. The --chat-* variables at the top, and the parts in dom.js, are what an app can change.
+// These are the elements' styles. The --chat-* variables at the top, and the parts in dom.js, are what an app can change.
 
 // A name or a preview in the other direction is cut by a box of its own. Its line would cut off its start.
 export const STYLES = /* css */ `
@@ -41,8 +41,8 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 @media (hover: hover) { :is(.icon:not(.send, .jump), .plain, .option, .room:not(.current), .result, .emoji button):hover { background: var(--hover); } }
 .line { display: flex; align-items: center; gap: 6px; min-width: 0; }
 .title, .preview, .excerpt, .detail, .author { display: block; min-width: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
-:is(.title > slot, .place, .preview):is(:dir(ltr):has(> bdi:dir(rtl)), :dir(rtl):has(> bdi:dir(ltr))) { display: flex; }
-:is(.title > slot, .place, .preview) > bdi { overflow: hidden; text-overflow: ellipsis; }
+:is(.title > slot, .detail > slot, .place, .preview):is(:dir(ltr):has(> bdi:dir(rtl)), :dir(rtl):has(> bdi:dir(ltr))) { display: flex; }
+:is(.title > slot, .detail > slot, .place, .preview) > bdi { overflow: hidden; text-overflow: ellipsis; }
 .title, .author { font-weight: 600; }
 .time, .handle, .receipt, .edited, small { color: var(--muted); font-size: 0.8em; font-weight: 400; white-space: nowrap; }
 .line .time { margin-inline-start: auto; }
@@ -65,17 +65,18 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .room { --size: 44px; display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 0 12px; align-items: center; width: 100%; padding: 9px 10px; border-radius: calc(var(--radius) * 0.75); }
 .room * { pointer-events: none; }
 .room .avatar { grid-row: span 2; }
-.room svg { display: block; width: 15px; color: var(--muted); }
+.room svg, .mark svg, .pinned svg { display: block; width: 15px; height: 15px; color: var(--muted); }
 .room.current { background: var(--own-bubble); }
 .preview { flex: 1; color: var(--muted); font-size: 0.93em; }
 .by { flex: none; max-width: 70%; overflow: hidden; color: var(--text); text-overflow: ellipsis; white-space: pre; }
 
 .header { --size: 38px; display: flex; align-items: center; gap: 2px; flex: none; height: 58px; padding: 0 10px; border-bottom: 1px solid var(--border); }
 .header > span { margin-inline-start: 4px; }
+@media (max-width: 360px) { .header > span { display: none; } }
 .heading { flex: 1; min-width: 0; padding: 0 8px; line-height: 1.3; }
 .detail { color: var(--muted); font-size: 0.85em; }
 .activity { color: var(--accent); }
-.activity:not(:empty) + slot { display: none; }
+.activity:not(:empty) + slot { display: none !important; }
 .stage, .conversation, .search { position: relative; display: flex; flex-direction: column; flex: 1; min-height: 0; }
 .root > .note { margin: auto; }
 .stage > .note, .conversation > .note { position: absolute; inset: 40% 0 auto; pointer-events: none; }
@@ -102,6 +103,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 .bubble:has(.picture) { padding: 4px; }
 .bubble:has(.picture) > :not(.files) { margin: 0 8px 2px; }
 .text { white-space: pre-wrap; overflow-wrap: anywhere; unicode-bidi: plaintext; }
+.pinned { display: flex; align-items: center; gap: 2px; }
 .edited { justify-self: end; margin-top: -4px; }
 code { padding: 1px 4px; border-radius: 4px; background: var(--hover); font: 0.88em ui-monospace, monospace; }
 pre { margin: 4px 0; padding: 8px 10px; border-radius: 8px; background: var(--hover); white-space: pre-wrap; direction: ltr; font: inherit; }
@@ -187,7 +189,7 @@ progress { width: 100%; height: 6px; accent-color: var(--accent); }
 .push .option::after { content: ""; flex: none; width: 34px; height: 20px; margin-inline-start: auto; border-radius: 10px; background: radial-gradient(circle, var(--background) 6.5px, transparent 7.5px) var(--knob, left) / 20px no-repeat var(--muted); forced-color-adjust: none; }
 .push [aria-checked="true"]::after { --knob: right; background-color: var(--accent); }
 .root[dir="rtl"] .push .option::after, .root[dir="rtl"] .mirrored { scale: -1 1; }
-.why { padding: 2px 12px 6px; color: var(--muted); font-size: 0.88em; }
+.why { padding: 2px 12px 6px; color: var(--muted); font-size: 0.88em; overflow-wrap: anywhere; }
 
 .search > .line { padding: 10px 12px; }
 .finder { display: flex; flex-direction: column; min-height: 0; }
@@ -214,6 +216,9 @@ dialog::backdrop { background: #0007; }
 .sheet > div { padding: 10px 10px max(14px, env(safe-area-inset-bottom)); }
 .sheet .emoji { margin-bottom: 6px; padding-bottom: 6px; border-bottom: 1px solid var(--border); }
 .viewer::backdrop { background: #000c; }
-.viewer .title { flex: 1; padding: 0 8px; }
+.pins { width: 420px; }
+.pins .result { min-width: 0; }
+.menu .why { max-width: 264px; }
+:is(.viewer, .pins) .title { flex: 1; padding: 0 8px; }
 .viewer img { display: block; max-width: 100%; max-height: calc(100dvh - 120px); margin: 4px auto 0; border-radius: 8px; }
 `;

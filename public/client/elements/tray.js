@@ -1,4 +1,4 @@
-// The files that wait to go with the next message. They come by button, by pasting and by dropping.
+// The tray holds the files that will go with the next message. They come by button, by pasting and by dropping.
 
 import { mayWrite } from "./actions.js";
 import { fileName } from "./attachments.js";

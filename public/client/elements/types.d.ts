@@ -1,28 +1,28 @@
 import type { Chat, ChatError, InboxRoom, Message } from "../types.js";
 import type { STRINGS } from "./strings.js";
 
-/** Any of the English strings, and for any error code a text to show in place of the server's. */
+/** An app can replace any of the English strings, and for any error code a text to show in place of the server's. */
 export type Strings = Partial<Record<keyof typeof STRINGS | `error.${ChatError["code"]}`, Wording>>;
 
-/** A text, or one for each plural form of its `{count}`. */
+/** This is a text, or one for each plural form of its `{count}`. */
 export type Wording = string | ({ other: string } & Partial<Record<Intl.LDMLPluralRule, string>>);
 
-/** The English strings. `{name}` and the like are filled in. */
+/** These are the English strings. `{name}` and the like are filled in. */
 export const strings: Readonly<typeof STRINGS>;
 
-/** What the `hide` attribute can list. An inbox has only `search` and `notify`. */
+/** The `hide` attribute can list these. An inbox has only `search` and `notify`. */
 export type Feature =
-  "block" | "report" | "reactions" | "replies" | "edit" | "files" | "search" | "notify" | "receipts";
+  "block" | "report" | "reactions" | "replies" | "edit" | "files" | "search" | "notify" | "receipts" | "pins";
 
 export interface SharedProperties {
   chat?: Chat | null;
-  /** The attribute `room-id`. In an inbox, it is the room that is shown as open. */
+  /** This mirrors the attribute `room-id`. In an inbox, it is the room that is shown as open. */
   roomId?: string | null;
   strings?: Strings | null;
 }
 
 export interface RoomProperties extends SharedProperties {
-  /** The attribute `message-id`. The room marks this message, and goes to it each time that this is set. */
+  /** This mirrors the attribute `message-id`. The room marks this message, and goes to it each time that this is set. */
   messageId?: string | null;
   /** Draws a message's `data` below its text. A string is shown as text. */
   renderData?:

@@ -1,4 +1,4 @@
-// What the parts of one open <chat-room> share.
+// A view holds what the parts of one open <chat-room> share.
 
 import { fill, h } from "./dom.js";
 import { watchProfiles } from "./people.js";
@@ -12,7 +12,7 @@ import { watchProfiles } from "./people.js";
 const NOTICE_MS = 6000;
 const LOOK_AGAIN_MS = 5000;
 
-/** The string for each reason why nobody is signed in. */
+/** Maps each reason why nobody is signed in to its string. */
 export const ENDINGS = /** @type {const} */ ({
   none: "signedOut",
   banned: "banned",
@@ -22,11 +22,15 @@ export const ENDINGS = /** @type {const} */ ({
   expired: "expired",
 });
 
-/** Why signing in would not help, if it would not. @param {Chat} chat */
+/** Says why signing in would not help, if it would not. @param {Chat} chat */
 export function lockedOut(chat) {
   const { ended } = chat.session.getSnapshot();
   return ended === "banned" || ended === "account-deleted" ? ENDINGS[ended] : undefined;
 }
+
+/** A private room keeps the name that lists its first members, so one person's notes do not count. @param {Wire.Room} room */
+const isDeserted = ({ type, name, members }) =>
+  type === "private" && members?.length === 1 && name.includes(", @");
 
 export class View {
   /** @type {Required<Wire.Config> | undefined} */
@@ -55,7 +59,7 @@ export class View {
     this.redraw = redraw;
     this.me = chat.session.getSnapshot().username;
     this.profileOf = watchProfiles(chat, scope, redraw);
-    /** False in a self-destructing room too, where messages can only be sent. */
+    /** This is false in a self-destructing room too, where messages can only be sent. */
     this.hasAccount = Boolean(this.me) && "react" in room;
   }
 
@@ -71,7 +75,7 @@ export class View {
   }
 
   /**
-   * As it is now, loaded or not: null if it has gone, and undefined until that is known.
+   * Gives a message as it is now, loaded or not. It is null if it has gone, and undefined until that is known.
    * @param {string} id @param {boolean} mayBeNewer than those that are loaded
    */
   messageOf(id, mayBeNewer = false) {
@@ -91,24 +95,33 @@ export class View {
     this.redraw();
   }
 
-  /** The string that says why this user cannot write here, if they cannot. */
+  /** Names the string that says why this user cannot write here, if they cannot. */
   get obstacle() {
     const [{ details }, { status }] = [this, this.state];
     if (!this.me) return ENDINGS[this.chat.session.getSnapshot().ended ?? "none"];
-    if (details?.frozen) return "frozen";
+    if (details?.frozen) return details.channel ? "archived" : "frozen";
+    if (details?.channel?.announcements && details.role === "member") return "announcements";
+    if (details && isDeserted(details) && this.config?.access !== "syaos") return "deserted";
     return details?.role === "reader" || (status === "ready" && this.hasAccount && !details)
       ? "readOnly"
       : undefined;
   }
 
   get isAdmin() {
-    return this.hasAccount && this.me === this.config?.admin;
+    return this.hasAccount && (this.me === this.config?.admin || Boolean(this.profileOf(`${this.me}`).admin));
   }
 
   get mayModerate() {
     const { details } = this.state;
-    if (details?.type === "managed") return details.role === "moderator" && !details.frozen;
+    const isOpenChannel = details?.channel?.private === false;
+    if (details?.type === "managed")
+      return (details.role === "moderator" || (isOpenChannel && this.isAdmin)) && !details.frozen;
     return this.isAdmin || (this.hasAccount && this.membership?.creator === this.me);
+  }
+
+  get hasPins() {
+    const { channel, direct, type } = this.details ?? {};
+    return this.hasAccount && this.shows("pins") && Boolean(channel || direct || type === "private");
   }
 
   /** @param {Feature} feature */
@@ -116,12 +129,12 @@ export class View {
     return this.host.shows(feature);
   }
 
-  /** Whether the server lets users do this. False until that is known. @param {"edit" | "unsend" | "block" | "react" | "files"} deed */
+  /** Says whether the server lets users do this. It is false until that is known. @param {"edit" | "unsend" | "block" | "react" | "files"} deed */
   allows(deed) {
     return Boolean(this.config && !this.config.features.forbidden?.includes(deed));
   }
 
-  /** A managed room's roles, or nothing until they are known. They are fetched again when the room has changed. */
+  /** Gives a managed room's roles, or nothing until they are known. They are fetched again when the room has changed. */
   get roles() {
     const { details } = this.state;
     if (details?.type !== "managed") return {};
@@ -140,7 +153,7 @@ export class View {
     this.redraw();
   }
 
-  /** A line above the composer, which goes by itself. @param {string} text */
+  /** Shows a line above the composer, which goes by itself. @param {string} text */
   say(text) {
     this.#clearNotice();
     fill(this.notice, text);

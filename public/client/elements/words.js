@@ -1,4 +1,4 @@
-// Strings, dates and sizes in the reader's language.
+// Writes strings, dates and sizes in the reader's language.
 
 import { languageFor } from "./languages.js";
 import { STRINGS } from "./strings.js";
@@ -10,7 +10,7 @@ import { STRINGS } from "./strings.js";
 
 const DAY_MS = 86_400_000;
 
-/** The local midnight before this time. @param {number} time */
+/** Gives the local midnight before this time. @param {number} time */
 export const dayOf = (time) => new Date(time).setHours(0, 0, 0, 0);
 
 /** A timer stands still while the device sleeps, so this looks at the date every minute. @param {Scope} scope @param {() => void} onNewDay */

@@ -10,7 +10,7 @@ import { MISSED } from "./hub.js";
  * @typedef {object} Watcher
  * @property {string} [roomId] of an open room
  * @property {number} [rows] how many of the inbox's first rows it holds
- * @property {() => (answer: Wire.InboxCheck | null) => void} prepare is called before the request, and what it
+ * @property {() => (answer: Wire.InboxCheck | null) => void} beforeCheck is called before the request, and what it
  *   returns is called after. That gets null while nobody is signed in, and should then fetch afresh.
  */
 
@@ -22,13 +22,13 @@ const MOST_ROOMS = 100;
 export function createChecker({ scope, call, hub, session }) {
   /** @type {Set<Watcher>} */
   const watchers = new Set();
-  const soon = refresher(scope, check, () => {}, 50);
+  const schedule = refresher(scope, check, () => {}, 50);
   let cancel = () => {};
 
   function checkLater() {
     cancel();
     // A hidden tab checks when it is shown again.
-    cancel = scope.after(EVERY_MS, () => globalThis.document?.hidden || soon());
+    cancel = scope.after(EVERY_MS, () => globalThis.document?.hidden || schedule());
   }
 
   async function check() {
@@ -37,16 +37,16 @@ export function createChecker({ scope, call, hub, session }) {
     checkLater();
     const roomIds = all.flatMap(({ roomId }) => roomId ?? []).slice(0, MOST_ROOMS);
     const rows = Math.max(...all.map(({ rows = 0 }) => rows));
-    const confirms = all.map((watcher) => watcher.prepare());
+    const confirms = all.map((watcher) => watcher.beforeCheck());
     const answer = session.username
       ? await call("checkInbox", { limit: rows < Infinity ? rows : undefined, roomIds })
       : null;
     all.forEach((watcher, at) => void (watchers.has(watcher) && confirms[at](answer)));
   }
 
-  hub.hear(scope, (event) => (event === MISSED || event === "rooms-updated") && soon());
+  hub.hear(scope, (event) => (event === MISSED || event === "rooms-updated") && schedule());
   return {
-    soon,
+    schedule,
     /** @param {Scope} during @param {Watcher} watcher */
     watch(during, watcher) {
       if (!watchers.size) checkLater();

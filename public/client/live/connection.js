@@ -4,8 +4,8 @@
 /** @import { Context } from "../index.js" */
 /** @import { Connect, Wire } from "../types.js" */
 
-/** @param {Scope} life @param {Context} context @param {Connect} connect @param {Wire.PusherOptions} options */
-export function openSocket(life, context, connect, options) {
+/** @param {Scope} life @param {Context} context @param {Connect} connect @param {Wire.Config} config */
+export function openSocket(life, context, connect, { pusher, signUp }) {
   const { hub, session } = context;
   /** @type {"connecting" | "live" | "failed"} */
   let status = "connecting";
@@ -23,16 +23,16 @@ export function openSocket(life, context, connect, options) {
   }
   show();
   const socket = connect(
-    options,
+    pusher,
     (socket_id, channel_name) => session.call("pusherAuth", { socket_id, channel_name }),
     (isLive, isFinal) => {
       status = isLive ? "live" : isFinal ? "failed" : "connecting";
       // If the server is down, the check is retried far more often than the socket, and its success wakes that.
-      if (wasLive && status === "connecting") context.checker.soon();
+      if (wasLive && status === "connecting") context.checker.schedule();
       wasLive ||= isLive;
       show();
     },
   );
-  hub.attach(socket);
+  hub.attach(socket, signUp === "invite");
   life.add(() => socket.close());
 }

@@ -1,4 +1,4 @@
-// One socket for every channel that anything wants, and one stream of what is heard.
+// The hub shares one socket among everything that wants a channel, and passes on all that it hears.
 
 import { Store } from "../base/store.js";
 
@@ -6,7 +6,7 @@ import { Store } from "../base/store.js";
 /** @import { Chat, Socket } from "../types.js" */
 /** @typedef {(event: string, data: any, channel?: string) => void} Hearer */
 
-/** Something may have been missed: on the channel that comes with it, or else on any. */
+/** This event says that something may have been missed, on the channel that comes with it, or else on any. */
 export const MISSED = "missed";
 
 export class Hub {
@@ -18,9 +18,11 @@ export class Hub {
   #wanted = new Map();
   /** @type {Set<Hearer>} */
   #hearers = new Set();
+  #isSignedOnly = false;
 
-  /** @param {Socket} socket */
-  attach(socket) {
+  /** @param {Socket} socket @param {boolean} isSignedOnly An invite-only server sends nothing to any other channel. */
+  attach(socket, isSignedOnly) {
+    this.#isSignedOnly = isSignedOnly;
     this.socket = socket;
     for (const channel of this.#wanted.keys()) this.#join(channel);
   }
@@ -33,7 +35,7 @@ export class Hub {
     return scope.add(() => {
       const left = (this.#wanted.get(channel) ?? 1) - 1;
       if (left) this.#wanted.set(channel, left);
-      else if (this.#wanted.delete(channel)) this.socket?.unsubscribe(channel);
+      else if (this.#wanted.delete(channel) && this.#isUsed(channel)) this.socket?.unsubscribe(channel);
     });
   }
 
@@ -48,8 +50,14 @@ export class Hub {
     for (const hearer of [...this.#hearers]) if (this.#hearers.has(hearer)) hearer(event, data, channel);
   }
 
+  /** @param {string} channel */
+  #isUsed(channel) {
+    return !this.#isSignedOnly || channel.startsWith("private-");
+  }
+
   /** A profile's channel has no news that a check could find. @param {string} channel */
   #join(channel) {
+    if (!this.#isUsed(channel)) return;
     this.socket?.subscribe(channel, (event, data) => {
       this.emit(event, data, channel);
       if (event.endsWith("subscription_succeeded") && !channel.startsWith("profile-"))

@@ -1,4 +1,4 @@
-// pusher-js, behind the small interface that the client needs.
+// Puts pusher-js behind the small interface that the client needs.
 
 import { backoff, Scope } from "../base/scope.js";
 
@@ -41,7 +41,7 @@ export const withPusherJs = (Pusher) => (options, authorize, onStatus) => {
       channel.bind_global((/** @type {string} */ event, /** @type {unknown} */ data) => {
         // pusher-js gives up on a refused channel until the next reconnect.
         if (event === "pusher:subscription_error") {
-          // Not channel.subscribe(), which leaves the channel deaf if the socket is reconnecting.
+          // channel.subscribe() would leave the channel deaf if the socket is reconnecting.
           scope.after(backoff(failures++), () => wanted.get(name) === attempt && pusher.subscribe(name));
         }
         // The server closes this socket next, and the browser logs an error for each unsubscribe sent on it.

@@ -1,4 +1,4 @@
-// The people whom this user has blocked.
+// Keeps track of the people whom this user has blocked.
 
 import { refresher } from "../base/refresher.js";
 import { Store } from "../base/store.js";
@@ -15,11 +15,11 @@ export function createBlocked(context) {
   let [isLoaded, ownChanges] = [false, 0];
 
   /** An answer that was on its way during a change of our own may not show that change. */
-  function prepare() {
+  function prepareForAnswer() {
     const [before, { scope }] = [ownChanges, context];
     return (/** @type {string[]} */ users) => {
       if (!scope.isOpen) return;
-      if (before !== ownChanges) return context.checker.soon();
+      if (before !== ownChanges) return context.checker.schedule();
       isLoaded = true;
       if (`${users}` !== `${store.getSnapshot().users}`) store.set({ users });
     };
@@ -30,12 +30,12 @@ export function createBlocked(context) {
     if (!store.isWatched || !context.session.username) return;
     following = context.scope.child();
     context.checker.watch(following, {
-      prepare() {
-        const take = prepare();
+      beforeCheck() {
+        const take = prepareForAnswer();
         return (answer) => answer && take(answer.blocked);
       },
     });
-    const load = async () => prepare()((await context.call("getBlocked")).users);
+    const load = async () => prepareForAnswer()((await context.call("getBlocked")).users);
     if (!isLoaded) refresher(following, load, () => {}, 0)();
   }
 
@@ -44,7 +44,7 @@ export function createBlocked(context) {
     /** @param {string} name */
     has: (name) => store.getSnapshot().users.includes(name),
     /** @param {string} name @param {boolean} isBlocked */
-    note(name, isBlocked) {
+    setBlocked(name, isBlocked) {
       ownChanges++;
       const others = store.getSnapshot().users.filter((other) => other !== name);
       store.set({ users: isBlocked ? [...others, name].sort() : others });

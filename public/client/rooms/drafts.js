@@ -1,4 +1,4 @@
-// What someone has typed in each room and not sent yet.
+// Keeps what someone has typed in each room and not sent yet.
 
 /** @import { Saved } from "../base/saved.js" */
 /** @import { Draft } from "../types.js" */

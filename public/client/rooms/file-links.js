@@ -1,4 +1,4 @@
-// Links to the files of one room's messages: fetched in batches, and fetched again before they expire.
+// Fetches the links to one room's files in batches, and again before they expire.
 
 import { refresher } from "../base/refresher.js";
 
@@ -11,7 +11,7 @@ const RENEW_BEFORE_MS = 600_000;
 
 /** @param {Context} context @param {Scope} scope @param {string} roomId @param {() => void} onChange */
 export function fileLinks({ call, clock }, scope, roomId, onChange) {
-  /** @type {Map<string, { urls: Record<string, string>, renewAt: number }>} By message id. */
+  /** @type {Map<string, { urls: Record<string, string>, renewAt: number }>} Maps each message's id to its links. */
   const known = new Map();
   /** @type {Set<string>} */
   const wanted = new Set();
@@ -28,7 +28,7 @@ export function fileLinks({ call, clock }, scope, roomId, onChange) {
     onChange();
   }
 
-  /** Asking is what has them fetched. @param {Wire.Message} message */
+  /** Gives a message's links, and has them fetched if they are missing or old. @param {Wire.Message} message */
   return ({ id, attachments }) => {
     if (!attachments) return undefined;
     const links = known.get(id);

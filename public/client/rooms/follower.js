@@ -5,6 +5,7 @@ import { refresher } from "../base/refresher.js";
 import { fileLinks } from "./file-links.js";
 import { isPartOf, isPublic, needsFetch } from "./inbox-rows.js";
 import { LookedUp } from "./lookup.js";
+import { mayChangePins } from "./pins.js";
 import { Streams } from "./streams.js";
 import { advance, historyOf, isChange, lifeOf, marksRead, stepOf, UNLOADED, withOlder } from "./timeline.js";
 import { Typing } from "./typing.js";
@@ -20,19 +21,21 @@ const PAGE_SIZE = 50;
 export class Follower {
   /** @type {Wire.Room | null} */
   details = null;
-  /** @type {Map<string, number> | undefined} Only where members share them. */
+  /** @type {Map<string, number> | undefined} Maps each member to their read mark, in a room whose members share them. */
   reads;
   /** @type {ChatError | null} */
   error = null;
   typing = new Typing();
   streams = new Streams();
   lookedUp = new LookedUp();
+  /** This is the version of the last step that may have changed the pins, or -1 once the room has gone. */
+  pinsChangedAt = 0;
   #limits = { history: Infinity, groupMessageSeconds: Infinity };
-  /** The newest version that an event has named since the last sync began. */
+  /** This is the newest version that an event has named since the last sync began. */
   #announced = 0;
-  /** @type {{ steps: Step[], done: Promise<void> } | undefined} What has happened since a page was asked for. */
+  /** @type {{ steps: Step[], done: Promise<void> } | undefined} This records what has happened since a page was asked for. */
   #paging;
-  /** @type {number | undefined} Of `details`, where they are known to be the server's. */
+  /** @type {number | undefined} This is the revision of `details`, if they are known to be the server's. */
   #revision;
   #wantsDetails = true;
   #isListening = false;
@@ -73,7 +76,7 @@ export class Follower {
     return this.timeline !== UNLOADED ? "ready" : this.error?.isPassing === false ? "gone" : "loading";
   }
 
-  /** Without those that have expired. */
+  /** Gives the messages that have not expired. */
   get messages() {
     const life = lifeOf(this.details, this.#limits);
     const { clock } = this.#context;
@@ -104,8 +107,8 @@ export class Follower {
     this.#onChange();
   }
 
-  /** For the checker. */
-  prepare() {
+  /** The checker calls this, and then calls the result with its answer. */
+  beforeCheck() {
     const takeReads = this.#prepareReads();
     return (/** @type {Wire.InboxCheck | null} */ answer) => {
       const stamp = answer?.open.find(({ id }) => id === this.roomId);
@@ -152,7 +155,7 @@ export class Follower {
     } catch (error) {
       this.#wantsDetails = !hasCode(error, "not_a_member");
       if (this.#wantsDetails) throw error;
-      this.details = null; // With CHAT_ACCESS=syaos, a private room can be read by those who may not inspect it
+      this.details = null; // With CHAT_ACCESS=syaos, a stranger may read a private room but not its details.
     }
   }
 
@@ -163,14 +166,14 @@ export class Follower {
     this.#isListening = true;
   }
 
-  /** Returns what takes the server's marks. A mark that an event moves meanwhile is newer, and stays. */
+  /** Returns a function that takes the server's marks. A mark that an event moves meanwhile is newer, and stays. */
   #prepareReads() {
     const before = new Map(this.reads);
     return (/** @type {Record<string, number> | undefined} */ marks) => {
       if (!marks) return;
       this.reads ??= new Map();
       for (const [name, seq] of before) if (this.reads.get(name) === seq) this.reads.delete(name);
-      for (const [name, seq] of Object.entries(marks)) this.#noteRead(name, seq);
+      for (const [name, seq] of Object.entries(marks)) this.#raiseReadMark(name, seq);
     };
   }
 
@@ -178,7 +181,7 @@ export class Follower {
   #hear(event, data) {
     if ((data?.roomId ?? data?.room?.id) !== this.roomId) return;
     if (isChange(event)) this.#hearChange(event, data);
-    else if (event === "room-read") this.#noteRead(data.username, data.seq);
+    else if (event === "room-read") this.#raiseReadMark(data.username, data.seq);
     else if (event === "message-streaming")
       this.streams.hear(this.#scope, data, this.#context.clock.now, this.#onChange);
     else if (event === "typing") this.#hearTyping(data.username, data.typing);
@@ -222,25 +225,31 @@ export class Follower {
     this.#paging?.steps.push(step);
     this.streams.endWith(step.messages);
     this.lookedUp.take(step);
-    this.timeline = advance(this.timeline, step, historyOf(this.details, this.#limits));
+    const history = historyOf(this.details, this.#limits);
+    this.timeline = advance(this.timeline, step, history);
+    if (mayChangePins(step, history)) this.pinsChangedAt = step.version;
     // The server gives a mark of 0 for someone whose reading it does not share.
     for (const message of step.messages)
       if (this.reads?.get(message.username) !== 0)
-        this.#noteRead(message.username, marksRead(message) ? (message.seq ?? 0) : message.seenSeq || -1);
+        this.#raiseReadMark(
+          message.username,
+          marksRead(message) ? (message.seq ?? 0) : message.seenSeq || -1,
+        );
   }
 
   /** @param {string} name @param {number} seq */
-  #noteRead(name, seq) {
+  #raiseReadMark(name, seq) {
     if (seq > (this.reads?.get(name) ?? -1)) this.reads?.set(name, seq);
   }
 
   /** @param {ChatError} error */
   #fail(error) {
     this.error = error;
-    this.#wantsDetails ||= this.#revision === undefined; // the request for them may still be out, and fail too
+    this.#wantsDetails ||= this.#revision === undefined; // The request for them may still be out, and fail too.
     if (!error.isPassing) {
       [this.timeline, this.details, this.reads, this.#wantsDetails] = [UNLOADED, null, undefined, true];
       this.lookedUp.messages.clear();
+      this.pinsChangedAt = -1;
     }
     this.#onChange();
   }

@@ -1,4 +1,4 @@
-// What a search has found in one room. It stays up to date without the cost of opening that room.
+// Holds what a search has found in one room. It stays up to date without the cost of opening that room.
 
 import { asChatError } from "../base/http.js";
 import { refresher } from "../base/refresher.js";
@@ -13,7 +13,7 @@ import { isChange, stepOf } from "./timeline.js";
 export class FoundInRoom extends LookedUp {
   /** @type {InboxRoom | null} */
   room = null;
-  /** The room's version, up to which every change has been heard. */
+  /** Every change up to this version of the room has been heard. */
   #version = NaN;
   #context;
   #scope;
@@ -40,7 +40,7 @@ export class FoundInRoom extends LookedUp {
     if (isPublic(room)) hub.want(this.#scope, `room-${roomId}`);
     checker.watch(this.#scope, {
       roomId,
-      prepare: () => (answer) => {
+      beforeCheck: () => (answer) => {
         const version = answer?.open.find(({ id }) => id === roomId)?.version ?? NaN;
         if (version !== this.#version) fetchSoon();
         this.#version = version;
@@ -56,7 +56,7 @@ export class FoundInRoom extends LookedUp {
     if (step && !isLate) this.take(step);
     if (!this.room) return;
     if (step && data.version === this.#version + 1) this.#version++;
-    else if (!(data.version <= this.#version)) this.#context.checker.soon();
+    else if (!(data.version <= this.#version)) this.#context.checker.schedule();
     this.#onChange();
   }
 

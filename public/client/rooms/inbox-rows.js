@@ -1,4 +1,4 @@
-// What an event does to one row of the inbox, wherever that can be known without asking the server.
+// Works out what an event does to one row of the inbox, wherever that can be known without asking the server.
 
 import { historyOf, isChange, lifeOf, marksRead } from "./timeline.js";
 
@@ -36,7 +36,7 @@ export class RowRules {
   }
 
   /** @param {Wire.InboxRoom} row */
-  noteFetched(row) {
+  rememberMark(row) {
     if (row.readSeq < row.version) this.#hasMark.set(row.id, true);
   }
 
@@ -51,7 +51,7 @@ export class RowRules {
   /** @param {Wire.InboxRoom} row @param {string} event @param {any} data @returns {Changes} */
   after(row, event, data) {
     if (event === "room-deleted" || (data.room && needsFetch(data.room))) return null;
-    if (event === "room-notify") return { notify: data.level, revision: -1 };
+    if (event === "room-notify") return { notify: data.level, mentionsOnly: undefined, revision: -1 };
     // Such an event may be late. Without a revision, the row is fetched at the next check.
     if (data.room) return isPartOf(data.room, row) ? {} : { ...data.room, revision: -1 };
     return event === "room-read" ? this.#afterRead(row, data) : this.#afterChange(row, event, data);
@@ -78,8 +78,8 @@ export class RowRules {
     if (version !== row.version + 1) return null;
     const isLast = messageId === row.lastMessage?.id;
     if (event === "message-deleted") return isLast || row.unread || row.unreadMentions ? null : { version };
-    if (!message) return null; // it may be a new one that was too large for an event
-    const mentionsMe = Boolean(message.mentions?.includes(this.#me));
+    if (!message) return null; // It may be a new message that was too large for an event.
+    const mentionsMe = Boolean(message.mentionsEveryone || message.mentions?.includes(this.#me));
     const mayBeUnread = (message.seq ?? 0) > row.readSeq || !this.#counts(row);
     if (event === "message-updated" && mayBeUnread && (mentionsMe || row.unreadMentions)) return null;
     if (event === "message-updated") return isLast ? { version, lastMessage: message } : { version };
@@ -101,7 +101,7 @@ export class RowRules {
     const unreadMentions = Math.min(row.unreadMentions + Number(mentionsMe), MOST_UNREAD);
     if (!this.#counts(row)) return { ...newest, readSeq: version, unreadMentions };
     const history = historyOf(row, this.limits);
-    // Which message was trimmed to make room for it?
+    // Only the server knows which message was trimmed to make room for this one.
     if ((this.blocked.length || row.unreadMentions) && version - row.readSeq > history) return null;
     const unread = Math.min(row.unread + 1, MOST_UNREAD, history);
     return { ...newest, unread, unreadMentions, ...(row.unread ? {} : this.#expiry(row, message)) };

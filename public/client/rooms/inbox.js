@@ -1,4 +1,4 @@
-// The list of rooms with their unread counts. An event changes a row where that is exact. Otherwise the row is fetched.
+// Keeps the list of rooms with their unread counts. An event changes a row where that is exact. Otherwise the row is fetched.
 
 import { refresher } from "../base/refresher.js";
 import { frozen, Store } from "../base/store.js";
@@ -54,9 +54,9 @@ class InboxFollower {
   #needsCheck = false;
   /** @type {Set<string>} */
   #stale = new Set();
-  /** @type {[string, any][] | undefined} Heard while a fetch is out, whose answer may not show it. */
+  /** @type {[string, any][] | undefined} These events came while a fetch was out, so its answer may not show them. */
   #meanwhile;
-  /** @type {(() => void)[]} Those who wait for `loadMore`. */
+  /** @type {(() => void)[]} These callers wait for `loadMore`. */
   #waiting = [];
   #cancelExpiry = () => {};
   #channels;
@@ -101,8 +101,8 @@ class InboxFollower {
     await new Promise((resolve) => this.#waiting.push(() => resolve(null)));
   }
 
-  /** For the checker. */
-  prepare() {
+  /** The checker calls this, and then calls the result with its answer. */
+  beforeCheck() {
     const [before, rows] = [new Map(this.#held), this.rows];
     return (/** @type {Wire.InboxCheck | null} */ answer) => {
       const held = this.#held;
@@ -111,7 +111,7 @@ class InboxFollower {
       // The fetch that is out will replace these rows, and may have been answered before this check was.
       if (this.#meanwhile) this.#needsCheck = true;
       if (!held || this.#meanwhile) return;
-      if (rows !== this.rows) return this.#context.checker.soon();
+      if (rows !== this.rows) return this.#context.checker.schedule();
       const listed = new Set(answer.rooms.map(({ id }) => id));
       const { now } = this.#context.clock;
       for (const stamp of answer.rooms) {
@@ -160,7 +160,7 @@ class InboxFollower {
       this.#meanwhile = undefined;
     }
     if (!this.scope.isOpen) return;
-    if (this.#needsCheck) this.#context.checker.soon();
+    if (this.#needsCheck) this.#context.checker.schedule();
     this.#needsCheck = false;
     this.#listenToPublicRooms();
     for (const [event, data] of heard) this.#apply(event, data);
@@ -177,7 +177,7 @@ class InboxFollower {
     }
     for (let [offset, hasMore] = [held.size, true]; hasMore && offset < this.rows; ) {
       const page = await call("getInbox", { offset, limit: Math.min(PAGE, this.rows - offset) });
-      if (offset) checker.soon(); // a room may have moved from one page to another meanwhile
+      if (offset) checker.schedule(); // A room may have moved from one page to another meanwhile.
       this.#keep(held, page.rooms);
       offset += page.rooms.length || PAGE;
       this.#hasMore = hasMore = page.hasMore;
@@ -194,7 +194,7 @@ class InboxFollower {
       this.#keep(held, rooms);
       for (const id of roomIds.filter((id) => !rooms.some((room) => room.id === id))) {
         if (hasMore) this.#fetchRow(id);
-        else if (held.delete(id) && this.#hasMore) this.#context.checker.soon();
+        else if (held.delete(id) && this.#hasMore) this.#context.checker.schedule();
       }
     }
     return wantsMore ? this.#withPages(held) : held;
@@ -203,7 +203,7 @@ class InboxFollower {
   /** @param {Map<string, Wire.InboxRoom>} held @param {Wire.InboxRoom[]} fetched */
   #keep(held, fetched) {
     for (const row of fetched) {
-      this.#rules.noteFetched(row);
+      this.#rules.rememberMark(row);
       held.set(row.id, row);
     }
   }
@@ -249,7 +249,7 @@ class InboxFollower {
     const expiry = Math.min(...all.map(({ expiresAt = Infinity }) => expiresAt));
     this.#cancelExpiry();
     if (expiry < Infinity) {
-      const check = () => globalThis.document?.hidden || checker.soon();
+      const check = () => globalThis.document?.hidden || checker.schedule();
       this.#cancelExpiry = clock.at(this.scope, Math.max(expiry, clock.now + 1000), check);
     }
     this.#store.set({

@@ -1,4 +1,4 @@
-// Messages that a room may not have loaded.
+// Looks up messages that a room may not have loaded.
 
 import { hasCode } from "../base/http.js";
 
@@ -9,9 +9,9 @@ import { hasCode } from "../base/http.js";
 // Each call reads 2,000 messages, and a user may make 60 a minute.
 export const MOST_CALLS = 10;
 
-/** The messages that were looked up, kept up to date by the steps that a room takes. */
+/** Holds the messages that were looked up, and keeps them up to date as their room changes. */
 export class LookedUp {
-  /** @type {Map<string, Wire.Message | null>} null for one that has gone */
+  /** @type {Map<string, Wire.Message | null>} A message that has gone is null. */
   messages = new Map();
   /** @type {Map<string, Wire.Message | null>} An answer that is on its way may be older than these. */
   #changed = new Map();
@@ -22,18 +22,19 @@ export class LookedUp {
     const isOutdated =
       found && changed !== undefined && (changed?.version ?? Infinity) > (found.version ?? 0);
     const newest = isOutdated ? changed : found;
-    this.messages.set(id, newest && { ...newest }); // a copy, since the timeline shows its own with links
+    this.messages.set(id, newest && { ...newest }); // This is a copy, since the timeline adds links to its own.
   }
 
   /** @param {Step} step */
   take({ messages, deleted, reset }) {
     if (reset) this.messages.clear();
-    for (const message of messages) if (message.version !== message.seq) this.#note(message.id, message);
-    for (const id of deleted) this.#note(id, null);
+    for (const message of messages)
+      if (message.version !== message.seq) this.#recordChange(message.id, message);
+    for (const id of deleted) this.#recordChange(id, null);
   }
 
   /** @param {string} id @param {Wire.Message | null} message */
-  #note(id, message) {
+  #recordChange(id, message) {
     this.#changed.set(id, message);
     if (this.messages.has(id) || !message) this.keep(id, message);
   }

@@ -1,4 +1,4 @@
-// A message as an app shows it.
+// Shapes a message as an app shows it.
 
 import { frozen } from "../base/store.js";
 import { unescaped } from "../base/text.js";
@@ -13,7 +13,7 @@ import { unescaped } from "../base/text.js";
  * @property {Record<string, string>} [urls]
  */
 
-/** @type {WeakMap<Wire.Message, [SentMessage, Extras["urls"]]>} So that one that has not changed stays the same object. */
+/** @type {WeakMap<Wire.Message, [SentMessage, Extras["urls"]]>} A message that has not changed stays the same object. */
 const made = new WeakMap();
 
 /** @param {Wire.Message} wire @param {Profile} author @param {Extras} extras @returns {SentMessage} */
@@ -32,7 +32,9 @@ export function plain(wire, author, { key = wire.id, isBlocked = false, urls } =
     data,
     system,
     mentions = [],
+    mentionsEveryone,
     interrupted,
+    pinned,
   } = wire;
   const same = { id, seq, username, timestamp, editedAt, replyTo, reactions, data, system, mentions };
   const attachments = (wire.attachments ?? []).map((file) => ({ ...file, url: urls?.[file.id] }));
@@ -44,7 +46,9 @@ export function plain(wire, author, { key = wire.id, isBlocked = false, urls } =
     author,
     isBlocked,
     attachments,
+    mentionsEveryone,
     interrupted,
+    pinned,
     ...same,
   });
   made.set(wire, [message, urls]);

@@ -1,4 +1,4 @@
-// People's names and pictures. They are fetched in batches, and again when they change or after ten minutes.
+// Keeps people's names and pictures. They are fetched in batches, and again when they change or after ten minutes.
 
 import { refresher } from "../base/refresher.js";
 import { frozen, Store } from "../base/store.js";
@@ -18,7 +18,7 @@ const MOST_WATCHED = 300;
 export function createProfiles(context) {
   /** @type {Map<string, Profile>} */
   const known = new Map();
-  /** @type {Set<string>} Those that are fresh, or have been asked for. */
+  /** @type {Set<string>} These people's profiles are fresh, or have been asked for. */
   const settled = new Set();
   /** @type {Set<string>} */
   const wanted = new Set();
@@ -39,9 +39,9 @@ export function createProfiles(context) {
       () => {},
       10,
     );
-    hub.hear(scope, (event, _, channel = "") => {
-      const isStale = event === "profile-updated" && settled.delete(channel.replace("profile-", ""));
-      if (isStale || (event === MISSED && settled.size < known.size)) changes.set({});
+    hub.hear(scope, (event, data, channel = "") => {
+      if (event === "profile-updated") expire(data.users ?? [channel.replace("profile-", "")]);
+      if (event === MISSED && settled.size < known.size) changes.set({});
     });
     let wasLive = false;
     // Whatever changed while the socket was down has gone unheard.
@@ -89,7 +89,7 @@ export function createProfiles(context) {
     changes.set({});
   }
 
-  /** One that has not changed stays the same object. @param {Wire.Profile} fetched */
+  /** A profile that has not changed stays the same object. @param {Wire.Profile} fetched */
   function keep(fetched, isSelfNamed = false) {
     const [profile, before] = [{ ...fetched, isSelfNamed }, known.get(fetched.username) ?? {}];
     if (!(isPartOf(profile, before) && isPartOf(before, profile)))
@@ -147,7 +147,7 @@ export function createProfiles(context) {
       return live;
     },
     /** @param {Wire.Profile} profile as setProfile answered it */
-    noteOwn(profile) {
+    keepOwn(profile) {
       keep(profile, Boolean(profile.name));
       changes.set({});
     },

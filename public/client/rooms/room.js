@@ -1,4 +1,4 @@
-// What an app holds of a room: its snapshot, and what can be done in it.
+// Builds what an app holds of a room: its snapshot, and what can be done in it.
 
 import { sessionEnded } from "../base/http.js";
 import { frozen, Store } from "../base/store.js";
@@ -9,6 +9,7 @@ import { describe } from "../sending/uploads.js";
 import { Follower } from "./follower.js";
 import { lookup } from "./lookup.js";
 import { growing, pending, plain } from "./message.js";
+import { createPins } from "./pins.js";
 import { marksRead } from "./timeline.js";
 
 /** @import { Context } from "../index.js" */
@@ -44,8 +45,14 @@ export function createRoom(context, roomId) {
       show();
     },
   );
+  const { pins, restart: restartPins } = createPins(
+    context,
+    { id: roomId, subscribe: store.subscribe },
+    () => follower?.pinsChangedAt,
+    (wire) => shown(wire),
+  );
   let marked = -1;
-  /** @type {Map<string, Promise<unknown>>} By message id, the last change that is still on its way. */
+  /** @type {Map<string, Promise<unknown>>} Maps each message's id to its last change that is still on its way. */
   const changing = new Map();
   /** @type {Follower | undefined} */
   let follower;
@@ -54,13 +61,14 @@ export function createRoom(context, roomId) {
   /** @type {Outbox} */
   let outbox;
 
-  /** For each new session, since nothing of the last one's may carry over. */
+  /** This runs for each new session, since nothing of the last one may carry over. */
   function restart() {
     [follower, marked] = [undefined, -1];
     outbox = new Outbox(context, roomId, (entry) => deliver(context, roomId, entry, show), show);
     hub.hear(context.scope, (event) => event === MISSED && outbox.resume());
     store.set(LOADING_ROOM);
     follow();
+    restartPins();
     outbox.resume();
   }
 
@@ -129,8 +137,9 @@ export function createRoom(context, roomId) {
     getSnapshot: store.getSnapshot,
     subscribe: store.subscribe,
     ...found,
-    send(text, { replyTo, data, mentions, files = [] } = {}) {
-      isTypingNews(false); // the message itself ends it for the others
+    pins,
+    send(text, { replyTo, data, mentions, mentionsEveryone, files = [] } = {}) {
+      isTypingNews(false); // The message itself ends the typing for the others.
       const blobs = Array.from(files);
       const seenSeq = follower && (follower.timeline.messages.at(-1)?.seq ?? 0);
       const unsent = {
@@ -139,10 +148,11 @@ export function createRoom(context, roomId) {
         replyTo,
         data,
         mentions,
+        mentionsEveryone: mentionsEveryone || undefined,
         seenSeq,
         timestamp: Math.round(clock.now),
       };
-      // A copy, so that the app's own objects are neither frozen nor read later.
+      // This is a copy, so that the app's own objects are neither frozen nor read later.
       return outbox.send(
         { ...JSON.parse(JSON.stringify(unsent)), files: blobs.length ? blobs.map(describe) : undefined },
         blobs,
@@ -156,6 +166,7 @@ export function createRoom(context, roomId) {
       ),
     react: (messageId, emoji, on = true) =>
       inTurn(messageId, () => call("setReaction", { roomId, messageId, emoji, on })),
+    pin: (messageId, on = true) => inTurn(messageId, () => call("setPin", { roomId, messageId, on })),
     unsend: (messageId) => inTurn(messageId, () => call("unsendMessage", { roomId, messageId })),
     async report(messageId, reason) {
       await call("reportMessage", { roomId, messageId, reason });
@@ -171,7 +182,7 @@ export function createRoom(context, roomId) {
       show();
     },
     setTyping(typing = true) {
-      // Not worth an error: the next keystroke says it again.
+      // A failure is not worth an error, since the next keystroke says it again.
       if (isTypingNews(typing)) call("setTyping", { roomId, typing }).catch(() => {});
     },
     async markRead(upTo) {
@@ -182,7 +193,11 @@ export function createRoom(context, roomId) {
       const seq = newest?.seq ?? 0;
       if (!session.username || follower?.status !== "ready" || seq <= marked) return;
       marked = seq;
-      if (seq && newest?.username === session.username && marksRead(newest)) return;
+      if (seq && newest?.username === session.username && marksRead(newest)) {
+        // The message may have come from another device, and this one may still show a notification.
+        if (before < 0) hub.emit("room-read", { roomId, username: session.username, seq });
+        return;
+      }
       try {
         const { readSeq } = await call("markRead", { roomId, seq });
         hub.emit("room-read", { roomId, username: session.username, seq: readSeq });

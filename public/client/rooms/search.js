@@ -1,4 +1,4 @@
-// A search of all the user's rooms. It runs while it has a subscriber, and its results follow their messages.
+// Searches all the user's rooms. A search runs while it has a subscriber, and its results follow their messages.
 
 import { refresher } from "../base/refresher.js";
 import { Store } from "../base/store.js";
@@ -27,9 +27,9 @@ export function createSearch(context, q) {
 }
 
 class Searcher {
-  /** @type {Map<string, FoundInRoom>} By room id. */
+  /** @type {Map<string, FoundInRoom>} Maps each room's id to what was found there. */
   #rooms = new Map();
-  /** @type {Wire.Message[]} In the order in which they were found, and as they were then. */
+  /** @type {Wire.Message[]} The matches are in the order in which they were found, and as they were then. */
   #matches = [];
   /** @type {string | undefined} */
   #cursor;
@@ -88,7 +88,7 @@ class Searcher {
     this.#show({ status: goesOn ? "searching" : "ready", error: null, hasMore: Boolean(cursor) });
   }
 
-  /** The inbox may not hold them, since it can be limited to its first rows. @param {Wire.Message[]} messages */
+  /** The inbox may not hold these rooms, since it can be limited to its first rows. @param {Wire.Message[]} messages */
   async #describeRoomsOf(messages) {
     const roomIds = [...new Set(messages.map(({ roomId }) => roomId))].filter((id) => !this.#in(id).room);
     if (!roomIds.length) return;

@@ -1,4 +1,4 @@
-// The answers that are growing in one room. Their events may be lost, repeated or out of order.
+// Follows the answers that are growing in one room. Their events may be lost, repeated or out of order.
 
 /** @import { Scope } from "../base/scope.js" */
 /** @import { Wire } from "../types.js" */
@@ -22,9 +22,9 @@ const MOST_REMEMBERED = 2000;
 const keyOf = ({ username, streamId, clientId = streamId }) => `stream:${username}:${clientId}`;
 
 export class Streams {
-  /** @type {Map<string, Answer>} Those whose message has not come. A newer event revives any of them. */
+  /** @type {Map<string, Answer>} These answers have no message yet. A newer event revives any of them. */
   unfinished = new Map();
-  /** @type {Map<string, string>} By message id, the keys that stored messages had while they grew. */
+  /** @type {Map<string, string>} Maps each stored message's id to the key that it had while it grew. */
   keys = new Map();
   /** @type {Set<string>} */
   #ended = new Set();

@@ -1,4 +1,4 @@
-// The sync rule as pure functions: what a room's messages are after an event, a sync or an older page.
+// These pure functions say what a room's messages are after an event, a sync or an older page.
 
 /** @import { Wire } from "../types.js" */
 /**
@@ -50,10 +50,10 @@ export const isChange = (event) => /^(room-message|message-updated|message-delet
 export const marksRead = ({ username, system, byBackend, importedAfter, seenSeq }) =>
   username !== "ryo" && !system && !byBackend && importedAfter === undefined && seenSeq === undefined;
 
-/** How long this room's messages live, in milliseconds. @param {Wire.Room | null} room @param {{ groupMessageSeconds: number }} limits */
+/** Gives how long this room's messages live, in milliseconds. @param {Wire.Room | null} room @param {{ groupMessageSeconds: number }} limits */
 export const lifeOf = (room, { groupMessageSeconds }) =>
   room?.type === "group" ? groupMessageSeconds * 1000 : Infinity;
 
-/** The most messages that this room holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
+/** Gives the most messages that this room usually holds. @param {Wire.Room | null} room @param {{ history: number, managedHistory?: number }} limits */
 export const historyOf = (room, { history, managedHistory = history }) =>
   room?.type === "managed" ? managedHistory : history;

@@ -1,4 +1,4 @@
-// Who is typing in a room, and telling the room that we are.
+// Tracks who is typing in a room, and when to tell the room that we are.
 
 /** @import { Scope } from "../base/scope.js" */
 
@@ -8,7 +8,7 @@ const FORGET_MS = 8000;
 export class Typing {
   /** @type {Map<string, () => void>} */
   #others = new Map();
-  /** @type {Scope | undefined} Open while the others still show us as typing. */
+  /** @type {Scope | undefined} This scope is open while the others still show us as typing. */
   #shown;
   #isRepeatDue = true;
 

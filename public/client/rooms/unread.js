@@ -1,4 +1,4 @@
-// The user's total of unread messages, for a badge on every page. It makes fewer requests than the inbox does.
+// Keeps the user's total of unread messages, for a badge on every page. It makes fewer requests than the inbox does.
 
 import { refresher } from "../base/refresher.js";
 import { Store } from "../base/store.js";
@@ -10,7 +10,7 @@ import { isAboutRow, isPublic, unreadIn } from "./inbox-rows.js";
 /** @import { Wire } from "../types.js" */
 
 const MOST_ROOMS = 100;
-// Long enough for an open room to mark a new message read, so that the badge does not flicker.
+// This is long enough for an open room to mark a new message read, so that the badge does not flicker.
 const GATHER_MS = 500;
 const SOCKET_WAIT_MS = 2000;
 
@@ -40,7 +40,7 @@ export function createUnread(context) {
 function followCount({ call, connected, hub, session }, scope, onCount) {
   /** @type {Map<string, Wire.InboxRoom>} */
   const rows = new Map();
-  /** @type {Set<string> | undefined} The rooms to fetch again, or nothing for all of them. */
+  /** @type {Set<string> | undefined} These rooms have to be fetched again. While it is undefined, all of them do. */
   let stale;
   // A count from before the socket listens would have to be fetched a second time.
   const untilListening = scope.child();

@@ -1,4 +1,4 @@
-// One attempt at sending one message: its files first, and then the message itself.
+// Makes one attempt at sending one message: its files first, and then the message itself.
 
 import { hasCode, sessionEnded } from "../base/http.js";
 
@@ -12,7 +12,17 @@ const SAFE_RETRY_MS = 540_000;
 /** @param {Context} context @param {string} roomId @param {Entry} entry @param {() => void} onProgress */
 export async function deliver(context, roomId, { unsent, uploads }, onProgress) {
   const { call, clock, scope, session, unsent: stored } = context;
-  const { key: clientId, text: content, replyTo, data, mentions, files, timestamp, seenSeq } = unsent;
+  const {
+    key: clientId,
+    text: content,
+    replyTo,
+    data,
+    mentions,
+    mentionsEveryone,
+    files,
+    timestamp,
+    seenSeq,
+  } = unsent;
   const username = session.username ?? "";
   if (Math.abs(clock.now - timestamp) > SAFE_RETRY_MS) {
     const { messages } = await call("getMessages", { roomId, limit: 100 });
@@ -30,8 +40,8 @@ export async function deliver(context, roomId, { unsent, uploads }, onProgress) 
   /** @param {string} [replyTo] @returns {Promise<Wire.Message>} */
   async function send(replyTo) {
     if (!scope.isOpen) throw sessionEnded();
-    const fields = { roomId, username, content, clientId, data, mentions, attachments, replyTo, seenSeq };
-    return (await call("sendMessage", fields)).message;
+    const written = { content, data, mentions, mentionsEveryone, attachments, replyTo };
+    return (await call("sendMessage", { roomId, username, clientId, seenSeq, ...written })).message;
   }
   // If the message that it answers has gone, it is sent without the link.
   return send(replyTo).catch((error) =>

@@ -1,4 +1,4 @@
-// The files of one person's unsent messages. They are in the browser's cache storage, so that they outlive the tab.
+// Keeps the files of one person's unsent messages. They are in the browser's cache storage, so that they outlive the tab.
 // Where that is missing, forbidden or full, a file lasts as long as its page.
 
 /** @import { Unsent } from "./unsent.js" */

@@ -18,14 +18,14 @@ const bytesOf = (text) => Uint8Array.from(text, (letter) => letter.charCodeAt(0)
 /** @param {Bytes} bytes */
 const viewOf = (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/** It goes by the first bytes, since a file's name and type can be wrong. @param {Blob} file @returns {Promise<Blob>} */
+/** This goes by the first bytes, since a file's name and type can be wrong. @param {Blob} file @returns {Promise<Blob>} */
 export async function withoutLocation(file) {
   const start = textAt(new Uint8Array(await file.slice(0, 12).arrayBuffer()), 0, 12);
   const clean = CLEANERS.find(({ begins }) => begins.test(start))?.clean;
   return clean ? new Blob(clean(new Uint8Array(await file.arrayBuffer())), { type: file.type }) : file;
 }
 
-/** Exif that has only the orientation of the given one. @param {Bytes} exif */
+/** Builds exif that has only the orientation of the given one. @param {Bytes} exif */
 function bareExif(exif) {
   const tiff = exif.subarray(textAt(exif, 0, 6) === EXIF_HEAD ? 6 : 0);
   const [view, isLittle] = [viewOf(tiff), textAt(tiff, 0, 2) === "II"];
@@ -34,13 +34,13 @@ function bareExif(exif) {
     const first = view.getUint32(4, isLittle);
     for (let at = first + 2, left = view.getUint16(first, isLittle); left > 0; at += 12, left--)
       if (view.getUint16(at, isLittle) === ORIENTATION) orientation = view.getUint16(at + 8, isLittle);
-  } catch {} // it is cut short
+  } catch {} // The file is cut short.
   const [header, oneEntry, noMore] = ["MM\0*\0\0\0\x08", "\0\x01", "\0\0\0\0"];
-  const entry = `\x01\x12\0\x03\0\0\0\x01\0${String.fromCharCode(orientation)}\0\0`; // one short number
+  const entry = `\x01\x12\0\x03\0\0\0\x01\0${String.fromCharCode(orientation)}\0\0`; // The value is one short number.
   return bytesOf(header + oneEntry + entry + noMore);
 }
 
-/** It ends with the first picture, since a phone may add previews or a video with positions of their own. @param {Bytes} bytes */
+/** The result ends with the first picture, since a phone may add previews or a video with positions of their own. @param {Bytes} bytes */
 function jpeg(bytes) {
   const parts = [];
   let kept = 0;
@@ -84,7 +84,7 @@ function webp(bytes) {
   for (let at = 12, end; at + 8 <= bytes.length; at = end) {
     const [kind, size] = [textAt(bytes, at, 4), viewOf(bytes).getUint32(at + 4, true)];
     end = at + 8 + size + (size % 2);
-    if (kind === "VP8X") bytes[at + 8] &= ~4; // the flag for XMP
+    if (kind === "VP8X") bytes[at + 8] &= ~4; // This is the flag for XMP.
     if (kind === "EXIF") parts.push(bytesOf("EXIF\x1a\0\0\0"), bareExif(bytes.subarray(at + 8, end)));
     else if (kind !== "XMP " && kind !== "C2PA") parts.push(bytes.subarray(at, end));
   }

@@ -1,4 +1,4 @@
-// One room's unsent messages, sent one at a time and in order. A retry keeps its clientId, so it is stored once.
+// Sends one room's unsent messages, one at a time and in order. A retry keeps its clientId, so it is stored once.
 
 import { asChatError } from "../base/http.js";
 import { backoff } from "../base/scope.js";
@@ -17,13 +17,13 @@ import { LostFile, Uploads } from "./uploads.js";
  * @property {Wire.Message} [sent]
  */
 
-/** It has to be unique, but not secret. */
+/** A key has to be unique, but not secret. */
 export const newKey = () => Array.from({ length: 4 }, () => Math.floor(Math.random() * 2 ** 32)).join("-");
 
 export class Outbox {
   /** @type {Entry[]} */
   entries = [];
-  /** @type {Map<string, string>} By message id, the keys that sent messages had here. */
+  /** @type {Map<string, string>} Maps each sent message's id to the key that it had here. */
   keys = new Map();
   #isSending = false;
   #stopWaiting = () => {};
@@ -73,7 +73,7 @@ export class Outbox {
   retry(key) {
     const entry = this.entries.find(({ unsent }) => unsent.key === key);
     if (entry?.unsent.isRefused) entry.uploads.forget(entry.unsent.files ?? []);
-    if (entry) this.#note(entry, undefined);
+    if (entry) this.#setError(entry, undefined);
     this.#stopWaiting();
     this.#changed();
   }
@@ -86,7 +86,7 @@ export class Outbox {
   }
 
   /**
-   * Drops those that the room now shows by itself.
+   * Drops the entries that the room now shows by itself.
    * @param {Wire.Message[]} held @param {string} me @param {number} version up to which `held` is complete
    */
   dropArrived(held, me, version) {
@@ -190,10 +190,10 @@ export class Outbox {
       this.keys.set(entry.sent.id, entry.unsent.key);
       this.#finish(entry, true);
     } catch (error) {
-      // One that was cut off by the end of the session stays waiting, for the next.
+      // A message that was cut off by the end of the session stays waiting, for the next session.
       if (!this.#scope.isOpen || !this.entries.includes(entry)) return;
       if (error instanceof LostFile && entry.unsent.text) this.#sendCaptionAlone(entry);
-      else this.#note(entry, asChatError(error));
+      else this.#setError(entry, asChatError(error));
     }
   }
 
@@ -201,13 +201,13 @@ export class Outbox {
   #sendCaptionAlone(entry) {
     const { key, timestamp, files } = entry.unsent;
     delete entry.unsent.files;
-    this.#note(entry, undefined);
+    this.#setError(entry, undefined);
     this.#stored.put(this.#roomId, { key: `${key}-files`, text: "", timestamp, files });
     this.#adopt();
   }
 
   /** @param {Entry} entry @param {ChatError | undefined} error */
-  #note(entry, error) {
+  #setError(entry, error) {
     entry.error = error;
     if (error?.isPassing) return;
     entry.unsent.isRefused = Boolean(error);

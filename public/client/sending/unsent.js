@@ -1,4 +1,4 @@
-// One person's unsent messages in storage, which several tabs may share.
+// Keeps one person's unsent messages in storage, which several tabs may share.
 // Each write changes one message and keeps the rest, so tabs cannot undo each other's work.
 
 import { KeptFiles } from "./kept-files.js";
@@ -13,6 +13,7 @@ import { KeptFiles } from "./kept-files.js";
  * @property {string} [replyTo]
  * @property {Record<string, any>} [data]
  * @property {string[]} [mentions]
+ * @property {true} [mentionsEveryone]
  * @property {import("./uploads.js").UnsentFile[]} [files]
  * @property {boolean} [isRefused]
  */

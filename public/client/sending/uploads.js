@@ -25,7 +25,7 @@ export class LostFile extends ChatError {}
 const locks = () => globalThis.document && navigator.locks;
 
 export class Uploads {
-  /** @type {number[]} From 0 to 1, for each file. */
+  /** @type {number[]} Each file's progress runs from 0 to 1. */
   progress = [];
   /** @type {Map<UnsentFile, Wire.UploadLink>} A retry uses the same link, since each counts against the day's limit. */
   #links = new Map();
@@ -116,13 +116,13 @@ export class Uploads {
  * @param {Blob} blob @param {UnsentFile} file
  */
 async function readable(blob, { name }) {
-  if (!blob.arrayBuffer) return blob; // React Native's cannot be read
+  if (!blob.arrayBuffer) return blob; // React Native's Blob cannot be read.
   return withoutLocation(blob).catch(() => {
     throw new ChatError(`${name} cannot be read. It may have changed, or be a folder.`, "unreadable");
   });
 }
 
-/** So that readers can keep space for an image before it has loaded. @param {Blob} blob */
+/** Readers need an image's size to keep space for it before it has loaded. @param {Blob} blob */
 async function measure(blob) {
   if (!blob.type?.startsWith("image/")) return {};
   const image = await globalThis.createImageBitmap?.(blob).catch(() => null);

@@ -1,4 +1,4 @@
-// Who is signed in, as the tabs that share a storage see it. A JWT is never stored, only its user's name.
+// Stores who is signed in, as the tabs that share a storage see it. A JWT is never stored, only its user's name.
 
 /** @import { Saved } from "../base/saved.js" */
 /** @typedef {{ username?: string, token?: string }} StoredLogin */

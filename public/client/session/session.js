@@ -1,4 +1,4 @@
-// Who is signed in, and calls that renew their credentials when those run out.
+// Knows who is signed in, and makes calls that renew their credentials when those run out.
 
 import { asChatError, ChatError, hasCode, sessionEnded } from "../base/http.js";
 import { backoff } from "../base/scope.js";

@@ -10,6 +10,10 @@ const MOVES = {
   theySend: ({ server }) => server.send("them", `theirs ${server.version}`),
   theyEdit: ({ server }, n) => also(pick(server.held, n), (message) => server.edit(message)),
   theyDelete: ({ server }, n) => also(pick(server.held, n), (message) => server.remove(message)),
+  theyPin: ({ server }, n) => also(pick(server.held, n), (message) => server.togglePin(message)),
+  iPin: ({ server, room }, n) =>
+    also(pick(server.held, n), ({ id, pinned }) => room.pin(id, !pinned).catch(() => {})),
+  channelChanges: ({ server }, n) => server.room.type === "managed" && server.changeChannel(n),
   adminClears: ({ server }, n) => n === 0 && server.clear(),
   iSend: (world) => world.room.send(`mine ${world.typed.push(`mine ${world.typed.length + 1}`)}`),
   iRead: ({ room }) => room.markRead().catch(() => {}),
@@ -35,10 +39,15 @@ const moves = fc.array(fc.tuple(fc.constantFrom(...Object.keys(MOVES)), fc.nat(7
   size: "max",
 });
 
-test("whatever is lost, repeated or reordered, the room and the inbox end up right", async (t) => {
+const limits = fc.constantFrom(undefined, 2);
+const types = fc.constantFrom("private", "managed");
+const pinsOf = (room) => room.pins.getSnapshot().messages.map(({ id, text }) => [id, text]);
+const pinsOn = (server) => server.getPins().messages.map(({ id, content }) => [id, content]);
+
+test("whatever is lost, repeated or reordered, the room, its pins and the inbox end up right", async (t) => {
   stopTime(t);
-  const property = fc.asyncProperty(moves, fc.constantFrom(undefined, 2), async (script, inboxLimit) => {
-    const world = Object.assign(new World(t.mock.timers, "private", { inboxLimit }), { typed: [] });
+  const property = fc.asyncProperty(moves, limits, types, async (script, inboxLimit, type) => {
+    const world = Object.assign(new World(t.mock.timers, type, { inboxLimit }), { typed: [] });
     const { server, room, chat } = world;
     for (let n = 0; n < HISTORY; n++) MOVES.theySend(world);
     const [editsSeen, faults] = [new Map(), []];
@@ -52,7 +61,7 @@ test("whatever is lost, repeated or reordered, the room and the inbox end up rig
         editsSeen.set(id, edit);
       }
     });
-    chat.inbox.subscribe(() => {});
+    for (const live of [chat.inbox, room.pins]) live.subscribe(() => {});
     await world.pass(100);
     for (const [move, n] of script) {
       const waits = MOVES[move](world, n);
@@ -64,9 +73,10 @@ test("whatever is lost, repeated or reordered, the room and the inbox end up rig
     chat.close();
     assert.deepEqual(faults, []);
     assert.deepEqual(
-      room.getSnapshot().messages.map(({ id, text }) => [id, text]),
-      server.held.map(({ id, content }) => [id, content]).reverse(),
+      room.getSnapshot().messages.map(({ id, text, pinned }) => [id, text, pinned]),
+      server.held.map(({ id, content, pinned }) => [id, content, pinned]).reverse(),
     );
+    assert.deepEqual(pinsOf(room), pinsOn(server));
     const sent = world.asked.filter(({ action }) => action === "sendMessage").map(({ fields }) => fields);
     const stored = server.all.filter(({ username }) => username === "me").reverse();
     assert.deepEqual(
@@ -79,6 +89,9 @@ test("whatever is lost, repeated or reordered, the room and the inbox end up rig
       row.unreadMentions,
       row.readSeq,
       row.members,
+      row.channel,
+      row.role,
+      row.frozen,
       row.lastMessage?.id,
     ];
     assert.deepEqual(
@@ -97,17 +110,18 @@ test("whatever is lost, repeated or reordered, the room and the inbox end up rig
 test("with events in order, the room and its unread count are right at every step", async (t) => {
   stopTime(t);
   const steps = fc.tuple(
-    fc.constantFrom("theySend", "theySend", "theyEdit", "theyDelete", "iSend", "iRead"),
+    fc.constantFrom("theySend", "theySend", "theyEdit", "theyDelete", "theyPin", "iPin", "iSend", "iRead"),
     fc.nat(7),
   );
   const property = fc.asyncProperty(fc.array(steps, { maxLength: 30, size: "max" }), async (script) => {
     const world = Object.assign(new World(t.mock.timers), { typed: [] });
-    for (const live of [world.room, world.chat.inbox]) live.subscribe(() => {});
+    for (const live of [world.room, world.room.pins, world.chat.inbox]) live.subscribe(() => {});
     for (const [move, n] of [["timePasses", 0], ...script]) {
       MOVES[move](world, n);
       await world.pass(50);
       MOVES.eventsArrive(world);
       await world.pass(1100);
+      assert.deepEqual(pinsOf(world.room), pinsOn(world.server));
       const [{ unread, lastMessage }] = world.chat.inbox.getSnapshot().rooms;
       const texts = world.server.held.map(({ content }) => content);
       assert.deepEqual([unread, lastMessage?.text], [world.server.unread, texts[0]]);

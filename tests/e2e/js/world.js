@@ -58,6 +58,7 @@ class Server {
     const message = { id: `m${seq}`, username, content, clientId, seq, version: seq, timestamp: Date.now() };
     if (files) message.attachments = files.map((id) => ({ id }));
     if (seq % 3 === 0) message.mentions = ["me"];
+    if (seq % 5 === 0 && this.room.type === "managed") message.mentionsEveryone = true;
     this.all.unshift(message);
     this.held.unshift(message);
     for (const { id } of this.held.splice(HISTORY)) this.#changedAt.set(id, seq);
@@ -71,6 +72,19 @@ class Server {
     Object.assign(message, { version: ++this.version, content: `edited ${this.version}` });
     message.mentions = this.version % 2 ? ["me"] : undefined;
     this.#tell("message-updated", { messageId: message.id, message: this.version % 4 ? message : undefined });
+  }
+
+  togglePin(message) {
+    Object.assign(message, { version: ++this.version, pinned: message.pinned ? undefined : true });
+    this.#tell("message-updated", { messageId: message.id, message: this.version % 4 ? message : undefined });
+  }
+
+  /** A channel's event says nothing of the hearer's role. */
+  changeChannel(n) {
+    const channel = { topic: `topic ${n}`, private: false, default: false, announcements: n % 2 === 0 };
+    this.room = { ...this.room, channel, frozen: n === 7, role: n % 3 ? "member" : "moderator" };
+    this.revision++;
+    this.events.push(["room-updated", { room: { ...this.room, role: undefined } }]);
   }
 
   remove(message) {
@@ -118,7 +132,9 @@ class Server {
 
   get rows() {
     const { version, revision, mark: readSeq, unread } = this;
-    const unreadMentions = this.shown.filter(({ seq, mentions }) => seq > readSeq && mentions).length;
+    const unreadMentions = this.shown.filter(
+      (m) => m.seq > readSeq && (m.mentions || m.mentionsEveryone),
+    ).length;
     const others = [...this.others.values()].sort((a, b) => a.createdAt - b.createdAt);
     return [
       { ...this.room, version, revision, readSeq, unread, unreadMentions, lastMessage: this.shown[0] },
@@ -166,6 +182,14 @@ class Server {
 
   getMessage({ messageId }) {
     return { message: this.held.find(({ id }) => id === messageId) };
+  }
+
+  getPins = () => ({ messages: this.held.filter(({ pinned }) => pinned) });
+
+  setPin({ messageId, on }) {
+    const message = this.held.find(({ id }) => id === messageId);
+    if (message && Boolean(message.pinned) !== on) this.togglePin(message);
+    return { message };
   }
 
   sendMessage({ content, clientId, attachments }) {

@@ -1,4 +1,4 @@
-// Where a block of code ends, and whether the text after its opening fence is code too. People are less strict about
+// Finds where a block of code ends, and whether the text after its opening fence is code. People are less strict about
 // both than Markdown is: they write ```x = 1 on the first line, and y = 2``` on the last.
 
 const LANGUAGE = /^ ?[\w+#.,{}:/-]*\s*$/;

@@ -1,4 +1,4 @@
-// The Markdown within a line: code, links and emphasis.
+// Reads the Markdown within a line: code, links and emphasis.
 
 import { SPACED_LETTER } from "../letters.js";
 import { withLinks } from "./links.js";
@@ -35,7 +35,7 @@ const WORD = /[\p{L}\p{N}\p{Extended_Pictographic}\ufffc]/u;
 const LETTER = "[\\p{L}\\p{N}\\p{M}]";
 const DEEPEST = 8;
 
-/** What may not come before a marker that opens, and after one that closes. @param {string} before @param {string} after */
+/** Makes the patterns for what may not come before a marker that opens, and after one that closes. @param {string} before @param {string} after */
 const edges = (before, after) => [new RegExp(`(?:${before})$`, "u"), new RegExp(`^(?:${after})`, "u")];
 // Markers count only at the edge of a word, so that 2*3*4, snake_case and __init__.py stay.
 const SINGLE = edges(`${LETTER}|/`, LETTER);

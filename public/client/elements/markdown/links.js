@@ -1,6 +1,6 @@
 // Finds the links in a message.
 
-// It stops at the punctuation of other scripts, which may have no space after it, and at direction marks.
+// A link stops at the punctuation of other scripts, which may have no space after it, and at direction marks.
 const CANDIDATE =
   /(?<![\w@./-])(?:https?:\/\/|www\.)[^\s<>"`“”„«»…\u060c\u061b\u061c\u061f\u06d4\u0964\u0965\u0589\u05c3\u104a\u104b\u1361-\u1368\u17d4\u200e\u200f\u202a-\u202e\u2066-\u2069\u3000-\u3004\u3008-\u3020\uff01-\uff0f\uff1a-\uff20\uff61-\uff64]+/gi;
 const OPENERS = new Map([
@@ -10,7 +10,7 @@ const OPENERS = new Map([
 ]);
 
 /**
- * Without the sentence's own punctuation, and any bracket or emphasis that the link did not open.
+ * Removes the sentence's own punctuation, and any bracket or emphasis that the link did not open.
  * @param {string} link @param {boolean} followsAsterisk
  */
 function trimmed(link, followsAsterisk) {

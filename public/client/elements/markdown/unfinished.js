@@ -3,7 +3,7 @@
 import { openFence } from "../../base/fences.js";
 import { inline } from "./inline.js";
 
-// The first row of a table, until the line below it is finished.
+// This matches the first row of a table, until the line below it is finished.
 const TABLE_HEAD = /(?<=^|^[^|\n]*\n|\n[^|\n]*\n) *\|.*(?:\n[ |:-]*)?$/;
 
 /** Closes what is still open, and hides a marker with nothing after it. @param {string} text */
@@ -18,7 +18,7 @@ export function completed(text) {
   const head = TABLE_HEAD.exec(text);
   if (head) return text.slice(0, head.index);
   const start = text.lastIndexOf("\n") + 1;
-  if (openFence(text.slice(0, start))) return text; // its last line closes a block of code
+  if (openFence(text.slice(0, start))) return text; // Its last line closes a block of code.
   let line = text.slice(start).replace(/^ *(?:#+|--?|[*+>|]|\d{1,3}[.)]?|``?) *$/, "");
   if (line.split("`").length % 2 === 0) line = line.endsWith("`") ? line.slice(0, -1) : `${line}\``;
   line = line.replace(/\[([^[\]`]*)(?:\](?:\([^)\s]*)?)?$/, "$1").replace(/(?<![\s*_~])[\s*_~]+$/, "");

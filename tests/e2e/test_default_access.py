@@ -1,0 +1,34 @@
+"""The client and the elements with no preset, and after the other person has left."""
+
+from playwright.sync_api import expect
+
+from tests.e2e.browsing import act, choose, enter, fill, reads, say, shows
+
+
+def test_a_private_room_is_live_and_says_why_it_is_closed_once_the_other_has_gone(site, visit, console):
+    chat = site(CHAT_PRESET="")
+    ann, bob = chat.users("ann", "bob")
+    page = visit(chat, ann)
+    room = chat.private(bob, "ann")
+    enter(page, "bob")
+    chat.say(bob, room, "hello")
+    shows(page, "hello")
+    say(page, "hi")
+    shows(page, "hello", "hi")
+
+    console.allow_outage()
+    page.route("**/*reportMessage*", lambda route: route.abort(), times=1)
+    act(page, "hello", "Report")
+    fill(page, "Reason", "Rude")
+    choose(page, "Report")
+    reads(page, "dialog[open] [role=alert]", "Could not reach the server")
+    expect(page.get_by_label("Reason (optional)")).to_have_value("Rude")
+    choose(page, "Report")
+    reads(page, "chat-room .notice", "Thank you. The report has been sent.")
+
+    chat.blockUser(ann, user="bob", blocked=True)
+    chat.leaveRoom(bob, roomId=room, username="bob")
+    reads(page, ".composer", "Everyone else has left this conversation. You can still read it.")
+    act(page, "hi", "Unsend")
+    choose(page, "Unsend")
+    expect(page.locator(".message.own")).to_have_count(0)
