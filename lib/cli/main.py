@@ -118,12 +118,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--workers", type=_count, help="default: the number of cores, up to 4")
     console.add_argument("--name", help="for the audit trail. Default: your user name")
     console.add_argument("--url", help="default: CHAT_PUBLIC_URL, or http://127.0.0.1:3000")
-    restore.add_argument(
-        "--sign-out",
-        action="store_true",
-        default=argparse.SUPPRESS,
-        help="end every session, so all sign in again",
-    )
+    restore.add_argument("--sign-out", action="store_true", help="end every session and invite")
     importing.add_argument("--dry-run", action="store_true", help="check and count, but write nothing")
     importing.add_argument("--download", action="store_true", help="fetch the files, which else stay links")
     exporting.add_argument("folder", type=Path, metavar="DIR")
