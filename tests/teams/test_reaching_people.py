@@ -63,7 +63,7 @@ def test_how_the_room_is_named(app, service, kind, title, name):
     assert (service.pushes[0]["title"], notice["data"]["room"]["name"]) == (title, name)
 
 
-@pytest.mark.parametrize("filled_by", ["importing"])
+@pytest.mark.parametrize("filled_by", ["sending", "importing"])
 @pytest.mark.parametrize("remedy", ["archiving", "deleting a message", "deleting the room"])
 def test_the_status_warns_before_a_channel_is_full(start_app, monkeypatch, filled_by, remedy):
     monkeypatch.setattr(capacity, "NEARLY_FULL", 3)

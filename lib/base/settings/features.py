@@ -68,8 +68,8 @@ def _signed_endpoint(environ: Environ, setting: str) -> tuple[str, bytes]:
 @dataclass(frozen=True, repr=False, eq=False)
 class PushSettings:
     contact: str
-    key: int  # the VAPID private key
-    own_hosts: tuple[str, ...]  # as host:port, beside the browsers' services
+    key: int  # This is the VAPID private key.
+    own_hosts: tuple[str, ...]  # Each is a host:port that is allowed beside the browsers' services.
     seconds: int
     shows_text: bool
 
@@ -126,7 +126,7 @@ class BucketSettings:
 
 
 def _bucket_in(host: str) -> str:
-    """Empty where the host is only a service's endpoint."""
+    """Gives the bucket's name, which is empty if the host is only a service's endpoint."""
     if dotted := re.match(r"(.+)\.s3[.-]", host):
         return dotted[1]
     is_endpoint = re.match(r"s3[.-].*amazonaws\.com$|[\d.:]+$|[^.]+(\.r2\.cloudflarestorage\.com)?$", host)
@@ -134,7 +134,7 @@ def _bucket_in(host: str) -> str:
 
 
 def _bucket_credentials(environ: Environ) -> tuple[str, str, str]:
-    """On Lambda, the function's own role. Vercel runs there too, but its role is of no use."""
+    """On Lambda, the function uses its own role. Vercel runs there too, but its role is of no use."""
     given = {name: read(environ, name) for name in ("CHAT_S3_KEY_ID", "CHAT_S3_SECRET")}
     role = [
         environ.get(f"AWS_{part}", "") for part in ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN")
