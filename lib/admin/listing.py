@@ -126,8 +126,10 @@ def _matching_places(call: Call, places: list[str], words: list[str]) -> list[st
 
 
 def _named_in_title(room: Outline) -> list[str]:
-    """A private room is shown under the names of its first members."""
-    return [*filter(text.is_name, room.roles)][:MEMBERS_IN_TITLE] if room.kind is RoomKind.PRIVATE else []
+    """A private or direct room is shown under the names of its first members."""
+    members = room.record.get("members", ()) if room.is_direct else room.roles
+    is_named_so = room.is_direct or room.kind is RoomKind.PRIVATE
+    return [*filter(text.is_name, members)][:MEMBERS_IN_TITLE] if is_named_so else []
 
 
 def _places_after(call: Call, fields: RoomQuery, after: str, most: int) -> list[str]:

@@ -1,7 +1,7 @@
 // The real names behind usernames and rooms' ids. A screen loads those that it shows, and then draws.
 
 import { h } from "../client/elements/dom.js";
-import { author, faceOf, fullNameOf, nameOf } from "../client/elements/people.js";
+import { author, faceOf, fullNameOf, nameOf, othersIn } from "../client/elements/people.js";
 import { addressOf } from "./address.js";
 import { call } from "./api.js";
 import { counted, words } from "./parts/words.js";
@@ -45,9 +45,10 @@ export const loadPeople = (usernames) =>
 /** Loads the people whom `titleOf` and `membersOf` name. @param {Wire.Room[]} found */
 export const loadMembers = (found) =>
   loadPeople(
-    found.flatMap(({ type, members = [] }) =>
-      members.slice(0, type === "private" ? MEMBERS_IN_TITLE : MEMBERS_NAMED),
-    ),
+    found.flatMap((room) => {
+      const inTitle = othersIn(room, null).slice(0, MEMBERS_IN_TITLE);
+      return inTitle.length ? inTitle : (room.members ?? []).slice(0, MEMBERS_NAMED);
+    }),
   );
 
 /** Gets rooms as they are now. Without any text, this does not count as reading them. @param {string[]} ids */

@@ -35,11 +35,12 @@ def test_every_search_for_people_takes_words_in_any_order(app, q, wanted):
 
 def test_a_room_is_found_by_its_title_as_it_is_shown(app):
     public, private = app.public(KEY, "general"), app.private(app.own("a1"), "kenji-sato")
+    direct = app.managed("a2", room="direct", direct=True)
     for q, wanted in (
         ("#general", [public]),
         ("Müller Zoë", [private]),
         ("Zoë Müller, @kenji-sato", [private]),
-        ("Ingrid", []),
+        ("Ingrid", [direct]),
     ):
         assert [room["id"] for room in app.listRooms(KEY, q=q)["rooms"]] == wanted
 

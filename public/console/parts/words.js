@@ -11,7 +11,13 @@ const KINDS = { public: "Public room", private: "Private room", group: "Group", 
 export const ROLES = { member: "", reader: "Can only read", moderator: "Moderator" };
 
 /** @param {Wire.Room} room */
-export const kindOf = ({ type = "public" }) => KINDS[type];
+export function kindOf({ type = "public", channel, direct }) {
+  if (channel) return channel.private ? "Private channel" : "Open channel";
+  return direct ? KINDS.private : KINDS[type];
+}
+
+/** People call a frozen channel archived. @param {Wire.Room} room */
+export const frozenWord = ({ channel }) => (channel ? "Archived" : "Frozen");
 
 /** @param {number} count @param {string} one */
 export const counted = (count, one, many = `${one}s`) =>

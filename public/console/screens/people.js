@@ -94,5 +94,5 @@ export const personRow = (profile, mark) =>
     face: profile,
     title: [isolated(shownName(profile))],
     below: [h("p", "detail", {}, isolated(handleOf(profile)))],
-    end: [mark],
+    end: [profile.admin && pill("Admin"), mark],
   });

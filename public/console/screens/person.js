@@ -45,22 +45,25 @@ export async function person({ scope, id, config, refresh }) {
     if (current?.profiles.length === 0) refresh();
   });
   const { profile, banned, rooms, formerRooms = [] } = found;
-  const [name, isAdmin] = [profile.name ?? profile.username, profile.username === config.admin];
+  const [name, isTheOwner] = [profile.name ?? profile.username, isOwner(profile, config)];
   const list = (/** @type {Wire.Room[]} */ all, /** @type {string} */ ifEmpty) => {
     const newestFirst = all.toSorted((a, b) => b.createdAt - a.createdAt);
     const source = inParts(newestFirst, (some) => loadMembers(some).then(() => some.map(roomRow)));
     return pagedList(scope, source, ifEmpty);
   };
-  const standing = banned ? pill("Banned", "bad") : pill(isAdmin ? "The chat's admin" : "");
+  const marks = [
+    profile.admin && pill(isTheOwner ? "The chat's owner" : "Admin"),
+    banned && pill("Banned", "bad"),
+  ];
   const erase = () => askToErase(config, profile.username, name, [...rooms, ...formerRooms]);
   return [
-    heading(name, [standing], { face: profile, back: ["People", addressOf("people")] }),
+    heading(name, marks, { face: profile, back: ["People", addressOf("people")] }),
     columns({
       actions: panel(
         "Actions",
         dataTask(scope, profile.username),
-        !isAdmin && banTask(profile.username, name, Boolean(banned), refresh),
-        !isAdmin &&
+        !isTheOwner && banTask(profile.username, name, Boolean(banned), refresh),
+        !isTheOwner &&
           task(button("button risky", erase, "Erase account"), "Deletes them and all that they wrote."),
       ),
       main: [
@@ -81,6 +84,9 @@ export async function person({ scope, id, config, refresh }) {
     }),
   ];
 }
+
+/** The owner is the one admin who cannot be banned or erased. @param {Wire.Profile} profile @param {Wire.Config} config */
+export const isOwner = ({ username, admin }, config) => Boolean(admin) && username === config.admin;
 
 /** @param {string} user @param {string} name @param {boolean} isBanned @param {() => void} refresh */
 function banTask(user, name, isBanned, refresh) {

@@ -5,10 +5,10 @@ import { addressOf, leave } from "../address.js";
 import { call, unlessGone } from "../api.js";
 import { askToDelete, entry, loadAuthors, readable, senderOf, withFiles } from "../messages/message.js";
 import { loadStretch, transcript } from "../messages/transcript.js";
-import { hasAccount, loadPeople, loadRooms, personLink, roomLink, roomOf } from "../names.js";
+import { hasAccount, loadPeople, loadRooms, personLink, personOf, roomLink, roomOf } from "../names.js";
 import { ask, say, sentence } from "../parts/acting.js";
 import { columns, facts, heading, notice, panel, pill, task, when } from "../parts/layout.js";
-import { askToBan } from "./person.js";
+import { askToBan, isOwner } from "./person.js";
 
 /** @import { Scope } from "../../client/base/scope.js" */
 /** @import { Wire } from "../../client/types.js" */
@@ -77,7 +77,8 @@ function deleteStep(message, refresh) {
 /** @param {Visit} visit @param {Wire.Message} message @param {boolean} isBanned */
 function banStep({ config, refresh }, message, isBanned) {
   if (!hasAccount(message.username)) return task(pill("Account erased"), "There is nobody left to ban.");
-  if (message.username === config.admin) return task(pill("The chat's admin"), "The admin cannot be banned.");
+  if (isOwner(personOf(message.username), config))
+    return task(pill("The chat's owner"), "The owner cannot be banned.");
   if (isBanned) return task(pill("Author banned", "good"), "The ban can be lifted on their page.");
   const ban = () => askToBan(message.username, senderOf(readable(message)), refresh);
   return task(button("button risky", ban, "Ban the author"), "Keeps them out of the chat until you lift it.");

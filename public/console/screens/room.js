@@ -11,7 +11,7 @@ import { loadPeople, loadRooms, personOf, roomFace, roomOf, titleOf } from "../n
 import { ask, doing, say, sentence } from "../parts/acting.js";
 import { columns, dataFacts, facts, heading, notice, panel, pill, task, when } from "../parts/layout.js";
 import { inParts, pagedList, replaceable, searchBox } from "../parts/list.js";
-import { counted, keptFor, kindOf, ROLES } from "../parts/words.js";
+import { counted, frozenWord, keptFor, kindOf, ROLES } from "../parts/words.js";
 import { personRow } from "./people.js";
 import { askForRetention } from "./retention.js";
 import { marksOf } from "./rooms.js";
@@ -44,6 +44,7 @@ export async function room(visit) {
         panel(
           "Details",
           facts([
+            ["Topic", found.channel?.topic],
             ["ID", id],
             ["Created", found.createdAt && when(found.createdAt)],
             ...dataFacts(found.data),
@@ -96,12 +97,13 @@ function actionsPanel({ scope, config, refresh }, room) {
   }
   async function toggleFrozen() {
     await call("putRoom", { roomId: room.id, frozen: !room.frozen });
-    say(room.frozen ? "Members can write here again." : "The room is frozen.");
+    say(room.frozen ? "Members can write here again." : `The room is ${frozenWord(room).toLowerCase()}.`);
     refresh();
   }
+  const [freeze, unfreeze] = room.channel ? ["Archive", "Unarchive"] : ["Freeze", "Unfreeze"];
   const freezing = room.frozen
-    ? task(doing("Unfreeze", toggleFrozen), "Lets members write here again.")
-    : task(doing("Freeze", toggleFrozen), "Members can then read, but not write.");
+    ? task(doing(unfreeze, toggleFrozen), "Lets members write here again.")
+    : task(doing(freeze, toggleFrozen), "Members can then read, but not write.");
   const retention = button("button", () => askForRetention(room, setting, refresh), "Set retention");
   return panel(
     "Actions",
@@ -113,7 +115,12 @@ function actionsPanel({ scope, config, refresh }, room) {
       "With all its messages and files.",
     ),
     !isManaged &&
-      h("p", "hint", {}, "Only a room that your app made can be frozen or have its own retention."),
+      h(
+        "p",
+        "hint",
+        {},
+        "Only a channel or a room that your app made can be frozen or have its own retention.",
+      ),
   );
 }
 

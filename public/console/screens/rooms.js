@@ -1,13 +1,14 @@
 // Finding a room. No message's text is shown here, so that going through the list does not count as reading.
 
 import { h } from "../../client/elements/dom.js";
+import { othersIn } from "../../client/elements/people.js";
 import { addressOf, noteQuery } from "../address.js";
 import { call } from "../api.js";
 import { isHeld } from "../holds.js";
 import { loadMembers, membersOf, roomFace, titleOf } from "../names.js";
 import { heading, isolated, pill, when } from "../parts/layout.js";
 import { item, pagedList, replaceable, searchBox } from "../parts/list.js";
-import { kindOf, ROLES, words } from "../parts/words.js";
+import { frozenWord, kindOf, ROLES, words } from "../parts/words.js";
 
 /** @import { Wire } from "../../client/types.js" */
 /** @import { Screen } from "../main.js" */
@@ -49,7 +50,9 @@ const newestFirst = (q, tag) => async (cursor) => {
 
 /** @param {Wire.Room & { tags?: string[] }} room */
 export const marksOf = (room) => [
-  room.frozen && pill("Frozen", "warm"),
+  room.frozen && pill(frozenWord(room), "warm"),
+  room.channel?.default && pill("Default"),
+  room.channel?.announcements && pill("Announcements"),
   isHeld(room) && pill("On hold", "warm"),
   ...(room.tags ?? []).map((tag) =>
     h("a", "pill", { href: addressOf("rooms", "", { tag }), title: "Rooms with this tag" }, isolated(tag)),
@@ -59,7 +62,7 @@ export const marksOf = (room) => [
 /** @param {Wire.Room & Partial<Wire.ListedRoom>} room */
 export function roomRow(room) {
   const { id, type, role = "member", lastMessage } = room;
-  const members = type !== "private" && membersOf(room);
+  const members = !othersIn(room, null).length && membersOf(room);
   const last = lastMessage && h("span", "", {}, "Last message ", when(lastMessage.timestamp, words.recent));
   return item({
     href: addressOf("rooms", id),
@@ -70,7 +73,7 @@ export function roomRow(room) {
         "p",
         "detail",
         {},
-        type === "managed" ? id : kindOf(room),
+        type === "managed" && !room.channel && !room.direct ? id : kindOf(room),
         ...(members ? [" · ", isolated(members)] : []),
       ),
     ],
