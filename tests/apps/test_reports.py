@@ -21,7 +21,8 @@ def test_a_report_keeps_the_evidence_until_it_is_resolved(start_app, stack):
     app.deleteAccount(KEY, userId="sam")
     app.deleteRoom(KEY, roomId=room)
     profiles = [{"username": zoe.name, "id": "zoe"}, {"username": sam.name}]
-    assert app.listReports(KEY).body == {"reports": [report | {"profiles": profiles}], "hasMore": False}
+    kept = report | {"profiles": profiles, "deleted": True}
+    assert app.listReports(KEY).body == {"reports": [kept], "hasMore": False}
     assert [app.resolveReport(KEY, reportId=report["id"]).status for _ in range(2)] == [200, 404]
     assert app.keys_holding("threat") == app.db.keys("chat:report*") == []
 
