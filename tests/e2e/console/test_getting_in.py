@@ -186,5 +186,6 @@ def test_every_screen_works_under_dev(tmp_path, new_page, console):
             "Dana read the messages in Maths with Zoë",
             "Dana read the messages in #general",
             "Dana banned Marcus Webb",
+            "ryo made the public room general",
         )
         assert scene.OFFER not in school.chat.contents(school.lesson, KEY)
