@@ -1,8 +1,9 @@
-"""The client and the elements with no preset, and after the other person has left."""
+"""The elements with no preset and behind an invite, where events come by other channels."""
 
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import act, choose, enter, fill, reads, say, shows
+from tests.e2e.browsing import act, choose, enter, fill, reads, say, shows, title
+from tests.support.processes import until
 
 
 def test_a_private_room_is_live_and_says_why_it_is_closed_once_the_other_has_gone(site, visit, console):
@@ -32,3 +33,15 @@ def test_a_private_room_is_live_and_says_why_it_is_closed_once_the_other_has_gon
     act(page, "hi", "Unsend")
     choose(page, "Unsend")
     expect(page.locator(".message.own")).to_have_count(0)
+
+
+def test_behind_an_invite_a_new_name_arrives_by_the_signed_channel(site, visit, stack):
+    chat = site(CHAT_PRESET="team")
+    ann, bob = chat.invited(chat.user("ryo"), "ann", "bob")
+    chat.private(bob, "ann")
+    page = visit(chat, ann)
+    enter(page, "bob")
+    until(lambda: stack.pusher.listeners("private-chats-ann"))
+    chat.setProfile(bob, name="Bob Lind")
+    expect(title(page)).to_have_text("Bob Lind @bob")
+    assert not stack.pusher.listeners("chats-public")

@@ -109,7 +109,7 @@ export class ChatRoom extends ChatElement {
       const waiting = status === "gone" ? gone : error ? words.error(error) : words.t("loading");
       const said = !isShown
         ? waiting
-        : messages.length || view.state.streams?.length || view.state.silentStreams?.length
+        : messages.length || view.state.streams.length || view.state.silentStreams.length
           ? ""
           : words.t("noMessages");
       if (note.textContent !== said) fill(note, said);

@@ -242,7 +242,7 @@ export class MessageList {
  * A growing answer stands where its message will, before this user's unsent ones. A silent one stays where it began.
  * @param {readonly Message[]} messages @param {RoomState} state
  */
-function withStreams(messages, { streams = [], silentStreams = [] }) {
+function withStreams(messages, { streams, silentStreams }) {
   /** @type {Shown[]} */
   const all = [...messages];
   for (const stream of [...silentStreams, ...streams]) {
