@@ -80,7 +80,6 @@ def test_a_fault_names_the_setting_to_mend(check, stack, service, name, value):
         ("{}={}\r\n", "utf-8-sig"),
         ('export {}="{}"  # pasted\n', "utf-8"),
         ("  {} = '{}' \r", "utf-8"),
-        ("{}={}\r\n", "utf-16"),
     ],
 )
 def test_env_files_as_people_save_them(check, stack, tmp_path, line, encoding):
@@ -94,7 +93,12 @@ def test_env_files_as_people_save_them(check, stack, tmp_path, line, encoding):
     ("content", "error"),
     [
         (b"A=1\n\nCHAT_ACCESS: hunter2\n", ".env line 3 is not NAME=value"),
-        (b"A=hunter2\xe9\n", ".env is not UTF-8. Save it again as UTF-8."),
+        ("A=1\n\ufeffCHAT_SIGN_UP=closed\n".encode(), ".env line 2 is not NAME=value"),
+        *(
+            ("A=hunter2é\n".encode(encoding), ".env is not UTF-8. Save it again as UTF-8.")
+            for encoding in ("cp1252", "utf-16")
+        ),
+        (b"A=1\n" + "B=hunter2\n".encode("utf-16-le"), ".env is not UTF-8. Save it again as UTF-8."),
     ],
 )
 def test_an_unreadable_env_file_stops_the_command(check, tmp_path, content, error):
