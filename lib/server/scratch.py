@@ -8,13 +8,14 @@ from pathlib import Path
 
 from lib.server import disk
 from lib.server.errors import CommandError
+from lib.store.upgrades import backup_leftovers
 
 NAME = "restore-scratch"
 
 
 @contextmanager
 def folder(data: Path) -> Iterator[Path]:
-    """An empty folder, which one command can have at a time."""
+    """Yields an empty folder, which one command can have at a time."""
     with _locked(data):
         _clear(data)
         (data / NAME).mkdir(mode=0o700)
@@ -32,12 +33,7 @@ def remove_abandoned(data: Path) -> None:
 
 def _clear(data: Path) -> None:
     shutil.rmtree(data / NAME, ignore_errors=True)
-    # An earlier release's backup left these. Without its lock file, names so common may be someone else's.
-    if (data / "scratch.lock").exists():
-        shutil.rmtree(data / "scratch", ignore_errors=True)
-        (data / "dump.rdb").unlink(missing_ok=True)
-        if not (data / "scratch").exists():
-            (data / "scratch.lock").unlink()
+    backup_leftovers.remove(data)
 
 
 @contextmanager
