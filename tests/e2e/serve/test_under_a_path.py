@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from types import SimpleNamespace
 
@@ -132,6 +133,17 @@ def test_the_backends_and_the_commands_take_the_address(mounted, node_project):
     assert 25 * 2**20 in [file.stat().st_size for file in (mounted.served.folder / "out").rglob("*")]
 
 
+@pytest.mark.parametrize("name", PROXIES)
+def test_while_the_chat_is_down_its_script_gets_no_error_for_a_browser_to_keep(tmp_path, name):
+    with proxy(name, tmp_path, port := free_port(), free_port()), ThreadPoolExecutor() as pool:
+        script, health = (
+            pool.submit(httpx.get, f"http://127.0.0.1:{port}/chat/{path}", timeout=30)
+            for path in ("embed.js", "api/chat-rooms/health")
+        )
+        assert isinstance(script.exception(), httpx.RemoteProtocolError)
+        assert health.result().status_code == 502
+
+
 @pytest.mark.parametrize("base", ["/Team/chat", "/api", "/app", "/bucket", "/page"])
 def test_any_path_works_whether_or_not_it_is_taken_off(tmp_path, base):
     served = Served(tmp_path, "--workers=1")
@@ -139,7 +151,7 @@ def test_any_path_works_whether_or_not_it_is_taken_off(tmp_path, base):
     with served:
         assert served.chat.getConfig()["pusher"]["wsPath"] == base
         link = buckets.link(served.chat, KEY, buckets.send_file(served.chat, KEY, served.chat.managed()))
-        for root in (served.url + base, served.url):
+        for root in (served.url + base, served.url, f"{served.url}/", f"{served.url}{base}/"):
             for path in (
                 "/",
                 "/page/main.js",
