@@ -4,13 +4,14 @@ from pathlib import Path
 
 from lib.base import settings
 from lib.base.deadline import Deadline
+from lib.base.errors import SettingsError
 from lib.base.log import Log
 from lib.base.settings import BucketSettings
 from lib.base.settings.environ import Environ
 from lib.clients.bucket import Bucket
 from lib.server import embedding, valkey_server
 from lib.server.errors import CommandError
-from lib.store.engine import database
+from lib.store.engine import database, kvrocks
 from lib.store.engine.connection import Link
 from lib.store.engine.direct import Direct
 from lib.store.upkeep import dump
@@ -65,7 +66,13 @@ def embedded_part(environ: Environ, what: str, needed: str) -> str:
 
 
 def opened(link: Link, seconds: float = A_WEEK) -> database.Database:
-    return database.Database(link, Deadline(seconds), Log())
+    db = database.Database(link, Deadline(seconds), Log())
+    if isinstance(link, Direct) and link.database_number and kvrocks.is_named_in(db.info("server")):
+        raise SettingsError(
+            f"REDIS_URL names database {link.database_number}, but Kvrocks has only database 0, which every"
+            " number leads to. Take the number out, and give each chat a Kvrocks of its own."
+        )
+    return db
 
 
 def refuse_half_restored(db: database.Database) -> None:

@@ -1,13 +1,17 @@
 """`serve` with its history on disk."""
 
 import json
+import os
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import pytest
+import valkey
 
 from tests.support import buckets
 from tests.support.client import KEY, As
@@ -104,3 +108,42 @@ def test_with_the_guides_settings_a_compaction_takes_deleted_text_off_the_disk(t
         assert holding()
         kvrocks.db.execute_command("COMPACT")
         until(lambda: not holding())
+
+
+@pytest.mark.parametrize("ending", ["/1", "?db=2"])
+def test_every_command_refuses_a_database_number_but_0(tmp_path, kvrocks, ending):
+    served = serving(tmp_path / "chat", kvrocks)
+    assert served.run("backup", "good", REDIS_URL=f"{kvrocks.url}/0").returncode == 0
+    before = kvrocks.db.keys()
+    for words in (["serve", "--port", "0"], ["check"], ["backup", "other"], ["restore", "good"]):
+        done = served.run(*words, REDIS_URL=kvrocks.url + ending)
+        assert done.returncode == 1 and "Kvrocks has only database 0" in done.stdout + done.stderr
+    assert kvrocks.db.keys() == before
+
+
+def test_a_full_disk_is_as_any_full_database(tmp_path):
+    def is_full():
+        status, sent = chat.health(all=1), chat.sendMessage(zoe, roomId=room, content=os.urandom(8).hex())
+        return (status.status, sent.status) == (503, 503) and "database_full" in str(status.body)
+
+    folder = tmp_path / "kvrocks"
+    small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=200m tmpfs "$0" && exec "$@"', folder]
+    with Kvrocks(folder, prefix=small_disk) as kvrocks, serving(tmp_path / "chat", kvrocks) as served:
+        chat, other = served.chat, Path(f"/proc/{kvrocks.process.pid}/root{folder}/other")
+        zoe, room = chat.own("zoe"), chat.managed("zoe")
+        first, second = (chat.say(zoe, room, each)["message"]["id"] for each in ("first", "second"))
+        with suppress(OSError), other.open("wb", buffering=0) as file:
+            while file.write(bytes(2**20)):
+                pass
+        until(lambda: chat.health(all=1).status == 503)
+        assert is_full()
+        assert chat.deleteMessage(KEY, roomId=room, messageId=first).status == 200
+
+        with pytest.raises(valkey.ResponseError, match="No space left"):
+            for number in range(2000):  # Its log has some space set aside.
+                kvrocks.db.set(number, os.urandom(100_000))
+        assert is_full() and chat.contents(room, zoe) == ["second"]
+        assert chat.deleteMessage(KEY, roomId=room, messageId=second).status == 503
+        other.unlink()
+        until(lambda: chat.sendMessage(KEY, roomId=room, content="again").status == 201)
+        assert chat.health(all=1).status == 200

@@ -10,8 +10,8 @@ from tests.support.processes import ROOT, free_port, until
 
 
 class Kvrocks:
-    def __init__(self, folder, *options):
-        self.folder, self.port, self._options = folder, free_port(), options
+    def __init__(self, folder, *options, prefix=()):
+        self.folder, self.port, self._options, self._prefix = folder, free_port(), options, prefix
         self.url = f"redis://127.0.0.1:{self.port}"
         self.db = valkey.Valkey(port=self.port, host="127.0.0.1", decode_responses=True)
 
@@ -28,7 +28,7 @@ class Kvrocks:
         self.folder.mkdir(parents=True, exist_ok=True)
         place = ["--port", str(self.port), "--dir", self.folder, "--log-dir", "stdout", *self._options]
         self.process = subprocess.Popen(
-            [program, "-c", ROOT / "deploy/kvrocks.conf", *place], stdout=subprocess.DEVNULL
+            [*self._prefix, program, "-c", ROOT / "deploy/kvrocks.conf", *place], stdout=subprocess.DEVNULL
         )
         until(self._answers)
 

@@ -17,12 +17,12 @@ from lib.store.engine.read import Command
 
 KEY_LOCKING = "allow-key-locking"
 # A database that takes no writes refuses any script that might make one, unless the script has such a flag.
-EVEN_WHEN_FULL = "allow-oom"  # which Upstash does not document
+EVEN_WHEN_FULL = "allow-oom"  # Upstash does not document this one.
 READ_ONLY = "no-writes"
 
 _NO_KEY_LOCKING = re.compile(f"flag.*{KEY_LOCKING}")
 _NO_SCRIPT = "NOSCRIPT"
-_FULL = re.compile(r"capacity quota|\bOOM\b")
+_FULL = re.compile(r"capacity quota|\bOOM\b|No space left|max-db-size")
 _READ_ONLY = re.compile("(READONLY|MISCONF|NOREPLICAS) ")
 _QUOTA = re.compile(r"quota|limit exceeded|\bOOM\b")
 _KNOWN_REFUSAL = re.compile(f"{_QUOTA.pattern}|{_NO_KEY_LOCKING.pattern}|{_NO_SCRIPT}|{scripts.UNFINISHED}")
@@ -50,7 +50,7 @@ class Link:
 
     def __init__(self, refused_flags: frozenset[str] = frozenset()) -> None:
         self._refused_flags = refused_flags
-        self._cached_digests: set[str] = set()  # of the scripts that this process has sent
+        self._cached_digests: set[str] = set()  # This process has sent these scripts.
 
     def failure(self, error: Exception) -> ServiceError:
         if isinstance(error, httpx.HTTPStatusError):
@@ -59,7 +59,7 @@ class Link:
         return ServiceError("Redis", error, is_over_quota)
 
     def recover(self, deadline: Deadline) -> None:
-        """Called between two attempts."""
+        """Waits between two attempts, where that can help."""
 
     def send(
         self, commands: Sequence[Command], atomic: bool, deadline: Deadline, flag: str = ""
@@ -101,7 +101,7 @@ class Link:
 
 
 class Connection(Link):
-    """To Upstash, or to a plain Redis behind the same REST protocol."""
+    """Connects to Upstash, or to a plain Redis behind the same REST protocol."""
 
     def __init__(self, settings: RedisSettings, seconds: float) -> None:
         super().__init__()

@@ -16,7 +16,8 @@ from valkey.connection import AbstractConnection
 from lib.base import waiting
 from lib.base.deadline import Deadline
 from lib.base.errors import DatabaseFull, DatabaseUnavailable, ServiceError
-from lib.store.engine.connection import KEY_LOCKING, Link, Refusal
+from lib.store.engine import kvrocks
+from lib.store.engine.connection import EVEN_WHEN_FULL, KEY_LOCKING, Link, Refusal
 from lib.store.engine.read import Command
 
 _OPTIONS: dict[str, Any] = {
@@ -24,8 +25,7 @@ _OPTIONS: dict[str, Any] = {
     "encoding_errors": "replace",
     "socket_connect_timeout": 2,
 }
-_SCRIPTS = ("EVAL", "EVALSHA")
-RESTART_SECONDS = 2  # for which a request waits while the embedded database is replaced
+RESTART_SECONDS = 2  # A request waits this long while the embedded database is replaced.
 
 # The client takes these words off the start of an error, and they are how a refusal is known.
 _PREFIXES: dict[type, str] = {
@@ -36,7 +36,7 @@ _PREFIXES: dict[type, str] = {
     valkey.exceptions.BusyLoadingError: "LOADING ",
     valkey.exceptions.AuthenticationError: "WRONGPASS ",
 }
-# How each passing error starts, and what the log says of it. The error itself could quote a key.
+# Maps the start of each passing error to what the log says. The error itself could quote a key.
 _CAUSES = {
     "LOADING ": "LOADING, it is still reading its data",
     "BUSY ": "BUSY, a script is taking too long",
@@ -71,14 +71,19 @@ class Direct(Link):
             socket_timeout=seconds,
             **connection_options(url) | {"encoding_errors": "surrogateescape" if keeps_bytes else "replace"},
         )
-        self._is_kvrocks: bool | None = False if is_embedded else None  # until it has been asked
+        self._engine_is_kvrocks: bool | None = False if is_embedded else None  # None means not asked yet.
+        self._kvrocks_disk = kvrocks.Disk()
         self._pipe = _Pipe(url, seconds)
         self._idle: list[AbstractConnection] = []
 
     @property
+    def database_number(self) -> int:
+        return int(self._pool.connection_kwargs.get("db", 0))
+
+    @property
     def events_channel(self) -> str:
         """Pub/sub is shared by all the databases of one server, and each may be a chat of its own."""
-        return f"chat-rooms-events-{self._pool.connection_kwargs.get('db', 0)}"
+        return f"chat-rooms-events-{self.database_number}"
 
     def failure(self, error: Exception) -> ServiceError:
         if isinstance(error, Refusal) and error.is_full:
@@ -105,10 +110,18 @@ class Direct(Link):
         for connection in idle:
             connection.disconnect()
 
+    def send(
+        self, commands: Sequence[Command], atomic: bool, deadline: Deadline, flag: str = ""
+    ) -> list[Any]:
+        if self._is_kvrocks(deadline) and any(command[0] in ("EVAL", "SET") for command in commands):
+            # Outside MULTI, Kvrocks stores each write of a script by itself, so a crash could leave half.
+            atomic = True
+            if not flag and self._kvrocks_disk.is_full(lambda: self._info("keyspace", deadline)):
+                raise Refusal("OOM the disk is nearly full")  # Valkey says so when its memory is full.
+            flag = "" if flag == EVEN_WHEN_FULL else flag  # Kvrocks does not know that one.
+        return super().send(commands, atomic, deadline, flag)
+
     def _execute(self, commands: list[Command], atomic: bool, deadline: Deadline) -> list[Any]:
-        atomic = atomic or (
-            any(command[0] in _SCRIPTS for command in commands) and self._splits_scripts(deadline)
-        )
         sent = [("MULTI",), *commands, ("EXEC",)] if atomic else commands
         replies = self._exchange(sent, deadline)
         if any(isinstance(reply, valkey.ReadOnlyError) for reply in replies):
@@ -121,18 +134,19 @@ class Direct(Link):
         for reply in replies:
             if isinstance(reply, Exception):
                 raise Refusal(_whole_text(reply))
-        # In the forms that Upstash's SDK gives, so that the store need not know which link it has.
+        # Replies get the forms that Upstash's SDK gives, so that the store need not know which link it has.
         return [
             cast_response(cast("list[str]", command), reply, None)
             for command, reply in zip(commands, replies, strict=True)
         ]
 
-    def _splits_scripts(self, deadline: Deadline) -> bool:
-        """Outside MULTI, Kvrocks stores each write of a script by itself, so a crash could leave half."""
-        if self._is_kvrocks is None:
-            [about] = self._exchange([("INFO", "server")], deadline)
-            self._is_kvrocks = "kvrocks_version" in str(about)
-        return self._is_kvrocks
+    def _is_kvrocks(self, deadline: Deadline) -> bool:
+        if self._engine_is_kvrocks is None:
+            self._engine_is_kvrocks = kvrocks.is_named_in(self._info("server", deadline))
+        return self._engine_is_kvrocks
+
+    def _info(self, section: str, deadline: Deadline) -> object:
+        return self._exchange([("INFO", section)], deadline)[0]
 
     def _exchange(self, commands: Sequence[Command], deadline: Deadline) -> list[Any]:
         if (seconds := deadline.left) <= 0:
@@ -149,7 +163,7 @@ class Direct(Link):
         replies = []
         try:
             connection.connect()
-            cast(socket, connection._sock).settimeout(seconds)  # the client has no way to change it
+            cast(socket, connection._sock).settimeout(seconds)  # The client has no way to change it.
             connection.send_packed_command([_packed(commands)], check_health=False)
             for _ in commands:
                 try:
@@ -158,7 +172,7 @@ class Direct(Link):
                     replies.append(error)
         except Exception:
             connection.disconnect()
-            self.close()  # if the server has restarted, the others are dead too
+            self.close()  # If the server has restarted, the others are dead too.
             raise
         self._idle.append(connection)
         return replies
@@ -175,7 +189,7 @@ class _Pipe:
         self._connection, self._seconds = self._pool.make_connection(), seconds
         self._waiting: list[tuple[bytes, int, asyncio.Future[list[Any]]]] = []
         self._pumping: asyncio.Task[None] | None = None
-        self.is_stale = False  # the next batch then gets a new connection
+        self.is_stale = False  # When this is set, the next batch gets a new connection.
 
     async def send(self, commands: Sequence[Command], seconds: float) -> list[Any]:
         loop = asyncio.get_running_loop()
