@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -16,9 +17,9 @@ from lib.clients.bucket import Bucket
 from lib.server import disk, embedding, snapshot, valkey_server
 from lib.server.errors import CommandError
 from lib.server.folder import Folder
-from lib.store.engine.database import Database
 from lib.store.upgrades import format_number
 from lib.store.upkeep import dump
+from lib.store.upkeep.live_dump import LiveDump
 
 CHUNK_BYTES = 2_000_000
 
@@ -40,7 +41,10 @@ def run(file: Path, data: Path) -> None:
             _add_manifest_and_secrets(out, data, began_at, max(format_number.of(db), format_number.CURRENT))
             files, left_out = opened.enter_context(closing(Files(out, db, store, target.folder))), 0
             if outside:
-                left_out, missing = _add_keys(out, db), files.add_new()
+                files.add_new()  # Most files are saved first, so that the rooms are read close together.
+                live = LiveDump(db, files.add)
+                left_out, missing = _add_keys(out, live.pieces()), live.missing_files
+                files.add(dump.files_to_delete(db))
             else:
                 missing = _add_snapshot(out, socket, files, target.folder)
         if missing:
@@ -51,8 +55,7 @@ def run(file: Path, data: Path) -> None:
                 f"{file} lacks {left_out} keys of other programs, of types that it cannot hold."
             )
         dump.note_backup(db, began_at)
-    caution = " An outside database is read key by key, so it is exact only if nothing wrote meanwhile."
-    print(f"The chat is backed up in {file}.{caution * bool(outside)}", file=sys.stderr)
+    print(f"The chat is backed up in {file}.", file=sys.stderr)
 
 
 def _lacks_files(kept: Path, count: int, store: Bucket) -> CommandError:
@@ -71,12 +74,12 @@ def _add_manifest_and_secrets(out: archive.Writer, data: Path, began_at: int, da
 
 
 def _add_snapshot(out: archive.Writer, socket: str, files: Files, spool_in: Path | None) -> int:
-    """With its files. Returns how many of those are missing.
+    """Adds the snapshot and its files, and returns how many of those are missing.
 
     A file can be deleted soon after the snapshot, so files are copied before it, and then those that are new.
     """
     files.add_new()
-    files.add_new()  # the first round may have taken long
+    files.add_new()  # The first round may have taken long.
     with tempfile.TemporaryFile(dir=spool_in) as copy:
         snapshot.save(socket, copy)
         missing = files.add_new()
@@ -84,11 +87,11 @@ def _add_snapshot(out: archive.Writer, socket: str, files: Files, spool_in: Path
     return missing
 
 
-def _add_keys(out: archive.Writer, db: Database) -> int:
+def _add_keys(out: archive.Writer, pieces: Iterable[dump.Piece]) -> int:
     """Returns how many keys it could not read."""
     chunk: list[dump.Piece] = []
     number = size = left_out = 0
-    for piece in dump.pieces(db):
+    for piece in pieces:
         if not piece.words:
             left_out += 1
             continue

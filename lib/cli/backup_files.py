@@ -2,31 +2,35 @@
 
 import tempfile
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 import httpx
 
 from lib.base.errors import ServiceError
 from lib.cli import archive
-from lib.cli.file_keys import FileKeys
 from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
 from lib.server.folder import Folder
 from lib.store.engine.database import Database
 from lib.store.upkeep import dump
+from lib.store.upkeep.disk_set import DiskSet
 
 
 class Files:
     def __init__(self, out: archive.Writer, db: Database, store: Bucket, spool_in: Path | None) -> None:
         self._out, self._db, self._store, self._spool_in = out, db, store, spool_in
-        self._added = FileKeys()
+        self._added = DiskSet()
         self._http = httpx.Client(timeout=30, headers={"accept-encoding": "identity"})
 
     def add_new(self) -> int:
         """Returns how many files of messages the store does not have."""
-        missing = sum(not self._add(key) for key in dump.files_of_messages(self._db))
-        for key in dump.files_to_delete(self._db):
-            self._add(key)
+        missing = len(self.add(dump.files_of_messages(self._db)))
+        self.add(dump.files_to_delete(self._db))
         return missing
+
+    def add(self, keys: Iterable[str]) -> list[str]:
+        """Returns the keys of those that the store does not have."""
+        return [key for key in keys if not self._add(key)]
 
     def close(self) -> None:
         self._added.close()

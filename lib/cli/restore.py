@@ -16,19 +16,26 @@ from lib.base.downloads import OPAQUE
 from lib.base.errors import ServiceError
 from lib.base.text import Json, iso_time
 from lib.cli import archive, places, progress
-from lib.cli.file_keys import FileKeys
 from lib.clients.bucket import OWN_LINK_SECONDS, Bucket
 from lib.server import embedding, scratch, valkey_server
 from lib.server.errors import CommandError, say
 from lib.server.folder import Folder
 from lib.store.engine.database import Database
-from lib.store.upgrades import format_number
-from lib.store.upkeep import dump
+from lib.store.rooms import retention
+from lib.store.upgrades import format_number, unnoted_preset
+from lib.store.upkeep import dump, last_preset
+from lib.store.upkeep.disk_set import DiskSet
 
-LARGEST_PART = 2**28  # of those that are read into memory
+LARGEST_PART = 2**28  # This limits the parts that are read into memory.
+UNDONE = (
+    "Whatever happened after that is undone. Before you let people in, repeat any later bans, removals,"
+    " erasures, holds, new passwords and changes of admins."
+)
+SIGNED_OUT = "Everyone is signed out, and every invite has ended."
+STILL_SIGNED_IN = "Tokens and invites that were revoked after that work again. --sign-out ends them all."
 
 
-def run(file: Path, data: Path) -> None:
+def run(file: Path, data: Path, sign_out: bool = False) -> None:
     os.umask(0o077)
     outside, memory_bytes = places.outside_link(os.environ), embedding.memory_bytes(os.environ)
     with ExitStack() as opened:
@@ -41,19 +48,24 @@ def run(file: Path, data: Path) -> None:
         format_number.check(db)
         if db.load(dump.unfinished_restore()) != manifest["id"] and dump.has_chat_data(db):
             raise CommandError("the database has chat data already. Restore into an empty one.")
-        _put_keys(db, pieces, manifest)
-        wanted, put = (opened.enter_context(closing(FileKeys())) for _ in range(2))
+        _put_keys(db, (piece for piece in pieces if not (sign_out and piece.is_of_session)), manifest)
+        wanted, put = (opened.enter_context(closing(DiskSet())) for _ in range(2))
         for key in chain(dump.files_of_messages(db), dump.files_to_delete(db)):
             wanted.add(key)
-        # A file that was deleted just before the snapshot can be in the archive, and must not come back.
-        _put_files(backup, store, data, wanted if has_snapshot else None, put)
+        # A file that was deleted during the backup can be in the archive, and must not come back.
+        _put_files(backup, store, data, wanted, put)
+        if not (last_preset.of(db) or unnoted_preset.shows(db)):
+            last_preset.note(db, last_preset.NONE)
         format_number.claim(db)
+        paused_until = retention.pause(db, int(time.time() * 1000))
         dump.finish_restore(db)
         dump.note_backup(db, manifest["time"])
         _warn_of_absent_files(file, sum(key not in put for key in dump.files_of_messages(db)))
         if not outside:
             _warn_of_memory(db.memory()[0], memory_bytes)
     print(f"The chat is restored as it was at {iso_time(manifest['time'])}.")
+    print(UNDONE, SIGNED_OUT if sign_out else STILL_SIGNED_IN, sep="\n")
+    print(f"Nothing is deleted by age until {iso_time(paused_until)}, so there is time to repeat holds.")
 
 
 def _warn_of_absent_files(file: Path, count: int) -> None:
@@ -129,9 +141,11 @@ def _snapshot_pieces(backup: archive.Reader, folder: Path, opened: ExitStack) ->
 
 def _put_keys(db: Database, pieces: Iterator[dump.Piece], manifest: Json) -> None:
     evicted = dump.evicted_count(db)
+    now = int(time.time() * 1000)
     try:
         dump.begin_restore(db, manifest["id"])
-        dump.restore(db, pieces, int(time.time() * 1000) - manifest["time"])
+        dump.restore(db, pieces, now - manifest["time"])
+        dump.keep_files_of_messages(db, now)
     except ServiceError as error:
         cause = (
             "is out of memory, disk or quota" if error.over_quota else "failed, and may be short of memory"
@@ -142,15 +156,13 @@ def _put_keys(db: Database, pieces: Iterator[dump.Piece], manifest: Json) -> Non
         raise CommandError(f"the database has too little memory, and dropped keys to make room. {advice}")
 
 
-def _put_files(
-    backup: archive.Reader, store: Bucket, data: Path, only: FileKeys | None, put: FileKeys
-) -> None:
+def _put_files(backup: archive.Reader, store: Bucket, data: Path, wanted: DiskSet, put: DiskSet) -> None:
     with backup.members("Restoring files") as members, httpx.Client(timeout=60) as http:
         for name, size, content in members:
             kind, _, key = name.partition("/")
             if kind == "secrets":
                 embedding.write_secret(data / key, content.read().decode())
-            elif kind == "files" and (only is None or key in only):
+            elif kind == "files" and key in wanted:
                 if isinstance(store, Folder):
                     with store.new_part() as part:
                         shutil.copyfileobj(content, part)
@@ -161,7 +173,7 @@ def _put_files(
 
 
 def _upload(http: httpx.Client, bucket: Bucket, key: str, size: int, content: IO[bytes]) -> None:
-    headers = {"content-type": OPAQUE, "content-length": str(size)}  # each link says the type to serve it as
+    headers = {"content-type": OPAQUE, "content-length": str(size)}  # Each link names the real type.
     link = bucket.link("PUT", key, time.time(), OWN_LINK_SECONDS, headers)
     try:
         response = http.put(link, headers=headers, content=iter(lambda: content.read(2**16), b""))

@@ -24,15 +24,24 @@ from tests.support.served import Served
 
 
 def values(db):
-    """Every key of the chat, but for the versions that a restore moves on."""
+    """Every key of the chat, but for what a restore sets anew, and the indexes that build themselves."""
     readers = {
         "string": db.get,
-        "set": db.smembers,
+        "set": lambda key: sorted(db.smembers(key)),
         "hash": db.hgetall,
         "list": lambda key: db.lrange(key, 0, -1),
         "zset": lambda key: db.zrange(key, 0, -1, withscores=True),
     }
-    moved_on = ("chat:version:", "chat:restored", "chat:backedup", "chat:format")
+    moved_on = (
+        "chat:version:",
+        "chat:restored",
+        "chat:backedup",
+        "chat:format",
+        "chat:preset",
+        "chat:retention:times",
+        "chat:index:",
+        "chat:due:sweeps",
+    )
     keys = [key for key in db.keys("chat:*") if not key.startswith(moved_on)]
     return {key: (readers[db.type(key)](key), db.pttl(key) > 0) for key in keys}
 
@@ -78,7 +87,7 @@ def test_a_backup_made_under_load_moves_to_the_rest_gateway_and_back(tmp_path, s
     assert (last.data / "admin-password").read_text() == (served.data / "admin-password").read_text()
 
 
-@pytest.mark.parametrize("number", [1, 2, 3])
+@pytest.mark.parametrize("number", [1, 2, 3, 5])
 def test_each_released_format_comes_back_whole(stack, tmp_path, number):
     saved = json.loads((ROOT / f"tests/hosting/format-{number}.json").read_text("utf-8"))
     for words in saved["commands"]:

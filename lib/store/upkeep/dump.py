@@ -1,7 +1,7 @@
-"""Every key as plain commands, which any Redis takes. Upstash's DUMP is not known to match Valkey's."""
+"""Reads and writes keys with plain commands, since Upstash's DUMP is not known to match Valkey's."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,26 +17,48 @@ KEYS_AT_ONCE, FIRST_PAGE, LATER_PAGES = 20, 100, 250
 CALL_BYTES = 1_000_000
 # With one more for each millisecond since the backup, this is past any version that a client has seen.
 VERSION_JUMP = 1_000_000
-_NO_DATA = (keys.LAST_BACKUP, keys.FORMAT, keys.daily("", "")[:-1])  # with only these, it counts as empty
+# A database that has only these keys counts as empty.
+_NO_DATA = (keys.LAST_BACKUP, keys.FORMAT, keys.PRESET, keys.daily("", "")[:-1])
+_SESSIONS = (
+    keys.INVITES,
+    keys.token("", "")[:-1],
+    *(key("") for key in (keys.last_token, keys.token_lapses, keys.inherited_tokens, keys.replaced_tokens)),
+    *(key("") for key in (keys.push_devices, keys.push_owner)),
+)
 
 
 class Piece(NamedTuple):
-    """Part of a key's value. A large key has many."""
+    """Holds part of a key's value. The first piece of a key replaces it, and others add to it."""
 
     key: str
     kind: str
     is_first: bool
-    expires_at: int  # or 0
+    expires_at: int  # 0 means never.
     words: list[str]
 
+    @property
+    def is_of_session(self) -> bool:
+        return self.key.startswith(_SESSIONS)
 
-def pieces(db: Database) -> Iterator[Piece]:
+
+def scan(db: Database, pattern: str) -> Iterator[list[str]]:
+    cursor = None
+    while cursor != 0:
+        cursor, page = db.load(reply_to("SCAN", cursor or 0, "MATCH", pattern, "COUNT", BATCH))
+        yield page
+
+
+def expiry(now: int, life_ms: int) -> int:
+    return now + life_ms if life_ms >= 0 else 0
+
+
+def pieces(db: Database, is_wanted: Callable[[str], bool] = lambda _: True) -> Iterator[Piece]:
     """A key of a type that the chat never uses gives one piece, with no words."""
-    for page in _pages(db, "*"):
-        now = int(time.time() * 1000)
+    for found in scan(db, "*"):
+        page, now = [*filter(is_wanted, found)], int(time.time() * 1000)
         kinds, lives = db.load(*(together([reply_to(ask, key) for key in page]) for ask in ("TYPE", "PTTL")))
         firsts = [
-            Piece(key, kind, True, now + life if life >= 0 else 0, [])
+            Piece(key, kind, True, expiry(now, life), [])
             for key, kind, life in zip(page, kinds, lives, strict=True)
             if kind != "none" and life != -2
         ]
@@ -53,20 +75,20 @@ def pieces(db: Database) -> Iterator[Piece]:
 
 
 def files_of_messages(db: Database) -> Iterator[str]:
-    """Their keys in the bucket. One can come twice."""
-    for page in _pages(db, keys.files("*")):
+    """Yields their keys in the bucket. A key can come twice."""
+    for page in scan(db, keys.files("*")):
         for room_files in page:
             yield from _members(db, room_files)
 
 
 def files_to_delete(db: Database) -> Iterator[str]:
-    """The keys of all other objects that may be in the bucket, such as uploads and reported files."""
+    """Yields the keys of all other objects that may be in the bucket, such as uploads and reported files."""
     for queue in (keys.DUE_DELETIONS, keys.DUE_FILES):
         yield from (name.removesuffix(SENT) for name in _members(db, queue) if "/" in name)
 
 
 def last_backup() -> Read[int | None]:
-    """When the last backup that succeeded began, in milliseconds."""
+    """Reads when the last backup that succeeded began, in milliseconds."""
     return reply_to("GET", keys.LAST_BACKUP).then(lambda stored: int(stored) if stored else None)
 
 
@@ -77,16 +99,16 @@ def note_backup(db: Database, began_at: int) -> None:
 
 
 def unfinished_restore() -> Read[str | None]:
-    """The id of the backup that a restore has begun to write."""
+    """Reads the id of the backup that a restore has begun to write."""
     return reply_to("GET", keys.RESTORING)
 
 
 def has_chat_data(db: Database) -> bool:
-    return any(not key.startswith(_NO_DATA) for page in _pages(db, keys.EVERY_CHAT_KEY) for key in page)
+    return any(not key.startswith(_NO_DATA) for page in scan(db, keys.EVERY_CHAT_KEY) for key in page)
 
 
 def evicted_count(db: Database) -> int:
-    """How many keys the server has dropped to make room, or 0 if it does not say."""
+    """Returns how many keys the server has dropped to make room, or 0 if it does not say."""
     return int(db.info("stats").get("evicted_keys", 0))
 
 
@@ -113,10 +135,19 @@ def restore(db: Database, found: Iterable[Piece], age_ms: int) -> None:
             db.transact(*commands, attempts=1)
             commands, size = [], 0
     db.transact(*commands, attempts=1)
-    for page in _pages(db, keys.room("*")):  # a room that only syaOS had written to has no stamp yet
+    for page in scan(db, keys.room("*")):  # A room that only syaOS had written to has no stamp yet.
         ids = [key.removeprefix(keys.room("")) for key in page if key.count(":") == 2]
         db.transact(*(("SET", keys.stamp(room_id), f"{highest} {highest} {jump}", "NX") for room_id in ids))
     db.transact(("SET", keys.VERSION_FLOOR, highest))
+
+
+def keep_files_of_messages(db: Database, now: int) -> None:
+    """An outside database's jobs were read after its rooms, so a job may be for a deletion that is undone."""
+    for page in scan(db, keys.files("*")):
+        for room_files in page:
+            for batch in batches([*_members(db, room_files)], LATER_PAGES):
+                db.transact(("ZREM", keys.DUE_DELETIONS, *batch))
+        db.transact(*(("ZADD", keys.DUE_SWEEPS, "NX", now, key.removeprefix(keys.files(""))) for key in page))
 
 
 def finish_restore(db: Database) -> None:
@@ -131,15 +162,8 @@ def _commands(piece: Piece) -> Iterator[Command]:
         yield "PEXPIREAT", piece.key, piece.expires_at
 
 
-def _pages(db: Database, pattern: str) -> Iterator[list[str]]:
-    cursor = None
-    while cursor != 0:
-        cursor, page = db.load(reply_to("SCAN", cursor or 0, "MATCH", pattern, "COUNT", BATCH))
-        yield page
-
-
 def _members(db: Database, key: str) -> Iterator[str]:
-    """Of a sorted set. Paging by rank would skip some when others are removed meanwhile."""
+    """Yields the members of a sorted set."""
     cursor = None
     while cursor != 0:
         cursor, page = db.load(reply_to("ZSCAN", key, cursor or 0, "COUNT", LATER_PAGES))
@@ -157,23 +181,22 @@ def _rest_of(db: Database, piece: Piece, cursor: int, words: list[str]) -> Itera
 
 
 def _page(piece: Piece, cursor: int, size: int) -> Read[tuple[int, list[str]]]:
-    """The words of part of a value, and the cursor of the next part, or 0."""
+    """Reads the cursor of the next part of a value, which is 0 at its end, and the words of this part."""
 
-    def numbered(count: int, words: list[str]) -> tuple[int, list[str]]:
-        return cursor + size if count == size else 0, words
+    def numbered(found: list[str]) -> tuple[int, list[str]]:
+        return cursor + size if len(found) == size else 0, found
 
-    def scored(found: list[tuple[str, float]]) -> tuple[int, list[str]]:
-        return numbered(len(found), [word for name, score in found for word in (repr(score), name)])
+    def scored(found: tuple[int, list[tuple[str, float]]]) -> tuple[int, list[str]]:
+        return found[0], [word for name, score in found[1] for word in (repr(score), name)]
 
     def named(found: tuple[int, dict[str, str]]) -> tuple[int, list[str]]:
         return found[0], [word for pair in found[1].items() for word in pair]
 
-    span = piece.key, cursor, cursor + size - 1
     match piece.kind:
         case "list":
-            return reply_to("LRANGE", *span).then(lambda found: numbered(len(found), found))
-        case "zset":
-            return reply_to("ZRANGE", *span, "WITHSCORES").then(scored)
+            return reply_to("LRANGE", piece.key, cursor, cursor + size - 1).then(numbered)
+        case "zset":  # Paging by rank would skip some members when others are removed meanwhile.
+            return reply_to("ZSCAN", piece.key, cursor, "COUNT", size).then(scored)
         case "hash":
             return reply_to("HSCAN", piece.key, cursor, "COUNT", size).then(named)
     return reply_to("SSCAN", piece.key, cursor, "COUNT", size)

@@ -8,14 +8,26 @@ from lib.store.engine.change import Change
 from lib.store.engine.database import Database
 from lib.store.engine.read import reply_to, together
 from lib.store.engine.scripts import script
-from lib.store.messages import files, history, merged, read_marks, reminded, removal, stamps, streams, writing
+from lib.store.messages import (
+    files,
+    history,
+    merged,
+    pins,
+    read_marks,
+    reminded,
+    removal,
+    stamps,
+    streams,
+    writing,
+)
 from lib.store.people import bans
 from lib.store.rooms import erasure, former
 from lib.store.upgrades import format_3
+from lib.store.upkeep import room_copy, vitals
 
-# Enough that their places take two steps to build, with the longest commands that a script ever sends.
+# With this many, the places take two steps to build, and scripts send their longest commands.
 OLD_MESSAGES = 2100
-LIFE_SECONDS = 600  # in case the command is killed
+LIFE_SECONDS = 600  # The room then goes even if the command is killed.
 
 
 class WrongAnswer(Exception):
@@ -23,8 +35,11 @@ class WrongAnswer(Exception):
 
 
 def play(db: Database, now: int) -> None:
-    name = f"check{text.new_id()[:16]}"  # of the room, its one person, and a queue
-    queue, used = keys.files(name), [*keys.contents(name), keys.files(name), keys.own_marks(name)]
+    name = f"check{text.new_id()[:16]}"  # This names the room, its one person and a queue.
+    queue, used = (
+        keys.files(name),
+        [*keys.contents(name), keys.files(name), keys.own_marks(name), keys.failing(name)],
+    )
     try:
         _write(db, name, queue, now)
         _read(db, name, queue, now)
@@ -68,10 +83,16 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
             format_3.authors(name, "0.5").then(lambda found: found == ("", [name])),
             erasure.traces(name, name, "0.5").then(lambda traces: [*traces.written] == ["new"]),
             streams.read(name, name).then(lambda stream: stream.microseconds > 0),
+            room_copy.read_step(name).then(lambda step: step is not None and step.page[0][0] == "m1"),
+            merged.read({name: merged.Start()}, 1, 1).then(
+                lambda runs: runs[name].messages[0]["id"] == "new"
+            ),
+            pins.read(name).then(lambda found: not found),
             bans.in_room(name).then(lambda found: not found),
             script("people/search_users", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
             script("people/search_names", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
             script("rooms/visible_rooms", [keys.reminded(name)] * 5, 1, 1).then(lambda found: not found),
+            vitals.note_failure(name, name, 500, now).then(lambda _: True),
             script("people/note_token", [keys.reminded(name)] * 4, name, 0, now, 1, 1).then(lambda _: True),
         ]
     )
