@@ -22,8 +22,8 @@ from lib.base.settings import (
     WebhookSettings,
 )
 from lib.base.settings.environ import Environ, read
-from lib.cli import bucket_check, places
-from lib.clients import gemini
+from lib.cli import bucket_check, mismatches, places
+from lib.clients import gemini, push
 from lib.clients.publisher import Publisher
 from lib.clients.services import Embedded, Services
 from lib.clients.signing_keys import SigningKeys
@@ -32,11 +32,12 @@ from lib.rules.callers.call import Call
 from lib.rules.jobs import retention
 from lib.server import disk, embedding, relay
 from lib.store.engine.direct import Direct
+from lib.store.people import accounts
 from lib.store.upgrades import format_number
 from lib.store.upkeep import rehearsal
 
 SECONDS = 15
-# For services that `check` only has to count as being there.
+# These stand in for services that `check` only has to count as being there.
 _ANY_SOCKETS = {
     "PUSHER_URL": "http://127.0.0.1",
     "PUSHER_APP_ID": "1",
@@ -58,6 +59,7 @@ def run(environ: Environ, data: Path = Path(".data")) -> int:
         "History": _history,
         "Retention": _retention,
         "Redis": partial(_redis, data),
+        "Data": partial(_fit, data),
         "Pusher": _pusher,
         "Gemini": _gemini,
         "JWT": _jwt,
@@ -84,16 +86,15 @@ def _chat(environ: Environ) -> str:
     chat = ChatSettings.load(environ)
     embedding.public_url(environ)
     embedding.memory_bytes(environ)
-    access = (
-        "syaOS access: anyone can read private rooms" if chat.access == "syaos" else f"{chat.access} access"
-    )
-    missing = "" if chat.admin_password else "; CHAT_ADMIN_PASSWORD is not set"
+    access = "anyone can read private rooms" if chat.access == "syaos" else f"{chat.access} access"
+    is_missing = places.is_for_function(environ) and not chat.admin_password
+    missing = "; Vercel and Lambda need CHAT_ADMIN_PASSWORD" if is_missing else ""
     forbidden = f"; forbidden to users: {', '.join(chat.forbidden)}" if chat.forbidden else ""
     return f"ok      preset {chat.preset}, {access}{forbidden}{missing}"
 
 
 def _history(environ: Environ) -> str:
-    with suppress(SettingsError):  # which the line about the settings has named
+    with suppress(SettingsError):  # The line about the settings has named it.
         chat = ChatSettings.load(environ)
         usual = f"managed rooms keep all their messages, and others their newest {chat.history_limit:,}"
         return f"ok      {chat.trimming_notice or usual}"
@@ -101,7 +102,7 @@ def _history(environ: Environ) -> str:
 
 
 def _retention(environ: Environ) -> str:
-    with suppress(SettingsError):  # which the line about the settings has named
+    with suppress(SettingsError):  # The line about the settings has named it.
         if days := ChatSettings.load(environ).retention_days:
             before = text.iso_time(int(time.time() * 1000) - retention.kept_ms(days))[:16].replace("T", " ")
             return f"ok      messages from before {before} UTC will be deleted, unless a room keeps them"
@@ -127,32 +128,53 @@ def _message_check(environ: Environ) -> str:
 
 
 def _push(environ: Environ) -> str:
-    if not PushSettings.load(embedding.with_any_push_key(environ)):
+    if not (pushing := PushSettings.load(embedding.with_any_push_key(environ))):
         return "off     set CHAT_PUSH_CONTACT to reach people who have closed the tab"
+    if fault := push.contact_fault(pushing.contact):
+        raise SettingsError(fault)
     if not read(environ, "CHAT_PUSH_KEY"):
         return places.embedded_part(environ, "a key is made at the first start", "CHAT_PUSH_KEY")
     return "ok"
 
 
+def _fit(data: Path, environ: Environ) -> str:
+    """Looks for what would keep `dev` and `serve` from starting on this data."""
+
+    def look(call: Call) -> None:
+        mismatches.refuse_missing_preset(call.db, environ, data)
+        mismatches.refuse_stranger_as_admin(call, call.db.load(accounts.read(call.settings.admin)))
+
+    file = data.expanduser() / embedding.SECRETS["CHAT_ADMIN_PASSWORD"]
+    password = read(environ, "CHAT_ADMIN_PASSWORD") or (file.read_text() if file.exists() else "")
+    return _ask_the_chat(data, {**environ, "CHAT_ADMIN_PASSWORD": password}, look)
+
+
 def _status(data: Path, environ: Environ) -> str:
-    """The problems that getStatus gives."""
+    """Shows the problems that getStatus gives."""
+
+    def look(call: Call) -> None:
+        if problems := condition.condition(call)["problems"]:
+            raise SettingsError(f"\n{' ' * 18}".join(f"{each['code']}: {each['text']}" for each in problems))
+
+    return _ask_the_chat(data, environ, look)
+
+
+def _ask_the_chat(data: Path, environ: Environ, look: Callable[[Call], None]) -> str:
     try:
         services = _services(data, environ)
-    except SettingsError:  # which an earlier line has named
+    except SettingsError:  # An earlier line has named it.
         return "off     until the settings are right"
     if not services:
         return "off     there is no database to ask. Is `serve` running, and is --data its folder?"
     try:
-        problems = condition.condition(Call(Request("GET", {}), services, time.time, Log()))["problems"]
+        look(Call(Request("GET", {}), services, time.time, Log()))
     except ServiceError:
         return "off     until the database answers"
-    if problems:
-        raise SettingsError(f"\n{' ' * 18}".join(f"{each['code']}: {each['text']}" for each in problems))
     return "ok"
 
 
 def _services(data: Path, environ: Environ) -> Services | None:
-    """Those of the running chat, as far as its problems depend on them."""
+    """Returns the running chat's services, as far as its problems depend on them."""
     if not (link := places.running_link(environ, data)):
         return None
     is_served, is_embedded = not settings.names_redis(environ), not places.outside_link(environ)
@@ -184,7 +206,7 @@ def _redis(data: Path, environ: Environ) -> str:
 
 
 def _engine(about: dict[str, str]) -> str:
-    """The others also give the version of Redis that they stand in for."""
+    """Kvrocks and Valkey also give the version of Redis that they stand in for."""
     names = (name for name in ("Kvrocks", "Valkey", "Redis") if f"{name.lower()}_version" in about)
     return next((f"{name} {about[name.lower() + '_version']}" for name in names), "Redis")
 
@@ -225,7 +247,7 @@ def _jwt(environ: Environ) -> str:
 def _advice(service: str, error: ServiceError, environ: Environ) -> str:
     status = error.status
     if isinstance(error, DatabaseFull):
-        return "Raise CHAT_MEMORY_MB, or make room on the disk."
+        return "Make room on its disk, or give it more memory. CHAT_MEMORY_MB sets that of the embedded one."
     if error.over_quota:
         return "Check the plan's limits, and that the account is not disabled."
     if status and status >= 500:

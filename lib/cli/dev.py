@@ -4,11 +4,14 @@ import asyncio
 import os
 import secrets
 import socket
+from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from starlette.responses import Response
 from starlette.routing import BaseRoute, Router
+from starlette.types import ASGIApp, Receive, Scope, Send
 from uvicorn import Server
 
 from api.chat_rooms import build_app
@@ -46,10 +49,33 @@ def run(port: int, data: Path) -> None:
             bucket=folder,
             embedded=Embedded(bool(valkey), bool(pusher), disk=partial(disk.usage, data)),
         )
-        app = Router(routes, default=build_app(os.environ, services=services))
-        server = http.server(app, pusher, proxy_headers=False, timeout_graceful_shutdown=2)
+        api = _Held(build_app(os.environ, services=services))
+        server = http.server(
+            Router(routes, default=api), pusher, proxy_headers=False, timeout_graceful_shutdown=2
+        )
         stack.enter_context(running.announced(data, running.Address(url, url)))
-        asyncio.run(_serve(server, listener, services, url, kept, valkey))
+        welcome = partial(first_start.welcome, services, url, data, kept, shows_secrets=True)
+        asyncio.run(_serve(server, listener, services, partial(api.open_after, welcome), valkey))
+
+
+class _Held:
+    """Keeps requests waiting during the first start, which needs the stand-ins on the same port."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app, self._is_decided = app, asyncio.Event()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._is_decided.wait()
+        await self._app(scope, receive, send)
+
+    async def open_after(self, welcome: Callable[[], str]) -> None:
+        try:
+            print(await asyncio.to_thread(welcome), flush=True)
+        except Exception:
+            self._app = Response(status_code=503)
+            raise
+        finally:
+            self._is_decided.set()
 
 
 def _embed_redis(url: str, valkey: Valkey) -> list[BaseRoute]:
@@ -70,13 +96,12 @@ async def _serve(
     server: Server,
     listener: socket.socket,
     services: Services,
-    url: str,
-    kept: dict[str, Path],
+    start: Callable[[], Awaitable[None]],
     valkey: Valkey | None,
 ) -> None:
     serving = asyncio.create_task(server.serve([listener]))
     try:
-        print(await asyncio.to_thread(first_start.welcome, services, url, kept, True), flush=True)
+        await start()
     except Exception:
         server.should_exit = True
         await serving

@@ -35,7 +35,7 @@ def outside_link(environ: Environ) -> Link | None:
 
 
 def running_link(environ: Environ, data: Path) -> Link | None:
-    """The outside database, or else the embedded one if a server is running on this folder."""
+    """Links to the outside database, or else the embedded one if a server is running on this folder."""
     path = valkey_server.socket_in_use(data.expanduser())
     return outside_link(environ) or (embedded(path) if path else None)
 
@@ -59,10 +59,13 @@ def file_store(environ: Environ, data: Path) -> Bucket:
     return folder
 
 
+def is_for_function(environ: Environ) -> bool:
+    return settings.names_redis(environ) or settings.names_pusher(environ)
+
+
 def embedded_part(environ: Environ, what: str, needed: str) -> str:
-    """The line of `check` for a part that no setting names. Only a function cannot embed it."""
-    is_for_function = settings.names_redis(environ) or settings.names_pusher(environ)
-    return f"local   {what}" + f". Vercel and Lambda need {needed}" * is_for_function
+    """Returns the line of `check` for a part that no setting names. Only a function cannot embed it."""
+    return f"local   {what}" + f". Vercel and Lambda need {needed}" * is_for_function(environ)
 
 
 def opened(link: Link, seconds: float = A_WEEK) -> database.Database:

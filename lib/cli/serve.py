@@ -46,7 +46,7 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
         if isinstance(services.redis, Direct) and not _wait_for_database(services, services.redis, stopping):
             return
         stack.enter_context(running.announced(data, running.Address(url, running.local_url(listener))))
-        banner = first_start.welcome(services, url, kept, shows_secrets=sys.stdout.isatty())
+        banner = first_start.welcome(services, url, data, kept, shows_secrets=sys.stdout.isatty())
         with suppress(OSError):
             print(banner, flush=True)
         supervisor.run(

@@ -19,7 +19,7 @@ from lib.server.errors import CommandError
 
 # `read` returns when our end of the pipe closes, which even `kill -9` cannot prevent.
 WATCHDOG = 'exec 3<&0; { read -r _ <&3; kill $$; rm -rf "$0"; } & exec "$@"'
-LOCK_WAIT_SECONDS = 3
+LOCK, LOCK_WAIT_SECONDS = "lock", 3
 # What a rewrite of the log or a snapshot leaves behind when it is killed.
 LEFTOVERS = ("temp-rewriteaof-*.aof", "temp-[0-9]*.rdb", f"{disk.LOG_FOLDER}/temp-*")
 DURABLE = ("--appendonly", "yes")
@@ -114,7 +114,7 @@ class Valkey:
 @contextmanager
 def started(folder: Path, memory_bytes: int = 0, options: tuple[str, ...] = DURABLE) -> Iterator[Valkey]:
     folder.mkdir(parents=True, exist_ok=True)
-    with (folder / "lock").open("a") as lock:
+    with (folder / LOCK).open("a") as lock:
         _acquire(lock, folder)
         server = Valkey(folder, lock, memory_bytes, options)
         try:
@@ -133,7 +133,7 @@ def running(folder: Path) -> Iterator[str]:
 
 def socket_in_use(folder: Path) -> str | None:
     """Of the Valkey that another command is running on this folder."""
-    with suppress(FileNotFoundError), (folder / "lock").open() as lock:
+    with suppress(FileNotFoundError), (folder / LOCK).open() as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
         except BlockingIOError:

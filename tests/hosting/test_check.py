@@ -201,3 +201,9 @@ def test_it_warns_of_a_misspelt_setting_and_of_trimming(check):
     assert "Did you mean CHAT_PRESET?" in lines["chat-rooms:"]
     assert "managed rooms keep only their newest 10,000" in lines["History"]
     assert "keep all" in check(CHAT_PRESET="app")[1]["History"]
+
+
+def test_it_refuses_a_push_contact_that_apple_would(check):
+    assert check(CHAT_PUSH_CONTACT="mailto:ops@example.com")[0] == 0
+    code, lines = check(CHAT_PUSH_CONTACT="mailto:ops@office.local")
+    assert code == 1 and lines["Push"].startswith("FAILED") and "CHAT_PUSH_CONTACT" in lines["Push"]
