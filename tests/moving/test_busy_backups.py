@@ -182,7 +182,7 @@ def test_a_teams_channels_pins_admins_and_invites_come_back(team, stack, run):
     assert team.contents(plans, cat) == ["pin me"]
 
 
-@pytest.mark.parametrize("flags", [[]])
+@pytest.mark.parametrize("flags", [[], ["--sign-out"]])
 def test_a_restore_says_what_it_undoes_and_can_end_every_session(v2, stack, run, capsys, flags):
     alice = v2.user("alice")
     assert run("backup") == 0

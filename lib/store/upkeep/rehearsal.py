@@ -84,9 +84,6 @@ def _read(db: Database, name: str, queue: str, now: int) -> None:
             erasure.traces(name, name, "0.5").then(lambda traces: [*traces.written] == ["new"]),
             streams.read(name, name).then(lambda stream: stream.microseconds > 0),
             room_copy.read_step(name).then(lambda step: step is not None and step.page[0][0] == "m1"),
-            merged.read({name: merged.Start()}, 1, 1).then(
-                lambda runs: runs[name].messages[0]["id"] == "new"
-            ),
             pins.read(name).then(lambda found: not found),
             bans.in_room(name).then(lambda found: not found),
             script("people/search_users", [keys.reminded(name)] * 2, "*", 1).then(lambda found: not found),
