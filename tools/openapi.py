@@ -20,7 +20,7 @@ ABOUT = (
     " data of each Pusher event, and a property marked `x-api: 2` comes only with `api=2`. An answer to the"
     " backend also has `ignoredFields`, a list of strings, if the request had fields that it does not take."
     " An operation marked `x-repeatable` is safe to retry, except for a send without `clientId`"
-    " and `putRoom` with `ifTag`."
+    " and `putRoom` with a condition."
 )
 SCHEMES = {
     "bearer": {

@@ -43,6 +43,7 @@ def module(document: Json) -> str:
     by_action = {name: fields_of(operation) for name, _, operation in operations(document)}
     for name, (action, field) in ENTRIES.items():
         shapes.add(name, by_action[action]["properties"][field]["items"], is_given=True)
+    shapes.add("ChannelChanges", by_action["putRoom"]["properties"]["channel"], is_given=True)
     events = [
         shapes.add(f"{kind.title().replace('.', '')}Event", _with_string("id", fields_of(hook["post"])))
         for kind, hook in document["webhooks"].items()

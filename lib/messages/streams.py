@@ -1,4 +1,4 @@
-"""An answer that is shown while it grows. Nothing is stored until it is sent as an ordinary message."""
+"""Shows an answer while it grows. Nothing is stored until it is sent as an ordinary message."""
 
 from bisect import bisect_left
 from typing import TypedDict
@@ -18,6 +18,8 @@ from lib.store.messages import streams
 from lib.store.people import bans, blocks
 from lib.store.rooms import layouts
 
+LONGEST_ANSWER = 50_000
+
 
 class AtStream(InRoom):
     client_id = Needed(about="The one that the finished message will have")
@@ -28,6 +30,7 @@ class AtStream(InRoom):
 
 class SoFar(AtStream):
     content = Text(optional=True, about="All the text so far, which may be empty")
+    is_long = Flag(optional=True, about="Allows 50,000 characters, for an answer of several messages")
     withdrawn = Flag(optional=True, about="No message will follow, so clients stop showing this one")
 
 
@@ -50,13 +53,14 @@ def stream_message(call: Call, fields: SoFar) -> Reply[Streamed]:
         raise ApiError(403, access.BLOCKED)
     if stream.is_stopped and not is_withdrawn:
         return Reply({"stopped": True})
+    most = LONGEST_ANSWER if fields.is_long else 0
     whole: shapes.Streaming = {
         "roomId": room.id,
         "username": author,
         "clientId": client_id,
         "n": stream.microseconds,
         "from": 0,
-        "text": text.as_typed(posting.content(call, room, typed)),
+        "text": text.as_typed(posting.content(call, room, typed, most)),
     }
     if is_withdrawn:
         whole["withdrawn"] = True

@@ -18,11 +18,11 @@ export function verifyWebhook(
 /** A notice that arrives twice has the same `id`. */
 export type WebhookEvent = Wire.WebhookEvent & { id: string };
 
-/** Your own id for a user. */
+/** This is your own id for a user. */
 export type UserId = string | number;
 
 export interface Acting {
-  /** The user to act as. */
+  /** The call acts as this user. */
   as?: UserId;
 }
 
@@ -38,34 +38,41 @@ type WithText<T> = T extends Wire.Message
 type Fields<Name extends Action> = Wire.Actions[Name]["fields"];
 
 interface WithFiles {
-  /** Up to 10, which are uploaded first. A `File` keeps its name, which also gives a missing type. */
+  /** Up to 10 files are uploaded first. A `File` keeps its name, which also gives a missing type. */
   files?: readonly Blob[];
 }
 
 export type OldMessage = Fields<"importMessages">["messages"][number] & WithFiles;
 
-export type Tokens = AsyncIterable<string> | ReadableStream<string>;
+export type Tokens = Iterable<string> | AsyncIterable<string> | ReadableStream<string>;
 
 /** A function gets a signal that aborts when the answer is stopped. Pass it to your request to the model. */
 export type Source = Tokens | ((signal: AbortSignal) => Tokens | Promise<Tokens>);
 
 export interface StreamOptions
   extends Acting,
-    Pick<Fields<"sendMessage">, "clientId" | "replyTo" | "data" | "mentions"> {
-  /** A source that gives nothing for this long, not even an empty string, has failed. 60 by default. */
+    Pick<Fields<"sendMessage">, "clientId" | "replyTo" | "data" | "mentions" | "mentionsEveryone"> {
+  /** A source that gives nothing for this long, not even an empty string, has failed. The default is 60. */
   stallSeconds?: number;
 }
 
+/** Pass these on to `stream` or `send`. They tie the answer to its question. */
+export interface ReplyOptions {
+  as: UserId;
+  clientId: string;
+  data: { answers: string };
+}
+
 export interface Server {
-  /** A JWT that signs this user in, for an hour by default. */
+  /** Gives a JWT that signs this user in, for an hour by default. */
   token(id: UserId, options?: { seconds?: number; claims?: object }): Promise<string>;
-  /** A link that opens the console for eight hours, for a member of your staff. It makes no request. */
+  /** Gives a link that opens the console to a member of your staff for eight hours. */
   consoleLink(name: string): Promise<string>;
-  /** Up to 100. A field that is left out stays, and `""` clears `name` or `avatar`. */
+  /** Sets up to 100 profiles. A field that is left out stays, and `""` clears `name` or `avatar`. */
   putUsers(users: Fields<"putUsers">["users"]): Promise<Wire.Profile[]>;
   /** Makes or changes a managed room. What is left out stays. */
   putRoom(id: string, fields?: Omit<Fields<"putRoom">, "roomId">): Promise<Wire.Room>;
-  /** Without `as`, it is a system message. */
+  /** Sends a message, which is a system message without `as`. */
   send(
     roomId: string,
     text: string,
@@ -81,19 +88,30 @@ export interface Server {
     source: Source,
     options?: StreamOptions,
   ): Promise<{ messages: Message[]; stopped: boolean }>;
+  /**
+   * Calls `answer` for each message that this user has not read, oldest first. A message is marked read when
+   * `answer` resolves, so after a restart or an error it is offered again, unless it has a whole answer by then.
+   */
+  answerUnread(
+    roomId: string,
+    answer: (message: Message, options: ReplyOptions) => unknown,
+    acting: Required<Acting>,
+  ): Promise<void>;
   deleteRoom(id: string): Promise<void>;
-  /** Any number, oldest first. Repeating it skips the keys that the room has. */
+  /** Adds any number of old messages, oldest first. A repeat skips the keys that the room has. */
   importMessages(
     roomId: string,
     messages: Iterable<OldMessage> | AsyncIterable<OldMessage>,
   ): Promise<Wire.Imported>;
-  /** Every room, or those that have this tag, oldest first. */
+  /** Yields every room, or those that have this tag, oldest first. */
   listRooms(query?: Omit<Fields<"listRooms">, "cursor">): AsyncIterable<WithText<Wire.ListedRoom>>;
-  /** All of a room's messages, newest first. */
+  /** Yields all of a room's messages, newest first. */
   history(roomId: string): AsyncIterable<Message>;
-  /** Pages of what is this person's own. Each has their profile, and some of their rooms and messages. */
+  /** Yields this person's rooms with their unread counts, latest message first. */
+  inbox(id: UserId): AsyncIterable<WithText<Wire.InboxRoom>>;
+  /** Yields this person's data in pages. Each has their profile, and some of their rooms and messages. */
   exportUser(id: UserId): AsyncIterable<WithText<Wire.UserData>>;
-  /** Any action. One that is safe to repeat is tried up to four times. */
+  /** Calls any action. One that is safe to repeat is tried up to four times. */
   call<Name extends Action>(
     action: Name,
     fields?: Fields<Name>,

@@ -1,7 +1,8 @@
-// For an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
+// This is the client for an app's backend. It needs only fetch and WebCrypto. server-types.d.ts describes it.
 
+import { answerer } from "./backend/answering.js";
 import { withType } from "./backend/file-types.js";
-import { history, inBatches, pages } from "./backend/paging.js";
+import { history, inBatches, inbox, pages } from "./backend/paging.js";
 import { stream } from "./backend/streaming.js";
 import { ChatError, sender } from "./base/http.js";
 import { REPEATABLE } from "./base/methods.js";
@@ -35,8 +36,9 @@ export function createServer({ key, ...options }) {
     const as = acting.as === undefined ? undefined : `${acting.as}`;
     const all =
       action === "sendMessage" ? { ...fields, clientId: fields.clientId ?? crypto.randomUUID() } : fields;
-    // A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
-    const isSafe = REPEATABLE.includes(action) && !fields.ifTag;
+    // A second try would find its condition changed by the first, and report a race that it won as lost.
+    const hasCondition = fields.ifTag || fields.ifRetentionDays !== undefined;
+    const isSafe = REPEATABLE.includes(action) && !hasCondition;
     for (let failures = 0; ; failures++) {
       try {
         return withText(await request(action, all, { token, as }));
@@ -86,6 +88,7 @@ export function createServer({ key, ...options }) {
       return (await call("sendMessage", { ...fields, attachments, roomId, content }, { as })).message;
     },
     stream: (...given) => stream(call, ...given),
+    answerUnread: answerer(call),
     async importMessages(roomId, messages) {
       const totals = { imported: 0, skipped: 0 };
       for await (const batch of inBatches(messages)) {
@@ -102,6 +105,7 @@ export function createServer({ key, ...options }) {
       for await (const { rooms } of pages(call, "listRooms", query)) yield* rooms;
     },
     history: (roomId) => history(call, roomId),
+    inbox: (id) => inbox(call, id),
     exportUser: (userId) => pages(call, "exportUser", { userId }),
   };
 }

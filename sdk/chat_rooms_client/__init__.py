@@ -1,6 +1,7 @@
 """Runs a chat-rooms server from a Python backend. `wire` has the types of the API's answers."""
 
 from . import wire
+from ._answering import ReplyOptions
 from ._chat import AsyncChat, Chat
 from ._errors import ChatError
 from ._files import File
@@ -8,4 +9,14 @@ from ._importing import OldMessage
 from ._streaming import Answer
 from ._webhooks import verify_webhook
 
-__all__ = ["Answer", "AsyncChat", "Chat", "ChatError", "File", "OldMessage", "verify_webhook", "wire"]
+__all__ = [
+    "Answer",
+    "AsyncChat",
+    "Chat",
+    "ChatError",
+    "File",
+    "OldMessage",
+    "ReplyOptions",
+    "verify_webhook",
+    "wire",
+]

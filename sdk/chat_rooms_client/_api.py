@@ -2,7 +2,7 @@
 
 import random
 import uuid
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -42,22 +42,14 @@ class Api:
             headers["Content-Type"], body = "application/json", _values.to_json(fields)
         else:
             query |= {name: _values.in_query(value, name) for name, value in _given.present(**fields).items()}
-        # A second try with ifTag would find the tag gone, and report a race that was in fact won as lost.
-        tries = TRIES if action in wire.REPEATABLE and not fields.get("ifTag") else 1
+        # A second try would find its condition changed by the first, and report a race that it won as lost.
+        has_condition = fields.get("ifTag") or "ifRetentionDays" in fields
+        tries = TRIES if action in wire.REPEATABLE and not has_condition else 1
         response = await self._send(tries, method, self._url, params=query, headers=headers, content=body)
         if not (answer := _object_in(response)):
             raise ChatError(f"{self._url} did not answer as the chat does", status=response.status_code)
         _text.add_plain_text(answer)
         return answer
-
-    async def pages(self, action: str, query: Json) -> AsyncIterator[Any]:
-        cursor = None
-        while True:
-            page = await self.call(action, query | {"cursor": cursor})
-            cursor = page.get("cursor")
-            yield page
-            if not cursor:
-                return
 
     async def upload(
         self, room_id: str, files: Iterable[_files.File], as_user: wire.Id | None = None

@@ -10,7 +10,8 @@ from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, cast
 import httpx
 import jwt
 
-from . import _given, _importing, _values, wire
+from . import _given, _importing, _paging, _values, wire
+from ._answering import Answerer, Assistants
 from ._api import Api, Json
 from ._files import File
 from ._streaming import Answer, Stream
@@ -22,7 +23,6 @@ AnyChat = TypeVar("AnyChat", bound="_Backend")
 
 TIMEOUT_SECONDS = 20
 CONSOLE_SECONDS = 8 * 3600
-HISTORY_PAGE = 500
 
 
 class _Backend:
@@ -62,6 +62,7 @@ class AsyncChat(_Backend):
         super().__init__(url, key)
         self._waiting = Awaiting(timeout, transport)
         self._api = Api(self.url, self.key, self._waiting)
+        self._assistants = Assistants(self._api)
 
     async def __aenter__(self: AnyChat) -> AnyChat:
         return self
@@ -93,9 +94,12 @@ class AsyncChat(_Backend):
         data: dict[str, Any] | None = None,
         frozen: bool | None = None,
         tags: Iterable[str] | None = None,
+        channel: wire.ChannelChanges | None = None,
+        direct: bool | None = None,
         if_tag: str | None = None,
         created_at: int | datetime | None = None,
         retention_days: int | EllipsisType | None = ...,
+        if_retention_days: int | EllipsisType | None = ...,
     ) -> wire.Room:
         """Makes or changes a managed room. What is left out stays.
 
@@ -109,11 +113,13 @@ class AsyncChat(_Backend):
             data=data,
             frozen=frozen,
             tags=None if tags is None else [*_given.several(tags, "tags")],
+            channel=None if channel is None else _given.entry(channel, wire.ChannelChanges, "channel"),
+            direct=direct,
             ifTag=if_tag,
             createdAt=_given.milliseconds(created_at, "created_at"),
         )
-        if retention_days is not ...:
-            fields["retentionDays"] = retention_days
+        nullable = {"retentionDays": retention_days, "ifRetentionDays": if_retention_days}
+        fields |= {name: days for name, days in nullable.items() if days is not ...}
         answer: wire.SavedRoom = await self._api.call("putRoom", fields)
         return answer["room"]
 
@@ -129,12 +135,13 @@ class AsyncChat(_Backend):
         as_user: wire.Id | None = None,
         files: Iterable[File] | None = None,
         mentions: Iterable[wire.Id] | None = None,
+        mentions_everyone: bool | None = None,
         reply_to: str | None = None,
         data: dict[str, Any] | None = None,
         client_id: str | None = None,
     ) -> wire.Message:
         """Sends a message, which is a system message without `as_user`. `mentions` are your own ids."""
-        fields = _extras(mentions, reply_to, data) | _given.present(
+        fields = _extras(mentions, mentions_everyone, reply_to, data) | _given.present(
             roomId=room_id,
             content=text,
             clientId=client_id,
@@ -150,6 +157,7 @@ class AsyncChat(_Backend):
         *,
         as_user: wire.Id | None = None,
         mentions: Iterable[wire.Id] | None = None,
+        mentions_everyone: bool | None = None,
         reply_to: str | None = None,
         data: dict[str, Any] | None = None,
         client_id: str | None = None,
@@ -161,22 +169,29 @@ class AsyncChat(_Backend):
         `chunks` is closed. A failure is then raised. Chat cannot break into a step of `chunks`, so it returns
         only once that step has.
         """
-        stream = Stream(self._api, room_id, as_user, client_id, _extras(mentions, reply_to, data))
+        extras = _extras(mentions, mentions_everyone, reply_to, data)
+        stream = Stream(self._api, room_id, as_user, client_id, extras)
         return await stream.run(chunks, stall_seconds)
+
+    async def answer_unread(self, room_id: str, answer: Answerer, *, as_user: wire.Id) -> None:
+        """Calls `answer(message, options)` for each message that this user has not read, oldest first.
+
+        A message is marked read when `answer` returns, so after a restart or an error it is offered again,
+        unless it has a whole answer by then. Pass `**options` on to `stream` or `send`.
+        """
+        await self._assistants.answer_unread(room_id, answer, _given.user_id(as_user, "as_user"))
 
     async def import_messages(self, room_id: str, messages: _importing.OldMessages) -> wire.Imported:
         """Adds any number of old messages, oldest first. A repeat skips the keys that the room has."""
         return await _importing.import_messages(self._api, room_id, messages)
 
-    async def history(self, room_id: str) -> AsyncIterator[wire.Message]:
+    def history(self, room_id: str) -> AsyncIterator[wire.Message]:
         """Yields all of a room's messages, newest first."""
-        query = {"roomId": room_id, "limit": HISTORY_PAGE}
-        while messages := (page := await self._api.call("getMessages", query))["messages"]:
-            query["before"] = messages[-1]["id"]
-            for message in messages:
-                yield message
-            if not page.get("hasMore", True):
-                return
+        return _paging.history(self._api, room_id)
+
+    def inbox(self, user_id: wire.Id) -> AsyncIterator[wire.InboxRoom]:
+        """Yields this person's rooms with their unread counts, latest message first."""
+        return _paging.inbox(self._api, _given.user_id(user_id, "user_id"))
 
     async def list_rooms(
         self,
@@ -186,18 +201,23 @@ class AsyncChat(_Backend):
         order: Literal["oldest", "newest"] | None = None,
     ) -> AsyncIterator[wire.ListedRoom]:
         """Yields every room, or those with this tag or with `q` in their name or id, oldest first."""
-        async for page in self._api.pages("listRooms", {"tag": tag, "q": q, "order": order}):
+        async for page in _paging.pages(self._api, "listRooms", {"tag": tag, "q": q, "order": order}):
             for room in page["rooms"]:
                 yield room
 
     def export_user(self, user_id: wire.Id) -> AsyncIterator[wire.UserData]:
         """Yields this person's data in pages. Each has their profile, and some rooms and messages."""
-        return self._api.pages("exportUser", {"userId": _given.user_id(user_id, "user_id")})
+        return _paging.pages(self._api, "exportUser", {"userId": _given.user_id(user_id, "user_id")})
 
 
-def _extras(mentions: Iterable[wire.Id] | None, reply_to: str | None, data: Json | None) -> Json:
+def _extras(
+    mentions: Iterable[wire.Id] | None, everyone: bool | None, reply_to: str | None, data: Json | None
+) -> Json:
     return _given.present(
-        mentionIds=_given.user_ids(mentions or (), "mentions") or None, replyTo=reply_to, data=data
+        mentionIds=_given.user_ids(mentions or (), "mentions") or None,
+        mentionsEveryone=everyone,
+        replyTo=reply_to,
+        data=data,
     )
 
 
@@ -245,6 +265,7 @@ class Chat(_Backend):
         super().__init__(url, key)
         self._waiting = Blocking(timeout, transport)
         self._api = Api(self.url, self.key, self._waiting)
+        self._assistants = Assistants(self._api)
 
     def __enter__(self: AnyChat) -> AnyChat:
         return self
@@ -261,7 +282,9 @@ class Chat(_Backend):
     delete_room = _blocking(AsyncChat.delete_room)
     send = _blocking(AsyncChat.send)
     stream = _blocking(AsyncChat.stream)
+    answer_unread = _blocking(AsyncChat.answer_unread)
     import_messages = _blocking(AsyncChat.import_messages)
     history = _iterating(AsyncChat.history)
+    inbox = _iterating(AsyncChat.inbox)
     list_rooms = _iterating(AsyncChat.list_rooms)
     export_user = _iterating(AsyncChat.export_user)

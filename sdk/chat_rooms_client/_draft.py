@@ -1,4 +1,4 @@
-"""The text that has come from an answer's source and has not been sent yet."""
+"""Holds the text that has come from an answer's source and has not been sent yet."""
 
 import asyncio
 import threading
@@ -10,6 +10,8 @@ from . import _text, _values
 from ._splitting import split
 
 POLL_SECONDS = 0.02
+# The chat shows this many characters of an answer. The source is read no further ahead than that.
+MOST_HELD = 50_000
 
 
 class Draft:
@@ -17,18 +19,17 @@ class Draft:
 
     def __init__(self) -> None:
         self.text = ""
-        self.most = 0  # characters in a message. The source is read no further ahead than that
         self.is_over = False
-        self.is_whole = False  # the source came to its own end
-        self.is_abandoned = False  # the caller was cancelled or interrupted, and must not be kept waiting
+        self.is_whole = False  # The source came to its own end.
+        self.is_abandoned = False  # The caller was cancelled or interrupted, and must not be kept waiting.
         self.failure: Exception | None = None
         self.on_cut_short: Callable[[], object] = lambda: None
         self._heard_at = time.monotonic()
         self._lock = threading.Lock()
 
     @property
-    def is_too_long(self) -> bool:
-        return _text.length(self.text.rstrip()) > self.most
+    def is_full(self) -> bool:
+        return self._is_longer_than(MOST_HELD)
 
     @property
     def silent_seconds(self) -> float:
@@ -43,7 +44,7 @@ class Draft:
                 if self.is_over:
                     break
             self._end(is_whole=True)
-        with suppress(Exception):  # not every source can be closed
+        with suppress(Exception):  # Not every source can be closed.
             chunks.close()  # type: ignore[attr-defined]
 
     async def read_async(self, chunks: AsyncIterable[str]) -> None:
@@ -51,7 +52,7 @@ class Draft:
             with self._noting_failure():
                 async for chunk in chunks:
                     self._add(chunk)
-                    await asyncio.sleep(0)  # a source that never waits would hold up the event loop
+                    await asyncio.sleep(0)  # A source that never waits would hold up the event loop.
                     while self._must_wait():
                         await asyncio.sleep(POLL_SECONDS)
                     if self.is_over:
@@ -62,10 +63,14 @@ class Draft:
             with suppress(Exception):
                 await (getattr(chunks, "aclose", None) or chunks.close)()  # type: ignore[attr-defined]
 
-    def take_part(self) -> str:
+    def take_full_parts(self, most: int) -> list[str]:
+        """Leaves only what fits into one message of `most` characters."""
+        parts = []
         with self._lock:
-            part, self.text = split(self.text, self.most)
-        return part
+            while self._is_longer_than(most):
+                part, self.text = split(self.text, most)
+                parts.append(part)
+        return [part for part in parts if part.strip()]
 
     def cut_short(self, failure: Exception | None = None) -> None:
         if self._end(failure=failure):
@@ -74,6 +79,9 @@ class Draft:
     def abandon(self) -> None:
         self.is_abandoned = True
         self.cut_short()
+
+    def _is_longer_than(self, most: int) -> bool:
+        return len(self.text) > most // 2 and _text.length(self.text.rstrip()) > most
 
     def _add(self, chunk: str) -> None:
         if not _values.is_text(chunk):
@@ -84,7 +92,7 @@ class Draft:
 
     def _must_wait(self) -> bool:
         self._heard_at = time.monotonic()
-        return self.is_too_long and not self.is_over
+        return self.is_full and not self.is_over
 
     def _end(self, is_whole: bool = False, failure: Exception | None = None) -> bool:
         """Only the first end counts. Returns whether this was it."""

@@ -82,6 +82,9 @@ class Blocking:
     async def run(self, slow: Callable[[], T]) -> T:
         return slow()
 
+    async def result_of(self, work: Awaitable[T]) -> T:
+        raise TypeError("Chat needs an ordinary function, not an async one")
+
     async def each(self, items: Iterable[T] | AsyncIterable[T]) -> AsyncIterator[T]:
         for item in _not_async(items):
             yield item
@@ -146,6 +149,9 @@ class Awaiting:
 
     async def run(self, slow: Callable[[], T]) -> T:
         return await asyncio.to_thread(slow)
+
+    async def result_of(self, work: Awaitable[T]) -> T:
+        return await work
 
     async def each(self, items: Iterable[T] | AsyncIterable[T]) -> AsyncIterator[T]:
         if isinstance(items, AsyncIterable):

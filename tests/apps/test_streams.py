@@ -74,6 +74,27 @@ def test_it_has_the_rules_of_a_send(start_app):
     assert stream(app, "a").status == 403
 
 
+def test_a_long_answer_may_fill_several_messages(app, room):
+    def status(length):
+        return app.streamMessage(BOT, roomId=room, clientId="a1", content="x" * length, isLong=True).status
+
+    assert (status(50_000), status(50_001)) == (200, 400)
+
+
+def test_the_backends_retry_says_whether_it_differs_whatever_was_masked(start_app):
+    app = start_app(CHAT_PROFANITY="all")
+    room = app.managed("zoe", "bot")
+    tries = [{}, {}, {"content": "oh"}, {"continues": False}]
+    usual = {"roomId": room, "clientId": "a1", "content": "oh shit <b> ", "continues": True}
+    assert [app.sendMessage(BOT, **usual | each).body.get("differs") for each in tries] == [
+        None,
+        None,
+        True,
+        True,
+    ]
+    assert "continues" not in app.sendMessage(app.own("zoe"), **usual)["message"]
+
+
 def test_a_banned_member_hears_nothing(start_app):
     app = start_app(CHAT_MANAGED="off")
     zoe, sam, bot = map(app.own, ("zoe", "sam", "bot"))

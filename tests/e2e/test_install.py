@@ -79,8 +79,8 @@ def test_an_installed_package_serves_the_api_and_the_page(project, tmp_path, sou
 APP = """
 import asyncio, importlib.util
 
-import api, lib
-from chat_rooms_client import AsyncChat, Chat, verify_webhook, wire
+import api, lib, pytest
+from chat_rooms_client import AsyncChat, Chat, ChatError, verify_webhook, wire
 
 
 def welcome(chat: Chat) -> list[str]:
@@ -108,6 +108,8 @@ def test_it(chat: Chat) -> None:
     assert api.IS_THE_APPS and lib.IS_THE_APPS and not importlib.util.find_spec("starlette")
     assert welcome(chat) == ["Old", "Hello"]
     assert asyncio.run(thank(chat.url, chat.key))["text"] == "Thanks"
+    with pytest.raises(ChatError, match="not from the chat"):
+        verify_webhook(b"{}", {}, "whsec_" + "A" * 43)  # This secret has no padding.
 """
 
 

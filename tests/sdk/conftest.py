@@ -55,7 +55,7 @@ def command_on_path():
 
 @pytest.fixture(scope="session")
 def _real(command_on_path):
-    with running_chat(CHAT_MESSAGE_LENGTH="200") as real:
+    with running_chat(CHAT_MESSAGE_LENGTH="200", CHAT_CHANNELS="on", CHAT_MANAGED="off") as real:
         yield real
 
 

@@ -123,6 +123,22 @@ def test_a_console_link_lets_an_operator_in_for_eight_hours(client):
         assert Chat(http, is_checked=False).listRooms(token)["rooms"][0]["id"] == "a"
 
 
+def test_a_team_gets_people_channels_admins_invites_and_pins(client):
+    assert client.put_users([{"id": "U1", "username": "maya"}])[0]["username"] == "maya"
+    room = client.put_room("news", members=["U1", "zoe"], channel={"topic": "Club news", "private": False})
+    assert (room["channel"]["topic"], room["channel"]["private"]) == ("Club news", False)
+    assert [each["id"] for each in client.call("listChannels", as_user=7)["channels"]] == ["news"]
+    assert client.put_room("two", members=["U1", "zoe"], direct=True)["direct"]
+    message = client.send("news", "Meet <here>", mentions_everyone=True)
+    client.call("setPin", as_user="U1", roomId="news", messageId=message["id"], on=True)
+    [pinned] = client.call("getPins", roomId="news")["messages"]
+    assert (pinned["text"], pinned["mentionsEveryone"]) == ("Meet <here>", True)
+    client.call("setAdmin", userId="U1", admin=True)
+    assert client.call("getProfiles", users="maya")["profiles"][0]["admin"]
+    invite = client.call("createInvite", user="maya")
+    assert [each["id"] for each in client.call("listInvites")["invites"]] == [invite["id"]]
+
+
 def test_no_retention_differs_from_leaving_it_out(client):
     changes = [{"retention_days": 0}, {}, {"retention_days": None}]
     assert [client.put_room("a", **each).get("retentionDays") for each in changes] == [0, 0, None]

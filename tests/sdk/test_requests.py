@@ -68,6 +68,7 @@ def test_a_send_is_tried_four_times_with_one_client_id(answering):
     ("action", "fields", "answer"),
     [
         ("putRoom", {"ifTag": "open"}, httpx.Response(503)),
+        ("putRoom", {"ifRetentionDays": None}, httpx.Response(503)),
         ("deleteRoom", {}, httpx.Response(503)),
         ("setPassword", {}, httpx.Response(503)),
         ("setSomethingNew", {}, httpx.Response(503)),
@@ -133,6 +134,7 @@ def test_the_file_store_gets_no_key_and_an_error_no_signature(answering):
         (lambda chat: chat.put_room("a", members="zoe"), "members must be a list"),
         (lambda chat: chat.put_room("a", members=[1, None]), r"members\[1\] must be a user's id"),
         (lambda chat: chat.put_room("a", members=[{"id": 1, "rol": "reader"}]), r"members\[0\] .* 'rol'"),
+        (lambda chat: chat.put_room("a", channel={"privat": True}), "channel has the unknown field 'privat'"),
         (lambda chat: chat.put_room("a", tags="open"), "tags must be a list"),
         (lambda chat: chat.put_users({"id": 1}), "users must be a list"),
         (lambda chat: chat.send("a", "hi", as_user=object()), "as_user must be"),

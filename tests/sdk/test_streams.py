@@ -110,6 +110,36 @@ def test_a_long_answer_is_split_as_the_server_counts_and_a_repeat_stores_no_part
     assert stored(real) == [("One. " * 9, False), ("😀" * 100, False), ("😀" * 30, False)]
 
 
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("Yes.", "No. " * 150),
+        ("One. " * 60, "Two. " * 150),
+        ("Same " * 60, "Same " * 150),
+        ("Same " * 40, "Same " * 150),
+        ("Same " * 150, "Same " * 40),
+        ("Yes.", "Longer than is held back. " * 3000),
+    ],
+    ids=lambda text: f"{len(text)}",
+)
+def test_a_repeat_that_differs_stores_nothing(client, real, first, second):
+    client.stream("a", [first], as_user="bot", client_id="q")
+    before = [*real.history("a")]
+    again = client.stream("a", [second], as_user="bot", client_id="q")
+    assert [*real.history("a")] == before
+    assert again["messages"][0]["id"] == before[-1]["id"]
+
+
+def test_a_long_answer_is_shown_whole_and_stored_only_at_its_end(client, real, heard):
+    def chunks():
+        yield "word " * 100
+        until(lambda: heard()["text"].split() == ["word"] * 100)
+        assert stored(real) == []
+
+    messages = client.stream("a", chunks(), as_user="bot")["messages"]
+    assert [message.get("continues") for message in messages] == [True, True, None]
+
+
 def test_chat_reads_the_source_in_the_callers_thread(real):
     rows = sqlite3.connect(":memory:").execute("select 'a' union select 'b'")
     assert real.stream("a", (text for (text,) in rows))["messages"][0]["text"] == "ab"

@@ -1,4 +1,4 @@
-"""What a growing answer needs from the database. Only a request to stop it is stored."""
+"""Reads what a growing answer needs from the database. Only a request to stop it is stored."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ STOP_SECONDS = 3600
 
 class Stream(NamedTuple):
     is_stopped: bool
-    microseconds: int  # by the database's clock, so it rises whichever server is asked
+    microseconds: int  # This is the database's clock, so it rises whichever server is asked.
 
 
 def read(room_id: str, client_id: str) -> Read[Stream]:

@@ -1,6 +1,11 @@
-// The text that has come from an answer's source and has not been sent yet.
+// Holds the text that has come from an answer's source and has not been sent yet.
+
+import { splitAt } from "./splitting.js";
 
 /** @import { Source, Tokens } from "../server-types.js" */
+
+// The chat shows this many characters of an answer. The source is read no further ahead than that.
+export const MOST_HELD = 50_000;
 
 /** @param {number} ms */
 export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -8,7 +13,7 @@ export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export class Draft {
   text = "";
   isOver = false;
-  /** Whether the source came to its own end. */
+  /** Says whether the source came to its own end. */
   isWhole = false;
   /** @type {{ error: unknown } | undefined} */
   failure;
@@ -22,16 +27,26 @@ export class Draft {
     const open = async () =>
       readerOf(await (typeof source === "function" ? source(this.#ending.signal) : source));
     this.#opening = open();
-    this.#opening.catch(() => {}); // `read` meets it
+    this.#opening.catch(() => {}); // `read` handles the failure.
   }
 
-  /** @param {number} most */
-  isLongerThan(most) {
-    return this.text.trimEnd().length > most;
+  get isFull() {
+    return this.text.trimEnd().length > MOST_HELD;
   }
 
-  /** @param {number} most characters in a message. It reads no further ahead than that @param {number} stallSeconds */
-  async read(most, stallSeconds) {
+  /** Leaves only what fits into one message of `most` characters. @param {number} most */
+  takeFullParts(most) {
+    const parts = [];
+    while (this.text.trimEnd().length > most) {
+      const [part, rest] = splitAt(this.text, most);
+      this.text = rest;
+      if (part.trim()) parts.push(part);
+    }
+    return parts;
+  }
+
+  /** @param {number} stallSeconds */
+  async read(stallSeconds) {
     const stalled = () =>
       this.#fail(new Error(`The stream's source gave nothing for ${stallSeconds} seconds`));
     try {
@@ -43,14 +58,14 @@ export class Draft {
         if (done) this.isOver = this.isWhole = true;
         else if (typeof value === "string") this.text += value;
         else throw new TypeError("The source of a stream must give strings");
-        while (this.isLongerThan(most) && !this.isOver) await wait(10);
+        while (this.isFull && !this.isOver) await wait(10);
       }
     } catch (error) {
       this.#fail(error);
     }
   }
 
-  /** It is not waited for, because a generator ends only once its current step has. */
+  /** This does not wait for the source, because a generator ends only once its current step has. */
   cancel() {
     if (this.isOver) return;
     this.isOver = true;
@@ -66,9 +81,13 @@ export class Draft {
   }
 }
 
+/** @param {Iterable<string> | AsyncIterable<string>} tokens */
+const iteratorOf = (tokens) =>
+  Symbol.asyncIterator in tokens ? tokens[Symbol.asyncIterator]() : tokens[Symbol.iterator]();
+
 /** @param {Tokens} tokens */
 function readerOf(tokens) {
-  const parts = "getReader" in tokens ? tokens.getReader() : tokens[Symbol.asyncIterator]();
+  const parts = "getReader" in tokens ? tokens.getReader() : iteratorOf(tokens);
   return {
     next: () => ("read" in parts ? parts.read() : parts.next()),
     close: async () => void (await ("read" in parts ? parts.cancel() : parts.return?.())),

@@ -17,6 +17,7 @@ const TYPES = {
   m4a: "audio/mp4",
   ogg: "audio/ogg",
   wav: "audio/wav",
+  pdf: "application/pdf",
 };
 
 /** @param {Blob} blob */

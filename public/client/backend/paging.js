@@ -1,8 +1,9 @@
-// Long lists for the backend: reading them page by page, and sending them batch by batch.
+// Reads long lists page by page, and sends them batch by batch.
 
-/** @typedef {(action: string, fields: object) => Promise<any>} Call */
+/** @import { Acting, UserId } from "../server-types.js" */
+/** @typedef {(action: string, fields: object, acting?: Acting) => Promise<any>} Call */
 
-// What one importMessages call holds, to stay within the time and the size that Vercel and Lambda allow.
+// One importMessages call holds at most this much, to stay within the time and the size that Vercel and Lambda allow.
 const MOST = { messages: 500, characters: 500_000, files: 20, people: 2000 };
 
 /** @param {Call} call @param {string} action @param {object} query */
@@ -15,13 +16,23 @@ export async function* pages(call, action, query) {
   } while (cursor);
 }
 
-/** Newest first. @param {Call} call @param {string} roomId */
-export async function* history(call, roomId) {
+/** Yields the newest first. @param {Call} call @param {string} roomId */
+export async function* history(call, roomId, limit = 500) {
   for (let before; ; ) {
-    const { messages, hasMore = true } = await call("getMessages", { roomId, limit: 500, before });
+    const { messages, hasMore = true } = await call("getMessages", { roomId, limit, before });
     yield* messages;
     if (!(hasMore && messages.length)) return;
     before = messages.at(-1).id;
+  }
+}
+
+/** @param {Call} call @param {UserId} as */
+export async function* inbox(call, as) {
+  for (let offset = 0; ; ) {
+    const { rooms, hasMore } = await call("getInbox", { offset }, { as });
+    yield* rooms;
+    if (!hasMore) return;
+    offset += rooms.length;
   }
 }
 

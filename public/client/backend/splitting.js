@@ -28,7 +28,7 @@ export function splitAt(text, most) {
   return openFence(shorter) ? [shorter + closing, opening + more] : [shorter, more];
 }
 
-/** After a paragraph where it can, and else after a line or a word. @param {string} text @param {number} most */
+/** Cuts after a paragraph where it can, and else after a line or a word. @param {string} text @param {number} most */
 function cut(text, most, least = 0) {
   const start = withWholePairs(text.slice(0, most));
   const gap = ["\n\n", "\n", " "].find((each) => start.lastIndexOf(each) > Math.max(most / 10, least)) ?? "";

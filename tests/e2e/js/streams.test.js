@@ -105,7 +105,7 @@ function backend(t, onShow = () => ({ stopped: false }), messageLength = 20) {
     if (Date.now() < chat.downUntil) throw new TypeError("refused");
     const [action, fields] = [new URL(url).searchParams.get("action"), JSON.parse(body ?? "{}")];
     if (action === "getConfig") return Response.json({ limits: { messageLength } });
-    if (action === "sendMessage") return Response.json({ message: sent[sent.push(fields) - 1] });
+    if (action === "sendMessage") return Response.json({ message: { ...fields, id: sent.push(fields) } });
     shown.push({ ...fields, at: Date.now() });
     const answer = onShow(fields);
     return Response.json(answer, { status: answer.status });
@@ -198,13 +198,21 @@ test("the last send outlasts a restart of the chat", async (t) => {
   );
 });
 
-test("a repeat gives each part the same clientId, however long the first is", async (t) => {
-  const { run, sent } = backend(t);
-  for (const clientId of ["q", "q", "q".repeat(99)])
-    await run(slowly(["word ".repeat(10)], 10), { clientId });
-  const ids = sent.map(({ clientId }) => clientId);
-  assert.deepEqual([ids.slice(0, 3), new Set(ids).size], [ids.slice(3, 6), 6]);
-  assert.ok(ids.every(({ length }) => length <= 64));
+test("a long answer is held back until it ends, or until it is longer than the chat shows", async (t) => {
+  const { run, sent, shown } = backend(t, undefined, 5000);
+  const storedMeanwhile = [];
+  await run(async function* () {
+    for (const words of [9000, 2000]) {
+      yield* slowly(["word ".repeat(words), ""], 600);
+      storedMeanwhile.push(sent.length);
+    }
+  });
+  assert.deepEqual(storedMeanwhile, [0, 10]);
+  assert.ok(shown.some(({ content }) => content.length === 45_000));
+  assert.deepEqual(
+    sent.map(({ continues }) => continues),
+    [...Array(10).fill(true), undefined],
+  );
 });
 
 test("wherever an answer is split, code stays code and a table stays a table", async (t) => {
