@@ -201,7 +201,7 @@ export interface Actions {
   getBulkMessages: { fields: { roomIds: string | ReadonlyArray<string> }; answer: Bulk };
   syncRoom: { fields: { roomId: string; since?: number }; answer: Sync };
   sendMessage: { fields: { roomId: string; content: string; clientId?: string; username?: string; replyTo?: string; data?: Record<string, any>; mentions?: Array<string>; mentionsEveryone?: boolean; mentionIds?: Array<string | number>; attachments?: Array<string>; seenSeq?: number; interrupted?: boolean; continues?: boolean }; answer: Sent };
-  streamMessage: { fields: { roomId: string; clientId: string; content?: string; withdrawn?: boolean }; answer: Streamed };
+  streamMessage: { fields: { roomId: string; clientId: string; content?: string; isLong?: boolean; withdrawn?: boolean }; answer: Streamed };
   stopStream: { fields: { roomId: string; clientId: string }; answer: Success };
   editMessage: { fields: { roomId: string; messageId: string; content: string; mentions?: Array<string> }; answer: OneMessage };
   setReaction: { fields: { roomId: string; messageId: string; emoji: string; on: boolean }; answer: OneMessage };

@@ -897,6 +897,14 @@ class ImportEntry(TypedDict):
     attachments: NotRequired[Sequence[str] | None]
 
 
+class ChannelChanges(TypedDict):
+    """Makes it a channel. A room that exists becomes a private one, unless `private` is false"""
+    topic: NotRequired[str | None]
+    private: NotRequired[bool | None]
+    default: NotRequired[bool | None]
+    announcements: NotRequired[bool | None]
+
+
 class MessageSentEvent(TypedDict):
     type: Literal["message.sent"]
     timestamp: str

@@ -1,17 +1,17 @@
 """Runs the code of the help desk guide against `serve`."""
 
 import json
-import re
-import subprocess
 from types import SimpleNamespace
 
 import pytest
+from dotenv import dotenv_values
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, click, run, say, settles, shown, shows
+from tests.e2e.browsing import PHONE, click, draft, run, say, settles, shown, shows
 from tests.e2e.gemini import BLOCKED_ANSWER, BLOCKED_PROMPT, PAUSE, Gemini, error, words
-from tests.e2e.guides import GuideApp, with_ports
+from tests.e2e.guides import GuideApp, printed, with_ports
 from tests.e2e.scene import png
+from tests.support.processes import until
 from tests.support.served import Served
 from tests.support.stack import serving
 
@@ -38,7 +38,13 @@ def desk(tmp_path_factory, node_project):
             )
 
         with served, app:
-            yield SimpleNamespace(app=app, served=served, gemini=gemini, call=call)
+            yield SimpleNamespace(
+                app=app,
+                served=served,
+                gemini=gemini,
+                call=call,
+                key=dotenv_values(folder / ".env")["CHAT_SERVER_KEY"],
+            )
 
 
 @pytest.fixture
@@ -54,6 +60,10 @@ def room_of(page):
     return page.locator("chat-room").get_attribute("room-id")
 
 
+def queue(desk):
+    return [room["id"] for room in desk.served.chat.listRooms(desk.key, tag="open")["rooms"]]
+
+
 def ask_slowly(desk, visitor):
     desk.gemini.answers(*SLOW_ANSWER)
     say(visitor, "When?")
@@ -62,17 +72,21 @@ def ask_slowly(desk, visitor):
 
 def test_a_conversation_from_the_first_question_to_its_erasure(desk, visitor, new_page, console):
     assert visitor.evaluate("innerWidth") == PHONE["viewport"]["width"]
+    console.allow("status of 422")
+    say(visitor, "I paid with 4111 1111 1111 1111")
+    expect(visitor.get_by_text("Please leave out the card number.")).to_be_visible()
+    expect(draft(visitor)).to_have_value("I paid with 4111 1111 1111 1111")
     desk.gemini.answers(*SLOW_ANSWER)
-    say(visitor, "Cost per person? I paid with 4111  1111 1111 1111")
-    said = ["Cost per person? I paid with [card]"]
+    say(visitor, "I don't want to talk to a human")
+    said = ["I don't want to talk to a human"]
     shows(visitor, *said, "[streaming] It ships")
     assert desk.gemini.asked == [[("user", said[0])]]
-    say(visitor, "I want a human")
-    said += ["I want a human", SHORTLY]
+    visitor.get_by_role("button", name="Ask for a person").dblclick()
+    said += [SHORTLY]
     shows(visitor, *said, "[streaming] It ships")
 
     room, agent = room_of(visitor), new_page()
-    assert room in desk.call("desk.queue()")
+    assert room in queue(desk)
     race = desk.call(f"Promise.allSettled(['kenji', 'kenji'].map((agent) => desk.take('{room}', agent)))")
     assert sorted(each["status"] for each in race) == ["fulfilled", "rejected"]
     desk.gemini.may_go_on.set()
@@ -85,14 +99,14 @@ def test_a_conversation_from_the_first_question_to_its_erasure(desk, visitor, ne
     say(agent, "Hello")
     said += ["Hello"]
     shows(agent, *said)
+    expect(agent.get_by_role("button", name="Ask for a person")).to_be_hidden()
     visitor.goto(f"{desk.app.url}/?signUp=zoe@example.com&name=Zoë")
     expect(agent.locator(".head .author")).to_have_text(["Zoë", "Assistant"])
     say(visitor, "Thanks")
-    said += ["Thanks"]
-    for page in (visitor, agent, returning := new_page()):
-        if page is returning:
-            page.goto(f"{desk.app.url}/?signUp=zoe@example.com")
-        shows(page, *said)
+    shows(agent, *said, "Thanks")
+    say(agent, "Goodbye")
+    said += ["Thanks", "Goodbye"]
+    shows(visitor, *said)
     assert len(desk.gemini.asked) == 1
 
     console.allow("status of 404")
@@ -100,19 +114,36 @@ def test_a_conversation_from_the_first_question_to_its_erasure(desk, visitor, ne
     expect(agent.get_by_text("you are not in it")).to_be_visible()
     desk.gemini.answers(words("Yes.", "STOP"))
     say(visitor, "Still there?")
-    shows(
-        visitor,
-        *said,
-        "This conversation is closed. Write again whenever you need us.",
-        "Still there?",
-        "Yes.",
-    )
-    assert [role for role, _ in desk.gemini.asked[0]] == ["user", "user", "model", "user", "user"]
-    assert len(desk.call(f"desk.transcript('{room}')")) == len(said) + 3
-    exported = json.dumps(desk.call("desk.exportCustomer('zoe@example.com')"))
-    assert ("I want a human" in exported, "Refund" in exported) == (True, False)
+    said += ["This conversation is closed.", "Still there?", "Yes."]
+    shows(visitor, *said)
+    assert [[role for role, _ in turns] for turns in desk.gemini.asked] == [["user", "model", "user", "user"]]
+
+    (returning := new_page()).goto(desk.app.url)
+    say(returning, "Before signing in")
+    shows(returning, "Before signing in", "Yes.")
+    rooms = [room, f"{room}-notes", room_of(returning)]
+    returning.goto(f"{desk.app.url}/?signUp=zoe@example.com")
+    shows(returning, *said)
+    pages = desk.call("desk.exportCustomer('zoe@example.com')")
+    exported = {message["text"] for page in pages for message in page["messages"]}
+    assert exported == {said[0], "Thanks", "Still there?", "Before signing in"}
     console.allow("status of 401")
     desk.call("desk.erase('zoe@example.com')")
+    shows(visitor)
+    assert desk.served.chat.listRooms(desk.key, roomIds=",".join(rooms))["rooms"] == []
+    names = ",".join(page["profile"]["username"] for page in pages)
+    assert desk.served.chat.getProfiles(desk.key, users=names)["profiles"] == []
+
+
+def test_the_admins_steps_run_as_printed(desk, visitor, console):
+    console.allow("status of 40[14]")
+    visitor.goto(f"{desk.app.url}/?signUp=zoe&name=Zoë")
+    expect(visitor.get_by_text("No messages yet")).to_be_visible()
+    click(visitor, "Ask for a person")
+    shows(visitor, SHORTLY)
+    steps = printed(with_ports("help-desk.md", 0, 0), "js")[-1]
+    said = run(desk.app.folder, *desk.app.node, "--input-type=module", "--eval", steps, env=desk.app.environ)
+    assert f"room={room_of(visitor)}," in said
     shows(visitor)
 
 
@@ -134,7 +165,7 @@ def test_when_the_model_fails_the_visitor_is_told_and_queued(desk, visitor, scri
     desk.gemini.answers(*script)
     say(visitor, "Refund?")
     shows(visitor, "Refund?", *kept, SORRY)
-    assert room_of(visitor) in desk.call("desk.queue()")
+    assert room_of(visitor) in queue(desk)
 
 
 def test_stop_ends_the_request_to_the_model(desk, visitor):
@@ -150,17 +181,24 @@ def test_stop_ends_the_request_to_the_model(desk, visitor):
     settles(visitor, lambda: desk.gemini.open_requests, 0)
 
 
-def test_an_answer_outlasts_a_restart_of_the_app(desk, visitor, console):
+def test_a_long_answer_and_a_second_question_outlast_a_restart_of_the_app(desk, visitor, console):
     console.allow_outage()
-    ask_slowly(desk, visitor)
+    first, second = ("One " * 1500).strip(), ("Two " * 1500).strip()
+    desk.gemini.answers(words(first), PAUSE)
+    say(visitor, "When?")
+    shows(visitor, "When?", f"[streaming] {first}")
+    say(visitor, "And where?")
+    shows(visitor, "When?", "And where?", f"[streaming] {first}")
     desk.app.kill()
-    desk.gemini.may_go_on.set()
+    desk.gemini.answers(words(second, "STOP"))
     desk.app.start()
-    shows(visitor, "When?", "It ships today.")
+    settles(visitor, lambda: " ".join(shown(visitor)), f"When? And where? {second} {second}")
+    assert [turns[-1][1] for turns in desk.gemini.asked] == ["When?", "And where?"]
 
 
 def test_an_answer_outlasts_a_restart_of_the_chat(desk, visitor, console):
     console.allow_outage()
+    console.allow("WebSocket is already in CLOSING")
     ask_slowly(desk, visitor)
     desk.served.stop()
     desk.gemini.may_go_on.set()
@@ -172,38 +210,50 @@ def test_an_answer_outlasts_a_restart_of_the_chat(desk, visitor, console):
     assert len(desk.gemini.asked) == 1
 
 
-def test_a_long_email_with_a_picture_is_answered_as_the_customers_own(desk, visitor):
-    visitor.goto(f"{desk.app.url}/?signUp=sam")
+def test_a_long_email_with_a_picture_is_answered_once_however_often_it_comes(desk, new_page):
+    (visitor := new_page()).goto(f"{desk.app.url}/?signUp=sam&name=Sam")
     expect(visitor.get_by_text("No messages yet")).to_be_visible()
-    (desk.app.folder / "lamp.PNG").write_bytes(png(90, 60))
     desk.gemini.answers(words("Sorry about the lamp.", "STOP"))
-    desk.call("desk.replyByEmail('sam', 'broken '.repeat(900), 'lamp.PNG')")
-    settles(visitor, lambda: " ".join(shown(visitor)), "broken " * 900 + "Sorry about the lamp.")
+    files = f"[new File([new Uint8Array({[*png(90, 60)]})], 'lamp.PNG')]"
+    email = f"{{ messageId: 'm'.repeat(80), text: 'broken '.repeat(900), files: {files} }}"
+    for _ in range(2):
+        desk.call(f"assistant.receiveEmail('sam', {email})", "assistant")
+        until(lambda: ": Sorry about the lamp." in desk.app.printed.read_text())
+        desk.call(f"assistant.answer('{room_of(visitor)}')", "assistant")
+    settles(visitor, lambda: " ".join(shown(visitor)).strip(), "broken " * 900 + "Sorry about the lamp.")
+    visitor.locator(".picture img").scroll_into_view_if_needed()
     expect(visitor.locator(".picture img")).to_have_js_property("naturalWidth", 90)
     assert [{role for role, _ in turns} for turns in desk.gemini.asked] == [{"user"}]
-    settles(visitor, lambda: ": Sorry about the lamp." in desk.app.printed.read_text())
+    assert desk.app.printed.read_text().count(": Sorry about the lamp.") == 1
+    with_card = "assistant.receiveEmail('sam', { messageId: 'n', text: '5555555555554444' })"
+    assert desk.call(with_card, "assistant") == {"reject": "Please leave out the card number."}
 
 
-def test_cards_are_masked_however_they_are_spaced_and_other_numbers_stay(desk):
+def test_cards_are_rejected_however_they_are_written_and_other_numbers_pass(desk):
     visa = ["4111", "1111", "1111", "1111"]
     cards = [gap.join(visa) for gap in ("", " ", "  ", "\xa0", "\u202f", "-", " - ", "\u2013", ".", "\n")]
-    cards += ["3782 822463 10005", "5555555555554444", "3056 9309 0259 04"]
+    cards += ["3782 822463 10005", "5555555555554444", "3056 9309 0259 04", "6205 5000 0000 0000 004"]
+    cards += ["\u3000".join(visa).translate({ord(digit): 0xFF10 + int(digit) for digit in "14"})]
     others = [
         "9400 1000 0000 0000 0000 00",
         "1Z999AA10123456784",
         "+49 151 2345 678901",
         "0049 1512 3456 7890",
     ]
-    others += ["4111 1111 1111 1112", "order 114-3941689-8772232"]
-    texts = [f"In 2024 {card} 12/29" for card in cards] + others
-    masked = desk.call(f"{json.dumps(texts)}.map(cards.maskCards)", "cards")
-    assert masked == ["In 2024 [card] 12/29"] * len(cards) + others
-
-
-def test_which_phrases_ask_for_a_person():
-    pattern = re.search("WANTS_A_PERSON = /(.*)/i;", with_ports("help-desk.md", 0, 0))[1]
-    asking = ["I want a human", "Can I talk to someone?", "Agent!", "let me speak with a real person"]
-    others = ["Cost per person?", "I don't want a human, just tell me", "I need someone to fit it"]
-    test = "console.log(JSON.stringify(texts.filter((text) => new RegExp(pattern, 'i').test(text))))"
-    script = f"const [pattern, texts] = {json.dumps([pattern, asking + others])}; {test}"
-    assert json.loads(subprocess.check_output(["node", "--eval", script])) == asking
+    others += [
+        "4111 1111 1111 1112",
+        "order 114-3941689-8772232",
+        "IMEI 490154203237518",
+        "35-209900-176148-1",
+    ]
+    for day in range(10, 30):
+        others += [
+            f"2024-01-{day} - 2024-02-20",
+            f"{day}.12.2024 - 31.12.2024",
+            f"30.11.2024 - {day}.12.2024",
+        ]
+    texts = [f"In 2024 {card} 12/29" for card in cards]
+    assert (
+        desk.call(f"{json.dumps(texts + others)}.filter((text) => cards.check(text).reject)", "cards")
+        == texts
+    )

@@ -1,17 +1,20 @@
 """Runs the Django guide as it is printed, but for its ports and its `pip install`."""
 
+import json
 import os
 import re
 import sys
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import httpx
 import pytest
 from dotenv import dotenv_values
 from playwright.sync_api import expect
+from standardwebhooks import Webhook
 
-from tests.e2e.browsing import PHONE, enter, run, say, shows
+from tests.e2e.browsing import PHONE, click, enter, run, say, shows
 from tests.e2e.guides import printed, saved_files, with_ports
 from tests.support.processes import clean_environ, free_port, is_listening, running, until
 from tests.support.served import Served
@@ -28,21 +31,37 @@ def current_user(name: str = Cookie(None)):
         raise HTTPException(401)
     return SimpleNamespace(id=name)
 
-async def send_email(user_id, text):
-    print(f"To {{user_id}}: {{text}}")
+async def queue_email(event_id, data):
+    print(f"To {{data['user']['id']}}: {{data['messages'][-1]['text']}}")
 
 {routes}
 
 @app.get("/")
 async def lesson():
     await chat.put_room("lesson-12", members=["zoe", "kenji"])
-    return HTMLResponse('{tag}<chat-room room-id="lesson-12"></chat-room>')
+    return HTMLResponse('''{tag}<chat-room room-id="lesson-12"></chat-room>''')
+"""
+
+# The first e-mail fails, and each later one takes longer than the chat waits.
+SLOW_MAIL = """
+import time
+from django.core.mail.backends import console
+
+class Backend(console.EmailBackend):
+    tries = 0
+
+    def send_messages(self, messages):
+        Backend.tries += 1
+        if Backend.tries == 1:
+            raise ConnectionError
+        time.sleep(6)
+        return super().send_messages(messages)
 """
 
 
 @pytest.fixture
 def guide(tmp_path, console):
-    """The first step: the chat is running, and there is an empty folder beside it."""
+    """Follows the first step: the chat is running, and there is an empty folder beside it."""
     console.allow("favicon")
     chat, port, folder = Served(tmp_path / "chat-rooms", "--workers=1"), free_port(), tmp_path / "app"
     text = with_ports("django.md", chat.port, port)
@@ -74,7 +93,7 @@ def guide(tmp_path, console):
 
 @pytest.fixture
 def school(guide):
-    """The second step."""
+    """Follows the second step."""
     guide.shell(re.sub("pip install.*", "", printed(guide.text, "sh")[1]))
     with (guide.folder / "school/settings.py").open("a") as settings:
         settings.write(printed(guide.text, "python")[0])
@@ -93,10 +112,15 @@ def signed_in(page, url, name):
     return page
 
 
-def test_the_django_app_works_on_a_phone_and_through_a_restart(school, new_page, console):
+def started(school):
+    """Follows the third step."""
     *steps, serve = printed(school.text, "sh")[2].splitlines()
     school.shell("\n".join(steps))
-    with school.app(f"{serve} --noreload") as url:
+    return school.app(f"{serve} --noreload")
+
+
+def test_the_django_app_works_on_a_phone_and_through_a_restart(school, new_page, console):
+    with started(school) as url:
         zoe = signed_in(new_page(**PHONE), f"{url}/lessons/12", "zoe")
         say(zoe, "What is x?")
         shows(zoe, "What is x?")
@@ -124,19 +148,66 @@ def test_the_django_app_works_on_a_phone_and_through_a_restart(school, new_page,
         shows(zoe, "What is x?", "[pending] Is it 4?")
         zoe.reload()
         expect(zoe.get_by_role("status")).to_have_text("Connecting…")
+        first_visit = signed_in(new_page(), f"{url}/lessons/12", "kenji")
+        behind_a_proxy = new_page()
+        behind_a_proxy.route("**/embed.js", lambda route: route.fulfill(status=502), times=2)
+        signed_in(behind_a_proxy, f"{url}/lessons/12", "kenji")
         school.chat.start()
-        for page in (zoe, kenji):
+        for page in (zoe, kenji, first_visit, behind_a_proxy):
             shows(page, "What is x?", "Is it 4?")
 
 
-def test_the_django_apps_own_test_passes_and_it_is_all_under_60_lines(school):
+def test_a_logout_reaches_the_other_tab_and_a_student_who_is_left_out_leaves(school, new_page, console):
+    console.allow("status of 40[14]")
+    with started(school) as url:
+        tab = signed_in(new_page(), f"{url}/lessons/12", "zoe")
+        say(tab, "My grades")
+        shows(tab, "My grades")
+        (other := tab.context.new_page()).goto(url)
+        click(other, "Log out")
+        expect(other.locator("[name=username]")).to_be_visible()
+        signed_in(other, f"{url}/", "office")
+        expect(tab.locator("chat-room")).not_to_contain_text("My grades")
+
+        kenji = signed_in(new_page(), f"{url}/lessons/12", "kenji")
+        shows(kenji, "My grades")
+        change = "from school.urls import *; open_lesson(12, 'Algebra', User.objects.filter(username='zoe'))"
+        school.shell(f'python manage.py shell -c "{change}"')
+        expect(kenji.get_by_text("you are not in it")).to_be_visible()
+        shows(signed_in(new_page(), f"{url}/lessons/12", "zoe"), "My grades")
+
+
+def test_an_email_goes_out_once_when_mail_fails_and_is_slow(school):
+    (school.folder / "school/slow.py").write_text(SLOW_MAIL)
+    with (school.folder / "school/settings.py").open("a") as settings:
+        settings.write('EMAIL_BACKEND = "school.slow.Backend"')
+    secret, now = dotenv_values(school.chat.folder / ".env")["CHAT_WEBHOOK_SECRET"], datetime.now(UTC)
+    body = json.dumps({"type": "message.unread", "data": {"user": {"id": "1"}, "messages": [{"text": "x?"}]}})
+    headers = {"webhook-id": "msg_1", "webhook-timestamp": f"{int(now.timestamp())}"}
+    headers["webhook-signature"] = Webhook(secret).sign("msg_1", now, body)
+    with started(school) as url:
+
+        def status(timeout=20):
+            return httpx.post(
+                f"{url}/chat-webhook", content=body, headers=headers, timeout=timeout
+            ).status_code
+
+        assert status() == 500
+        with pytest.raises(httpx.ReadTimeout):
+            status(timeout=2)
+        assert status() == 409
+        until(lambda: status() == 200)
+    assert school.output.read_text().count("To: kenji@example.com") == 1
+
+
+def test_the_django_apps_own_test_passes_and_it_is_all_under_80_lines(school):
     assert "Found 1 test" in school.shell(printed(school.text, "sh")[3])
     django = school.text.partition("## With FastAPI")[0]
-    assert len(re.findall(r"\S.*", "".join(printed(django, "python") + printed(django, "html")))) < 60
+    assert len(re.findall(r"\S.*", "".join(printed(django, "python") + printed(django, "html")))) < 80
 
 
 def test_fastapi_signs_in_and_gets_the_webhook(guide, new_page):
-    tag = re.search("<script.*", guide.text)[0]
+    tag = re.search("<script.*?</script>", guide.text, re.DOTALL)[0]
     (guide.folder / "main.py").write_text(
         AROUND_FASTAPI.format(routes=printed(guide.text, "python")[-1], tag=tag)
     )
