@@ -69,7 +69,7 @@ def on_a_fast_clock(stack, environ):
         yield chat
 
 
-def measure(chat, bare, call, runs):
+def measure(chat, bare, call, runs, undo=None):
     """Ours and the baseline take turns, so that both meet the same noise. The first turn warms them up."""
     turns, counters = [], []
     for n in range(runs + 1):
@@ -82,4 +82,6 @@ def measure(chat, bare, call, runs):
         counters = counters if n else [key for key in chat.db.keys("rl:*") if not key.startswith("rl:once:")]
         calls = {"redis": answer.calls["redis"], "pusher": answer.calls["pusher"]}
         turns.append((*calls.values(), billed, ms, timed(bare.request, "GET", calls)[0]))
+        if undo:
+            undo(n)
     return Result(*(median(column) for column in zip(*turns[1:], strict=True)))

@@ -25,6 +25,7 @@ from tests.bench import (
     scale,
     searching,
     serving,
+    teams,
 )
 from tests.bench.actions import SENTENCE
 from tests.bench.measuring import BARE, OURS, checkout, timed
@@ -85,6 +86,7 @@ PARTS = {
     "day": day.run,
     "apps": apps.run,
     "webhooks": apps.webhooks,
+    "teams": teams.run,
     "assistants": assistants.run,
     "drawing": drawing.run,
     "loading": loading.run,

@@ -11,7 +11,8 @@ from tests.support import syaos
 from tests.support.follower import CHANGES, Follower
 from tests.support.invariants import check_database
 
-NAMES, KINDS, HISTORY, GROUP_SECONDS = ["ryo", "alice", "bob"], ["public", "private", "group"], 4, 100_000
+NAMES, KINDS = ["ryo", "alice", "bob"], ["public", "private", "group", "channel"]
+HISTORY, GROUP_SECONDS = 4, 100_000
 names, kinds, picks = st.sampled_from(NAMES), st.sampled_from(KINDS), st.integers(0, 5)
 
 
@@ -38,6 +39,7 @@ class Versions(RuleBasedStateMachine):
             "public": Room(chat.public(ryo), {}),
             "private": Room(chat.private(ryo, "alice", "bob"), dict.fromkeys(NAMES, 0)),
             "group": Room(chat.group(ryo, alice, bob), dict.fromkeys(NAMES, 0)),
+            "channel": Room(chat.channel(ryo, alice, bob), dict.fromkeys(NAMES, 0)),
         }
         syaos.fill(chat.db, self.rooms["private"].id, 3)
         self.rooms["private"].messages = [self.modelled(f"m{n}", "alice", str(n), 0) for n in (2, 1, 0)]
@@ -57,6 +59,7 @@ class Versions(RuleBasedStateMachine):
             "seq": seq,
             "time": self.chat.clock(),
             "likes": [],
+            "pinned": False,
         }
 
     def held(self, kind):
@@ -126,6 +129,14 @@ class Versions(RuleBasedStateMachine):
                 message["likes"].append(who) if on else message["likes"].remove(who)
                 self.rooms[kind].advance()
 
+    @rule(who=names, kind=st.sampled_from(["private", "channel"]), number=picks, on=st.booleans())
+    def pin(self, who, kind, number, on):
+        if message := self.pick(kind, number):
+            self.act("setPin", who, kind, messageId=message["id"], on=on)
+            if on != message["pinned"]:
+                message["pinned"] = on
+                self.rooms[kind].advance()
+
     @rule(who=names, kind=kinds, back=st.integers(-1, 3), typing=st.booleans())
     def read_and_type(self, who, kind, back, typing):
         room, seq = self.rooms[kind], max(self.rooms[kind].version - back, 0)
@@ -164,6 +175,9 @@ class Versions(RuleBasedStateMachine):
             assert [
                 (m["content"], m["seq"], m.get("reactions", {}).get("👍", [])) for m in fresh["messages"]
             ] == [(m["content"], m["seq"], m["likes"]) for m in self.held(kind)]
+            pins = self.chat.getPins(self.logins[who], roomId=room.id)["messages"]
+            assert pins == [message for message in fresh["messages"] if "pinned" in message]
+            assert [m["id"] for m in pins] == [m["id"] for m in self.held(kind) if m["pinned"]]
             mark = room.marks.get(who, room.version)
             unread = sum(message["seq"] > mark for message in self.held(kind))
             assert (inbox[room.id]["readSeq"], inbox[room.id]["unread"]) == (mark, unread)
@@ -177,7 +191,10 @@ class Versions(RuleBasedStateMachine):
 @pytest.mark.slow
 def test_what_a_client_held_and_heard_and_one_sync_equal_a_fresh_fetch(start):
     chat = start(
-        CHAT_ACCESS="strict", CHAT_HISTORY_LIMIT=str(HISTORY), CHAT_GROUP_MESSAGE_SECONDS=str(GROUP_SECONDS)
+        CHAT_ACCESS="strict",
+        CHAT_CHANNELS="on",
+        CHAT_HISTORY_LIMIT=str(HISTORY),
+        CHAT_GROUP_MESSAGE_SECONDS=str(GROUP_SECONDS),
     )
     chat.always = {"api": 2}
     run_state_machine_as_test(
