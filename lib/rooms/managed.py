@@ -35,7 +35,6 @@ from lib.store.people import accounts, bans
 from lib.store.rooms import former, layouts, managed
 from lib.store.rooms.model import RoomKind, StoredRoom
 
-MAX_MEMBERS = managed_rooms.MAX_MEMBERS
 MAX_ROOMS = 10_000
 MAX_ENTRIES = 2000
 MAX_TAGS = 10

@@ -21,11 +21,12 @@ def test_no_refusal_tells_whether_a_name_has_an_account(team, people):
         answers = [team.createUser(username=name, password="a wrong password") for _ in range(12)]
         team.calm()
         answers.append(team.authenticateWithPassword(username=name, password="a wrong password"))
+        answers.append(team.refreshToken(username=name, oldToken="none"))
         answers.append(team.verifyToken((name, "none")))
         return [answer.refusal for answer in answers]
 
     assert outcomes("alice") == outcomes("nobody") == outcomes("ryo") == outcomes("public")
-    assert [status for status, _ in outcomes("nobody")] == [401] * 10 + [429] * 2 + [401] * 2
+    assert [status for status, _ in outcomes("nobody")] == [401] * 10 + [429] * 2 + [401] * 3
 
 
 def test_create_user_makes_only_the_admin_and_still_signs_in(team):

@@ -18,9 +18,9 @@ from tests.support.push_service import PushService
 from tests.support.requests import ANY_BUCKET, usual_fields
 
 GENERATED = re.compile(
-    r"X-Amz-Date=\w+|user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|[0-9a-f]{32}|(?:00)?\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
+    r"X-Amz-Date=\w+|user-\w{12}|\$2b\$[\w$./]+|\.\.\.\w{8}|\b(?:[0-9a-f]{64}|\d{35}|[0-9a-f]{32}|(?:00)?\d{13}(?:\.0)?)\b|(?<=[\":])[A-Za-z0-9]{21}\b"
 )
-ROOM_KINDS = ("public", "private", "pair", "group", "solo")
+ROOM_KINDS = ("public", "private", "pair", "group", "solo", "channel")
 IN_A_ROOM = (
     "sendMessage",
     "generateRyoReply",
@@ -53,19 +53,23 @@ READ_ONLY |= {
     "pusherAuth",
     "tick",  # tests/apps has its faults
 }
-WRITES = [
-    (name, kind)
-    for name in ACTIONS
-    if name not in READ_ONLY
-    for kind in (ROOM_KINDS if name in IN_A_ROOM else ["group", "solo"] if name == "barMember" else [None])
-]
+# These work in steps, which a repeat finishes.
+IN_STEPS = ("cleanupPresence", "resetUserCounts", "clearAllMessages", "deleteAccount")
+KINDS_OF = dict.fromkeys(IN_A_ROOM, ROOM_KINDS) | {
+    "deleteRoom": ROOM_KINDS[:-1],
+    "barMember": ("group", "solo"),
+    "setPin": ("private", "channel"),
+    "updateChannel": ("channel",),
+}
+WRITES = [(name, kind) for name in ACTIONS if name not in READ_ONLY for kind in KINDS_OF.get(name, [None])]
 
 
 @pytest.fixture
 def world(start):
     push = PushService()
     push.url = "http://127.0.0.1:9"  # subscribing needs no server behind it
-    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **jwts.HS256, **ANY_BUCKET, **push.settings)
+    settings = jwts.HS256 | ANY_BUCKET | push.settings
+    chat = start(CHAT_ACCESS="strict", CHAT_CHANNELS="on", CHAT_SERVER_KEY=KEY, **settings)
     ryo, alice, bob = chat.users("ryo", "alice", "bob")
     chat.device(ryo)
     rooms = {
@@ -74,6 +78,17 @@ def world(start):
         "pair": chat.private(ryo, "bob"),
     }
     rooms |= {"group": chat.group(ryo, alice), "solo": chat.group(ryo, name="Solo")}
+    rooms["channel"] = chat.channel(ryo, alice)
+    chat.putRoom(
+        KEY, roomId="general", channel={"default": True}, members=[{"username": "alice"}, {"username": "bob"}]
+    )
+    invite = chat.createInvite(ryo)
+    own = {
+        "acceptInvite": {"code": invite["code"], "username": "newcomer"},
+        "revokeInvite": {"id": invite["id"]},
+        "joinChannel": {"roomId": "general"},
+        "updateChannel": {"add": ["bob"], "remove": ["alice"]},
+    }
     chat.group(bob, name="Locked", password=PASSWORD)
     messages = {kind: chat.say(ryo, room, "hello")["message"]["id"] for kind, room in rooms.items()}
     report = chat.reportMessage(bob, roomId=rooms["public"], messageId=messages["public"])["report"]["id"]
@@ -94,6 +109,7 @@ def world(start):
             "user": "alice",
             "reportId": report,
         }
+        fields |= own.get(action, {})
         if ACTIONS[action].who is Who.BACKEND:
             return chat.call(action, KEY, fields | {"username": None, "roomId": "order-9"})
         if action == "putPushSubscription":
@@ -157,7 +173,7 @@ def test_a_failed_call_leaves_nothing_half_written(world, stack, kind):
             answer = world.send(action, kind)
             assert answer.refusal == (500, ACTIONS[action].failure), (action, failing)
             stack.faults.clear()
-            if action in ("cleanupPresence", "deleteAccount"):  # they work in steps, which a repeat finishes
+            if action in IN_STEPS:
                 world.chat.getRooms()
                 assert world.send(action, kind).status == 200
             else:

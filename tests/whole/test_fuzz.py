@@ -42,10 +42,13 @@ JSON = st.recursive(
 
 @pytest.fixture
 def sender(start):
-    chat = start(CHAT_ACCESS="strict", CHAT_SERVER_KEY=KEY, **ANY_BUCKET)
+    chat = start(CHAT_ACCESS="strict", CHAT_CHANNELS="on", CHAT_SERVER_KEY=KEY, **ANY_BUCKET)
     ryo, _ = chat.users("ryo", "bob")
     room, (ephemeral, seat, _) = chat.group(ryo, password=PASSWORD), chat.ephemeral()
     message = chat.say(ryo, room, "hello")["message"]["id"]
+    channel, code = chat.channel(ryo), chat.createInvite(ryo)["code"]
+    own = dict.fromkeys(("joinChannel", "updateChannel"), {"roomId": channel})
+    own |= {"acceptInvite": {"code": code, "username": "newcomer"}, "setAdmin": {"admin": True}}
     saved = chat.snapshot()
     valid = {
         **usual_fields("", room, message),
@@ -59,7 +62,8 @@ def sender(start):
         chat.restore(saved)
         is_backends = ACTIONS[action].who in (Who.BACKEND, Who.SCHEDULER)
         fields = usual_fields(action, room, message) if is_backends or action == "createUpload" else valid
-        fields = fields | ({"roomId": ephemeral} if "Ephemeral" in action else {}) | changes
+        fields = fields | ({"roomId": ephemeral} if "Ephemeral" in action else {})
+        fields |= own.get(action, {}) | changes
         query = {"api": 2} if changes.keys() & {"data", "mentions", "attachments"} else {}
         if ACTIONS[action].method != "POST":
             fields = {
