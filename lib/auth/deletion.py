@@ -44,7 +44,7 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     for room_id in rooms.joined:
         _erase_messages(call, name, [room_id], progress.places)
         _leave(call, name, room_id)
-    _erase_in_former_rooms(call, name, rooms.joined, progress)
+    _erase_in_former_rooms(call, account, rooms.joined, progress)
     _erase_in_public_rooms(call, name, rooms.public, progress)
     _forget_blocks(call, account)
     _close(call, account)
@@ -87,13 +87,16 @@ def _note_closing(call: Call, change: Change, name: str, last_public_id: str) ->
     call.db.commit(change)
 
 
-def _erase_in_former_rooms(call: Call, name: str, just_left: list[str], progress: Progress) -> None:
+def _erase_in_former_rooms(call: Call, account: Account, just_left: list[str], progress: Progress) -> None:
     """By now these include the rooms that they have just left, which need not be read again."""
+    name = account.name
     for ids in batches(call.db.load(former.ids_of(name)), ROOMS_PER_STEP):
         _require_time(call)
         _erase_messages(call, name, sorted({*ids} - {*just_left}), progress.places)
         change = Change()
         former.forget_person(change, name, ids)
+        if not account.may_return:
+            erasure.forget_bars(change, name, ids)
         call.db.commit(change)
 
 

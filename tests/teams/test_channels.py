@@ -162,6 +162,15 @@ def test_the_longest_member_who_is_not_banned_follows_the_last_moderator(team, o
     ]
 
 
+def test_an_erasure_leaves_no_name_in_a_channel(team, people):
+    alice, bob, eve = people
+    team.channel(eve, bob, name="hers")
+    team.updateChannel(alice, roomId=team.channel(alice, eve), remove=["eve"])
+    team.deleteAccount(eve, password=PASSWORD)
+    team.calm()
+    assert [key for key in team.keys_holding("eve") if not key.endswith(":eve")] == []
+
+
 def test_an_empty_channel_keeps_its_history_for_the_next_to_join(team, people):
     alice, bob, _ = people
     room = team.channel(alice)

@@ -47,7 +47,7 @@ def sender(start):
     room, (ephemeral, seat, _) = chat.group(ryo, password=PASSWORD), chat.ephemeral()
     message = chat.say(ryo, room, "hello")["message"]["id"]
     channel, code = chat.channel(ryo), chat.createInvite(ryo)["code"]
-    own = dict.fromkeys(("joinChannel", "updateChannel"), {"roomId": channel})
+    own = {action: {"roomId": channel} for action in ("joinChannel", "updateChannel")}
     own |= {"acceptInvite": {"code": code, "username": "newcomer"}, "setAdmin": {"admin": True}}
     saved = chat.snapshot()
     valid = {

@@ -28,6 +28,7 @@ class Room:
     creator: str
     members: set
     messages: list = field(default_factory=list)
+    has_lost_someone: bool = False
 
 
 class Rooms(RuleBasedStateMachine):
@@ -52,7 +53,8 @@ class Rooms(RuleBasedStateMachine):
     def remove(self, room_id, who):
         room = self.rooms[room_id]
         room.members.remove(who)
-        if len(room.members) < (1 if room.name else 2):
+        room.has_lost_someone = True
+        if not room.members:
             del self.rooms[room_id]
 
     @rule(target=ids, who=names, others=st.lists(names, min_size=1))
@@ -82,7 +84,9 @@ class Rooms(RuleBasedStateMachine):
     def send(self, who, room_id):
         self.sent += 1
         answer = self.chat.say(self.logins[who], room_id, f"number {self.sent}")
-        assert answer.status == self.status_for(room_id, who, 201)
+        room = self.rooms.get(room_id)
+        is_deserted = room and not room.name and room.has_lost_someone and len(room.members) == 1
+        assert answer.status == self.status_for(room_id, who, 403 if is_deserted else 201)
         if answer.status == 201:
             self.rooms[room_id].messages.insert(0, f"number {self.sent}")
             assert answer.sent == sorted(

@@ -85,6 +85,11 @@ def forget_visits(change: Change, name: str, ids: Sequence[str]) -> None:
         read_marks.forget(change, room_id, [name])
 
 
+def forget_bars(change: Change, name: str, ids: Sequence[str]) -> None:
+    for room_id in ids:
+        change.write("SREM", keys.barred(room_id), name)
+
+
 def close(change: Change, account: Account, now: int) -> None:
     """The name stays taken. An app's own user can come back to it, so their subject and ban stay."""
     name = account.name
