@@ -5,10 +5,9 @@ import random
 
 import pytest
 
-from lib.base.settings import RedisSettings
 from lib.cli import places
 from lib.rules.jobs import retention
-from lib.store.engine.database import connect
+from lib.store.engine.direct import Direct
 from lib.store.rooms.retention import pause
 from tests.support import buckets, syaos
 from tests.support.client import DAY, KEY, As
@@ -120,7 +119,7 @@ def test_nothing_is_deleted_for_a_day_after_a_restore(start_app, stack, days_ahe
     rooms, now = [app.managed("zoe", room=name) for name in ("hold", "usual")], app.clock() * 1000
     for room in rooms:
         old(app, room, 40)
-    pause(places.opened(connect(RedisSettings.load(stack.environ())), 10), now + days_ahead * DAY_MS)
+    pause(places.opened(Direct(stack.redis_url), 10), now + days_ahead * DAY_MS)
     settle(app)
     app.tick_after(DAY - 1)
     status = app.getStatus(KEY)
