@@ -15,7 +15,7 @@ from tests.support.client import KEY
 from tests.support.processes import COMMAND, clean_environ
 
 PER_ROOM = 100
-PEOPLE, CHANNELS, MEMBERS, DAYS = 500, 200, 50, 365
+PEOPLE, CHANNELS, MEMBERS, PER_DAY = 500, 200, 50, 15
 
 
 def write_sample(path, count):
@@ -42,7 +42,7 @@ def write_sample(path, count):
 
 
 def slacks_files(count):
-    """Yields a year of a team, where one message in ten has a mention, one a reaction and one a parent."""
+    """Yields a team's files, where one message in ten has a mention, one a reaction and one a parent."""
     people = [slack.person(f"person{n}") for n in range(PEOPLE)]
     ids, length = [each["id"] for each in people], count // CHANNELS
     channels = [
@@ -51,7 +51,7 @@ def slacks_files(count):
     yield from {"users.json": people, "channels.json": channels}.items()
 
     def message(members, n):
-        step, author, other = DAYS * 86_400 / length, members[n % len(members)], members[n * 7 % len(members)]
+        step, author, other = 86_400 / PER_DAY, members[n % len(members)], members[n * 7 % len(members)]
         words = [{"type": "rich_text_section", "elements": [{"type": "text", "text": SENTENCE}]}]
         extras = {
             1: {"text": f"<@{other}> *{SENTENCE.strip()}* :tada:"},

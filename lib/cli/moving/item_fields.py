@@ -58,9 +58,9 @@ def object_in(item: Json, name: str) -> Json:
 
 
 def objects_in(item: Json, name: str) -> list[Json]:
-    if not all(isinstance(each, dict) for each in list_in(item, name)):
+    if (found := list_in(item, name)) and not all(isinstance(each, dict) for each in found):
         raise BadItem(f"{name} must be a list of objects")
-    return item.get(name) or []
+    return found
 
 
 def text_in(item: Json, name: str) -> str:

@@ -9,6 +9,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from lib.base.text import Json, to_json
@@ -122,6 +123,7 @@ def _unpacked(zipped: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         return file.read(member.file_size + 1)
 
 
+@lru_cache(1000)
 def _spelled(folder: str) -> str:
     """Gives each way to save a folder's name one spelling. It is only compared, and never shown.
 

@@ -9,6 +9,7 @@ from lib.cli.moving.slack.short_codes import emoji_for
 # Gives the words for a reference such as `@U1` or `#C1`, which comes with its label or an empty one.
 Naming = Callable[[str, str], str]
 
+_ANY_MARKUP = re.compile(r"[&<>`*_~:\\#+=|\x01-\x03]|- *-")
 _TOKEN = re.compile(r"(\?|&(?:amp;)?)(?:t|token)=xox[a-z][.-][\w.%-]*(&(?:amp;)?)?")
 _REFERENCE = re.compile(r"<(?P<target>(?:[@#!]|[a-zA-Z][\w+.-]*:)[^<>|\n]+)(?:\|(?P<label>[^<>]*))?>")
 _SHORT_CODE = r"(?<![A-Za-z0-9]):(?P<emoji>[a-z0-9_+'-]{1,80}(?:::skin-tone-[\d-]+)?):"
@@ -40,6 +41,8 @@ _PLAIN_URL = re.compile(r"https?://[\w./:?=&%#@~+,;-]*[a-zA-Z0-9/=]", re.ASCII)
 
 
 def converted(slacks: str, naming: Naming) -> str:
+    if not _ANY_MARKUP.search(slacks):
+        return slacks
     aside: list[re.Match[str]] = []
 
     def set_aside(found: re.Match[str]) -> str:

@@ -37,7 +37,7 @@ class Messages:
             yield "message", self._place | deleted | {"user": stream.SYSTEM_USER}
         elif flag_in(message, "hidden") or kind in ("message_changed", "message_replied"):
             self._tally.changed("hidden records, such as those of earlier versions of a message")
-        elif _NOTICE.fullmatch(kind):
+        elif kind and _NOTICE.fullmatch(kind):
             self._tally.changed("notices, such as of joining and leaving")
         else:
             yield "message", self._message(message, kind)
@@ -57,28 +57,29 @@ class Messages:
         key, mentioned = text_in(message, "ts"), list[str]()
         if not (sent_at := time_in(message, "ts")):
             raise BadItem("ts is required")
-        files = objects_in(message, "files") or [*filter(None, [object_in(message, "file")])]
+        files = objects_in(message, "files") or ([object_in(message, "file")] if message.get("file") else [])
         if kind == "file_comment" and (comment := object_in(message, "comment")):
             message, files = message | {"user": comment.get("user"), "text": comment.get("comment")}, []
-        text = "\n".join(filter(None, [layouts.whole_text(message, self._tally), *map(_link_to, files)]))
+        text = layouts.whole_text(message, self._tally)
+        if files:
+            text = "\n".join(filter(None, [text, *map(_link_to, files)]))
         author, thread = self._people.author_of(message), text_in(message, "thread_ts")
-        is_pinned = (
-            key in self._pins
-            or self._id in list_in(message, "pinned_to")
-            or any(text_in(file, "id") in self._pins for file in files)
-        )
-        return self._place | {
+        item = self._place | {
             "id": key,
             "type": "regular" if author else "system",
             "user": author,
             "created_at": sent_at,
-            stream.EDITED_AT: time_in(object_in(message, "edited"), "ts"),
             "text": markdown.converted(text, self.naming(mentioned)),
             "mentioned_users_ids": [*dict.fromkeys(mentioned)],
             "parent_id": thread if thread != key else None,
-            "pinned": is_pinned,
-            "attachments": [*filter(None, map(self._attachment, files))],
+            "pinned": key in self._pins or self._id in list_in(message, "pinned_to"),
         }
+        if "edited" in message:
+            item[stream.EDITED_AT] = time_in(object_in(message, "edited"), "ts")
+        if files:
+            item["attachments"] = [*filter(None, map(self._attachment, files))]
+            item["pinned"] |= any(text_in(file, "id") in self._pins for file in files)
+        return item
 
     def _attachment(self, file: Json) -> Json | None:
         url = text_in(file, "url_private") or text_in(file, "url_private_download")

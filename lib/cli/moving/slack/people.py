@@ -53,8 +53,11 @@ class People:
 
     def author_of(self, message: Json) -> str | None:
         """An app's posts may go under several names, and each name gets an account."""
+        is_by_user = message.get("subtype") != "bot_message"
+        if is_by_user and isinstance(user_id := message.get("user"), str) and user_id in self._names:
+            return user_id
         app_name = text_in(object_in(message, "bot_profile"), "name")
-        if message.get("user") and message.get("subtype") != "bot_message":
+        if is_by_user and message.get("user"):
             self.name_of(user_id := id_in(message, "user"), app_name)
             return user_id
         bot_id, posted_as = text_in(message, "bot_id"), _one_line(text_in(message, "username"))
