@@ -147,3 +147,27 @@ def test_a_full_disk_is_as_any_full_database(tmp_path):
         other.unlink()
         until(lambda: chat.sendMessage(KEY, roomId=room, content="again").status == 201)
         assert chat.health(all=1).status == 200
+
+
+def test_a_backup_amid_sends_and_deletions_has_each_other_message_once(tmp_path, kvrocks):
+    with serving(tmp_path / "chat", kvrocks) as served, ThreadPoolExecutor() as pool:
+        chat, room, deleted = served.chat, served.chat.managed("zoe"), set()
+        for start in range(0, 6000, 500):
+            batch = [{"key": n, "content": str(n), "timestamp": 10**12} for n in range(start, start + 500)]
+            chat.importMessages(KEY, roomId=room, messages=batch)
+        old = [*map(json.loads, kvrocks.db.lrange(f"chat:messages:{room}", 0, -1))]
+        backup = pool.submit(served.run, "backup", tmp_path / "busy", "--data", "data")
+        for message in random.Random(1).sample(old, len(old)):
+            if backup.done():
+                break
+            deleted.add(message["content"])
+            assert chat.deleteMessage(KEY, roomId=room, messageId=message["id"]).status == 200
+            assert chat.sendMessage(KEY, roomId=room, content="new").status == 201
+        assert backup.result().returncode == 0
+    kvrocks.db.flushall()
+    assert served.run("restore", tmp_path / "busy", "--data", "data").returncode == 0
+    texts = [json.loads(entry)["content"] for entry in kvrocks.db.lrange(f"chat:messages:{room}", 0, -1)]
+    kept = [each for each in texts if each != "new"]
+    gone = {message["content"] for message in old} - set(kept)
+    assert kept == [message["content"] for message in old if message["content"] not in gone]
+    assert gone <= deleted and len(gone) - texts.count("new") in (0, 1)
