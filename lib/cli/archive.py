@@ -61,14 +61,14 @@ def writing(file: IO[bytes]) -> Iterator[Writer]:
 
 
 class Reader:
-    """It also takes a backup that was unzipped, as a browser may do to a download."""
+    """Reads a backup, also one that was unzipped, as a browser may do to a download."""
 
     def __init__(self, file: IO[bytes], path: Path) -> None:
         self._file, self.path = file, path
 
     @contextmanager
     def members(self, doing: str) -> Iterator[Iterator[Member]]:
-        """Going through them all also verifies gzip's checksum, and that nothing is cut off."""
+        """Yields the members. Reading them all verifies gzip's checksum, and that nothing is cut off."""
         size = self._file.seek(0, os.SEEK_END)
         self._file.seek(0)
         is_packed = self._file.read(2) == b"\x1f\x8b"

@@ -14,7 +14,7 @@ STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
 
 class Destination:
     file: BinaryIO
-    folder: Path | None = None  # a pipe has none
+    folder: Path | None = None  # A pipe has no folder.
     _draft: "_Draft | None" = None
 
     def __init__(self, given: Path, opened: ExitStack) -> None:
@@ -43,7 +43,7 @@ class Destination:
 
 
 class _Draft:
-    """Where the system allows it, it has no name until it is kept, so even `kill -9` leaves nothing."""
+    """A draft has no name until it is kept, if the system allows that, so even `kill -9` leaves nothing."""
 
     def __init__(self, path: Path) -> None:
         for abandoned in path.parent.glob(f".{glob.escape(path.name)}.*part"):

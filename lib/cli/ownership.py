@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-FILE_CLOCK_SECONDS = 2  # by which a file's time can lag
+FILE_CLOCK_SECONDS = 2  # A file's time can lag the clock by this much.
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def kept(data: Path) -> Iterator[None]:
     since, is_over = time.time() - FILE_CLOCK_SECONDS, threading.Event()
 
     def meanwhile() -> None:
-        """A command that is killed cannot do it at its end. A large folder is looked through less often."""
+        """Hands files over now, in case the command is killed. It looks at a large folder less often."""
         seconds = 0.0
         while not is_over.wait(max(20 * seconds, 0.2)):
             started = time.monotonic()
@@ -38,12 +38,12 @@ def kept(data: Path) -> Iterator[None]:
 
 
 def _hand_over(data: Path, since: float) -> None:
-    """It follows no link, and leaves alone what root had there before, in case --data was mistyped."""
+    """Follows no link, and leaves alone what root had there before, in case --data was mistyped."""
     with suppress(OSError):
         owner = data.stat()
         for _, folders, files, handle in os.fwalk(data):
             for name in folders + files:
-                with suppress(OSError):  # it has just been deleted
+                with suppress(OSError):  # The file may have just been deleted.
                     found = os.stat(name, dir_fd=handle, follow_symlinks=False)
                     if found.st_uid == 0 and found.st_mtime >= since:
                         os.chown(name, owner.st_uid, owner.st_gid, dir_fd=handle, follow_symlinks=False)

@@ -12,10 +12,10 @@ def bar(doing: str, unit: str, total: int | None = None) -> Any:
 
 
 def say(line: str) -> None:
-    """On standard error, above any bar."""
+    """Writes the line to standard error, above any bar."""
     tqdm.write(line, sys.stderr)
 
 
 def counted(file: object, method: str, shown: Any) -> Any:
-    """The same file, whose reads or writes move the bar."""
+    """Wraps the file, so that its reads or writes move the bar."""
     return CallbackIOWrapper(shown.update, file, method)

@@ -75,7 +75,7 @@ def _warn_of_absent_files(file: Path, count: int) -> None:
 
 
 def _warn_of_memory(used: int, limit: int) -> None:
-    """It is restored all the same, since a chat that was backed up when full must come back too."""
+    """Only warns, since a chat that was backed up when it was full must come back too."""
     if used > limit:
         sizes = f"needs {used // 2**20 + 1} MB of memory, and may have only {limit // 2**20}"
         advice = "It takes no messages until you raise CHAT_MEMORY_MB."

@@ -55,7 +55,7 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
 
 
 def _wait_for_database(services: Services, redis: Direct, stopping: threading.Event) -> bool:
-    """While it is loading or busy. Returns False if the server is told to stop meanwhile."""
+    """Waits while it is loading or busy. Returns False if the server is told to stop meanwhile."""
     has_said = False
     while True:
         try:
@@ -92,7 +92,7 @@ def _allow_many_sockets() -> None:
 
 
 def _cores() -> int:
-    """A container can be held to fewer than it sees."""
+    """Counts the usable cores. A container can be held to fewer than it sees."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with suppress(OSError, ValueError):
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())

@@ -54,7 +54,7 @@ class BucketServer:
         return FileResponse(self.folder.file(key), headers={"content-type": OPAQUE} | asked | _HEADERS)
 
     async def _receive(self, request: Request, key: str) -> int:
-        """The signature has fixed the length."""
+        """Stores an upload, whose length the link's signature has fixed."""
         try:
             with self.folder.new_part() as part:
                 await asyncio.to_thread(

@@ -23,8 +23,8 @@ from lib.store.engine.direct import Direct
 from lib.store.upkeep import scrubbing
 
 LOOK_SECONDS = 0.2
-# The least time between two rewrites, by what the second is for. The first two leave time for the rewrite
-# itself, within the hour and the minute that the docs promise.
+# These are the least times between two rewrites, by the reason for the next. The first two leave time for the
+# rewrite itself, within the hour and the minute that the docs promise.
 AFTER_A_CHANGE_SECONDS = 50 * 60
 AFTER_AN_ERASURE_SECONDS = 40
 WHEN_FULL_SECONDS = 5
@@ -35,27 +35,28 @@ class Caretaker:
         self._server, self._data = server, server.folder
         self._link, self._client = Direct(f"unix://{server.path}", seconds=1), server.client()
         self._is_full = self._is_rewriting = self._lacks_space = False
-        self._owes_erasure = True  # whatever happened before this start
+        self._owes_erasure = True  # Something may have been erased just before this start.
         self._began_at, self._took = -math.inf, 0.0
 
     def look(self) -> None:
         """Call this every LOOK_SECONDS."""
-        disk.mind_ballast(self._data)
-        with suppress(valkey.ValkeyError, ServiceError, OSError):  # it is starting, or is being replaced
+        disk.keep_or_drop_ballast(self._data)
+        with suppress(valkey.ValkeyError, ServiceError, OSError):  # Valkey may be starting.
             state = cast("dict[str, Any]", self._client.execute_command("INFO", "persistence", "memory"))
             if state["aof_rewrite_in_progress"] or state["aof_rewrite_scheduled"]:
-                self._server.limit_writes(sys.maxsize if self._is_full else 0)  # its file will replace others
+                # The new file takes space only until it replaces the old ones, so the limit stays as it is.
+                self._server.limit_writes(sys.maxsize if self._is_full else 0)
                 return
             if self._is_rewriting:
                 self._finish(state["aof_last_bgrewrite_status"] == "ok")
-            rewritten_bytes = min(state["used_memory_dataset"], disk.log_bytes(self._data))  # at most
+            rewritten_bytes = min(state["used_memory_dataset"], disk.log_bytes(self._data))
             self._note_fullness(self._server.limit_writes(rewritten_bytes + disk.FOR_DELETING))
             self._take_requests()
             if self._is_rewrite_due():
                 self._rewrite(rewritten_bytes)
 
     def _take_requests(self) -> None:
-        with suppress(ServiceError):  # it takes no writes, so they wait
+        with suppress(ServiceError):  # If Valkey takes no writes, the requests wait there.
             if scrubbing.take_due(Database(self._link, Deadline(1), Log()), int(time.time() * 1000)):
                 self._owes_erasure = True
 

@@ -11,8 +11,8 @@ from lib.base.shapes import Disk
 
 MB = 2**20
 LOG_FOLDER = "appendonlydir"
-FOR_DELETING = 4 * MB  # which only signing in, deleting and the like may use
-LAST_BYTES = MB // 4  # below this nothing is written, since Valkey exits when a write to its log fails
+FOR_DELETING = 4 * MB  # Only signing in, deleting and the like may use this space.
+LAST_BYTES = MB // 4  # Below this nothing is written, since Valkey exits when a write to its log fails.
 BALLAST, BALLAST_BYTES = "ballast", 2 * MB
 MOST_FOR_TEXT = 1024 * MB
 
@@ -39,19 +39,19 @@ def usage(data: Path) -> Disk:
     }
 
 
-def mind_ballast(data: Path) -> None:
-    """A file that is given up when another program has filled the disk, so that deleting still works."""
+def keep_or_drop_ballast(data: Path) -> None:
+    """Keeps a spare file, and gives it up when another program fills the disk, so that deleting works."""
     ballast, free = data / BALLAST, free_bytes(data)
     with suppress(OSError):
         if free < 2 * LAST_BYTES:
             ballast.unlink(missing_ok=True)
         elif free > FOR_DELETING + BALLAST_BYTES and not ballast.exists():
-            ballast.write_bytes(random.randbytes(BALLAST_BYTES))  # zeros take no space on some file systems
+            ballast.write_bytes(random.randbytes(BALLAST_BYTES))  # Zeros might take no space.
 
 
 @contextmanager
 def opened(folder: Path) -> Iterator[int]:
-    """A folder's descriptor, to lock or to sync it."""
+    """Yields a folder's descriptor, to lock or to sync it."""
     handle = os.open(folder, os.O_RDONLY)
     try:
         yield handle

@@ -24,7 +24,7 @@ from lib.store.engine.direct import Direct
 
 _PLAIN_URL = re.compile(r"(https?://[\w.:\[\]-]+)((?:/[\w-][\w.-]*)*)/?", re.ASCII)
 SOCKET_KEY = "local"
-# The secrets that are made when they are not set, each with its file.
+# Maps each secret that is made when it is not set to its file.
 SECRETS = {
     "CHAT_ADMIN_PASSWORD": "admin-password",
     "CHAT_SERVER_KEY": "server-key",
@@ -41,7 +41,7 @@ def data_folder(given: Path) -> Path:
 
 
 def fill_in_secrets(environ: MutableMapping[str, str], data: Path) -> dict[str, Path]:
-    """Makes each that is not set, and keeps it for the next start. Returns the files of those."""
+    """Makes each secret that is not set, and keeps it for the next start. Returns the files of those."""
     kept = {name: data / file for name, file in SECRETS.items() if not read(environ, name)}
     if not read(environ, "CHAT_PUSH_CONTACT"):
         kept.pop("CHAT_PUSH_KEY", None)
@@ -53,13 +53,13 @@ def fill_in_secrets(environ: MutableMapping[str, str], data: Path) -> dict[str, 
 
 
 def _new_secret(environ: Environ, name: str) -> str:
-    if name == "CHAT_PUSH_KEY":  # so that machines which share the backend's key make the same one
+    if name == "CHAT_PUSH_KEY":  # Machines that share the backend's key must make the same one.
         return text.to_base64url(bytes.fromhex(derived_secrets(environ, "push")[0]))
     return secrets.token_hex(8 if name == "CHAT_ADMIN_PASSWORD" else 32)
 
 
 def with_any_push_key(environ: Environ) -> Environ:
-    """In place of one that has yet to be made, so that the other settings can be checked first."""
+    """Stands in for a push key that has yet to be made, so that the other settings can be checked."""
     return {**environ, "CHAT_PUSH_KEY": read(environ, "CHAT_PUSH_KEY") or text.to_base64url(b"-" * 32)}
 
 
@@ -72,7 +72,7 @@ def write_secret(file: Path, secret: str) -> None:
 
 
 def derived_secrets(environ: Environ, purpose: str) -> list[str]:
-    """From the backend's keys, so that they outlive a restart and every machine has the same."""
+    """Derives them from the backend's keys, so that they outlive a restart and are alike on all machines."""
     keys = settings.server_keys(environ)
     return [hmac.new(key.encode(), purpose.encode(), "sha256").hexdigest() for key in keys]
 
@@ -83,7 +83,7 @@ def socket_settings(environ: Environ, url: str) -> dict[str, str]:
 
 
 def folder(environ: Environ, url: str, data: Path) -> Folder | None:
-    """None if the settings name a bucket."""
+    """Returns the store of files in the data folder, or None if the settings name a bucket."""
     if read(environ, "CHAT_S3_URL"):
         return None
     secret = "".join(derived_secrets(environ, "files")[:1]) or "unused"
@@ -122,7 +122,7 @@ def redis_url(environ: Environ) -> str:
 
 
 def memory_bytes(environ: Environ) -> int:
-    """By default half of what the machine or container has, since rewriting the log can briefly double it."""
+    """The default is half of the machine's or container's memory, since a rewrite can double the use."""
     sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in _MEMORY_LIMITS:
         with suppress(OSError, ValueError):

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 
 class CommandError(Exception):
-    """Shown to the user as one line, without a traceback."""
+    """The user sees this as one line, without a traceback."""
 
 
 def say(line: str) -> None:

@@ -36,7 +36,7 @@ class Folder(Bucket):
     def copy(self, source: str, target: str, content_type: str) -> None:
         try:
             os.link(self.file(source), self.file(target))
-        except OSError:  # not every file system has hard links
+        except OSError:  # Not every file system has hard links.
             with self.file(source).open("rb") as original, self.new_part() as part:
                 shutil.copyfileobj(original, part)
                 self.keep(part, target)
@@ -47,11 +47,11 @@ class Folder(Bucket):
 
     @contextmanager
     def new_part(self) -> Iterator[BinaryIO]:
-        """A file to write to. It leaves nothing behind unless `keep` is called."""
+        """Yields a file to write to. It leaves nothing behind unless `keep` is called."""
         path = self.path / f"{PART}{text.new_id()}"
         try:
             with path.open("wb") as part:
-                fcntl.flock(part, fcntl.LOCK_EX)  # which shows that its writer is alive
+                fcntl.flock(part, fcntl.LOCK_EX)  # The lock shows that its writer is alive.
                 yield part
         finally:
             path.unlink(missing_ok=True)
@@ -59,7 +59,7 @@ class Folder(Bucket):
     def reserve(self, part: BinaryIO, size: int) -> None:
         """Takes the space at once, so that uploads under way count. Raises OSError if text needs it."""
         with disk.opened(self.path) as handle:
-            fcntl.flock(handle, fcntl.LOCK_EX)  # against the other workers
+            fcntl.flock(handle, fcntl.LOCK_EX)  # The other workers reserve space too.
             usage = disk.usage(self.path.parent)
             if size > usage["free"] - usage["reserve"]:
                 raise OSError(errno.ENOSPC, "The rest of the disk is kept for text")
@@ -73,7 +73,7 @@ class Folder(Bucket):
         _sync(self.path)
 
     def remove_abandoned_parts(self) -> None:
-        """Those of a process that was killed."""
+        """Removes the unfinished files of a process that was killed."""
         for part in self.path.glob(f"{PART}*"):
             with suppress(OSError), part.open("rb") as opened:
                 fcntl.flock(opened, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -19,7 +19,7 @@ from lib.server.sockets import PusherSocket
 
 PATIENCE_SECONDS = 20
 SLOWEST_BYTES_PER_SECOND = 5000
-# Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
+# This is longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
 KEEP_ALIVE_SECONDS = 130
 MOST_HEAD_BYTES = 65_536
 STALLED_READER_MS = 90_000
@@ -58,8 +58,8 @@ class _Http(HttpToolsProtocol):
     """uvicorn would wait for ever for the rest of a request. Here each byte earns only a little more time."""
 
     _due: float | None = None
-    _declined_head = b""  # of a request that offered an upgrade, without that offer
-    _head_bytes = 0  # or -1 while the body is coming
+    _declined_head = b""  # This holds the head of a request that offered an upgrade, without that offer.
+    _head_bytes = 0  # This is -1 while the body is coming.
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -134,7 +134,7 @@ class _JoiningWriter:
             self._flush(data)
         else:
             self._held = data
-            asyncio.get_running_loop().call_soon(self._flush)  # in case no body follows at once
+            asyncio.get_running_loop().call_soon(self._flush)  # A body may not follow at once.
 
     def close(self) -> None:
         self._flush()

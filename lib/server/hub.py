@@ -12,7 +12,7 @@ from lib.base import shapes
 from lib.base.text import to_json
 
 CHANNEL = re.compile(r"[A-Za-z0-9_\-=@,.;]{1,164}")
-# The close codes after which pusher-js connects again: in a second or more, and at once.
+# After these close codes pusher-js connects again: in a second or more, and at once.
 COME_BACK_LATER, COME_BACK_NOW = 4100, 4200
 MOST_ENDINGS = 10_000
 
@@ -38,7 +38,7 @@ class Hub:
     def __init__(self, key: str, secrets: Sequence[str]) -> None:
         self.key = key
         self.sockets: set[Listener] = set()
-        self.is_fed = True  # while it is not, events would be missed, so sockets are turned away
+        self.is_fed = True  # While this is false, sockets would miss events and are turned away.
         self.note_count: Callable[[int], object] = lambda count: None
         self._secrets = [secret.encode() for secret in secrets]
         self._listeners: dict[str, set[Listener]] = {}
@@ -70,7 +70,7 @@ class Hub:
         return is_signed or not channel.startswith("private-")
 
     def may_have_old_signature(self, socket: Listener, channel: str) -> bool:
-        """It was open when this channel's session ended, so its signature could be from that session."""
+        """Says whether it was open when this channel's session ended, and so may be of that session."""
         ended_at = self._ended_at.get(channel, self._forgotten_endings_at)
         return channel.startswith("private-") and socket.opened_at < ended_at
 

@@ -87,7 +87,7 @@ async def _beat(redis: Direct) -> None:
     """Sends an empty event the way that all go. A subscription to an old primary then falls silent."""
 
     def beat() -> None:
-        with suppress(ServiceError):  # a write that changes nothing, by which the link notices a failover
+        with suppress(ServiceError):  # The link notices a failover only by a write.
             Database(redis, Deadline(HEARTBEAT_SECONDS), Log()).refusal_of_writes()
         with suppress(ServiceError):
             try_channel(redis)

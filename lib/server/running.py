@@ -13,8 +13,8 @@ FILE = "address"
 
 
 class Address(NamedTuple):
-    public_url: str  # for links that people open
-    local_url: str  # for calls from this machine, which then pass no proxy
+    public_url: str  # Links that people open start with this.
+    local_url: str  # Calls from this machine use this, and so pass no proxy.
 
 
 def local_url(listener: socket.socket) -> str:

@@ -13,7 +13,7 @@ COMMANDS = (
     b"SYNC",
 )
 SILENT_SECONDS = 120
-START = b"$EOF:"  # and then the random mark that follows the snapshot
+START = b"$EOF:"  # A random mark comes next, and is repeated after the snapshot.
 
 
 def save(socket_path: str, into: IO[bytes]) -> None:
@@ -23,7 +23,7 @@ def save(socket_path: str, into: IO[bytes]) -> None:
         link.connect(socket_path)
         for command in COMMANDS:
             link.sendall(command + b"\r\n")
-            while (reply := replies.readline()) == b"\n":  # which Valkey sends while it rewrites its log
+            while (reply := replies.readline()) == b"\n":  # Valkey sends these while it is busy.
                 pass
         if not reply.startswith(START):
             raise CommandError("Valkey could not make a snapshot. See valkey.log in the data folder.")

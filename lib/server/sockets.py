@@ -24,7 +24,7 @@ from lib.server.hub import COME_BACK_LATER, COME_BACK_NOW, Hub, frame_of
 MOST_FRAME_BYTES = 16_384
 MOST_BYTES_BEHIND = 2**20
 MOST_CHANNELS = 500
-QUIET_SECONDS = 30  # then it is pinged, and it has as long again to answer
+QUIET_SECONDS = 30  # A socket is pinged after this, and has as long again to answer.
 CLOSING_SECONDS = 10
 # A signature is checked only at the subscription, so each socket is closed within an hour and has to sign
 # again. They would all do so at once after a restart, unless each had a time of its own.
@@ -86,7 +86,7 @@ class PusherSocket(asyncio.Protocol):
 
     def _open(self, request: Request) -> None:
         folder, _, key = request.path.partition("?")[0].rpartition("/")
-        if not folder.endswith("/app"):  # the path of `--url` may come before it
+        if not folder.endswith("/app"):  # The path of `--url` may come before it.
             return self._wire.send_response(self._wire.reject(404, "Not found\n"))
         if len(self._connections) > _most_connections():
             return self._wire.send_response(self._wire.reject(503, "No more sockets for now\n"))
@@ -95,7 +95,7 @@ class PusherSocket(asyncio.Protocol):
         if key != self._hub.key:
             self.write(frame_of("pusher:error", {"code": WRONG_KEY, "message": "Unknown app key"}))
             return self.close(WRONG_KEY)
-        if not self._hub.is_fed:  # after a refused handshake, pusher-js would wait for 15 seconds
+        if not self._hub.is_fed:  # After a refused handshake, pusher-js would wait for 15 seconds.
             return self.close(COME_BACK_LATER)
         if not self._is_closing:
             self._hub.add(self)
@@ -135,7 +135,7 @@ class PusherSocket(asyncio.Protocol):
                 self._transport.close()
             elif not self._transport.is_closing():
                 self._transport.write(data)
-        if self._transport.get_write_buffer_size() > 2 * MOST_BYTES_BEHIND:  # it pings, and never reads
+        if self._transport.get_write_buffer_size() > 2 * MOST_BYTES_BEHIND:  # The peer never reads.
             self._transport.abort()
 
     def _stop_listening(self) -> None:

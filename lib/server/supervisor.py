@@ -20,7 +20,7 @@ from lib.server.folder import Folder
 from lib.server.valkey_server import Valkey
 from lib.server.worker import STOP_SECONDS, Plan
 
-# With this process's own path, or else an app's `lib` or `api` on PYTHONPATH would be imported.
+# A worker gets this process's path, or else an app's `lib` or `api` on PYTHONPATH would be imported.
 _WORKER = "import sys; sys.path[:] = sys.argv[1:]; import lib.server.worker as worker; worker.main()"
 IN_MEMORY = "/dev/shm"
 
@@ -36,7 +36,7 @@ def run(
     plan: Plan, count: int, valkey: Valkey | None, files: Bucket | None, stopping: threading.Event
 ) -> None:
     plans = [plan._replace(runs_jobs=number == 0) for number in range(count)]
-    # In memory where that can be: a worker dies if it writes to a mapped file on a full disk.
+    # The counters go in memory if they can, since a worker dies if it writes to a mapped file on a full disk.
     counters = tempfile.mkdtemp(
         prefix="chat-rooms-", dir=IN_MEMORY if os.access(IN_MEMORY, os.W_OK) else None
     )

@@ -16,7 +16,7 @@ from starlette.routing import Route
 from lib.base.text import Json
 
 PREFIX = "/upstash"
-SCAN_PAGE = 1000  # about what Upstash gives, whatever COUNT says
+SCAN_PAGE = 1000  # Upstash gives about this many keys, whatever COUNT says.
 DECLARED_KEYS = files("lib.server").joinpath("declared_keys.lua").read_text("utf-8")
 
 Link = tuple[asyncio.StreamReader, asyncio.StreamWriter]
@@ -31,7 +31,7 @@ class UpstashGateway:
         self._socket_path = socket_path
         self._authorization = f"Bearer {token}".encode()
         self._idle: list[Link] = []
-        self._digests: dict[str, str] = {}  # from a script as it was sent to the one that Valkey has
+        self._digests: dict[str, str] = {}  # Maps a script's digest as it was sent to the one in Valkey.
         self.routes = [
             Route(PREFIX + mode, self._serve, methods=["POST"]) for mode in ("", "/pipeline", "/multi-exec")
         ]

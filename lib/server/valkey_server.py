@@ -20,25 +20,25 @@ from lib.server.errors import CommandError
 # `read` returns when our end of the pipe closes, which even `kill -9` cannot prevent.
 WATCHDOG = 'exec 3<&0; { read -r _ <&3; kill $$; rm -rf "$0"; } & exec "$@"'
 LOCK, LOCK_WAIT_SECONDS = "lock", 3
-# What a rewrite of the log or a snapshot leaves behind when it is killed.
+# A rewrite of the log or a snapshot leaves these behind when it is killed.
 LEFTOVERS = ("temp-rewriteaof-*.aof", "temp-[0-9]*.rdb", f"{disk.LOG_FOLDER}/temp-*")
 DURABLE = ("--appendonly", "yes")
 
 
 class Valkey:
-    """It listens on a Unix socket, and on no port."""
+    """Runs a Valkey that listens on a Unix socket, and on no port."""
 
     _process: "subprocess.Popen[bytes]"
     _limits: dict[str, str]
 
     def __init__(self, folder: Path, lock: IO[str], memory_bytes: int, options: tuple[str, ...]) -> None:
         self.folder, self._lock, self._memory_bytes, self._options = folder, lock, memory_bytes, options
-        # Not inside `folder`, because a socket's path may be only about 100 bytes.
+        # The socket is not inside `folder`, because a socket's path may be only about 100 bytes.
         self._private = tempfile.mkdtemp(prefix="chat-rooms-")
         self.path = f"{self._private}/valkey.sock"
         self._start()
         lock.truncate(0)
-        with suppress(OSError):  # the disk may be full
+        with suppress(OSError):  # The disk may be full.
             os.write(lock.fileno(), self.path.encode())
 
     @property
@@ -47,7 +47,7 @@ class Valkey:
 
     def restart(self) -> None:
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)  # its watchdog
+            os.killpg(self._process.pid, signal.SIGKILL)  # This ends its watchdog.
         self._process.communicate()
         self._start()
 
@@ -73,7 +73,7 @@ class Valkey:
     def stop(self) -> None:
         try:
             self._process.communicate(timeout=2.5)
-        except subprocess.TimeoutExpired:  # every answered write is in its log already
+        except subprocess.TimeoutExpired:  # Every answered write is in its log already.
             os.killpg(self._process.pid, signal.SIGKILL)
             self._process.wait()
 
@@ -91,7 +91,7 @@ class Valkey:
             ["sh", "-c", WATCHDOG, self._private, str(get_binary_path()), *place, *limits, *self._options],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
-            pass_fds=[self._lock.fileno()],  # so that the next start waits until Valkey has finished writing
+            pass_fds=[self._lock.fileno()],  # The next start then waits until Valkey has finished writing.
             start_new_session=True,
         )
 
@@ -132,7 +132,7 @@ def running(folder: Path) -> Iterator[str]:
 
 
 def socket_in_use(folder: Path) -> str | None:
-    """Of the Valkey that another command is running on this folder."""
+    """Returns the socket of the Valkey that another command is running on this folder."""
     with suppress(FileNotFoundError), (folder / LOCK).open() as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)

@@ -30,14 +30,14 @@ from lib.store.engine.direct import Direct
 
 STOP_SECONDS = 6
 TICK_SECONDS = 1
-FEED_SECONDS = 1  # to wait for events at the start, so that the first sockets need not be turned away
+FEED_SECONDS = 1  # A worker waits this long for events, so that it need not turn the first sockets away.
 
 
 class Plan(NamedTuple):
     url: str
     data: str
-    redis_url: str  # empty with Upstash's REST
-    listener: int  # a file descriptor
+    redis_url: str  # This is empty with Upstash's REST.
+    listener: int  # This is a file descriptor.
     embeds_database: bool = False
     runs_jobs: bool = True
 
@@ -74,7 +74,7 @@ async def serve(plan: Plan) -> None:
     if plan.runs_jobs:
         tasks.append(asyncio.create_task(ticker.run(services, ticker.seconds_for(os.environ, TICK_SECONDS))))
     routes = embedding.file_routes(os.environ, services.bucket)
-    # Without Starlette's middleware, which the endpoint does not need and each request would pay for.
+    # This skips Starlette's middleware, which the endpoint does not need and each request would pay for.
     api = build_app(os.environ, services=services, run=fibers.run).router.default
     app = mounting.under(services.embedded.path, Router(routes, redirect_slashes=False, default=api))
     proxies = "*" if "*" in trusted else trusted
@@ -85,7 +85,7 @@ async def serve(plan: Plan) -> None:
     # The garbage collector would otherwise keep going through the imported modules and the waiting requests.
     gc.freeze()
     gc.set_threshold(50_000)
-    sys.setswitchinterval(0.001)  # so that a job's thread soon gives way to the requests
+    sys.setswitchinterval(0.001)  # A job's thread then soon gives way to the requests.
     await server.serve([socket.socket(fileno=plan.listener)])
 
 
@@ -99,6 +99,7 @@ def _stop_with_parent() -> None:
 def main() -> None:
     # uvicorn handles the signal first, and raises it again when it has finished the requests in hand.
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
-    given = Plan(*json.loads(sys.stdin.readline()))  # not an argument, since the URL may have a password
+    # The plan is not an argument, since its URL may have a password.
+    given = Plan(*json.loads(sys.stdin.readline()))
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     uvloop.run(serve(given))

@@ -179,7 +179,7 @@ class Direct(Link):
 
 
 class _Pipe:
-    """The one connection of an event loop. Calls that come while a batch is out go together in the next.
+    """An event loop has one connection. Calls that come while a batch is out go together in the next.
 
     So under load, many requests share each system call here and each write to the database's disk.
     """
@@ -220,7 +220,7 @@ class _Pipe:
                 await self._connection.disconnect(nowait=True)
                 for *_, future in batch:
                     _fail(future, error)
-            await asyncio.sleep(0)  # so that the requests just answered can join the next batch
+            await asyncio.sleep(0)  # The requests just answered can then join the next batch.
         self._pumping, self._waiting = None, []
 
     async def _reply(self) -> Any:
