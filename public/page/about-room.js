@@ -5,13 +5,15 @@ import { ask, showDialog } from "./dialog.js";
 import { attempt, button, byId, fill, h, onceButton, showOnly } from "./dom.js";
 import { namesOf } from "./people.js";
 
-/** @param {import("../client/types.js").Wire.Room} room */
+/** @import { Wire } from "../client/types.js" */
+
+/** @param {Wire.Room} room */
 export function aboutRoom(room) {
   const [roomId, kind] = [room.id, kindOf(room)];
   const { close, error } = showDialog("room", async (_, pressed) => {
     const isLeaving = pressed?.id === "leave";
     const question = isLeaving
-      ? await leavingQuestion(roomId, kind)
+      ? await leavingQuestion(room)
       : "Delete this room and its messages, for everyone?";
     close();
     ask(question, isLeaving ? "Leave" : "Delete", async () => {
@@ -57,18 +59,20 @@ export function aboutRoom(room) {
   attempt(error, list);
 }
 
-/** Says what leaving would do to the messages, going by who is in the room now. @param {string} roomId @param {string} kind */
-async function leavingQuestion(roomId, kind) {
+/** Says what leaving would do to the messages, going by who is in the room now. @param {Wire.Room} room */
+async function leavingQuestion({ id: roomId, type, direct }) {
   const others = (await chat.call("getRoomMembers", { roomId })).members.filter((name) => name !== me());
+  if (!others.length && direct)
+    return "Leave this room? You are the last one here, so nobody can read it again.";
   if (!others.length)
     return "You are the last one here, so leaving deletes this room and all of its messages.";
-  if (kind !== "private") return "Leave this room?";
+  if (type === "group") return "Leave this room?";
   if (others.length > 1) return "Leave this room? The others keep its messages, and you cannot come back.";
   const other = (await namesOf(others))(others[0]);
   const mayEndIt =
     config.access === "syaos" ||
     (config.access !== "strict" && !config.features.forbidden?.includes("unsend"));
-  return mayEndIt
+  return mayEndIt && !direct
     ? `Leaving deletes this room and all of its messages, for ${other} too.`
     : `Leave this room? ${other} keeps its messages, and you cannot come back.`;
 }

@@ -8,12 +8,21 @@ import * as pane from "./pane.js";
 
 const mayBlock = () => !config.features.forbidden?.includes("block");
 
+/** A team has the People screen in their place. */
+const hasAdminTools = () => isAdmin() && !config.features.team;
+
 export function signIn() {
   showDialog("sign-in", (field, pressed) => {
     const credentials = { username: field("username"), password: field("password") };
     return pressed?.value === "up" ? chat.signUp(credentials) : chat.signIn(credentials);
   });
-  showOnly({ "sign-up": config.signUp === "open" });
+  const isOpen = config.signUp === "open";
+  showOnly({
+    "sign-up": isOpen,
+    "name-rule": isOpen,
+    "password-rule": isOpen,
+    forgotten: config.signUp === "invite",
+  });
 }
 
 export function signOut() {
@@ -45,9 +54,10 @@ export function account() {
     "own-name": isSelfService,
     "current-password": config.access === "strict",
     blocked: mayBlock(),
-    "manage-someone": isAdmin() || mayBlock(),
+    "manage-someone": hasAdminTools() || mayBlock(),
     "delete-account": isSelfService && me() !== config.admin,
   });
+  if (config.features.team) byId("manage-someone").textContent = "Block someone";
   inputById("display-name").value = chat.profile(me() ?? "").getSnapshot().name ?? "";
   /** @param {() => void} next */
   const thenOpen = (next) => () => {
@@ -81,7 +91,8 @@ function person() {
       askToBan(user);
     }
   });
-  showOnly({ "about-blocking": mayBlock(), block: mayBlock(), "admin-tools": isAdmin() });
+  showOnly({ "about-blocking": mayBlock(), block: mayBlock(), "admin-tools": hasAdminTools() });
+  if (config.features.team) byId("person-title").textContent = "Block someone";
   // The admin has three things to choose from, so Enter must not pick one.
   scope.listen(byId("person-name"), "keydown", (event) => {
     if (event.key === "Enter" && !byId("admin-tools").hidden) event.preventDefault();

@@ -28,10 +28,16 @@ export const recallConfig = () => "features" in Object.assign(config, lastConfig
 
 export const me = () => chat.session.getSnapshot().username;
 
-export const isAdmin = () => me() === config.admin;
+export const isAdmin = () => me() === config.admin || Boolean(chat.profile(me() ?? "").getSnapshot().admin);
 
-/** @param {Wire.Room} room */
-export const kindOf = (room) => room.type ?? "public";
+/** Where people join by invitation, the server tells someone who is signed out nothing. */
+export const isAtDoor = () => config.signUp === "invite" && !me();
+
+/** An imported direct conversation is a managed room, but people use it as a private one. @param {Wire.Room} room */
+export const kindOf = (room) => (room.direct ? "private" : (room.type ?? "public"));
+
+/** People who talk in channels know a private room by another name. */
+export const privateRoomName = () => (config.features.channels ? "Direct message" : "Private room");
 
 /** @param {{ id: string }} room */
 export function enter({ id }) {

@@ -1,6 +1,7 @@
 // Opens one of the page's forms in a dialog, which leaves the page when it closes or the session ends.
 
-import { byId, h } from "./dom.js";
+import { chat, isAdmin, me } from "./chat.js";
+import { byId, fill, h } from "./dom.js";
 import { createForm } from "./form.js";
 import { sessionScope } from "./session.js";
 
@@ -13,17 +14,40 @@ export function showDialog(name, submit) {
     await submit(field, pressed);
     close();
   });
+  const opener = /** @type {HTMLElement | null} */ (document.activeElement);
   const title = /** @type {Element} */ (form.firstElementChild);
   title.id ||= `${name}-title`;
   const dialog = h("dialog", "", { id: `${name}-dialog`, "aria-labelledby": title.id, onclose: close }, form);
   form.querySelector(".cancel")?.addEventListener("click", close);
   scope.add(() => {
-    dialog.close(); // This gives the focus back to what opened it.
+    // A dialog that this one has opened takes over the place to give the focus back to.
+    const above = dialog.nextElementSibling;
+    dialog.close();
     dialog.remove();
+    if (above) above.addEventListener("close", () => opener?.focus());
   });
   document.body.append(dialog);
   dialog.showModal();
   return { form, error, close, scope };
+}
+
+/** Opens a dialog that also closes when the user is an admin no longer. @param {string} name */
+export function showAdminDialog(name) {
+  const dialog = showDialog(name);
+  dialog.scope.add(chat.profile(me() ?? "").subscribe(() => isAdmin() || dialog.close()));
+  return dialog;
+}
+
+/**
+ * Offers things to do with someone. A choice may open a further dialog.
+ * @param {string} title @param {([label: string, run: () => unknown, look?: string] | false | undefined)[]} all
+ */
+export function offer(title, all) {
+  const choices = all.filter((choice) => Array.isArray(choice));
+  showDialog("menu", (_, pressed) => choices[Number(pressed?.value)][1]());
+  fill(byId("menu-title"), title);
+  fill(byId("menu"), ...choices.map(([label, , look], value) => h("button", look, { value }, label)));
+  byId("menu").querySelector("button")?.focus();
 }
 
 /** @param {string} question @param {string} yes @param {() => unknown} work */

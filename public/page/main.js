@@ -3,7 +3,7 @@
 import "../client/elements/index.js";
 import { refresher } from "../client/base/refresher.js";
 import { Scope } from "../client/base/scope.js";
-import { chat, config, isAdmin, kindOf, loadConfig, me, recallConfig } from "./chat.js";
+import { chat, config, isAdmin, isAtDoor, kindOf, loadConfig, me, recallConfig } from "./chat.js";
 import { ignoreDoubleClicks } from "./dialog.js";
 import { inWords } from "./dom.js";
 import * as pane from "./pane.js";
@@ -11,6 +11,7 @@ import { showRoom } from "./room-view.js";
 import { showSecretRoom } from "./secret/view.js";
 import { forEachSession } from "./session.js";
 import { inbox, showSecretRooms, startSidebar } from "./sidebar.js";
+import { inviteCode, showInvite, WELCOME } from "./team/invite-view.js";
 
 // A narrow screen shows either the rooms or one room.
 const narrow = matchMedia("(max-width: 720px)");
@@ -29,20 +30,33 @@ function showOnce(name, show) {
 /** @param {string} title @param {string} text */
 const notice = (title, text) => showOnce(title + text, () => pane.showNotice(title, text));
 
+/** Opening a room marks it read, so only a public room or a default channel opens by itself. */
+function openLobby() {
+  const [lobby] = chat.inbox
+    .getSnapshot()
+    .rooms.filter((room) => kindOf(room) === "public" || room.channel?.default)
+    .sort((a, b) => a.createdAt - b.createdAt);
+  if (lobby) history.replaceState(null, "", `#room/${lobby.id}`);
+}
+
 function route() {
+  if (location.hash ? location.hash === WELCOME : !narrow.matches) openLobby();
   const { status, rooms } = chat.inbox.getSnapshot();
-  // Opening a room marks it read, so only a public one opens by itself.
-  const [lobby] = rooms.filter((room) => kindOf(room) === "public").sort((a, b) => a.createdAt - b.createdAt);
-  if (!location.hash && lobby && !narrow.matches) history.replaceState(null, "", `#room/${lobby.id}`);
   const [kind, id = "", messageId = null] = location.hash.slice(1).split("/");
-  document.body.className = id ? "in-room" : "";
+  const code = inviteCode();
+  const layouts = { invited: code !== undefined, "at-door": isAtDoor() && kind !== "secret", "in-room": id };
+  document.body.className = Object.entries(layouts).find(([, applies]) => applies)?.[0] ?? "";
   inbox.roomId = kind === "room" ? id : null;
   if (pane.element.messageId !== messageId) pane.element.messageId = messageId;
 
-  if (kind === "secret") showOnce(`secret ${id}`, (scope) => showSecretRoom(scope, id));
+  if (code !== undefined) showOnce(`invite ${code}`, (scope) => showInvite(scope, code));
+  else if (kind === "secret") showOnce(`secret ${id}`, (scope) => showSecretRoom(scope, id));
+  else if (isAtDoor()) notice("Members only", "");
   else if (id) showOnce(`room ${id} ${me()}`, (scope) => showRoom(scope, id));
   else if (status === "loading") notice("Loading…", "");
   else if (rooms.length) notice("Choose a conversation", "");
+  else if (config.features.channels && me())
+    notice("No conversations yet", "Choose Browse channels to join one.");
   else if (config.features.managed && isAdmin())
     notice("No public rooms", "Your app's own rooms are in the console.");
   else if (config.features.managed) notice("No rooms yet", "");
@@ -56,7 +70,7 @@ function start() {
   startSidebar();
   addEventListener("hashchange", route);
   narrow.onchange = route;
-  forEachSession((scope) => scope.add(chat.inbox.subscribe(route)));
+  forEachSession((scope) => (isAtDoor() ? route() : scope.add(chat.inbox.subscribe(route))));
 }
 
 /** @param {import("../client/index.js").ChatError} error */

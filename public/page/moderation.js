@@ -3,8 +3,8 @@
 import { hasCode } from "../client/base/http.js";
 import { unescaped } from "../client/base/text.js";
 import { askToBan } from "./account-dialogs.js";
-import { chat } from "./chat.js";
-import { ask, showDialog } from "./dialog.js";
+import { chat, config } from "./chat.js";
+import { ask, showAdminDialog } from "./dialog.js";
 import { attempt, button, byId, dateAndTime, fill, h, keepSize, onceButton } from "./dom.js";
 import { bannedUsernames, namesOf } from "./people.js";
 
@@ -40,7 +40,7 @@ async function openReports(scope) {
 }
 
 export function moderation() {
-  const { error, scope } = showDialog("moderation");
+  const { error, scope } = showAdminDialog("moderation");
   const [reportList, reportNote, banList] = ["reports", "reports-note", "bans"].map(byId);
   /** @type {Map<string, HTMLElement>} Holds each report's card by the report's id. */
   const cards = new Map();
@@ -89,7 +89,7 @@ export function moderation() {
     }
     const askToDelete = () =>
       ask("Delete this message for everyone?", "Delete", async () => {
-        await chat.call("deleteMessage", { roomId, messageId }).catch(unlessGone);
+        await chat.call("deleteMessage", { roomId, messageId }).catch(unlessGone).catch(explainHidden);
         refresh();
       });
     return h(
@@ -117,7 +117,7 @@ function markResolved(card) {
 
 /** @param {Wire.ListedReport} report @returns {Promise<Record<string, string>>} */
 async function fileLinks({ roomId, room, message }) {
-  if (!message.attachments?.length || room?.type === "managed") return {};
+  if (!message.attachments?.length || isAppsRoom(room)) return {};
   const links = await chat.call("getFiles", { roomId, messageIds: message.id }).catch(() => null);
   return links?.urls ?? {};
 }
@@ -125,9 +125,7 @@ async function fileLinks({ roomId, room, message }) {
 /** @param {Wire.ListedReport} report */
 function whyNotDeletable({ deleted, room }) {
   if (deleted) return "The message has been deleted.";
-  return (
-    room?.type === "managed" && "Only this room's moderators, or the app's backend, can delete its messages."
-  );
+  return isAppsRoom(room) && "Only this room's moderators, or the app's backend, can delete its messages.";
 }
 
 /** @param {Wire.ListedReport} report @param {Record<string, string>} links */
@@ -152,6 +150,16 @@ function describe(report, links) {
     reason && h("p", "", {}, "Reason: ", h("bdi", "", {}, reason)),
     obstacle && h("p", "hint", {}, obstacle),
   ];
+}
+
+/** @param {Wire.ListedReport["room"]} room */
+const isAppsRoom = (room) => room?.type === "managed" && !config.features.channels;
+
+/** To an admin who is not in it, a private channel is a room that does not exist. @param {unknown} error */
+function explainHidden(error) {
+  throw hasCode(error, "room_not_found")
+    ? new Error("Only this room's moderators can delete its messages")
+    : error;
 }
 
 /** A second click, or someone else, may have removed it already. @param {unknown} error */

@@ -25,13 +25,24 @@ export const attempt = (work) => work().catch((error) => mention(inWords(error))
 export function showRoom(chat, roomId, ...slotted) {
   const back = h("a", "back", { slot: "start", href: "#", "aria-label": "Back to the rooms" });
   Object.assign(fill(element, back, ...slotted), { chat, roomId, hidden: false });
-  byId("notice").hidden = true;
+  fill(byId("notice")).hidden = true;
   if (matchMedia("(pointer: fine)").matches) element.focus();
 }
 
 /** @param {string} title @param {string} text @param {Child[]} actions */
 export function showNotice(title, text, ...actions) {
-  Object.assign(fill(element), { chat: null, hidden: true });
   const back = location.hash && h("a", "", { href: "#" }, "Back to the rooms");
-  fill(byId("notice"), h("h2", "", {}, title), h("p", "", {}, text), ...actions, back).hidden = false;
+  replaceRoom("status", h("h2", "", {}, title), h("p", "", {}, text), ...actions, back);
+}
+
+/** @param {HTMLFormElement} form */
+export function showForm(form) {
+  replaceRoom(null, form);
+  /** @type {HTMLElement | null} */ (form.querySelector("input:not([readonly])"))?.focus();
+}
+
+/** @param {"status" | null} role @param {Child[]} children */
+function replaceRoom(role, ...children) {
+  Object.assign(fill(element), { chat: null, hidden: true });
+  Object.assign(fill(byId("notice"), ...children), { role, hidden: false });
 }

@@ -1,7 +1,7 @@
 // Making and joining public rooms, private rooms and groups.
 
 import { hasCode } from "../client/base/http.js";
-import { chat, config, enter } from "./chat.js";
+import { chat, config, enter, privateRoomName } from "./chat.js";
 import { ask, showDialog } from "./dialog.js";
 import { attempt, byId, fill, h, showOnly } from "./dom.js";
 import { pickPeople } from "./picker.js";
@@ -16,6 +16,7 @@ export function privateRoom() {
     enter(room);
   });
   const picked = pickPeople(dialog);
+  byId("private-title").textContent = `New ${privateRoomName().toLowerCase()}`;
   showOnly({ "open-warning": config.access === "syaos" });
 }
 

@@ -3,10 +3,12 @@
 import { aboutRoom } from "./about-room.js";
 import { signIn } from "./account-dialogs.js";
 import { isBarredFrom } from "./barred.js";
-import { chat, config, isAdmin, kindOf, me } from "./chat.js";
+import { chat, config, isAdmin, kindOf, me, privateRoomName } from "./chat.js";
 import { counted, duration, fill, h, inWords } from "./dom.js";
 import * as pane from "./pane.js";
 import { forEachSession } from "./session.js";
+import { aboutChannel } from "./team/about-channel.js";
+import { allChannels, offerToJoin } from "./team/channels.js";
 
 /** @import { Scope } from "../client/base/scope.js" */
 /** @import { Room, Wire } from "../client/types.js" */
@@ -22,7 +24,8 @@ export function showRoom(scope, roomId) {
   const [title, detail] = [h("span", "", { slot: "title" }), h("span", "", { slot: "detail" })];
   function onclick() {
     const { details } = room.getSnapshot();
-    if (details) aboutRoom(details);
+    if (details?.channel) aboutChannel(room);
+    else if (details) aboutRoom(details);
   }
   const about = h(
     "button",
@@ -31,9 +34,11 @@ export function showRoom(scope, roomId) {
     "⋯",
   );
   const signInButton = h("button", "primary", { slot: "sign-in", onclick: signIn }, "Sign in");
-  pane.showRoom(chat, roomId, detail, about, !me() && signInButton, !me() && title);
+  const show = () => pane.showRoom(chat, roomId, detail, about, !me() && signInButton, !me() && title);
+  show();
   let hasEntered = false;
   const stop = room.subscribe(({ details }) => {
+    detail.slot = details?.channel ? "" : "detail"; // The element shows a channel's topic there.
     fill(detail, details && describe(details));
     about.hidden = !details || (kindOf(details) === "public" && !isAdmin());
     if (!details || !me() || hasEntered || details.type === "managed") return;
@@ -42,7 +47,7 @@ export function showRoom(scope, roomId) {
     pane.attempt(() => chat.call("switchRoom", move));
   });
   scope.add(stop);
-  explainAbsence(scope, room);
+  if (me()) explainAbsence(scope, room, show);
   // Someone who is signed out has a room's name only from the list.
   const name = () => chat.inbox.getSnapshot().rooms.find(({ id }) => id === roomId)?.name;
   scope.add(chat.inbox.subscribe(() => fill(title, name() && `#${name()}`)));
@@ -57,14 +62,28 @@ forEachSession(() => {
   presentIn = undefined;
 });
 
-/** Says why a room cannot be opened, where the page knows more than the element does. @param {Scope} scope @param {Room} room */
-function explainAbsence(scope, room) {
-  let wasGone = false;
-  const stop = room.subscribe(async ({ status }) => {
-    const hasJustGone = status === "gone" && !wasGone;
-    wasGone = status === "gone";
-    if (hasJustGone && me() && (await isBarredFrom(room.id)) && scope.isOpen)
+/**
+ * Says why a room cannot be opened, where the page knows more than the element does.
+ * @param {Scope} scope @param {Room} room @param {() => void} showAgain once the user has been let in
+ */
+function explainAbsence(scope, room, showAgain) {
+  let isGone = false;
+  async function explain() {
+    const [isBarred, channels] = await Promise.all([
+      isBarredFrom(room.id),
+      config.features.channels ? allChannels().catch(() => []) : [],
+    ]);
+    if (!scope.isOpen || !isGone) return;
+    const channel = channels.find(({ id, joined }) => id === room.id && !joined);
+    if (channel) offerToJoin(channel);
+    if (isBarred)
       pane.showNotice("You are barred from this group", "Its creator or the admin can lift the bar.");
+  }
+  const stop = room.subscribe(({ status }) => {
+    if (isGone === (status === "gone")) return;
+    isGone = !isGone;
+    if (isGone) explain();
+    else showAgain();
   });
   scope.add(stop);
 }
@@ -77,7 +96,7 @@ function describe(room) {
     private:
       config.access === "syaos"
         ? `${members} · anyone can read it on this server`
-        : `Private room · ${members}`,
+        : `${privateRoomName()} · ${members}`,
     group: `${room.locked ? "Locked" : "Open"} group · messages go after ${duration(config.limits.groupMessageSeconds)}`,
     managed: members,
   }[kindOf(room)];
@@ -87,6 +106,8 @@ function describe(room) {
 async function askRyo(scope, room, prompt) {
   /** @param {string} text @param {number} [ms] */
   const say = (text, ms) => scope.isOpen && pane.mention(text, ms);
+  // In a team with no AI, "@ryo" is a mention of the owner like any other.
+  if (!config.ryo && config.features.team) return;
   if (!config.ryo) return say("Ryo cannot answer: this server has no Gemini key.");
   const recent = room.getSnapshot().messages.slice(-20);
   const recentMessages = recent.map(({ username, text }) => `${username}: ${text}`).join("\n");

@@ -6,7 +6,7 @@ import { ENDINGS } from "../client/elements/view.js";
 import { unreadIn } from "../client/rooms/inbox-rows.js";
 import * as accountDialogs from "./account-dialogs.js";
 import { tellOfBars } from "./barred.js";
-import { chat, config, isAdmin, me } from "./chat.js";
+import { chat, config, isAdmin, isAtDoor, me, privateRoomName } from "./chat.js";
 import { byId, fill, h, showOnly } from "./dom.js";
 import { countReports, moderation } from "./moderation.js";
 import * as pane from "./pane.js";
@@ -14,6 +14,8 @@ import * as roomDialogs from "./room-dialogs.js";
 import { secretRooms } from "./secret/seats.js";
 import { createSecretRoom } from "./secret/view.js";
 import { forEachSession } from "./session.js";
+import { browseChannels, newChannel } from "./team/channels.js";
+import { peopleScreen } from "./team/people-screen.js";
 
 /** @import { Scope } from "../client/base/scope.js" */
 /** @import { ChatInbox } from "../client/elements/types.js" */
@@ -29,6 +31,9 @@ const CLICKS = {
   account: accountDialogs.account,
   "sign-out": accountDialogs.signOut,
   moderation,
+  people: peopleScreen,
+  browse: browseChannels,
+  "new-channel": newChannel,
   "new-menu": () => byId("new-menu").hidePopover(),
   "new-public": roomDialogs.publicRoom,
   "new-private": roomDialogs.privateRoom,
@@ -45,13 +50,15 @@ export function startSidebar() {
     if (hash === location.hash) pane.element.messageId = messageId;
     else location.hash = hash;
   });
+  byId("new-private").textContent = privateRoomName();
   secretRooms.subscribe(showSecretRooms);
   chat.connection.subscribe(({ status }) => {
     fill(byId("connection"), CONNECTION[status]).className = status;
   });
   chat.session.subscribe(({ ended }) => fill(byId("session-ended"), ended && STRINGS[ENDINGS[ended]]));
   forEachSession((scope) => {
-    showRooms(scope);
+    inbox.chat = isAtDoor() ? null : chat;
+    if (!isAtDoor()) followInbox(scope);
     showAccount(scope);
   });
 }
@@ -70,37 +77,52 @@ export function showSecretRooms() {
 }
 
 /** @param {Scope} scope */
-function showRooms(scope) {
-  inbox.chat = chat;
-  const stop = chat.inbox.subscribe(({ rooms }) => {
-    const total = unreadIn(rooms);
-    document.title = total ? `(${total}) Chat rooms` : "Chat rooms";
-  });
-  scope.add(stop);
+function followInbox(scope) {
+  scope.add(chat.inbox.subscribe(({ rooms }) => showUnread(unreadIn(rooms))));
+  scope.add(() => showUnread(0));
   tellOfBars(scope);
 }
 
-/** @param {Scope} scope */
+/** @param {number} total */
+function showUnread(total) {
+  document.title = total ? `(${total}) Chat rooms` : "Chat rooms";
+}
+
+/** The profile says whether the user is an admin, and that can change at any time. @param {Scope} scope */
 function showAccount(scope) {
   const username = me();
+  /** @type {Scope | undefined} */
+  let asAdmin;
   showButtons();
   fill(byId("me"));
-  if (username)
-    scope.add(chat.profile(username).subscribe((own) => fill(byId("me"), avatar(own), author(own))));
-  if (isAdmin()) countReports(scope);
+  if (!username) return;
+  const stop = chat.profile(username).subscribe((own) => {
+    fill(byId("me"), avatar(own), author(own));
+    showButtons();
+    if (!isAdmin()) return asAdmin?.close();
+    if (asAdmin?.isOpen) return;
+    asAdmin = scope.child();
+    countReports(asAdmin);
+  });
+  scope.add(stop);
 }
 
 function showButtons() {
-  const { managed } = config.features;
+  const { managed, channels, team } = config.features;
   showOnly({
+    door: isAtDoor(),
     "sign-in": !me(),
     account: me(),
     "sign-out": me(),
+    browse: me() && channels,
+    people: isAdmin() && !managed,
     moderation: isAdmin(),
     "to-console": isAdmin() && managed,
-    new: isAdmin() || !managed,
-    "new-public": isAdmin(),
+    new: isAdmin() || !(managed || isAtDoor()),
     "new-private": me(),
-    "new-group": me(),
+    "new-channel": me() && channels,
+    "new-group": me() && !team,
+    "new-public": isAdmin() && !team,
+    "new-secret": !team,
   });
 }
