@@ -73,7 +73,7 @@ def headers(services: Services | None) -> dict[str, str]:
         " ".join(filter(None, dict.fromkeys([name, *allowed]))) for name, allowed in sources.items()
     )
     return {
-        "Access-Control-Allow-Origin": "*",  # for the languages that embed.js imports on another site
+        "Access-Control-Allow-Origin": "*",  # for the modules that embed.js imports on another site
         "Content-Security-Policy": policy,
         "Referrer-Policy": "no-referrer",
         "X-Content-Type-Options": "nosniff",

@@ -3,6 +3,7 @@
 import { ELEMENTS } from "../client/elements/all.js";
 import { LOADERS } from "../client/elements/languages.js";
 import { createChat } from "../client/index.js";
+import { boxedFormats } from "../client/sending/location.js";
 import { Realtime } from "../realtime.js";
 import { AppUser } from "./app-user.js";
 
@@ -23,6 +24,7 @@ function start({ src, dataset: { tokenUrl, pushWorker, pushUrl = `${TAPPED}{room
   // A classic script from another origin cannot import by a relative address.
   for (const code of LOADERS.keys())
     LOADERS.set(code, () => import(beside(`client/elements/languages/${code}.js`)));
+  boxedFormats.load = () => import(beside("client/sending/boxed-location.js"));
 
   const user = tokenUrl ? new AppUser(chat, new URL(tokenUrl, document.baseURI)) : undefined;
   for (const [name, Element] of Object.entries(ELEMENTS)) {

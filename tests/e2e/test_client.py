@@ -96,7 +96,7 @@ def test_react_renders_on_the_server_and_goes_live_under_strict_mode(app, site, 
 @pytest.mark.parametrize(("part", "most"), [("react", 22_000), ("elements", 54_000)])
 def test_its_size_minified_and_gzipped(app, part, most):
     entry = f'export * from "chat-rooms-client"; export * from "chat-rooms-client/{part}";'
-    apart = ["--external:react", "--external:./languages/*"]
+    apart = ["--external:react", "--external:./languages/*", "--external:./boxed-location.js"]
     bundle = run(app, BIN / "esbuild", "--bundle", "--minify", "--format=esm", *apart, input=entry)
     assert len(gzip.compress(bundle.encode())) < most
 

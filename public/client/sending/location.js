@@ -25,6 +25,15 @@ export async function withoutLocation(file) {
   return clean ? new Blob(clean(new Uint8Array(await file.arrayBuffer())), { type: file.type }) : file;
 }
 
+/** The code for these formats is fetched when it is first needed, which keeps it out of every page's script. */
+export const boxedFormats = { load: () => import("./boxed-location.js") };
+
+/** Does the same for a video, or a HEIC or AVIF photo, without changing its size. @param {Blob} file @returns {Promise<Blob>} */
+export async function withoutBoxedLocation(file) {
+  const isBoxed = /^(ftyp|moov|mdat|wide)$/.test(await file.slice(4, 8).text());
+  return isBoxed ? (await boxedFormats.load()).withoutBoxedLocation(file) : file;
+}
+
 /** Builds exif that has only the orientation of the given one. @param {Bytes} exif */
 function bareExif(exif) {
   const tiff = exif.subarray(textAt(exif, 0, 6) === EXIF_HEAD ? 6 : 0);

@@ -2,7 +2,7 @@
 
 import { ChatError } from "../base/http.js";
 import { plainName } from "../base/text.js";
-import { withoutLocation } from "./location.js";
+import { withoutBoxedLocation, withoutLocation } from "./location.js";
 
 /** @import { Context } from "../index.js" */
 /** @import { Scope } from "../base/scope.js" */
@@ -69,11 +69,13 @@ export class Uploads {
       const picked = this.blobs[at];
       if (!picked)
         throw new LostFile(`${file.name} was not uploaded before the page closed`, "invalid_request");
-      const blob = await readable(picked, file);
+      const blob = await cleaned(picked, file, withoutLocation);
       file.size = blob.size;
       if (!file.width) Object.assign(file, await measure(blob));
       const link = this.#links.get(file) ?? (await this.#createLink(context, roomId, file));
-      await put(this.scope, link, blob, context.fetch, (share) => {
+      // This may fetch code, so it waits until the server has answered.
+      const bytes = await cleaned(blob, file, withoutBoxedLocation);
+      await put(this.scope, link, bytes, context.fetch, (share) => {
         this.progress[at] = share;
         onProgress(false);
       });
@@ -113,11 +115,11 @@ export class Uploads {
 /**
  * A browser reports a folder, or a file that has changed on disk, as a network error. That would be retried for
  * ever, so each try first reads the file itself.
- * @param {Blob} blob @param {UnsentFile} file
+ * @param {Blob} blob @param {UnsentFile} file @param {(blob: Blob) => Promise<Blob>} clean
  */
-async function readable(blob, { name }) {
+async function cleaned(blob, { name }, clean) {
   if (!blob.arrayBuffer) return blob; // React Native's Blob cannot be read.
-  return withoutLocation(blob).catch(() => {
+  return clean(blob).catch(() => {
     throw new ChatError(`${name} cannot be read. It may have changed, or be a folder.`, "unreadable");
   });
 }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { withoutLocation } from "../../../public/client/sending/location.js";
+import { withoutBoxedLocation, withoutLocation } from "../../../public/client/sending/location.js";
 
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 const join = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part, "latin1")));
@@ -43,5 +43,44 @@ for (const [kind, bytes] of Object.entries(PHOTOS))
     assert.deepEqual(
       [LATITUDE, ORIENTATION, PIXELS].map((part) => after.includes(part)),
       [false, true, true],
+    );
+  });
+
+const box = (name, ...parts) => join(number(join(...parts).length + 8, 4), name, ...parts);
+const VERSION_0 = hex("00000000");
+const item = (id, kind) => box("infe", hex("02000000"), number(id, 2), hex("0000"), kind);
+const place = (id, at, length) => join(number(id, 2), hex("0000 0001"), number(at, 4), number(length, 4));
+const heicHead = (at) =>
+  join(
+    box("ftyp", "heic"),
+    box(
+      "meta",
+      VERSION_0,
+      box("iinf", VERSION_0, hex("0002"), item(1, "hvc1"), item(2, "Exif")),
+      box(
+        "iloc",
+        VERSION_0,
+        hex("4400 0002"),
+        place(1, at, PIXELS.length),
+        place(2, at + PIXELS.length, EXIF.length),
+      ),
+    ),
+  );
+const BOXED = {
+  heic: join(heicHead(heicHead(0).length + 8), box("mdat", PIXELS, EXIF)),
+  mp4: join(
+    box("ftyp", "isom"),
+    box("mdat", PIXELS),
+    box("moov", box("trak", box("meta", LATITUDE)), box("udta", box("\xa9xyz", LATITUDE))),
+    box("uuid", hex("be7acfcb"), LATITUDE),
+  ),
+};
+
+for (const [kind, bytes] of Object.entries(BOXED))
+  test(`a ${kind} loses its position, and keeps its size and its pixels`, async () => {
+    const after = Buffer.from(await (await withoutBoxedLocation(new Blob([bytes]))).arrayBuffer());
+    assert.deepEqual(
+      [after.includes(LATITUDE), after.length, after.indexOf(PIXELS)],
+      [false, bytes.length, bytes.indexOf(PIXELS)],
     );
   });
