@@ -2,11 +2,12 @@
 
 import re
 
+import httpx
 import pytest
 from playwright.sync_api import expect
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
-from tests.e2e.browsing import BIN, draft, enter, reads, run, say, settles, shows
+from tests.e2e.browsing import BIN, attach, draft, enter, reads, run, say, settles, shows
 from tests.e2e.tag_site import tag_site
 from tests.support.client import KEY
 from tests.support.processes import ROOT
@@ -163,3 +164,16 @@ def test_someone_who_is_banned_is_told(world, load, console):
     page = load(f"<chat-inbox></chat-inbox>{ROOM}")
     reads(page, "chat-inbox .note, .closed p", "This account is banned.", "This account is banned.")
     expect(page.get_by_text("Sign in")).to_have_count(0)
+
+
+def test_a_video_loses_its_position_by_code_that_is_fetched_for_it(world, load):
+    page, position = load(ROOM), b"+51.5000+007.2500/"
+    video = b"\0\0\0\x0cftypisom" + b"\0\0\0\x22moov" + b"\0\0\0\x1audta" + position
+    attach(page, "clip.bin", video, "application/octet-stream")
+    say(page, "look")
+    link = page.get_by_role("link", name="clip.bin")
+    expect(link).to_have_attribute("href", re.compile("^http"))
+    assert httpx.get(link.get_attribute("href")).content == video.replace(
+        b"udta" + position, b"free" + bytes(18)
+    )
+    assert scripts(page) == ["embed.js", "location.js"]
