@@ -169,6 +169,7 @@ def test_someone_who_is_banned_is_told(world, load, console):
 def test_a_video_loses_its_position_by_code_that_is_fetched_for_it(world, load):
     page, position = load(ROOM), b"+51.5000+007.2500/"
     video = b"\0\0\0\x0cftypisom" + b"\0\0\0\x22moov" + b"\0\0\0\x1audta" + position
+    expect(page.get_by_role("button", name="Attach files")).to_be_enabled()
     attach(page, "clip.bin", video, "application/octet-stream")
     say(page, "look")
     link = page.get_by_role("link", name="clip.bin")
