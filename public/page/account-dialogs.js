@@ -8,7 +8,7 @@ import * as pane from "./pane.js";
 
 const mayBlock = () => !config.features.forbidden?.includes("block");
 
-/** A team has the People screen in their place. */
+/** A team bans people and resets their passwords on the People screen. */
 const hasAdminTools = () => isAdmin() && !config.features.team;
 
 export function signIn() {
@@ -124,6 +124,7 @@ function deleteAccount() {
     if (me())
       pane.mention("The deletion has stopped. If it had begun, you cannot write until you finish it.");
   });
+  showOnly({ "rooms-go-too": config.access === "syaos" });
 }
 
 /** @param {string} user @param {boolean} isBlocked */

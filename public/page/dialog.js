@@ -1,17 +1,25 @@
 // Opens one of the page's forms in a dialog, which leaves the page when it closes or the session ends.
 
 import { chat, isAdmin, me } from "./chat.js";
-import { byId, fill, h } from "./dom.js";
+import { byId, fill, h, inWords } from "./dom.js";
 import { createForm } from "./form.js";
+import * as pane from "./pane.js";
 import { sessionScope } from "./session.js";
 
 /** @param {string} name @param {import("./form.js").Submit} [submit] the dialog closes once it has succeeded */
 export function showDialog(name, submit) {
-  const scope = sessionScope().child();
+  const session = sessionScope();
+  const scope = session.child();
   const close = () => scope.close();
   const { form, error } = createForm(name, async (field, pressed) => {
     if (!submit) return;
-    await submit(field, pressed);
+    try {
+      await submit(field, pressed);
+    } catch (failure) {
+      // The user may have closed the dialog while waiting, and must still hear of it.
+      if (!scope.isOpen && session.isOpen) pane.mention(inWords(failure));
+      throw failure;
+    }
     close();
   });
   const opener = /** @type {HTMLElement | null} */ (document.activeElement);
@@ -20,11 +28,11 @@ export function showDialog(name, submit) {
   const dialog = h("dialog", "", { id: `${name}-dialog`, "aria-labelledby": title.id, onclose: close }, form);
   form.querySelector(".cancel")?.addEventListener("click", close);
   scope.add(() => {
-    // A dialog that this one has opened takes over the place to give the focus back to.
     const above = dialog.nextElementSibling;
     dialog.close();
     dialog.remove();
-    if (above) above.addEventListener("close", () => opener?.focus());
+    // A dialog that was opened from this one would give the focus back to a button that has now gone.
+    above?.addEventListener("close", () => opener?.focus());
   });
   document.body.append(dialog);
   dialog.showModal();

@@ -44,8 +44,9 @@ function route() {
   const { status, rooms } = chat.inbox.getSnapshot();
   const [kind, id = "", messageId = null] = location.hash.slice(1).split("/");
   const code = inviteCode();
-  const layouts = { invited: code !== undefined, "at-door": isAtDoor() && kind !== "secret", "in-room": id };
-  document.body.className = Object.entries(layouts).find(([, applies]) => applies)?.[0] ?? "";
+  if (code !== undefined) document.body.className = "invited";
+  else if (isAtDoor() && kind !== "secret") document.body.className = "at-door";
+  else document.body.className = id ? "in-room" : "";
   inbox.roomId = kind === "room" ? id : null;
   if (pane.element.messageId !== messageId) pane.element.messageId = messageId;
 

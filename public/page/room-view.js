@@ -38,7 +38,7 @@ export function showRoom(scope, roomId) {
   show();
   let hasEntered = false;
   const stop = room.subscribe(({ details }) => {
-    detail.slot = details?.channel ? "" : "detail"; // The element shows a channel's topic there.
+    detail.slot = details?.channel ? "" : "detail"; // With that slot empty, the element shows the topic.
     fill(detail, details && describe(details));
     about.hidden = !details || (kindOf(details) === "public" && !isAdmin());
     if (!details || !me() || hasEntered || details.type === "managed") return;

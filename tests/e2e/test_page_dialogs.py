@@ -94,6 +94,19 @@ def test_cancel_stops_a_deletion_that_is_retrying(chat, alice, visit, console):
     assert len(tries) == 1
 
 
+def test_a_failure_is_told_after_its_dialog_has_been_closed(chat, alice, visit, console):
+    console.allow_outage()
+    page, held = visit(chat, alice), []
+    page.route("**setProfile**", lambda route: held.append(route))
+    open_account(page)
+    fill(page, "Display name", "Alice Ng")
+    choose(page, "Save name")
+    choose(page, "Close")
+    settles(page, lambda: len(held), 1)
+    held[0].abort()
+    reads(page, "#activity", "Could not reach the server.")
+
+
 def test_a_barred_member_is_told_why_until_the_bar_is_lifted(chat, alice, bob, visit, console):
     console.allow("status of 403")
     path = f"/#room/{chat.group(alice, bob)}"

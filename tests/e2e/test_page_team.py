@@ -103,6 +103,23 @@ def test_a_link_survives_a_taken_name_and_says_when_it_is_dead(chat, club, stran
     reads(page, "#notice", DEAD)
 
 
+def test_a_link_waits_out_an_outage_and_keeps_what_was_typed(chat, club, stranger, console):
+    console.allow_outage()
+    page = stranger("/")
+    page.route("**acceptInvite**", lambda route: route.abort())
+    page.goto(f"{chat.http.base_url}/#invite={club.code}")
+    reads(page, "#notice p", "Could not reach the server. Trying again…")
+    page.unroute_all()
+    page.get_by_label("Your name").fill("Sean O'Brien")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.route("**acceptInvite**", lambda route: route.abort())
+    click(page, "Join")
+    reads(page, "#notice .error", "Could not reach the server.")
+    page.unroute_all()
+    click(page, "Join")
+    reads(page, "#me .author", "Sean O'Brien @sean-obrien")
+
+
 def test_a_channel_is_made_joined_run_and_left(chat, club, visit):
     zoe, sam = (visit(chat, club.member(*each)) for each in (("zoe", "Zoë Müller"), ("sam", "Sam <b>")))
     click(zoe, "New")

@@ -19,7 +19,7 @@ export const entryText = (title, notes) =>
 
 /**
  * Fills the form's `.list`. Returns a function that shows rows there, sorted by their titles.
- * @param {HTMLFormElement} form @param {string} label of the field @param {string} whenEmpty
+ * @param {HTMLFormElement} form @param {string} label @param {string} whenEmpty
  */
 export function searchableList(form, label, whenEmpty) {
   const search = h("input", "", { type: "search", autocomplete: "off", autocapitalize: "none" });
