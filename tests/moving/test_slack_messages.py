@@ -143,12 +143,13 @@ def test_files_come_with_download_and_their_token_goes_nowhere(chat, from_slack,
     with site(answers.get) as url:
         cat, old = ({"name": name[1:], "url_private": f"{url}{name}?t={TOKEN}"} for name in answers)
         outside = {"mode": "external", "title": "Budget", "url_private": f"{url}/sheet"}
+        canvas = {"mode": "quip", "title": "Notes", "url_private": f"{url}/canvas?token=secret"}
         missing = [{"mode": "tombstone"}, {"mode": "hidden_by_limit"}, {"file_access": "access_denied"}]
         local = {"name": "list", "url_private": "slack.zip"}
         files = export(
             post(0, files=[cat]),
             post(1, "older", subtype="file_share", file=old),
-            post(2, "others", files=[outside, *missing, local]),
+            post(2, "others", files=[outside, canvas, *missing, local]),
             channels=[channel("chat", is_archived=True)],
         )
         assert from_slack(files) == 0
@@ -157,7 +158,7 @@ def test_files_come_with_download_and_their_token_goes_nowhere(chat, from_slack,
     assert [(text, [each["bytes"] for each in files]) for text, files in shown(chat, "content", "files")] == [
         ("", [PNG]),
         (f"older\n{url}/old.png", []),
-        (f"others\n[Budget]({url}/sheet)", []),
+        (f"others\n[Budget]({url}/sheet)\n[Notes]({url}/canvas)", []),
     ]
     printed = capsys.readouterr()
     assert counted(printed.out)["files that Slack has deleted, or has kept out of the export"] == 4

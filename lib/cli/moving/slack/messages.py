@@ -16,7 +16,7 @@ _NOTICE = re.compile(
     r"(channel|group)_\w+|bot_(add|remove|enable|disable)|(un)?pinned_item|huddle_thread|slackbot_response"
 )
 _NO_FILE = ("tombstone", "hidden_by_limit")
-_STAYS_OUTSIDE = ("external", "quip", "canvas", "list")
+_CANVASES = ("quip", "canvas", "list")
 
 
 class Messages:
@@ -91,7 +91,7 @@ class Messages:
             return None
         return {
             "asset_url": url,
-            stream.LINK: re.split("[?#]", url)[0],
+            stream.LINK: _without_query(url),
             "title": text_in(file, "name") or text_in(file, "title"),
             "mime_type": text_in(file, "mimetype"),
             "file_size": file.get("size"),
@@ -121,11 +121,19 @@ def time_in(item: Json, name: str) -> str | None:
 
 
 def _stays_outside(file: Json) -> bool:
-    return file.get("mode") in _STAYS_OUTSIDE or bool(file.get("is_external"))
+    return file.get("mode") in ("external", *_CANVASES) or bool(file.get("is_external"))
 
 
 def _link_to(file: Json) -> str:
     if not _stays_outside(file):
         return ""
     url = text_in(file, "external_url") or text_in(file, "url_private") or text_in(file, "permalink")
-    return layouts.link(url, text_in(file, "title") or text_in(file, "name"))
+    is_slacks = file.get("mode") in _CANVASES
+    return layouts.link(
+        _without_query(url) if is_slacks else url, text_in(file, "title") or text_in(file, "name")
+    )
+
+
+def _without_query(url: str) -> str:
+    """The query of a file's address holds the token."""
+    return re.split("[?#]", url)[0]
