@@ -165,3 +165,25 @@ def test_every_room_is_listed_once_oldest_first(start_app, is_from_format_3):
     assert [room["id"] for page in found for room in page["rooms"]] == [*ids, "theirs"]
     assert (found[0]["rooms"][0]["lastMessage"]["content"], found[1].calls["redis"]) == ("hello", 2)
     assert app.listRooms(KEY, cursor="nonsense").status == 400
+
+
+def test_a_link_is_swapped_for_its_file_once(start_app, bucket):
+    def swap(**fields):
+        return app.importMessages(
+            KEY, roomId=room, messages=[], replaceLink={"key": "m", "link": link} | fields
+        )
+
+    app, link = start_app(**bucket.settings), "https://files.example/a.png?b&c"
+    room = app.managed("zoe", room="order-1")
+    bring(app, old("m", content=f"Look\n{link}", pinned=True))
+    assert [swap(**each)["hasLink"] for each in ({}, {"key": "other"}, {"link": "https:"})] == [
+        True,
+        False,
+        False,
+    ]
+    assert swap(attachment="0" * 32).status == 400
+    file = upload(app, KEY, room)
+    assert [swap(attachment=file["id"])["hasLink"] for _ in range(2)] == [True, False]
+    [message] = app.getMessages(KEY, roomId=room)["messages"]
+    assert (message["content"], [each["id"] for each in message["attachments"]]) == ("Look", [file["id"]])
+    assert not message.keys() & {"editedAt", "pinned"}

@@ -1,4 +1,4 @@
-"""`chat-rooms import`. Every step can be repeated, so running it again carries on and doubles nothing.
+"""Each step of `chat-rooms import` can be repeated, so running it again carries on and doubles nothing.
 
 It undoes nothing either: with `importing`, the server leaves alone what has been changed since.
 """

@@ -1,4 +1,4 @@
-"""Stream's format: the fields that it gives a meaning to, and its times. Any other field is custom data."""
+"""Names the fields that have a meaning in Stream's format. Any other field is custom data."""
 
 import re
 from datetime import UTC, datetime, timedelta

@@ -1,4 +1,4 @@
-"""The files of Slack's export, read where they are: in the zip, or in the folder that it was unzipped to."""
+"""Reads the files of Slack's export where they are: in the zip, or in the folder that it was unzipped to."""
 
 import json
 import os

@@ -64,7 +64,7 @@ class Messages:
         if files:
             text = "\n".join(filter(None, [text, *map(_link_to, files)]))
         author, thread = self._people.author_of(message), text_in(message, "thread_ts")
-        item = self._place | {
+        item: Json = self._place | {
             "id": key,
             "type": "regular" if author else "system",
             "user": author,

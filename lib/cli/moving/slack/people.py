@@ -1,4 +1,4 @@
-"""The people of Slack's export: those in its list, apps, and those whom only a message names."""
+"""Finds the people of Slack's export: those in its list, apps, and those whom only a message names."""
 
 import re
 import unicodedata

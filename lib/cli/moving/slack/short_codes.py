@@ -1,4 +1,4 @@
-"""Slack's names for emoji. The emoji package knows most of them, some in another spelling."""
+"""Finds the emoji for a name of Slack's. The emoji package knows most, some in another spelling."""
 
 import re
 import unicodedata
