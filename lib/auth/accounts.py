@@ -125,12 +125,11 @@ def set_password(call: Call, fields: NewPassword) -> Reply[shapes.Success]:
 
 
 def get_users(call: Call, fields: Search) -> Reply[Users]:
-    """Finds up to 20 users whose name contains `search`. With api=2 it matches as searchProfiles does."""
+    """Finds up to 20 users whose name contains `search`."""
     part = invisible.trim(fields.search).lower()
     if not 2 <= len(part) <= 30:
         return Reply({"users": []})
-    search = user_index.search_any_name if call.request.is_v2 else user_index.search
-    return Reply({"users": search(call.db, part, MAX_SEARCH_RESULTS)})
+    return Reply({"users": user_index.search(call.db, part, MAX_SEARCH_RESULTS)})
 
 
 def _come_in(call: Call, name: str | None, password: str) -> Reply[SignedUp]:

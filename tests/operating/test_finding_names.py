@@ -71,8 +71,3 @@ def test_people_are_sorted_by_name_across_pages(app, monkeypatch):
     assert listed(q="müller") == ["Ingrid Müller", "Zoë Müller"]
     assert listed(q="sam")[-20:] == ["Sam"] * 20
     assert app.listUsers(KEY, order="name", cursor="12").status == 400
-
-
-def test_get_users_matches_in_the_same_way_with_api_2(app):
-    for search, name in (("Müller Zoë", app.own("a1").name), ("@kenji", "kenji-sato")):
-        assert [each["username"] for each in app.getUsers(KEY, search=search)["users"]] == [name]

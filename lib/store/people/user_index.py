@@ -33,10 +33,6 @@ def search(db: Database, part: str, most: int) -> list[User]:
         candidates *= 10  # Most of those records had expired.
 
 
-def search_any_name(db: Database, typed: str, most: int) -> list[User]:
-    return _records(db, by_any_name(db, typed, 2 * most))[:most]
-
-
 def by_any_name(db: Database, typed: str, most: int) -> list[str]:
     """Finds up to `most` people by username, and as many by display name.
 
