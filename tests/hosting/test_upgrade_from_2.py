@@ -10,7 +10,7 @@ from tests.support.client import KEY, PASSWORD, Login
 
 SAVED = json.loads(Path(__file__).with_name("format-2.json").read_text("utf-8"))
 ALICE, BOB = (Login(name, SAVED["tokens"][name]) for name in ("alice", "bob"))
-NEW_FIELDS = ("revision", "unreadMentions", "notify", "expiresAt")
+NEW_FIELDS = ("revision", "unreadMentions", "notify", "expiresAt", "mentionsOnly")
 
 
 @pytest.fixture

@@ -36,7 +36,7 @@ def test_every_redis_key_is_documented():
             for key in re.findall(f"{quote}((?:chat|rl):[^{quote}]+){quote}", text)
         }
 
-    assert keys_in(CODE, '"') - {"chat:*"} == keys_in(page("keys.md"), "`") - {"chat:index:*"}
+    assert keys_in(CODE, '"') - {"chat:*", "chat:index:"} == keys_in(page("keys.md"), "`") - {"chat:index:*"}
 
 
 def test_links_lead_somewhere():

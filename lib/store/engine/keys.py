@@ -53,6 +53,7 @@ def burst(window: str, room_id: str, name: str) -> str:
 
 # Ours.
 
+INDEX_PREFIX = "chat:index:"
 INDEXED_ROOMS = "chat:index:rooms"
 ROOMS_TO_INDEX = "chat:index:rooms:pending"
 ROOM_INDEX_COMPARED = "chat:index:rooms:compared"

@@ -27,7 +27,7 @@ _ROOM_PREFIXES = frozenset(room_copy.keys_of(""))
 _ACCOUNT_KEYS = (keys.user, keys.password, keys.profile, keys.app_id, keys.rank, keys.claimed)
 _ACCOUNT_PREFIXES = tuple(key("") for key in _ACCOUNT_KEYS)
 _LISTINGS = (keys.ROOMS, keys.OPEN_GROUPS, keys.GROUPS_BY_MEMBER, keys.FORMER_MEMBERS, keys.DIRECTORY)
-_LISTING_PREFIXES = (keys.managed_rooms_of(""), keys.group_named(""), keys.blockers_of(""), "chat:index:")
+_LISTING_PREFIXES = (keys.managed_rooms_of(""), keys.group_named(""), keys.blockers_of(""), keys.INDEX_PREFIX)
 # This index takes a reading of every message to build, and the rooms bring their own part of its result.
 _KEPT_INDEX = (keys.ROOMS_TO_SCAN, keys.ROOMS_TO_SCAN_CURSOR)
 
