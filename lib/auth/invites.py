@@ -138,7 +138,7 @@ def accept_invite(call: Call, fields: Acceptance) -> Reply[Accepted]:
             call, change, room, {}, {**room.roles, name: "member"}, banned, not room.is_crowded
         )
         for room in channels
-        if room and not (account.has_password or room.has_member(name))
+        if room and not (account.has_password or room.has_member(name) or (is_personal and _is_full(room)))
     ]
     news = managed_rooms.commit_many(call, change, joined)
     if is_personal:
@@ -198,7 +198,7 @@ def _require_usable_name(call: Call, account: Account, typed: str) -> None:
 def _renamed(call: Call, profile: StoredProfile, name: str | None) -> StoredProfile:
     if name and call.settings.words.found_in(name):
         raise ApiError(400, "name contains inappropriate language")
-    return profile.changed("own", {"name": name}) if name else profile
+    return profile.self_named(name) if name else profile
 
 
 def _sign_up(call: Call, change: Change, account: Account, history: History, password_hash: str) -> str:
@@ -214,6 +214,10 @@ def _set_password(call: Call, change: Change, account: Account, history: History
     token = tokens.issue(change, history, call.now)
     sessions.end_all(call, change, history, keep=token)
     return token
+
+
+def _is_full(room: StoredRoom) -> bool:
+    return len(room.roles) >= managed_rooms.MAX_MEMBERS
 
 
 def _unless_removed(room_id: str, name: str) -> Read[StoredRoom | None]:

@@ -176,11 +176,11 @@ def set_profile(call: Call, fields: OwnName) -> Reply[OneProfile]:
     """Sets the caller's own display name, unless the backend has given them one."""
     name = fields.name
     profile, change = call.db.load(call.for_actor(profiles.read)), Change()
-    if profile.is_named_by_backend:
+    if profile.is_named_by_backend and not call.actor.account.claimed:
         raise ApiError(403, "Your name is set by this app")
     if call.settings.words.found_in(name):
         raise ApiError(400, "name contains inappropriate language")
-    renamed = profile.changed("own", {"name": name})
+    renamed = profile.self_named(name)
     call.actor.credential.expect_valid(change)
     paces.keep(call, change, paces.CHANGES, "own.changes", profile.username)
     profiles.save(change, profile, renamed)

@@ -105,7 +105,7 @@ class RoomChanges(Importing):
 
 
 class SavedRoom(shapes.OneRoom):
-    """With importing, skipped counts the members who have left, have another role, or are deleted."""
+    """With importing, skipped counts the members who have left, have another role, are gone or do not fit."""
 
     skipped: NotRequired[int]
 
@@ -146,7 +146,8 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
     for position, (person, name) in enumerate(zip(adding, admitted, strict=True)):
         if (name and name in leaving) or ("id" in person and {"id": person["id"]} in removing):
             raise ApiError(400, f"members[{position}] is in remove too")
-        if name is None or name in have_left or (fields.importing and name in roles):
+        has_no_space = len(roles) >= managed_rooms.MAX_MEMBERS
+        if name is None or name in have_left or (fields.importing and (name in roles or has_no_space)):
             continue
         if name not in roles:
             too_many = ApiError(409, f"members[{position}] is in {MAX_ROOMS} managed rooms already")

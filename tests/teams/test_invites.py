@@ -141,6 +141,9 @@ def test_an_imported_account_is_claimed_and_keeps_its_id(backend, owner):
     assert backend.sendMessage(As("U1"), roomId="general", content="as me")["message"]["username"] == "zoe"
     assert backend.createInvite(KEY, userId="U1", importing=True).code == (409, "has_password")
     assert backend.putUsers(KEY, users=[{"id": "U1", "newId": "U2"}])["profiles"][0]["username"] == "zoe"
+    assert backend.setProfile(zoe, name="Zo")["profile"]["name"] == "Zo"
+    again = backend.putUsers(KEY, users=[{"id": "U2", "name": "Zoë"}], importing=True)
+    assert again["profiles"][0]["name"] == "Zo"
     assert backend.authenticateWithPassword(username="zoe", password=NEW).status == 200
     assert backend.deleteAccount(KEY, userId="U2").status == 200
     assert not backend.db.exists("chat:claimed:zoe")

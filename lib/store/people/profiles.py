@@ -46,6 +46,11 @@ class StoredProfile(NamedTuple):
         shown |= {"admin": True} if self.is_admin else {}
         return cast(shapes.Profile, shown | claims | layers.get("own", {}) | given)
 
+    def self_named(self, name: str) -> "StoredProfile":
+        """Returns the profile with their own choice of name, which replaces any that an import gave them."""
+        unnamed = self.changed("backend", {"name": ""}) if self.is_named_by_backend else self
+        return unnamed.changed("own", {"name": name})
+
     def changed(self, source: Source, changes: Json) -> "StoredProfile":
         """An empty string clears a field. The backend's layer keeps it, so that no JWT refills the field."""
         layers = {name: self.layer(name) for name in SOURCES}
