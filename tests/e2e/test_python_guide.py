@@ -165,9 +165,9 @@ def test_a_logout_reaches_the_other_tab_and_a_student_who_is_left_out_leaves(sch
         shows(tab, "My grades")
         (other := tab.context.new_page()).goto(url)
         click(other, "Log out")
-        expect(other.locator("[name=username]")).to_be_visible()
-        signed_in(other, f"{url}/", "office")
+        expect(other.get_by_role("link", name="Log in")).to_be_visible()
         expect(tab.locator("chat-room")).not_to_contain_text("My grades")
+        signed_in(other, f"{url}/", "office")
 
         kenji = signed_in(new_page(), f"{url}/lessons/12", "kenji")
         shows(kenji, "My grades")
