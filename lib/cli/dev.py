@@ -100,6 +100,8 @@ async def _serve(
     valkey: Valkey | None,
 ) -> None:
     serving = asyncio.create_task(server.serve([listener]))
+    # After SIGTERM this task ends with SystemExit, which asyncio would print unless someone has looked at it.
+    serving.add_done_callback(lambda task: task.cancelled() or task.exception())
     try:
         await start()
     except Exception:

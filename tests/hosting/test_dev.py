@@ -82,6 +82,13 @@ def test_the_stand_ins_refuse_strangers(stack):
         link.recv(10)
 
 
+def test_sigterm_ends_it_quietly(tmp_path):
+    with dev_process(tmp_path) as (process, _, banner):
+        process.terminate()
+        assert process.wait(10) == 128 + signal.SIGTERM
+    assert (tmp_path / "dev.log").read_text() == banner
+
+
 def test_data_survives_a_kill_and_ctrl_c_leaves_nothing_running(tmp_path, chat_at):
     with dev_process(tmp_path) as (process, url, first_banner):
         token = chat_at(url).createUser(username="alice", password=PASSWORD)["token"]
