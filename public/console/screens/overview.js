@@ -122,7 +122,7 @@ function gauge(label, used, limit, tooMuch) {
   if (!limit) return figure(label, size(used), h("p", "hint", {}, "No limit is set"));
   const [share, bar] = [used / limit, h("div", used >= tooMuch ? "bad" : "")];
   bar.style.width = `${Math.min(share, 1) * 100}%`;
-  const text = `${Math.round(share * 100)}% of ${size(limit)}`;
+  const text = `${Math.round(share * 100)}% of ${size(limit)} used`;
   return figure(label, size(used), h("div", "gauge", {}, bar), h("p", "hint", {}, text));
 }
 

@@ -54,7 +54,7 @@ export function askForRetention(room, setting, onSet) {
     const freezes = hold.checked && freeze.checked;
     await setRetention(room, value, freezes);
     const rule = keptFor(value ?? setting).toLowerCase();
-    say(`Messages here are now ${rule}${freezes ? ", and the room is frozen" : ""}.`);
+    say(`Messages in ${titleOf(room)} are now ${rule}${freezes ? ", and the room is frozen" : ""}.`);
     onSet();
   }
 
@@ -74,7 +74,7 @@ export function askForRetention(room, setting, onSet) {
     "options",
     { role: "radiogroup", "aria-label": "Retention", oninput: showOutcome },
     option(follow, `As in the rest of the chat: ${keptFor(setting).toLowerCase()}`),
-    option(hold, "Put on hold: keep them for good"),
+    option(hold, "Put on hold: keep them, whatever the chat's setting becomes"),
     h("div", "line", {}, option(own, "Delete after"), days, "days"),
   );
   showOutcome();

@@ -23,7 +23,12 @@ def test_it_shows_the_sizes_thirty_days_and_each_problem(served, school, operate
     served.db.set("chat:backedup", 1_700_000_000_000)
     page = operate()
     reads(page, ".callout", "The chat has no problems.")
-    figures = ["People5", "Rooms3", r"Memory[\d.]+ MB\d+% of 64 MB", r"Disk[\d.,]+ .B\d+% of [\d.,]+ .B"]
+    figures = [
+        "People5",
+        "Rooms3",
+        r"Memory[\d.]+ MB\d+% of 64 MB used",
+        r"Disk[\d.,]+ .B\d+% of [\d.,]+ .B used",
+    ]
     expect(page.locator(".figure")).to_have_text([*map(re.compile, figures)])
     days = panel(page, "Messages each day").get_by_role("listitem")
     assert [text.partition(": ")[2] for text in days.all_text_contents()][:28] == [

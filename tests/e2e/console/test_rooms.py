@@ -149,7 +149,7 @@ def test_freezing_and_retention(school, operate):
         f"Messages from before {time.strftime('%b %-d, %Y', then)}"
     )
     days.press("Enter")
-    announces(page, "Messages here are now deleted after 30 days.")
+    announces(page, "Messages in Maths with Zoë are now deleted after 30 days.")
     assert stored("retentionDays") == 30
 
     expect(page.get_by_text("Messages now: deleted after 30 days.")).to_be_visible()
