@@ -30,6 +30,7 @@ def test_a_private_room_is_live_and_says_why_it_is_closed_once_the_other_has_gon
     chat.blockUser(ann, user="bob", blocked=True)
     chat.leaveRoom(bob, roomId=room, username="bob")
     reads(page, ".composer", "Everyone else has left this conversation. You can still read it.")
+    reads(page, "chat-room .title", "bob")
     act(page, "hi", "Unsend")
     choose(page, "Unsend")
     expect(page.locator(".message.own")).to_have_count(0)

@@ -92,7 +92,10 @@ export const othersIn = (room, me) =>
  * @param {Wire.Room} room @param {string | null} me @param {ProfileOf} profileOf @param {Words["t"]} t
  */
 export function faceOf(room, me, profileOf, t) {
-  const others = othersIn(room, me);
+  const present = othersIn(room, me);
+  // A private room's name lists its first members, so it keeps its title when they have all left.
+  const first = room.type === "private" ? room.name.split(/,? ?@/).slice(1) : [];
+  const others = present.length ? present : first.filter((name) => name !== me);
   if (!others.length) return { username: room.id, name: titleOf(room, t) };
   const profiles = others.slice(0, 5).map(profileOf);
   const name = profiles.map(fullNameOf).join(", ") + (others.length > 5 ? "…" : "");
