@@ -48,7 +48,7 @@ class Invited(Field[list[str]]):
 
 class NewRoom(Fields):
     type = RoomType(optional=True)
-    name = Text(optional=True, about="Of a public room, which only the admin can create")
+    name = Text(optional=True, about="Of a public room")
     members = Invited(optional=True, about="Of a private room. The caller is added")
     distinct = Flag(optional=True, about="Answer 200 with the oldest room of exactly these members, if any")
 
@@ -156,7 +156,7 @@ def get_room_members(call: Call, fields: InRoom) -> Reply[Members]:
 
 
 def create_room(call: Call, fields: NewRoom) -> Reply[CreatedRoom]:
-    """Creates a private room, or for the admin a public one."""
+    """Creates a public room, which only the admin may, or with `type` a private one."""
     create, unused = (_create_public, "members") if fields.type == "public" else (_create_private, "name")
     reply = create(call, fields)
     if call.request.is_v2 and call.request.value(unused):

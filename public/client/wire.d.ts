@@ -127,7 +127,7 @@ export interface RoomStamp { id: string; version: number; revision: number; mark
 export interface RoomWithUsers { id: string; name: string; type?: "public" | "private" | "group" | "managed"; createdAt: number; userCount: number; members?: Array<string>; locked?: boolean; data?: Record<string, any>; frozen?: boolean; retentionDays?: number; memberCount?: number; role?: "member" | "reader" | "moderator"; channel?: Channel; direct?: true; users: Array<string> }
 export interface Rooms { rooms: Array<Room> }
 export interface RoomsUpdated { rooms: Array<RoomWithUsers> }
-/** With importing, skipped counts the members who have left, have another role, or are deleted. */
+/** With importing, skipped counts the members who have left, have another role, are gone or do not fit. */
 export interface SavedRoom { room: Room; skipped?: number }
 export interface Seated { token: string; seat: number; ttl: number }
 /** differs tells the backend that this clientId had stored another text, which is the one given. */

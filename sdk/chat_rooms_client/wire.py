@@ -722,7 +722,8 @@ class RoomsUpdated(TypedDict):
 
 
 class SavedRoom(TypedDict):
-    """With importing, skipped counts the members who have left, have another role, or are deleted."""
+    """With importing, skipped counts the members who have left, have another role, are gone or do not
+    fit."""
     room: Room
     skipped: NotRequired[int]
 
