@@ -32,7 +32,7 @@ def test_what_has_changed_since_stays(chat, bring, capsys):
     before, _ = state(), capsys.readouterr()
     assert (bring(LINES), state()) == (0, before)
     counts = counted(capsys.readouterr().out)
-    assert counts["members who have left here, have another role, or are deleted"] == 3
+    assert counts["members who have left here, have another role, are deleted, or do not fit"] == 3
     assert counts["rooms that have been deleted here"] == 1
 
 

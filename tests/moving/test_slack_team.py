@@ -197,3 +197,14 @@ def test_an_export_carries_channels_direct_conversations_and_pins(chat, from_sla
     stack.reset()
     assert (command("import", tmp_path / "all", "--url", chat.url), whole(chat)) == (0, before)
     assert [len(chat.getPins(KEY, roomId=room)["messages"]) for room in ("CCHAT", "D1")] == [1, 1]
+
+
+@pytest.mark.slow
+def test_a_team_of_500_gets_its_general_and_the_last_of_them_an_account(chat, from_slack, links, capsys):
+    chat.managed("owner", room="general", name="general", channel={"default": True})
+    users = [person(f"person{n}") for n in range(500)]
+    files = export(users=users, channels=[channel("general", [each["id"] for each in users])])
+    assert from_slack(files | days("general", [post(0, "welcome", "UPERSON0")])) == 0
+    counts = counted(capsys.readouterr().out)
+    assert (counts["members"], counts["messages"], counts["personal links"]) == (499, 1, 500)
+    assert claim(chat, links()["person499"]).name == "person499"

@@ -44,7 +44,9 @@ class Rooms:
         skipped, saved = answer.get("skipped", 0), answer.get("room", details)
         self._tally.did("rooms")
         self._tally.did("members", len(members) - skipped)
-        self._tally.changed("members who have left here, have another role, or are deleted", skipped)
+        self._tally.changed(
+            "members who have left here, have another role, are deleted, or do not fit", skipped
+        )
         if name != (details["name"] or channel.room_id):
             self._tally.changed(f"channels whose name was taken: {details['name']} is now {name}")
         elif differs(saved, details):
