@@ -32,7 +32,7 @@ def closing_code(link):
 @pytest.mark.parametrize(
     ("flags", "settings", "named"),
     [
-        ([], {"CHAT_PRESET": ""}, "CHAT_PRESET"),
+        ([], {"CHAT_PRESET": "club"}, "CHAT_PRESET"),
         ([], {"CHAT_MEMORY_MB": "much"}, "CHAT_MEMORY_MB"),
         ([], {"REDIS_URL": "https://example.com"}, "REDIS_URL"),
         *(([], {"REDIS_URL": f"redis://:{word}@127.0.0.1:9"}, "%2F") for word in ("a/b", "1#b", "1?b", "[b")),
@@ -138,7 +138,7 @@ def test_dev_and_serve_open_each_others_folder(tmp_path):
         [room] = served.chat.room_ids()
         assert served.chat.say(alice, room, "hello").status == 201
     served.data.rename(tmp_path / ".data")
-    with dev_process(tmp_path) as (_, url, _), httpx.Client(base_url=url) as http:
+    with dev_process(tmp_path, CHAT_PRESET="syaos") as (_, url, _), httpx.Client(base_url=url) as http:
         assert Chat(http).contents(room) == ["hello"]
 
 
