@@ -6,7 +6,6 @@ COPY pyproject.toml README.md /source/
 COPY api /source/api
 COPY lib /source/lib
 COPY public /source/public
-COPY tools /source/tools
 RUN python3 -m venv /opt/chat-rooms \
     && /opt/chat-rooms/bin/pip install --no-cache-dir '/source[local]' \
     && useradd --system --uid 10001 chat-rooms \
