@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NODE_BIN := tests/e2e/node_modules/.bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
-API_TESTS := tests/apps tests/messages tests/operating tests/people tests/rooms
+API_TESTS := tests/apps tests/messages tests/operating tests/people tests/rooms tests/teams
 OWN_TARGETS := --ignore=tests/e2e --ignore=tests/kvrocks
 BUNDLE := $(NODE_BIN)/esbuild --bundle --minify --format=esm --packages=external --log-level=warning \
 	'--external:./public/client/elements/languages/*' --external:./public/client/sending/boxed-location.js

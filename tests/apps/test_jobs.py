@@ -46,6 +46,7 @@ def test_a_full_share_makes_nobody_wait_and_costs_no_try(hooked, endpoint, monke
     assert hooked.tick(KEY).body == {"done": 1, "hasMore": False}
 
 
+@pytest.mark.slow
 def test_refused_notices_hold_up_no_other(hooked, endpoint):
     endpoint.answer = lambda notice: 200 if notice["data"]["message"]["text"] == "fine" else 422
     send(hooked, "odd")
@@ -58,6 +59,7 @@ def test_refused_notices_hold_up_no_other(hooked, endpoint):
     assert hooked.tick(KEY).body == {"done": 1, "hasMore": False}
 
 
+@pytest.mark.slow
 def test_an_endpoint_that_is_down_leaves_more_to_do(hooked, endpoint):
     endpoint.answer = lambda _: 503
     send(hooked)

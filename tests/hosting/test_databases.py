@@ -24,6 +24,7 @@ def test_a_proxy_may_refuse_the_flag_with_a_status(chat, stack):
     assert chat.createEphemeralRoom().status == 201
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("knows_oom", [True, False])
 def test_a_full_database_can_be_read_and_cleared(strict, stack, ryo, knows_oom):
     def failing_reads():

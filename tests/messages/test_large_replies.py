@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.support import syaos
 from tests.support.client import KEY
 
@@ -46,6 +48,7 @@ def test_a_page_gives_fewer_from_next_to_its_cursor(chat):
         assert answer.body.get("hasMore", True)
 
 
+@pytest.mark.slow
 def test_a_list_of_rooms_keeps_its_oldest(chat, stack, alice):
     members = ["alice", *(f"member{n:024}" for n in range(99))]
     pipeline = chat.db.pipeline()

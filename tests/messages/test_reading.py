@@ -8,6 +8,7 @@ def standing(chat, login, room):
     return entry["readSeq"], entry["unread"]
 
 
+@pytest.mark.slow
 def test_unread_is_derived_from_what_is_held(start, alice, bob):
     chat = start(CHAT_HISTORY_LIMIT="200")
     room = chat.private(alice, "bob")

@@ -174,6 +174,7 @@ def test_a_room_that_the_caller_leaves_gives_no_more_and_the_others_give_all(app
     assert counts == dict.fromkeys(rooms, 30) | {left[0]: seen[0]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("q", "matches"), [("absent", 0), ('"number 200"', 60), ("number 20", 180)])
 def test_sixty_rooms_of_two_hundred_take_at_most_ten_calls(app, q, matches):
     zoe = app.own("zoe")

@@ -136,6 +136,7 @@ def live_a_little(chat, chance):
     chat.managed(room="b", retentionDays=chance.choice([None, 30]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_history_reads_the_same_after_an_export_and_an_import(chat, stack, tmp_path, seed):
     live_a_little(chat, random.Random(seed))

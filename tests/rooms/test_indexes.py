@@ -78,6 +78,7 @@ def test_cleanup_rebuilds_every_index(chat, ryo):
     assert (len(users["users"]), users.calls) == (1, {"redis": 2})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("action", "query", "key"),
     [("getRooms", {"username": "person7"}, "rooms"), ("getUsers", {"search": "n999"}, "users")],

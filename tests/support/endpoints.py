@@ -43,5 +43,5 @@ class Endpoint:
 @contextmanager
 def running_endpoint():
     endpoint = Endpoint()
-    with serving(endpoint) as endpoint.url:
+    with serving(endpoint, waits_for_the_end=False) as endpoint.url:
         yield endpoint

@@ -70,5 +70,5 @@ class PushService:
 @contextmanager
 def running_push_service():
     service = PushService()
-    with serving(service.app) as service.url:
+    with serving(service.app, waits_for_the_end=False) as service.url:
         yield service

@@ -166,16 +166,17 @@ class Stack:
 
 
 @contextmanager
-def serving(app, hub=None):
-    """Serve an ASGI app from a thread, and yield its URL."""
+def serving(app, hub=None, waits_for_the_end=True):
+    """Serves an ASGI app from a thread, and yields its URL. uvicorn takes a fifth of a second to end."""
     server = http.server(app, hub, log_level="critical", loop="asyncio", timeout_graceful_shutdown=1)
-    with http.listen(0) as listener:
-        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
-        thread.start()
-        try:
-            yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        finally:
-            server.should_exit = True
+    listener = http.listen(0)  # which the server closes
+    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+    finally:
+        server.should_exit = True
+        if waits_for_the_end:
             thread.join()
 
 

@@ -1,5 +1,7 @@
 """With CHAT_SIGN_UP=invite, someone who is not signed in learns nothing."""
 
+import pytest
+
 from tests.support.client import KEY, PASSWORD
 
 
@@ -15,6 +17,7 @@ def test_the_door_needs_strict_access(start):
     assert refusal == (500, "CHAT_SIGN_UP=invite needs CHAT_ACCESS=strict")
 
 
+@pytest.mark.slow
 def test_no_refusal_tells_whether_a_name_has_an_account(team, people):
     def outcomes(name):
         team.calm()

@@ -261,6 +261,7 @@ def test_managed_rooms(app):
     )
 
 
+@pytest.mark.slow
 def test_tokens(chat):
     run_state_machine_as_test(
         lambda: Tokens(chat), settings=settings(max_examples=20, stateful_step_count=25)
