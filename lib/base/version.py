@@ -1,3 +1,3 @@
 """The release. Vercel and Lambda have no installed package to ask, so a test holds this to pyproject.toml."""
 
-VERSION = "1.1.0"
+VERSION = "2.0.0"
