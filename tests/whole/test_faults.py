@@ -217,6 +217,7 @@ def test_without_redis_nobody_gets_in(world, stack, monkeypatch, break_service):
             "username": "ryo",
             "password": PASSWORD,
             "oldToken": "any",
+            "code": "any",
             "roomId": "any",
             "roomIds": "any",
             "messageIds": "any",
