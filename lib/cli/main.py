@@ -47,7 +47,9 @@ def main() -> int:
         if error.name not in LOCAL_PACKAGES:
             raise
         return _fail("this needs the extra chat-rooms[local]. In the project, run: pip install '.[local]'")
-    except (CommandError, ApiError, ServiceError, OSError) as error:
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (CommandError, ApiError, ServiceError) as error:
         return _fail(str(error))
     except KeyboardInterrupt:
         return 0 if sys.argv[1] == "dev" else 130

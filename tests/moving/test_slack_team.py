@@ -121,7 +121,7 @@ def test_only_active_people_get_a_link(chat, from_slack, links, capsys):
     assert whole(chat)["profiles"]["USLACKBOT"]["name"] == "Slackbot"
 
 
-def test_a_handle_becomes_a_username_that_nobody_else_has(chat, from_slack):
+def test_a_handle_becomes_a_username_that_nobody_else_has(chat, from_slack, capsys):
     chat.putUsers(KEY, users=[{"id": "here", "username": "zoe"}])
     owner = chat.getConfig(KEY)["admin"]
     wanted = {
@@ -143,6 +143,7 @@ def test_a_handle_becomes_a_username_that_nobody_else_has(chat, from_slack):
         assert from_slack(files) == 0
         assert [usernames(chat)[user["id"]] for user in users] == [*wanted.values()]
     assert usernames(chat)["here"] == "zoe"
+    assert "username was taken: zoe is now zoe-2" in capsys.readouterr().out
 
 
 def test_general_goes_on_and_another_name_that_is_taken_gets_a_number(chat, from_slack, capsys):

@@ -28,8 +28,10 @@ def put_all(plan: Plan, calls: Calls) -> list[links.Person]:
                 continue
             is_kept = differs(profile, given | {"username": None})
             tally.changed("users who keep the name, picture or data that they have here", is_kept)
-            has_another = given["username"] not in (None, profile["username"])
-            tally.changed("users whose username was taken, and who have another", has_another)
+            if given["username"] not in (None, profile["username"]):
+                tally.changed(
+                    f"users whose username was taken: {given['username']} is now {profile['username']}"
+                )
             if "email" in user and not user["isBanned"]:
                 to_invite.append(links.Person(profile.get("name") or "", user["email"], profile["username"]))
     return to_invite
