@@ -49,7 +49,11 @@ def test_pins_are_made_listed_and_followed_by_keyboard(world, load):
     page = load(world.zoe)
     reads(page, "chat-room .detail", TOPIC)
     click(page, "Pinned messages")
-    reads(page, "dialog", f"Pinned messages {TOPIC} Nothing is pinned here yet.")
+    reads(
+        page,
+        "dialog",
+        f"Pinned messages {TOPIC} Nothing is pinned here yet. Hold or point at a message to pin it.",
+    )
     chat.setPin(world.sam, **code, on=True)
     reads(page, "dialog .excerpt", "Code 4711")
     chat.editMessage(world.sam, **code, content="Code 4712")
@@ -65,7 +69,11 @@ def test_pins_are_made_listed_and_followed_by_keyboard(world, load):
     chat.unsendMessage(world.sam, **code)
     reads(page, "dialog .excerpt", "Leave at nine")
     choose(page, "Unpin")
-    reads(page, "dialog", f"Pinned messages {TOPIC} Nothing is pinned here yet.")
+    reads(
+        page,
+        "dialog",
+        f"Pinned messages {TOPIC} Nothing is pinned here yet. Hold or point at a message to pin it.",
+    )
     expect(page.get_by_role("button", name="Close")).to_be_focused()
     page.keyboard.press("Escape")
     shows(page, "Leave at nine")
@@ -81,6 +89,7 @@ def test_a_moderator_reaches_everyone_and_a_member_is_told_why_they_cannot_write
     say(zoe, "type `@channel` or @channels")
     shows(sam, "@channel we leave", "type @channel or @channels")
     say(sam, "@channel me too")
+    reads(sam, ".notice", "Only moderators can notify everyone.")
     shows(sam, "@channel we leave", "type @channel or @channels", "@channel me too")
     reads(sam, ".for-me .mention", "@channel")
     stored = chat.getMessages(KEY, roomId="trip")["messages"]

@@ -94,7 +94,7 @@ def test_the_admin_resets_and_bans(chat, stack, ryo, alice, visit, console):
     admin, page = visit(chat, ryo), visit(chat, alice)
     manage("Reset password")
     expect(page.locator("#session-ended")).to_contain_text(
-        re.compile("reset your password|session has ended")
+        re.compile("password has been changed|session has ended")
     )
     until(lambda: not stack.pusher.listeners("private-chats-alice"))
     sign_in(page, "alice", "a new password")

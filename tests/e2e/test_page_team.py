@@ -198,6 +198,7 @@ def test_an_admin_is_made_takes_someone_out_and_is_unmade(chat, club, visit, str
     entry(zoe, "Sam").click()
     reads(zoe, "#menu", "Let back in")
     choose(zoe, "Let back in")
+    zoe.locator("#yes").click()
     reads(zoe, "dialog .entry", "Sam Lee @sam Manage")
     sign_in(sam, "sam", PASSWORD)
     expect(title(sam)).to_have_text("#general")

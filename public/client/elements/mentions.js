@@ -81,12 +81,13 @@ export class Mentions {
     return [...new Set([...names, ...unwritten])].slice(0, MOST_MENTIONS);
   }
 
-  /** Says whether a text has @channel outside of code, from someone who may use it. @param {string} text */
+  /** Says whether a text has @channel outside of code. Someone who may not use it is told so. @param {string} text */
   namesEveryone(text) {
     const places = afterSigns(text.replace(/(`+).*?\1/gs, " "));
-    return (
-      this.#mayMentionEveryone && claim(places, [{ username: "", label: `${EVERYONE.name}` }]).some(Boolean)
-    );
+    const isNamed = claim(places, [{ username: "", label: `${EVERYONE.name}` }]).some(Boolean);
+    const view = this.#view;
+    if (isNamed && !this.#mayMentionEveryone && view.details?.channel) view.say(view.t("notEveryone"));
+    return isNamed && this.#mayMentionEveryone;
   }
 
   get #mayMentionEveryone() {

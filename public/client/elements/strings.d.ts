@@ -88,6 +88,7 @@ export const STRINGS: Record<
   | "pin"
   | "unpin"
   | "everyone"
+  | "notEveryone"
   | "privateChannel"
   | "isArchived"
   | "archived"

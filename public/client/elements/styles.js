@@ -72,7 +72,7 @@ svg { width: 20px; height: 20px; flex: none; fill: none; stroke: currentColor; s
 
 .header { --size: 38px; display: flex; align-items: center; gap: 2px; flex: none; height: 58px; padding: 0 10px; border-bottom: 1px solid var(--border); }
 .header > span { margin-inline-start: 4px; }
-@media (max-width: 360px) { .header > span { display: none; } }
+@media (max-width: 420px) { .header > span { display: none; } }
 .heading { flex: 1; min-width: 0; padding: 0 8px; line-height: 1.3; }
 .detail { color: var(--muted); font-size: 0.85em; }
 .activity { color: var(--accent); }

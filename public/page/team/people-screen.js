@@ -64,11 +64,18 @@ function manage(profile, isBanned, onChange) {
       "Take out",
       () => setBanned(true),
     );
+  const askToLetIn = () =>
+    ask(
+      `Let ${name} in? They can then sign in and join every open channel, even if they were only a guest in Slack.`,
+      "Let in",
+      () => setBanned(false),
+      "primary",
+    );
   offer(name, [
     !isBanned && ["Make a personal link", () => makePersonalLink(user, name).then(onChange)],
     !isBanned && !profile.admin && ["Make an admin", askToPromote],
     profile.admin && ["Make an ordinary member", () => setAdmin(false)],
-    isBanned ? ["Let back in", () => setBanned(false)] : ["Take out", askToBan, "danger"],
+    isBanned ? ["Let back in", askToLetIn] : ["Take out", askToBan, "danger"],
   ]);
 }
 
