@@ -11,6 +11,7 @@ import { withoutBoxedLocation, withoutLocation } from "./location.js";
 /** @typedef {Omit<Wire.Attachment, "id" | "url"> & { id?: string }} UnsentFile It has an id once its bytes have arrived. */
 
 const LINK_MS = 600_000;
+const CLAIM_MS = 5000;
 const STALL_MS = 60_000;
 const SLOWEST_BYTES_PER_MS = 10;
 const LONGEST_WAIT_SECONDS = 300;
@@ -59,9 +60,12 @@ export class Uploads {
     const { files = [] } = unsent;
     if (!this.blobs.length) {
       const isUploaded = files.every(({ id }) => id);
-      if (!isUploaded && (await this.#isInAnotherTab()))
+      const isElsewhere = !isUploaded && (await this.#isInAnotherTab());
+      if (!isElsewhere) this.blobs = await context.unsent.files.get(unsent);
+      // The tab that has just written the message may have neither claimed nor saved its files yet.
+      const isNew = locks() && Math.abs(context.clock.now - unsent.timestamp) < CLAIM_MS;
+      if (isElsewhere || (isNew && !isUploaded && !this.blobs.length))
         throw new ChatError("Another tab is uploading it", "network");
-      this.blobs = await context.unsent.files.get(unsent);
       this.#claimFiles();
     }
     for (const [at, file] of files.entries()) {
