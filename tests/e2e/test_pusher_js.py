@@ -46,7 +46,7 @@ def subscriber(chat, output, headers, *channels):
         yield heard
 
 
-@pytest.mark.parametrize(("access", "channel"), [("syaos", "chats-bob"), ("strict", "private-chats-bob")])
+@pytest.mark.parametrize(("access", "channel"), [("syaos", "chats-bob"), ("members", "private-chats-bob")])
 def test_all_six_events_arrive(site, tmp_path, pusher_url, access, channel):
     chat = site(PUSHER_URL=pusher_url, CHAT_ACCESS=access)
     ryo, alice, bob = chat.users("ryo", "alice", "bob")
