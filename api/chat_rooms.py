@@ -62,8 +62,8 @@ ACTIONS = {
     "logoutCurrent": Action("POST", "auth.tokens.logout_current", Who.USER, WORKS),
     "logoutAllDevices": Action("POST", "auth.tokens.logout_all_devices", Who.USER, WORKS, per_user),
     # Rooms
-    "getRooms": Action("GET", "rooms.syaos_rooms.get_rooms", Who.DEPENDS, WORKS, failure="Failed to fetch rooms"),
-    "getRoom": Action("GET", "rooms.syaos_rooms.get_room", Who.USER, WORKS),
+    "getRooms": Action("GET", "rooms.looking_up.get_rooms", Who.DEPENDS, WORKS, failure="Failed to fetch rooms"),
+    "getRoom": Action("GET", "rooms.looking_up.get_room", Who.USER, WORKS),
     "createRoom": Action("POST", "rooms.syaos_rooms.create_room", Who.USER, REFUSED, statuses=MAY_CREATE, is_self_service=True),
     "putRoom": Action("POST", "rooms.managed.put_room", Who.BACKEND, WORKS, statuses=MAY_CREATE, is_v2=True, is_repeatable=True),
     "deleteRoom": Action("DELETE", "rooms.syaos_rooms.delete_room", Who.USER, WORKS),
@@ -138,8 +138,8 @@ ACTIONS = {
     "createGroup": Action("POST", "rooms.groups.create_group", Who.USER, REFUSED, statuses=CREATED, is_self_service=True),
     "listGroups": Action("GET", "rooms.groups.list_groups", Who.USER, WORKS, is_self_service=True),
     "joinGroup": Action("POST", "rooms.groups.join_group", Who.USER, REFUSED, per_user, is_self_service=True),
-    "getUserRooms": Action("GET", "rooms.syaos_rooms.get_user_rooms", Who.USER, WORKS),
-    "getRoomMembers": Action("GET", "rooms.syaos_rooms.get_room_members", Who.USER, WORKS),
+    "getUserRooms": Action("GET", "rooms.looking_up.get_user_rooms", Who.USER, WORKS),
+    "getRoomMembers": Action("GET", "rooms.looking_up.get_room_members", Who.USER, WORKS),
     # Self-destructing rooms
     "createEphemeralRoom": Action("POST", "rooms.ephemeral.create_ephemeral_room", Who.ANYONE, REFUSED, per_address, statuses=CREATED, is_self_service=True),
     "joinEphemeralRoom": Action("POST", "rooms.ephemeral.join_ephemeral_room", Who.ANYONE, REFUSED, is_before_door=True),
