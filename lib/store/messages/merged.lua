@@ -25,23 +25,36 @@ local function advance(reader)
   reader.time = reader.entry and number_in(reader.entry, 'timestamp') or -1
 end
 
+-- The readers wait in order, so that the one with the newest entry is last. Of two equals, the earlier room wins.
+local waiting = {}
+
+local function enqueue(reader)
+  local low, high = 1, #waiting + 1
+  while low < high do
+    local middle = math.floor((low + high) / 2)
+    local other = waiting[middle]
+    local goes_after = reader.time > other.time or (reader.time == other.time and reader.room < other.room)
+    if goes_after then low = middle + 1 else high = middle end
+  end
+  table.insert(waiting, low, reader)
+end
+
 local readers = {}
 for i = 1, #KEYS / ROOM_KEYS do
   local room = room_at(KEYS, (i - 1) * ROOM_KEYS + 1)
   local index = start_of(room, ARGV[2 * i + 1], ARGV[2 * i + 2])
-  readers[i] = { list = room.list, index = index, size = FIRST_BATCH, batch = {}, at = 0, taken = {} }
+  readers[i] = { room = i, list = room.list, index = index, size = FIRST_BATCH, batch = {}, at = 0, taken = {} }
   advance(readers[i])
+  enqueue(readers[i])
 end
 
 while most > 0 and bytes > 0 do
-  local newest = readers[1]
-  for i = 2, #readers do
-    if readers[i].time > newest.time then newest = readers[i] end
-  end
+  local newest = table.remove(waiting)
   if not newest.entry then break end
   newest.taken[#newest.taken + 1] = newest.entry
   most, bytes = most - 1, bytes - #newest.entry
   advance(newest)
+  enqueue(newest)
 end
 
 local runs = {}
