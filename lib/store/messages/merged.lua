@@ -4,7 +4,8 @@
 -- Returns, for each room, its entries, and the seq, id and timestamp of the next one if there is any.
 -- include messages/cursor
 local most, bytes = tonumber(ARGV[1]), tonumber(ARGV[2])
-local FIRST_BATCH, LARGEST_BATCH = 4, 256
+local is_one_room = #KEYS == ROOM_KEYS
+local FIRST_BATCH, LARGEST_BATCH = is_one_room and most + 1 or 4, 256
 
 local function start_of(room, seq, id)
   if seq == '0' and id == '' then return 0 end
@@ -22,7 +23,7 @@ local function advance(reader)
     end
     reader.entry = reader.batch[reader.at]
   until not reader.entry or id_of(reader.entry)
-  reader.time = reader.entry and number_in(reader.entry, 'timestamp') or -1
+  reader.time = reader.entry and not is_one_room and number_in(reader.entry, 'timestamp') or -1
 end
 
 -- The readers wait in order, so that the one with the newest entry is last. Of two equals, the earlier room wins.
@@ -60,6 +61,6 @@ end
 local runs = {}
 for i, reader in ipairs(readers) do
   local entry = reader.entry
-  runs[i] = { reader.taken, entry and { number_in(entry, 'seq'), id_of(entry), reader.time } or {} }
+  runs[i] = { reader.taken, entry and { number_in(entry, 'seq'), id_of(entry), number_in(entry, 'timestamp') } or {} }
 end
 return runs
