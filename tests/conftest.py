@@ -1,3 +1,4 @@
+import gc
 import ssl
 from contextlib import ExitStack
 from functools import cache
@@ -21,6 +22,9 @@ settings.load_profile("seeded")
 
 # Every test starts an app, whose HTTP client would take longer to load certificates than the test takes.
 ssl.create_default_context = cache(ssl.create_default_context)
+
+# With the SDKs and moto loaded, each full collection of garbage takes longer than most tests.
+gc.set_threshold(50_000)
 
 
 def pytest_addoption(parser):

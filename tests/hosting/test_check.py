@@ -17,6 +17,8 @@ from tests.support.local_bucket import local_bucket
 from tests.support.processes import COMMAND, ROOT, clean_environ, free_port
 from tests.support.stack import GEMINI_KEY, PUSHER_SECRET, REDIS_TOKEN
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def check(tmp_path, monkeypatch, capsys):

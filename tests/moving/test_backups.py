@@ -22,6 +22,8 @@ from tests.support.moving import command, whole
 from tests.support.processes import COMMAND, ROOT, clean_environ, running, until
 from tests.support.served import Served
 
+pytestmark = pytest.mark.slow
+
 
 def values(db):
     """Every key of the chat, but for what a restore sets anew, and the indexes that build themselves."""
@@ -56,7 +58,6 @@ def backed_up(app, stack, tmp_path):
     return lambda: command("restore", tmp_path / "backup", "--data", tmp_path / "data", **stack.environ())
 
 
-@pytest.mark.slow
 def test_a_backup_made_under_load_moves_to_the_rest_gateway_and_back(tmp_path, start_app, stack, bucket):
     outside, is_over = stack.environ() | bucket.settings, threading.Event()
     with Served(tmp_path / "first") as served:
@@ -160,7 +161,6 @@ def test_a_damaged_archive_writes_nothing(stack, backed_up, tmp_path, capsys, da
     assert "is damaged" in capsys.readouterr().err
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGKILL])
 def test_a_stopped_backup_leaves_the_last_one_and_nothing_else(stack, backed_up, tmp_path, how):
     before, reached = contents(tmp_path), threading.Event()

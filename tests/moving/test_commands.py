@@ -11,6 +11,8 @@ from tests.support.buckets import upload
 from tests.support.client import KEY, As
 from tests.support.moving import command, room, whole
 
+pytestmark = pytest.mark.slow
+
 SAMPLE = Path(__file__).with_name("sample.jsonl").read_text("utf-8")
 ITEMS = [json.loads(line) for line in SAMPLE.splitlines()]
 MESSAGE = {"id": "x", "channel_type": "messaging", "channel_id": "order-1", "user": "zoe", "text": "x"}
@@ -136,7 +138,6 @@ def live_a_little(chat, chance):
     chat.managed(room="b", retentionDays=chance.choice([None, 30]))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_history_reads_the_same_after_an_export_and_an_import(chat, stack, tmp_path, seed):
     live_a_little(chat, random.Random(seed))

@@ -10,6 +10,8 @@ from lib.cli.moving import downloading
 from tests.support.client import KEY, As
 from tests.support.moving import counted, messages_in, room, said, site
 
+pytestmark = pytest.mark.slow
+
 PNG, PAGE = b"\x89PNG\r\n\x1a\n" + bytes(40), b"\n<!DOCTYPE html><title>Sign in</title>"
 
 

@@ -7,6 +7,8 @@ import pytest
 from tests.support.client import KEY
 from tests.support.moving import counted, member, messages_in, room, said, whole
 
+pytestmark = pytest.mark.slow
+
 
 def reaction(word, key="m", **fields):
     return "reaction", {"message_id": key, "user_id": "sam", "type": word, **fields}

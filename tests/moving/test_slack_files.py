@@ -10,6 +10,8 @@ from lib.cli.moving.slack import archive
 from tests.support.moving import command, counted, messages_in
 from tests.support.slack import channel, days, export, post, write_zip
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = {"CHAT_PRESET": "team"}
 
 NAMES = {"C1": "büro", "C2": "日本語", "C3": "café"}

@@ -4,6 +4,8 @@ import pytest
 
 from tests.support.client import DAY, PASSWORD, Login
 
+pytestmark = pytest.mark.slow
+
 
 def test_strangers_cannot_lock_an_account_until_a_hundred_guess(start, alice):
     def guess(chat, times):
@@ -23,7 +25,6 @@ def test_a_typed_name_cannot_stand_for_another_callers_counter(start, alice):
     assert home.authenticateWithPassword(username="alice", password=PASSWORD).status == 200
 
 
-@pytest.mark.slow
 def test_sixty_new_rooms_a_minute_and_five_hundred_a_day(chat, ryo, alice):
     def create(login, times):
         return [chat.createRoom(login, type="private", members=["bob"]).status for _ in range(times)]
@@ -40,7 +41,6 @@ def test_sixty_new_rooms_a_minute_and_five_hundred_a_day(chat, ryo, alice):
     assert create(alice, 1) == [201]
 
 
-@pytest.mark.slow
 def test_six_hundred_messages_a_minute_in_a_private_room(chat, ryo, alice):
     room = chat.private(alice, "ryo")
     chat.stop_clock()
