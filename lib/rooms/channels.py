@@ -147,7 +147,7 @@ def _details(call: Call, room: StoredRoom, fields: ChannelChanges) -> Json:
 
 
 def _given_parts(call: Call, fields: ChannelFields, **flags: bool) -> Json:
-    if call.settings.masking != "off" and call.settings.words.found_in(fields.topic or ""):
+    if call.settings.words.found_in(fields.topic or ""):
         raise ApiError(400, "topic contains inappropriate language")
     return {name: value for name, value in {"topic": fields.topic, **flags}.items() if fields.has(name)}
 

@@ -41,9 +41,8 @@ class Change:
     def __init__(self, is_repeatable: bool = False) -> None:
         self._is_repeatable = is_repeatable
         self.needs_space = False  # a full database then refuses it, even in an action that works when full
-        self._conflicts: dict[
-            str, Json
-        ] = {}  # the checks without an error, keyed so that a repeat is sent once
+        # The checks without an error are keyed by their text, so that a repeat is sent once.
+        self._conflicts: dict[str, Json] = {}
         self._refusals: list[tuple[Json, ApiError]] = []
         self._writes: list[Json] = []
         self._strings: list[str] = []
