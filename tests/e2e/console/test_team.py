@@ -1,5 +1,5 @@
 from tests.e2e.browsing import click, reads
-from tests.e2e.console.steps import follow, is_at, lists
+from tests.e2e.console.steps import follow, is_at, lists, panel
 from tests.support.client import KEY
 
 
@@ -21,7 +21,8 @@ def test_it_shows_channels_and_admins_and_what_the_admins_did(site, new_page):
     follow(page, "People")
     reads(page, ".item :is(.lead, .pill)", "ann", "Admin", "bob", "ryo", "Admin")
     page.get_by_role("link", name="ryo", exact=True).click()
-    reads(page, "main :is(.pill, .button)", "The chat's owner", "Download their data")
+    lists(panel(page, "Former rooms"), "#{user} Open channel · bob")
+    reads(page, "main :is(.pill, .button)", "The chat's owner", "Download their data", "Default")
 
     follow(page, "Rooms")
     lists(page, "ann, bob Private room", "#board Private channel · bob", "#{user} Open channel · bob")
