@@ -50,7 +50,8 @@ def scripts(page):
 
 
 def test_the_committed_scripts_are_what_make_bundle_builds(project):
-    run(project, "make", "--assume-old=tests/e2e/node_modules", "bundle", f"NODE_BIN={BIN}")
+    (project / "tests/e2e/node_modules").symlink_to(BIN.parent)
+    run(project, "make", "--assume-old=tests/e2e/node_modules", "bundle")
     for name in ("public/embed.js", "public/page.js"):
         is_current = (ROOT / name).read_bytes() == (project / name).read_bytes()
         assert is_current, f"{name} is stale. Run `make bundle`."
