@@ -103,8 +103,11 @@ export interface OwnUser {
    * Meanwhile the person who signed in here last gets their session, so that their waiting messages show.
    */
   keepTrying?: boolean;
-  /** Each request of the session waits for this. Use it while you check that the same person is still there. */
-  beforeRequest?(): Promise<void>;
+  /**
+   * Each request of the session waits for this. Use it while you check that the same person is still there.
+   * If someone else is, end the session and resolve to `true`: messages sent during the check are then dropped.
+   */
+  beforeRequest?(): Promise<unknown>;
 }
 
 export interface Chat {

@@ -103,6 +103,7 @@ export class AppUser {
     // Nothing is sent or marked read as the last person while the app may be about to name another.
     const beforeRequest = async () => {
       while (this.#asking) await this.#asking;
+      return this.#subject && subject !== this.#subject;
     };
     try {
       await this.#chat.signIn({ getJwt, beforeRequest, keepTrying: true });

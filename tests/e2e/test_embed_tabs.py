@@ -75,7 +75,27 @@ def test_a_tab_that_comes_back_asks_who_is_there_and_sends_nothing_meanwhile(wor
     page.wait_for_timeout(300)
     held[0].continue_()
     reads(page, "chat-room .root", GONE)
-    assert stored(world) == []
+    page.unroute("**/chat-token")
+    app.user = world.zoe
+    page.evaluate(RETURNS["focus"])
+    say(page, "back again")
+    shows(page, "back again")
+    assert stored(world) == [(world.zoe.name, "back again", 0)]
+
+
+def test_what_is_sent_as_the_apps_session_times_out_waits_for_its_writer(world, app, open_tab):
+    page, held = open_tab(), []
+    expect(draft(page)).to_be_visible()
+    app.instead = Response(None, 401)
+    page.route("**/chat-token", lambda route: held.append(route))
+    page.evaluate(RETURNS["focus"])
+    say(page, "mine")
+    shows(page, "[pending] mine")
+    settles(page, lambda: len(held), 1)
+    held[0].continue_()
+    reads(page, ".closed p", "Your session has ended. Sign in again.")
+    app.instead = None
+    shows(open_tab(), "mine")
 
 
 def test_waiting_messages_outlive_their_tab_and_go_out_for_their_writer_only(world, app, open_tab, console):

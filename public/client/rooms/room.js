@@ -153,10 +153,17 @@ export function createRoom(context, roomId) {
         timestamp: Math.round(clock.now),
       };
       // This is a copy, so that the app's own objects are neither frozen nor read later.
-      return outbox.send(
-        { ...JSON.parse(JSON.stringify(unsent)), files: blobs.length ? blobs.map(describe) : undefined },
-        blobs,
+      const copy = {
+        ...JSON.parse(JSON.stringify(unsent)),
+        files: blobs.length ? blobs.map(describe) : undefined,
+      };
+      // What the next person wrote must not wait in storage, to go out when the last one returns.
+      const stored = context.unsent;
+      session.findsSomeoneElse().then(
+        (found) => found && stored.finish(copy, false),
+        () => {},
       );
+      return outbox.send(copy, blobs);
     },
     retry: (key) => outbox.retry(key),
     discard: (key) => outbox.discard(key),

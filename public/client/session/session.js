@@ -48,6 +48,11 @@ export class Session {
     return this.#login?.username ?? null;
   }
 
+  /** Resolves to true if the app was checking who is there, and has found someone else. */
+  async findsSomeoneElse() {
+    return (await this.#login?.beforeRequest?.()) === true;
+  }
+
   /** @param {Password | Invited} credentials */
   signUp(credentials) {
     return this.#begin(async () => {
