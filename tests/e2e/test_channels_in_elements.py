@@ -20,6 +20,7 @@ from tests.e2e.browsing import (
 )
 from tests.e2e.tag_site import tag_site
 from tests.support.client import KEY
+from tests.support.processes import until
 
 BODY = "<main><h1>Chat</h1><chat-inbox style='height: 200px'></chat-inbox><chat-room></chat-room></main>"
 TOPIC = "Who <b>brings</b> what, and when we leave on Saturday morning"
@@ -122,7 +123,7 @@ def test_the_bell_says_when_the_default_means_mentions_only(world, load):
     reads(page, "dialog > div > .why, dialog [aria-pressed=true]", "All messages")
 
 
-def test_the_inbox_finds_rooms_by_title_and_shows_a_new_name_at_once(world, load):
+def test_the_inbox_finds_rooms_by_title_and_shows_a_new_name_at_once(world, load, stack):
     chat = world.chat
     chat.putRoom(KEY, roomId="dm", name="old", members=[{"id": "zoe"}, {"id": "sam"}], direct=True)
     page = load(world.sam)
@@ -130,6 +131,7 @@ def test_the_inbox_finds_rooms_by_title_and_shows_a_new_name_at_once(world, load
         page.get_by_role("searchbox").fill(q)
         reads(page, ".found-room .title", found)
     page.locator(".found-room").click()
+    until(lambda: stack.pusher.listeners(f"profile-{world.zoe.name}"))
     chat.putUsers(KEY, users=[{"id": "zoe", "name": "Zoë Müller-Lind"}])
     expect(title(page)).to_have_text("Zoë Müller-Lind")
 

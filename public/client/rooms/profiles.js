@@ -22,6 +22,8 @@ export function createProfiles(context) {
   const settled = new Set();
   /** @type {Set<string>} */
   const wanted = new Set();
+  /** @type {Set<string>} These profiles have changed since the newest fetch began, so its answer is not the last. */
+  const outdated = new Set();
   /** @type {Map<string, ReturnType<typeof follow>>} */
   const lives = new Map();
   /** Its subscribers `get` again what they show. That is also what has a stale profile fetched. */
@@ -55,7 +57,7 @@ export function createProfiles(context) {
 
   /** @param {string[]} users */
   function expire(users) {
-    for (const username of users) settled.delete(username);
+    for (const username of users) if (settled.delete(username)) outdated.add(username);
     if (!globalThis.document?.hidden) changes.set({});
   }
 
@@ -74,10 +76,11 @@ export function createProfiles(context) {
   async function fetchWanted(scope) {
     const users = [...wanted].slice(0, BATCH);
     if (!users.length) return;
+    outdated.clear();
     const { profiles, selfNamed } = await context.call("getProfiles", { users, selfNamed: "1" });
     if (!scope.isOpen) return;
     for (const username of users) {
-      wanted.delete(username);
+      if (!outdated.has(username)) wanted.delete(username);
       watch(scope, username);
       keep(
         profiles.find((each) => each.username === username) ?? { username },

@@ -199,3 +199,14 @@ test("authors are fetched together, and again after ten minutes", async (t) => {
   await world.pass(20_000);
   assert.deepEqual([names(), world.chat.profile("Them").getSnapshot().name], [Array(3).fill("Zoe"), "Zoe"]);
 });
+
+test("a name that changes while it is being fetched is fetched again", async (t) => {
+  const world = await start(t, "private", (server) => server.send("them", "a"));
+  world.hear("profile-updated", { users: ["them"] });
+  await world.pass(100, ({ action }) => action === "getProfiles");
+  world.process(world.requests[0]);
+  world.server.name = "Zoe";
+  world.hear("profile-updated", { users: ["them"] });
+  await world.pass(1000);
+  assert.equal(world.room.getSnapshot().messages[0].author.name, "Zoe");
+});
