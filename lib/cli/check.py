@@ -141,7 +141,7 @@ def _fit(data: Path, environ: Environ) -> str:
     """Looks for what would keep `dev` and `serve` from starting on this data."""
 
     def look(call: Call) -> None:
-        mismatches.refuse_missing_preset(call.db, environ, data)
+        mismatches.refuse_missing_settings(call.db, call.settings, environ, data)
         mismatches.refuse_stranger_as_admin(call, call.db.load(accounts.read(call.settings.admin)))
 
     file = data.expanduser() / embedding.SECRETS["CHAT_ADMIN_PASSWORD"]

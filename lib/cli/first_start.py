@@ -21,7 +21,6 @@ from lib.store.people import accounts
 from lib.store.people.accounts import Account
 from lib.store.rooms import directory
 from lib.store.upgrades import format_number
-from lib.store.upkeep import last_preset
 
 ACCESS = {
     "members": "private rooms are for their members",
@@ -74,11 +73,11 @@ def _open_database(services: Services, data: Path) -> Account:
     db, call = places.opened(services.redis), _call(services, Request("GET", {}))
     places.refuse_half_restored(db)
     format_number.check(db)
-    mismatches.refuse_missing_preset(db, os.environ, data)
+    mismatches.refuse_missing_settings(db, services.settings, os.environ, data)
     admin = db.load(accounts.read(services.settings.admin))
     mismatches.refuse_stranger_as_admin(call, admin)
     call.db.finish_chores()  # This stores the proof that the account is the admin's.
-    last_preset.note(db, services.settings.preset)
+    mismatches.note_settings(db, services.settings)
     format_number.claim(db)
     return admin
 

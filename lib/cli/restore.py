@@ -23,7 +23,7 @@ from lib.server.folder import Folder
 from lib.store.engine.database import Database
 from lib.store.rooms import retention
 from lib.store.upgrades import format_number, unnoted_preset
-from lib.store.upkeep import dump, last_preset
+from lib.store.upkeep import dump, last_settings
 from lib.store.upkeep.disk_set import DiskSet
 
 LARGEST_PART = 2**28  # This limits the parts that are read into memory.
@@ -54,8 +54,8 @@ def run(file: Path, data: Path, sign_out: bool = False) -> None:
             wanted.add(key)
         # A file that was deleted during the backup can be in the archive, and must not come back.
         _put_files(backup, store, data, wanted, put)
-        if not (last_preset.of(db) or unnoted_preset.shows(db)):
-            last_preset.note(db, last_preset.NONE)
+        if not (last_settings.of(db) or unnoted_preset.shows(db)):
+            last_settings.note(db, {last_settings.PRESET: last_settings.NO_PRESET})
         format_number.claim(db)
         paused_until = retention.pause(db, int(time.time() * 1000))
         dump.finish_restore(db)

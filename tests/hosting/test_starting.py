@@ -41,6 +41,18 @@ def test_a_chat_that_had_a_preset_does_not_start_without_one(tmp_path):
             assert again.chat.getConfig()["access"] == "members"
 
 
+def test_groups_keep_their_older_messages_when_their_setting_goes_missing(tmp_path):
+    with Served(tmp_path, "--workers", "1", CHAT_GROUP_MESSAGE_SECONDS="999999") as served:
+        checked = served.run("check", "--data", "data", CHAT_GROUP_MESSAGE_SECONDS="")
+        assert checked.returncode == 1 and "FAILED  This chat was served with" in checked.stdout
+    for command in ("dev", "serve"):
+        said = refusal(served, command, CHAT_GROUP_MESSAGE_SECONDS="")
+        assert "CHAT_GROUP_MESSAGE_SECONDS=999999, which is not set now" in said
+    for seconds in ("54000", ""):
+        with Served(tmp_path, "--workers", "1", CHAT_GROUP_MESSAGE_SECONDS=seconds) as again:
+            assert again.chat.getConfig(api=2)["limits"]["groupMessageSeconds"] == 54_000
+
+
 def test_a_stranger_who_has_the_admins_name_stops_the_start(tmp_path):
     with Served(tmp_path, "--workers", "1", CHAT_PRESET="community") as served:
         assert served.chat.createUser(username="support", password=PASSWORD).status == 201

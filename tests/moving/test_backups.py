@@ -39,7 +39,7 @@ def values(db):
         "chat:restored",
         "chat:backedup",
         "chat:format",
-        "chat:preset",
+        "chat:settings",
         "chat:retention:times",
         "chat:index:",
         "chat:due:sweeps",

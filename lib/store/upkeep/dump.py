@@ -18,7 +18,7 @@ CALL_BYTES = 1_000_000
 # With one more for each millisecond since the backup, this is past any version that a client has seen.
 VERSION_JUMP = 1_000_000
 # A database that has only these keys counts as empty.
-_NO_DATA = (keys.LAST_BACKUP, keys.FORMAT, keys.PRESET, keys.daily("", "")[:-1])
+_NO_DATA = (keys.LAST_BACKUP, keys.FORMAT, keys.LAST_SETTINGS, keys.daily("", "")[:-1])
 _SESSIONS = (
     keys.INVITES,
     keys.token("", "")[:-1],
