@@ -160,6 +160,14 @@ def test_failures_show_in_the_status_and_a_newer_push_takes_the_place_of_a_waiti
 def test_a_push_shows_no_markdown(app, service):
     app.say(app.sam, app.room, "**Today** & 2*3*4")
     assert pushed(app, service) == [("phone", "Today & 2*3*4")]
+    app.say(app.sam, app.room, "> ")
+    assert pushed(app, service) == [("phone", ">")]
+
+
+def test_the_push_for_a_long_answer_begins_with_its_first_part(app, service):
+    for content, continues in (("Earlier", False), ("First", True), ("second", True), ("last", False)):
+        app.sendMessage(As("sam"), roomId=app.room, content=content, continues=continues)
+    assert pushed(app, service) == [("phone", "First")]
 
 
 def test_a_service_that_refuses_everything_is_a_problem_beside_one_that_works(start_app, service):

@@ -18,7 +18,7 @@ def payload(sender: Push, device: Device, owed: Owed, author: StoredProfile) -> 
     """The payload has the declarative form, which Safari shows without a service worker."""
     room, title, body = owed.room, WITHOUT_TEXT, ""
     if sender.settings.shows_text:
-        title, body = _title(author, room) or title, _body(owed.cause)
+        title, body = _title(author, room) or title, _body(_first_part(owed))
 
     def with_body(shown: str) -> str:
         notification = {
@@ -48,8 +48,20 @@ def _room_name(room: Outline) -> str:
     return ("#" if room.channel else "") + room.named()["name"]
 
 
+def _first_part(owed: Owed) -> shapes.Message:
+    """A long answer is stored as several messages, and its push should begin where it begins."""
+    first = owed.cause
+    for older in owed.messages:
+        if older["seq"] < first["seq"] and older["username"] == first["username"]:
+            if "continues" not in older:
+                break
+            first = older
+    return first
+
+
 def _body(message: shapes.Message) -> str:
     from lib.base.text.markdown import plain_text  # Its patterns would slow down every cold start.
 
+    typed = text.as_typed(message["content"])
     file_names = ", ".join(file["name"] for file in message.get("attachments", ()))
-    return plain_text(text.as_typed(message["content"])) or file_names
+    return plain_text(typed) or file_names or typed.strip()
