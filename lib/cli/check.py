@@ -112,7 +112,7 @@ def _retention(environ: Environ) -> str:
 def _backend(environ: Environ) -> str:
     if keys := settings.server_keys(environ):
         return f"ok      {len(keys)} key{'s' if len(keys) > 1 else ''}"
-    return places.embedded_part(environ, "a key is made at the first start", "CHAT_SERVER_KEY")
+    return places.embedded_part(environ, "its key is kept in the data folder", "CHAT_SERVER_KEY")
 
 
 def _webhook(environ: Environ) -> str:
