@@ -106,10 +106,8 @@ class _Backlog(NamedTuple):
                 found["lastStatus"] = failure.status
         return found
 
-    def outage(self, now: int) -> deliveries.Failure | None:
-        return next(
-            (each for each in self.failures if each.is_down and now - each.since >= PATIENCE_MS), None
-        )
+    def outages(self, now: int) -> list[deliveries.Failure]:
+        return [each for each in self.failures if each.is_down and now - each.since >= PATIENCE_MS]
 
 
 def status(call: Call) -> Status:
@@ -203,16 +201,17 @@ def _delivery_problems(call: Call, webhook: _Backlog | None, push: _Backlog | No
     def failing(outage: deliveries.Failure) -> str:
         return f"have been failing for {(call.now - outage.since) // 60_000:,} minutes"
 
-    if webhook and (outage := webhook.outage(call.now)):
+    if webhook and (outages := webhook.outages(call.now)):
         advice = "Check that your app answers at CHAT_WEBHOOK_URL. They are tried again for three days."
-        yield "webhook_failing", f"Webhooks {failing(outage)}. {advice}"
-    if push and (outage := push.outage(call.now)):
+        yield "webhook_failing", f"Webhooks {failing(outages[0])}. {advice}"
+    if push and (outages := push.outages(call.now)):
         advice = (
             "If the push service goes on refusing them, check CHAT_PUSH_CONTACT and CHAT_PUSH_KEY."
-            if outage.status
+            if any(each.status for each in outages)
             else "Check that the server can reach the internet."
         )
-        yield "push_failing", f"Push notifications through {outage.destination} {failing(outage)}. {advice}"
+        services = " and ".join(each.destination for each in outages)
+        yield "push_failing", f"Push notifications through {services} {failing(outages[-1])}. {advice}"
 
 
 def _job_problems(call: Call, overdue_ms: int, is_retention_unattended: bool) -> _Problems:

@@ -186,6 +186,20 @@ def test_a_service_that_refuses_everything_is_a_problem_beside_one_that_works(st
         assert app.getStatus(KEY).body.items() >= {"problems": [], "push": {"waiting": 0}}.items()
 
 
+def test_the_problem_names_each_service_that_fails(start_app, service):
+    with running_push_service() as other:
+        app = start_app(**service.settings | {"CHAT_PUSH_HOSTS": f"{service.url[7:]},{other.url[7:]}"})
+        zoe, room = app.own("zoe"), app.managed("zoe")
+        for its, status in ((service, 403), (other, 500)):
+            its.answers["phone"] = status
+            app.putPushSubscription(zoe, **its.subscription("phone"))
+        app.sendMessage(KEY, roomId=room, content="hello")
+        for seconds in (6, 301):
+            app.tick_after(seconds)
+        [problem] = app.getStatus(KEY)["problems"]
+        assert service.url[7:] in problem["text"] and other.url[7:] in problem["text"]
+
+
 @pytest.mark.parametrize("is_of_format_5", [False, True])
 def test_a_device_of_an_earlier_key_is_forgotten_and_raises_no_alarm(start_app, app, service, is_of_format_5):
     key = f"chat:push:devices:{app.zoe.name}"
