@@ -1,18 +1,35 @@
 """Refuses settings that do not fit the data. `dev` and `serve` then do not start, and `check` fails."""
 
 import stat
+from contextlib import suppress
 from pathlib import Path
 
 from lib.base.errors import SettingsError
 from lib.base.settings import ChatSettings
 from lib.base.settings.environ import Environ, read
 from lib.rules.callers.call import Call
-from lib.server import valkey_server
+from lib.server import disk, valkey_server
 from lib.store.engine.database import Database
 from lib.store.people.accounts import Account
 from lib.store.upgrades import format_number, unnoted_preset
 from lib.store.upkeep import last_settings
 from lib.store.upkeep.last_settings import GROUP_SECONDS, NO_PRESET, PRESET
+
+OUTSIDE_DATABASE = "outside-database"
+
+
+def note_outside_database(data: Path) -> None:
+    with suppress(OSError):  # A full disk must not keep the chat from starting.
+        (data / OUTSIDE_DATABASE).touch()
+
+
+def refuse_missing_database(data: Path) -> None:
+    """Without its database's URL, a chat would start again empty."""
+    if (data / OUTSIDE_DATABASE).exists() and not (data / disk.LOG_FOLDER).is_dir():
+        raise SettingsError(
+            "This chat was served from an outside database, and none is set now. Set REDIS_URL again."
+            f" To start an empty chat here, delete {data / OUTSIDE_DATABASE}."
+        )
 
 
 def note_settings(db: Database, settings: ChatSettings) -> None:

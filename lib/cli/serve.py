@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lib.base import settings
 from lib.base.errors import ServiceError, SettingsError
-from lib.cli import first_start, places
+from lib.cli import first_start, mismatches, places
 from lib.clients.services import Services, report_every_fault
 from lib.server import disk, embedding, http, relay, running, supervisor, valkey_server, worker
 from lib.server.errors import CommandError, say
@@ -34,6 +34,7 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
         if settings.names_redis(os.environ):
             redis_url = ""
         elif not redis_url:
+            mismatches.refuse_missing_database(data)
             valkey = stack.enter_context(valkey_server.started(data, embedding.memory_bytes(os.environ)))
             redis_url = f"unix://{valkey.path}"
         if not valkey and (unused := data / disk.LOG_FOLDER).is_dir():
@@ -47,6 +48,8 @@ def run(host: str, port: int, url: str | None, data: Path, workers: int | None) 
             return
         stack.enter_context(running.announced(data, running.Address(url, running.local_url(listener))))
         banner = first_start.welcome(services, url, data, kept, shows_secrets=sys.stdout.isatty())
+        if not valkey:
+            mismatches.note_outside_database(data)
         with suppress(OSError):
             print(banner, flush=True)
         supervisor.run(

@@ -161,3 +161,13 @@ def test_an_embedded_database_that_was_left_behind_is_named(tmp_path):
         (served.data / "appendonlydir").mkdir()
         served.start()
         assert "appendonlydir is an unused database" in served.log.read_text()
+
+
+def test_it_does_not_start_empty_when_the_url_goes_missing(tmp_path):
+    with database(tmp_path / "db") as db, serving(tmp_path, f"unix://{db.server.path}") as served:
+        assert served.run("backup", "saved", "--data", "data").returncode == 0
+    refused = served.run("serve", "--port", "0", "--data", "data", REDIS_URL="")
+    assert (refused.returncode, "Set REDIS_URL again" in refused.stderr) == (1, True)
+    assert served.run("restore", "saved", "--data", "data", REDIS_URL="").returncode == 0
+    with Served(tmp_path / "chat", "--workers", "1") as again:
+        assert again.chat.getRoom(KEY, roomId="order-1").status == 200
