@@ -123,10 +123,14 @@ def test_a_conversation_from_the_first_question_to_its_erasure(desk, visitor, ne
     shows(returning, "Before signing in", "Yes.")
     rooms = [room, f"{room}-notes", room_of(returning)]
     returning.goto(f"{desk.app.url}/?signUp=zoe@example.com")
-    shows(returning, *said)
+    say(returning, "And after")
+    shows(returning, "Before signing in", "Yes.", "And after", "Yes.")
+    expect(returning.locator(".head .author")).to_have_text(["Zoë", "Assistant", "Assistant"])
+    click(returning, "Ask for a person")
+    settles(returning, lambda: rooms[-1] in queue(desk))
     pages = desk.call("desk.exportCustomer('zoe@example.com')")
     exported = {message["text"] for page in pages for message in page["messages"]}
-    assert exported == {said[0], "Thanks", "Still there?", "Before signing in"}
+    assert exported == {said[0], "Thanks", "Still there?", "Before signing in", "And after"}
     console.allow("status of 401")
     desk.call("desk.erase('zoe@example.com')")
     shows(visitor)
@@ -190,10 +194,15 @@ def test_a_long_answer_and_a_second_question_outlast_a_restart_of_the_app(desk, 
     say(visitor, "And where?")
     shows(visitor, "When?", "And where?", f"[streaming] {first}")
     desk.app.kill()
+    with visitor.expect_event("dialog") as alert:
+        visitor.once("dialog", lambda dialog: dialog.dismiss())
+        click(visitor, "Ask for a person")
+    assert alert.value.message == "Please try again."
     desk.gemini.answers(words(second, "STOP"))
     desk.app.start()
     settles(visitor, lambda: " ".join(shown(visitor)), f"When? And where? {second} {second}")
     assert [turns[-1][1] for turns in desk.gemini.asked] == ["When?", "And where?"]
+    assert [role for role, _ in desk.gemini.asked[1]] == ["user", "model", "model", "user"]
 
 
 def test_an_answer_outlasts_a_restart_of_the_chat(desk, visitor, console):
