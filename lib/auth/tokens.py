@@ -137,7 +137,7 @@ def list_tokens(call: Call) -> Reply[Devices]:
 
 
 def logout_current(call: Call) -> Reply[shapes.Done]:
-    """Revokes the token of this request, and ends the pushes that it has asked for."""
+    """Revokes this request's token, and ends its pushes. A JWT that asked for none ends every JWT's."""
     history, devices = call.db.load(call.for_actor(tokens.history), push_devices.read(call.unchecked_name))
     change = Change()
     call.actor.credential.end(change, history, call.now)
