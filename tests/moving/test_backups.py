@@ -262,3 +262,14 @@ def test_a_restore_into_a_small_database_says_so(stack, tmp_path, limit_memory, 
     limit_memory(4_000_000, policy)
     assert command("restore", *place, **stack.environ()) == 1
     assert "memory" in capsys.readouterr().err
+
+
+def test_everyone_behind_the_door_hears_news_at_once_after_a_restore(team, stack, tmp_path):
+    [alice] = team.invited(team.user("ryo"), "alice")
+    assert command("backup", tmp_path / "saved", "--data", tmp_path, **stack.environ()) == 0
+    stack.reset()
+    assert command("restore", tmp_path / "saved", "--data", tmp_path, **stack.environ()) == 0
+    assert sorted(channel for channel, _ in team.setProfile(alice, name="Alice").sent) == [
+        "private-chats-alice",
+        "private-chats-ryo",
+    ]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.client import KEY, PASSWORD
+from tests.support.client import DAY, KEY, PASSWORD
 
 
 @pytest.fixture
@@ -67,3 +67,13 @@ def test_each_use_of_the_powers_is_in_the_audit_trail(backend, people, admin):
     )
     assert [entry["action"] for entry in trail if entry["by"] == "alice"] == done.split()
     assert "bob" not in {entry["by"] for entry in trail} and invite["code"] not in str(trail)
+
+
+def test_someone_who_only_reads_stays_among_the_people_when_the_indexes_are_rebuilt(team, owner, people):
+    bob = people[1]
+    team.say(bob, team.channel(bob), "hello")
+    for _ in range(4):
+        team.wait(25 * DAY)
+        assert team.getInbox(bob).status == team.getInbox(owner).status == 200
+    team.cleanupPresence(owner)
+    assert "bob" in [each["username"] for each in team.listUsers(owner)["profiles"]]

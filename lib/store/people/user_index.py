@@ -76,7 +76,8 @@ def is_built() -> Read[bool]:
 
 
 def forget(db: Database) -> None:
-    db.transact(("DEL", keys.USER_INDEX, keys.USER_INDEX_CURSOR, keys.NAME_INDEX, keys.NAME_INDEX_CURSOR))
+    """The usernames stay, since a scan of the records would miss whoever has not written for 90 days."""
+    db.transact(("DEL", keys.USER_INDEX_CURSOR, keys.NAME_INDEX, keys.NAME_INDEX_CURSOR))
 
 
 def build(db: Database) -> None:

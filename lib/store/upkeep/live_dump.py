@@ -110,6 +110,8 @@ def _own_listings(copy: RoomCopy) -> Iterator[Piece]:
 def _listings_of(piece: Piece) -> Iterator[Piece]:
     """Yields what other keys have to say, to agree with this one."""
     room_id, name, first_word = _room_of(piece.key), piece.key.split(":", 2)[-1], piece.words[0]
+    if piece.key == keys.password(name) and first_word != accounts.DELETED:
+        yield _adding(keys.USER_INDEX, "set", name)
     if piece.key == keys.roles(room_id):
         for member, role in (json_object(first_word) or {}).items():
             yield _adding(keys.managed_rooms_of(member), "hash", room_id, role)
