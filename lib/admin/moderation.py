@@ -63,12 +63,12 @@ def ban_user(call: Call, fields: Ban) -> Reply[shapes.Success]:
     admins.expect_still_admin(call, change)
     if banned:
         invites.end_those_of(change, their_invites, name)
-    channels = managed_rooms.hand_over(call, change, name) if banned and call.settings.has_channels else []
+    channels = managed_rooms.hand_over(call, change, name, banned) if call.settings.has_channels else []
     if banned != account.banned:
         auditing.note_change(call, change, user=name, banned=banned)
     news = managed_rooms.commit_many(call, change, channels)
     call.log.note_moderation(call.actor.author, name, banned=banned)
-    return success(events.session_ended(name, "banned"), *news) if banned else success()
+    return success(events.session_ended(name, "banned"), *news) if banned else success(*news)
 
 
 def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:

@@ -162,6 +162,20 @@ def test_the_longest_member_who_is_not_banned_follows_the_last_moderator(team, o
     ]
 
 
+def test_bans_that_race_or_are_lifted_leave_a_moderator_who_can_act(team, owner, people):
+    alice, bob, eve = people
+    room = team.channel(alice, bob, eve, private=True)
+    team.updateChannel(alice, roomId=room, moderators=["alice", "bob"])
+    team.at_once(lambda name: team.banUser(owner, user=name, banned=True), ["alice", "bob"])
+    assert roles(team, eve, room)["eve"] == "moderator"
+
+    team.banUser(owner, user="alice", banned=False)
+    other = team.channel(eve, alice, name="other", private=True)
+    for name, banned in (("alice", True), ("eve", True), ("alice", False)):
+        team.banUser(owner, user=name, banned=banned)
+    assert roles(team, alice, other)["alice"] == "moderator"
+
+
 def test_an_erasure_leaves_no_name_in_a_channel(team, people):
     alice, bob, eve = people
     team.channel(eve, bob, name="hers")

@@ -94,18 +94,21 @@ def channel_details(room: StoredRoom, given: Json) -> Json:
 
 
 def leave(call: Call, room: StoredRoom, name: str) -> list[Event]:
-    banned = call.db.load(bans.listed()) if room.roles[name] == "moderator" else []
-    change = Change()
+    change, banned = Change(), list[str]()
+    if room.roles[name] == "moderator":
+        banned = call.db.load(bans.listed())
+        bans.expect_count(change, len(banned))
     return commit(call, change, save(call, change, room, {}, room.without(name).roles, banned))[1]
 
 
-def hand_over(call: Call, change: Change, name: str) -> list[Saved]:
-    """Finds another moderator for each channel whose last one is this person, who is about to be banned."""
-    ids, already = call.db.load(managed.moderated_by(name), bans.listed())
-    rooms, banned = (
-        call.db.load_each(lambda some: together([*map(layouts.read, some)]), ids),
-        {*already, name},
-    )
+def hand_over(call: Call, change: Change, name: str, is_banned: bool) -> list[Saved]:
+    """Keeps a moderator who can act in each channel of this person, whose ban is being set or lifted."""
+    own = managed.moderated_by(name) if is_banned else managed.ids_of(name)
+    ids, already = call.db.load(own, bans.listed())
+    if ids:
+        bans.expect_count(change, len(already))
+    rooms = call.db.load_each(lambda some: together([*map(layouts.read, some)]), ids)
+    banned = {*already, name} if is_banned else {*already} - {name}
     return [save(call, change, room, {}, room.roles, banned) for room in rooms if room and room.channel]
 
 

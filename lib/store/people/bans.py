@@ -22,6 +22,11 @@ def listed() -> Read[list[str]]:
     return reply_to("SMEMBERS", keys.BANNED).then(sorted)
 
 
+def expect_count(change: Change, count: int) -> None:
+    """Has the change conflict with a ban that is set or lifted first."""
+    change.expect_between(("SCARD", keys.BANNED), count, count)
+
+
 def everyone_else() -> Read[list[str]]:
     """Reads the names of all who have an account and are not banned."""
     return reply_to("SDIFF", keys.USER_INDEX, keys.BANNED).then(sorted)
