@@ -7,6 +7,7 @@ from lib.base import shapes, text
 from lib.base.errors import ApiError
 from lib.base.fields import Fields, Flag, InRoom, ListOf, Maybe, Needed, Paged, Text, Username
 from lib.base.reply import Reply
+from lib.base.request import Caller
 from lib.base.shapes import Role
 from lib.base.text import Json, invisible
 from lib.rules.callers import auditing, paces
@@ -17,7 +18,7 @@ from lib.store.engine.change import Change
 from lib.store.engine.read import Read, with_all
 from lib.store.people import accounts, bans, blocks
 from lib.store.people.accounts import Account
-from lib.store.rooms import directory, groups, managed
+from lib.store.rooms import directory, former, groups, managed
 from lib.store.rooms.model import Outline, StoredRoom
 
 PAGE = 500
@@ -108,8 +109,11 @@ def update_channel(call: Call, fields: ChannelChanges) -> Reply[shapes.OneRoom]:
     adding, removing, change = fields.add or [], fields.remove or [], Change()
     if both := set(adding) & set(removing):
         raise ApiError(400, f"{min(both)} is in both add and remove")
-    room, newcomers, banned = call.db.load(
-        access.channel(call, fields.room_id), _read_newcomers(call, adding), bans.listed()
+    room, newcomers, banned, have_left = call.db.load(
+        access.channel(call, fields.room_id),
+        _read_newcomers(call, adding),
+        bans.listed(),
+        former.among(fields.room_id, removing),
     )
     _require_permission(call, room, fields)
     details = _details(call, room, fields)
@@ -117,7 +121,7 @@ def update_channel(call: Call, fields: ChannelChanges) -> Reply[shapes.OneRoom]:
     roles = _with_members(change, staying, newcomers)
     if fields.moderators is not None:
         roles = _with_moderators(roles, fields.moderators)
-    for name in room.roles.keys() - roles.keys() - {call.actor.author}:
+    for name in {*room.roles, *have_left} - roles.keys() - {call.actor.author}:
         groups.set_barred(change, room, name, True)
     paces.keep(call, change, paces.CHANGES, "own.changes", call.actor.author)
     saved = managed_rooms.save(call, change, room, details, roles, banned)
@@ -134,6 +138,9 @@ def _require_permission(call: Call, room: StoredRoom, fields: ChannelChanges) ->
             raise ApiError(403, "Only a moderator can do that")
     if fields.has("default") and room.channel and fields.default != room.channel["default"]:
         permissions.require_admin(call, "Only an admin can choose the default channels")
+    reopens = fields.has("frozen") and room.record["frozen"] and not fields.frozen
+    if reopens and room.is_held and call.caller is not Caller.BACKEND:  # The refusal must not name the hold.
+        raise ApiError(403, "Only whoever runs this chat's server can reopen this channel")
 
 
 def _details(call: Call, room: StoredRoom, fields: ChannelChanges) -> Json:

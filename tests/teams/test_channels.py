@@ -126,6 +126,22 @@ def test_someone_who_was_removed_comes_back_only_when_added(team, people):
     assert team.joinChannel(eve, roomId=room).status == 200
 
 
+def test_leaving_first_does_not_get_round_a_removal(team, people):
+    alice, bob, eve = people
+    room = team.channel(alice, eve)
+    team.leaveRoom(eve, roomId=room)
+    assert team.updateChannel(alice, roomId=room, remove=["eve", "bob"]).status == 200
+    assert [team.joinChannel(each, roomId=room).status for each in (eve, bob)] == [403, 200]
+
+
+def test_its_moderator_cannot_reopen_a_channel_that_is_frozen_and_held(backend, people):
+    room = backend.channel(alice := people[0])
+    backend.putRoom(KEY, roomId=room, retentionDays=0, frozen=True)
+    assert backend.updateChannel(alice, roomId=room, frozen=False).status == 403
+    assert backend.updateChannel(alice, roomId=room, frozen=True, topic="Over").status == 200
+    assert backend.updateChannel(KEY, roomId=room, frozen=False).status == 200
+
+
 def test_no_message_follows_its_authors_removal(team, people):
     alice, bob, _ = people
     room = team.channel(alice, bob)
