@@ -77,3 +77,8 @@ def test_someone_who_only_reads_stays_among_the_people_when_the_indexes_are_rebu
         assert team.getInbox(bob).status == team.getInbox(owner).status == 200
     team.cleanupPresence(owner)
     assert "bob" in [each["username"] for each in team.listUsers(owner)["profiles"]]
+
+
+def test_an_admins_user_id_is_not_taken_for_no_user(team, admin):
+    assert team.createInvite(admin, userId="U1").status == 400
+    assert team.deleteAccount(admin, userId="U1", password=PASSWORD).status == 400
