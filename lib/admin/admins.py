@@ -28,8 +28,8 @@ def set_admin(call: Call, fields: Rank) -> Reply[shapes.Success]:
     admins.expect_still_admin(call, change)
     accounts.expect_same_password(change, account)
     accounts.set_admin(change, account, is_admin)
-    if not is_admin:
-        invites.end(change, existing, lambda invite: invite["by"] == name)
+    # A former owner's invites are still stored, and a promotion must not make them good again.
+    invites.end(change, existing, lambda invite: invite["by"] == name)
     auditing.note_change(call, change, user=name, admin=is_admin)
     news = call.db.commit(change, events.profile_news(call, [name]))
     call.log.note_moderation(call.actor.author, name, admin=is_admin)

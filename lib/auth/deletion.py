@@ -6,7 +6,7 @@ from lib.base import passwords, shapes
 from lib.base.errors import ApiError, Unauthorized
 from lib.base.fields import Target, Text
 from lib.base.reply import Event, Reply, success
-from lib.rules.callers import auditing, people, sessions
+from lib.rules.callers import admins, auditing, people, sessions
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving, message_news
 from lib.rules.jobs import notices, sweeps
@@ -38,8 +38,8 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
     """Erases the caller's account, or for the admin anyone's. After a 503, repeat it and it carries on."""
     account = _target(call, fields)
     name = account.name
-    progress = call.db.load(erasure.progress(name))
-    call.once("begin", lambda: _begin(call, account, progress))
+    progress, all_invites = call.db.load(erasure.progress(name), invites.read_all())
+    call.once("begin", lambda: _begin(call, account, progress, all_invites))
     rooms, _ = listing.every_id_of(call, name, known(None))
     for room_id in rooms.joined:
         _erase_messages(call, name, [room_id], progress.places)
@@ -75,10 +75,14 @@ def _target(call: Call, fields: Deletion) -> Account:
     return account
 
 
-def _begin(call: Call, account: Account, progress: Progress) -> None:
-    change = Change()
-    if account.is_active and account.name != call.actor.author:
+def _begin(call: Call, account: Account, progress: Progress, all_invites: invites.Invites) -> None:
+    change, caller = Change(), call.actor.author
+    if account.is_active and account.name != caller:
         auditing.note_change(call, change, user=account.name)
+    if caller not in ("", account.name):
+        admins.expect_still_admin(call, change)
+        erasure.expect_not_closing(change, caller, ApiError(403, "Your own account is being deleted"))
+    invites.end_those_of(change, all_invites, account.name)
     _note_closing(call, change, account.name, progress.last_public_id)
 
 

@@ -82,3 +82,22 @@ def test_someone_who_only_reads_stays_among_the_people_when_the_indexes_are_rebu
 def test_an_admins_user_id_is_not_taken_for_no_user(team, admin):
     assert team.createInvite(admin, userId="U1").status == 400
     assert team.deleteAccount(admin, userId="U1", password=PASSWORD).status == 400
+
+
+def test_of_two_admins_who_erase_each_other_one_stays(team, owner, people, admin):
+    team.setAdmin(owner, user="bob", admin=True)
+    pairs = [(admin, "bob"), (people[1], "alice")]
+    answers = team.at_once(lambda pair: team.deleteAccount(pair[0], user=pair[1]), pairs)
+    assert [answer.status for answer in answers].count(200) == 1
+
+
+def test_an_admin_who_is_named_the_owner_is_spared_and_the_last_owners_links_stay_dead(
+    start_team, team, owner, people, admin
+):
+    link = team.createInvite(owner, user="eve")["code"]
+    team.setAdmin(owner, user="bob", admin=True)
+    later = start_team(CHAT_ADMIN="alice", CHAT_ADMIN_PASSWORD="not her password")
+    assert later.banUser(people[1], user="alice", banned=True).status == 403
+    assert later.deleteAccount(people[1], user="alice").status == 403
+    assert later.setAdmin(admin, user="ryo", admin=True).status == 200
+    assert later.acceptInvite(code=link, check=True).status == 403

@@ -2,6 +2,8 @@
 
 import pytest
 
+from lib.auth import deletion
+from tests.support import jwts
 from tests.support.client import DAY, KEY, PASSWORD, As, Login
 from tests.support.invariants import check_database
 
@@ -154,3 +156,19 @@ def test_a_new_id_cannot_take_a_username_that_is_in_use(backend, people):
         users = [{"id": n, "username": name} for n, name in enumerate(names)]
         assert backend.putUsers(KEY, users=users).code == (409, "name_taken")
     assert backend.getProfiles(KEY, userIds="0,1")["profiles"] == []
+
+
+def test_a_personal_link_ends_when_an_erasure_begins(team, owner, people, monkeypatch):
+    team.channel(people[1])
+    link = team.createInvite(owner, user="bob")["code"]
+    monkeypatch.setattr(deletion, "SECONDS_FOR_A_STEP", 100)
+    assert team.deleteAccount(owner, user="bob").status == 503
+    assert team.acceptInvite(code=link, password="a new password").status == 403
+
+
+def test_the_ban_of_a_claimed_account_outlasts_its_erasure(backend, owner):
+    backend.putUsers(KEY, users=[{"id": "U1", "username": "zoe"}])
+    backend.acceptInvite(code=backend.createInvite(owner, user="zoe")["code"], password=PASSWORD)
+    backend.banUser(owner, user="zoe", banned=True)
+    backend.deleteAccount(owner, user="zoe")
+    assert backend.signInWithJwt(jwts.signed(KEY, iss="chat-rooms", sub="U1")).status == 403

@@ -174,7 +174,7 @@ class Call:
         """A stranger may have registered the name in CHAT_ADMIN first, so the account needs proof."""
         if account.name != self.settings.admin:
             return False
-        if account.rank == accounts.OWNER or account.name == text.RYO:  # no stranger can register ryo
+        if account.rank or account.name == text.RYO:  # No stranger has a rank, or can register ryo.
             return True
         password = self.settings.admin_password
         if not (password and passwords.matches(password, account.password_hash, self.deadline)):

@@ -52,7 +52,7 @@ class Account(NamedTuple):
 
         Of an account that is deleted already this is not known, so it is assumed.
         """
-        return not self.takes_tokens
+        return self.is_deleted or self.subject is not None
 
     @property
     def takes_tokens(self) -> bool:
