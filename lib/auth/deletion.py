@@ -53,7 +53,8 @@ def delete_account(call: Call, fields: Deletion) -> Reply[shapes.Success]:
 
 
 def _target(call: Call, fields: Deletion) -> Account:
-    named = people.target_if_any(call, fields)
+    # A backup that was made during an erasure can bring back the messages of an account that is deleted.
+    named = people.target_if_any(call, fields, even_if_deleted=True)
     account, has_guessed_enough = call.db.load(
         accounts.read(named) if named else call.for_actor(accounts.read),
         limits.is_spent("deleteAccount", call.unchecked_name),

@@ -9,6 +9,7 @@ import pytest
 from lib.cli import backup_files
 from lib.store.engine.database import Database
 from lib.store.upkeep import room_copy
+from lib.store.upkeep.live_dump import LiveDump
 from tests.support import buckets
 from tests.support.client import KEY, PASSWORD, As, Login
 from tests.support.invariants import check_database
@@ -193,3 +194,41 @@ def test_a_restore_says_what_it_undoes_and_can_end_every_session(v2, stack, run,
     assert v2.checkPassword(alice).status == (401 if flags else 200)
     assert v2.refreshToken(username="alice", oldToken=alice.token).status == (401 if flags else 201)
     assert v2.authenticateWithPassword(username="alice", password=PASSWORD).status == 200
+
+
+@pytest.fixture
+def restore_around(stack, run, monkeypatch):
+    """Backs up with the work done once the first key of this kind is copied, and restores that."""
+
+    def around(prefix, work):
+        def pieces(dump, whole=LiveDump.pieces):
+            for piece in whole(dump):
+                yield piece
+                if piece.key.startswith(prefix) and not done:
+                    done.append(work().status)
+
+        done = []
+        monkeypatch.setattr(LiveDump, "pieces", pieces)
+        assert (run("backup"), done) == (0, [200])
+        stack.reset()
+        assert run("restore") == 0
+
+    return around
+
+
+@pytest.mark.slow
+def test_an_erasure_that_a_backup_cut_in_half_can_be_repeated(app, restore_around):
+    app.say(app.own("zoe"), room := app.managed("zoe", "sam"), "my address")
+    restore_around("chat:messages:", lambda: app.deleteAccount(KEY, userId="zoe"))
+    assert app.contents(room, KEY) == ["my address"]
+    assert app.deleteAccount(KEY, userId="zoe").status == 200
+    assert app.keys_holding("my address") == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("was_banned", [False, True])
+def test_the_list_of_bans_agrees_with_the_accounts(app, restore_around, was_banned):
+    zoe = app.own("zoe")
+    app.banUser(KEY, userId="zoe", banned=was_banned)
+    restore_around("chat:users:", lambda: app.banUser(KEY, userId="zoe", banned=not was_banned))
+    assert [*app.db.smembers("chat:banned")] == [zoe.name] * was_banned

@@ -99,7 +99,7 @@ class Call:
         assert self.services.jwts, "a server key always turns JWTs on"
         return self.services.jwts.subject_of(user_id)
 
-    def name_for_id(self, user_id: str) -> str:
+    def name_for_id(self, user_id: str, even_if_deleted: bool = False) -> str:
         """Returns the username for one of the app's ids.
 
         The next load checks that the account still exists.
@@ -111,6 +111,8 @@ class Call:
             raise unknown
 
         def check(found: tuple[Account, StoredProfile]) -> None:
+            if even_if_deleted and found[0].is_deleted:
+                return
             if found[0].subject != subject:
                 raise unknown
             if not found[1].app_id:

@@ -15,14 +15,14 @@ from lib.store.people.accounts import Account
 from lib.store.people.profiles import StoredProfile
 
 
-def target_if_any(call: Call, fields: Target) -> str:
+def target_if_any(call: Call, fields: Target, even_if_deleted: bool = False) -> str:
     if call.caller is Caller.CLIENT:
         if fields.user_id and not fields.user:  # It must not pass for a request that names nobody.
             raise ApiError(400, "user is required, since only the backend can give userId")
         return fields.user
     if fields.user_id and fields.user:
         raise ApiError(400, "Give either user or userId, not both")
-    return call.name_for_id(fields.user_id) if fields.user_id else fields.user
+    return call.name_for_id(fields.user_id, even_if_deleted) if fields.user_id else fields.user
 
 
 def target(call: Call, fields: Target) -> str:

@@ -26,7 +26,14 @@ ROOMS_AT_ONCE, ACCOUNTS_AT_ONCE = 10, 50
 _ROOM_PREFIXES = frozenset(room_copy.keys_of(""))
 _ACCOUNT_KEYS = (keys.user, keys.password, keys.profile, keys.app_id, keys.rank, keys.claimed)
 _ACCOUNT_PREFIXES = tuple(key("") for key in _ACCOUNT_KEYS)
-_LISTINGS = (keys.ROOMS, keys.OPEN_GROUPS, keys.GROUPS_BY_MEMBER, keys.FORMER_MEMBERS, keys.DIRECTORY)
+_LISTINGS = (
+    keys.ROOMS,
+    keys.OPEN_GROUPS,
+    keys.GROUPS_BY_MEMBER,
+    keys.FORMER_MEMBERS,
+    keys.DIRECTORY,
+    keys.BANNED,
+)
 _LISTING_PREFIXES = (keys.managed_rooms_of(""), keys.group_named(""), keys.blockers_of(""), keys.INDEX_PREFIX)
 # This index takes a reading of every message to build, and the rooms bring their own part of its result.
 _KEPT_INDEX = (keys.ROOMS_TO_SCAN, keys.ROOMS_TO_SCAN_CURSOR)
@@ -125,6 +132,8 @@ def _listings_of(piece: Piece) -> Iterator[Piece]:
         yield from (_adding(keys.GROUPS_BY_MEMBER, "zset", "0", f"{each}:{room_id}") for each in piece.words)
     elif piece.key in (keys.password(name), keys.claimed(name)) and first_word.startswith(accounts.SUBJECT):
         yield _adding(keys.subject(first_word.removeprefix(accounts.SUBJECT)), "string", name)
+    elif piece.key == keys.user(name) and accounts.Account(name, first_word).banned:
+        yield _adding(keys.BANNED, "set", name)
     elif piece.key == keys.blocked_by(name):
         yield from (_adding(keys.blockers_of(blocked), "set", name) for blocked in piece.words)
 
