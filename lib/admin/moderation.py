@@ -8,7 +8,7 @@ from lib.base.request import Caller
 from lib.rules.callers import admins, auditing, people, sessions
 from lib.rules.callers.call import Call
 from lib.rules.changes import leaving, managed_rooms
-from lib.rules.rooms import access, events
+from lib.rules.rooms import access, events, permissions
 from lib.rules.rooms.permissions import Intent
 from lib.store.engine.change import Change
 from lib.store.engine.read import Read
@@ -92,20 +92,25 @@ def reset_password(call: Call, fields: Reset) -> Reply[shapes.Success]:
 def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
     """Puts someone out of a group and keeps them out, or lifts that. For its creator and the admin."""
     barred = fields.barred
-    account, room = call.db.load(
-        _someone_else(call, fields), access.room(call, fields.room_id, Intent.MODERATE)
+    account, room, already = call.db.load(
+        _someone_else(call, fields),
+        access.room(call, fields.room_id, Intent.MODERATE),
+        groups.barred(fields.room_id),
     )
     if room.kind is not RoomKind.GROUP:
         raise ApiError(400, "Only a group can bar someone")
     name, change, news = account.name, Change(), []
     access.expect_creator_not_barred(call, change, room)
     groups.set_barred(change, room, access.active(call, account).name if barred else name, barred)
-    auditing.note_change(call, change, room.id, name, barred=barred)
+    if barred != (name in already):
+        auditing.note_change(call, change, room.id, name, barred=barred)
     if not (barred and room.has_member(name)):
         call.db.commit(change)
     elif leaving.outlives_a_member(call, room):
         news = leaving.remove_member(call, change, room, name)
     else:
+        if not call.actor.is_admin:  # Barring the last member ends the group, with all its messages.
+            permissions.require_allowed(call, "unsend")
         news = leaving.delete(call, change, room)
     call.log.note_moderation(call.actor.author, name, roomId=room.id, barred=barred)
     return success(*news)

@@ -66,6 +66,9 @@ def test_a_groups_creator_who_may_not_unsend_only_leaves(start):
     room = chat.group(ann, bob)
     chat.say(ann, room, "from ann")
     assert [chat.deleteRoom(ann, roomId=room).status for _ in range(2)] == [200, 403]
+    assert chat.barMember(ann, roomId=room, user="bob", barred=True).status == 403
+    assert chat.barMember(ryo, roomId=room, user="bob", barred=False).status == 200
+    assert not chat.db.exists("chat:audit")
     assert chat.contents(room, bob) == ["from ann"]
     assert chat.deleteRoom(ryo, roomId=room).status == 200
 
