@@ -3,6 +3,7 @@
 httpx would do that, but it refuses to make a client when NO_PROXY has an IPv6 range or `[::1]`.
 """
 
+import re
 import urllib.request
 from contextlib import suppress
 from ipaddress import ip_address, ip_network
@@ -14,7 +15,7 @@ def proxy_for(address: str, proxies: dict[str, str]) -> str | None:
     """`proxies` is what `urllib.request.getproxies` returns."""
     url = httpx.URL(address)
     proxy = proxies.get(url.scheme) or proxies.get("all")
-    if not proxy or any(_covers(entry.strip(), url) for entry in proxies.get("no", "").split(",")):
+    if not proxy or any(_covers(entry, url) for entry in re.split(r"[,;\s]+", proxies.get("no", ""))):
         return None
     return proxy if "://" in proxy else f"http://{proxy}"
 

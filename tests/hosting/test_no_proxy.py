@@ -2,6 +2,7 @@
 
 import os
 
+import httpx
 import pytest
 
 from lib.base.proxies import normalize_no_proxy
@@ -17,6 +18,8 @@ from tests.support.processes import free_port
         ("[FD00::]/8", "FD00::"),
         ("fe80::1%eth0", "fe80::1"),
         ("[::1]:8080", "all://[::1]:8080"),
+        ("localhost ::1;[::2]", "localhost,::1,::2"),
+        ("fd00:*,[::1]:*,http://fd00::1,localhost", "localhost"),
         ("::1,10.0.0.0/8,.example.com,cafe:80,*", "::1,10.0.0.0/8,.example.com,cafe:80,*"),
     ],
 )
@@ -25,6 +28,7 @@ def test_each_entry_keeps_its_host(monkeypatch, given, for_httpx):
     normalize_no_proxy()
     normalize_no_proxy()
     assert os.environ["NO_PROXY"] == for_httpx
+    httpx.Client().close()
 
 
 @pytest.mark.parametrize("name", ["NO_PROXY", "no_proxy"])
