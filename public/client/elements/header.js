@@ -90,7 +90,7 @@ export function createHeader(view, reading, onSearch, onChoose) {
     const isUsable = view.hasAccount && status === "ready";
     pins.hidden = !(isUsable && view.hasPins);
     search.hidden = !(isUsable && view.shows("search"));
-    bell.hidden = !(isUsable && details && view.shows("notify"));
+    bell.hidden = !(isUsable && details && reading.isReady && view.shows("notify"));
   }
 
   const heading = h(
