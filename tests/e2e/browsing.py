@@ -31,6 +31,8 @@ ROWS = r"""(rows) => rows.filter((row) => row.checkVisibility()).map((row) => {
 TEXTS = r"""(all) => all
   .filter((each) => each.checkVisibility())
   .map((each) => each.innerText.replace(/\s+/g, " ").trim())"""
+KEPT_FILES = """async () => (await Promise.all(
+  (await caches.keys()).map(async (name) => (await caches.open(name)).keys()))).flat().length"""
 OVERFLOWING = """(all) => all.filter((each) => {
   const { left, right } = each.getBoundingClientRect();
   return left < 0 || right > innerWidth || each.scrollWidth > each.clientWidth + 1;

@@ -115,7 +115,8 @@ def test_the_bell_says_when_the_default_means_mentions_only(world, load):
         page, "dialog > div > .why", "Here you are notified only of mentions, unless you choose all messages."
     )
     reads(page, "dialog [aria-pressed=true]", "Only mentions")
-    choose(page, "All messages")
+    with page.expect_response("**/*action=setNotify*"):
+        choose(page, "All messages")
     click(page, "Notifications")
     expect(page.locator("dialog")).to_be_visible()
     page = load(world.sam)

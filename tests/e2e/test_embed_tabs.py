@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from starlette.responses import Response
 
-from tests.e2e.browsing import attach, draft, reads, say, settles, shows
+from tests.e2e.browsing import KEPT_FILES, attach, draft, reads, say, settles, shows
 from tests.e2e.scene import png
 from tests.e2e.tag_site import tag_site
 from tests.support.client import KEY
@@ -72,6 +72,7 @@ def test_a_tab_that_comes_back_asks_who_is_there_and_sends_nothing_meanwhile(wor
     page.evaluate(RETURNS["focus"])
     say(page, "too soon")
     shows(page, "[pending] too soon")
+    settles(page, lambda: len(held), 1)
     page.wait_for_timeout(300)
     held[0].continue_()
     reads(page, "chat-room .root", GONE)
@@ -109,6 +110,7 @@ def test_waiting_messages_outlive_their_tab_and_go_out_for_their_writer_only(wor
     shows(page, "[pending] a caption", "[pending] and then")
     inbox = open_tab("<chat-inbox></chat-inbox><chat-room></chat-room>")
     reads(inbox, ".inbox .excerpt", "a caption", "and then")
+    settles(page, lambda: page.evaluate(KEPT_FILES), 1)
     page.close()
     inbox.get_by_role("button", name="and then").click()
     settles(inbox, lambda: inbox.locator(".pending .text").all_inner_texts(), ["a caption", "and then"])

@@ -199,7 +199,8 @@ def test_a_long_answer_and_a_second_question_outlast_a_restart_of_the_app(desk, 
         click(visitor, "Ask for a person")
     assert alert.value.message == "Please try again."
     desk.gemini.answers(words(second, "STOP"))
-    desk.app.start()
+    with visitor.expect_event("load"):  # Vite reloads the page when its server is back.
+        desk.app.start()
     settles(visitor, lambda: " ".join(shown(visitor)), f"When? And where? {second} {second}")
     assert [turns[-1][1] for turns in desk.gemini.asked] == ["When?", "And where?"]
     assert [role for role, _ in desk.gemini.asked[1]] == ["user", "model", "model", "user"]

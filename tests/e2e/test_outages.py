@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import act, attach, draft, say, settles, shows, title
+from tests.e2e.browsing import KEPT_FILES, act, attach, draft, say, settles, shows, title
 from tests.e2e.scene import png
 
 API = re.compile("/api/chat-rooms")
@@ -40,6 +40,7 @@ def test_a_photo_that_was_uploading_is_warned_of_and_its_caption_is_never_lost(w
     for text in ("Look", "Is it blue?"):
         say(page, text)
     shows(page, "[pending] Look", "[pending] Is it blue?")
+    settles(page, lambda: page.evaluate(KEPT_FILES), 1)
     page.reload()
     shows(page, "[pending] Look", "[pending] Is it blue?")
     page.evaluate("async () => caches.delete((await caches.keys())[0])")  # as a browser that needs the space

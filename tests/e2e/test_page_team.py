@@ -15,6 +15,7 @@ from tests.e2e.browsing import (
     new,
     reads,
     say,
+    settles,
     shows,
     sign_in,
     title,
@@ -180,10 +181,11 @@ def test_a_channel_is_made_joined_run_and_left(chat, club, visit):
     expect(title(zoe)).to_have_text("#general")
 
 
-def test_an_admin_is_made_takes_someone_out_and_is_unmade(chat, club, visit, stranger):
+def test_an_admin_is_made_takes_someone_out_and_is_unmade(chat, club, visit, stranger, stack):
     zoe, sam = (visit(chat, club.member(*each)) for each in (("zoe", "Zoë Müller"), ("sam", "Sam Lee")))
     owner = visit(chat, club.owner)
     reads(zoe, "#tools", "Browse channels")
+    settles(zoe, lambda: all(stack.pusher.listeners(f"private-chats-{name}") for name in ("zoe", "sam")))
     manage(owner, "Zoë", "Make an admin")
     owner.locator("#yes").click()
     expect(entry(owner, "Zoë")).to_be_focused()
@@ -222,9 +224,11 @@ def test_an_admin_deletes_a_reported_message_only_in_an_open_channel(chat, club,
         chat.reportMessage(zoe, roomId=room, messageId=chat.say(sam, room, "rude")["message"]["id"])
     owner = visit(chat, club.owner)
     click(owner, "Reports 2")
-    for card in (owner.locator("article").first, owner.locator("article").last):
+    first, last = owner.locator("article").first, owner.locator("article").last
+    for card in (first, last):
         card.get_by_role("button", name="Delete message").click()
         choose(owner, "Delete")
+        expect(first).to_contain_text("The message has been deleted.")
     reads(owner, "#ask-dialog .error", "Only this room's moderators can delete its messages.")
     reads(owner, "article .row", "Resolve Ban sam", "Resolve Delete message Ban sam")
     assert chat.contents("general", zoe) == []

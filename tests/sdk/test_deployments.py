@@ -11,6 +11,7 @@ from starlette.responses import JSONResponse
 
 from tests.support.client import KEY
 from tests.support.processes import clean_environ, free_port, is_listening, running, until
+from tests.support.served import family
 from tests.support.stack import serving
 
 PROXY = "http://proxy.test:8080"
@@ -44,7 +45,7 @@ def test_workers_of_a_preloaded_gunicorn_get_their_own_answers(real, tmp_path, t
         ThreadPoolExecutor(6) as threads,
     ):
         try:
-            until(lambda: is_listening(port))
+            until(lambda: is_listening(port) and len(family(gunicorn.pid)) == 5)
             answers = [*threads.map(http.get, rooms)]
         finally:
             gunicorn.terminate()

@@ -3,7 +3,7 @@ import json
 import httpx
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import choose, click, reads
+from tests.e2e.browsing import choose, click, reads, settles
 from tests.e2e.console.school import LESSON
 from tests.e2e.console.steps import announces, come_back, download, follow, is_at, lists, panel, question
 from tests.support.client import KEY
@@ -113,6 +113,7 @@ def test_erasing_asks_first_and_carries_on_until_it_is_done(school, operate, con
         page.keyboard.press("Escape")
     page.mouse.click(5, 5)
     expect(question(page).get_by_role("button", name="Cancel")).to_be_disabled()
+    settles(page, lambda: len(waiting), 1)
     waiting[0].fulfill(**unfinished)
     announces(page, "Marcus Webb has been erased.")
     lists(page, "Amara Okafor tutor-7", "Ingrid Müller parent-9", "Zoë Müller pupil-17", "佐藤 健二 pupil-23")
