@@ -101,6 +101,26 @@ def test_a_second_run_ends_no_link_and_undoes_nothing(chat, from_slack, links):
     assert chat.getInbox(sam).status == 200
 
 
+def test_a_channel_that_has_become_private_waits_until_it_is_so_here(chat, from_slack, capsys):
+    assert from_slack(export(post(0, "open"))) == 0
+    private = channel("chat", topic={"value": "Pay"})
+    before, later = whole(chat), export(post(0, "open"), post(9, "salaries"), channels=[], groups=[private])
+    assert (from_slack(later), whole(chat)) == (1, before)
+    assert 'FAILED "chat": private channels that are open here' in capsys.readouterr().err
+    chat.updateChannel(As("UZOE"), roomId="CCHAT", private=True)
+    assert (from_slack(later), len(messages_in(chat, "CCHAT"))) == (0, 2)
+
+
+def test_someone_who_has_left_a_private_channel_in_slack_is_named(chat, from_slack, capsys):
+    assert from_slack(export(post(0, "a"), channels=[], groups=[channel("chat")])) == 0
+    chat.managed("added-here", room="CCHAT")
+    later = export(post(0, "a"), post(9, "about Sam"), channels=[], groups=[channel("chat", ["UZOE"])])
+    named = "people who can read the new messages of chat, but are not its members in the file: sam"
+    for count in (1, None):
+        assert (from_slack(later), counted(capsys.readouterr().out).get(named)) == (0, count)
+    assert len(whole(chat)["rooms"]["CCHAT"]["roles"]) == 3
+
+
 def test_only_active_people_get_a_link(chat, from_slack, links, capsys):
     users = [
         person("zoe", is_admin=True, profile={"real_name": "=1+1;@x", "email": None}),

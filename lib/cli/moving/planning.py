@@ -41,6 +41,10 @@ class Channel(NamedTuple):
     def is_open(self) -> bool:
         return bool(self.fields["channel"]) and not self.fields["channel"]["private"]
 
+    @property
+    def is_private(self) -> bool:
+        return bool(self.fields["channel"]) and not self.is_open
+
     def archive(self, number: int) -> "Channel":
         kind, own = json.loads(self.key)
         name = f"{(self.fields['name'] or self.room_id)[:85]}-archive-{number}"
@@ -111,6 +115,13 @@ class Plan:
     def oldest_key(self, channel: Channel) -> str:
         query = f"SELECT id FROM messages WHERE {_KEPT} ORDER BY time, rowid LIMIT 1"
         return next((key for [key] in self._db.execute(query, [channel.key])), "")
+
+    def newest_key(self, channel: Channel) -> str:
+        query = f"SELECT id FROM messages WHERE {_KEPT} ORDER BY time DESC, rowid DESC LIMIT 1"
+        return next((key for [key] in self._db.execute(query, [channel.key])), "")
+
+    def has_user(self, user_id: str) -> bool:
+        return bool(self._count("users WHERE id = ?", user_id))
 
     def members(self, channel: Channel) -> list[Json]:
         query = "SELECT user, role, reason FROM members WHERE channel = ? ORDER BY rowid"

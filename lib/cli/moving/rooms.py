@@ -10,6 +10,10 @@ from lib.store.rooms.directory import GENERAL
 from lib.store.rooms.managed import MEMBERS_SHOWN
 
 _DELETED = {"room_not_found": "rooms that have been deleted here"}
+_STILL_OPEN = (
+    "private channels that are open here got no messages. Make each private here, then run this again."
+)
+_PROFILES_AT_ONCE = 100
 
 
 class Rooms:
@@ -23,6 +27,10 @@ class Rooms:
 
     def put(self, channel: Channel) -> bool:
         """Says whether the room is there to take its messages."""
+        existing = self._find(channel.room_id) if channel.is_private else {}
+        if _is_open(existing):
+            self._tally.failed(_STILL_OPEN, which=existing["name"])
+            return False
         details = {name: channel.fields[name] for name in ("name", "data", "frozen", "retentionDays")}
         members = self._plan.members(channel)
         room = {name: channel.fields[name] for name in ("createdAt", "channel", "direct")}
@@ -53,7 +61,30 @@ class Rooms:
             self._tally.changed(
                 "rooms that keep the name, data, retention or frozen state that they have here"
             )
+        if existing:
+            self._name_unlisted_readers(channel, existing["name"], members)
         return True
+
+    def _name_unlisted_readers(self, channel: Channel, name: str, members: list[Json]) -> None:
+        """They stay in the room, since someone may have added them here on purpose."""
+        api, newest = self._calls.api, self._plan.newest_key(channel)
+        if not (api and newest) or self._has_message(channel, newest):
+            return
+        here, listed = (
+            api.get("getRoomMembers", roomId=channel.room_id)["members"],
+            {m["id"] for m in members},
+        )
+        unlisted = [
+            profile["username"]
+            for start in range(0, len(here), _PROFILES_AT_ONCE)
+            for profile in api.get("getProfiles", users=",".join(here[start : start + _PROFILES_AT_ONCE]))[
+                "profiles"
+            ]
+            if profile.get("id") not in listed and self._plan.has_user(profile.get("id", ""))
+        ]
+        self._tally.named(
+            f"people who can read the new messages of {name}, but are not its members in the file", unlisted
+        )
 
     def _goes_into_general(self, channel: Channel) -> bool:
         """A team's chat starts with a channel called general, which takes in the one that the team had."""
@@ -61,8 +92,9 @@ class Rooms:
             return False
         if self._find(channel.room_id) or not (general := self._find(GENERAL)):
             return False
-        is_open = "channel" in general and not general["channel"]["private"]
-        return is_open or self._has_message(channel._replace(room_id=GENERAL), self._plan.oldest_key(channel))
+        return _is_open(general) or self._has_message(
+            channel._replace(room_id=GENERAL), self._plan.oldest_key(channel)
+        )
 
     def _find(self, room_id: str) -> Json:
         with suppress(Refused):
@@ -77,3 +109,7 @@ class Rooms:
                     api.post("importMessages", roomId=channel.room_id, messages=[], probe=probe)["wouldSkip"]
                 )
         return False
+
+
+def _is_open(room: Json) -> bool:
+    return "channel" in room and not room["channel"]["private"]

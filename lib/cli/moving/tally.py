@@ -3,9 +3,11 @@
 import json
 import threading
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from lib.cli import progress
+
+MOST_NAMED = 100
 
 
 def first_reason(reasons: Mapping[str, object]) -> str | None:
@@ -25,6 +27,10 @@ class Tally:
     def changed(self, reason: str, count: int = 1) -> None:
         with self._counting:
             self._changed[reason] += count
+
+    def named(self, reason: str, names: Sequence[str]) -> None:
+        listed = ", ".join(names[:MOST_NAMED]) + " and others" * (len(names) > MOST_NAMED)
+        self.changed(f"{reason}: {listed}", len(names))
 
     def failed(self, reason: str, count: int = 1, which: str = "") -> None:
         """`which` is printed at once, since there may be too many to keep."""

@@ -12,7 +12,6 @@ from lib.cli.moving.slack.archive import USER_LISTS, Archive
 from lib.cli.moving.tally import Tally
 from lib.cli.moving.users import LONGEST_USERNAME
 
-MOST_NAMED = 100
 SLACKBOT = "USLACKBOT"
 
 
@@ -36,8 +35,7 @@ class People:
                 with at(place := f"{file} user {number}"):
                     if id_in(user, "id") not in self._names:
                         users.append((place, self._listed(user)))
-        named = ", ".join(self._guests[:MOST_NAMED]) + " and others" * (len(self._guests) > MOST_NAMED)
-        self._tally.changed(f"guests, who are banned so that they see no more: {named}", len(self._guests))
+        self._tally.named("guests, who are banned so that they see no more", self._guests)
         self._tally.changed("Slack's admins, who are not admins here until you say so", len(self.admins))
         yield from sorted(users, key=lambda each: each[1]["id"] not in self.active)
 
