@@ -29,12 +29,15 @@ class People:
 
     def listed(self) -> Iterator[tuple[str, Json]]:
         """The active come first, so that each gets their own handle before anyone else can."""
-        users = []
-        for file in (file for name in USER_LISTS for file in self._archive.lists[name]):
+        lists, users = self._archive.lists, []
+        own = [user for file in lists["users.json"] for user in self._archive.objects(file)]
+        # With several workspaces every channel becomes private, so nobody has to be kept out.
+        insiders = _insiders(own) if len(lists["channels.json"]) == 1 else set()
+        for file in (file for name in USER_LISTS for file in lists[name]):
             for number, user in enumerate(self._archive.objects(file), 1):
                 with at(place := f"{file} user {number}"):
-                    if id_in(user, "id") not in self._names:
-                        users.append((place, self._listed(user)))
+                    if (user_id := id_in(user, "id")) not in self._names:
+                        users.append((place, self._listed(user, bool(insiders) and user_id not in insiders)))
         self._tally.named("guests, who are banned so that they see no more", self._guests)
         self._tally.changed("Slack's admins, who are not admins here until you say so", len(self.admins))
         yield from sorted(users, key=lambda each: each[1]["id"] not in self.active)
@@ -68,10 +71,11 @@ class People:
             self.new.append(self._user(user_id, posted_as or app_name or "App", ""))
         return user_id
 
-    def _listed(self, user: Json) -> Json:
+    def _listed(self, user: Json, is_outsider: bool) -> Json:
         user_id, profile, handle = id_in(user, "id"), object_in(user, "profile"), text_in(user, "name")
         item = self._user(user_id, _name_in(profile, text_in(user, "real_name")) or handle or user_id, handle)
-        is_guest = any(
+        is_app = flag_in(user, "is_bot") or flag_in(user, "is_app_user") or user_id == SLACKBOT
+        is_guest = (is_outsider and not is_app) or any(
             flag_in(user, name) for name in ("is_restricted", "is_ultra_restricted", "is_stranger")
         )
         if profile.get("bot_id"):
@@ -81,7 +85,7 @@ class People:
         if flag_in(user, "deleted") or is_guest:
             self._guests += [] if user.get("deleted") else [f"{item['name']} ({item[stream.USERNAME]})"]
             return item | {"banned": True}
-        if flag_in(user, "is_bot") or flag_in(user, "is_app_user") or user_id == SLACKBOT:
+        if is_app:
             return item
         self.active.add(user_id)
         if flag_in(user, "is_admin") or flag_in(user, "is_owner"):
@@ -105,6 +109,13 @@ class People:
             and user not in self._names
             and isinstance(profile := message.get("user_profile"), dict)
         }
+
+
+def _insiders(users: list[Json]) -> set[str]:
+    """Returns the ids of a workspace's own people. In Enterprise Grid, theirs may be another `team_id`."""
+    owner = next((user for user in users if user.get("is_primary_owner")), {})
+    team = None if owner.get("enterprise_user") else owner.get("team_id")
+    return {str(user.get("id")) for user in users if not team or (user.get("team_id") or team) == team}
 
 
 def _name_in(profile: Json, other: str = "") -> str:
