@@ -154,7 +154,10 @@ def put_room(call: Call, fields: RoomChanges) -> Reply[SavedRoom]:
             managed.expect_fewer_rooms(change, name, MAX_ROOMS, too_many)
         roles[name] = person.get("role") or roles.get(name, "member")
     details = _never_set(room, details) if has_existed else details
-    details |= _channel_or_direct(room, fields, has_existed)
+    was_imported = fields.created_at == room.record["createdAt"] or bool(
+        have_left or room.roles.keys() & admitted
+    )
+    details |= _channel_or_direct(room, fields, has_existed, was_imported)
     saved = managed_rooms.save(call, change, room, details, roles, banned)
     if saved.after is not room:
         changed = {name: value for name, value in details.items() if value != room.record.get(name)}
@@ -180,11 +183,14 @@ def _never_set(room: StoredRoom, details: Json) -> Json:
     return {name: value for name, value in details.items() if not is_set.get(name, name in room.record)}
 
 
-def _channel_or_direct(room: StoredRoom, fields: RoomChanges, is_repeat: bool) -> Json:
-    """An import into a room that exists only fills in a channel's empty topic."""
+def _channel_or_direct(room: StoredRoom, fields: RoomChanges, is_repeat: bool, was_imported: bool) -> Json:
+    """An import into a room that exists only fills in a channel's empty topic.
+
+    If the room has the import's time or has had its members, someone may have cleared that topic since.
+    """
     given = fields.channel
     if is_repeat:
-        topic = room.channel and (room.channel["topic"] or (given or {}).get("topic"))
+        topic = room.channel and not was_imported and (room.channel["topic"] or (given or {}).get("topic"))
         given = {"topic": topic} if topic else None
     elif fields.has("direct") and room.stored and fields.direct != room.is_direct:
         raise ApiError(400, "direct cannot be changed once the room exists")

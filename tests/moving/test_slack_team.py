@@ -101,6 +101,17 @@ def test_a_second_run_ends_no_link_and_undoes_nothing(chat, from_slack, links):
     assert chat.getInbox(sam).status == 200
 
 
+@pytest.mark.parametrize(
+    ("name", "room", "members"), [("chat", "CCHAT", []), ("general", "general", ["UZOE"])]
+)
+def test_a_topic_that_was_cleared_stays_so(chat, from_slack, name, room, members):
+    chat.managed("owner", room="general", name="general", channel={"default": True})
+    files = export(channels=[channel(name, members, topic={"value": "Door code 1234"})])
+    for topic in ("Door code 1234", ""):
+        assert (from_slack(files), chat.getRoom(KEY, roomId=room)["room"]["channel"]["topic"]) == (0, topic)
+        chat.managed(room=room, channel={"topic": ""})
+
+
 def test_a_channel_that_has_become_private_waits_until_it_is_so_here(chat, from_slack, capsys):
     assert from_slack(export(post(0, "open"))) == 0
     private = channel("chat", topic={"value": "Pay"})
