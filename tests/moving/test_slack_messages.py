@@ -107,6 +107,52 @@ def test_apps_posts(chat, from_slack):
     ]
 
 
+def test_tables_videos_buttons_and_forwarded_files(chat, from_slack, capsys):
+    def words(text, kind="plain_text"):
+        return {"type": kind, "text": text}
+
+    table = {"type": "table", "rows": [[words("Rent", "raw_text"), None, {"type": "raw_number", "value": 0}]]}
+    video = {
+        "type": "video",
+        "title": words("Demo"),
+        "description": words("How"),
+        "title_url": "https://v.example/1",
+    }
+    buttons = [{"text": "Open", "url": "https://ci.example/42"}, {"text": "Mute"}]
+    file = {"name": "plan.pdf", "url_private": f"https://files.example/plan.pdf?t={TOKEN}"}
+    messages = [
+        post(0, "Budget", blocks=[{"type": "rich_text"}, table]),
+        post(1, "Again", attachments=[{"blocks": [table, {"type": "new"}], "fallback": "[no preview]"}]),
+        post(2, blocks=[video, {"type": "divider"}, {"type": "call"}]),
+        post(3, attachments=[{"text": "Review", "actions": buttons}]),
+        post(4, "Look", attachments=[{"is_share": True, "from_url": "https://a.example/", "files": [file]}]),
+    ]
+    assert from_slack(export(*messages)) == 0
+    assert [text for [text] in shown(chat, "content")] == [
+        "Budget\nRent |  | 0",
+        "Again\n&gt; Rent |  | 0",
+        "[Demo](https://v.example/1)\nHow",
+        "&gt; Review\n&gt; [Open](https://ci.example/42)",
+        "Look\nhttps://files.example/plan.pdf",
+    ]
+    assert counted(capsys.readouterr().out)["blocks in which no text could be read, such as calls"] == 2
+
+
+def test_one_odd_value_does_not_refuse_the_export(chat, from_slack, capsys):
+    messages = [
+        post(0, f"<@{'x' * 300}>", reactions=[{"name": "+1", "users": [None, "USAM"]}]),
+        post(1, attachments=[{"fields": [{"title": 404, "value": 0}]}, {"fields": "none"}]),
+        post(2, "hi", blocks=[{"type": "actions", "elements": 5}]),
+    ]
+    assert from_slack(export(*messages)) == 0
+    assert shown(chat, "content", "reactions") == [
+        ("@" + "x" * 300, {"👍": ["USAM"]}),
+        ("&gt; 404: 0", {}),
+        ("hi", {}),
+    ]
+    assert counted(capsys.readouterr().out)["attachments that could not be read"] == 1
+
+
 def test_reactions(chat, from_slack, capsys):
     reactions = [
         {"name": "clap::skin-tone-3", "users": ["USAM"], "count": 3},

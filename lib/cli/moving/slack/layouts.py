@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from lib.base.text import Json
-from lib.cli.moving.item_fields import object_in, objects_in, text_in
+from lib.cli.moving.item_fields import BadItem, list_in, object_in, objects_in, text_in
 from lib.cli.moving.tally import Tally
 
 _STYLES = {"code": "`", "strike": "~", "italic": "_", "bold": "*"}
+_MAY_BE_EMPTY = ("divider", "actions", "rich_text")
 _REFERENCES = {
     "user": ("@", "user_id"),
     "channel": ("#", "channel_id"),
@@ -16,32 +17,61 @@ _REFERENCES = {
 
 
 def whole_text(message: Json, tally: Tally) -> str:
-    """A person's blocks only repeat `text`. An app's are what Slack showed, and `text` sums them up."""
+    """A person's blocks repeat `text`, or are tables. An app's are what Slack showed in place of `text`."""
     text, blocks = text_in(message, "text"), objects_in(message, "blocks")
-    if not text or any(block.get("type") != "rich_text" for block in blocks):
-        shown = _lines(*map(_block, blocks))
+    if text and all(block.get("type") in ("rich_text", "table") for block in blocks):
+        text = _lines(text, *_blocks([block for block in blocks if block["type"] == "table"], tally))
+    else:
+        shown = _lines(*_blocks(blocks, tally))
         text = shown if text in shown else _lines(text, shown)
     for attachment in objects_in(message, "attachments"):
-        is_preview = attachment.get("from_url") or attachment.get("original_url")
-        if is_preview and text and not attachment.get("is_share"):
+        if text and is_preview(attachment):
             tally.changed("previews of links")
-        else:
-            text = _lines(text, *_attachment(attachment))
+            continue
+        try:
+            text = _lines(text, *_attachment(attachment, tally))
+        except BadItem:
+            tally.changed("attachments that could not be read")
     return text
 
 
-def _attachment(attachment: Json) -> Iterator[str]:
+def is_preview(attachment: Json) -> bool:
+    return bool(attachment.get("from_url") or attachment.get("original_url")) and not attachment.get(
+        "is_share"
+    )
+
+
+def _attachment(attachment: Json, tally: Tally) -> Iterator[str]:
     """Slack drew a bar beside it, so it becomes a quote."""
     fields = (
-        ": ".join(filter(None, (text_in(field, "title"), str(field.get("value") or ""))))
+        ": ".join(filter(None, (_words(field, "title"), _words(field, "value"))))
         for field in objects_in(attachment, "fields")
     )
-    title = link(text_in(attachment, "title_link"), text_in(attachment, "title"))
-    blocks = map(_block, objects_in(attachment, "blocks"))
-    body = _lines(title, text_in(attachment, "text"), *fields, *blocks) or text_in(attachment, "fallback")
+    title = link(text_in(attachment, "title_link"), _words(attachment, "title"))
+    blocks = _blocks(objects_in(attachment, "blocks"), tally)
+    body = _lines(title, _words(attachment, "text"), *fields, *blocks) or _words(attachment, "fallback")
     image = link(text_in(attachment, "image_url"))
-    yield text_in(attachment, "pretext")
-    yield _quoted(_lines(text_in(attachment, "author_name"), body, image, text_in(attachment, "footer")))
+    buttons = (
+        link(text_in(each, "url"), _words(each, "text"))
+        for each in objects_in(attachment, "actions")
+        if each.get("url")
+    )
+    yield _words(attachment, "pretext")
+    yield _quoted(
+        _lines(_words(attachment, "author_name"), body, image, *buttons, _words(attachment, "footer"))
+    )
+
+
+def _blocks(blocks: list[Json], tally: Tally) -> Iterator[str]:
+    for block in blocks:
+        try:
+            shown = _block(block)
+        except BadItem:
+            shown = None
+        if shown:
+            yield shown
+        elif shown is None or block.get("type") not in _MAY_BE_EMPTY:
+            tally.changed("blocks in which no text could be read, such as calls")
 
 
 def _block(block: Json) -> str:
@@ -53,6 +83,15 @@ def _block(block: Json) -> str:
             return text_in(block, "text")
         case "text":
             return _styled(block, _escaped(text_in(block, "text")))
+        case "raw_text" | "raw_number":
+            return _escaped(_words(block, "text") or _words(block, "value"))
+        case "table":
+            return _lines(*map(_row, list_in(block, "rows")))
+        case "video":
+            url = text_in(block, "title_url") or text_in(block, "video_url")
+            return _lines(
+                link(url, _block(object_in(block, "title"))), _block(object_in(block, "description"))
+            )
         case "link":
             return link(text_in(block, "url"), text_in(block, "text"))
         case "emoji":
@@ -80,6 +119,18 @@ def _block(block: Json) -> str:
     inner = (block.get(name) for name in ("title", "text", "accessory"))
     own = _lines(*(_block(each) for each in inner if isinstance(each, dict)))
     return f"*{own}*" if kind == "header" and own else _lines(own, *parts)
+
+
+def _row(cells: object) -> str:
+    return " | ".join(
+        _block(cell) if isinstance(cell, dict) else "" for cell in list_in({"rows": cells}, "rows")
+    )
+
+
+def _words(item: Json, name: str) -> str:
+    """Apps put numbers and lists where Slack asks for text."""
+    given = item.get(name)
+    return text_in(item, name) if isinstance(given, str | None) else str(given)
 
 
 def _styled(element: Json, text: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 
-from lib.base.fields import EARLIEST_MS
+from lib.base.fields import EARLIEST_MS, MAX_ID
 from lib.base.text import Json
 from lib.cli.moving import stream
 from lib.cli.moving.item_fields import BadItem, flag_in, ids_in, list_in, object_in, objects_in, text_in
@@ -48,6 +48,8 @@ class Messages:
         def name(reference: str, label: str) -> str:
             if reference[0] == "#":
                 return "#" + self._name_channel(reference[1:], label)
+            if len(reference[1:]) > MAX_ID:
+                return reference
             mentioned.append(reference[1:])
             return "@" + self._people.name_of(reference[1:], label)
 
@@ -60,6 +62,8 @@ class Messages:
         files = objects_in(message, "files") or ([object_in(message, "file")] if message.get("file") else [])
         if kind == "file_comment" and (comment := object_in(message, "comment")):
             message, files = message | {"user": comment.get("user"), "text": comment.get("comment")}, []
+        forwarded = (each for each in objects_in(message, "attachments") if not layouts.is_preview(each))
+        files = [*files, *(file for each in forwarded for file in objects_in(each, "files"))]
         text = layouts.whole_text(message, self._tally)
         if files:
             text = "\n".join(filter(None, [text, *map(_link_to, files)]))
@@ -100,7 +104,8 @@ class Messages:
         }
 
     def _reactions(self, key: str, reaction: Json) -> Iterator[tuple[str, Json]]:
-        users, count = ids_in(reaction, "users"), reaction.get("count")
+        users = ids_in({"users": [*filter(None, list_in(reaction, "users"))]}, "users")
+        count = reaction.get("count")
         if isinstance(count, int) and count > len(users):
             self._tally.changed("reactions that the export counts, but does not list", count - len(users))
         if not (emoji := short_codes.emoji_for(text_in(reaction, "name"))):
