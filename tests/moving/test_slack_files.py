@@ -56,11 +56,18 @@ def unzipped(path):
     return path.with_suffix("")
 
 
+def garbled_on_a_mac(path):
+    garbled = {name.encode().decode("cp437"): content for name, content in FILES.items()}
+    return write_zip(path, {unicodedata.normalize("NFD", name): each for name, each in garbled.items()})
+
+
 def under_another_name(path):
     return write_zip(path.with_suffix(".download"), FILES)
 
 
-@pytest.mark.parametrize("saved", [without_the_flag, by_a_mac, by_windows, unzipped, under_another_name])
+@pytest.mark.parametrize(
+    "saved", [without_the_flag, by_a_mac, by_windows, unzipped, garbled_on_a_mac, under_another_name]
+)
 def test_each_channel_finds_its_folder(chat, from_slack, tmp_path, capsys, saved):
     assert from_slack(path := saved(tmp_path / "slack.zip")) == 0
     found = {key: [each["content"] for each in messages_in(chat, key)] for key in (*NAMES, "CQUIET")}
@@ -81,7 +88,8 @@ def test_what_is_no_day_of_a_listed_conversation_is_counted(chat, from_slack, ca
     assert from_slack(export(post(0, "hi")) | dict.fromkeys(others, b'[{"no": "ts"}]') | unlisted) == 0
     counts = counted(capsys.readouterr().out)
     assert counts["files that hold no messages, such as canvases.json"] == 3
-    assert (counts["folders of conversations that no list names"], counts["messages"]) == (2, 1)
+    assert counts['folders of conversations that no list names: "secret"'] == 1
+    assert (counts["folders of canvases"], counts["messages"]) == (1, 1)
 
 
 DAY = "chat/2023-11-14.json"

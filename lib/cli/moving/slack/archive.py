@@ -59,9 +59,8 @@ class Archive:
         folders = (_spelled(f"{parent}/{name}") for name in folder_names)
         return sorted(next((self._days.pop(each) for each in folders if each in self._days), []))
 
-    @property
-    def unclaimed_count(self) -> int:
-        return len(self._days)
+    def unclaimed(self) -> list[str]:
+        return sorted(folder.rpartition("/")[2] for folder in self._days)
 
     def all_days(self) -> list[str]:
         return sorted(name for names in self._days.values() for name in names)
@@ -125,13 +124,13 @@ def _unpacked(zipped: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 
 @lru_cache(1000)
 def _spelled(folder: str) -> str:
-    """Gives each way to save a folder's name one spelling. It is only compared, and never shown.
+    """Gives each way to save a folder's name one spelling.
 
     Slack writes names in UTF-8 without saying so in the zip, so they are read as code page 437.
     """
     parts = []
     for part in PurePosixPath(folder).parts:
         with suppress(UnicodeError):
-            part = part.encode("cp437").decode()
+            part = unicodedata.normalize("NFC", part).encode("cp437").decode()
         parts.append(unicodedata.normalize("NFC", part))
     return "/".join(parts)

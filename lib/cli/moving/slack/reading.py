@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from lib.base.text import Json
+from lib.base.text import Json, to_json
 from lib.cli.moving import stream
 from lib.cli.moving.item_fields import UnknownFormat, at, flag_in, id_in, ids_in, object_in, text_in
 from lib.cli.moving.slack import archive, markdown
@@ -43,7 +43,10 @@ class _Reader:
         for kind in archive.CONVERSATION_LISTS:
             for file in self._files.lists[kind]:
                 self._read_list(kind, file)
-        self._tally.changed("folders of conversations that no list names", self._files.unclaimed_count)
+        unclaimed = self._files.unclaimed()
+        unlisted = [to_json(name) for name in unclaimed if not name.startswith("FC:")]
+        self._tally.named("folders of conversations that no list names", unlisted)
+        self._tally.changed("folders of canvases", len(unclaimed) - len(unlisted))
         self._tally.changed("files that hold no messages, such as canvases.json", self._files.other_count)
         for conversation in self._conversations.values():
             if conversation.days or not conversation.is_direct:
