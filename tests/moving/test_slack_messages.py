@@ -50,6 +50,15 @@ def test_threads_edits_and_notices(chat, from_slack, capsys):
     assert (counts["notices, such as of joining and leaving"], counts["deleted messages"]) == (6, 2)
 
 
+def test_a_reply_to_a_hidden_file_is_one_only_if_the_file_came_earlier(chat, from_slack):
+    hidden, file = {"mode": "hidden_by_limit"}, {"url_private": "https://files.example/a.png"}
+    assert from_slack(export(post(0, files=[file]))) == 0
+    replies = [post(2 + n, "reply", thread_ts=ts(n)) for n in range(2)]
+    assert from_slack(export(post(0, files=[hidden]), post(1, files=[hidden]), *replies)) == 0
+    newest_first = chat.getMessages(KEY, roomId="CCHAT")["messages"]
+    assert ["replyTo" in each for each in newest_first] == [False, True, False]
+
+
 def test_mentions_name_people_and_only_the_channels_that_readers_knew(chat, from_slack):
     outsider = {"real_name": "Olga Outside", "name": "olga"}
     messages = [

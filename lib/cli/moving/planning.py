@@ -10,6 +10,7 @@ from typing import NamedTuple
 from lib.base import text
 from lib.base.settings import MOST_HISTORY
 from lib.base.text import Json, reactions
+from lib.cli.moving.splitting import EMPTY
 from lib.cli.moving.stream import MILLISECOND
 from lib.cli.moving.tally import Tally, first_reason
 from lib.rules.changes.managed_rooms import MAX_MEMBERS
@@ -77,6 +78,7 @@ class Plan:
             "UPDATE messages SET reason = 'messages of deleted users'"
             " WHERE user IN (SELECT id FROM users WHERE is_deleted)"
         )
+        db.execute("UPDATE messages SET reason = ? WHERE reason IS NULL AND parts = 0", [EMPTY])
 
     def users(self) -> Iterator[Json]:
         for [fields] in self._db.execute("SELECT fields FROM users WHERE NOT is_deleted"):
@@ -172,7 +174,7 @@ class Plan:
     def _check_reply(self, message: Json, channel: Channel) -> None:
         query = "SELECT reason FROM messages WHERE id = ? AND channel = ?"
         original = self._db.execute(query, [message["replyTo"], channel.key]).fetchone()
-        if original is None:
+        if original is None or original[0] == EMPTY:  # An earlier export may still have had its file.
             message["earlier"] = message.pop("replyTo")
         elif original[0]:
             self._tally.changed(LOST_REPLY)

@@ -12,6 +12,7 @@ from lib.rules.changes.attachments import MAX_FILES
 _FENCE = re.compile(r"(?m)^```[^`\n]{0,30}$")
 _CLOSING_FENCE = "\n```"
 _SHORTEST_PART = MAX_MESSAGE // 2
+EMPTY = "messages with no text and no file"
 
 
 def in_parts(message: Json, tally: Tally) -> list[Json]:
@@ -27,13 +28,14 @@ def in_parts(message: Json, tally: Tally) -> list[Json]:
         else:
             parts.append(message | own)
     if len(parts) != 1:
-        tally.changed("long messages, which were split" if parts else "messages with no text and no file")
+        tally.changed("long messages, which were split" if parts else EMPTY)
     return parts
 
 
 def most_parts(message: Json) -> int:
     """Returns a count that `in_parts` will not pass, whichever of the files end up as links."""
-    files = message["files"]
+    if not (files := message["files"]) and invisible.is_blank(message["content"]):
+        return 0
     length = text.length(message["content"]) + sum(1 + len(file.get("link", "")) for file in files)
     for_text = 1 if length <= MAX_MESSAGE else 1 + length // (_SHORTEST_PART - 50)
     return max(for_text, -(-len(files) // MAX_FILES))
