@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from starlette.responses import Response
 
 from lib.cli.moving import planning
@@ -229,6 +230,7 @@ def test_a_long_message_is_split_between_words_and_its_code_stays_code(chat, fro
     assert f"{first}\n{second}".replace("\n```\n```", "") == f"```\n{code}\n```"
 
 
+@pytest.mark.slow
 def test_a_channel_that_is_too_long_goes_on_from_archives(chat, from_slack, monkeypatch):
     def rooms():
         found = whole(chat)["rooms"].values()
@@ -249,3 +251,8 @@ def test_a_channel_that_is_too_long_goes_on_from_archives(chat, from_slack, monk
     assert (from_slack(export(*messages[:8])), rooms()) == (0, archives | {"chat": (False, 2, "gh")})
     assert shown(chat, "reactions", room="CCHAT-archive-2") == [({"👍": ["USAM"]},)] * 3
     assert (from_slack(export(*messages)), rooms()) == (0, archives | {"chat": (False, 2, "ghijk")})
+    for lost in (1, 3, 5):
+        assert (from_slack(export(*messages[lost:])), rooms()) == (
+            0,
+            archives | {"chat": (False, 2, "ghijk")},
+        )

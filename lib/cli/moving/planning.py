@@ -96,27 +96,38 @@ class Plan:
             else:
                 yield channel
 
-    def rooms(self, channel: Channel, has: Callable[[Channel, str], bool]) -> list[Channel]:
+    def rooms(self, channel: Channel, first_in: Callable[[Channel, list[str]], str | None]) -> list[Channel]:
         """Returns the archives that a channel needs, and then the channel.
 
-        `has` says whether an earlier import put a message into a room. Such a message must stay there.
+        `first_in` gives the first of some keys that an earlier import put into a room. Such a message must
+        stay there, even if this file has lost older ones, so an archive ends where the next room begins.
         """
         self._db.execute(
             f"UPDATE messages SET reason = 'truncated messages' WHERE {_KEPT} AND time <= ?2",
             [channel.key, channel.fields["truncatedAt"]],
         )
         archives: list[Channel] = []
-        while self._size(channel) > (MOST_AFTER_ARCHIVING if archives else MOST_HISTORY):
-            if has(channel, self.oldest_key(channel)):
+        while True:
+            is_too_long = self._size(channel) > (MOST_AFTER_ARCHIVING if archives else MOST_HISTORY)
+            if not (is_too_long or channel.fields["channel"]):
+                break  # An app may have very many small rooms, and asking about each would take too long.
+            archive, following = (channel.archive(len(archives) + step) for step in (1, 2))
+            keys = self.oldest_keys(channel)
+            if not (is_too_long or first_in(archive, keys)):
                 break
-            archives.append(channel.archive(len(archives) + 1))
-            self._move_oldest(channel, archives[-1])
+            if (own := first_in(channel, keys)) == keys[0]:
+                break
+            ends = (keys.index(key) for key in (own, first_in(following, keys)) if key)
+            archives.append(archive)
+            self._move(keys[: min(ends, default=None)], channel, archive)
         self._tally.changed(f"archives for channels with over {MOST_HISTORY:,} messages", len(archives))
         return [*archives, channel]
 
-    def oldest_key(self, channel: Channel) -> str:
-        query = f"SELECT id FROM messages WHERE {_KEPT} ORDER BY time, rowid LIMIT 1"
-        return next((key for [key] in self._db.execute(query, [channel.key])), "")
+    def oldest_keys(self, channel: Channel) -> list[str]:
+        """Returns as many as an archive holds."""
+        running = f"SELECT id, sum(parts) OVER (ORDER BY time, rowid) AS size FROM messages WHERE {_KEPT}"
+        query = f"SELECT id FROM ({running}) WHERE size <= ?2 ORDER BY size"
+        return [key for [key] in self._db.execute(query, [channel.key, ARCHIVE_MESSAGES])]
 
     def newest_key(self, channel: Channel) -> str:
         query = f"SELECT id FROM messages WHERE {_KEPT} ORDER BY time DESC, rowid DESC LIMIT 1"
@@ -184,12 +195,10 @@ class Plan:
         query = f"SELECT total(parts) FROM messages WHERE {_KEPT}"
         return float(self._db.execute(query, [channel.key]).fetchone()[0])
 
-    def _move_oldest(self, channel: Channel, archive: Channel) -> None:
-        running = f"SELECT id, sum(parts) OVER (ORDER BY time, rowid) AS size FROM messages WHERE {_KEPT}"
-        self._db.execute(
-            "UPDATE messages SET channel = ?2 WHERE channel = ?1"
-            f" AND id IN (SELECT id FROM ({running}) WHERE size <= ?3)",
-            [channel.key, archive.key, ARCHIVE_MESSAGES],
+    def _move(self, keys: list[str], channel: Channel, archive: Channel) -> None:
+        self._db.executemany(
+            "UPDATE messages SET channel = ? WHERE id = ? AND channel = ?",
+            ((archive.key, key, channel.key) for key in keys),
         )
         self._db.execute(
             "UPDATE reactions SET channel = ?2 WHERE channel = ?1"

@@ -2,10 +2,12 @@
 
 from contextlib import suppress
 
+from lib.auth.profiles import MOST_USERS
 from lib.base.text import MAX_ROOM_NAME, Json
 from lib.cli.moving.api import Refused
 from lib.cli.moving.calls import Calls, NameTaken, differs, numbered
 from lib.cli.moving.planning import Channel, Plan
+from lib.messages.imports import MOST_MESSAGES
 from lib.store.rooms.directory import GENERAL
 from lib.store.rooms.managed import MEMBERS_SHOWN
 
@@ -13,7 +15,6 @@ _DELETED = {"room_not_found": "rooms that have been deleted here"}
 _STILL_OPEN = (
     "private channels that are open here got no messages. Make each private here, then run this again."
 )
-_PROFILES_AT_ONCE = 100
 
 
 class Rooms:
@@ -23,7 +24,7 @@ class Rooms:
     def needed_for(self, channel: Channel) -> list[Channel]:
         if self._goes_into_general(channel):
             channel = channel._replace(room_id=GENERAL)
-        return self._plan.rooms(channel, self._has_message)
+        return self._plan.rooms(channel, self._first_in)
 
     def put(self, channel: Channel) -> bool:
         """Says whether the room is there to take its messages."""
@@ -68,7 +69,7 @@ class Rooms:
     def _name_unlisted_readers(self, channel: Channel, name: str, members: list[Json]) -> None:
         """They stay in the room, since someone may have added them here on purpose."""
         api, newest = self._calls.api, self._plan.newest_key(channel)
-        if not (api and newest) or self._has_message(channel, newest):
+        if not (api and newest) or self._first_in(channel, [newest]):
             return
         here, listed = (
             api.get("getRoomMembers", roomId=channel.room_id)["members"],
@@ -76,8 +77,8 @@ class Rooms:
         )
         unlisted = [
             profile["username"]
-            for start in range(0, len(here), _PROFILES_AT_ONCE)
-            for profile in api.get("getProfiles", users=",".join(here[start : start + _PROFILES_AT_ONCE]))[
+            for start in range(0, len(here), MOST_USERS)
+            for profile in api.get("getProfiles", users=",".join(here[start : start + MOST_USERS]))[
                 "profiles"
             ]
             if profile.get("id") not in listed and self._plan.has_user(profile.get("id", ""))
@@ -92,23 +93,24 @@ class Rooms:
             return False
         if self._find(channel.room_id) or not (general := self._find(GENERAL)):
             return False
-        return _is_open(general) or self._has_message(
-            channel._replace(room_id=GENERAL), self._plan.oldest_key(channel)
-        )
+        in_general = channel._replace(room_id=GENERAL)
+        return _is_open(general) or bool(self._first_in(in_general, self._plan.oldest_keys(channel)))
 
     def _find(self, room_id: str) -> Json:
         with suppress(Refused):
             return self._calls.api.get("getRoom", roomId=room_id)["room"] if self._calls.api else {}
         return {}
 
-    def _has_message(self, channel: Channel, key: str) -> bool:
+    def _first_in(self, channel: Channel, keys: list[str]) -> str | None:
+        if not (api := self._calls.api):
+            return None
         with suppress(Refused):
-            if api := self._calls.api:
-                probe = [{"key": key}]
-                return bool(
-                    api.post("importMessages", roomId=channel.room_id, messages=[], probe=probe)["wouldSkip"]
-                )
-        return False
+            for start in range(0, len(keys), MOST_MESSAGES):
+                probe = [{"key": key} for key in keys[start : start + MOST_MESSAGES]]
+                answer = api.post("importMessages", roomId=channel.room_id, messages=[], probe=probe)
+                if answer["wouldSkip"]:
+                    return str(answer["wouldSkip"][0])
+        return None
 
 
 def _is_open(room: Json) -> bool:
