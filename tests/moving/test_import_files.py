@@ -91,6 +91,16 @@ def test_a_download_is_tried_again_and_a_later_run_brings_what_failed(chat, brin
     assert (message["content"], message["editedAt"], sum(tries.values())) == ("m", None, 7)
 
 
+@pytest.mark.parametrize(("words", "count"), [(1500, 1), (1, 12), (1500, 12)])
+def test_a_later_run_brings_the_files_of_a_message_that_was_split(chat, bring, words, count):
+    with site(lambda _: Response(PNG)) as url:
+        files = [{"asset_url": f"{url}/{n}.png"} for n in range(count)]
+        lines = [*room(), said("m", text="word " * words, attachments=files)]
+        assert (bring(lines), bring(lines, "--download"), bring(lines)) == (0, 0, 0)
+    assert [name for name, *_ in files_in(chat)] == [f"{n}.png" for n in range(count)]
+    assert "".join(each["content"] for each in messages_in(chat)) == "word " * words
+
+
 def test_a_later_run_brings_no_file_that_its_author_took_away(chat, bring):
     with site(lambda _: Response(PNG)) as url:
         lines = [*room(), carrying(f"{url}/a.png", key="edited"), carrying(f"{url}/b.png", key="unsent")]

@@ -71,35 +71,38 @@ class History:
             yield {"key": message["earlier"]}
 
     def _key_of_last_upload(self, message: Json) -> str | None:
-        count = sum(map(self._is_uploaded, message["files"]))
-        return splitting.part_key(message, (count - 1) // MAX_FILES) if count else None
+        uploaded = [position for position, file in enumerate(message["files"]) if self._is_uploaded(file)]
+        return splitting.part_key(message, uploaded[-1] // MAX_FILES) if uploaded else None
 
     def _is_uploaded(self, file: Json) -> bool:
         return "path" in file or self._downloads
 
     def _parts(self, message: Json, there: set[str]) -> list[Json]:
         """Returns the parts that are still to be sent, with their files uploaded."""
-        message["attachments"] = []
-        was_imported = self._key_of_last_upload(message) in there
-        for file in message.pop("files"):
+        was_imported, most_parts = self._key_of_last_upload(message) in there, splitting.most_parts(message)
+        groups = [splitting.Group([message["content"]], [])]
+        for position, file in enumerate(message.pop("files")):
+            if position == len(groups) * MAX_FILES:
+                groups.append(splitting.Group([], []))
+            lines, uploads = groups[-1]
             if was_imported and self._is_uploaded(file):
-                message["attachments"].append("")  # The message is then split as it was before.
-                self._replace_link(message["key"], file)
+                uploads.append("")  # The message is then split as it was before.
+                self._replace_link([splitting.part_key(message, n) for n in range(most_parts)], file)
             elif self._is_uploaded(file) and (upload_id := self._upload(file)) is not None:
-                message["attachments"].append(upload_id)
+                uploads.append(upload_id)
             elif "link" in file:
                 self._tally.changed("attachments that stay as a link, until you run this with --download")
-                if file["link"] not in message["content"]:
-                    message["content"] = f"{message['content']}\n{file['link']}".lstrip("\n")
-        parts = splitting.in_parts(message, self._tally)
+                if file["link"] not in message["content"] and file["link"] not in lines:
+                    lines.append(file["link"])
+        parts = splitting.in_parts(message, groups, self._tally)
         unsent = [part for part in parts if not (was_imported and part["attachments"])]
         self._tally.changed(ALREADY_THERE, len(parts) - len(unsent))
         return unsent
 
-    def _replace_link(self, key: str, file: Json) -> None:
+    def _replace_link(self, keys: list[str], file: Json) -> None:
         """An earlier run may have left a link, because it was not to download the file or could not."""
-        link = {"key": key, "link": file.get("link")}
-        if not (link["link"] and self._call(replaceLink=link).get("hasLink")):
+        links = ({"key": key, "link": file["link"]} for key in keys if "link" in file)
+        if not (link := next((each for each in links if self._call(replaceLink=each).get("hasLink")), None)):
             self._tally.changed(f"files of {ALREADY_THERE}")
         elif upload_id := self._upload(file):
             self._tally.did(

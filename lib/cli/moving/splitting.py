@@ -2,6 +2,9 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import NamedTuple
 
 from lib.base import text
 from lib.base.fields import MAX_MESSAGE
@@ -15,12 +18,19 @@ _SHORTEST_PART = MAX_MESSAGE // 2
 EMPTY = "messages with no text and no file"
 
 
-def in_parts(message: Json, tally: Tally) -> list[Json]:
-    content, files, parts = message["content"], message.pop("attachments"), list[Json]()
-    while files or not invisible.is_blank(content):
-        start, content = _cut(content)
-        own, files = {"content": start, "attachments": files[:MAX_FILES]}, files[MAX_FILES:]
-        if invisible.is_blank(start) and not own["attachments"]:
+class Group(NamedTuple):
+    """Holds no more files than one part can have, so that each link can become its file later."""
+
+    lines: list[str]
+    uploads: list[str]
+
+
+def in_parts(message: Json, groups: list[Group], tally: Tally) -> list[Json]:
+    texts = (piece for group in groups for piece in _pieces("\n".join(filter(None, group.lines))))
+    parts: list[Json] = []
+    for content, group in zip_longest(texts, groups):
+        own = {"content": content, "attachments": group.uploads if group else []}
+        if invisible.is_blank(content) and not own["attachments"]:
             continue
         if parts:
             sender = {name: message[name] for name in ("userId", "timestamp") if name in message}
@@ -38,7 +48,7 @@ def most_parts(message: Json) -> int:
         return 0
     length = text.length(message["content"]) + sum(1 + len(file.get("link", "")) for file in files)
     for_text = 1 if length <= MAX_MESSAGE else 1 + length // (_SHORTEST_PART - 50)
-    return max(for_text, -(-len(files) // MAX_FILES))
+    return for_text + max(len(files) - 1, 0) // MAX_FILES
 
 
 def part_key(message: Json, number: int) -> str:
@@ -46,10 +56,15 @@ def part_key(message: Json, number: int) -> str:
     return hashlib.sha256(f"{key} {number}".encode()).hexdigest() if number else key
 
 
+def _pieces(content: str) -> Iterator[str]:
+    while text.length(content) > MAX_MESSAGE:
+        start, content = _cut(content)
+        yield start
+    yield content
+
+
 def _cut(content: str) -> tuple[str, str]:
     """Cuts after a line or else a word. A block of code that is cut is closed, and opened again after."""
-    if text.length(content) <= MAX_MESSAGE:
-        return content, ""
     has_code = bool(_FENCE.search(content, 0, MAX_MESSAGE))
     start = text.first(MAX_MESSAGE - len(_CLOSING_FENCE) * has_code, content)
     ends = (start.rfind(gap) + 1 for gap in "\n ")
