@@ -230,6 +230,14 @@ def test_a_long_message_is_split_between_words_and_its_code_stays_code(chat, fro
     assert f"{first}\n{second}".replace("\n```\n```", "") == f"```\n{code}\n```"
 
 
+def test_a_split_leaves_links_and_quoted_code_whole(chat, from_slack):
+    links = " ".join(f"<https://a.example/{n}|{'word ' * 30}{n}>" for n in range(40))
+    assert from_slack(export(post(0, links), post(1, "&gt; ```" + "a line\n" * 700 + "```"))) == 0
+    texts = [text for [text] in shown(chat, "content")]
+    assert [text[:5] for text in texts] == ["[word"] * 2 + ["&gt; "] * 2
+    assert [text.split("\n").count("&gt; ```") for text in texts[2:]] == [2, 2]
+
+
 @pytest.mark.slow
 def test_a_channel_that_is_too_long_goes_on_from_archives(chat, from_slack, monkeypatch):
     def rooms():

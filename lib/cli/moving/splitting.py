@@ -12,8 +12,8 @@ from lib.base.text import Json, invisible
 from lib.cli.moving.tally import Tally
 from lib.rules.changes.attachments import MAX_FILES
 
-_FENCE = re.compile(r"(?m)^```[^`\n]{0,30}$")
-_CLOSING_FENCE = "\n```"
+_FENCE = re.compile(r"(?m)^(?:> )?```[^`\n]{0,30}$")
+_LINK = re.compile(r"\[[^\[\]\n]+\]\([^\s()]+\)")
 _SHORTEST_PART = MAX_MESSAGE // 2
 EMPTY = "messages with no text and no file"
 
@@ -64,12 +64,17 @@ def _pieces(content: str) -> Iterator[str]:
 
 
 def _cut(content: str) -> tuple[str, str]:
-    """Cuts after a line or else a word. A block of code that is cut is closed, and opened again after."""
+    """Cuts after a line or else a word, but not in a link. A block of code is closed, and opened again."""
     has_code = bool(_FENCE.search(content, 0, MAX_MESSAGE))
-    start = text.first(MAX_MESSAGE - len(_CLOSING_FENCE) * has_code, content)
+    start = text.first(MAX_MESSAGE - len("\n> ```") * has_code, content)
     ends = (start.rfind(gap) + 1 for gap in "\n ")
-    start = start[: next((end for end in ends if end > _SHORTEST_PART), None)]
-    fences, rest = _FENCE.findall(start), content[len(start) :]
-    if len(fences) % 2:
-        return start.removesuffix("\n") + _CLOSING_FENCE, f"{fences[-1]}\n{rest}"
-    return start, rest
+    end = next((end for end in ends if end > _SHORTEST_PART), len(start))
+    links = _LINK.finditer(content, _SHORTEST_PART, 2 * MAX_MESSAGE)
+    end = next((link.start() for link in links if link.start() < end < link.end()), end)
+    start, rest = content[:end], content[end:]
+    if len(fences := _FENCE.findall(start)) % 2 == 0:
+        return start, rest
+    quote = fences[-1].partition("`")[0]
+    if start.endswith("\n"):
+        return f"{start}{quote}```", f"{fences[-1]}\n{rest}"
+    return f"{start}\n{quote}```", f"{fences[-1]}\n{quote}{rest}"
