@@ -28,6 +28,7 @@ from tests.support.slack import TOKEN, any_text, naming
         (":clap::skin-tone-3::tada: :our_logo: at 10:100:3", "👏🏼🎉 :our_logo: at 10:100:3"),
         (f"<https://a.example/f.png?t={TOKEN}>", "https://a.example/f.png"),
         (f"<https://a.example/f?token={TOKEN}&amp;a=1>", "https://a.example/f?a=1"),
+        (f"<https://a.example/?url=f%3Ft%3D{TOKEN}%26a>", "https://a.example/?url=f%3Ft%3D%26a"),
     ],
 )
 def test_it_reads_as_it_did(slacks, ours):

@@ -11,6 +11,7 @@ Naming = Callable[[str, str], str]
 
 _ANY_MARKUP = re.compile(r"[&<>`*_~:\\#+=|\x01-\x03]|- *-")
 _TOKEN = re.compile(r"(\?|&(?:amp;)?)(?:t|token)=xox[a-z][.-][\w.%-]*(&(?:amp;)?)?")
+_ENCODED_TOKEN = re.compile(r"(%(?:25)*3[Dd])xox[a-z][.-][\w.-]*")
 _REFERENCE = re.compile(r"<(?P<target>(?:[@#!]|[a-zA-Z][\w+.-]*:)[^<>|\n]+)(?:\|(?P<label>[^<>]*))?>")
 _SHORT_CODE = r"(?<![A-Za-z0-9]):(?P<emoji>[a-z0-9_+'-]{1,80}(?:::skin-tone-[\d-]+)?):"
 _CODE = r"```(?P<block>(?s:.+?))``` *\n?|(?<!`)`(?P<code>[^`\n]+)`(?!`)"
@@ -69,7 +70,9 @@ def plain(slacks: str, naming: Naming) -> str:
 
 def without_tokens(text: str) -> str:
     """Slack adds a token to each address of a file, and it opens every file of the export."""
-    return _TOKEN.sub(lambda found: found[1] if found[2] else "", text) if "xox" in text else text
+    if "xox" not in text:
+        return text
+    return _ENCODED_TOKEN.sub(r"\1", _TOKEN.sub(lambda found: found[1] if found[2] else "", text))
 
 
 def _on_its_own_line(block: re.Match[str]) -> str:
