@@ -26,6 +26,7 @@ from tests.support.slack import TOKEN, any_text, naming
         ("<!channel> <!here|@here> <!everyone> <!subteam^S1|@ops>", "@channel @here @everyone @ops"),
         ("<!date^1392734382^{date}|18 February>", "18 February"),
         (":clap::skin-tone-3::tada: :our_logo: at 10:100:3", "👏🏼🎉 :our_logo: at 10:100:3"),
+        ("Thanks:pray: 12:30:tada: root:x:0 :female-doctor::eject:", "Thanks🙏 12:30🎉 root:x:0 👩‍⚕️⏏️"),
         (f"<https://a.example/f.png?t={TOKEN}>", "https://a.example/f.png"),
         (f"<https://a.example/f?token={TOKEN}&amp;a=1>", "https://a.example/f?a=1"),
         (f"<https://a.example/?url=f%3Ft%3D{TOKEN}%26a>", "https://a.example/?url=f%3Ft%3D%26a"),

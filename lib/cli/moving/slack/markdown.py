@@ -13,7 +13,11 @@ _ANY_MARKUP = re.compile(r"[&<>`*_~:\\#+=|\x01-\x03]|- *-")
 _TOKEN = re.compile(r"(\?|&(?:amp;)?)(?:t|token)=xox[a-z][.-][\w.%-]*(&(?:amp;)?)?")
 _ENCODED_TOKEN = re.compile(r"(%(?:25)*3[Dd])xox[a-z][.-][\w.-]*")
 _REFERENCE = re.compile(r"<(?P<target>(?:[@#!]|[a-zA-Z][\w+.-]*:)[^<>|\n]+)(?:\|(?P<label>[^<>]*))?>")
-_SHORT_CODE = r"(?<![A-Za-z0-9]):(?P<emoji>[a-z0-9_+'-]{1,80}(?:::skin-tone-[\d-]+)?):"
+# A code may follow a word, but one that is also followed by one is part of something like 10:100:3.
+_SHORT_CODE = (
+    r"(?:(?<![A-Za-z0-9])|(?=:[^:\s]{1,80}:(?![A-Za-z0-9])))"
+    r":(?P<emoji>[a-z0-9_+'-]{1,80}(?:::skin-tone-[\d-]+)?):"
+)
 _CODE = r"```(?P<block>(?s:.+?))``` *\n?|(?<!`)`(?P<code>[^`\n]+)`(?!`)"
 # No marker reaches into code, a reference or an emoji, so a stand-in takes their place meanwhile.
 _STAND_IN = "\ufffc"
