@@ -14,6 +14,7 @@ from tests.support.slack import TOKEN, any_text, naming
     [
         ("*bold* _italic_ ~gone~ *_both_*", "**bold** _italic_ ~~gone~~ **_both_**"),
         ("2*3*4 and snake_case_name, a * b", "2*3*4 and snake_case_name, a * b"),
+        ("lib/*/a/*.py /_b_/ *_* ^_^ hi ^_^", r"lib/\*/a/\*.py /\_b_/ \*\_* ^\_^ hi ^\_^"),
         ("**as typed** __init__", r"\*\*as typed\*\* \_\_init__"),
         ("a &lt;b&gt; &amp;amp; &quot;", "a <b> &amp; &quot;"),
         ("# 1 fan\n&gt;quoted\n&gt;&gt;&gt; all\nthe rest", "\\# 1 fan\n> quoted\n> all\n> the rest"),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from urllib.parse import quote
 
 from lib.cli.moving.slack.short_codes import emoji_for
@@ -9,7 +10,7 @@ from lib.cli.moving.slack.short_codes import emoji_for
 # Gives the words for a reference such as `@U1` or `#C1`, which comes with its label or an empty one.
 Naming = Callable[[str, str], str]
 
-_ANY_MARKUP = re.compile(r"[&<>`*_~:\\#+=|\x01-\x03]|- *-")
+_ANY_MARKUP = re.compile(r"[&<>`*_~:\\#+=|\x01-\x04]|- *-")
 _TOKEN = re.compile(r"(\?|&(?:amp;)?)(?:t|token)=xox[a-z][.-][\w.%-]*(&(?:amp;)?)?")
 _ENCODED_TOKEN = re.compile(r"(%(?:25)*3[Dd])xox[a-z][.-][\w.-]*")
 _REFERENCE = re.compile(r"<(?P<target>(?:[@#!]|[a-zA-Z][\w+.-]*:)[^<>|\n]+)(?:\|(?P<label>[^<>]*))?>")
@@ -26,11 +27,14 @@ _WHOLE = re.compile(f"{_CODE}|{_REFERENCE.pattern}|{_SHORT_CODE}|{_STAND_IN}")
 # A marker that Slack would obey waits as a control character while the others are escaped.
 _EMPHASIS = {
     "\x01": re.compile(r"\*(?<![^\W_]\*)(?<!\*\*)(?!\s)([^*\n]+)(?<!\s)\*(?![^\W_]|\*)"),
-    "\x02": re.compile(r"_(?<![\w\\/]_)(?!\s)((?:[^_\n]|(?<=[^\W_])_(?=[^\W_]))+)(?<!\s)_(?!\w)"),
+    "\x02": re.compile(r"_(?<![\w\\]_)(?<![^_]/_)(?!\s)((?:[^_\n]|(?<=[^\W_])_(?=[^\W_]))+)(?<!\s)_(?!\w)"),
     "\x03": re.compile(r"~(?<![^\W_]~)(?<!~~)(?!\s)([^~\n]+)(?<!\s)~(?![^\W_]|~)"),
 }
-_MARKERS = {"\x01": "**", "\x02": "_", "\x03": "~~"}
-_WAITING_MARKER = re.compile("[\x01-\x03]")
+_MARKERS = {"\x01": "**", "\x02": "_", "\x03": "~~", "\x04": "*"}
+_WAITING_MARKER = re.compile("[\x01-\x04]")
+_WORD = re.compile(r"[^\W_]|\ufffc")
+_BARS_UNDERSCORE_AFTER = re.compile(r"[^\s*~(\[\"'“\u2018«\x01\x03]")
+_BARS_UNDERSCORE_BEFORE = re.compile(r"\.?[^\W_]|[(/]")
 
 # These would mean something here, and meant nothing in Slack.
 _MISREAD = re.compile(
@@ -56,9 +60,9 @@ def converted(slacks: str, naming: Naming) -> str:
 
     text = _WAITING_MARKER.sub("", _unescaped(_WHOLE.sub(set_aside, without_tokens(slacks))))
     for marker, pattern in _EMPHASIS.items():
-        text = pattern.sub(rf"{marker}\1{marker}", text)
+        text = pattern.sub(partial(_emphasised, marker), text)
     text = _UNDERLINE.sub(r"\1 ", _HEADING_OR_RULE.sub(r"\1\2\\", _escaped(_with_quotes(text))))
-    text = re.sub(r"\\(?=[\x01-\x03\ufffc])", "\\\\\u200b", text)  # It must not escape what follows.
+    text = re.sub(r"\\(?=[\x01-\x04\ufffc])", "\\\\\u200b", text)  # It must not escape what follows.
     done, *pieces = _WAITING_MARKER.sub(lambda found: _MARKERS[found[0]], text).split(_STAND_IN)
     for number, (found, after) in enumerate(zip(aside, pieces, strict=True), 1):
         following = after[:1] or ("\n" if number == len(aside) else _STAND_IN)
@@ -77,6 +81,24 @@ def without_tokens(text: str) -> str:
     if "xox" not in text:
         return text
     return _ENCODED_TOKEN.sub(r"\1", _TOKEN.sub(lambda found: found[1] if found[2] else "", text))
+
+
+def _emphasised(marker: str, found: re.Match[str]) -> str:
+    """Our Markdown has no emphasis after a slash, or without a word, so the text then goes plain.
+
+    What may be a pattern such as lib/*/a/*.py, or a face such as *_*, stays as it was typed.
+    """
+    words, before = found[1], found.string[found.start() - 1 : found.start()]
+    if not _WORD.search(words):
+        return found[0] if before.strip("\x01 \n") or len(words) == 1 else words
+    is_tight = marker == "\x02" and _BARS_UNDERSCORE_AFTER.match(before)
+    if (is_tight or before == "/") and not _WORD.match(words.lstrip("\x01")):
+        return found[0]
+    if before == "/":
+        return words
+    if is_tight or (marker == "\x02" and _BARS_UNDERSCORE_BEFORE.match(found.string, found.end())):
+        marker = "\x04"
+    return marker + words + marker
 
 
 def _on_its_own_line(block: re.Match[str]) -> str:
