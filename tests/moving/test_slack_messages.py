@@ -259,8 +259,8 @@ def test_a_channel_that_is_too_long_goes_on_from_archives(chat, from_slack, monk
     assert (from_slack(export(*messages[:8])), rooms()) == (0, archives | {"chat": (False, 2, "gh")})
     assert shown(chat, "reactions", room="CCHAT-archive-2") == [({"👍": ["USAM"]},)] * 3
     assert (from_slack(export(*messages)), rooms()) == (0, archives | {"chat": (False, 2, "ghijk")})
-    for lost in (1, 3, 5):
-        assert (from_slack(export(*messages[lost:])), rooms()) == (
+    for later in (messages[1:], messages[3:], messages[2:7], messages[5:8]):
+        assert (from_slack(export(*later)), rooms()) == (
             0,
             archives | {"chat": (False, 2, "ghijk")},
         )

@@ -113,7 +113,7 @@ class Plan:
                 break  # An app may have very many small rooms, and asking about each would take too long.
             archive, following = (channel.archive(len(archives) + step) for step in (1, 2))
             keys = self.oldest_keys(channel)
-            if not (is_too_long or first_in(archive, keys)):
+            if not (is_too_long or first_in(archive, keys) or first_in(following, keys)):
                 break
             if (own := first_in(channel, keys)) == keys[0]:
                 break
