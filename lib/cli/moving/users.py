@@ -38,7 +38,7 @@ def put_all(plan: Plan, calls: Calls) -> list[links.Person]:
 
 
 def block_and_ban(plan: Plan, calls: Calls) -> None:
-    """This comes last, because a ban stops the backend from acting as that person."""
+    """A person's blocks come before their ban, which stops the backend from acting as them."""
     for user in plan.users():
         user_id = user["profile"]["id"]
         for other in user["blocked"]:

@@ -53,17 +53,18 @@ class People:
         return self._names[user_id]
 
     def author_of(self, message: Json) -> str | None:
-        """An app's posts may go under several names, and each name gets an account."""
-        is_by_user = message.get("subtype") != "bot_message"
-        if is_by_user and isinstance(user_id := message.get("user"), str) and user_id in self._names:
-            return user_id
         app_name = text_in(object_in(message, "bot_profile"), "name")
-        if is_by_user and message.get("user"):
-            self.name_of(user_id := id_in(message, "user"), app_name)
-            return user_id
-        bot_id, posted_as = text_in(message, "bot_id"), _one_line(text_in(message, "username"))
-        if not (bot_id or posted_as):
-            return self.author_of({"user": message["user"]}) if message.get("user") else None
+        if message.get("subtype") == "bot_message" or not message.get("user"):
+            bot_id, posted_as = text_in(message, "bot_id"), _one_line(text_in(message, "username"))
+            if bot_id or posted_as:
+                return self._app(bot_id, posted_as, app_name)
+        if not message.get("user"):
+            return None
+        self.name_of(user_id := id_in(message, "user"), app_name)
+        return user_id
+
+    def _app(self, bot_id: str, posted_as: str, app_name: str) -> str:
+        """An app's posts may go under several names, and each name gets an account."""
         own_id = self._bot_users.get(bot_id, bot_id)
         is_own_name = posted_as.lower() in ("", self._names.get(self._bot_users.get(bot_id, ""), "").lower())
         user_id = own_id if is_own_name else f"{bot_id or 'app'}:{posted_as[:100]}"
