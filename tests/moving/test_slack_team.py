@@ -214,18 +214,10 @@ def test_the_channels_of_several_workspaces_stay_apart(chat, from_slack):
     assert [each["content"] for each in messages_in(chat, "Cwest")] == ["west"]
 
 
-@pytest.mark.parametrize(
-    ("owner", "kims_list", "banned"),
-    [
-        ({}, "org_users", ["kim"]),
-        ({"team_id": "T1"}, "users", ["kim"]),
-        ({"team_id": "T1", "enterprise_user": {"id": "UZOE"}}, "users", []),
-    ],
-)
-def test_someone_of_another_workspace_is_a_guest(chat, from_slack, links, owner, kims_list, banned):
-    users = [person("zoe", is_primary_owner=True, **owner), person("sam")]
-    assert from_slack(export(**{"users": users} | {kims_list: [*users, person("kim", team_id="T2")]})) == 0
-    assert (chat.listBans(KEY)["users"], {*links()}) == (banned, {"zoe", "sam", "kim"} - {*banned})
+def test_someone_of_another_workspace_is_a_guest(chat, from_slack, links):
+    users = [person("zoe"), person("sam")]
+    assert from_slack(export(users=users, org_users=[*users, person("kim")])) == 0
+    assert (chat.listBans(KEY)["users"], {*links()}) == (["kim"], {"zoe", "sam"})
 
 
 def test_channels_are_not_put_where_strangers_could_join_them(stack, tmp_path, capsys):

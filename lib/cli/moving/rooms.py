@@ -8,6 +8,7 @@ from lib.cli.moving.api import Refused
 from lib.cli.moving.calls import Calls, NameTaken, differs, numbered
 from lib.cli.moving.planning import Channel, Plan
 from lib.messages.imports import MOST_MESSAGES
+from lib.store.engine.database import batches
 from lib.store.rooms.directory import GENERAL
 from lib.store.rooms.managed import MEMBERS_SHOWN
 
@@ -71,16 +72,13 @@ class Rooms:
         api, newest = self._calls.api, self._plan.newest_key(channel)
         if not (api and newest) or self._first_in(channel, [newest]):
             return
-        here, listed = (
-            api.get("getRoomMembers", roomId=channel.room_id)["members"],
-            {m["id"] for m in members},
-        )
+        here = api.get("getRoomMembers", roomId=channel.room_id)["members"]
+        pages = (api.get("getProfiles", users=",".join(some)) for some in batches(here, MOST_USERS))
+        listed = {member["id"] for member in members}
         unlisted = [
             profile["username"]
-            for start in range(0, len(here), MOST_USERS)
-            for profile in api.get("getProfiles", users=",".join(here[start : start + MOST_USERS]))[
-                "profiles"
-            ]
+            for page in pages
+            for profile in page["profiles"]
             if profile.get("id") not in listed and self._plan.has_user(profile.get("id", ""))
         ]
         self._tally.named(
@@ -105,8 +103,8 @@ class Rooms:
         if not (api := self._calls.api):
             return None
         with suppress(Refused):
-            for start in range(0, len(keys), MOST_MESSAGES):
-                probe = [{"key": key} for key in keys[start : start + MOST_MESSAGES]]
+            for some in batches(keys, MOST_MESSAGES):
+                probe = [{"key": key} for key in some]
                 answer = api.post("importMessages", roomId=channel.room_id, messages=[], probe=probe)
                 if answer["wouldSkip"]:
                     return str(answer["wouldSkip"][0])

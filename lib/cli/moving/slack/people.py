@@ -32,7 +32,7 @@ class People:
         lists, users = self._archive.lists, []
         own = [user for file in lists["users.json"] for user in self._archive.objects(file)]
         # With several workspaces every channel becomes private, so nobody has to be kept out.
-        insiders = _insiders(own) if len(lists["channels.json"]) == 1 else set()
+        insiders = {str(user.get("id")) for user in own} if len(lists["channels.json"]) == 1 else set()
         for file in (file for name in USER_LISTS for file in lists[name]):
             for number, user in enumerate(self._archive.objects(file), 1):
                 with at(place := f"{file} user {number}"):
@@ -110,13 +110,6 @@ class People:
             and user not in self._names
             and isinstance(profile := message.get("user_profile"), dict)
         }
-
-
-def _insiders(users: list[Json]) -> set[str]:
-    """Returns the ids of a workspace's own people. In Enterprise Grid, theirs may be another `team_id`."""
-    owner = next((user for user in users if user.get("is_primary_owner")), {})
-    team = None if owner.get("enterprise_user") else owner.get("team_id")
-    return {str(user.get("id")) for user in users if not team or (user.get("team_id") or team) == team}
 
 
 def _name_in(profile: Json, other: str = "") -> str:
