@@ -133,7 +133,7 @@ def _push(environ: Environ) -> str:
     if fault := push.contact_fault(pushing.contact):
         raise SettingsError(fault)
     if not read(environ, "CHAT_PUSH_KEY"):
-        return places.embedded_part(environ, "a key is made at the first start", "CHAT_PUSH_KEY")
+        return places.embedded_part(environ, "its key is kept in the data folder", "CHAT_PUSH_KEY")
     return "ok"
 
 
