@@ -109,7 +109,8 @@ def bar_member(call: Call, fields: Bar) -> Reply[shapes.Success]:
     elif leaving.outlives_a_member(call, room):
         news = leaving.remove_member(call, change, room, name)
     else:
-        if not call.actor.is_admin:  # Barring the last member ends the group, with all its messages.
+        # Barring the last member ends the group, with all its messages.
+        if not (call.actor.is_admin or leaving.may_end(call, change, room, call.actor.author)):
             permissions.require_allowed(call, "unsend")
         news = leaving.delete(call, change, room)
     call.log.note_moderation(call.actor.author, name, roomId=room.id, barred=barred)
